@@ -1,0 +1,87 @@
+//! Bytes and variable-length numbers, read from the front of a slice.
+
+use crate::error::Defect;
+
+/// Four bytes hold 28 bits, which is enough for every number in the format.
+const MAX_VARINT_LEN: usize = 4;
+/// Set in each byte of a varint but the last.
+const MORE: u8 = 0x80;
+
+pub fn take<'a>(input: &mut &'a [u8], len: usize) -> Result<&'a [u8], Defect> {
+    input.split_off(..len).ok_or(Defect::OutOfBytes)
+}
+
+pub fn take_byte(input: &mut &[u8]) -> Result<u8, Defect> {
+    input.split_off_first().copied().ok_or(Defect::OutOfBytes)
+}
+
+pub fn take_varint(input: &mut &[u8]) -> Result<usize, Defect> {
+    read_varint(|| take_byte(input))?.ok_or(Defect::OverlongVarint)
+}
+
+/// Reads seven bits a byte, lowest first. `None` if that is not the shortest
+/// spelling of a 28-bit number.
+pub fn read_varint<E>(mut next_byte: impl FnMut() -> Result<u8, E>) -> Result<Option<usize>, E> {
+    let mut value = 0;
+    for index in 0..MAX_VARINT_LEN {
+        let byte = next_byte()?;
+        value |= usize::from(byte & !MORE) << (7 * index);
+        if byte & MORE == 0 {
+            return Ok((byte != 0 || index == 0).then_some(value));
+        }
+    }
+    Ok(None)
+}
+
+pub fn put_varint(mut value: usize, out: &mut Vec<u8>) {
+    while value >= usize::from(MORE) {
+        out.push(value as u8 | MORE);
+        value >>= 7;
+    }
+    out.push(value as u8);
+}
+
+/// The first `len` bytes of a scratch buffer, which grows as needed. They hold
+/// leftovers: a buffer that is used again is not cleared again.
+pub fn scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
+    if buffer.len() < len {
+        buffer.reserve_exact(len - buffer.len());
+        buffer.resize(len, 0);
+    }
+    &mut buffer[..len]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn varints_round_trip_at_each_length() {
+        for (value, len) in [
+            (0, 1),
+            (127, 1),
+            (128, 2),
+            (16_383, 2),
+            (16_384, 3),
+            ((1 << 28) - 1, 4),
+        ] {
+            let mut bytes = Vec::new();
+            put_varint(value, &mut bytes);
+            assert_eq!(bytes.len(), len);
+            assert_eq!(take_varint(&mut &bytes[..]), Ok(value));
+        }
+    }
+
+    #[test]
+    fn padded_and_endless_varints_are_refused() {
+        assert_eq!(
+            take_varint(&mut &[0x81, 0x00][..]),
+            Err(Defect::OverlongVarint)
+        );
+        assert_eq!(
+            take_varint(&mut &[0xFF; 9][..]),
+            Err(Defect::OverlongVarint)
+        );
+        assert_eq!(take_varint(&mut &[0x81][..]), Err(Defect::OutOfBytes));
+    }
+}

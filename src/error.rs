@@ -1,0 +1,124 @@
+//! What can go wrong, for every layer.
+
+use std::io;
+
+/// Why compression or decompression stopped.
+///
+/// Offsets count bytes of compressed input from its start.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The reader failed.
+    #[error("cannot read")]
+    Read(#[source] io::Error),
+
+    /// The writer failed.
+    #[error("cannot write")]
+    Write(#[source] io::Error),
+
+    /// The input has no bytes. Even empty contents compress to a few.
+    #[error("empty input, not a huff stream")]
+    Empty,
+
+    /// The input does not start as a huff stream does.
+    #[error("not a huff stream{}", looks_like.map(|name| format!(": it looks like {name} data")).unwrap_or_default())]
+    #[non_exhaustive]
+    NotHuff {
+        /// The compressor that seems to have written it, such as `gzip`.
+        looks_like: Option<&'static str>,
+    },
+
+    /// The stream has a format version that this release does not know.
+    #[error("format version {version} at byte {offset} needs a newer huff")]
+    #[non_exhaustive]
+    UnknownVersion {
+        /// The version that the stream declares.
+        version: u8,
+        /// Where it does so.
+        offset: u64,
+    },
+
+    /// The input ends inside a stream.
+    #[error("cut short: the input ends at byte {offset}, inside a stream")]
+    #[non_exhaustive]
+    Truncated {
+        /// The length of the input.
+        offset: u64,
+    },
+
+    /// A whole stream is followed by something that is not another one.
+    #[error("trailing garbage at byte {offset}, after the end of a stream")]
+    #[non_exhaustive]
+    TrailingGarbage {
+        /// Where the garbage starts.
+        offset: u64,
+    },
+
+    /// A chunk breaks a rule of the format or fails its checksum.
+    #[error("damaged chunk at byte {offset}: {damage}")]
+    #[non_exhaustive]
+    Damaged {
+        /// Where the chunk starts.
+        offset: u64,
+        /// What is wrong with it.
+        damage: Damage,
+    },
+}
+
+/// What is wrong with a chunk, in words for people.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Damage(Defect);
+
+/// The rule that a chunk breaks. Private, so that rules can come and go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Defect {
+    #[error("a number is longer than the format allows")]
+    OverlongVarint,
+    #[error("{what} is {actual}, past the limit of {limit}")]
+    PastLimit {
+        what: &'static str,
+        actual: usize,
+        limit: usize,
+    },
+    #[error("an empty chunk is not the last of its stream")]
+    EmptyChunk,
+    #[error("checksum mismatch (expected {expected:08x}, found {actual:08x})")]
+    Checksum { expected: u32, actual: u32 },
+    #[error("its blocks need more bytes than it has")]
+    OutOfBytes,
+    #[error("it has bytes that no block uses")]
+    UnusedBytes,
+    #[error("padding bits are not zero")]
+    Padding,
+    #[error("unknown block kind {0} (if the file is intact, it needs a newer huff)")]
+    UnknownKind(u8),
+    #[error("impossible tree: deeper than {limit} levels")]
+    TreeTooDeep { limit: usize },
+    #[error("impossible tree: byte {0:#04x} has two leaves")]
+    DuplicateLeaf(u8),
+    #[error("impossible tree: it has a single leaf")]
+    SingleLeaf,
+}
+
+impl Defect {
+    /// Passes `actual` through if it is at most `limit`.
+    pub(crate) fn at_most(what: &'static str, actual: usize, limit: usize) -> Result<usize, Self> {
+        if actual > limit {
+            return Err(Self::PastLimit {
+                what,
+                actual,
+                limit,
+            });
+        }
+        Ok(actual)
+    }
+
+    /// Blames the chunk that starts at `offset`.
+    pub(crate) fn in_chunk(self, offset: u64) -> Error {
+        Error::Damaged {
+            offset,
+            damage: Damage(self),
+        }
+    }
+}

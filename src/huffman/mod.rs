@@ -1,0 +1,19 @@
+//! Huffman coding, in the order of a tutorial:
+//!
+//! 1. [`frequency`] counts how often each byte occurs.
+//! 2. [`tree`] joins the two rarest nodes until one is left. A byte's code is
+//!    the path to its leaf.
+//! 3. [`bits`] packs bits into bytes and unpacks them.
+//! 4. [`header`] writes the tree, so that the decoder has it too.
+//! 5. [`sequential`] writes code after code, and reads them by walking the tree.
+//! 6. [`pivot`] writes the same bits in an order that vector instructions like.
+
+pub mod bits;
+pub mod frequency;
+pub mod header;
+pub mod pivot;
+pub mod sequential;
+pub mod tree;
+
+#[cfg(test)]
+mod tests;

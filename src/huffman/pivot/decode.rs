@@ -1,0 +1,197 @@
+//! Decoding comes up the tree: both children first, then their merge.
+//!
+//! Why it is fast:
+//! - Bitmaps are read where they lie, and the root is merged straight into the output.
+//! - Two buffers swap roles at each level, so a run stays in cache.
+//! - A child's length is counted from its parent's bitmap. It is not stored,
+//!   so there is no second number for a damaged file to contradict.
+
+use super::flat;
+use super::merge::{Child, merge};
+use super::plan::{Part, Plan};
+use super::{GROUP, RUN, SLACK};
+use crate::bytes::{self, scratch};
+use crate::error::Defect;
+use crate::huffman::tree::Tree;
+use crate::simd::{Cpu, dispatch};
+
+/// Holds the buffers, so that they serve many blocks.
+pub struct Decoder {
+    cpu: Cpu,
+    buffer: Vec<u8>,
+    padded: Vec<u8>,
+}
+
+impl Decoder {
+    pub fn new(cpu: Cpu) -> Self {
+        Self {
+            cpu,
+            buffer: Vec::new(),
+            padded: Vec::new(),
+        }
+    }
+
+    /// Fills `out` from the runs at the front of `input`.
+    pub fn decode(&mut self, tree: &Tree, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
+        let plan = Plan::new(tree);
+        let room = out.len().min(RUN) + 2 * SLACK;
+        let (near, far) = scratch(&mut self.buffer, 2 * room).split_at_mut(room);
+        let mut walk = Walk {
+            cpu: self.cpu,
+            plan: &plan,
+            input,
+            padded: &mut self.padded,
+        };
+        for run in out.chunks_mut(RUN) {
+            if run.len() % GROUP == 0 {
+                let step = walk.prepare(plan.root, run.len(), near, far)?;
+                walk.finish(step, run.as_chunks_mut().0);
+            } else {
+                walk.decode(plan.root, run.len(), far, near)?;
+                run.copy_from_slice(&far[..run.len()]);
+            }
+        }
+        *input = walk.input;
+        Ok(())
+    }
+}
+
+struct Walk<'a, 'input> {
+    cpu: Cpu,
+    plan: &'a Plan,
+    input: &'input [u8],
+    /// For bits so near the end of the input that a kernel would read past it.
+    padded: &'a mut Vec<u8>,
+}
+
+/// The one kernel call that is left of a part. Its bits run on to the end of the input.
+enum LastStep<'a> {
+    Unpack {
+        first_rank: u8,
+        depth: u8,
+        bits: &'a [u8],
+    },
+    Merge {
+        left: Child<'a>,
+        right: Child<'a>,
+        bits: &'a [u8],
+    },
+}
+
+impl<'input> Walk<'_, 'input> {
+    /// Decodes the `len` symbols of `part` to the front of `out`.
+    fn decode(
+        &mut self,
+        part: Part,
+        len: usize,
+        out: &mut [u8],
+        spare: &mut [u8],
+    ) -> Result<(), Defect> {
+        if len > 0 && self.leaf(part).is_none() {
+            let step = self.prepare(part, len, spare, out)?;
+            self.finish(step, &mut out.as_chunks_mut().0[..len.div_ceil(GROUP)]);
+        }
+        Ok(())
+    }
+
+    /// Takes the bits of `part`, and decodes what is below it into `children`.
+    #[inline(always)]
+    fn prepare<'a>(
+        &mut self,
+        part: Part,
+        len: usize,
+        children: &'a mut [u8],
+        spare: &mut [u8],
+    ) -> Result<LastStep<'a>, Defect>
+    where
+        'input: 'a,
+    {
+        let bits = self.input;
+        match part {
+            Part::Flat { first_rank, depth } => {
+                self.take_bits(len * usize::from(depth))?;
+                Ok(LastStep::Unpack {
+                    first_rank,
+                    depth,
+                    bits,
+                })
+            }
+            Part::Fork { left, right, .. } => {
+                let (left, right) = (self.plan.part(left), self.plan.part(right));
+                let bitmap = self.take_bits(len)?;
+                let rights = dispatch!(self.cpu, count_ones(bitmap));
+                let lefts = len - rights;
+                let right_start = if self.leaf(left).is_some() { 0 } else { lefts };
+                self.decode(left, lefts, children, spare)?;
+                self.decode(right, rights, &mut children[right_start..], spare)?;
+                let left = self.leaf(left).unwrap_or(Child::Decoded(children));
+                let right = self
+                    .leaf(right)
+                    .unwrap_or(Child::Decoded(&children[right_start..]));
+                Ok(LastStep::Merge { left, right, bits })
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn finish(&mut self, step: LastStep, out: &mut [[u8; GROUP]]) {
+        match step {
+            LastStep::Unpack {
+                first_rank,
+                depth,
+                bits,
+            } => {
+                let leaves = &self.plan.symbols[usize::from(first_rank)..][..1 << depth];
+                let bits = at_least(flat::packed_room(out.len(), depth), bits, self.padded);
+                flat::unpack(self.cpu, depth, leaves, bits, out);
+            }
+            LastStep::Merge { left, right, bits } => {
+                let bits = at_least(out.len() * GROUP / 8, bits, self.padded);
+                merge(self.cpu, bits.as_chunks().0, left, right, out);
+            }
+        }
+    }
+
+    fn leaf(&self, part: Part) -> Option<Child<'static>> {
+        match part {
+            Part::Flat {
+                first_rank,
+                depth: 0,
+            } => Some(Child::Leaf(self.plan.symbols[usize::from(first_rank)])),
+            _ => None,
+        }
+    }
+
+    /// Takes the bytes that hold `count` bits and their padding.
+    fn take_bits(&mut self, count: usize) -> Result<&'input [u8], Defect> {
+        let taken = bytes::take(&mut self.input, count.div_ceil(8))?;
+        let padding = taken.get(count / 8).map_or(0, |last| last >> (count % 8));
+        if padding == 0 {
+            Ok(taken)
+        } else {
+            Err(Defect::Padding)
+        }
+    }
+}
+
+/// `bits`, or a longer copy in `padded` if they are fewer than `len` bytes.
+fn at_least<'a>(len: usize, bits: &'a [u8], padded: &'a mut Vec<u8>) -> &'a [u8] {
+    if bits.len() >= len {
+        return bits;
+    }
+    scratch(padded, len)[..bits.len()].copy_from_slice(bits);
+    padded
+}
+
+#[inline(always)]
+fn count_ones(bitmap: &[u8]) -> usize {
+    let (words, rest) = bitmap.as_chunks();
+    let mut ones = 0;
+    for &word in words {
+        ones += u64::from_le_bytes(word).count_ones() as usize;
+    }
+    for byte in rest {
+        ones += byte.count_ones() as usize;
+    }
+    ones
+}

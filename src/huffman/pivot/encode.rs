@@ -1,0 +1,111 @@
+//! Encoding goes down the tree, partitioning each run at every fork.
+//!
+//! Why it is fast: the left ranks stay in place and the right ones move to a
+//! second buffer, so a whole run needs two buffers of its own size.
+
+use super::flat;
+use super::partition::{Keep, Partition};
+use super::plan::{Part, Plan};
+use super::rank::RankTable;
+use super::{GROUP, RUN, SLACK};
+use crate::bytes::scratch;
+use crate::huffman::tree::Tree;
+use crate::simd::Cpu;
+
+/// Holds the buffers, so that they serve many blocks.
+pub struct Encoder {
+    cpu: Cpu,
+    buffer: Vec<u8>,
+}
+
+impl Encoder {
+    pub fn new(cpu: Cpu) -> Self {
+        Self {
+            cpu,
+            buffer: Vec::new(),
+        }
+    }
+
+    /// Appends the runs of `data`, every byte of which must have a leaf in `tree`.
+    pub fn encode(&mut self, tree: &Tree, data: &[u8], out: &mut Vec<u8>) {
+        let plan = Plan::new(tree);
+        let table = RankTable::new(&plan.symbols);
+        let room = data.len().min(RUN) + SLACK;
+        let (ranks, rest) = scratch(&mut self.buffer, 3 * room).split_at_mut(room);
+        let (spare, bits) = rest.split_at_mut(room);
+        let mut walk = Walk {
+            cpu: self.cpu,
+            plan: &plan,
+            bits,
+            out,
+        };
+        for run in data.chunks(RUN) {
+            table.look_up(self.cpu, run, ranks);
+            walk.encode(plan.root, run.len(), ranks, spare);
+        }
+    }
+}
+
+struct Walk<'a> {
+    cpu: Cpu,
+    plan: &'a Plan,
+    /// Where a kernel writes one part's bits, excess and all.
+    bits: &'a mut [u8],
+    out: &'a mut Vec<u8>,
+}
+
+impl Walk<'_> {
+    /// Writes `part` and all below it, for the first `len` of `ranks`.
+    fn encode(&mut self, part: Part, len: usize, ranks: &mut [u8], spare: &mut [u8]) {
+        if len == 0 {
+            return;
+        }
+        let groups = len.div_ceil(GROUP);
+        // The excess is filled with the part's lowest rank, whose bits are all
+        // zero: it goes left after the real ranks, and makes the padding.
+        let excess = len..len + GROUP;
+        match part {
+            Part::Flat { depth: 0, .. } => {}
+            Part::Flat { first_rank, depth } => {
+                ranks[excess].fill(first_rank);
+                flat::pack(
+                    self.cpu,
+                    depth,
+                    first_rank,
+                    &ranks.as_chunks().0[..groups],
+                    self.bits,
+                );
+                self.emit(len * usize::from(depth));
+            }
+            Part::Fork {
+                right_rank,
+                left,
+                right,
+            } => {
+                let (left, right) = (self.plan.part(left), self.plan.part(right));
+                let keep = match (left, right) {
+                    (Part::Flat { depth: 0, .. }, _) => Keep::Right,
+                    (_, Part::Flat { depth: 0, .. }) => Keep::Left,
+                    _ => Keep::Both,
+                };
+                ranks[excess].fill(0);
+                let bitmap = &mut self.bits.as_chunks_mut().0[..groups];
+                let rights = Partition {
+                    right_rank,
+                    ranks,
+                    rights: spare,
+                    bitmap,
+                }
+                .run(self.cpu, keep);
+                self.emit(len);
+                self.encode(left, len - rights, ranks, &mut spare[rights..]);
+                self.encode(right, rights, spare, ranks);
+            }
+        }
+    }
+
+    fn emit(&mut self, bit_count: usize) {
+        self.out
+            .extend_from_slice(&self.bits[..bit_count.div_ceil(8)]);
+    }
+}

@@ -1,0 +1,88 @@
+//! Replaces each symbol with its rank, the first step of encoding.
+//!
+//! Why it is fast: a shuffle looks up 32 bytes at once in a 16-entry row of the
+//! table, and rows that hold no symbol are left out. Text needs about seven.
+
+use fearless_simd::{i8x32, prelude::*};
+
+use super::GROUP;
+use crate::huffman::frequency::SYMBOLS;
+use crate::simd::{Cpu, HALF, SKIP, Shuffles, VECTOR, dispatch};
+
+pub struct RankTable {
+    ranks: [u8; SYMBOLS],
+    /// The rows in use, for the symbols below 128 and for the others.
+    rows: [Vec<Row>; 2],
+}
+
+/// A row answers for all symbols from `start` to the end of its 128. It holds
+/// its XOR with the row before, so the answers up to a symbol's own row cancel.
+struct Row {
+    start: [i8; VECTOR],
+    changes: [u8; HALF],
+}
+
+impl RankTable {
+    pub fn new(symbols_by_rank: &[u8]) -> Self {
+        let mut ranks = [0; SYMBOLS];
+        for (&symbol, rank) in symbols_by_rank.iter().zip(0..=u8::MAX) {
+            ranks[usize::from(symbol)] = rank;
+        }
+        let mut is_used = [false; SYMBOLS / HALF];
+        for &symbol in symbols_by_rank {
+            is_used[usize::from(symbol) / HALF] = true;
+        }
+        let rows = [0, SYMBOLS / 2].map(|base| {
+            let mut previous = [0; HALF];
+            let starts = (0..SYMBOLS / 2)
+                .step_by(HALF)
+                .filter(|start| is_used[(base + start) / HALF]);
+            let to_row = |start: usize| {
+                let row = std::array::from_fn(|i| ranks[base + start + i]);
+                let changes = std::array::from_fn(|i| row[i] ^ previous[i]);
+                previous = row;
+                Row {
+                    start: [start as i8; VECTOR],
+                    changes,
+                }
+            };
+            starts.map(to_row).collect()
+        });
+        Self { ranks, rows }
+    }
+
+    pub fn look_up(&self, cpu: Cpu, symbols: &[u8], ranks: &mut [u8]) {
+        let done = dispatch!(cpu, simd => self.look_up_groups(simd, symbols, ranks), else 0);
+        for (rank, &symbol) in ranks[done..].iter_mut().zip(&symbols[done..]) {
+            *rank = self.ranks[usize::from(symbol)];
+        }
+    }
+
+    /// Returns how many symbols were in whole groups.
+    #[inline(always)]
+    fn look_up_groups<S: Shuffles>(&self, simd: S, symbols: &[u8], ranks: &mut [u8]) -> usize {
+        const VECTORS: usize = GROUP / VECTOR;
+        let groups = symbols.as_chunks::<GROUP>().0;
+        for (group, out) in groups.iter().zip(ranks.as_chunks_mut::<GROUP>().0) {
+            let mut found = [simd.splat_u8x32(0); VECTORS];
+            for (rows, flip) in self.rows.iter().zip([0, SKIP]) {
+                // Symbols of the other 128 are negative now, and stay so.
+                let mut signed = [simd.splat_i8x32(0); VECTORS];
+                for (i, signed) in signed.iter_mut().enumerate() {
+                    *signed = (simd.load(&group[i * VECTOR..]) ^ flip).bitcast();
+                }
+                for row in rows {
+                    let start = i8x32::load_array_ref(simd, &row.start);
+                    let changes = simd.load_twice(&row.changes);
+                    for (found, signed) in found.iter_mut().zip(signed) {
+                        *found ^= simd.shuffle(changes, signed.saturating_sub(start).to_bytes());
+                    }
+                }
+            }
+            for (found, out) in found.iter().zip(out.as_chunks_mut().0) {
+                found.store_array(out);
+            }
+        }
+        groups.len() * GROUP
+    }
+}

@@ -1,0 +1,237 @@
+use fastrand::Rng;
+
+use super::bits::{BitReader, BitWriter};
+use super::frequency::Counts;
+use super::tree::{Node, Tree};
+use super::{header, pivot, sequential};
+use crate::error::Defect;
+use crate::simd::Cpu;
+
+fn tree_of(data: &[u8]) -> Tree {
+    Tree::build(Counts::of(data).present()).unwrap()
+}
+
+fn coded_bits(tree: &Tree, counts: &Counts) -> u64 {
+    let mut total = 0;
+    tree.for_each_leaf(|byte, code| {
+        total += u64::from(counts.0[usize::from(byte)]) * code.len as u64
+    });
+    total
+}
+
+/// Counts for `symbols` random bytes, 0x00 and 0xFF among them, from even to very skewed.
+fn random_counts(rng: &mut Rng, symbols: usize) -> Counts {
+    let mut bytes: Vec<usize> = (1..255).collect();
+    rng.shuffle(&mut bytes);
+    let spread = rng.u32(1..14);
+    let mut counts = Counts::ZERO;
+    for byte in [0x00, 0xFF].into_iter().chain(bytes).take(symbols) {
+        let scale = rng.u32(0..spread);
+        counts.0[byte] = rng.u32(1..=1 << scale);
+    }
+    counts
+}
+
+/// A tree of any shape, which need not be one that the encoder would choose.
+fn random_tree(rng: &mut Rng, symbols: usize) -> Tree {
+    Tree::build(random_counts(rng, symbols).present()).unwrap()
+}
+
+fn random_leaves(rng: &mut Rng, tree: &Tree, len: usize) -> Vec<u8> {
+    let mut leaves = Vec::new();
+    tree.for_each_leaf(|byte, _| leaves.push(byte));
+    // Leave some leaves unused, so that whole subtrees are empty.
+    rng.shuffle(&mut leaves);
+    leaves.truncate(rng.usize(1..=2 * leaves.len()));
+    (0..len)
+        .map(|_| leaves[rng.usize(..leaves.len())])
+        .collect()
+}
+
+/// Every level writes the same bytes and reads them back, with or without more input behind them.
+fn assert_pivot_round_trip(tree: &Tree, data: &[u8]) {
+    let mut expected = Vec::new();
+    pivot::Encoder::new(Cpu::Scalar).encode(tree, data, &mut expected);
+    for cpu in Cpu::levels() {
+        let mut coded = Vec::new();
+        pivot::Encoder::new(cpu).encode(tree, data, &mut coded);
+        assert!(
+            coded == expected,
+            "{cpu:?} wrote other bytes for {} symbols",
+            data.len()
+        );
+        for following in [&[][..], &[0xFF; 200], &[0; 200]] {
+            let input = [&coded, following].concat();
+            let (mut input, mut out) = (&input[..], vec![0; data.len()]);
+            pivot::Decoder::new(cpu)
+                .decode(tree, &mut input, &mut out)
+                .unwrap();
+            assert!(
+                out == data,
+                "{cpu:?} read other bytes for {} symbols",
+                data.len()
+            );
+            assert_eq!(input, following);
+        }
+    }
+}
+
+#[test]
+fn mississippi_has_the_textbook_codes_and_bits() {
+    let tree = tree_of(b"Mississippi");
+    let mut codes = Vec::new();
+    tree.for_each_leaf(|byte, code| codes.push(format!("{}={code}", char::from(byte))));
+    assert_eq!(codes, ["s=0", "M=100", "p=101", "i=11"]);
+
+    let (mut bits, mut out) = (BitWriter::default(), Vec::new());
+    sequential::encode(&tree, b"Mississippi", &mut bits);
+    bits.finish(&mut out);
+    assert_eq!(out, [0b1001_1001, 0b1001_1101, 0b1011_1000]);
+}
+
+#[test]
+fn known_sentences_take_known_bits() {
+    for (text, bits) in [
+        ("Mississippi", 21),
+        ("so much words wow many compression", 127),
+        ("corn dogs taste good", 67),
+    ] {
+        assert_eq!(
+            coded_bits(&tree_of(text.as_bytes()), &Counts::of(text.as_bytes())),
+            bits
+        );
+    }
+}
+
+#[test]
+fn fewer_than_two_symbols_have_no_tree() {
+    assert_eq!(Tree::build([]), None);
+    assert_eq!(Tree::build([(7, 100)]), None);
+}
+
+#[test]
+fn counts_match_a_plain_count() {
+    let mut rng = Rng::with_seed(1);
+    for len in 0..100 {
+        let data: Vec<u8> = (0..len).map(|_| rng.u8(250..)).collect();
+        let plain = std::array::from_fn(|byte| {
+            data.iter().filter(|&&b| usize::from(b) == byte).count() as u32
+        });
+        assert_eq!(Counts::of(&data), Counts(plain));
+    }
+}
+
+/// The cheapest prefix code, by trying every number of leaves at every depth.
+/// `open` nodes at the current depth are left for the `counts`, largest first.
+fn cheapest_code(
+    counts: &[u64],
+    open: usize,
+    known: &mut std::collections::HashMap<[usize; 2], u64>,
+) -> u64 {
+    if open >= counts.len() {
+        return 0;
+    }
+    if open == 0 {
+        return u64::MAX / 2;
+    }
+    if let Some(&cost) = known.get(&[counts.len(), open]) {
+        return cost;
+    }
+    let as_leaf = cheapest_code(&counts[1..], open - 1, known);
+    let one_level_down = counts.iter().sum::<u64>() + cheapest_code(counts, 2 * open, known);
+    known.insert([counts.len(), open], as_leaf.min(one_level_down));
+    as_leaf.min(one_level_down)
+}
+
+#[test]
+fn the_heap_finds_the_cheapest_code() {
+    let mut rng = Rng::with_seed(2);
+    for symbols in (2..60).chain([255, 256]) {
+        let counts = random_counts(&mut rng, symbols);
+        let mut sorted: Vec<u64> = counts.present().map(|(_, count)| count).collect();
+        sorted.sort_by(|a, b| b.cmp(a));
+        let cheapest = cheapest_code(&sorted, 1, &mut Default::default());
+        assert_eq!(
+            coded_bits(&Tree::build(counts.present()).unwrap(), &counts),
+            cheapest
+        );
+        assert_eq!(
+            coded_bits(&pivot::shape::flattened(&counts).unwrap(), &counts),
+            cheapest
+        );
+    }
+}
+
+#[test]
+fn header_and_sequential_codes_round_trip() {
+    let mut rng = Rng::with_seed(3);
+    for symbols in 2..=256 {
+        let tree = random_tree(&mut rng, symbols);
+        let data = random_leaves(&mut rng, &tree, symbols);
+        let (mut bits, mut coded) = (BitWriter::default(), Vec::new());
+        header::write(&tree, &mut bits);
+        sequential::encode(&tree, &data, &mut bits);
+        bits.finish(&mut coded);
+
+        let (mut bits, mut out) = (BitReader::new(&coded), vec![0; data.len()]);
+        sequential::decode(&header::read(&mut bits).unwrap(), &mut bits, &mut out).unwrap();
+        assert_eq!(out, data);
+        assert_eq!(bits.finish(), Ok(&[][..]));
+    }
+}
+
+#[test]
+fn impossible_trees_are_refused() {
+    let read = |bytes: &[u8]| header::read(&mut BitReader::new(bytes));
+    assert_eq!(read(&[0x80, 0x00]), Err(Defect::SingleLeaf));
+    assert_eq!(
+        read(&[0b0100_0000, 0b0110_0000, 0b0010_0000]),
+        Err(Defect::DuplicateLeaf(1))
+    );
+    assert_eq!(read(&[0; 9]), Err(Defect::TreeTooDeep { limit: 32 }));
+    assert_eq!(read(&[0x40]), Err(Defect::OutOfBytes));
+}
+
+#[test]
+fn pivoted_codes_round_trip_around_every_vector_and_run_boundary() {
+    let mut rng = Rng::with_seed(4);
+    let around_runs = (1..=2).flat_map(|runs| {
+        [-129, -128, -1, 0, 1, 128].map(|by| (runs * pivot::RUN).wrapping_add_signed(by))
+    });
+    for len in (1..400).chain(around_runs) {
+        let symbols = [2, 3, rng.usize(4..256), 256][len % 4];
+        let shaped = pivot::shape::flattened(&random_counts(&mut rng, symbols)).unwrap();
+        for tree in [shaped, random_tree(&mut rng, symbols)] {
+            assert_pivot_round_trip(&tree, &random_leaves(&mut rng, &tree, len));
+        }
+    }
+}
+
+#[test]
+fn flat_trees_of_every_depth_round_trip() {
+    let mut rng = Rng::with_seed(5);
+    for depth in 1..=8 {
+        let tree = Tree::build((0..=u8::MAX).rev().take(1 << depth).map(|byte| (byte, 1))).unwrap();
+        for len in [1, 7, 127, 128, 129, 5000] {
+            assert_pivot_round_trip(&tree, &random_leaves(&mut rng, &tree, len));
+        }
+    }
+}
+
+#[test]
+fn the_deepest_tree_round_trips() {
+    let mut rng = Rng::with_seed(6);
+    let fibonacci = std::iter::successors(Some([1, 1]), |&[a, b]| Some([b, a + b])).map(|[a, _]| a);
+    let leaning_right = Tree::build((0..=32).zip(fibonacci)).unwrap();
+    let mut leaning_left = Tree::default();
+    (1..=32).fold(Node::Leaf(0), |below, byte| {
+        leaning_left.join(below, Node::Leaf(byte))
+    });
+    for tree in [leaning_right, leaning_left] {
+        let mut deepest = 0;
+        tree.for_each_leaf(|_, code| deepest = deepest.max(code.len));
+        assert_eq!(deepest, header::MAX_DEPTH);
+        assert_pivot_round_trip(&tree, &random_leaves(&mut rng, &tree, pivot::RUN + 5));
+        assert_pivot_round_trip(&tree, &[0; pivot::RUN]);
+    }
+}

@@ -1,0 +1,55 @@
+//! SSE4.2 and AVX2. A CPU with AVX-512 runs the AVX2 kernels.
+
+use std::arch::x86_64::*;
+
+use fearless_simd::{Avx2, Sse4_2, kernel, prelude::*, u8x16, u8x32};
+
+use super::Shuffles;
+
+/// Calls one two-operand intrinsic. The token proves that the CPU has it.
+macro_rules! intrinsic {
+    ($name:ident, $token:ident: $level:ident, $a:ident, $b:ident: $register:ty) => {{
+        kernel!(
+            #[inline(always)]
+            fn call(_token: $level, a: $register, b: $register) -> $register {
+                $name(a, b)
+            }
+        );
+        call($token, $a.into(), $b.into()).simd_into($token)
+    }};
+}
+
+impl Shuffles for Sse4_2 {
+    #[inline(always)]
+    fn shuffle_half(self, table: u8x16<Self>, indices: u8x16<Self>) -> u8x16<Self> {
+        intrinsic!(_mm_shuffle_epi8, self: Sse4_2, table, indices: __m128i)
+    }
+}
+
+impl Shuffles for Avx2 {
+    #[inline(always)]
+    fn shuffle_half(self, table: u8x16<Self>, indices: u8x16<Self>) -> u8x16<Self> {
+        intrinsic!(_mm_shuffle_epi8, self: Avx2, table, indices: __m128i)
+    }
+
+    #[inline(always)]
+    fn shuffle(self, table: u8x32<Self>, indices: u8x32<Self>) -> u8x32<Self> {
+        intrinsic!(_mm256_shuffle_epi8, self: Avx2, table, indices: __m256i)
+    }
+
+    #[inline(always)]
+    fn zip_bytes(self, a: u8x32<Self>, b: u8x32<Self>) -> [u8x32<Self>; 2] {
+        [
+            intrinsic!(_mm256_unpacklo_epi8, self: Avx2, a, b: __m256i),
+            intrinsic!(_mm256_unpackhi_epi8, self: Avx2, a, b: __m256i),
+        ]
+    }
+
+    #[inline(always)]
+    fn zip_pairs(self, a: u8x32<Self>, b: u8x32<Self>) -> [u8x32<Self>; 2] {
+        [
+            intrinsic!(_mm256_unpacklo_epi16, self: Avx2, a, b: __m256i),
+            intrinsic!(_mm256_unpackhi_epi16, self: Avx2, a, b: __m256i),
+        ]
+    }
+}

@@ -1,4 +1,6 @@
-//! Bytes and variable-length numbers, read from the front of a slice.
+//! Bytes and variable-length numbers, in and out of buffers.
+
+use std::io::{self, ErrorKind, Read};
 
 use crate::error::Defect;
 
@@ -49,6 +51,20 @@ pub fn scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
         buffer.resize(len, 0);
     }
     &mut buffer[..len]
+}
+
+/// Reads until `buffer` is full or the input ends, and returns the length read.
+pub fn read_fully(input: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+    let mut filled = 0;
+    while filled < buffer.len() {
+        match input.read(&mut buffer[filled..]) {
+            Ok(0) => break,
+            Ok(len) => filled += len,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(filled)
 }
 
 #[cfg(test)]

@@ -1,0 +1,20 @@
+//! The first four bytes of a stream.
+
+/// No UTF-8 or ASCII text starts with 0xB7.
+pub const SIGNATURE: [u8; 3] = [0xB7, b'H', b'F'];
+
+/// The byte after the signature.
+pub const VERSION: u8 = 1;
+
+/// The compressor whose files start like `start`, to help someone who picked the wrong tool.
+pub fn foreign_format(start: &[u8]) -> Option<&'static str> {
+    match start {
+        [0x1F, 0x8B, ..] => Some("gzip"),
+        [0x28, 0xB5, 0x2F, 0xFD, ..] => Some("zstd"),
+        [0xFD, b'7', b'z', b'X', ..] => Some("xz"),
+        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some("bzip2"),
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] | [b'P', b'K', 7, 8, ..] => Some("zip"),
+        [0x04, 0x22, 0x4D, 0x18, ..] => Some("lz4"),
+        _ => None,
+    }
+}

@@ -1,0 +1,9 @@
+//! The container: a stream is a magic number and then checksummed chunks, the
+//! last of which says so. What a chunk's payload means is the model's business.
+
+mod chunk;
+mod magic;
+mod reader;
+
+pub use chunk::{Chunk, MAX_CHUNK_SIZE, Place, write_chunk};
+pub use reader::FrameReader;

@@ -1,0 +1,6 @@
+//! Chunks in and out, in order, on threads, in bounded memory.
+
+pub mod compress;
+pub mod decompress;
+mod pipeline;
+mod queue;

@@ -1,0 +1,177 @@
+//! Seeded data of the kinds that people compress. The benchmarks use it too.
+
+#![allow(dead_code, reason = "each test and benchmark uses its own selection")]
+
+use fastrand::Rng;
+
+pub struct Kind {
+    pub name: &'static str,
+    pub generate: fn(usize) -> Vec<u8>,
+}
+
+macro_rules! kinds {
+    ($($name:ident),*) => { &[$(Kind { name: stringify!($name), generate: $name }),*] };
+}
+
+pub const KINDS: &[Kind] = kinds![
+    text,
+    log,
+    genome,
+    noise,
+    sparse,
+    weights_f32,
+    weights_bf16,
+    series_f64,
+    timestamps,
+    audio_8,
+    audio_16,
+    stereo_16,
+    stereo_24,
+    utf16,
+    mixed
+];
+
+/// The first `len` bytes of the pieces that `piece` makes.
+pub fn pieces<P: AsRef<[u8]>>(len: usize, mut piece: impl FnMut(&mut Rng) -> P) -> Vec<u8> {
+    let mut rng = Rng::with_seed(0x4855_4646);
+    let mut data = Vec::with_capacity(len);
+    while data.len() < len {
+        data.extend_from_slice(piece(&mut rng).as_ref());
+    }
+    data.truncate(len);
+    data
+}
+
+/// Roughly normal, with mean 0 and deviation 1.
+fn bell(rng: &mut Rng) -> f64 {
+    (rng.f64() + rng.f64() + rng.f64() - 1.5) * 2.0
+}
+
+/// A number below `limit`, small ones much more often.
+fn skewed(rng: &mut Rng, limit: usize) -> usize {
+    let (a, b, c) = (rng.f64(), rng.f64(), rng.f64());
+    (a * b * c * limit as f64) as usize
+}
+
+/// Made-up words, in sentences.
+pub fn text(len: usize) -> Vec<u8> {
+    const LETTERS: &[u8] = b"etaoinshrdlcumwfgypbvkjxqzETAOINSHRDLCUMWFGYPBVKJXQZ";
+    pieces(len, |rng| {
+        let mut spelling = Rng::with_seed(skewed(rng, 5000) as u64);
+        let mut word: Vec<u8> = (0..spelling.usize(2..9))
+            .map(|_| LETTERS[skewed(&mut spelling, 52)])
+            .collect();
+        word.extend(if rng.usize(..12) == 0 { ".\n" } else { " " }.bytes());
+        word
+    })
+}
+
+pub fn log(len: usize) -> Vec<u8> {
+    let mut time = 1_700_000_000;
+    pieces(len, |rng| {
+        time += rng.u64(..3);
+        let path = ["/", "/login", "/api/v1/items", "/static/app.js"][skewed(rng, 4)];
+        let status = [200, 304, 404, 500][skewed(rng, 4)];
+        format!(
+            "{time} INFO request path={path} user={} status={status} ms={}\n",
+            skewed(rng, 900),
+            skewed(rng, 300)
+        )
+    })
+}
+
+pub fn genome(len: usize) -> Vec<u8> {
+    pieces(len, |rng| {
+        std::array::from_fn::<_, 71, _>(|i| {
+            if i == 70 {
+                b'\n'
+            } else {
+                b"ACGT"[rng.usize(..4)]
+            }
+        })
+    })
+}
+
+pub fn noise(len: usize) -> Vec<u8> {
+    pieces(len, |rng| rng.u64(..).to_le_bytes())
+}
+
+/// Zeros, with any other byte now and then.
+pub fn sparse(len: usize) -> Vec<u8> {
+    pieces(len, |rng| {
+        [if rng.usize(..300) == 0 { rng.u8(..) } else { 0 }]
+    })
+}
+
+pub fn weights_f32(len: usize) -> Vec<u8> {
+    pieces(len, |rng| ((bell(rng) * 0.05) as f32).to_le_bytes())
+}
+
+pub fn weights_bf16(len: usize) -> Vec<u8> {
+    pieces(len, |rng| {
+        ((((bell(rng) * 0.05) as f32).to_bits() >> 16) as u16).to_le_bytes()
+    })
+}
+
+pub fn series_f64(len: usize) -> Vec<u8> {
+    let mut value = 1000.0_f64;
+    pieces(len, |rng| {
+        value += bell(rng) * 0.001;
+        value.to_le_bytes()
+    })
+}
+
+pub fn timestamps(len: usize) -> Vec<u8> {
+    let mut microseconds = 1_700_000_000_000_000_u64;
+    pieces(len, |rng| {
+        microseconds += 1000 + rng.u64(..16);
+        microseconds.to_le_bytes()
+    })
+}
+
+/// Signed samples of `width` bytes: for each channel, its own tone and a little noise.
+pub fn audio(len: usize, width: usize, channels: usize) -> Vec<u8> {
+    let loudness = (1_u64 << (8 * width - 2)) as f64;
+    let mut index = 0;
+    pieces(len, |rng| {
+        index += 1;
+        let phase =
+            (index / channels) as f64 * (0.0031 + 0.0013 * (index % channels) as f64) % 2.0 - 1.0;
+        let tone = 4.0 * phase * (1.0 - phase.abs());
+        (((tone + bell(rng) * 0.002) * loudness) as i64).to_le_bytes()[..width].to_vec()
+    })
+}
+
+pub fn audio_8(len: usize) -> Vec<u8> {
+    audio(len, 1, 1)
+}
+
+pub fn audio_16(len: usize) -> Vec<u8> {
+    audio(len, 2, 1)
+}
+
+pub fn stereo_16(len: usize) -> Vec<u8> {
+    audio(len, 2, 2)
+}
+
+pub fn stereo_24(len: usize) -> Vec<u8> {
+    audio(len, 3, 2)
+}
+
+pub fn utf16(len: usize) -> Vec<u8> {
+    text(len)
+        .into_iter()
+        .flat_map(|byte| [byte, 0])
+        .take(len)
+        .collect()
+}
+
+/// Like an archive: files of several kinds and odd sizes, one after the other.
+pub fn mixed(len: usize) -> Vec<u8> {
+    let mut files = [text, weights_f32, noise, |len| vec![0; len], stereo_16, log]
+        .into_iter()
+        .cycle();
+    pieces(len, |rng| {
+        files.next().unwrap()(rng.usize(len / 12..=len / 6 + 1))
+    })
+}

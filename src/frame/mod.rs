@@ -5,5 +5,5 @@ mod chunk;
 mod magic;
 mod reader;
 
-pub use chunk::{Chunk, MAX_CHUNK_SIZE, Place, write_chunk};
+pub use chunk::{Chunk, Place, write_chunk};
 pub use reader::FrameReader;

@@ -1,0 +1,7 @@
+//! One module for each subcommand.
+
+pub mod completions;
+pub mod compress;
+pub mod decompress;
+pub mod man;
+pub mod test;

@@ -1,0 +1,63 @@
+//! The files that no output may touch, even with `-f`.
+
+use std::collections::HashSet;
+use std::fs::{self, Metadata};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use super::input::{Input, is_stdio};
+use crate::cli::platform::{self, FileId};
+
+/// Knows files by identity, which no spelling or link changes.
+pub struct Guard {
+    inputs: HashSet<FileId>,
+    /// With `--rm`, one of these may be the only copy left.
+    outputs: HashSet<FileId>,
+}
+
+impl Guard {
+    pub fn new<'a>(inputs: impl Iterator<Item = &'a PathBuf>) -> Self {
+        let identify = |path: &PathBuf| {
+            let metadata = if is_stdio(path) {
+                platform::duplicate(io::stdin()).ok()?.metadata()
+            } else {
+                fs::metadata(path)
+            };
+            FileId::of(&metadata.ok()?, path)
+        };
+        Self {
+            inputs: inputs.filter_map(identify).collect(),
+            outputs: HashSet::new(),
+        }
+    }
+
+    pub fn add_output(&mut self, metadata: &Metadata, path: &Path) {
+        if let Some(id) = FileId::of(metadata, path) {
+            // A removed input's identity may have been given out again.
+            self.inputs.remove(&id);
+            self.outputs.insert(id);
+        }
+    }
+
+    /// Checks an existing file, which the output of `input` would replace or add to.
+    pub fn check(&self, metadata: &Metadata, path: &Path, input: &Input) -> Result<()> {
+        let Some(id) = FileId::of(metadata, path) else {
+            return Ok(());
+        };
+        let is_input = Some(&id) == FileId::of(&input.metadata, &input.path).as_ref();
+        ensure!(!is_input, "is the same file as the input {}", input.name);
+        ensure!(
+            !self.inputs.contains(&id),
+            "is another input of this command, so {} was skipped",
+            input.name
+        );
+        ensure!(
+            !self.outputs.contains(&id),
+            "was just written from another input, so {} was skipped",
+            input.name
+        );
+        Ok(())
+    }
+}

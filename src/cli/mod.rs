@@ -1,0 +1,26 @@
+//! Arguments, files, terminals and messages. Bits are the library's business.
+
+mod args;
+mod batch;
+mod commands;
+mod files;
+mod messages;
+mod platform;
+mod progress;
+
+use std::process::ExitCode;
+
+use args::Command;
+use messages::Status;
+
+pub fn run() -> ExitCode {
+    platform::survive_file_size_limit();
+    let status = match args::parse() {
+        Command::Compress(args) => commands::compress::run(&args),
+        Command::Decompress(args) => commands::decompress::run(&args),
+        Command::Test(args) => commands::test::run(&args),
+        Command::Completions { shell } => Status::of(commands::completions::run(shell)),
+        Command::Man => Status::of(commands::man::run()),
+    };
+    status.into()
+}

@@ -1,0 +1,26 @@
+//! All that differs between operating systems. Each side offers the same names.
+
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
+
+use std::fs::{File, Metadata};
+
+#[cfg(unix)]
+pub use unix::*;
+#[cfg(windows)]
+pub use windows::*;
+
+/// The input whose attributes an output gets.
+pub struct Source<'a> {
+    pub file: &'a File,
+    pub metadata: &'a Metadata,
+}
+
+/// An open file that a path such as /dev/stdout or /dev/fd/63 stands for.
+#[cfg_attr(windows, allow(dead_code))]
+pub enum Descriptor {
+    Stdout,
+    Other,
+}

@@ -1,0 +1,85 @@
+//! Which file is which, and how to get one safely onto the disk.
+
+use std::fs::{self, File, Metadata};
+use std::io;
+use std::os::fd::AsFd;
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
+use std::path::Path;
+
+use crate::cli::platform::Descriptor;
+
+#[derive(PartialEq, Eq, Hash)]
+pub enum FileId {
+    Inode {
+        device: u64,
+        number: u64,
+    },
+    /// A disk is the same disk through any of its nodes.
+    BlockDevice(u64),
+}
+
+impl FileId {
+    /// `None` for a terminal, /dev/null or a socket, which may be both input and output.
+    pub fn of(metadata: &Metadata, _: &Path) -> Option<Self> {
+        match metadata.file_type() {
+            kind if kind.is_char_device() || kind.is_socket() => None,
+            kind if kind.is_block_device() => Some(Self::BlockDevice(metadata.rdev())),
+            _ => Some(Self::Inode {
+                device: metadata.dev(),
+                number: metadata.ino(),
+            }),
+        }
+    }
+}
+
+/// Unlike the modification time, this cannot be set back.
+pub fn last_change(metadata: &Metadata) -> impl PartialEq {
+    [metadata.ctime(), metadata.ctime_nsec()]
+}
+
+/// A standard stream as a plain file, without its buffer.
+pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
+    Ok(stream.as_fd().try_clone_to_owned()?.into())
+}
+
+pub fn create_private(path: &Path) -> io::Result<File> {
+    File::options()
+        .write(true)
+        .create_new(true)
+        .mode(0o600)
+        .open(path)
+}
+
+/// A network file system may report a failed write only now, and `drop` would ignore it.
+pub fn close(file: File) -> io::Result<()> {
+    Ok(nix::unistd::close(file)?)
+}
+
+pub fn sync_directory(path: &Path) -> io::Result<()> {
+    File::open(path)?.sync_all()
+}
+
+/// Follows links from `path` to see whether one is an entry of /dev/fd.
+pub fn descriptor_behind(path: &Path) -> Option<Descriptor> {
+    /// Linux follows no more either.
+    const MAX_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        let (directory, name) = (path.parent()?, path.file_name()?);
+        if let Some(number) = name.to_str().and_then(|name| name.parse::<u32>().ok())
+            && let Ok(directory) = Path::new(".").join(directory).canonicalize()
+            && (directory == Path::new("/dev/fd")
+                || directory.starts_with("/proc") && directory.ends_with("fd"))
+        {
+            let is_stdout =
+                number == 1 && fs::canonicalize("/dev/fd").is_ok_and(|ours| ours == directory);
+            return Some(if is_stdout {
+                Descriptor::Stdout
+            } else {
+                Descriptor::Other
+            });
+        }
+        path = directory.join(fs::read_link(&path).ok()?);
+    }
+    None
+}

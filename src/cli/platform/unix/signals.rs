@@ -1,0 +1,86 @@
+//! Signals are blocked and waited for, not handled. That leaves their
+//! dispositions as huff inherited them, so one that `nohup` ignores stays ignored.
+
+use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
+use std::{fs, process, thread};
+
+use nix::sys::signal::Signal::{
+    self, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGVTALRM, SIGXCPU, SIGXFSZ,
+};
+use nix::sys::signal::{SigSet, kill};
+use nix::unistd::Pid;
+
+/// huff sends this to itself. Its number is higher than the fatal ones', so it is taken after them.
+const MARKER: Signal = SIGVTALRM;
+
+/// Makes a write past `ulimit -f` fail with an error, where it would kill the process.
+pub fn survive_file_size_limit() {
+    let _ = SigSet::from(SIGXFSZ).thread_block();
+}
+
+/// A thread that cleans up before a signal ends the process.
+pub struct SignalWatch {
+    /// `None` if the thread could not be started.
+    markers: Option<Receiver<()>>,
+}
+
+impl SignalWatch {
+    /// Call it while no other thread runs, since threads inherit what is blocked.
+    pub fn start(clean_up: fn()) -> Self {
+        let watched = SigSet::from_iter([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, MARKER]);
+        let _ = watched.thread_block();
+        let (sender, markers) = mpsc::channel();
+        let watch = move || {
+            while let Ok(signal) = watched.wait() {
+                if signal == MARKER {
+                    let _ = sender.send(());
+                } else if !is_ignored(signal) {
+                    clean_up();
+                    die_of(signal);
+                }
+            }
+        };
+        let is_running = thread::Builder::new().spawn(watch).is_ok();
+        if !is_running {
+            // Better to leave a temporary file behind than to be deaf to signals.
+            let _ = watched.thread_unblock();
+        }
+        Self {
+            markers: is_running.then_some(markers),
+        }
+    }
+
+    /// Returns only if no fatal signal has arrived so far.
+    pub fn catch_up(&self) {
+        /// Only runs out where the marker itself is ignored.
+        const PATIENCE: Duration = Duration::from_secs(5);
+        if let Some(markers) = &self.markers
+            && kill(Pid::this(), MARKER).is_ok()
+        {
+            let _ = markers.recv_timeout(PATIENCE);
+        }
+    }
+}
+
+pub fn die_of_closed_pipe() -> ! {
+    die_of(SIGPIPE)
+}
+
+/// Dies by the signal itself, which is how a shell knows to stop a loop.
+fn die_of(signal: Signal) -> ! {
+    /// Shells show a death by signal as this plus its number.
+    const KILLED: i32 = 128;
+    let _ = signal_hook::low_level::emulate_default_handler(signal as i32);
+    process::exit(KILLED + signal as i32)
+}
+
+/// Linux queues a blocked signal even if it is ignored. Other systems drop it, and have no such file.
+fn is_ignored(signal: Signal) -> bool {
+    let status = fs::read("/proc/self/status").unwrap_or_default();
+    let status = String::from_utf8_lossy(&status);
+    let mask = status
+        .lines()
+        .find_map(|line| u128::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    mask.is_some_and(|mask| mask >> (signal as i32 - 1) & 1 == 1)
+}

@@ -1,0 +1,149 @@
+use crate::data;
+use crate::sandbox::{LARGE, Sandbox, packed, text};
+
+#[test]
+fn files_round_trip_under_default_and_chosen_names() {
+    for data in [vec![], vec![0], text(), data::mixed(LARGE)] {
+        let sandbox = Sandbox::new();
+        sandbox.write("in.txt", &data);
+        sandbox.ok("huff compress in.txt; huff compress in.txt -o out.huf; huff decompress out.huf; huff d in.txt.huf -o b");
+        assert_eq!(
+            sandbox.names(),
+            ["b", "in.txt", "in.txt.huf", "out", "out.huf"]
+        );
+        assert!(sandbox.read("out") == data && sandbox.read("b") == data);
+        assert!(sandbox.read("out.huf") == packed(&data));
+    }
+}
+
+#[test]
+fn the_thread_count_changes_no_byte() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", data::mixed(LARGE));
+    for threads in ["-T0", "-T 1", "--threads 3", "-T 4000000000"] {
+        assert!(sandbox.ok(&format!("huff c -c {threads} a")) == packed(&sandbox.read("a")));
+        sandbox.ok(&format!("huff c -c a | huff d {threads} | cmp - a"));
+    }
+}
+
+#[test]
+fn one_bad_file_does_not_stop_the_others() {
+    let sandbox = Sandbox::with_a();
+    sandbox.write("b", "b");
+    sandbox
+        .run("huff compress a missing b")
+        .fails(&["missing", "No such file"]);
+    assert_eq!(sandbox.names(), ["a", "a.huf", "b", "b.huf"]);
+}
+
+#[test]
+fn stdout_concatenates() {
+    let sandbox = Sandbox::with_a();
+    sandbox.write("b", "bee");
+    assert_eq!(
+        sandbox.ok("huff c -c a b | huff d"),
+        [text(), b"bee".into()].concat()
+    );
+    assert_eq!(sandbox.ok("huff c b -o -"), packed(b"bee"));
+    assert_eq!(sandbox.names(), ["a", "b"]);
+}
+
+#[test]
+fn recursion_is_sorted_and_skips_links_fifos_and_the_wrong_suffix() {
+    let sandbox = Sandbox::new();
+    for name in ["d/z", "d/m/x", "d/a", "outside/y"] {
+        sandbox.write(name, name);
+    }
+    sandbox.write("d/old.HUF", packed(b"old"));
+    sandbox.ok("ln -s ../outside d/dirlink; ln -s a d/link; mkfifo d/fifo");
+    assert_eq!(sandbox.ok("huff c -rc d | huff d"), b"d/ad/m/xd/z");
+    sandbox.ok("huff c -r --rm d; huff t -r d");
+    assert_eq!(
+        sandbox.names(),
+        [
+            "d/a.huf",
+            "d/dirlink",
+            "d/fifo",
+            "d/link",
+            "d/m/x.huf",
+            "d/old.HUF",
+            "d/z.huf",
+            "outside/y"
+        ]
+    );
+    sandbox.write("d/plain", "not compressed");
+    sandbox.ok("huff d -r --rm d");
+    assert_eq!(sandbox.ok("cat d/a d/m/x d/old d/z"), b"d/ad/m/xoldd/z");
+    sandbox.run("huff c d").fails(&["d: is a directory", "-r"]);
+}
+
+#[test]
+fn usage_errors_are_status_2_and_write_nothing() {
+    let sandbox = Sandbox::with_a();
+    for arguments in [
+        "c a a -o x",
+        "c -r . -o x",
+        "c -c -o x a",
+        "c --bogus a",
+        "c -T many a",
+        "compres a",
+        "t -o x a",
+    ] {
+        let finished = sandbox.run(&format!("huff {arguments}"));
+        assert_eq!(
+            finished.0.status.code(),
+            Some(2),
+            "{arguments}: {}",
+            finished.stderr()
+        );
+    }
+    assert_eq!(sandbox.names(), ["a"]);
+}
+
+#[test]
+fn test_verifies_and_writes_nothing() {
+    let sandbox = Sandbox::with_a();
+    assert_eq!(
+        sandbox.ok("huff c -k a; huff test a.huf; huff t < a.huf; huff -t a.huf"),
+        b""
+    );
+    sandbox
+        .run("huff test a a.huf")
+        .fails(&["a: not a huff stream"]);
+    assert_eq!(sandbox.names(), ["a", "a.huf"]);
+}
+
+#[test]
+fn without_a_command_it_takes_gzips_flags() {
+    let sandbox = Sandbox::with_a();
+    assert_eq!(sandbox.ok("huff < a | huff -d"), text());
+    assert_eq!(sandbox.ok("huff a; huff -dc a.huf"), text());
+    assert_eq!(sandbox.ok("huff -T1 -q decompress -c a.huf"), text());
+    assert_eq!(sandbox.ok("cp a c; huff -c c | huff -d"), text());
+}
+
+#[test]
+fn tar_can_use_it() {
+    let sandbox = Sandbox::with_a();
+    sandbox.ok("tar -I huff -cf x.tar.huf a; huff t x.tar.huf; mkdir out; tar -I huff -xf x.tar.huf -C out");
+    assert_eq!(sandbox.read("out/a"), text());
+}
+
+#[test]
+fn it_documents_itself() {
+    let sandbox = Sandbox::new();
+    for (script, word) in [
+        ("huff --help", "Examples:"),
+        ("huff --version", env!("CARGO_PKG_VERSION")),
+        ("huff completions bash", "huff__subcmd__decompress"),
+        ("huff completions fish", "-l threads"),
+        ("huff man", ".SS \"huff decompress, d\""),
+    ] {
+        assert!(
+            String::from_utf8(sandbox.ok(script))
+                .unwrap()
+                .contains(word),
+            "{script}"
+        );
+    }
+}

@@ -1,0 +1,95 @@
+use std::os::unix::process::ExitStatusExt;
+use std::process::Child;
+
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+
+use crate::data;
+use crate::sandbox::{Finished, LARGE, Sandbox, can, packed, wait_for_exit};
+
+fn send(signal: Signal, child: &Child) {
+    kill(Pid::from_raw(child.id() as i32), signal).unwrap();
+}
+
+/// Whatever runs the tests may ignore some signals, and huff would inherit that.
+const WRITE_OUT: &str = "exec env --default-signal huff c -f -o out";
+
+#[test]
+fn a_signal_leaves_no_partial_file_and_spares_the_older_one() {
+    for signal in [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP] {
+        let sandbox = Sandbox::new();
+        sandbox.write("out", "older");
+        let mut child = sandbox.start_writing(WRITE_OUT);
+        send(signal, &child);
+        assert_eq!(wait_for_exit(&mut child).signal(), Some(signal as i32));
+        assert_eq!(sandbox.names(), ["out"]);
+        assert_eq!(sandbox.read("out"), b"older");
+    }
+}
+
+#[test]
+fn a_signal_wins_over_the_end_of_input_that_it_causes() {
+    for _ in 0..20 {
+        let sandbox = Sandbox::new();
+        let mut child = sandbox.start_writing(WRITE_OUT);
+        send(Signal::SIGSTOP, &child);
+        send(Signal::SIGINT, &child);
+        drop(child.stdin.take());
+        send(Signal::SIGCONT, &child);
+        assert_eq!(
+            wait_for_exit(&mut child).signal(),
+            Some(Signal::SIGINT as i32)
+        );
+        assert!(sandbox.names().is_empty());
+    }
+}
+
+#[test]
+fn after_sigkill_nothing_has_the_final_name() {
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.start_writing(WRITE_OUT);
+    send(Signal::SIGKILL, &child);
+    wait_for_exit(&mut child);
+    assert!(!sandbox.path("out").exists());
+}
+
+#[test]
+fn an_ignored_signal_stays_ignored() {
+    let sandbox = Sandbox::new();
+    let child = sandbox.start_writing("trap '' HUP; exec huff c -o out");
+    send(Signal::SIGHUP, &child);
+    Finished::of(child).succeeds();
+    assert!(sandbox.read("out") == packed(&data::text(LARGE)));
+}
+
+#[test]
+fn a_file_size_limit_is_an_error_that_leaves_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", data::noise(LARGE));
+    sandbox.write("a.huf", "older");
+    sandbox
+        .run("ulimit -f 500; huff c -f --rm a")
+        .fails(&["a.huf", "File too large"]);
+    assert_eq!(sandbox.names(), ["a", "a.huf"]);
+    assert_eq!(sandbox.read("a.huf"), b"older");
+}
+
+#[test]
+fn a_full_disk_is_an_error_that_leaves_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", data::noise(LARGE));
+    let on_small_disk = |script: &str| {
+        sandbox.run(&format!(
+            "mkdir -p d; unshare -rm sh -c 'mount -t tmpfs -o size=400k none d && {script}'"
+        ))
+    };
+    if can(
+        "mount a private disk",
+        on_small_disk("true").0.status.success(),
+    ) {
+        let listing = on_small_disk("huff c --rm a -o d/out; status=$?; ls -A d; exit $status")
+            .fails(&["d/out", "No space left"]);
+        assert_eq!(listing, b"");
+        assert_eq!(sandbox.names(), ["a"]);
+    }
+}

@@ -1,0 +1,92 @@
+use std::os::unix::fs::MetadataExt;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+use crate::sandbox::{Finished, Sandbox, can};
+
+fn is_root() -> bool {
+    can("change owners", nix::unistd::geteuid().is_root())
+}
+
+#[test]
+fn mode_and_time_survive_both_directions() {
+    for mode in [0o600, 0o640, 0o444, 0o755, 0o666] {
+        let sandbox = Sandbox::with_a();
+        sandbox.ok(&format!("chmod {mode:o} a; touch -d '2001-02-03 04:05:06.789' a; umask 077; huff c a; huff d a.huf -o b"));
+        for name in ["a.huf", "b"] {
+            assert_eq!(sandbox.mode(name), mode);
+            assert_eq!(
+                sandbox.metadata(name).modified().unwrap(),
+                sandbox.metadata("a").modified().unwrap()
+            );
+        }
+    }
+}
+
+#[test]
+fn output_is_private_until_whole_and_then_follows_the_umask() {
+    let sandbox = Sandbox::new();
+    let child = sandbox.start_writing("umask 027; mkdir d; exec huff c -o d/out");
+    let temporary = sandbox.temporary().unwrap();
+    assert!(temporary.starts_with("d/"));
+    assert_eq!(sandbox.mode(&temporary), 0o600);
+    Finished::of(child).succeeds();
+    assert_eq!(sandbox.mode("d/out"), 0o640);
+}
+
+#[test]
+fn owner_and_group_are_kept_where_allowed() {
+    let sandbox = Sandbox::with_a();
+    if is_root() {
+        sandbox.ok("chown 1234:5678 a; huff c a");
+        assert_eq!(
+            [
+                sandbox.metadata("a.huf").uid(),
+                sandbox.metadata("a.huf").gid()
+            ],
+            [1234, 5678]
+        );
+    }
+}
+
+#[test]
+fn another_group_gets_no_access_that_others_lack() {
+    let sandbox = Sandbox::with_a();
+    if is_root() {
+        sandbox.ok("chown 1234:5678 a; chmod 2660 a; chmod 777 .; cp \"$(command -v huff)\" huff");
+        let mut stranger = Command::new(sandbox.path("huff"));
+        Finished(
+            stranger
+                .uid(1234)
+                .gid(4321)
+                .arg("c")
+                .arg(sandbox.path("a"))
+                .output()
+                .unwrap(),
+        )
+        .succeeds();
+        assert_eq!(
+            [sandbox.metadata("a.huf").gid(), sandbox.mode("a.huf")],
+            [4321, 0o600]
+        );
+    }
+}
+
+#[test]
+fn the_access_list_is_the_inputs_and_not_the_directorys() {
+    let sandbox = Sandbox::with_a();
+    if can(
+        "set access lists",
+        sandbox
+            .run("cp a b; chmod 640 a b; setfacl -m g::-,u:1234:r b; setfacl -dm u:4321:r .")
+            .0
+            .status
+            .success(),
+    ) {
+        sandbox.ok("huff c a b");
+        assert_eq!(
+            sandbox.ok("getfacl -c a.huf b.huf"),
+            sandbox.ok("getfacl -c a b")
+        );
+    }
+}

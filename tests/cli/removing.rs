@@ -1,0 +1,103 @@
+use std::fs::{self, File};
+use std::io::Write;
+
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+
+use crate::sandbox::{Finished, Sandbox, can, text, wait_for};
+
+#[test]
+fn rm_works_in_any_position() {
+    for arguments in [
+        "c --rm a",
+        "c a --rm",
+        "--rm c a",
+        "c -k --rm a",
+        "c --rm -o a.huf a",
+        "c -f -o a.huf --rm a",
+        "--rm a",
+    ] {
+        let sandbox = Sandbox::with_a();
+        sandbox.ok(&format!("huff {arguments}"));
+        assert_eq!(sandbox.names(), ["a.huf"], "{arguments}");
+    }
+}
+
+#[test]
+fn rm_keeps_an_input_whose_output_is_no_file() {
+    let sandbox = Sandbox::with_a();
+    sandbox.ok("huff c --rm -c a > out; mkfifo fifo; cat fifo > out & huff c --rm a -o fifo; wait");
+    if sandbox.memory_device("null", 3) {
+        sandbox.ok("huff c --rm a -o null");
+    }
+    assert_eq!(sandbox.read("a"), text());
+}
+
+#[test]
+fn rm_keeps_a_fifo() {
+    let sandbox = Sandbox::with_a();
+    sandbox.ok("mkfifo fifo; cat a > fifo & huff c --rm fifo; wait");
+    assert_eq!(sandbox.names(), ["a", "fifo", "fifo.huf"]);
+}
+
+#[test]
+fn rm_keeps_an_input_that_changed_while_it_was_read() {
+    let changes: [fn(&Sandbox); 3] = [
+        |sandbox| {
+            File::options()
+                .append(true)
+                .open(sandbox.path("a"))
+                .unwrap()
+                .write_all(b"more")
+                .unwrap()
+        },
+        |sandbox| {
+            File::options()
+                .write(true)
+                .open(sandbox.path("a"))
+                .unwrap()
+                .write_all(b"other")
+                .unwrap()
+        },
+        |sandbox| fs::rename(sandbox.path("b"), sandbox.path("a")).unwrap(),
+    ];
+    for change in changes {
+        let sandbox = Sandbox::new();
+        sandbox.write("b", "new");
+        // A hole takes no room on disk, and long enough to read to be caught at it.
+        File::create(sandbox.path("a"))
+            .unwrap()
+            .set_len(1 << 30)
+            .unwrap();
+        let child = sandbox
+            .huff()
+            .args(["c", "--rm", "-T1", "a"])
+            .spawn()
+            .unwrap();
+        let pid = Pid::from_raw(child.id() as i32);
+        wait_for(|| sandbox.temporary());
+        kill(pid, Signal::SIGSTOP).unwrap();
+        change(&sandbox);
+        kill(pid, Signal::SIGCONT).unwrap();
+        Finished::of(child).fails(&["a: changed", "not removed"]);
+        assert!(sandbox.path("a").exists());
+    }
+}
+
+#[test]
+fn rm_syncs_the_output_and_its_directory_first() {
+    let sandbox = Sandbox::with_a();
+    if can(
+        "trace system calls",
+        sandbox.run("strace -o trace true").0.status.success(),
+    ) {
+        sandbox.ok("strace -o trace -e 'trace=/^(fsync|rename|unlink)' huff c --rm a");
+        let trace = String::from_utf8(sandbox.read("trace")).unwrap();
+        let calls: Vec<_> = trace
+            .lines()
+            .filter(|line| line.ends_with("= 0"))
+            .map(|line| &line[..5])
+            .collect();
+        assert_eq!(calls, ["fsync", "renam", "fsync", "unlin"], "{trace}");
+    }
+}

@@ -1,0 +1,218 @@
+//! A scratch directory to run huff in. Tests touch nothing outside it.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitStatus, Output, Stdio};
+use std::time::{Duration, Instant};
+
+use nix::sys::stat::{Mode, SFlag, makedev, mknod};
+use tempfile::TempDir;
+
+const HUFF: &str = env!("CARGO_BIN_EXE_huff");
+
+/// Several chunks at the default level.
+pub const LARGE: usize = 1_200_000;
+
+pub struct Sandbox(TempDir);
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    /// Holds `a`, a short text, and nothing else.
+    pub fn with_a() -> Self {
+        let sandbox = Self::new();
+        sandbox.write("a", text());
+        sandbox
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: impl AsRef<Path>, bytes: impl AsRef<[u8]>) {
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, bytes).unwrap();
+    }
+
+    pub fn read(&self, name: impl AsRef<Path>) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn metadata(&self, name: &str) -> fs::Metadata {
+        fs::symlink_metadata(self.path(name)).unwrap()
+    }
+
+    pub fn mode(&self, name: &str) -> u32 {
+        self.metadata(name).mode() & 0o7777
+    }
+
+    /// Everything but directories, hidden files included, in order.
+    pub fn names(&self) -> Vec<String> {
+        let entries = walkdir::WalkDir::new(self.0.path())
+            .sort_by_file_name()
+            .into_iter()
+            .flatten();
+        let files = entries.filter(|entry| !entry.file_type().is_dir());
+        files
+            .map(|entry| {
+                entry
+                    .path()
+                    .strip_prefix(self.0.path())
+                    .unwrap()
+                    .to_string_lossy()
+                    .into()
+            })
+            .collect()
+    }
+
+    /// Makes a character device of the test's own, like Linux's `null` (3) or `full` (7), if allowed.
+    pub fn memory_device(&self, name: &str, minor: u64) -> bool {
+        let made = mknod(
+            &self.path(name),
+            SFlag::S_IFCHR,
+            Mode::S_IRWXU,
+            makedev(1, minor),
+        )
+        .is_ok();
+        can(
+            "make a device node",
+            made && File::open(self.path(name)).is_ok(),
+        )
+    }
+
+    /// A shell here, with huff on its path.
+    pub fn shell(&self, script: &str) -> Command {
+        let bin = Path::new(HUFF).parent().unwrap().display();
+        let mut command = self.command("bash");
+        command
+            .env("PATH", format!("{bin}:{}", std::env::var("PATH").unwrap()))
+            .args(["-o", "pipefail", "-ec", script]);
+        command
+    }
+
+    pub fn run(&self, script: &str) -> Finished {
+        Finished(self.shell(script).output().unwrap())
+    }
+
+    /// Runs a script that must succeed silently, and returns its output.
+    #[track_caller]
+    pub fn ok(&self, script: &str) -> Vec<u8> {
+        self.run(script).succeeds()
+    }
+
+    pub fn huff(&self) -> Command {
+        self.command(HUFF)
+    }
+
+    fn command(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command
+            .current_dir(self.0.path())
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        command
+    }
+
+    /// Starts a script that writes a file from standard input, and waits until
+    /// some of it is in the temporary file. Its input stays open.
+    pub fn start_writing(&self, script: &str) -> Child {
+        let mut child = self.shell(script).spawn().unwrap();
+        child
+            .stdin
+            .as_mut()
+            .unwrap()
+            .write_all(&crate::data::text(LARGE))
+            .unwrap();
+        wait_for(|| {
+            self.temporary()
+                .filter(|name| self.metadata(name).len() > 0)
+        });
+        child
+    }
+
+    pub fn temporary(&self) -> Option<String> {
+        self.names()
+            .into_iter()
+            .find(|name| name.contains(".huff-"))
+    }
+}
+
+pub struct Finished(pub Output);
+
+impl Finished {
+    pub fn of(child: Child) -> Self {
+        Self(child.wait_with_output().unwrap())
+    }
+
+    pub fn stderr(&self) -> String {
+        String::from_utf8(self.0.stderr.clone()).unwrap()
+    }
+
+    #[track_caller]
+    pub fn succeeds(self) -> Vec<u8> {
+        assert_eq!(
+            (self.0.status.code(), self.stderr().as_str()),
+            (Some(0), "")
+        );
+        self.0.stdout
+    }
+
+    /// Status 1, and one line with all these words.
+    #[track_caller]
+    pub fn fails(self, words: &[&str]) -> Vec<u8> {
+        let stderr = self.stderr();
+        assert_eq!(
+            (self.0.status.code(), stderr.lines().count()),
+            (Some(1), 1),
+            "{stderr}"
+        );
+        assert!(
+            words.iter().all(|word| stderr.contains(word)),
+            "{words:?} not in {stderr}"
+        );
+        self.0.stdout
+    }
+}
+
+pub fn text() -> Vec<u8> {
+    crate::data::text(5000)
+}
+
+pub fn packed(data: &[u8]) -> Vec<u8> {
+    let mut out = Vec::new();
+    huff::compress_into(data, &mut out, &Default::default());
+    out
+}
+
+/// For tests that need a privilege or a tool that not every machine has.
+pub fn can(what: &str, is_possible: bool) -> bool {
+    if !is_possible {
+        eprintln!("skipped: cannot {what} here");
+    }
+    is_possible
+}
+
+/// The limit only turns a hang into a failure; no test measures speed.
+#[track_caller]
+pub fn wait_for<T>(mut poll: impl FnMut() -> Option<T>) -> T {
+    let start = Instant::now();
+    loop {
+        if let Some(value) = poll() {
+            return value;
+        }
+        assert!(start.elapsed() < Duration::from_secs(60), "gave up waiting");
+        std::thread::sleep(Duration::from_millis(5));
+    }
+}
+
+/// Unlike `Child::wait`, leaves standard input open.
+#[track_caller]
+pub fn wait_for_exit(child: &mut Child) -> ExitStatus {
+    wait_for(|| child.try_wait().unwrap())
+}

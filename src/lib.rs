@@ -46,6 +46,8 @@ mod model;
 mod options;
 mod simd;
 mod stream;
+#[doc(hidden)]
+pub mod unstable;
 
 use std::io::{Read, Write};
 

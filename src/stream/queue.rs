@@ -5,7 +5,7 @@
 //! also writes those waiting behind it.
 
 use std::collections::BTreeMap;
-use std::io::Write;
+use std::io::{self, ErrorKind, Write};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::error::Error;
@@ -87,10 +87,7 @@ impl<W: Write> Queue<W> {
         {
             drop(state);
             let written = chunk.and_then(|bytes| {
-                writer
-                    .write_all(&bytes)
-                    .and_then(|()| writer.flush())
-                    .map_err(Error::Write)?;
+                write_and_flush(&mut writer, &bytes).map_err(Error::Write)?;
                 Ok(bytes)
             });
             state = self.lock();
@@ -125,5 +122,15 @@ impl<W: Write> Queue<W> {
     /// Another thread's panic reaches the caller when it is joined, so it is ignored here.
     fn lock(&self) -> MutexGuard<'_, State<W>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn write_and_flush(writer: &mut impl Write, bytes: &[u8]) -> io::Result<()> {
+    writer.write_all(bytes)?;
+    loop {
+        match writer.flush() {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            result => return result,
+        }
     }
 }

@@ -99,6 +99,14 @@ pub(crate) enum Defect {
     DuplicateLeaf(u8),
     #[error("impossible tree: it has a single leaf")]
     SingleLeaf,
+    #[error("a block is nested in another, which only plain blocks may be")]
+    Nested,
+    #[error("impossible planes: {len} bytes with element width {width} and transform {transform}")]
+    Planes {
+        len: usize,
+        width: u8,
+        transform: u8,
+    },
 }
 
 impl Defect {

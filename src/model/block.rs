@@ -17,6 +17,10 @@ pub enum Kind {
     Sequential = 2,
     /// A tree, then codes in the pivoted layout.
     Pivoted = 3,
+    /// Code after code, from the built-in tree.
+    English = 4,
+    /// Numbers, as a list of plain blocks for each byte position.
+    Planes = 5,
 }
 
 /// How much of its list a block covers.
@@ -59,6 +63,8 @@ pub fn read_header(input: &mut &[u8], remaining: usize) -> Result<Header, Defect
         1 => Kind::Fill,
         2 => Kind::Sequential,
         3 => Kind::Pivoted,
+        4 => Kind::English,
+        5 => Kind::Planes,
         unknown => return Err(Defect::UnknownKind(unknown as u8)),
     };
     let len = match field >> KIND_BITS {

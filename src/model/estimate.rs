@@ -1,0 +1,97 @@
+//! What Huffman coding would cost, without building a tree.
+//!
+//! Only additions and multiplications of `f32` in a fixed order are used, and no
+//! library logarithm, so that every CPU makes the same choices.
+
+use crate::huffman::frequency::Counts;
+use crate::huffman::header;
+
+/// Sums are kept in this many parts, which lets the compiler use vectors.
+const LANES: usize = 8;
+
+/// From this share on, the most frequent symbol has a code of one bit.
+const DOMINANT: f32 = 0.4;
+
+#[derive(Clone, Copy)]
+pub struct Estimate {
+    /// The bits of the codes, for the bytes that were counted.
+    pub bits: f32,
+    /// How many bytes were counted.
+    pub total: f32,
+    /// How many different ones.
+    pub symbols: usize,
+}
+
+impl Estimate {
+    #[inline(always)]
+    pub fn of(counts: &Counts) -> Self {
+        let (mut total, mut top, mut symbols) = (0, 0, 0_u32);
+        for &count in &counts.0 {
+            total += count;
+            top = count.max(top);
+            symbols += u32::from(count > 0);
+        }
+        let mut sums = [0.0; LANES];
+        for row in counts.0.as_chunks::<LANES>().0 {
+            for (sum, &count) in sums.iter_mut().zip(row) {
+                *sum += times_log(count as i32 as f32);
+            }
+        }
+        let (total, top, sum) = (total as f32, top as f32, sums.iter().sum::<f32>());
+        let bits = match symbols {
+            ..=1 => 0.0,
+            // Entropy would promise less than a whole bit, which no code can be.
+            _ if top >= DOMINANT * total => total + times_log(total - top) - (sum - times_log(top)),
+            _ => times_log(total) - sum,
+        };
+        Self {
+            bits,
+            total,
+            symbols: symbols as usize,
+        }
+    }
+
+    /// The bits of a block of `len` bytes, if those counted are a fair sample of it.
+    pub fn block_bits(self, len: usize) -> f32 {
+        /// A sample fits its own counts this much too well, for each symbol (Miller and Madow).
+        const OVERFIT: f32 = 0.5 * std::f32::consts::LOG2_E;
+        let scale = len as f32 / self.total.max(1.0);
+        let codes = self.bits * scale + (scale - 1.0) * OVERFIT * self.symbols as f32;
+        (codes + header::size_in_bits(self.symbols) as f32).min(8.0 * len as f32)
+    }
+}
+
+#[inline(always)]
+fn times_log(x: f32) -> f32 {
+    x * log2(x)
+}
+
+/// The exponent, plus a polynomial in the mantissa. Finite even for 0.
+#[inline(always)]
+pub fn log2(x: f32) -> f32 {
+    const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;
+    let one = 1.0_f32.to_bits();
+    let exponent = (x.to_bits() as i32 - one as i32) >> MANTISSA_BITS;
+    let m = f32::from_bits(x.to_bits() % (1 << MANTISSA_BITS) | one) - 1.0;
+    exponent as f32 + m * (1.438_067_6 + m * (-0.674_475_9 + m * (0.317_688_7 - m * 0.081_280_4)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_logarithm_is_close() {
+        for x in (1..5000).map(|x| x as f32 * 1.7) {
+            assert!((log2(x) - x.log2()).abs() < 5e-4, "{x}");
+        }
+    }
+
+    #[test]
+    fn a_code_is_never_less_than_a_bit() {
+        let bits = |data: &[u8]| Estimate::of(&Counts::of(data)).bits.round();
+        assert_eq!(bits(b"aaaaaaaa"), 0.0);
+        assert_eq!(bits(b"aaaaaaab"), 8.0);
+        assert_eq!(bits(b"abcdabcd"), 16.0);
+    }
+}

@@ -1,0 +1,120 @@
+//! Finds the arrays of numbers in a slice, by content alone.
+//!
+//! Why it is fast: layouts are tried only where [`period`] has found a pattern,
+//! only those that fit it, and only on a few kilobytes.
+
+use std::ops::Range;
+
+use super::layout::{Layout, Transform};
+use super::period::{self, Pattern, ROW, Verdict};
+use super::planes;
+use crate::huffman::frequency::Counts;
+use crate::model::estimate::Estimate;
+use crate::simd::{Cpu, dispatch};
+
+/// Each section is judged by itself, so that the files of a tar can differ.
+/// It is a whole number of rows, so phases mean the same in all of them.
+const SECTION: usize = 342 * ROW;
+
+/// Layouts are tried on this many pieces of this size.
+const PIECES: usize = 8;
+const PIECE: usize = 4 * ROW;
+
+/// Planes take time, and a sample can flatter: they must cut the size to this share.
+const WORTHWHILE: f32 = 0.975;
+
+/// Whole elements, to be coded as planes.
+pub struct Region {
+    pub range: Range<usize>,
+    pub layout: Layout,
+}
+
+/// Sections in a row with the same pattern.
+struct Stretch {
+    range: Range<usize>,
+    pattern: Option<Pattern>,
+}
+
+/// The regions of `data`, in order.
+pub fn find_regions(cpu: Cpu, data: &[u8]) -> Vec<Region> {
+    let mut regions: Vec<Region> = Vec::new();
+    for Stretch { range, pattern } in stretches(cpu, data) {
+        let Some(pattern) = pattern else { continue };
+        let Some(layout) = best_layout(cpu, &data[range.start + pattern.phase..range.end], pattern)
+        else {
+            continue;
+        };
+        let width = layout.width();
+        let start = range.start + pattern.phase % width;
+        let end = range.end - (range.end - start) % width;
+        match regions.last_mut() {
+            Some(last)
+                if last.layout == layout && [0, width].contains(&(start - last.range.end)) =>
+            {
+                last.range.end = end
+            }
+            _ => regions.push(Region {
+                range: start..end,
+                layout,
+            }),
+        }
+    }
+    regions
+}
+
+fn stretches(cpu: Cpu, data: &[u8]) -> Vec<Stretch> {
+    let mut stretches = vec![Stretch {
+        range: 0..0,
+        pattern: None,
+    }];
+    for section in data.chunks(SECTION) {
+        let last = stretches.len() - 1;
+        let Stretch { range, pattern } = &mut stretches[last];
+        let (start, end) = (range.end, range.end + section.len());
+        match (section.len() >= period::SHORTEST).then(|| period::judge(cpu, section, *pattern)) {
+            Some(Verdict::Changed(pattern)) => stretches.push(Stretch {
+                range: start..end,
+                pattern,
+            }),
+            Some(Verdict::Same) | None => range.end = end,
+        }
+    }
+    stretches
+}
+
+/// `data` starts with a whole element. `None` if plain blocks are as good.
+fn best_layout(cpu: Cpu, data: &[u8], Pattern { period, .. }: Pattern) -> Option<Layout> {
+    let pieces = PIECES.min(data.len() / PIECE);
+    let spacing = data.len() / pieces / ROW * ROW;
+    let (mut sample, mut planes) = ([0; PIECES * PIECE], [0; PIECES * PIECE]);
+    let (sample, planes) = (&mut sample[..pieces * PIECE], &mut planes[..pieces * PIECE]);
+    for (index, piece) in sample.chunks_mut(PIECE).enumerate() {
+        piece.copy_from_slice(&data[index * spacing..][..PIECE]);
+    }
+    let bits = |sample: &[u8], len| {
+        let counts = Counts::of(sample);
+        dispatch!(cpu, Estimate::of(&counts)).block_bits(len)
+    };
+
+    let (mut best, mut fewest_bits) = (None, WORTHWHILE * bits(sample, data.len()));
+    for layout in candidates(period) {
+        planes::split(cpu, layout, sample, planes);
+        let planes = planes.chunks(sample.len() / layout.width());
+        let total: f32 = planes
+            .map(|plane| bits(plane, data.len() / layout.width()))
+            .sum();
+        if total < fewest_bits {
+            (best, fewest_bits) = (Some(layout), total);
+        }
+    }
+    best
+}
+
+/// A period is one element, or two that are a stereo pair. Channels that are
+/// much alike also pass for single elements.
+fn candidates(period: usize) -> impl Iterator<Item = Layout> {
+    let single = Transform::ALL.map(|transform| Layout::new(period, transform));
+    let pair = Layout::new(period / 2, Transform::StereoDelta).filter(|_| period.is_multiple_of(2));
+    let is_useful = |layout: &Layout| layout.width() > 1 || layout.transform != Transform::None;
+    single.into_iter().chain([pair]).flatten().filter(is_useful)
+}

@@ -1,0 +1,67 @@
+//! The parameters of a planes block.
+
+use crate::bytes::take_byte;
+use crate::error::Defect;
+
+/// What happens to each element before it is split. The values are those in the format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Transform {
+    None = 0,
+    /// One bit left, which moves a float's sign away and its whole exponent into one byte.
+    Rotate = 1,
+    /// The zigzag difference from the element before.
+    Delta = 2,
+    /// The zigzag difference from the element two before, in the same channel.
+    StereoDelta = 3,
+}
+
+impl Transform {
+    pub const ALL: [Self; 4] = [Self::None, Self::Rotate, Self::Delta, Self::StereoDelta];
+
+    /// How many elements back the one to subtract is, for the differences.
+    #[inline(always)]
+    pub fn lag(self) -> usize {
+        if self == Self::StereoDelta { 2 } else { 1 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Layout {
+    width: u8,
+    pub transform: Transform,
+}
+
+impl Layout {
+    /// `None` if the format has no such layout.
+    pub fn new(width: usize, transform: Transform) -> Option<Self> {
+        let is_float = matches!(width, 2 | 4 | 8);
+        let exists = is_float || matches!(width, 1 | 3) && transform != Transform::Rotate;
+        exists.then_some(Self {
+            width: width as u8,
+            transform,
+        })
+    }
+
+    /// The bytes in an element, which is a little-endian number.
+    pub fn width(self) -> usize {
+        self.width.into()
+    }
+
+    pub fn write(self, out: &mut Vec<u8>) {
+        out.extend([self.width, self.transform as u8]);
+    }
+
+    /// For a block of `len` bytes.
+    pub fn read(input: &mut &[u8], len: usize) -> Result<Self, Defect> {
+        let (width, transform) = (take_byte(input)?, take_byte(input)?);
+        Transform::ALL
+            .get(usize::from(transform))
+            .and_then(|&transform| Self::new(width.into(), transform))
+            .filter(|layout| len.is_multiple_of(layout.width()))
+            .ok_or(Defect::Planes {
+                len,
+                width,
+                transform,
+            })
+    }
+}

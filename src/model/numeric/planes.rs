@@ -1,0 +1,148 @@
+//! The body of a planes block, in both directions.
+
+use fearless_simd::{u8x32, u16x16, u32x8, u64x4};
+
+use super::layout::Layout;
+use super::{scalar, vector};
+use crate::bytes::scratch;
+use crate::error::Defect;
+use crate::model::plain::{PlainDecoder, PlainEncoder};
+use crate::simd::{Cpu, dispatch};
+
+/// Holds the buffer, so that it serves many blocks.
+pub struct Planes {
+    cpu: Cpu,
+    buffer: Vec<u8>,
+}
+
+impl Planes {
+    pub fn new(cpu: Cpu) -> Self {
+        Self {
+            cpu,
+            buffer: Vec::new(),
+        }
+    }
+
+    pub fn encode(
+        &mut self,
+        layout: Layout,
+        plain: &mut PlainEncoder,
+        data: &[u8],
+        out: &mut Vec<u8>,
+    ) {
+        let planes = scratch(&mut self.buffer, data.len());
+        split(self.cpu, layout, data, planes);
+        for plane in planes.chunks(data.len() / layout.width()) {
+            plain.encode_list(plane, out);
+        }
+    }
+
+    pub fn decode(
+        &mut self,
+        layout: Layout,
+        plain: &mut PlainDecoder,
+        input: &mut &[u8],
+        out: &mut [u8],
+    ) -> Result<(), Defect> {
+        let planes = scratch(&mut self.buffer, out.len());
+        for plane in planes.chunks_mut(out.len() / layout.width()) {
+            plain.decode_list(input, plane)?;
+        }
+        join(self.cpu, layout, planes, out);
+        Ok(())
+    }
+}
+
+/// Expands `$kernel` with the width, and the vector and lane size that hold it.
+macro_rules! for_width {
+    ($layout:expr, $kernel:ident) => {
+        match $layout.width() {
+            1 => $kernel!(1, u8x32, 1),
+            2 => $kernel!(2, u16x16, 2),
+            3 => $kernel!(3, u32x8, 4),
+            4 => $kernel!(4, u32x8, 4),
+            _ => $kernel!(8, u64x4, 8),
+        }
+    };
+}
+
+/// Transforms whole elements, and puts byte 0 of each in the first plane, byte 1 in the next, and so on.
+pub fn split(cpu: Cpu, layout: Layout, data: &[u8], planes: &mut [u8]) {
+    let transform = layout.transform;
+    macro_rules! kernel {
+        ($width:literal, $lanes:ident, $lane:literal) => {{
+            let done = dispatch!(cpu, simd => vector::split::<_, $lanes<_>, $width, $lane>(simd, transform, data, planes), else 0..0);
+            scalar::split::<$width>(transform, data, planes, 0..done.start);
+            scalar::split::<$width>(transform, data, planes, done.end..data.len() / layout.width());
+        }};
+    }
+    for_width!(layout, kernel);
+}
+
+fn join(cpu: Cpu, layout: Layout, planes: &[u8], out: &mut [u8]) {
+    let transform = layout.transform;
+    macro_rules! kernel {
+        ($width:literal, $lanes:ident, $lane:literal) => {{
+            let done = dispatch!(cpu, simd => vector::join::<_, $lanes<_>, $width, $lane>(simd, transform, planes, out), else 0);
+            scalar::join::<$width>(transform, planes, out, done..planes.len() / layout.width());
+        }};
+    }
+    for_width!(layout, kernel);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::layout::Transform;
+    use super::*;
+
+    fn planes_of(cpu: Cpu, layout: Layout, data: &[u8]) -> Vec<u8> {
+        let mut planes = vec![0; data.len()];
+        split(cpu, layout, data, &mut planes);
+        planes
+    }
+
+    #[test]
+    fn transforms_give_the_documented_values() {
+        let data = [0x01, 0x80, 0x00, 0x80, 0x03, 0x80];
+        let planes = |transform| planes_of(Cpu::Scalar, Layout::new(2, transform).unwrap(), &data);
+        assert_eq!(
+            planes(Transform::None),
+            [0x01, 0x00, 0x03, 0x80, 0x80, 0x80]
+        );
+        assert_eq!(
+            planes(Transform::Rotate),
+            [0x03, 0x01, 0x07, 0x00, 0x00, 0x00]
+        );
+        assert_eq!(
+            planes(Transform::Delta),
+            [0xFD, 0x01, 0x06, 0xFF, 0x00, 0x00]
+        );
+        assert_eq!(
+            planes(Transform::StereoDelta),
+            [0xFD, 0xFF, 0x04, 0xFF, 0xFF, 0x00]
+        );
+    }
+
+    #[test]
+    fn every_layout_round_trips_alike_on_every_level() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let layouts =
+            (1..=8).flat_map(|width| Transform::ALL.map(|transform| Layout::new(width, transform)));
+        for layout in layouts.flatten() {
+            for count in 0..140 {
+                let data: Vec<u8> = (0..count * layout.width()).map(|_| rng.u8(..)).collect();
+                let expected = planes_of(Cpu::Scalar, layout, &data);
+                for cpu in Cpu::levels() {
+                    assert_eq!(
+                        planes_of(cpu, layout, &data),
+                        expected,
+                        "{cpu:?} {layout:?}"
+                    );
+                    let mut out = vec![0; data.len()];
+                    join(cpu, layout, &expected, &mut out);
+                    assert_eq!(out, data, "{cpu:?} {layout:?}");
+                }
+            }
+        }
+    }
+}

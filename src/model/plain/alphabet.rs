@@ -1,0 +1,71 @@
+//! Finds the bytes that a sample missed, since each of them needs a code too.
+//!
+//! Why it is fast: three shuffles test 32 bytes against a set of 256 bits, and
+//! a byte is missing only once.
+
+use fearless_simd::prelude::*;
+
+use crate::huffman::frequency::Counts;
+use crate::simd::{Cpu, HALF, SKIP, Shuffles, VECTOR, dispatch, table};
+
+/// Bytes tested for each branch.
+const BATCH: usize = 8 * VECTOR;
+
+/// Gives a count of 1 to each byte of `data` that has none.
+pub fn complete(cpu: Cpu, counts: &mut Counts, data: &[u8]) {
+    if counts.0.contains(&0) {
+        let unchecked = dispatch!(cpu, simd => complete_batches(simd, counts, data), else data);
+        complete_scalar(counts, unchecked);
+    }
+}
+
+fn complete_scalar(counts: &mut Counts, data: &[u8]) {
+    for &byte in data {
+        let count = &mut counts.0[usize::from(byte)];
+        if *count == 0 {
+            *count = 1;
+        }
+    }
+}
+
+/// The bytes without a count. For those below 128 and for the others: an entry
+/// for each low nibble, with a bit for each high nibble.
+struct Missing([[u8; HALF]; 2]);
+
+impl Missing {
+    fn toggle(&mut self, byte: usize) {
+        self.0[byte / 128][byte % HALF] ^= 1 << (byte / HALF % 8);
+    }
+}
+
+/// Returns the bytes after the last whole batch.
+#[inline(always)]
+fn complete_batches<'a, S: Shuffles>(simd: S, counts: &mut Counts, data: &'a [u8]) -> &'a [u8] {
+    let mut missing = Missing([[u8::MAX; HALF]; 2]);
+    counts
+        .present()
+        .for_each(|(byte, _)| missing.toggle(usize::from(byte)));
+    let bit_of_nibble = simd.load_twice(&table!(HALF, |nibble| 1 << (nibble % 8)));
+    let (batches, rest) = data.as_chunks::<BATCH>();
+    for batch in batches {
+        let (low, high) = (
+            simd.load_twice(&missing.0[0]),
+            simd.load_twice(&missing.0[1]),
+        );
+        let mut hits = simd.splat_u8x32(0);
+        for bytes in batch.as_chunks::<VECTOR>().0 {
+            let bytes = simd.load(bytes);
+            let entries = simd.shuffle(low, bytes) | simd.shuffle(high, bytes ^ SKIP);
+            hits |= entries & simd.shuffle(bit_of_nibble, bytes >> 4);
+        }
+        if !hits.simd_eq(0).all_true() {
+            for byte in batch.map(usize::from) {
+                if counts.0[byte] == 0 {
+                    counts.0[byte] = 1;
+                    missing.toggle(byte);
+                }
+            }
+        }
+    }
+    rest
+}

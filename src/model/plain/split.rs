@@ -1,0 +1,90 @@
+//! Decides where one tree ends and the next begins.
+//!
+//! Why it is fast: counting is the slowest step of encoding, so only a sample of
+//! long data is counted, and the same counts then make the tree.
+
+use crate::huffman::frequency::Counts;
+use crate::model::estimate::Estimate;
+use crate::simd::{Cpu, dispatch};
+
+/// Trees change only at multiples of this.
+const SEGMENT: usize = 16 << 10;
+
+/// Up to this length, counting everything costs little.
+const LONGEST_UNSAMPLED: usize = 2 * SEGMENT;
+
+/// The sample is the first `PIECE` bytes of every `STRIDE`. The stride is no
+/// power of two, so that it does not keep step with records.
+const PIECE: usize = 32;
+const STRIDE: usize = 208;
+
+/// A new tree takes time in both directions, so it must save this many bits beyond its header.
+const NEW_TREE_BITS: f32 = 1000.0;
+
+/// Bytes that share a tree.
+pub struct Span {
+    pub len: usize,
+    /// Of the whole span, or of a sample.
+    pub counts: Counts,
+    pub estimate: Estimate,
+}
+
+impl Span {
+    #[inline(always)]
+    fn new(len: usize, counts: Counts) -> Self {
+        Self {
+            len,
+            estimate: Estimate::of(&counts),
+            counts,
+        }
+    }
+
+    pub fn exact(cpu: Cpu, data: &[u8]) -> Self {
+        let counts = Counts::of(data);
+        dispatch!(cpu, Self::new(data.len(), counts))
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.estimate.total == self.len as f32
+    }
+
+    pub fn bits(&self) -> f32 {
+        self.estimate.block_bits(self.len)
+    }
+}
+
+/// Cuts `data` into spans: each segment joins the span before it, unless it is cheaper alone.
+pub fn spans(cpu: Cpu, data: &[u8]) -> Vec<Span> {
+    let mut spans: Vec<Span> = Vec::new();
+    for segment in data.chunks(SEGMENT) {
+        let counts = if data.len() <= LONGEST_UNSAMPLED {
+            Counts::of(segment)
+        } else {
+            sample(segment)
+        };
+        dispatch!(cpu, extend(&mut spans, Span::new(segment.len(), counts)));
+    }
+    spans
+}
+
+#[inline(always)]
+fn extend(spans: &mut Vec<Span>, next: Span) {
+    if let Some(last) = spans.last_mut() {
+        let mut counts = last.counts.clone();
+        counts += &next.counts;
+        let joined = Span::new(last.len + next.len, counts);
+        if joined.bits() <= last.bits() + next.bits() + NEW_TREE_BITS {
+            *last = joined;
+            return;
+        }
+    }
+    spans.push(next);
+}
+
+fn sample(segment: &[u8]) -> Counts {
+    Counts::of_pieces(
+        segment
+            .chunks(STRIDE)
+            .map(|stride| &stride[..PIECE.min(stride.len())]),
+    )
+}

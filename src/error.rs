@@ -107,6 +107,8 @@ pub(crate) enum Defect {
         width: u8,
         transform: u8,
     },
+    #[error("the matches and literals of a block do not add up to its size")]
+    RepeatsMismatch,
 }
 
 impl Defect {

@@ -5,12 +5,13 @@ use crate::simd::Cpu;
 /// Settings for compression and decompression.
 ///
 /// ```
-/// let options = huff::Options::default().threads(2);
+/// let options = huff::Options::default().level(6).threads(2);
 /// # let _ = options;
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Options {
+    pub(crate) level: u8,
     pub(crate) threads: usize,
     pub(crate) cpu: Cpu,
 }
@@ -19,6 +20,7 @@ impl Default for Options {
     /// Level 1, on all cores, with no limit on the size.
     fn default() -> Self {
         Self {
+            level: 1,
             threads: 0,
             cpu: Cpu::best(),
         }
@@ -26,6 +28,16 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Level 1 is pure Huffman coding, and the fastest. Levels 2 to 9 also search
+    /// for repeats, with growing effort. Any other number means the nearest
+    /// level. Decompression needs none.
+    pub fn level(self, level: u32) -> Self {
+        Self {
+            level: level.clamp(1, 9) as u8,
+            ..self
+        }
+    }
+
     /// Works on at most this many threads, the caller's included. 0 means one
     /// for each core. The compressed bytes do not depend on it.
     pub fn threads(self, threads: usize) -> Self {

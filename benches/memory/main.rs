@@ -19,7 +19,7 @@ struct Arguments {
     directory: Option<PathBuf>,
     /// The levels to measure. The peer is huff0 at level 1, and zstd -3 above it
     #[arg(long, value_delimiter = ',', default_value = "1,3")]
-    levels: Vec<u8>,
+    levels: Vec<u32>,
     /// The time to spend on each file in each direction
     #[arg(long, default_value_t = 1.0)]
     seconds: f64,
@@ -136,7 +136,7 @@ fn main() -> Result<()> {
     let samples = common::samples(arguments.directory.as_deref())?;
     let budget = Duration::try_from_secs_f64(arguments.seconds)?;
     for level in arguments.levels {
-        let options = huff::Options::default().threads(1);
+        let options = huff::Options::default().level(level).threads(1);
         let mut huff = Huff {
             options,
             packed: Vec::new(),

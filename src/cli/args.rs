@@ -8,12 +8,14 @@ use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use super::files::output;
+use super::level::Level;
 use super::messages::{Status, Verbosity, printable};
 
 const EXAMPLES: &str = "\
 Examples:
   huff compress data.bin                 write data.bin.huf
   huff decompress data.bin.huf           write data.bin
+  huff compress -6 server.log            also find repeats: for logs and text
   huff c -r --rm scans/                  replace each file with its .huf
   producer | huff | ssh host 'huff -d | consumer'
   tar -I huff -cf backup.tar.huf dir/
@@ -60,6 +62,8 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct CompressArgs {
+    #[command(flatten)]
+    pub level: Level,
     #[command(flatten)]
     pub outputs: OutputArgs,
     #[command(flatten)]
@@ -191,12 +195,20 @@ impl Cli {
     }
 
     fn into_command(self) -> Command {
-        let CompressArgs { outputs, work } = self.filter;
+        let CompressArgs {
+            level,
+            outputs,
+            work,
+        } = self.filter;
         match self.command {
             Some(command) => command,
             None if self.test => Command::Test(TestArgs { work }),
             None if self.decompress => Command::Decompress(DecompressArgs { outputs, work }),
-            None => Command::Compress(CompressArgs { outputs, work }),
+            None => Command::Compress(CompressArgs {
+                level,
+                outputs,
+                work,
+            }),
         }
     }
 }

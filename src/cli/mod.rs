@@ -4,6 +4,7 @@ mod args;
 mod batch;
 mod commands;
 mod files;
+mod level;
 mod messages;
 mod platform;
 mod progress;

@@ -21,6 +21,8 @@ pub enum Kind {
     English = 4,
     /// Numbers, as a list of plain blocks for each byte position.
     Planes = 5,
+    /// Copies of earlier bytes, and the literal bytes between them.
+    Repeats = 6,
 }
 
 /// How much of its list a block covers.
@@ -65,6 +67,7 @@ pub fn read_header(input: &mut &[u8], remaining: usize) -> Result<Header, Defect
         3 => Kind::Pivoted,
         4 => Kind::English,
         5 => Kind::Planes,
+        6 => Kind::Repeats,
         unknown => return Err(Defect::UnknownKind(unknown as u8)),
     };
     let len = match field >> KIND_BITS {

@@ -3,12 +3,14 @@
 use super::block::{Header, Kind, read_header};
 use super::numeric::{Layout, Planes};
 use super::plain::PlainDecoder;
+use super::repeats::RepeatsDecoder;
 use crate::error::Defect;
 use crate::simd::Cpu;
 
 pub struct Decoder {
     plain: PlainDecoder,
     planes: Planes,
+    repeats: RepeatsDecoder,
 }
 
 impl Decoder {
@@ -16,6 +18,7 @@ impl Decoder {
         Self {
             plain: PlainDecoder::new(cpu),
             planes: Planes::new(cpu),
+            repeats: RepeatsDecoder::new(cpu),
         }
     }
 
@@ -30,6 +33,10 @@ impl Decoder {
                 Kind::Planes => {
                     self.planes
                         .decode(Layout::read(input, len)?, &mut self.plain, input, out)?
+                }
+                Kind::Repeats => {
+                    self.repeats
+                        .decode(&mut self.plain, input, &mut chunk[..start + len], start)?
                 }
                 _ => self.plain.decode(kind, input, out)?,
             }

@@ -1,39 +1,98 @@
 //! Chooses the blocks of a chunk.
 
+use std::ops::Range;
+
 use super::block::{Extent, Kind, write_header};
 use super::numeric::{self, Planes, Region};
 use super::plain::{PlainEncoder, store};
+use super::repeats::{self, Block, Parser, Streams};
 use crate::simd::Cpu;
 
 /// Small enough that a slice, its planes and its output share the second-level cache.
 const SLICE: usize = 256 << 10;
 
+/// Repeats are sought and weighed against plain coding this much at a time. Less
+/// would spend too much on trees; more would lump together the files of a tar.
+const REPEATS_BLOCK: usize = 4 * SLICE;
+
+/// Repeats stay inside their chunk, so the levels that seek them use the largest one.
+const REPEATS_CHUNK: usize = 4 * REPEATS_BLOCK;
+
+pub fn chunk_size(level: u8) -> usize {
+    if level == 1 { SLICE } else { REPEATS_CHUNK }
+}
+
 pub struct Encoder {
     cpu: Cpu,
     plain: PlainEncoder,
     planes: Planes,
+    /// `None` at level 1.
+    parser: Option<Box<dyn Parser>>,
+    streams: Streams,
 }
 
 impl Encoder {
-    pub fn new(cpu: Cpu) -> Self {
+    pub fn new(cpu: Cpu, level: u8) -> Self {
+        let (plain, planes) = (PlainEncoder::new(cpu), Planes::new(cpu));
         Self {
             cpu,
-            plain: PlainEncoder::new(cpu),
-            planes: Planes::new(cpu),
+            plain,
+            planes,
+            parser: repeats::parser(level),
+            streams: Streams::default(),
         }
-    }
-
-    pub fn chunk_size() -> usize {
-        SLICE
     }
 
     /// Appends the payload for `chunk`, which is at most one byte longer than it.
     pub fn encode(&mut self, chunk: &[u8], out: &mut Vec<u8>) {
-        let start = out.len();
-        self.encode_slice(chunk, chunk.len(), out);
-        if out.len() - start > chunk.len() + 1 {
-            out.truncate(start);
+        let payload_start = out.len();
+        if let Some(parser) = &mut self.parser {
+            parser.start_chunk(chunk.len());
+        }
+        for start in (0..chunk.len()).step_by(REPEATS_BLOCK) {
+            self.encode_range(chunk, start..chunk.len().min(start + REPEATS_BLOCK), out);
+        }
+        if out.len() - payload_start > chunk.len() + 1 {
+            out.truncate(payload_start);
             store(chunk, Extent::Rest, out);
+        }
+    }
+
+    /// Codes `range` just as level 1 would, and then with repeats, and keeps the smaller.
+    fn encode_range(&mut self, chunk: &[u8], range: Range<usize>, out: &mut Vec<u8>) {
+        let first_start = out.len();
+        for start in range.clone().step_by(SLICE) {
+            self.encode_slice(
+                &chunk[start..range.end.min(start + SLICE)],
+                chunk.len() - start,
+                out,
+            );
+        }
+        let Some(parser) = &mut self.parser else {
+            return;
+        };
+        let first = first_start..out.len();
+
+        let bits_per_byte = 8.0 * first.len() as f32 / range.len() as f32;
+        self.streams.start_block();
+        parser.parse(
+            &Block {
+                data: &chunk[..range.end],
+                start: range.start,
+                bits_per_byte,
+            },
+            &mut self.streams,
+        );
+        write_header(
+            Kind::Repeats,
+            Extent::new(range.len(), chunk.len() - range.start),
+            out,
+        );
+        self.streams.write(&mut self.plain, out);
+        if out.len() - first.end < first.len() {
+            out.drain(first);
+        } else {
+            out.truncate(first.end);
         }
     }
 

@@ -10,6 +10,7 @@ mod encode;
 mod estimate;
 mod numeric;
 mod plain;
+mod repeats;
 
 pub use decode::Decoder;
-pub use encode::Encoder;
+pub use encode::{Encoder, chunk_size};

@@ -133,6 +133,15 @@ pub trait Shuffles: Simd {
     }
 }
 
+/// Asks for the cache line at `address`. Only a hint: any address is harmless.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    x86::prefetch(address.cast());
+    // Stable Rust has no such instruction for other CPUs.
+    let _ = address;
+}
+
 /// Builds an array at compile time, as `std::array::from_fn` does at run time.
 macro_rules! table {
     ($len:expr, |$index:ident| $entry:expr) => {

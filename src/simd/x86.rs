@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use fearless_simd::{Avx2, Sse4_2, kernel, prelude::*, u8x16, u8x32};
+use fearless_simd::{Avx2, Level, Sse4_2, kernel, prelude::*, u8x16, u8x32};
 
 use super::Shuffles;
 
@@ -51,5 +51,18 @@ impl Shuffles for Avx2 {
             intrinsic!(_mm256_unpacklo_epi16, self: Avx2, a, b: __m256i),
             intrinsic!(_mm256_unpackhi_epi16, self: Avx2, a, b: __m256i),
         ]
+    }
+}
+
+#[inline(always)]
+pub fn prefetch(address: *const u8) {
+    kernel!(
+        #[inline(always)]
+        fn call(_token: Sse2, address: *const i8) {
+            _mm_prefetch::<_MM_HINT_T0>(address);
+        }
+    );
+    if let Some(sse2) = Level::baseline().as_sse2() {
+        call(sse2, address.cast());
     }
 }

@@ -7,7 +7,7 @@ use super::queue::Queue;
 use crate::bytes::{read_fully, scratch};
 use crate::error::Error;
 use crate::frame::{Place, write_chunk};
-use crate::model::Encoder;
+use crate::model::{self, Encoder};
 use crate::options::Options;
 
 pub fn reader(
@@ -24,7 +24,7 @@ pub fn reader(
         options,
     );
     let new_coder = || {
-        let mut encoder = Encoder::new(options.cpu);
+        let mut encoder = Encoder::new(options.cpu, options.level);
         move |job: Job<Place>, out: &mut Vec<u8>| {
             out.clear();
             encode_chunk(&mut encoder, job.label, job.bytes, out);
@@ -35,12 +35,12 @@ pub fn reader(
 }
 
 pub fn slice(input: &[u8], out: &mut Vec<u8>, options: &Options) {
-    let chunk_size = Encoder::chunk_size();
+    let chunk_size = model::chunk_size(options.level);
     if options.threads != 1 && input.len() > chunk_size {
         reader(input, out, options).expect("memory can always be read and written");
         return;
     }
-    let mut encoder = Encoder::new(options.cpu);
+    let mut encoder = Encoder::new(options.cpu, options.level);
     for start in (0..=input.len()).step_by(chunk_size) {
         let contents = &input[start..input.len().min(start + chunk_size)];
         encode_chunk(
@@ -74,10 +74,10 @@ struct Cutter<R> {
 }
 
 impl<R: Read> Cutter<R> {
-    fn new(reader: R, _: &Options) -> Self {
+    fn new(reader: R, options: &Options) -> Self {
         Self {
             reader,
-            chunk_size: Encoder::chunk_size(),
+            chunk_size: model::chunk_size(options.level),
             position: Some(0),
         }
     }

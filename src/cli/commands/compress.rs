@@ -12,7 +12,11 @@ use crate::cli::messages::Status;
 use crate::cli::progress::Progress;
 
 pub fn run(args: &CompressArgs) -> Status {
-    batch::run(&Compress(args.work.options()), &args.work, &args.outputs)
+    batch::run(
+        &Compress(args.work.options().level(args.level.0)),
+        &args.work,
+        &args.outputs,
+    )
 }
 
 struct Compress(huff::Options);

@@ -49,7 +49,7 @@ impl PlainDecoder {
                 sequential::decode(&english::TREE, &mut bits, out)?;
                 *input = bits.finish()?;
             }
-            Kind::Planes => return Err(Defect::Nested),
+            Kind::Planes | Kind::Repeats => return Err(Defect::Nested),
         }
         Ok(())
     }

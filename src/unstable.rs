@@ -1,6 +1,13 @@
 //! What the `huff` command, the tests and the benchmarks need beyond the public
 //! API. It may change or vanish in any release.
 
+pub use crate::huffman::bits::BitWriter;
+pub use crate::huffman::header::{size_in_bits as header_size_in_bits, write as write_header};
+pub use crate::huffman::tree::{Code, Fork, Node, Tree};
+pub use crate::model::Coding;
+pub use crate::stream::summary::Summary;
+pub use crate::stream::survey::{BlockTotals, Survey};
+
 use crate::options::Options;
 use crate::simd::Cpu;
 

@@ -19,6 +19,7 @@ Examples:
   huff c -r --rm scans/                  replace each file with its .huf
   producer | huff | ssh host 'huff -d | consumer'
   tar -I huff -cf backup.tar.huf dir/
+  printf Mississippi | huff explain --tree
 
 Exit status: 0 for success, 1 if any file failed, 2 for a usage error.";
 
@@ -54,6 +55,11 @@ pub enum Command {
     /// Verify compressed files, and write nothing
     #[command(visible_alias = "t")]
     Test(TestArgs),
+    /// Show the sizes in compressed files, from their headers alone
+    #[command(visible_alias = "l")]
+    List(ListArgs),
+    /// Show what Huffman coding does to a file
+    Explain(ExplainArgs),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the manual page, in roff
@@ -82,6 +88,36 @@ pub struct DecompressArgs {
 pub struct TestArgs {
     #[command(flatten)]
     pub work: WorkArgs,
+}
+
+#[derive(Args)]
+pub struct ListArgs {
+    #[command(flatten)]
+    pub inputs: InputArgs,
+    /// Print only a JSON array, with an object for each file
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct ExplainArgs {
+    /// The file to read. - means standard input
+    #[arg(default_value = "-")]
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub level: Level,
+    /// Also draw the tree
+    #[arg(long)]
+    pub tree: bool,
+    /// Also walk through the heap's merges and, for a short input, its bits
+    #[arg(long)]
+    pub steps: bool,
+    /// Print only the tree, as a Graphviz graph
+    #[arg(long, conflicts_with_all = ["tree", "steps", "json"])]
+    pub dot: bool,
+    /// Print only a JSON object
+    #[arg(long, conflicts_with_all = ["tree", "steps"])]
+    pub json: bool,
 }
 
 #[derive(Args)]

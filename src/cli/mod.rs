@@ -20,6 +20,8 @@ pub fn run() -> ExitCode {
         Command::Compress(args) => commands::compress::run(&args),
         Command::Decompress(args) => commands::decompress::run(&args),
         Command::Test(args) => commands::test::run(&args),
+        Command::List(args) => commands::list::run(&args),
+        Command::Explain(args) => Status::of(commands::explain::run(&args)),
         Command::Completions { shell } => Status::of(commands::completions::run(shell)),
         Command::Man => Status::of(commands::man::run()),
     };

@@ -1,10 +1,10 @@
 //! Finds the chunks in any number of concatenated streams.
 
-use std::io::Read;
+use std::io::{Read, Seek, SeekFrom};
 
 use super::chunk::{Chunk, MAX_CHUNK_SIZE, MAX_PAYLOAD_EXCESS, Place};
 use super::magic::{SIGNATURE, VERSION, foreign_format};
-use crate::bytes::{read_fully, read_varint};
+use crate::bytes::{read_fully, read_varint, scratch};
 use crate::error::{Defect, Error};
 
 /// Reads headers a byte at a time, so `R` should be buffered. It never asks for
@@ -69,8 +69,17 @@ impl<R: Read> FrameReader<R> {
         }))
     }
 
-    /// Fills `buffer`, which is how a payload is read.
-    pub fn read_exact(&mut self, buffer: &mut [u8]) -> Result<(), Error> {
+    pub fn read_payload<'a>(
+        &mut self,
+        chunk: &Chunk,
+        buffer: &'a mut Vec<u8>,
+    ) -> Result<&'a [u8], Error> {
+        let payload = scratch(buffer, chunk.payload_size);
+        self.read_exact(payload)?;
+        Ok(payload)
+    }
+
+    fn read_exact(&mut self, buffer: &mut [u8]) -> Result<(), Error> {
         if self.read_some(buffer)? < buffer.len() {
             return Err(self.truncated());
         }
@@ -129,5 +138,25 @@ impl<'a> FrameReader<&'a [u8]> {
         self.input
             .split_off(..chunk.payload_size)
             .ok_or_else(|| self.truncated())
+    }
+}
+
+impl<R: Read + Seek> FrameReader<R> {
+    pub fn seek_over_payload(&mut self, chunk: &Chunk) -> Result<(), Error> {
+        // Seeking past the end is no error, so the last byte is read.
+        let Some(skipped) = chunk.payload_size.checked_sub(1) else {
+            return Ok(());
+        };
+        self.input
+            .seek_relative(skipped as i64)
+            .map_err(Error::Read)?;
+        self.offset += skipped as u64;
+        if self.read_some(&mut [0])? == 0 {
+            let here = self.input.stream_position().map_err(Error::Read)?;
+            let end = self.input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
+            self.offset = self.offset.saturating_sub(here.saturating_sub(end));
+            return Err(self.truncated());
+        }
+        Ok(())
     }
 }

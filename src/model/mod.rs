@@ -5,6 +5,7 @@
 //! several byte strings, and hold a list of plain blocks for each.
 
 mod block;
+mod coding;
 mod decode;
 mod encode;
 mod estimate;
@@ -12,5 +13,6 @@ mod numeric;
 mod plain;
 mod repeats;
 
+pub use coding::Coding;
 pub use decode::Decoder;
 pub use encode::{Encoder, chunk_size};

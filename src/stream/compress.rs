@@ -66,7 +66,7 @@ fn place(position: u64, contents: &[u8], chunk_size: usize) -> Place {
 }
 
 /// Cuts chunks of one size, however the reads arrive.
-struct Cutter<R> {
+pub struct Cutter<R> {
     reader: R,
     chunk_size: usize,
     /// `None` after the last chunk.
@@ -74,7 +74,7 @@ struct Cutter<R> {
 }
 
 impl<R: Read> Cutter<R> {
-    fn new(reader: R, options: &Options) -> Self {
+    pub fn new(reader: R, options: &Options) -> Self {
         Self {
             reader,
             chunk_size: model::chunk_size(options.level),

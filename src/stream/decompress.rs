@@ -4,7 +4,6 @@ use std::io::{BufReader, Read, Write};
 
 use super::pipeline::{self, Job, Source, UntilClosed};
 use super::queue::Queue;
-use crate::bytes::scratch;
 use crate::error::Error;
 use crate::frame::{Chunk, FrameReader};
 use crate::model::Decoder;
@@ -67,8 +66,7 @@ impl<R: Read + Send> Source for FrameReader<R> {
         let Some(chunk) = self.next_chunk()? else {
             return Ok(None);
         };
-        let bytes = scratch(buffer, chunk.payload_size);
-        self.read_exact(bytes)?;
+        let bytes = self.read_payload(&chunk, buffer)?;
         let follows_a_stream = !is_first && chunk.place.position == 0;
         let expects_more = !chunk.place.is_last || follows_a_stream;
         Ok(Some(Job {

@@ -4,3 +4,5 @@ pub mod compress;
 pub mod decompress;
 mod pipeline;
 mod queue;
+pub mod summary;
+pub mod survey;

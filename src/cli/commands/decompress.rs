@@ -1,5 +1,6 @@
 //! `huff decompress`
 
+use std::io::Read;
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
@@ -42,7 +43,7 @@ impl Conversion for Decompress {
 }
 
 /// The other compressor that wrote `input`. Only a regular file is read, as that cannot block.
-fn foreign_format(input: &Input) -> Option<&'static str> {
+fn foreign_format(mut input: &Input) -> Option<&'static str> {
     let mut start = [0; 8];
     let len = input.size().and_then(|_| input.read(&mut start).ok())?;
     match huff::decompress_into(&start[..len], &mut Vec::new(), &huff::Options::default()) {

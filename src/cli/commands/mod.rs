@@ -3,5 +3,7 @@
 pub mod completions;
 pub mod compress;
 pub mod decompress;
+pub mod explain;
+pub mod list;
 pub mod man;
 pub mod test;

@@ -79,20 +79,6 @@ impl Input {
         Ok(())
     }
 
-    /// Returns `Interrupted` now and then while a pipe is idle, which lets the
-    /// library notice an error on another thread.
-    pub fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
-        if !self.metadata.is_file() {
-            platform::wait_briefly_for_input(&self.file)?;
-        }
-        (&self.file)
-            .read(buffer)
-            .map_err(|error| match error.kind() {
-                io::ErrorKind::WouldBlock => io::ErrorKind::Interrupted.into(),
-                _ => error,
-            })
-    }
-
     /// Removes the name if it is still this file's, with the bytes that were read and no others.
     pub fn remove_if_unchanged(&self, bytes_read: u64) -> Result<()> {
         let path = &self.path;
@@ -112,5 +98,21 @@ impl Input {
             self.name
         );
         fs::remove_file(path).with_context(cannot_remove)
+    }
+}
+
+impl Read for &Input {
+    /// Returns `Interrupted` now and then while a pipe is idle, which lets the
+    /// library notice an error on another thread.
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if !self.metadata.is_file() {
+            platform::wait_briefly_for_input(&self.file)?;
+        }
+        (&self.file)
+            .read(buffer)
+            .map_err(|error| match error.kind() {
+                io::ErrorKind::WouldBlock => io::ErrorKind::Interrupted.into(),
+                _ => error,
+            })
     }
 }

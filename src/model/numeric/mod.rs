@@ -9,5 +9,5 @@ mod scalar;
 mod vector;
 
 pub use detect::{Region, find_regions};
-pub use layout::Layout;
+pub use layout::{Layout, Transform};
 pub use planes::Planes;

@@ -1,0 +1,96 @@
+//! `huff list`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use huff::unstable::Summary;
+use serde_json::{Value, json};
+
+use crate::cli::args::ListArgs;
+use crate::cli::files::input::Input;
+use crate::cli::files::output;
+use crate::cli::files::walk::{self, Wanted};
+use crate::cli::messages::{Status, percent, printable};
+
+struct Row {
+    path: PathBuf,
+    summary: Summary,
+}
+
+pub fn run(args: &ListArgs) -> Status {
+    let paths = walk::expand(
+        &args.inputs.files,
+        args.inputs.recursive.then_some(Wanted::Compressed),
+    );
+    let mut rows = Vec::new();
+    let status = Status::of_all(paths.into_iter().map(|path| {
+        let path = path?;
+        rows.push(Row {
+            summary: summarize(&path, args)?,
+            path,
+        });
+        Ok(())
+    }));
+    let report = if args.json {
+        format!("{:#}\n", rows.iter().map(object).collect::<Value>())
+    } else {
+        table(&rows)
+    };
+    status.max(Status::of(output::print(report)))
+}
+
+fn summarize(path: &Path, args: &ListArgs) -> Result<Summary> {
+    let input = Input::open(path)?;
+    if !args.inputs.force {
+        input.refuse_terminal()?;
+    }
+    let summary = if input.size().is_some() {
+        Summary::by_seeking(&input.file)
+    } else {
+        Summary::by_reading(&input)
+    };
+    summary.with_context(|| input.name.clone())
+}
+
+fn object(Row { path, summary }: &Row) -> Value {
+    json!({
+        "file": path.to_string_lossy(),
+        "compressed_size": summary.compressed_size,
+        "size": summary.size,
+        "streams": summary.streams,
+        "chunks": summary.chunks,
+    })
+}
+
+fn table(rows: &[Row]) -> String {
+    if rows.is_empty() {
+        return String::new();
+    }
+    let mut text =
+        String::from("    Compressed        Original   Ratio  Streams    Chunks  File\n");
+    let mut total = Summary::default();
+    for Row { path, summary } in rows {
+        text += &line(summary, &printable(path));
+        total.compressed_size += summary.compressed_size;
+        total.size += summary.size;
+        total.streams += summary.streams;
+        total.chunks += summary.chunks;
+    }
+    if rows.len() > 1 {
+        text += &line(&total, "(total)");
+    }
+    text
+}
+
+fn line(
+    &Summary {
+        compressed_size,
+        size,
+        streams,
+        chunks,
+    }: &Summary,
+    name: &str,
+) -> String {
+    let ratio = percent(compressed_size, size);
+    format!("{compressed_size:>14}  {size:>14} {ratio:>7}  {streams:>7}  {chunks:>8}  {name}\n")
+}

@@ -1,0 +1,65 @@
+//! What the chunk headers alone say about a compressed file.
+
+use std::io::{BufReader, Read, Seek};
+
+use crate::error::Error;
+use crate::frame::{Chunk, FrameReader};
+
+/// The totals of one or more streams. No checksum is verified for them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Summary {
+    /// The bytes of the streams.
+    pub compressed_size: u64,
+    /// The bytes that they decompress to.
+    pub size: u64,
+    /// The number of streams.
+    pub streams: u64,
+    /// The number of chunks in them.
+    pub chunks: u64,
+}
+
+/// Room for a header, and little of the payload after it.
+const HEADER_BUFFER: usize = 512;
+
+impl Summary {
+    /// Reads the headers and seeks over the payloads.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`decompress`](crate::decompress) that do not take decoding to find.
+    pub fn by_seeking(input: impl Read + Seek) -> Result<Self, Error> {
+        Self::of(
+            FrameReader::new(BufReader::with_capacity(HEADER_BUFFER, input)),
+            FrameReader::seek_over_payload,
+        )
+    }
+
+    /// Reads everything, for an input that cannot seek.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::by_seeking`].
+    pub fn by_reading(input: impl Read) -> Result<Self, Error> {
+        let mut buffer = Vec::new();
+        Self::of(FrameReader::new(BufReader::new(input)), |frames, chunk| {
+            frames.read_payload(chunk, &mut buffer).map(drop)
+        })
+    }
+
+    fn of<R: Read>(
+        mut frames: FrameReader<R>,
+        mut skip: impl FnMut(&mut FrameReader<R>, &Chunk) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        let mut summary = Self::default();
+        while let Some(chunk) = frames.next_chunk()? {
+            skip(&mut frames, &chunk)?;
+            summary.size += chunk.size as u64;
+            summary.streams += u64::from(chunk.place.is_last);
+            summary.chunks += 1;
+        }
+        Ok(Self {
+            compressed_size: frames.offset(),
+            ..summary
+        })
+    }
+}

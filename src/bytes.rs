@@ -53,6 +53,16 @@ pub fn scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
     &mut buffer[..len]
 }
 
+/// The size of a cache line. A vector that lies across two takes twice as long to move.
+pub const LINE: usize = 64;
+
+/// Like [`scratch`], but starting at a cache line.
+pub fn aligned_scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
+    let bytes = scratch(buffer, len + LINE);
+    let start = bytes.as_ptr().addr().wrapping_neg() % LINE;
+    &mut bytes[start..start + len]
+}
+
 /// Reads until `buffer` is full or the input ends, and returns the length read.
 pub fn read_fully(input: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
     let mut filled = 0;

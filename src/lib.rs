@@ -42,6 +42,7 @@ mod bytes;
 mod error;
 mod frame;
 mod huffman;
+mod logarithm;
 mod model;
 mod options;
 mod simd;

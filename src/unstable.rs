@@ -12,9 +12,11 @@ use crate::options::Options;
 use crate::simd::Cpu;
 
 /// `options` once for each set of kernels that this CPU can run, plain loops first.
-pub fn cpu_levels(options: &Options) -> impl Iterator<Item = Options> {
-    Cpu::levels().map(|cpu| Options {
-        cpu,
-        ..options.clone()
-    })
+pub fn cpu_levels(options: &Options) -> Vec<Options> {
+    Cpu::levels()
+        .map(|cpu| Options {
+            cpu,
+            ..options.clone()
+        })
+        .collect()
 }

@@ -23,6 +23,9 @@ struct Arguments {
     /// The time to spend on each file in each direction
     #[arg(long, default_value_t = 1.0)]
     seconds: f64,
+    /// Use the plain loops, as a CPU without byte shuffles does
+    #[arg(long)]
+    scalar: bool,
     /// Cargo passes this
     #[arg(long, hide = true)]
     bench: bool,
@@ -136,7 +139,10 @@ fn main() -> Result<()> {
     let samples = common::samples(arguments.directory.as_deref())?;
     let budget = Duration::try_from_secs_f64(arguments.seconds)?;
     for level in arguments.levels {
-        let options = huff::Options::default().level(level).threads(1);
+        let mut options = huff::Options::default().level(level).threads(1);
+        if arguments.scalar {
+            options = huff::unstable::cpu_levels(&options).swap_remove(0);
+        }
         let mut huff = Huff {
             options,
             packed: Vec::new(),

@@ -8,6 +8,9 @@ use std::ops::AddAssign;
 /// The symbols are bytes.
 pub const SYMBOLS: usize = 256;
 
+/// The bytes counted in one turn of the loop.
+const ROW: usize = 32;
+
 /// Enough tables to hide the delay between a store and the next load of it.
 const TABLES: usize = 4;
 
@@ -19,21 +22,21 @@ impl Counts {
     pub const ZERO: Self = Self([0; SYMBOLS]);
 
     pub fn of(data: &[u8]) -> Self {
-        Self::of_pieces([data])
+        let (rows, rest) = data.as_chunks();
+        let mut counts = Self::of_rows(rows);
+        for &byte in rest {
+            counts.0[usize::from(byte)] += 1;
+        }
+        counts
     }
 
+    /// The rows need not be next to each other, which allows for sampling.
     #[inline(always)]
-    pub fn of_pieces<'a>(pieces: impl IntoIterator<Item = &'a [u8]>) -> Self {
+    pub fn of_rows<'a>(rows: impl IntoIterator<Item = &'a [u8; ROW]>) -> Self {
         let mut tables = [Self::ZERO; TABLES];
-        for piece in pieces {
-            let (rows, rest) = piece.as_chunks::<{ 4 * TABLES }>();
-            for row in rows {
-                for (column, &byte) in row.iter().enumerate() {
-                    tables[column % TABLES].0[usize::from(byte)] += 1;
-                }
-            }
-            for &byte in rest {
-                tables[0].0[usize::from(byte)] += 1;
+        for row in rows {
+            for (column, &byte) in row.iter().enumerate() {
+                tables[column % TABLES].0[usize::from(byte)] += 1;
             }
         }
         let mut sum = Self::ZERO;

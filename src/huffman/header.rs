@@ -1,67 +1,84 @@
 //! Step 4: send the tree. Each node comes before its left and then its right
 //! subtree: `0` for an inner node, `1` and eight bits for a leaf.
+//!
+//! So a leaf is preceded by one zero for each level that it lies below the node
+//! where the walk went on, and the leaves with their depths are all it takes.
 
 use super::bits::{BitReader, BitWriter};
 use super::frequency::SYMBOLS;
-use super::tree::{Fork, Node, Tree};
+use super::tree::Leaf;
 use crate::error::Defect;
 
 /// The longest code. Only more data than a chunk holds could need a longer one.
 pub const MAX_DEPTH: usize = 32;
 
-/// The size of a header: nine bits a leaf, and one fork fewer than leaves.
+/// The `1` and the byte.
+const LEAF_BITS: usize = 9;
+
+/// The size of a header: its leaves, and one fork fewer than leaves.
 pub const fn size_in_bits(leaves: usize) -> usize {
-    (10 * leaves).saturating_sub(1)
+    ((LEAF_BITS + 1) * leaves).saturating_sub(1)
 }
 
-pub fn write(tree: &Tree, bits: &mut BitWriter) {
-    write_node(tree, tree.root(), bits);
-}
-
-fn write_node(tree: &Tree, node: Node, bits: &mut BitWriter) {
-    match node {
-        Node::Leaf(byte) => bits.write(1 << 8 | u64::from(byte), 9),
-        Node::Inner(number) => {
-            let Fork { left, right } = tree.fork(number);
-            bits.write(0, 1);
-            write_node(tree, left, bits);
-            write_node(tree, right, bits);
-        }
+/// Writes the tree that has these leaves, from left to right.
+pub fn write(leaves: &[Leaf], bits: &mut BitWriter) {
+    let mut walk = Walk::default();
+    for leaf in leaves {
+        let forks = usize::from(leaf.depth) - walk.depth;
+        bits.write(1 << 8 | u64::from(leaf.byte), forks + LEAF_BITS);
+        walk.descend(forks);
+        walk.leave_leaf();
     }
 }
 
-pub fn read(bits: &mut BitReader) -> Result<Tree, Defect> {
-    let mut parser = Parser {
-        bits,
-        tree: Tree::default(),
-        seen: [false; SYMBOLS],
-    };
-    match parser.read_node(0)? {
-        Node::Leaf(_) => Err(Defect::SingleLeaf),
-        Node::Inner(_) => Ok(parser.tree),
-    }
-}
-
-struct Parser<'a, 'b> {
-    bits: &'a mut BitReader<'b>,
-    tree: Tree,
-    seen: [bool; SYMBOLS],
-}
-
-impl Parser<'_, '_> {
-    fn read_node(&mut self, depth: usize) -> Result<Node, Defect> {
-        if self.bits.read_bit()? {
-            let byte = self.bits.read_byte()?;
-            if std::mem::replace(&mut self.seen[usize::from(byte)], true) {
-                return Err(Defect::DuplicateLeaf(byte));
-            }
-            return Ok(Node::Leaf(byte));
-        }
-        if depth == MAX_DEPTH {
+/// Reads a tree, and returns its leaves from left to right.
+pub fn read(bits: &mut BitReader) -> Result<Vec<Leaf>, Defect> {
+    let (mut walk, mut leaves, mut seen) = (
+        Walk::default(),
+        Vec::with_capacity(SYMBOLS),
+        [false; SYMBOLS],
+    );
+    while leaves.is_empty() || walk.depth > 0 {
+        let forks = bits.peek_zeros();
+        if walk.depth + forks > MAX_DEPTH {
             return Err(Defect::TreeTooDeep { limit: MAX_DEPTH });
         }
-        let left = self.read_node(depth + 1)?;
-        let right = self.read_node(depth + 1)?;
-        Ok(self.tree.join(left, right))
+        let byte = bits.read(forks + LEAF_BITS)? as u8;
+        if std::mem::replace(&mut seen[usize::from(byte)], true) {
+            return Err(Defect::DuplicateLeaf(byte));
+        }
+        walk.descend(forks);
+        leaves.push(Leaf {
+            byte,
+            depth: walk.depth as u8,
+        });
+        walk.leave_leaf();
+    }
+    if leaves.len() == 1 {
+        Err(Defect::SingleLeaf)
+    } else {
+        Ok(leaves)
+    }
+}
+
+/// Where a walk through the tree has got to.
+#[derive(Default)]
+struct Walk {
+    /// The turns from the root, the last one lowest.
+    path: u64,
+    depth: usize,
+}
+
+impl Walk {
+    fn descend(&mut self, left_turns: usize) {
+        self.path <<= left_turns;
+        self.depth += left_turns;
+    }
+
+    /// Climbs to the last left turn, and goes right there. After the last leaf that is the root.
+    fn leave_leaf(&mut self) {
+        let right_turns = self.path.trailing_ones() as usize;
+        self.path = self.path >> right_turns | 1;
+        self.depth -= right_turns;
     }
 }

@@ -24,7 +24,7 @@ pub fn decode(tree: &Tree, bits: &mut BitReader, out: &mut [u8]) -> Result<(), D
                 Node::Leaf(byte) => break byte,
                 Node::Inner(number) => {
                     let fork = tree.fork(number);
-                    node = if bits.read_bit()? {
+                    node = if bits.read(1)? == 1 {
                         fork.right
                     } else {
                         fork.left

@@ -2,21 +2,13 @@ use fastrand::Rng;
 
 use super::bits::{BitReader, BitWriter};
 use super::frequency::Counts;
-use super::tree::{Node, Tree};
+use super::tree::{Leaf, Tree, coded_bits};
 use super::{header, pivot, sequential};
 use crate::error::Defect;
 use crate::simd::Cpu;
 
 fn tree_of(data: &[u8]) -> Tree {
     Tree::build(Counts::of(data).present()).unwrap()
-}
-
-fn coded_bits(tree: &Tree, counts: &Counts) -> u64 {
-    let mut total = 0;
-    tree.for_each_leaf(|byte, code| {
-        total += u64::from(counts.0[usize::from(byte)]) * code.len as u64
-    });
-    total
 }
 
 /// Counts for `symbols` random bytes, 0x00 and 0xFF among them, from even to very skewed.
@@ -51,10 +43,10 @@ fn random_leaves(rng: &mut Rng, tree: &Tree, len: usize) -> Vec<u8> {
 /// Every level writes the same bytes and reads them back, with or without more input behind them.
 fn assert_pivot_round_trip(tree: &Tree, data: &[u8]) {
     let mut expected = Vec::new();
-    pivot::Encoder::new(Cpu::Scalar).encode(tree, data, &mut expected);
+    pivot::Encoder::new(Cpu::Scalar).encode(&tree.leaves(), data, &mut expected);
     for cpu in Cpu::levels() {
         let mut coded = Vec::new();
-        pivot::Encoder::new(cpu).encode(tree, data, &mut coded);
+        pivot::Encoder::new(cpu).encode(&tree.leaves(), data, &mut coded);
         assert!(
             coded == expected,
             "{cpu:?} wrote other bytes for {} symbols",
@@ -64,7 +56,7 @@ fn assert_pivot_round_trip(tree: &Tree, data: &[u8]) {
             let input = [&coded, following].concat();
             let (mut input, mut out) = (&input[..], vec![0; data.len()]);
             pivot::Decoder::new(cpu)
-                .decode(tree, &mut input, &mut out)
+                .decode(&tree.leaves(), &mut input, &mut out)
                 .unwrap();
             assert!(
                 out == data,
@@ -97,7 +89,10 @@ fn known_sentences_take_known_bits() {
         ("corn dogs taste good", 67),
     ] {
         assert_eq!(
-            coded_bits(&tree_of(text.as_bytes()), &Counts::of(text.as_bytes())),
+            coded_bits(
+                &tree_of(text.as_bytes()).leaves(),
+                &Counts::of(text.as_bytes())
+            ),
             bits
         );
     }
@@ -152,12 +147,26 @@ fn the_heap_finds_the_cheapest_code() {
         sorted.sort_by(|a, b| b.cmp(a));
         let cheapest = cheapest_code(&sorted, 1, &mut Default::default());
         assert_eq!(
-            coded_bits(&Tree::build(counts.present()).unwrap(), &counts),
+            coded_bits(&Tree::build(counts.present()).unwrap().leaves(), &counts),
             cheapest
         );
-        assert_eq!(
-            coded_bits(&pivot::shape::flattened(&counts).unwrap(), &counts),
-            cheapest
+    }
+}
+
+#[test]
+fn shaping_keeps_every_symbol_and_costs_little_size() {
+    let mut rng = Rng::with_seed(7);
+    for round in 0..3000 {
+        let counts = random_counts(&mut rng, 2 + round % 255);
+        let shaped = pivot::shape::choose(&counts).unwrap();
+        assert_eq!(Tree::from_leaves(&shaped).leaves(), shaped);
+        let mut bytes: Vec<u8> = shaped.iter().map(|leaf| leaf.byte).collect();
+        bytes.sort();
+        assert!(bytes.into_iter().eq(counts.present().map(|(byte, _)| byte)));
+        let cheapest = coded_bits(&Tree::build(counts.present()).unwrap().leaves(), &counts);
+        assert!(
+            coded_bits(&shaped, &counts) as f64 <= 1.00501 * cheapest as f64,
+            "{counts:?}"
         );
     }
 }
@@ -169,12 +178,17 @@ fn header_and_sequential_codes_round_trip() {
         let tree = random_tree(&mut rng, symbols);
         let data = random_leaves(&mut rng, &tree, symbols);
         let (mut bits, mut coded) = (BitWriter::default(), Vec::new());
-        header::write(&tree, &mut bits);
+        header::write(&tree.leaves(), &mut bits);
         sequential::encode(&tree, &data, &mut bits);
         bits.finish(&mut coded);
 
         let (mut bits, mut out) = (BitReader::new(&coded), vec![0; data.len()]);
-        sequential::decode(&header::read(&mut bits).unwrap(), &mut bits, &mut out).unwrap();
+        sequential::decode(
+            &Tree::from_leaves(&header::read(&mut bits).unwrap()),
+            &mut bits,
+            &mut out,
+        )
+        .unwrap();
         assert_eq!(out, data);
         assert_eq!(bits.finish(), Ok(&[][..]));
     }
@@ -198,9 +212,10 @@ fn pivoted_codes_round_trip_around_every_vector_and_run_boundary() {
     let around_runs = (1..=2).flat_map(|runs| {
         [-129, -128, -1, 0, 1, 128].map(|by| (runs * pivot::RUN).wrapping_add_signed(by))
     });
-    for len in (1..400).chain(around_runs) {
+    for len in (1..400).chain(4090..4100).chain(around_runs) {
         let symbols = [2, 3, rng.usize(4..256), 256][len % 4];
-        let shaped = pivot::shape::flattened(&random_counts(&mut rng, symbols)).unwrap();
+        let shaped =
+            Tree::from_leaves(&pivot::shape::choose(&random_counts(&mut rng, symbols)).unwrap());
         for tree in [shaped, random_tree(&mut rng, symbols)] {
             assert_pivot_round_trip(&tree, &random_leaves(&mut rng, &tree, len));
         }
@@ -223,10 +238,8 @@ fn the_deepest_tree_round_trips() {
     let mut rng = Rng::with_seed(6);
     let fibonacci = std::iter::successors(Some([1, 1]), |&[a, b]| Some([b, a + b])).map(|[a, _]| a);
     let leaning_right = Tree::build((0..=32).zip(fibonacci)).unwrap();
-    let mut leaning_left = Tree::default();
-    (1..=32).fold(Node::Leaf(0), |below, byte| {
-        leaning_left.join(below, Node::Leaf(byte))
-    });
+    let mirrored: Vec<Leaf> = leaning_right.leaves().into_iter().rev().collect();
+    let leaning_left = Tree::from_leaves(&mirrored);
     for tree in [leaning_right, leaning_left] {
         let mut deepest = 0;
         tree.for_each_leaf(|_, code| deepest = deepest.max(code.len));

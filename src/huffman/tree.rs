@@ -5,6 +5,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::fmt;
 
+use super::frequency::Counts;
+
 /// A place in a [`Tree`].
 ///
 /// The derived order settles ties between equal counts, so that the same input
@@ -17,11 +19,28 @@ pub enum Node {
     Inner(u8),
 }
 
-/// The two ways down from an inner node: left for a 0 bit, right for a 1.
+/// The two ways down from an inner node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fork {
+    /// For a 0 bit.
     pub left: Node,
+    /// For a 1 bit.
     pub right: Node,
+}
+
+/// A byte and the length of its code. A tree's leaves, from left to right, say all there is to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Leaf {
+    pub byte: u8,
+    pub depth: u8,
+}
+
+/// The size of the codes for data with these counts.
+pub fn coded_bits(leaves: &[Leaf], counts: &Counts) -> u64 {
+    leaves
+        .iter()
+        .map(|leaf| u64::from(counts.0[usize::from(leaf.byte)]) * u64::from(leaf.depth))
+        .sum()
 }
 
 /// A binary tree with bytes for leaves. The newest fork is the root.
@@ -47,16 +66,43 @@ impl Tree {
         (!tree.forks.is_empty()).then_some(tree)
     }
 
+    /// The tree that has these leaves, from left to right.
+    pub fn from_leaves(leaves: &[Leaf]) -> Self {
+        let (mut tree, mut unjoined) = (Self::default(), Vec::new());
+        for leaf in leaves {
+            let (mut node, mut depth) = (Node::Leaf(leaf.byte), leaf.depth);
+            while let Some((left, _)) = unjoined.pop_if(|(_, left_depth)| *left_depth == depth) {
+                (node, depth) = (tree.join(left, node), depth - 1);
+            }
+            unjoined.push((node, depth));
+        }
+        tree
+    }
+
+    /// The leaves from left to right.
+    pub fn leaves(&self) -> Vec<Leaf> {
+        let mut leaves = Vec::with_capacity(self.forks.len() + 1);
+        self.for_each_leaf(|byte, code| {
+            leaves.push(Leaf {
+                byte,
+                depth: code.len as u8,
+            })
+        });
+        leaves
+    }
+
     /// Puts a new fork above two nodes.
-    pub fn join(&mut self, left: Node, right: Node) -> Node {
+    fn join(&mut self, left: Node, right: Node) -> Node {
         self.forks.push(Fork { left, right });
         self.root()
     }
 
+    /// Where every code starts.
     pub fn root(&self) -> Node {
         Node::Inner((self.forks.len() - 1) as u8)
     }
 
+    /// The children of `Node::Inner(number)`.
     pub fn fork(&self, number: u8) -> Fork {
         self.forks[usize::from(number)]
     }
@@ -88,6 +134,7 @@ impl Tree {
 pub struct Code {
     /// The last turn is the lowest bit. 64-bit counts give at most 91 turns.
     pub bits: u128,
+    /// The number of turns.
     pub len: usize,
 }
 

@@ -6,7 +6,7 @@ use super::numeric::{Layout, Planes};
 use super::plain::PlainDecoder;
 use super::repeats::RepeatsDecoder;
 use crate::error::Defect;
-use crate::simd::Cpu;
+use crate::simd::{Cpu, Upcoming};
 
 pub struct Decoded {
     pub coding: Coding,
@@ -27,6 +27,11 @@ impl Decoder {
             planes: Planes::new(cpu),
             repeats: RepeatsDecoder::new(cpu),
         }
+    }
+
+    /// Has the memory of the chunk after the next one fetched, while that is decoded.
+    pub fn expect(&mut self, upcoming: Upcoming) {
+        *self.plain.upcoming() = upcoming;
     }
 
     /// Fills `chunk` from all of `payload`.

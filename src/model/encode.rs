@@ -6,7 +6,7 @@ use super::block::{Extent, Kind, write_header};
 use super::numeric::{self, Planes, Region};
 use super::plain::{PlainEncoder, store};
 use super::repeats::{self, Block, Parser, Streams};
-use crate::simd::Cpu;
+use crate::simd::{Cpu, Upcoming};
 
 /// Small enough that a slice, its planes and its output share the second-level cache.
 const SLICE: usize = 256 << 10;
@@ -41,6 +41,11 @@ impl Encoder {
             parser: repeats::parser(level),
             streams: Streams::default(),
         }
+    }
+
+    /// Has the memory of the chunk after the next one fetched, while that is encoded.
+    pub fn expect(&mut self, upcoming: Upcoming) {
+        *self.plain.upcoming() = upcoming;
     }
 
     /// Appends the payload for `chunk`, which is at most one byte longer than it.

@@ -1,10 +1,10 @@
 //! What Huffman coding would cost, without building a tree.
 //!
-//! Only additions and multiplications of `f32` in a fixed order are used, and no
-//! library logarithm, so that every CPU makes the same choices.
+//! The `f32` operations have a fixed order, so that every CPU makes the same choices.
 
 use crate::huffman::frequency::Counts;
 use crate::huffman::header;
+use crate::logarithm::log2;
 
 /// Sums are kept in this many parts, which lets the compiler use vectors.
 const LANES: usize = 8;
@@ -66,26 +66,9 @@ fn times_log(x: f32) -> f32 {
     x * log2(x)
 }
 
-/// The exponent, plus a polynomial in the mantissa. Finite even for 0.
-#[inline(always)]
-pub fn log2(x: f32) -> f32 {
-    const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;
-    let one = 1.0_f32.to_bits();
-    let exponent = (x.to_bits() as i32 - one as i32) >> MANTISSA_BITS;
-    let m = f32::from_bits(x.to_bits() % (1 << MANTISSA_BITS) | one) - 1.0;
-    exponent as f32 + m * (1.438_067_6 + m * (-0.674_475_9 + m * (0.317_688_7 - m * 0.081_280_4)))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn the_logarithm_is_close() {
-        for x in (1..5000).map(|x| x as f32 * 1.7) {
-            assert!((log2(x) - x.log2()).abs() < 5e-4, "{x}");
-        }
-    }
 
     #[test]
     fn a_code_is_never_less_than_a_bit() {

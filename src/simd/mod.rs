@@ -6,10 +6,13 @@
 
 #[cfg(target_arch = "aarch64")]
 mod neon;
+mod prefetch;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 use fearless_simd::{Level, prelude::*, u8x16, u8x32, u16x16};
+
+pub use prefetch::{Ahead, Upcoming, prefetch};
 
 /// Bytes in a vector.
 pub const VECTOR: usize = 32;
@@ -110,6 +113,14 @@ pub trait Shuffles: Simd {
         ]
     }
 
+    /// Undoes [`Self::zip_bytes`].
+    #[inline(always)]
+    fn unzip_bytes(self, a: u8x32<Self>, b: u8x32<Self>) -> [u8x32<Self>; 2] {
+        let (a, b) = (a.split(), b.split());
+        let (low, high) = (a.0.deinterleave(b.0), a.1.deinterleave(b.1));
+        [low.0.combine(high.0), low.1.combine(high.1)]
+    }
+
     #[inline(always)]
     fn load(self, bytes: &[u8]) -> u8x32<Self> {
         u8x32::from_slice(self, &bytes[..VECTOR])
@@ -131,15 +142,6 @@ pub trait Shuffles: Simd {
     fn load_twice(self, bytes: &[u8]) -> u8x32<Self> {
         u8x32::block_splat(self.load_half(bytes))
     }
-}
-
-/// Asks for the cache line at `address`. Only a hint: any address is harmless.
-#[inline(always)]
-pub fn prefetch<T>(address: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    x86::prefetch(address.cast());
-    // Stable Rust has no such instruction for other CPUs.
-    let _ = address;
 }
 
 /// Builds an array at compile time, as `std::array::from_fn` does at run time.

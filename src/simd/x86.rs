@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use fearless_simd::{Avx2, Level, Sse4_2, kernel, prelude::*, u8x16, u8x32};
+use fearless_simd::{Avx2, Level, Sse4_2, kernel, prelude::*, u8x16, u8x32, u16x16};
 
 use super::Shuffles;
 
@@ -46,6 +46,16 @@ impl Shuffles for Avx2 {
     }
 
     #[inline(always)]
+    fn unzip_bytes(self, a: u8x32<Self>, b: u8x32<Self>) -> [u8x32<Self>; 2] {
+        let (a, b) = (u16x16::from_bytes(a), u16x16::from_bytes(b));
+        let (even_a, even_b, odd_a, odd_b) = (a & 0xFF, b & 0xFF, a >> 8, b >> 8);
+        [
+            intrinsic!(_mm256_packus_epi16, self: Avx2, even_a, even_b: __m256i),
+            intrinsic!(_mm256_packus_epi16, self: Avx2, odd_a, odd_b: __m256i),
+        ]
+    }
+
+    #[inline(always)]
     fn zip_pairs(self, a: u8x32<Self>, b: u8x32<Self>) -> [u8x32<Self>; 2] {
         [
             intrinsic!(_mm256_unpacklo_epi16, self: Avx2, a, b: __m256i),
@@ -59,7 +69,7 @@ pub fn prefetch(address: *const u8) {
     kernel!(
         #[inline(always)]
         fn call(_token: Sse2, address: *const i8) {
-            _mm_prefetch::<_MM_HINT_T0>(address);
+            _mm_prefetch::<_MM_HINT_T1>(address);
         }
     );
     if let Some(sse2) = Level::baseline().as_sse2() {

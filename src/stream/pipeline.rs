@@ -6,7 +6,7 @@
 
 use std::io::{self, Read, Write};
 use std::num::NonZero;
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 use std::thread::{self, Scope};
 
 use super::queue::Queue;
@@ -84,7 +84,7 @@ where
         let mut code = (self.new_coder)();
         let mut input = Vec::new();
         while let Some(mut output) = self.queue.take_buffer() {
-            let Ok(mut intake) = self.intake.lock() else {
+            let Some(mut intake) = lock_eagerly(&self.intake) else {
                 return;
             };
             let Some(source) = &mut intake.source else {
@@ -112,6 +112,19 @@ where
             self.queue.deliver(number, coded.map(|()| output));
         }
     }
+}
+
+/// Another thread's read is over sooner than a sleeping thread is woken, so this
+/// tries for a while before it sleeps. `None` if that thread panicked.
+fn lock_eagerly<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
+    const TRIES: usize = 200;
+    for _ in 0..TRIES {
+        match mutex.try_lock() {
+            Ok(guard) => return Some(guard),
+            Err(_) => thread::yield_now(),
+        }
+    }
+    mutex.lock().ok()
 }
 
 /// The threads to use when `wanted` were asked for.

@@ -10,8 +10,8 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::error::Error;
 
-/// With one buffer being filled and one waiting, a thread is seldom idle.
-const BUFFERS_PER_THREAD: usize = 2;
+/// Enough that a thread seldom waits for another. Those never needed stay empty.
+const BUFFERS_PER_THREAD: usize = 3;
 
 pub struct Queue<W> {
     state: Mutex<State<W>>,

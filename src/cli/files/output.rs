@@ -87,7 +87,8 @@ impl Output {
                 ensure!(existing == Existing::Replace, EXISTS);
             }
         }
-        let (temporary, file) = Temporary::create(path, existing).context("cannot create")?;
+        let (temporary, file) =
+            Temporary::create(path, existing, input.size()).context("cannot create")?;
         Ok(Self {
             name,
             file,

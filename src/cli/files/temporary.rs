@@ -2,12 +2,13 @@
 
 use std::fs::File;
 use std::io;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
-use crate::cli::platform::{self, SignalWatch};
+use crate::cli::platform::{self, SignalDelay, SignalWatch};
 
 /// The one temporary file that exists, for the thread that waits for signals.
 /// Its lock is held while the file is created, renamed or removed.
@@ -18,7 +19,7 @@ fn current() -> MutexGuard<'static, Option<TempPath>> {
 }
 
 thread_local! {
-    /// Started by the main thread, with its first temporary file.
+    /// Started by the main thread, the first time that it is needed.
     static WATCH: SignalWatch = SignalWatch::start(|| {
         let mut current = current();
         *current = None;
@@ -38,12 +39,25 @@ pub enum Existing {
 pub struct Temporary {
     pub destination: PathBuf,
     existing: Existing,
+    /// Ends after the file is renamed or removed.
+    _delay: Option<SignalDelay>,
 }
 
 impl Temporary {
     /// Creates a file that only its owner can read, beside `destination`.
-    pub fn create(destination: PathBuf, existing: Existing) -> io::Result<(Self, File)> {
-        WATCH.with(|_started| ());
+    pub fn create(
+        destination: PathBuf,
+        existing: Existing,
+        input_size: Option<u64>,
+    ) -> io::Result<(Self, File)> {
+        /// Such an input is done in about the time that starting a thread takes, so a signal can wait for it.
+        const TINY: RangeInclusive<u64> = 1..=16 << 10;
+        let delay = input_size
+            .is_some_and(|size| TINY.contains(&size))
+            .then(SignalDelay::start);
+        if delay.is_none() {
+            WATCH.with(|_started| ());
+        }
         let mut current = current();
         // The name is short, as the destination's may be as long as a name can be.
         let mut builder = tempfile::Builder::new();
@@ -57,6 +71,7 @@ impl Temporary {
             Self {
                 destination,
                 existing,
+                _delay: delay,
             },
             file,
         ))

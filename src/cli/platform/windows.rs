@@ -66,6 +66,14 @@ pub fn wait_for_room(_: &File) -> io::Result<()> {
 
 pub fn survive_file_size_limit() {}
 
+pub struct SignalDelay;
+
+impl SignalDelay {
+    pub fn start() -> Self {
+        Self
+    }
+}
+
 pub struct SignalWatch;
 
 impl SignalWatch {

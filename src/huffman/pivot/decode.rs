@@ -9,17 +9,18 @@
 use super::flat;
 use super::merge::{Child, merge};
 use super::plan::{Part, Plan};
-use super::{GROUP, RUN, SLACK};
-use crate::bytes::{self, scratch};
+use super::{GROUP, RUN, room_for};
+use crate::bytes::{self, aligned_scratch, scratch};
 use crate::error::Defect;
-use crate::huffman::tree::Tree;
-use crate::simd::{Cpu, dispatch};
+use crate::huffman::tree::Leaf;
+use crate::simd::{Cpu, Upcoming, VECTOR, dispatch};
 
 /// Holds the buffers, so that they serve many blocks.
 pub struct Decoder {
     cpu: Cpu,
     buffer: Vec<u8>,
     padded: Vec<u8>,
+    pub upcoming: Upcoming,
 }
 
 impl Decoder {
@@ -28,19 +29,26 @@ impl Decoder {
             cpu,
             buffer: Vec::new(),
             padded: Vec::new(),
+            upcoming: Upcoming::default(),
         }
     }
 
     /// Fills `out` from the runs at the front of `input`.
-    pub fn decode(&mut self, tree: &Tree, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
-        let plan = Plan::new(tree);
-        let room = out.len().min(RUN) + 2 * SLACK;
-        let (near, far) = scratch(&mut self.buffer, 2 * room).split_at_mut(room);
+    pub fn decode(
+        &mut self,
+        leaves: &[Leaf],
+        input: &mut &[u8],
+        out: &mut [u8],
+    ) -> Result<(), Defect> {
+        let plan = Plan::new(leaves);
+        let room = room_for(out.len());
+        let (near, far) = aligned_scratch(&mut self.buffer, 2 * room).split_at_mut(room);
         let mut walk = Walk {
             cpu: self.cpu,
             plan: &plan,
             input,
             padded: &mut self.padded,
+            upcoming: &mut self.upcoming,
         };
         for run in out.chunks_mut(RUN) {
             if run.len() % GROUP == 0 {
@@ -62,10 +70,12 @@ struct Walk<'a, 'input> {
     input: &'input [u8],
     /// For bits so near the end of the input that a kernel would read past it.
     padded: &'a mut Vec<u8>,
+    upcoming: &'a mut Upcoming,
 }
 
 /// The one kernel call that is left of a part. Its bits run on to the end of the input.
 enum LastStep<'a> {
+    Fill(u8),
     Unpack {
         first_rank: u8,
         depth: u8,
@@ -87,7 +97,7 @@ impl<'input> Walk<'_, 'input> {
         out: &mut [u8],
         spare: &mut [u8],
     ) -> Result<(), Defect> {
-        if len > 0 && self.leaf(part).is_none() {
+        if len > 0 && !matches!(part, Part::Leaf(_)) {
             let step = self.prepare(part, len, spare, out)?;
             self.finish(step, &mut out.as_chunks_mut().0[..len.div_ceil(GROUP)]);
         }
@@ -108,6 +118,7 @@ impl<'input> Walk<'_, 'input> {
     {
         let bits = self.input;
         match part {
+            Part::Leaf(symbol) => Ok(LastStep::Fill(symbol)),
             Part::Flat { first_rank, depth } => {
                 self.take_bits(len * usize::from(depth))?;
                 Ok(LastStep::Unpack {
@@ -116,18 +127,22 @@ impl<'input> Walk<'_, 'input> {
                     bits,
                 })
             }
-            Part::Fork { left, right, .. } => {
-                let (left, right) = (self.plan.part(left), self.plan.part(right));
+            Part::Fork {
+                children: index, ..
+            } => {
+                let [left, right] = self.plan.children(index);
                 let bitmap = self.take_bits(len)?;
                 let rights = dispatch!(self.cpu, count_ones(bitmap));
                 let lefts = len - rights;
-                let right_start = if self.leaf(left).is_some() { 0 } else { lefts };
+                let right_start = if matches!(left, Part::Leaf(_)) {
+                    0
+                } else {
+                    lefts.next_multiple_of(VECTOR)
+                };
                 self.decode(left, lefts, children, spare)?;
                 self.decode(right, rights, &mut children[right_start..], spare)?;
-                let left = self.leaf(left).unwrap_or(Child::Decoded(children));
-                let right = self
-                    .leaf(right)
-                    .unwrap_or(Child::Decoded(&children[right_start..]));
+                let left = child(left, children);
+                let right = child(right, &children[right_start..]);
                 Ok(LastStep::Merge { left, right, bits })
             }
         }
@@ -136,6 +151,7 @@ impl<'input> Walk<'_, 'input> {
     #[inline(always)]
     fn finish(&mut self, step: LastStep, out: &mut [[u8; GROUP]]) {
         match step {
+            LastStep::Fill(symbol) => out.fill([symbol; GROUP]),
             LastStep::Unpack {
                 first_rank,
                 depth,
@@ -143,22 +159,14 @@ impl<'input> Walk<'_, 'input> {
             } => {
                 let leaves = &self.plan.symbols[usize::from(first_rank)..][..1 << depth];
                 let bits = at_least(flat::packed_room(out.len(), depth), bits, self.padded);
-                flat::unpack(self.cpu, depth, leaves, bits, out);
+                let ahead = self.upcoming.take(out.len());
+                flat::unpack(self.cpu, depth, leaves, bits, out, ahead);
             }
             LastStep::Merge { left, right, bits } => {
-                let bits = at_least(out.len() * GROUP / 8, bits, self.padded);
-                merge(self.cpu, bits.as_chunks().0, left, right, out);
+                let bits = at_least((out.len() + 1) * GROUP / 8, bits, self.padded);
+                let ahead = self.upcoming.take(out.len());
+                merge(self.cpu, bits.as_chunks().0, left, right, out, ahead);
             }
-        }
-    }
-
-    fn leaf(&self, part: Part) -> Option<Child<'static>> {
-        match part {
-            Part::Flat {
-                first_rank,
-                depth: 0,
-            } => Some(Child::Leaf(self.plan.symbols[usize::from(first_rank)])),
-            _ => None,
         }
     }
 
@@ -171,6 +179,13 @@ impl<'input> Walk<'_, 'input> {
         } else {
             Err(Defect::Padding)
         }
+    }
+}
+
+fn child(part: Part, decoded: &[u8]) -> Child<'_> {
+    match part {
+        Part::Leaf(symbol) => Child::Leaf(symbol),
+        _ => Child::Decoded(decoded),
     }
 }
 

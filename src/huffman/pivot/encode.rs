@@ -7,15 +7,16 @@ use super::flat;
 use super::partition::{Keep, Partition};
 use super::plan::{Part, Plan};
 use super::rank::RankTable;
-use super::{GROUP, RUN, SLACK};
-use crate::bytes::scratch;
-use crate::huffman::tree::Tree;
-use crate::simd::Cpu;
+use super::{GROUP, RUN, room_for};
+use crate::bytes::aligned_scratch;
+use crate::huffman::tree::Leaf;
+use crate::simd::{Cpu, Upcoming, VECTOR};
 
 /// Holds the buffers, so that they serve many blocks.
 pub struct Encoder {
     cpu: Cpu,
     buffer: Vec<u8>,
+    pub upcoming: Upcoming,
 }
 
 impl Encoder {
@@ -23,21 +24,23 @@ impl Encoder {
         Self {
             cpu,
             buffer: Vec::new(),
+            upcoming: Upcoming::default(),
         }
     }
 
-    /// Appends the runs of `data`, every byte of which must have a leaf in `tree`.
-    pub fn encode(&mut self, tree: &Tree, data: &[u8], out: &mut Vec<u8>) {
-        let plan = Plan::new(tree);
+    /// Appends the runs of `data`, every byte of which must be among `leaves`.
+    pub fn encode(&mut self, leaves: &[Leaf], data: &[u8], out: &mut Vec<u8>) {
+        let plan = Plan::new(leaves);
         let table = RankTable::new(&plan.symbols);
-        let room = data.len().min(RUN) + SLACK;
-        let (ranks, rest) = scratch(&mut self.buffer, 3 * room).split_at_mut(room);
+        let room = room_for(data.len());
+        let (ranks, rest) = aligned_scratch(&mut self.buffer, 3 * room).split_at_mut(room);
         let (spare, bits) = rest.split_at_mut(room);
         let mut walk = Walk {
             cpu: self.cpu,
             plan: &plan,
             bits,
             out,
+            upcoming: &mut self.upcoming,
         };
         for run in data.chunks(RUN) {
             table.look_up(self.cpu, run, ranks);
@@ -52,6 +55,7 @@ struct Walk<'a> {
     /// Where a kernel writes one part's bits, excess and all.
     bits: &'a mut [u8],
     out: &'a mut Vec<u8>,
+    upcoming: &'a mut Upcoming,
 }
 
 impl Walk<'_> {
@@ -65,7 +69,7 @@ impl Walk<'_> {
         // zero: it goes left after the real ranks, and makes the padding.
         let excess = len..len + GROUP;
         match part {
-            Part::Flat { depth: 0, .. } => {}
+            Part::Leaf(_) => {}
             Part::Flat { first_rank, depth } => {
                 ranks[excess].fill(first_rank);
                 flat::pack(
@@ -79,13 +83,12 @@ impl Walk<'_> {
             }
             Part::Fork {
                 right_rank,
-                left,
-                right,
+                children,
             } => {
-                let (left, right) = (self.plan.part(left), self.plan.part(right));
+                let [left, right] = self.plan.children(children);
                 let keep = match (left, right) {
-                    (Part::Flat { depth: 0, .. }, _) => Keep::Right,
-                    (_, Part::Flat { depth: 0, .. }) => Keep::Left,
+                    (Part::Leaf(_), _) => Keep::Right,
+                    (_, Part::Leaf(_)) => Keep::Left,
                     _ => Keep::Both,
                 };
                 ranks[excess].fill(0);
@@ -95,10 +98,16 @@ impl Walk<'_> {
                     ranks,
                     rights: spare,
                     bitmap,
+                    ahead: self.upcoming.take(groups),
                 }
                 .run(self.cpu, keep);
                 self.emit(len);
-                self.encode(left, len - rights, ranks, &mut spare[rights..]);
+                self.encode(
+                    left,
+                    len - rights,
+                    ranks,
+                    &mut spare[rights.next_multiple_of(VECTOR)..],
+                );
                 self.encode(right, rights, spare, ranks);
             }
         }

@@ -7,7 +7,7 @@
 use fearless_simd::{i16x16, prelude::*, u8x32, u16x16, u64x4};
 
 use super::GROUP;
-use crate::simd::{Cpu, HALF, Shuffles, VECTOR, dispatch, table};
+use crate::simd::{Ahead, Cpu, HALF, Shuffles, VECTOR, dispatch, table};
 
 /// The bytes that the kernels touch for `groups` groups.
 pub fn packed_room(groups: usize, depth: u8) -> usize {
@@ -37,8 +37,15 @@ pub fn pack(cpu: Cpu, depth: u8, first_rank: u8, ranks: &[[u8; GROUP]], packed: 
 }
 
 /// Unpacks leaf numbers and replaces each with its entry in `leaves`.
-pub fn unpack(cpu: Cpu, depth: u8, leaves: &[u8], packed: &[u8], out: &mut [[u8; GROUP]]) {
-    for_depth!(depth, cpu, unpack_vectors or unpack_scalar(leaves, packed, out));
+pub fn unpack(
+    cpu: Cpu,
+    depth: u8,
+    leaves: &[u8],
+    packed: &[u8],
+    out: &mut [[u8; GROUP]],
+    ahead: Ahead,
+) {
+    for_depth!(depth, cpu, unpack_vectors or unpack_scalar(leaves, packed, out, ahead));
 }
 
 #[inline(always)]
@@ -74,7 +81,11 @@ fn unpack_vectors<S: Shuffles, const DEPTH: usize>(
     leaves: &[u8],
     packed: &[u8],
     out: &mut [[u8; GROUP]],
+    mut ahead: Ahead,
 ) {
+    if DEPTH.is_power_of_two() {
+        return unpack_within_bytes::<S, DEPTH>(simd, leaves, packed, out, ahead);
+    }
     // A shuffle reads 16 leaves. Each row holds its XOR with the row before,
     // and answers for all numbers from its own on, so earlier answers cancel.
     let row_count = (1_usize << DEPTH).div_ceil(HALF);
@@ -87,6 +98,7 @@ fn unpack_vectors<S: Shuffles, const DEPTH: usize>(
     }
 
     for (index, group) in out.iter_mut().enumerate() {
+        ahead.fetch();
         let window = &packed[index * HALF * DEPTH..][..HALF * DEPTH + HALF];
         for (step, out) in group.as_chunks_mut::<VECTOR>().0.iter_mut().enumerate() {
             let bytes = simd.load_halves(
@@ -101,6 +113,35 @@ fn unpack_vectors<S: Shuffles, const DEPTH: usize>(
                 symbols ^= simd.shuffle(changes, numbers - (row * HALF) as u8);
             }
             symbols.store_array(out);
+        }
+    }
+}
+
+/// Numbers of 1, 2 or 4 bits lie inside one nibble, and need no shifting into
+/// place: the table of leaves answers for each place.
+#[inline(always)]
+fn unpack_within_bytes<S: Shuffles, const DEPTH: usize>(
+    simd: S,
+    leaves: &[u8],
+    packed: &[u8],
+    out: &mut [[u8; GROUP]],
+    mut ahead: Ahead,
+) {
+    let spread = simd.load(&table!(VECTOR, |i| (i * DEPTH / 8) as u8));
+    let own_bits = simd.load(&table!(VECTOR, |i| (((1 << DEPTH) - 1) << (i * DEPTH % 8)) as u8));
+    let numbers = table!(HALF, |nibble| (nibble
+        >> ((nibble | HALF).trailing_zeros() as usize / DEPTH * DEPTH))
+        % (1 << DEPTH));
+    let by_nibble = simd.load_twice(&numbers.map(|number| leaves[number]));
+    for (index, group) in out.iter_mut().enumerate() {
+        ahead.fetch();
+        let window = &packed[index * HALF * DEPTH..][..HALF * DEPTH + HALF];
+        for (step, out) in group.as_chunks_mut::<VECTOR>().0.iter_mut().enumerate() {
+            let bytes = u16x16::from_bytes(
+                simd.shuffle(simd.load_twice(&window[4 * step * DEPTH..]), spread) & own_bits,
+            );
+            simd.shuffle(by_nibble, (bytes | bytes >> 4).to_bytes() & 0x0F)
+                .store_array(out);
         }
     }
 }
@@ -127,7 +168,12 @@ fn pack_scalar<const DEPTH: usize>(first_rank: u8, ranks: &[[u8; GROUP]], packed
     }
 }
 
-fn unpack_scalar<const DEPTH: usize>(leaves: &[u8], packed: &[u8], out: &mut [[u8; GROUP]]) {
+fn unpack_scalar<const DEPTH: usize>(
+    leaves: &[u8],
+    packed: &[u8],
+    out: &mut [[u8; GROUP]],
+    _: Ahead,
+) {
     let leaves = &leaves[..1 << DEPTH];
     for (index, eight) in out
         .as_flattened_mut()

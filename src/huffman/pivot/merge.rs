@@ -10,7 +10,7 @@
 use fearless_simd::{prelude::*, u8x32, u16x16, u32x8};
 
 use super::{GROUP, GroupBits};
-use crate::simd::{Cpu, HALF, SKIP, Shuffles, VECTOR, dispatch, table};
+use crate::simd::{Ahead, Cpu, HALF, SKIP, Shuffles, VECTOR, dispatch, table};
 
 /// What one side of a fork decoded to.
 #[derive(Clone, Copy)]
@@ -22,15 +22,28 @@ pub enum Child<'a> {
 }
 
 /// Fills `out` with the next symbol of `left` for each 0 in `bitmap`, and of
-/// `right` for each 1.
-pub fn merge(cpu: Cpu, bitmap: &[GroupBits], left: Child, right: Child, out: &mut [[u8; GROUP]]) {
+/// `right` for each 1. `bitmap` must have one group more than `out`.
+pub fn merge(
+    cpu: Cpu,
+    bitmap: &[GroupBits],
+    left: Child,
+    right: Child,
+    out: &mut [[u8; GROUP]],
+    ahead: Ahead,
+) {
     match (left, right) {
         (Child::Decoded(left), Child::Decoded(right)) => {
-            merge_sources(cpu, bitmap, left, right, out)
+            merge_sources(cpu, bitmap, left, right, out, ahead)
         }
-        (Child::Decoded(left), Child::Leaf(right)) => merge_sources(cpu, bitmap, left, right, out),
-        (Child::Leaf(left), Child::Decoded(right)) => merge_sources(cpu, bitmap, left, right, out),
-        (Child::Leaf(left), Child::Leaf(right)) => merge_sources(cpu, bitmap, left, right, out),
+        (Child::Decoded(left), Child::Leaf(right)) => {
+            merge_sources(cpu, bitmap, left, right, out, ahead)
+        }
+        (Child::Leaf(left), Child::Decoded(right)) => {
+            merge_sources(cpu, bitmap, left, right, out, ahead)
+        }
+        (Child::Leaf(left), Child::Leaf(right)) => {
+            merge_sources(cpu, bitmap, left, right, out, ahead)
+        }
     }
 }
 
@@ -40,50 +53,64 @@ fn merge_sources(
     left: impl Source,
     right: impl Source,
     out: &mut [[u8; GROUP]],
+    ahead: Ahead,
 ) {
-    dispatch!(cpu, simd => merge_vectors(simd, bitmap, left, right, out), else merge_scalar(bitmap, left, right, out));
+    dispatch!(cpu, simd => merge_vectors(simd, bitmap, left, right, out, ahead), else merge_scalar(bitmap, left, right, out));
 }
 
 /// A [`Child`] whose variant is known at compile time.
 trait Source: Copy {
-    /// The part that one group can use, from `start` on.
-    fn window(self, start: usize) -> Self;
-    fn symbol(self, at: usize) -> u8;
-    /// The 16 symbols from `low` on, and the 16 from `high` on.
-    fn halves<S: Shuffles>(self, simd: S, low: usize, high: usize) -> u8x32<S>;
+    /// The part that one group can use.
+    fn window(self) -> Self;
+    fn skip(self, count: usize) -> Self;
+    fn eight(self) -> [u8; 8];
+    /// Shuffles, in each half, the 16 symbols from that half's start on.
+    fn pick<S: Shuffles>(self, simd: S, starts: [usize; 2], indices: u8x32<S>) -> u8x32<S>;
 }
 
 impl Source for &[u8] {
     #[inline(always)]
-    fn window(self, start: usize) -> Self {
-        &self[start..start + GROUP + HALF]
+    fn window(self) -> Self {
+        &self[..GROUP + HALF]
     }
 
     #[inline(always)]
-    fn symbol(self, at: usize) -> u8 {
-        self[at]
+    fn skip(self, count: usize) -> Self {
+        &self[count..]
     }
 
     #[inline(always)]
-    fn halves<S: Shuffles>(self, simd: S, low: usize, high: usize) -> u8x32<S> {
-        simd.load_halves(&self[low..], &self[high..])
+    fn eight(self) -> [u8; 8] {
+        self[..8].as_chunks().0[0]
+    }
+
+    #[inline(always)]
+    fn pick<S: Shuffles>(self, simd: S, [low, high]: [usize; 2], indices: u8x32<S>) -> u8x32<S> {
+        simd.shuffle(simd.load_halves(&self[low..], &self[high..]), indices)
     }
 }
 
 impl Source for u8 {
     #[inline(always)]
-    fn window(self, _: usize) -> Self {
+    fn window(self) -> Self {
         self
     }
 
     #[inline(always)]
-    fn symbol(self, _: usize) -> u8 {
+    fn skip(self, _: usize) -> Self {
         self
     }
 
     #[inline(always)]
-    fn halves<S: Shuffles>(self, simd: S, _: usize, _: usize) -> u8x32<S> {
-        simd.splat_u8x32(self)
+    fn eight(self) -> [u8; 8] {
+        [self; 8]
+    }
+
+    #[inline(always)]
+    fn pick<S: Shuffles>(self, _: S, _: [usize; 2], indices: u8x32<S>) -> u8x32<S> {
+        // Shuffles are the scarce operation, and a comparison does as well here.
+        let is_skipped = indices.cast_signed().simd_lt(0).to_vector().to_bytes();
+        !is_skipped & self
     }
 }
 
@@ -91,28 +118,34 @@ impl Source for u8 {
 fn merge_vectors<S: Shuffles>(
     simd: S,
     bitmap: &[GroupBits],
-    left: impl Source,
-    right: impl Source,
+    mut lefts: impl Source,
+    mut rights: impl Source,
     out: &mut [[u8; GROUP]],
+    mut ahead: Ahead,
 ) {
     // Of the `i` symbols before position `i`, those that did not come from the
     // right came from the left. The subtraction also flips `SKIP`.
     let positions = simd.load_twice(&table!(HALF, |i| SKIP + i as u8));
-    let (mut lefts, mut rights) = (0, 0);
-    for (bits, out) in bitmap.iter().zip(out) {
-        let (left, right) = (left.window(lefts), right.window(rights));
+    // The first steps towards the indices are slow, so they run one group ahead.
+    let mut next = Nibbles::of(simd, &bitmap[0]);
+    for ((bits, next_bits), out) in bitmap.iter().zip(&bitmap[1..]).zip(out) {
+        ahead.fetch();
+        let (left, right) = (lefts.window(), rights.window());
+        let indices = next.right_indices(simd);
+        next = Nibbles::of(simd, next_bits);
         let ones = ones_before_each_half(bits);
-        let indices = right_indices(simd, bits);
         for (step, out) in out.as_chunks_mut::<VECTOR>().0.iter_mut().enumerate() {
             let (low, high) = (2 * step, 2 * step + 1);
-            let from_left = left.halves(simd, low * HALF - ones[low], high * HALF - ones[high]);
-            let from_right = right.halves(simd, ones[low], ones[high]);
-            let merged = simd.shuffle(from_left, positions - indices[step])
-                | simd.shuffle(from_right, indices[step]);
-            merged.store_array(out);
+            let from_left = left.pick(
+                simd,
+                [low * HALF - ones[low], high * HALF - ones[high]],
+                positions - indices[step],
+            );
+            let from_right = right.pick(simd, [ones[low], ones[high]], indices[step]);
+            (from_left | from_right).store_array(out);
         }
-        rights += ones[GROUP / HALF];
-        lefts += GROUP - ones[GROUP / HALF];
+        let all_ones = ones[GROUP / HALF];
+        (lefts, rights) = (lefts.skip(GROUP - all_ones), rights.skip(all_ones));
     }
 }
 
@@ -120,40 +153,59 @@ fn merge_vectors<S: Shuffles>(
 #[inline(always)]
 fn ones_before_each_half(bits: &GroupBits) -> [usize; GROUP / HALF + 1] {
     let mut ones = [0; GROUP / HALF + 1];
-    for (half, &pair) in bits.as_chunks().0.iter().enumerate() {
-        ones[half + 1] = ones[half] + u16::from_le_bytes(pair).count_ones() as usize;
+    for (index, &word) in bits.as_chunks().0.iter().enumerate() {
+        let (word, before) = (u64::from_le_bytes(word), ones[4 * index]);
+        ones[4 * index + 1] = before + (word as u16).count_ones() as usize;
+        ones[4 * index + 2] = before + (word as u32).count_ones() as usize;
+        ones[4 * index + 3] = before + (word << 16).count_ones() as usize;
+        ones[4 * index + 4] = before + word.count_ones() as usize;
     }
     ones
 }
 
-/// For each bit, the number of ones before it among its 16, plus `SKIP` if it
-/// is a zero: the shuffle that puts the right child's symbols in place.
-#[inline(always)]
-fn right_indices<S: Shuffles>(simd: S, bits: &GroupBits) -> [u8x32<S>; GROUP / VECTOR] {
-    /// Deals the 16-bit words to the two halves in turn, a byte to each 16-bit lane.
-    const DEAL: [u8; VECTOR] = table!(VECTOR, |i| match i % 2 {
-        0 => (i % HALF / 4 * 4 + i / HALF * 2 + i / 2 % 2) as u8,
-        _ => SKIP,
-    });
-    const ONES: [u8; HALF] = table!(HALF, |nibble| nibble.count_ones() as u8);
-    /// For each bit of a nibble, the index that it would have with no nibble before it.
-    const WITHIN: [[u8; HALF]; 4] = table!(4, |bit| nibble_indices(bit));
+/// A group's bitmap with four bits to a byte. The 16-bit words go to the two halves in turn.
+#[derive(Clone, Copy)]
+struct Nibbles<S: Shuffles> {
+    bits: u8x32<S>,
+    /// The ones in the earlier nibbles of the same word.
+    ones_before: u8x32<S>,
+}
 
-    let bytes = u16x16::from_bytes(simd.shuffle(simd.load_twice(bits), simd.load(&DEAL)));
-    let nibbles = (bytes | bytes << 4).to_bytes() & 0x0F;
-    // The product adds each of four bytes to those above it.
-    let ones = u32x8::from_bytes(simd.shuffle(simd.load_twice(&ONES), nibbles));
-    let ones_before = (ones * 0x0101_0100).to_bytes();
-
-    let mut by_bit = [ones_before; 4];
-    for (indices, within) in by_bit.iter_mut().zip(&WITHIN) {
-        *indices += simd.shuffle(simd.load_twice(within), nibbles);
+impl<S: Shuffles> Nibbles<S> {
+    #[inline(always)]
+    fn of(simd: S, bits: &GroupBits) -> Self {
+        /// Gives each byte a 16-bit lane.
+        const DEAL: [u8; VECTOR] = table!(VECTOR, |i| match i % 2 {
+            0 => (i % HALF / 4 * 4 + i / HALF * 2 + i / 2 % 2) as u8,
+            _ => SKIP,
+        });
+        const ONES: [u8; HALF] = table!(HALF, |nibble| nibble.count_ones() as u8);
+        let bytes = u16x16::from_bytes(simd.shuffle(simd.load_twice(bits), simd.load(&DEAL)));
+        let bits = (bytes | bytes << 4).to_bytes() & 0x0F;
+        // The product adds each of four bytes to those above it.
+        let ones = u32x8::from_bytes(simd.shuffle(simd.load_twice(&ONES), bits));
+        Self {
+            bits,
+            ones_before: (ones * 0x0101_0100).to_bytes(),
+        }
     }
-    let low_bits = simd.zip_bytes(by_bit[0], by_bit[1]);
-    let high_bits = simd.zip_bytes(by_bit[2], by_bit[3]);
-    let [first, second] = simd.zip_pairs(low_bits[0], high_bits[0]);
-    let [third, fourth] = simd.zip_pairs(low_bits[1], high_bits[1]);
-    [first, second, third, fourth]
+
+    /// For each bit, the number of ones before it among its 16, plus `SKIP` if it
+    /// is a zero: the shuffle that puts the right child's symbols in place.
+    #[inline(always)]
+    fn right_indices(self, simd: S) -> [u8x32<S>; GROUP / VECTOR] {
+        /// For each bit of a nibble, the index that it would have with no nibble before it.
+        const WITHIN: [[u8; HALF]; 4] = table!(4, |bit| nibble_indices(bit));
+        let mut by_bit = [self.ones_before; 4];
+        for (indices, within) in by_bit.iter_mut().zip(&WITHIN) {
+            *indices += simd.shuffle(simd.load_twice(within), self.bits);
+        }
+        let low_bits = simd.zip_bytes(by_bit[0], by_bit[1]);
+        let high_bits = simd.zip_bytes(by_bit[2], by_bit[3]);
+        let [first, second] = simd.zip_pairs(low_bits[0], high_bits[0]);
+        let [third, fourth] = simd.zip_pairs(low_bits[1], high_bits[1]);
+        [first, second, third, fourth]
+    }
 }
 
 const fn nibble_indices(bit: usize) -> [u8; HALF] {
@@ -169,26 +221,22 @@ const fn nibble_indices(bit: usize) -> [u8; HALF] {
 
 fn merge_scalar(
     bitmap: &[GroupBits],
-    left: impl Source,
-    right: impl Source,
+    mut lefts: impl Source,
+    mut rights: impl Source,
     out: &mut [[u8; GROUP]],
 ) {
-    let (mut lefts, mut rights) = (0, 0);
-    for (bits, out) in bitmap.iter().zip(out) {
-        for (&byte, out) in bits.iter().zip(out.as_chunks_mut::<8>().0) {
-            let (left, right) = (left.window(lefts), right.window(rights));
-            let mut ones = 0;
-            for (i, slot) in out.iter_mut().enumerate() {
-                let goes_right = byte >> i & 1 == 1;
-                *slot = std::hint::select_unpredictable(
-                    goes_right,
-                    right.symbol(ones),
-                    left.symbol(i - ones),
-                );
-                ones += usize::from(goes_right);
-            }
-            rights += ones;
-            lefts += 8 - ones;
+    for (&byte, out) in bitmap
+        .as_flattened()
+        .iter()
+        .zip(out.as_flattened_mut().as_chunks_mut::<8>().0)
+    {
+        let (left, right) = (lefts.eight(), rights.eight());
+        let mut ones = 0;
+        for (i, slot) in out.iter_mut().enumerate() {
+            let goes_right = byte >> i & 1 == 1;
+            *slot = std::hint::select_unpredictable(goes_right, right[ones], left[i - ones]);
+            ones += usize::from(goes_right);
         }
+        (lefts, rights) = (lefts.skip(8 - ones), rights.skip(ones));
     }
 }

@@ -19,21 +19,30 @@ mod merge;
 mod partition;
 mod plan;
 mod rank;
+mod routes;
 pub mod shape;
 
 pub use decode::Decoder;
 pub use encode::Encoder;
 
-/// Symbols that go through the tree together. Longer runs spread the cost of
-/// visiting each node; shorter ones stay in the first-level cache.
-pub const RUN: usize = 16 * 1024;
+use super::header::MAX_DEPTH;
+use crate::bytes::LINE;
+use crate::simd::VECTOR;
+
+/// Symbols that go through the tree together. Each visit to a node costs a few
+/// wrong branch predictions and some padding, which a long run spreads thin.
+pub const RUN: usize = 64 * 1024;
 
 /// Kernels work on whole groups of this many symbols, and so have no tails to
 /// handle. What they make of the excess in the last group is ignored.
 const GROUP: usize = 128;
 
-/// Room past the last symbol of a buffer: the rest of a group, and a vector.
-const SLACK: usize = GROUP + crate::simd::VECTOR;
+/// The size of a scratch buffer for a block of `len` symbols. Besides a run it has
+/// room for what kernels touch past the end, and for aligning a child at each level.
+fn room_for(len: usize) -> usize {
+    const SLACK: usize = 3 * GROUP + MAX_DEPTH * VECTOR;
+    (len.min(RUN) + SLACK).next_multiple_of(LINE)
+}
 
 /// One bit for each symbol of a group, lowest first. 1 means right.
 type GroupBits = [u8; GROUP / 8];

@@ -4,13 +4,19 @@
 //! - One comparison makes 32 bits of the bitmap.
 //! - One shuffle gathers the left ranks at the front of 16 bytes and the right
 //!   ones, backwards, at the end. A fixed shuffle turns those around.
+//! - Table offsets and store positions are worked out by vectors for a whole
+//!   batch first. Their types are too small to need bounds checks.
 //! - Stores are whole vectors. The next one overwrites the excess.
 //! - Nothing is kept for a child that is a leaf, which has no more bits to write.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{prelude::*, u8x32};
 
+use super::routes::{BATCH, HALVES, LEFT, RIGHT, Routes, entry};
 use super::{GROUP, GroupBits};
-use crate::simd::{Cpu, HALF, Shuffles, VECTOR, dispatch, table};
+use crate::simd::{Ahead, Cpu, HALF, Shuffles, VECTOR, dispatch, table};
+
+/// Room for a store at any position that a byte can name.
+const WINDOW: usize = u8::MAX as usize + HALF;
 
 /// The children whose ranks are needed further down.
 #[derive(Clone, Copy)]
@@ -29,6 +35,7 @@ pub struct Partition<'a> {
     pub rights: &'a mut [u8],
     /// The output. Its length says how many groups there are.
     pub bitmap: &'a mut [GroupBits],
+    pub ahead: Ahead,
 }
 
 impl Partition<'_> {
@@ -49,42 +56,57 @@ impl Partition<'_> {
 
     #[inline(always)]
     fn vectors<S: Shuffles, const KEEP_LEFT: bool, const KEEP_RIGHT: bool>(self, simd: S) -> usize {
+        let Self {
+            right_rank,
+            mut ranks,
+            mut rights,
+            bitmap,
+            mut ahead,
+        } = self;
         let backwards = simd.load_twice(&table!(HALF, |i| (HALF - 1 - i) as u8));
-        let right_rank = simd.splat_u8x32(self.right_rank);
-        let (mut lefts, mut rights) = (0, 0);
-        for (group, bits) in self.bitmap.iter_mut().enumerate() {
-            let input = &self.ranks[group * GROUP..][..GROUP];
-            let mut vectors = [right_rank; GROUP / VECTOR];
-            for (step, vector) in vectors.iter_mut().enumerate() {
-                *vector = simd.load(&input[step * VECTOR..]);
-            }
-            let left_window = &mut self.ranks[lefts..lefts + GROUP];
-            let right_window = &mut self.rights[rights..rights + GROUP];
-            let mut ones = 0;
-            for (step, bits) in bits.as_chunks_mut().0.iter_mut().enumerate() {
-                let mask = vectors[step].simd_ge(right_rank).to_bitmask() as u32;
-                *bits = mask.to_le_bytes();
-                let [a, b, c, d] = bits.map(usize::from);
-                let order = simd.load_halves(&OUTER[a], &OUTER[c])
-                    | simd.load_halves(inner(a, b), inner(c, d));
-                let sorted = simd.shuffle(vectors[step], order);
-                let middle = ones + (mask as u16).count_ones() as usize;
-                if KEEP_LEFT {
-                    let (low, high) = sorted.split();
-                    low.store_slice(&mut left_window[step * VECTOR - ones..][..HALF]);
-                    high.store_slice(&mut left_window[step * VECTOR + HALF - middle..][..HALF]);
+        let mut routes = Routes::default();
+        // `ranks` moves on with the left ranks, which trail the input by those that went right.
+        let mut ones = 0;
+        for batch in bitmap.chunks_mut(BATCH) {
+            compare(simd, &ranks[ones..], right_rank, batch);
+            routes.plan(simd, batch);
+            for ((outer, inner), ends) in routes
+                .outer
+                .iter()
+                .zip(&routes.inner)
+                .zip(&routes.ends)
+                .take(batch.len())
+            {
+                ahead.fetch();
+                let input = &ranks[ones..][..GROUP];
+                let mut vectors = [backwards; GROUP / VECTOR];
+                for (step, vector) in vectors.iter_mut().enumerate() {
+                    *vector = simd.load(&input[step * VECTOR..]);
                 }
-                if KEEP_RIGHT {
-                    let (low, high) = simd.shuffle(sorted, backwards).split();
-                    low.store_slice(&mut right_window[ones..][..HALF]);
-                    high.store_slice(&mut right_window[middle..][..HALF]);
+                let (left_window, right_window) = (&mut ranks[..WINDOW], &mut rights[..WINDOW]);
+                for (step, vector) in vectors.into_iter().enumerate() {
+                    let (low, high) = (2 * step, 2 * step + 1);
+                    let order = simd.load_halves(entry(outer[low]), entry(outer[high]))
+                        | simd.load_halves(entry(inner[low]), entry(inner[high]));
+                    let sorted = simd.shuffle(vector, order);
+                    let starts = [if step == 0 { &[0, 0] } else { &ends[low - 1] }, &ends[low]];
+                    if KEEP_LEFT {
+                        store_halves(sorted, left_window, [starts[0][LEFT], starts[1][LEFT]]);
+                    }
+                    if KEEP_RIGHT {
+                        store_halves(
+                            simd.shuffle(sorted, backwards),
+                            right_window,
+                            [starts[0][RIGHT], starts[1][RIGHT]],
+                        );
+                    }
                 }
-                ones += mask.count_ones() as usize;
+                let totals = ends[HALVES - 1].map(usize::from);
+                (ranks, rights) = (&mut ranks[totals[LEFT]..], &mut rights[totals[RIGHT]..]);
+                ones += totals[RIGHT];
             }
-            rights += ones;
-            lefts += GROUP - ones;
         }
-        rights
+        ones
     }
 
     fn scalar(self) -> usize {
@@ -110,37 +132,19 @@ impl Partition<'_> {
     }
 }
 
-/// By the first byte of a 16-bit mask: where its eight ranks go, at the two
-/// ends, around a gap of eight.
-static OUTER: [[u8; HALF]; 256] = table!(256, |bits| sort_order(bits, 0, HALF));
-
-/// By the second byte: the order of the other eight ranks, which fill that gap.
-/// Each has eight zeros on either side, so that a load can shift it.
-static INNER: [[u8; HALF]; 258] = table!(258, |row| match row {
-    1..=256 => sort_order(row - 1, 8, 8),
-    _ => [0; HALF],
-});
-
-/// The entry of [`INNER`] for `second`, moved to the gap that `first` leaves.
 #[inline(always)]
-fn inner(first: usize, second: usize) -> &'static [u8] {
-    &INNER.as_flattened()[second * HALF + 8 + first.count_ones() as usize..]
+fn compare<S: Shuffles>(simd: S, ranks: &[u8], right_rank: u8, bitmap: &mut [GroupBits]) {
+    for (bits, group) in bitmap.iter_mut().zip(ranks.as_chunks::<GROUP>().0) {
+        for (step, bits) in bits.as_chunks_mut().0.iter_mut().enumerate() {
+            let goes_right = simd.load(&group[step * VECTOR..]).simd_ge(right_rank);
+            *bits = (goes_right.to_bitmask() as u32).to_le_bytes();
+        }
+    }
 }
 
-/// Lists eight positions from `first` on: those with a 0 in `bits` forwards
-/// from the start, and those with a 1 backwards from `end`.
-const fn sort_order(bits: usize, first: u8, mut end: usize) -> [u8; HALF] {
-    let mut order = [0; HALF];
-    let (mut start, mut bit) = (0, 0);
-    while bit < 8 {
-        if bits >> bit & 1 == 0 {
-            order[start] = first + bit;
-            start += 1;
-        } else {
-            end -= 1;
-            order[end] = first + bit;
-        }
-        bit += 1;
-    }
-    order
+#[inline(always)]
+fn store_halves<S: Shuffles>(vector: u8x32<S>, window: &mut [u8], [low_at, high_at]: [u8; 2]) {
+    let (low, high) = vector.split();
+    low.store_slice(&mut window[usize::from(low_at)..][..HALF]);
+    high.store_slice(&mut window[usize::from(high_at)..][..HALF]);
 }

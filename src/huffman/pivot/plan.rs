@@ -1,78 +1,65 @@
 //! A tree as the pivoted layout sees it: forks on top, flat subtrees below.
 
-use crate::huffman::tree::{Fork, Node, Tree};
+use crate::huffman::tree::Leaf;
 
 /// Leaves are numbered from left to right. That number is a symbol's *rank*,
 /// so the symbols under any node have consecutive ranks.
 #[derive(Clone, Copy, Debug)]
 pub enum Part {
-    /// `2^depth` leaves, all `depth` levels down. A lone leaf has depth 0.
+    /// A leaf that is in no flat subtree.
+    Leaf(u8),
+    /// `2^depth` leaves, all `depth` levels down.
     Flat { first_rank: u8, depth: u8 },
-    /// Ranks from `right_rank` on go right. The children index the plan's parts.
-    Fork {
-        right_rank: u8,
-        left: u16,
-        right: u16,
-    },
+    /// Ranks from `right_rank` on go right. `children` is for [`Plan::children`].
+    Fork { right_rank: u8, children: u8 },
 }
 
 pub struct Plan {
-    parts: Vec<Part>,
+    children: Vec<[Part; 2]>,
     pub root: Part,
     /// The symbols in order of rank.
     pub symbols: Vec<u8>,
 }
 
 impl Plan {
-    pub fn new(tree: &Tree) -> Self {
-        let leaves = tree.forks().len() + 1;
+    pub fn new(leaves: &[Leaf]) -> Self {
+        let symbols = leaves.iter().map(|leaf| leaf.byte).collect();
         let mut plan = Self {
-            parts: Vec::with_capacity(2 * leaves),
-            root: Part::Flat {
-                first_rank: 0,
-                depth: 0,
-            },
-            symbols: Vec::with_capacity(leaves),
+            children: Vec::with_capacity(leaves.len()),
+            root: Part::Leaf(0),
+            symbols,
         };
-        plan.root = plan.add(tree, tree.root());
+        plan.root = plan.add(leaves, &mut 0, 0);
         plan
     }
 
-    pub fn part(&self, index: u16) -> Part {
-        self.parts[usize::from(index)]
+    /// Left, then right.
+    pub fn children(&self, index: u8) -> [Part; 2] {
+        self.children[usize::from(index)]
     }
 
-    fn add(&mut self, tree: &Tree, node: Node) -> Part {
-        let first_rank = self.symbols.len() as u8;
-        let Fork { left, right } = match node {
-            Node::Inner(number) => tree.fork(number),
-            Node::Leaf(symbol) => {
-                self.symbols.push(symbol);
-                return Part::Flat {
-                    first_rank,
-                    depth: 0,
-                };
-            }
-        };
-        let left = self.add(tree, left);
-        let right_rank = self.symbols.len() as u8;
-        let right = self.add(tree, right);
-        match (left, right) {
-            (Part::Flat { depth, .. }, Part::Flat { depth: other, .. }) if depth == other => {
-                Part::Flat {
-                    first_rank,
-                    depth: depth + 1,
-                }
-            }
-            _ => {
-                let index = self.parts.len() as u16;
-                self.parts.extend([left, right]);
-                Part::Fork {
-                    right_rank,
-                    left: index,
-                    right: index + 1,
-                }
-            }
+    /// Plans the node `level` levels down whose first leaf has `rank`, and moves that past its last.
+    fn add(&mut self, leaves: &[Leaf], rank: &mut usize, level: u8) -> Part {
+        let (first_rank, first) = (*rank as u8, leaves[*rank]);
+        let depth = first.depth - level;
+        let flat = leaves[*rank..].get(..1 << depth.min(9));
+        if let Some(flat) =
+            flat.filter(|flat| flat.iter().rev().all(|leaf| leaf.depth == first.depth))
+        {
+            *rank += flat.len();
+            return if depth == 0 {
+                Part::Leaf(first.byte)
+            } else {
+                Part::Flat { first_rank, depth }
+            };
+        }
+        let left = self.add(leaves, rank, level + 1);
+        let right_rank = *rank as u8;
+        let right = self.add(leaves, rank, level + 1);
+        self.children.push([left, right]);
+        Part::Fork {
+            right_rank,
+            children: (self.children.len() - 1) as u8,
         }
     }
 }

@@ -1,62 +1,218 @@
 //! Trees with few forks and large flat subtrees.
 //!
-//! Each fork costs its symbols one pass in both directions, while a flat
-//! subtree costs one pass however deep it is. Leaves at equal depth can change
-//! places at no cost in size, so they are gathered into flat subtrees.
+//! Each fork costs its symbols one pass in both directions, while a flat subtree
+//! costs one pass however deep it is. So the symbols are sorted by count and cut
+//! into *groups* of `2^D`, and the heap builds a tree over the groups.
+//!
+//! Cutting only where Huffman's code lengths change would cost no size at all.
+//! The search here also *nudges* lengths, where that buys enough speed.
 
-use std::cmp::Reverse;
+use crate::huffman::frequency::Counts;
+use crate::huffman::tree::{Leaf, Tree, coded_bits};
+use crate::logarithm::log2;
 
-use crate::huffman::frequency::{Counts, SYMBOLS};
-use crate::huffman::tree::{Node, Tree};
+/// Saving every symbol a pass is worth this share of the size. If that makes the
+/// tree too large, the next is tried, and at last Huffman's own lengths.
+const PASS_WORTH: [f32; 2] = [0.02, 0.01];
 
-/// A tree with Huffman's code lengths, rearranged for speed. `None` for fewer
-/// than two symbols.
-pub fn flattened(counts: &Counts) -> Option<Tree> {
-    let count = |symbol: u8| u64::from(counts.0[usize::from(symbol)]);
-    let mut lengths = [0; SYMBOLS];
-    Tree::build(counts.present())?
-        .for_each_leaf(|symbol, code| lengths[usize::from(symbol)] = code.len);
-    let length = |symbol: u8| lengths[usize::from(symbol)];
+/// Too large is this much larger than Huffman's.
+const MOST_GROWTH: f32 = 0.005;
 
-    let mut symbols: Vec<u8> = counts.present().map(|(symbol, _)| symbol).collect();
-    symbols.sort_by_key(|&symbol| (length(symbol), Reverse(count(symbol))));
-    let mut groups = Vec::new();
-    for mut equals in symbols.chunk_by(|&a, &b| length(a) == length(b)) {
-        while !equals.is_empty() {
-            let (group, rest) = equals.split_at(1 << equals.len().ilog2());
-            groups.push(group);
-            equals = rest;
+/// Unpacking a flat subtree takes this share of a pass through a fork.
+const UNPACK_PASSES: f32 = 0.5;
+
+/// Visiting a group at all takes about as long as this share of a pass.
+const GROUP_PASSES: f32 = 0.006;
+
+/// How many cuts are tried between the nth symbol and the 2nth. Far down the
+/// list, a few symbols more or less in a group seldom matter.
+const CUTS_PER_DOUBLING: usize = 4;
+
+/// The leaves of the tree to use. `None` for fewer than two symbols.
+pub fn choose(counts: &Counts) -> Option<Vec<Leaf>> {
+    let symbols = Sorted::new(counts)?;
+    let fewest_bits = symbols.huffman_bits() as f32;
+    for worth in PASS_WORTH {
+        let leaves =
+            symbols.leaves(&symbols.nudged_groups(worth * fewest_bits / symbols.weight_from(0)));
+        if coded_bits(&leaves, counts) as f32 <= fewest_bits * (1.0 + MOST_GROWTH) {
+            return Some(leaves);
+        }
+    }
+    Some(symbols.leaves(&exact_groups(&Tree::build(counts.present())?)))
+}
+
+/// The largest groups that keep the code lengths of `tree`.
+fn exact_groups(tree: &Tree) -> Vec<Group> {
+    let mut leaves = tree.leaves();
+    leaves.sort_unstable_by_key(|leaf| leaf.depth);
+    let (mut groups, mut start) = (Vec::new(), 0);
+    for equals in leaves.chunk_by(|a, b| a.depth == b.depth) {
+        let end = start + equals.len();
+        while let Some(depth) = (end - start).checked_ilog2() {
+            groups.push(Group { start, depth });
+            start += 1 << depth;
+        }
+    }
+    groups
+}
+
+/// `2^depth` of the sorted symbols.
+#[derive(Clone, Copy, Default)]
+struct Group {
+    start: usize,
+    depth: u32,
+}
+
+impl Group {
+    fn end(self) -> usize {
+        self.start + (1 << self.depth)
+    }
+}
+
+/// The best way found to group the symbols before some cut.
+#[derive(Clone, Copy, Default)]
+struct Prefix {
+    last: Group,
+    /// In bits, passes included.
+    cost: f32,
+    /// The share of all codes that is still free. A node `n` levels down takes `2^-n`.
+    space: f32,
+    /// The cost, plus what that little space will cost the remaining symbols.
+    outlook: f32,
+}
+
+/// The symbols, most frequent first.
+struct Sorted {
+    bytes: Vec<u8>,
+    /// The sum of the counts from each symbol on, and a final 0.
+    sums: Vec<u32>,
+}
+
+impl Sorted {
+    fn new(counts: &Counts) -> Option<Self> {
+        // Counts stay below 2^24, so one small number sorts by count and then by byte.
+        let mut keys: Vec<u32> = counts
+            .present()
+            .map(|(byte, count)| !(count as u32) << 8 | u32::from(byte))
+            .collect();
+        keys.sort_unstable();
+        let bytes: Vec<u8> = keys.iter().map(|&key| key as u8).collect();
+        let mut sums = vec![0; bytes.len() + 1];
+        for (index, &byte) in bytes.iter().enumerate().rev() {
+            sums[index] = sums[index + 1] + counts.0[usize::from(byte)];
+        }
+        (bytes.len() > 1).then_some(Self { bytes, sums })
+    }
+
+    fn weight_from(&self, start: usize) -> f32 {
+        self.sums[start] as f32
+    }
+
+    fn weight(&self, group: Group) -> u32 {
+        self.sums[group.start] - self.sums[group.end()]
+    }
+
+    /// The size of Huffman's codes, which is the sum of all forks' weights. Sorted
+    /// counts need no heap: the rarest node is the next leaf or the next fork.
+    fn huffman_bits(&self) -> u64 {
+        let mut leaves = self.bytes.len();
+        let (mut forks, mut next_fork) = (vec![u32::MAX; leaves - 1], 0);
+        for fork in 0..forks.len() {
+            let mut weight = 0;
+            for _ in 0..2 {
+                let leaf = if leaves > 0 {
+                    self.sums[leaves - 1] - self.sums[leaves]
+                } else {
+                    u32::MAX
+                };
+                let takes_leaf = leaf <= forks[next_fork];
+                weight += leaf.min(forks[next_fork]);
+                leaves -= usize::from(takes_leaf);
+                next_fork += usize::from(!takes_leaf);
+            }
+            forks[fork] = weight;
+        }
+        forks.into_iter().map(u64::from).sum()
+    }
+
+    /// Good groups, if a pass costs each symbol as much as `pass_bits`: the best
+    /// prefix at each cut is extended by each size of group.
+    fn nudged_groups(&self, pass_bits: f32) -> Vec<Group> {
+        let len = self.bytes.len();
+        let mut best = vec![
+            Prefix {
+                outlook: f32::INFINITY,
+                ..Prefix::default()
+            };
+            len + 1
+        ];
+        best[0] = Prefix {
+            space: 1.0,
+            ..Prefix::default()
+        };
+        for start in 0..len {
+            let before = best[start];
+            if before.space == 0.0 {
+                continue;
+            }
+            for group in (0..=(len - start).ilog2()).map(|depth| Group { start, depth }) {
+                let spacing = 1 << (group.end() / CUTS_PER_DOUBLING).max(1).ilog2();
+                if (len - group.end()) & (spacing - 1) == 0 {
+                    self.extend(before, group, pass_bits, &mut best[group.end()]);
+                }
+            }
+        }
+        let earlier = |group: &Group| (group.start > 0).then(|| best[group.start].last);
+        std::iter::successors(Some(best[len].last), earlier).collect()
+    }
+
+    /// Tries `group` after `before`, at the levels just above and below its fair share of the space.
+    fn extend(&self, before: Prefix, group: Group, pass_bits: f32, best: &mut Prefix) {
+        let (weight, rest) = (self.weight(group) as f32, self.weight_from(group.end()));
+        let level_bits = 1.0 + pass_bits;
+        let unpack = if group.depth > 0 {
+            UNPACK_PASSES * weight
+        } else {
+            0.0
+        };
+        let fixed =
+            weight * group.depth as f32 + pass_bits * (unpack + GROUP_PASSES * self.weight_from(0));
+        let below = power_of_two_below(before.space * weight / (weight + rest));
+        for taken in [2.0 * below, below] {
+            let space = before.space - taken;
+            let cost = before.cost + fixed - level_bits * weight * log2(taken);
+            let outlook = cost - level_bits * rest * log2(space);
+            if outlook < best.outlook && (space > 0.0 || space == 0.0 && rest == 0.0) {
+                *best = Prefix {
+                    last: group,
+                    cost,
+                    space,
+                    outlook,
+                };
+            }
         }
     }
 
-    let weights = groups
-        .iter()
-        .map(|group| group.iter().copied().map(count).sum());
-    let mut tree = Tree::default();
-    match Tree::build((0..=u8::MAX).zip(weights)) {
-        Some(top) => graft(&top, top.root(), &groups, &mut tree),
-        None => flat_subtree(groups[0], &mut tree),
-    };
-    Some(tree)
-}
-
-/// Copies `top` into `tree`, with a flat subtree in place of each leaf.
-fn graft(top: &Tree, node: Node, groups: &[&[u8]], tree: &mut Tree) -> Node {
-    match node {
-        Node::Leaf(group) => flat_subtree(groups[usize::from(group)], tree),
-        Node::Inner(number) => {
-            let left = graft(top, top.fork(number).left, groups, tree);
-            let right = graft(top, top.fork(number).right, groups, tree);
-            tree.join(left, right)
+    fn leaves(&self, groups: &[Group]) -> Vec<Leaf> {
+        let weights = groups.iter().map(|&group| u64::from(self.weight(group)));
+        let top = Tree::build((0..=u8::MAX).zip(weights))
+            .map_or(vec![Leaf { byte: 0, depth: 0 }], |top| top.leaves());
+        let mut leaves = Vec::with_capacity(self.bytes.len());
+        for place in top {
+            let group = groups[usize::from(place.byte)];
+            let depth = place.depth + group.depth as u8;
+            leaves.extend(
+                self.bytes[group.start..group.end()]
+                    .iter()
+                    .map(|&byte| Leaf { byte, depth }),
+            );
         }
+        leaves
     }
 }
 
-fn flat_subtree(symbols: &[u8], tree: &mut Tree) -> Node {
-    if let [symbol] = symbols {
-        return Node::Leaf(*symbol);
-    }
-    let (left, right) = symbols.split_at(symbols.len() / 2);
-    let (left, right) = (flat_subtree(left, tree), flat_subtree(right, tree));
-    tree.join(left, right)
+/// The greatest power of two that is at most `x`: its exponent without its mantissa.
+fn power_of_two_below(x: f32) -> f32 {
+    f32::from_bits(x.to_bits() & f32::INFINITY.to_bits())
 }

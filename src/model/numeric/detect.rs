@@ -10,7 +10,7 @@ use super::period::{self, Pattern, ROW, Verdict};
 use super::planes;
 use crate::huffman::frequency::Counts;
 use crate::model::estimate::Estimate;
-use crate::simd::{Cpu, dispatch};
+use crate::simd::{Cpu, Upcoming, dispatch};
 
 /// Each section is judged by itself, so that the files of a tar can differ.
 /// It is a whole number of rows, so phases mean the same in all of them.
@@ -96,25 +96,48 @@ fn best_layout(cpu: Cpu, data: &[u8], Pattern { period, .. }: Pattern) -> Option
         dispatch!(cpu, Estimate::of(&counts)).block_bits(len)
     };
 
-    let (mut best, mut fewest_bits) = (None, WORTHWHILE * bits(sample, data.len()));
-    for layout in candidates(period) {
-        planes::split(cpu, layout, sample, planes);
-        let planes = planes.chunks(sample.len() / layout.width());
-        let total: f32 = planes
-            .map(|plane| bits(plane, data.len() / layout.width()))
+    let mut best = Trial {
+        layout: None,
+        bits: WORTHWHILE * bits(sample, data.len()),
+    };
+    let mut try_layout = |width: usize, transform, best: &mut Trial| {
+        let Some(layout) = Layout::new(width, transform) else {
+            return f32::INFINITY;
+        };
+        planes::split(cpu, layout, sample, planes, &mut Upcoming::default());
+        let total = planes
+            .chunks(sample.len() / width)
+            .map(|plane| bits(plane, data.len() / width))
             .sum();
-        if total < fewest_bits {
-            (best, fewest_bits) = (Some(layout), total);
+        if total < best.bits {
+            *best = Trial {
+                layout: Some(layout),
+                bits: total,
+            };
         }
+        total
+    };
+
+    // A period is one element, or a stereo pair of them.
+    let as_they_are = if period > 1 {
+        try_layout(period, Transform::None, &mut best)
+    } else {
+        f32::INFINITY
+    };
+    let as_differences = try_layout(period, Transform::Delta, &mut best);
+    if period.is_multiple_of(2) {
+        try_layout(period / 2, Transform::StereoDelta, &mut best);
     }
-    best
+    // These two only refine a winner. Channels that are much alike pass for single elements.
+    if as_they_are <= best.bits {
+        try_layout(period, Transform::Rotate, &mut best);
+    } else if as_differences <= best.bits {
+        try_layout(period, Transform::StereoDelta, &mut best);
+    }
+    best.layout
 }
 
-/// A period is one element, or two that are a stereo pair. Channels that are
-/// much alike also pass for single elements.
-fn candidates(period: usize) -> impl Iterator<Item = Layout> {
-    let single = Transform::ALL.map(|transform| Layout::new(period, transform));
-    let pair = Layout::new(period / 2, Transform::StereoDelta).filter(|_| period.is_multiple_of(2));
-    let is_useful = |layout: &Layout| layout.width() > 1 || layout.transform != Transform::None;
-    single.into_iter().chain([pair]).flatten().filter(is_useful)
+struct Trial {
+    layout: Option<Layout>,
+    bits: f32,
 }

@@ -27,6 +27,9 @@ const EQUAL: u8 = 16;
 /// The least gain in the summed score that chance does not explain.
 const SIGNIFICANT: i32 = SAMPLE as i32;
 
+/// Neighbours are a little alike in most data. A signal of single bytes must gain this much.
+const SMOOTH: i32 = 3 * SIGNIFICANT;
+
 /// Elements of `period` bytes, which start at `phase` modulo that.
 #[derive(Clone, Copy, Debug)]
 pub struct Pattern {
@@ -41,18 +44,14 @@ struct Columns([u8; ROW]);
 impl Columns {
     #[inline(always)]
     fn measure(data: &[u8], distance: usize) -> Self {
-        let spacing = (data.len() - ROW) / PIECES / ROW * ROW;
         let mut scores = [0_u8; ROW];
-        for piece in 0..PIECES {
-            for row in 0..ROWS_IN_PIECE {
-                let start = ROW + piece * spacing + row * ROW;
-                let (row, before) = (&data[start..][..ROW], &data[start - distance..][..ROW]);
-                for column in 0..ROW {
-                    // Doubling drops the top bit, which in a float is the sign.
-                    let difference = row[column].wrapping_sub(before[column]).wrapping_mul(2);
-                    let score = EQUAL.saturating_sub((difference as i8).unsigned_abs());
-                    scores[column] = scores[column].wrapping_add(score);
-                }
+        for start in sample_rows(data) {
+            let (row, before) = (&data[start..][..ROW], &data[start - distance..][..ROW]);
+            for column in 0..ROW {
+                // Doubling drops the top bit, which in a float is the sign.
+                let difference = row[column].wrapping_sub(before[column]).wrapping_mul(2);
+                scores[column] = scores[column]
+                    .wrapping_add(EQUAL.saturating_sub((difference as i8).unsigned_abs()));
             }
         }
         Self(scores)
@@ -77,14 +76,39 @@ impl Columns {
     }
 }
 
-/// The pattern of `section`, which is at least [`SHORTEST`] long.
+/// Where the rows of the sample start. Each has a row before it.
+#[inline(always)]
+fn sample_rows(data: &[u8]) -> impl Iterator<Item = usize> {
+    let spacing = (data.len() - ROW) / PIECES / ROW * ROW;
+    (0..PIECES * ROWS_IN_PIECE)
+        .map(move |row| row / ROWS_IN_PIECE * spacing + (1 + row % ROWS_IN_PIECE) * ROW)
+}
+
+/// Columns of digits have periods too, but nothing to gain from planes. Spaces or
+/// line ends tell text from a quiet signal that happens to stay among the letters.
+fn is_text(data: &[u8]) -> bool {
+    let (mut has_binary, mut has_gaps) = (false, false);
+    for start in sample_rows(data) {
+        for &byte in &data[start..][..ROW] {
+            let is_gap = (byte == b' ') | (byte.wrapping_sub(b'\t') <= b'\r' - b'\t');
+            has_gaps |= is_gap;
+            has_binary |= !is_gap & !byte.is_ascii_graphic();
+        }
+    }
+    has_gaps && !has_binary
+}
+
 pub enum Verdict {
     /// The one that the section before had fits here too.
     Same,
     Changed(Option<Pattern>),
 }
 
+/// Looks for a pattern in `section`, which is at least [`SHORTEST`] long.
 pub fn judge(cpu: Cpu, section: &[u8], before: Option<Pattern>) -> Verdict {
+    if is_text(section) {
+        return Verdict::Changed(None);
+    }
     let mut columns = [Columns([0; ROW]); PERIODS.len()];
     let mut gains = [0; PERIODS.len()];
     let baseline = dispatch!(cpu, {
@@ -99,7 +123,7 @@ pub fn judge(cpu: Cpu, section: &[u8], before: Option<Pattern>) -> Verdict {
     if best_gain < SIGNIFICANT {
         // A blank stretch of a scan or a silence in a recording suits any pattern.
         let is_blank = baseline > SAMPLE as i32 * i32::from(EQUAL) * 3 / 4;
-        return if is_blank || before.is_none() {
+        return if is_blank {
             Verdict::Same
         } else {
             Verdict::Changed(None)
@@ -112,6 +136,9 @@ pub fn judge(cpu: Cpu, section: &[u8], before: Option<Pattern>) -> Verdict {
         .position(|&gain| 5 * gain >= 4 * best_gain)
         .unwrap_or(0);
     let period = PERIODS[index];
+    if period == 1 && best_gain < SMOOTH {
+        return Verdict::Changed(None);
+    }
     let drop_at = |phase| columns[index].drop_at(period, phase);
     let phase = (0..period)
         .rev()

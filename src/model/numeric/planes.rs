@@ -4,10 +4,10 @@ use fearless_simd::{u8x32, u16x16, u32x8, u64x4};
 
 use super::layout::Layout;
 use super::{scalar, vector};
-use crate::bytes::scratch;
+use crate::bytes::aligned_scratch;
 use crate::error::Defect;
 use crate::model::plain::{PlainDecoder, PlainEncoder};
-use crate::simd::{Cpu, dispatch};
+use crate::simd::{Cpu, Upcoming, VECTOR, dispatch};
 
 /// Holds the buffer, so that it serves many blocks.
 pub struct Planes {
@@ -30,8 +30,8 @@ impl Planes {
         data: &[u8],
         out: &mut Vec<u8>,
     ) {
-        let planes = scratch(&mut self.buffer, data.len());
-        split(self.cpu, layout, data, planes);
+        let planes = aligned_scratch(&mut self.buffer, data.len());
+        split(self.cpu, layout, data, planes, plain.upcoming());
         for plane in planes.chunks(data.len() / layout.width()) {
             plain.encode_list(plane, out);
         }
@@ -44,11 +44,11 @@ impl Planes {
         input: &mut &[u8],
         out: &mut [u8],
     ) -> Result<(), Defect> {
-        let planes = scratch(&mut self.buffer, out.len());
+        let planes = aligned_scratch(&mut self.buffer, out.len());
         for plane in planes.chunks_mut(out.len() / layout.width()) {
             plain.decode_list(input, plane)?;
         }
-        join(self.cpu, layout, planes, out);
+        join(self.cpu, layout, planes, out, plain.upcoming());
         Ok(())
     }
 }
@@ -67,11 +67,11 @@ macro_rules! for_width {
 }
 
 /// Transforms whole elements, and puts byte 0 of each in the first plane, byte 1 in the next, and so on.
-pub fn split(cpu: Cpu, layout: Layout, data: &[u8], planes: &mut [u8]) {
-    let transform = layout.transform;
+pub fn split(cpu: Cpu, layout: Layout, data: &[u8], planes: &mut [u8], upcoming: &mut Upcoming) {
+    let (transform, ahead) = (layout.transform, upcoming.take(data.len() / VECTOR));
     macro_rules! kernel {
         ($width:literal, $lanes:ident, $lane:literal) => {{
-            let done = dispatch!(cpu, simd => vector::split::<_, $lanes<_>, $width, $lane>(simd, transform, data, planes), else 0..0);
+            let done = dispatch!(cpu, simd => vector::split::<_, $lanes<_>, $width, $lane>(simd, transform, data, planes, ahead), else 0..0);
             scalar::split::<$width>(transform, data, planes, 0..done.start);
             scalar::split::<$width>(transform, data, planes, done.end..data.len() / layout.width());
         }};
@@ -79,11 +79,11 @@ pub fn split(cpu: Cpu, layout: Layout, data: &[u8], planes: &mut [u8]) {
     for_width!(layout, kernel);
 }
 
-fn join(cpu: Cpu, layout: Layout, planes: &[u8], out: &mut [u8]) {
-    let transform = layout.transform;
+fn join(cpu: Cpu, layout: Layout, planes: &[u8], out: &mut [u8], upcoming: &mut Upcoming) {
+    let (transform, ahead) = (layout.transform, upcoming.take(out.len() / VECTOR));
     macro_rules! kernel {
         ($width:literal, $lanes:ident, $lane:literal) => {{
-            let done = dispatch!(cpu, simd => vector::join::<_, $lanes<_>, $width, $lane>(simd, transform, planes, out), else 0);
+            let done = dispatch!(cpu, simd => vector::join::<_, $lanes<_>, $width, $lane>(simd, transform, planes, out, ahead), else 0);
             scalar::join::<$width>(transform, planes, out, done..planes.len() / layout.width());
         }};
     }
@@ -97,7 +97,7 @@ mod tests {
 
     fn planes_of(cpu: Cpu, layout: Layout, data: &[u8]) -> Vec<u8> {
         let mut planes = vec![0; data.len()];
-        split(cpu, layout, data, &mut planes);
+        split(cpu, layout, data, &mut planes, &mut Upcoming::default());
         planes
     }
 
@@ -139,7 +139,7 @@ mod tests {
                         "{cpu:?} {layout:?}"
                     );
                     let mut out = vec![0; data.len()];
-                    join(cpu, layout, &expected, &mut out);
+                    join(cpu, layout, &expected, &mut out, &mut Upcoming::default());
                     assert_eq!(out, data, "{cpu:?} {layout:?}");
                 }
             }

@@ -4,9 +4,10 @@ use super::english;
 use crate::bytes::{take, take_byte};
 use crate::error::Defect;
 use crate::huffman::bits::BitReader;
+use crate::huffman::tree::Tree;
 use crate::huffman::{header, pivot, sequential};
 use crate::model::block::{Header, Kind, read_header};
-use crate::simd::Cpu;
+use crate::simd::{Cpu, Upcoming};
 
 pub struct PlainDecoder {
     pivot: pivot::Decoder,
@@ -17,6 +18,10 @@ impl PlainDecoder {
         Self {
             pivot: pivot::Decoder::new(cpu),
         }
+    }
+
+    pub fn upcoming(&mut self) -> &mut Upcoming {
+        &mut self.pivot.upcoming
     }
 
     /// Fills `out` from a list of plain blocks.
@@ -37,13 +42,17 @@ impl PlainDecoder {
             Kind::Stored => out.copy_from_slice(take(input, out.len())?),
             Kind::Fill => out.fill(take_byte(input)?),
             Kind::Sequential => {
-                sequential::decode(&header::read(&mut bits)?, &mut bits, out)?;
+                sequential::decode(
+                    &Tree::from_leaves(&header::read(&mut bits)?),
+                    &mut bits,
+                    out,
+                )?;
                 *input = bits.finish()?;
             }
             Kind::Pivoted => {
-                let tree = header::read(&mut bits)?;
+                let leaves = header::read(&mut bits)?;
                 *input = bits.finish()?;
-                self.pivot.decode(&tree, input, out)?;
+                self.pivot.decode(&leaves, input, out)?;
             }
             Kind::English => {
                 sequential::decode(&english::TREE, &mut bits, out)?;

@@ -4,10 +4,10 @@ use super::split::{self, Span};
 use super::{alphabet, english};
 use crate::huffman::bits::BitWriter;
 use crate::huffman::frequency::Counts;
-use crate::huffman::tree::Tree;
+use crate::huffman::tree::{Leaf, Tree, coded_bits};
 use crate::huffman::{header, pivot, sequential};
 use crate::model::block::{Extent, Kind, write_header};
-use crate::simd::Cpu;
+use crate::simd::{Cpu, Upcoming};
 
 /// Below this, the padding at each node costs more than the pivoted layout's speed is worth.
 const SHORTEST_PIVOTED: usize = 512;
@@ -21,9 +21,6 @@ const WORTHWHILE: f32 = 0.99;
 /// A sample that was this far off has missed something, so everything is counted.
 const MISLEADING: f32 = 1.08;
 
-/// The sample of a shorter span is too small to make a good tree from.
-const SHORTEST_SAMPLED: usize = 48 << 10;
-
 pub struct PlainEncoder {
     cpu: Cpu,
     pivot: pivot::Encoder,
@@ -35,6 +32,10 @@ impl PlainEncoder {
             cpu,
             pivot: pivot::Encoder::new(cpu),
         }
+    }
+
+    pub fn upcoming(&mut self) -> &mut Upcoming {
+        &mut self.pivot.upcoming
     }
 
     /// Appends a whole list of blocks for `data`.
@@ -52,23 +53,28 @@ impl PlainEncoder {
     }
 
     fn encode_span(&mut self, data: &[u8], mut span: Span, extent: Extent, out: &mut Vec<u8>) {
-        let most_bits = WORTHWHILE * 8.0 * data.len() as f32;
-        let expected_bits = span.bits();
-        if expected_bits > most_bits && data.len() > LONGEST_ENGLISH {
+        if span.bits() > WORTHWHILE * 8.0 * data.len() as f32 && data.len() > LONGEST_ENGLISH {
             return store(data, extent, out);
         }
         let is_sampled = !span.is_exact();
-        if is_sampled && data.len() < SHORTEST_SAMPLED {
-            return self.encode_span(data, Span::exact(self.cpu, data), extent, out);
-        }
         if is_sampled {
             alphabet::complete(self.cpu, &mut span.counts, data);
         }
+        let leaves = match data.len() {
+            ..SHORTEST_PIVOTED => Tree::build(span.counts.present()).map(|tree| tree.leaves()),
+            _ => pivot::shape::choose(&span.counts),
+        };
+        let Some(leaves) = leaves else {
+            write_header(Kind::Fill, extent, out);
+            return out.push(data[0]);
+        };
 
         let start = out.len();
-        self.encode_counted(data, &span.counts, extent, out);
-        let bits = 8.0 * (out.len() - start) as f32;
-        if is_sampled && bits > MISLEADING * expected_bits.max(data.len() as f32) {
+        self.write_coded(data, &span.counts, &leaves, extent, out);
+        let scale = data.len() as f32 / span.estimate.total;
+        let expected_bits = header::size_in_bits(leaves.len()) as f32
+            + scale * coded_bits(&leaves, &span.counts) as f32;
+        if is_sampled && 8.0 * (out.len() - start) as f32 > MISLEADING * expected_bits {
             out.truncate(start);
             self.encode_span(data, Span::exact(self.cpu, data), extent, out);
         } else if out.len() - start > data.len() {
@@ -77,34 +83,31 @@ impl PlainEncoder {
         }
     }
 
-    fn encode_counted(&mut self, data: &[u8], counts: &Counts, extent: Extent, out: &mut Vec<u8>) {
-        let is_short = data.len() < SHORTEST_PIVOTED;
-        let tree = if is_short {
-            Tree::build(counts.present())
-        } else {
-            pivot::shape::flattened(counts)
-        };
-        let Some(tree) = tree else {
-            write_header(Kind::Fill, extent, out);
-            return out.push(data[0]);
-        };
+    fn write_coded(
+        &mut self,
+        data: &[u8],
+        counts: &Counts,
+        leaves: &[Leaf],
+        extent: Extent,
+        out: &mut Vec<u8>,
+    ) {
         let mut bits = BitWriter::default();
         if data.len() <= LONGEST_ENGLISH
-            && english::coded_bits(counts) < bits_with_header(&tree, counts)
+            && english::coded_bits(counts) < bits_with_header(leaves, counts)
         {
             write_header(Kind::English, extent, out);
             sequential::encode(&english::TREE, data, &mut bits);
             bits.finish(out);
-        } else if is_short {
+        } else if data.len() < SHORTEST_PIVOTED {
             write_header(Kind::Sequential, extent, out);
-            header::write(&tree, &mut bits);
-            sequential::encode(&tree, data, &mut bits);
+            header::write(leaves, &mut bits);
+            sequential::encode(&Tree::from_leaves(leaves), data, &mut bits);
             bits.finish(out);
         } else {
             write_header(Kind::Pivoted, extent, out);
-            header::write(&tree, &mut bits);
+            header::write(leaves, &mut bits);
             bits.finish(out);
-            self.pivot.encode(&tree, data, out);
+            self.pivot.encode(leaves, data, out);
         }
     }
 }
@@ -114,10 +117,6 @@ pub fn store(data: &[u8], extent: Extent, out: &mut Vec<u8>) {
     out.extend_from_slice(data);
 }
 
-fn bits_with_header(tree: &Tree, counts: &Counts) -> u64 {
-    let mut bits = header::size_in_bits(tree.forks().len() + 1) as u64;
-    tree.for_each_leaf(|byte, code| {
-        bits += u64::from(counts.0[usize::from(byte)]) * code.len as u64
-    });
-    bits
+fn bits_with_header(leaves: &[Leaf], counts: &Counts) -> u64 {
+    header::size_in_bits(leaves.len()) as u64 + coded_bits(leaves, counts)
 }

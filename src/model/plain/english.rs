@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use crate::huffman::frequency::{Counts, SYMBOLS};
-use crate::huffman::tree::{Node, Tree};
+use crate::huffman::tree::{Leaf, Tree};
 
 /// Code lengths and the bytes that have them. The test below derives them.
 const SHORT_CODES: &[(u8, &[u8])] = &[
@@ -32,22 +32,14 @@ static LENGTHS: LazyLock<[u8; SYMBOLS]> = LazyLock::new(|| {
     lengths
 });
 
-/// The canonical tree: at each depth the leaves come first, in byte order.
+/// The canonical tree: its leaves are in order of depth, and then of byte.
 pub static TREE: LazyLock<Tree> = LazyLock::new(|| {
-    let (mut tree, mut forks) = (Tree::default(), Vec::new());
-    for depth in (1..=LONGEST).rev() {
-        let leaves = (0..=u8::MAX)
-            .filter(|&byte| LENGTHS[usize::from(byte)] == depth)
-            .map(Node::Leaf);
-        let level: Vec<Node> = leaves.chain(forks).collect();
-        forks = level
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&[left, right]| tree.join(left, right))
-            .collect();
-    }
-    tree
+    let mut leaves: Vec<_> = (0..=u8::MAX)
+        .zip(*LENGTHS)
+        .map(|(byte, depth)| Leaf { byte, depth })
+        .collect();
+    leaves.sort_by_key(|leaf| leaf.depth);
+    Tree::from_leaves(&leaves)
 });
 
 pub fn coded_bits(counts: &Counts) -> u64 {

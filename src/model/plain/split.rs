@@ -13,13 +13,14 @@ const SEGMENT: usize = 16 << 10;
 /// Up to this length, counting everything costs little.
 const LONGEST_UNSAMPLED: usize = 2 * SEGMENT;
 
-/// The sample is the first `PIECE` bytes of every `STRIDE`. The stride is no
+/// The sample is the first 32 bytes of every `STRIDE`. The stride is no
 /// power of two, so that it does not keep step with records.
-const PIECE: usize = 32;
 const STRIDE: usize = 208;
 
-/// A new tree takes time in both directions, so it must save this many bits beyond its header.
-const NEW_TREE_BITS: f32 = 1000.0;
+/// A new tree takes time in both directions, so it must save this many bits
+/// beyond its header, and this many more for each leaf.
+const NEW_TREE_BITS: f32 = 1500.0;
+const NEW_LEAF_BITS: f32 = 32.0;
 
 /// Bytes that share a tree.
 pub struct Span {
@@ -57,7 +58,7 @@ impl Span {
 pub fn spans(cpu: Cpu, data: &[u8]) -> Vec<Span> {
     let mut spans: Vec<Span> = Vec::new();
     for segment in data.chunks(SEGMENT) {
-        let counts = if data.len() <= LONGEST_UNSAMPLED {
+        let counts = if data.len() <= LONGEST_UNSAMPLED || segment.len() < STRIDE {
             Counts::of(segment)
         } else {
             sample(segment)
@@ -73,7 +74,8 @@ fn extend(spans: &mut Vec<Span>, next: Span) {
         let mut counts = last.counts.clone();
         counts += &next.counts;
         let joined = Span::new(last.len + next.len, counts);
-        if joined.bits() <= last.bits() + next.bits() + NEW_TREE_BITS {
+        let time = NEW_TREE_BITS + NEW_LEAF_BITS * next.estimate.symbols as f32;
+        if joined.bits() <= last.bits() + next.bits() + time {
             *last = joined;
             return;
         }
@@ -82,9 +84,11 @@ fn extend(spans: &mut Vec<Span>, next: Span) {
 }
 
 fn sample(segment: &[u8]) -> Counts {
-    Counts::of_pieces(
+    Counts::of_rows(
         segment
-            .chunks(STRIDE)
-            .map(|stride| &stride[..PIECE.min(stride.len())]),
+            .as_chunks::<STRIDE>()
+            .0
+            .iter()
+            .filter_map(|stride| stride.first_chunk()),
     )
 }

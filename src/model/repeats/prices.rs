@@ -3,7 +3,7 @@
 use super::streams::Streams;
 use super::symbols::*;
 use crate::huffman::frequency::{Counts, SYMBOLS};
-use crate::model::estimate::log2;
+use crate::logarithm::log2;
 
 /// Prices are in this fraction of a bit.
 const BIT: u32 = 16;

@@ -81,7 +81,7 @@ struct Field {
 /// The header that the compressor writes for `tree`, cut into its nodes.
 fn header_fields(tree: &Tree) -> Vec<Field> {
     let (mut writer, mut bytes) = (BitWriter::default(), Vec::new());
-    write_header(tree, &mut writer);
+    write_header(&tree.leaves(), &mut writer);
     writer.finish(&mut bytes);
     let mut bits = bytes.iter().flat_map(|byte| {
         (0..8)

@@ -8,15 +8,38 @@ use std::{fs, process, thread};
 use nix::sys::signal::Signal::{
     self, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGVTALRM, SIGXCPU, SIGXFSZ,
 };
-use nix::sys::signal::{SigSet, kill};
+use nix::sys::signal::{SigSet, SigmaskHow, kill};
 use nix::unistd::Pid;
 
 /// huff sends this to itself. Its number is higher than the fatal ones', so it is taken after them.
 const MARKER: Signal = SIGVTALRM;
 
+const FATAL: [Signal; 5] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU];
+
 /// Makes a write past `ulimit -f` fail with an error, where it would kill the process.
 pub fn survive_file_size_limit() {
     let _ = SigSet::from(SIGXFSZ).thread_block();
+}
+
+/// Makes fatal signals wait until this is dropped.
+pub struct SignalDelay(Option<SigSet>);
+
+impl SignalDelay {
+    pub fn start() -> Self {
+        Self(
+            SigSet::from_iter(FATAL)
+                .thread_swap_mask(SigmaskHow::SIG_BLOCK)
+                .ok(),
+        )
+    }
+}
+
+impl Drop for SignalDelay {
+    fn drop(&mut self) {
+        let _ = self
+            .0
+            .map(|blocked_before| blocked_before.thread_set_mask());
+    }
 }
 
 /// A thread that cleans up before a signal ends the process.
@@ -28,7 +51,7 @@ pub struct SignalWatch {
 impl SignalWatch {
     /// Call it while no other thread runs, since threads inherit what is blocked.
     pub fn start(clean_up: fn()) -> Self {
-        let watched = SigSet::from_iter([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, MARKER]);
+        let watched = SigSet::from_iter(FATAL) | MARKER;
         let _ = watched.thread_block();
         let (sender, markers) = mpsc::channel();
         let watch = move || {

@@ -1,0 +1,70 @@
+//! The commands that are compared.
+
+pub struct Tool {
+    /// Its name and level.
+    pub label: String,
+    /// Filters, from standard input to standard output.
+    pub compress: String,
+    pub decompress: String,
+}
+
+impl Tool {
+    fn new(label: &str, options: &str) -> Self {
+        let program = label.split(' ').next().unwrap_or(label);
+        let compress = format!("{label} {options}").trim_end().into();
+        Self {
+            label: label.into(),
+            compress,
+            decompress: format!("{program} -d {options}"),
+        }
+    }
+
+    pub fn program(&self) -> &str {
+        self.label.split(' ').next().unwrap_or_default()
+    }
+
+    pub fn compress_file(&self, input: &str, output: &str) -> String {
+        self.on_files(&self.compress, input, output)
+    }
+
+    pub fn decompress_file(&self, input: &str, output: &str) -> String {
+        self.on_files(&self.decompress, input, output)
+    }
+
+    /// huff opens its own files, so that its care for them is in the time.
+    fn on_files(&self, filter: &str, input: &str, output: &str) -> String {
+        match self.program() {
+            "huff" | "zstd" => format!("{filter} {input} -o {output}"),
+            _ => format!("{filter} < {input} > {output}"),
+        }
+    }
+}
+
+/// Each tool at its fastest, and a plain copy.
+pub fn fastest() -> Vec<Tool> {
+    let copy = "dd bs=1M";
+    vec![
+        Tool::new("huff", ""),
+        Tool {
+            label: copy.into(),
+            compress: copy.into(),
+            decompress: copy.into(),
+        },
+        Tool::new("lz4 -1", ""),
+        Tool::new("zstd -1", "-T0"),
+        Tool::new("pigz -H", ""),
+    ]
+}
+
+/// On one thread.
+pub fn levels() -> Vec<Tool> {
+    let huff = (1..=9).map(|level| Tool::new(&format!("huff -{level}"), "-T1"));
+    let zstd = [1, 3, 9].map(|level| Tool::new(&format!("zstd -{level}"), "--single-thread"));
+    let others = [
+        Tool::new("gzip -6", ""),
+        Tool::new("gzip -9", ""),
+        Tool::new("lz4 -1", ""),
+        Tool::new("pigz -H", "-p1"),
+    ];
+    huff.chain(zstd).chain(others).collect()
+}

@@ -8,13 +8,22 @@ use std::ops::Range;
 
 use crate::bytes::LINE;
 
+/// Decides which cache a line goes to.
+#[derive(Clone, Copy)]
+pub enum Need {
+    /// The first level.
+    Soon,
+    /// The second.
+    Later,
+}
+
 /// Asks for the cache line at `address`.
 #[inline(always)]
-pub fn prefetch<T>(address: *const T) {
+pub fn prefetch<T>(address: *const T, need: Need) {
     #[cfg(target_arch = "x86_64")]
-    super::x86::prefetch(address.cast());
+    super::x86::prefetch(address.cast(), need);
     // Stable Rust has no such instruction for other CPUs.
-    let _ = address;
+    let _ = (address, need);
 }
 
 /// What the next chunk will read and write, as far as it has not been asked for.
@@ -60,7 +69,10 @@ pub struct Ahead {
 impl Ahead {
     #[inline(always)]
     pub fn fetch(&mut self) {
-        prefetch(std::ptr::without_provenance::<u8>(self.address));
+        prefetch(
+            std::ptr::without_provenance::<u8>(self.address),
+            Need::Later,
+        );
         self.address += self.step;
     }
 }

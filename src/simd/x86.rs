@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use fearless_simd::{Avx2, Level, Sse4_2, kernel, prelude::*, u8x16, u8x32, u16x16};
 
-use super::Shuffles;
+use super::{Need, Shuffles};
 
 /// Calls one two-operand intrinsic. The token proves that the CPU has it.
 macro_rules! intrinsic {
@@ -65,14 +65,17 @@ impl Shuffles for Avx2 {
 }
 
 #[inline(always)]
-pub fn prefetch(address: *const u8) {
+pub fn prefetch(address: *const u8, need: Need) {
     kernel!(
         #[inline(always)]
-        fn call(_token: Sse2, address: *const i8) {
-            _mm_prefetch::<_MM_HINT_T1>(address);
+        fn call(_token: Sse2, address: *const i8, need: Need) {
+            match need {
+                Need::Soon => _mm_prefetch::<_MM_HINT_T0>(address),
+                Need::Later => _mm_prefetch::<_MM_HINT_T1>(address),
+            }
         }
     );
     if let Some(sse2) = Level::baseline().as_sse2() {
-        call(sse2, address.cast());
+        call(sse2, address.cast(), need);
     }
 }

@@ -6,7 +6,7 @@
 
 use std::io::{self, Read, Write};
 use std::num::NonZero;
-use std::sync::{Mutex, MutexGuard, OnceLock};
+use std::sync::{Mutex, MutexGuard, OnceLock, mpsc};
 use std::thread::{self, Scope};
 
 use super::queue::Queue;
@@ -105,12 +105,22 @@ where
             drop(intake);
 
             if needs_help {
-                // If the system has no thread to spare, those that run do the work.
-                let _ = thread::Builder::new().spawn_scoped(scope, || self.work(scope));
+                self.start_helper(scope);
             }
             let coded = job.and_then(|job| code(job, &mut output));
             self.queue.deliver(number, coded.map(|()| output));
         }
+    }
+
+    /// If the system has no thread to spare, those that run do the work.
+    fn start_helper<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
+        let (starting, started) = mpsc::channel::<()>();
+        let _ = thread::Builder::new().spawn_scoped(scope, move || {
+            drop(starting);
+            self.work(scope);
+        });
+        // A new thread may share this core for many milliseconds. One that sleeps wakes on a free core.
+        let _ = started.recv();
     }
 }
 

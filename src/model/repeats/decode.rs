@@ -10,7 +10,7 @@ use super::symbols::*;
 use crate::bytes::{scratch, take, take_varint};
 use crate::error::Defect;
 use crate::model::plain::PlainDecoder;
-use crate::simd::{Cpu, dispatch, prefetch, table};
+use crate::simd::{Cpu, Need, dispatch, prefetch, table};
 
 const BATCH: usize = 64;
 
@@ -103,7 +103,7 @@ fn rebuild(
         for ((sequence, &token), &code) in batch.iter_mut().zip(tokens).zip(codes) {
             *sequence = fields.sequence(token, code);
             target = target.wrapping_add(sequence.literals as usize);
-            prefetch(target.wrapping_sub(sequence.offset as usize));
+            prefetch(target.wrapping_sub(sequence.offset as usize), Need::Soon);
             target = target.wrapping_add(sequence.len as usize);
         }
         for sequence in &batch[..tokens.len()] {

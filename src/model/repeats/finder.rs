@@ -8,10 +8,10 @@
 //!   would have pushed out of the first.
 
 use super::symbols::Match;
-use crate::simd::prefetch;
+use crate::simd::{Need, prefetch};
 
 /// The bytes that are read to make a key. No match starts closer to the end of a chunk.
-pub const KEY_REACH: usize = 16;
+pub const KEY_REACH: usize = 8;
 
 /// Enough for any position in a chunk. The rest of an entry is its tag.
 const POSITION_BITS: u32 = 22;
@@ -36,7 +36,7 @@ struct Table<const WAYS: usize> {
     /// The first entry that starts a cache line.
     first: usize,
     row_bits: u32,
-    key_mask: u128,
+    key_shift: u32,
 }
 
 struct Slot {
@@ -54,28 +54,29 @@ impl<const WAYS: usize> Table<WAYS> {
             self.entries.resize((1 << bits) + LINE, 0);
             self.first = self.entries.as_ptr().addr().wrapping_neg() % LINE / size_of::<u32>();
             self.row_bits = bits - WAYS.ilog2();
-            self.key_mask = u128::MAX >> (128 - 8 * keys.len);
+            self.key_shift = u64::BITS - 8 * keys.len;
         }
     }
 
     #[inline(always)]
     fn slot(&self, key: &[u8; KEY_REACH]) -> Slot {
-        /// Odd numbers with well-mixed bits: the fractions of the golden ratio and of pi.
-        const MIXERS: [u64; 2] = [0x9E37_79B9_7F4A_7C15, 0x243F_6A88_85A3_08D3];
-        let key = u128::from_le_bytes(*key) & self.key_mask;
-        let hash =
-            (key as u64).wrapping_mul(MIXERS[0]) ^ ((key >> 64) as u64).wrapping_mul(MIXERS[1]);
+        /// An odd number with well-mixed bits: the fraction of the golden ratio.
+        const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
+        let hash = (u64::from_le_bytes(*key) << self.key_shift).wrapping_mul(MIXER);
         let row = (hash >> (64 - self.row_bits)) as usize;
         Slot {
             index: self.first + row * WAYS,
-            tag: (hash as u32) & !POSITION_MASK,
+            tag: ((hash >> u32::BITS) as u32) << POSITION_BITS,
         }
     }
 
     #[inline(always)]
     fn prefetch(&self, key: &[u8; KEY_REACH]) {
         if WAYS > 0 {
-            prefetch(self.entries.as_ptr().wrapping_add(self.slot(key).index));
+            prefetch(
+                self.entries.as_ptr().wrapping_add(self.slot(key).index),
+                Need::Soon,
+            );
         }
     }
 
@@ -106,14 +107,33 @@ struct Candidates<const WAYS: usize> {
     unvisited: u32,
 }
 
-impl<const WAYS: usize> Iterator for Candidates<WAYS> {
-    type Item = usize;
-
+impl<const WAYS: usize> Candidates<WAYS> {
+    /// Reports the matches longer than `len`, and returns the longest length.
     #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        let entry = self.row.get(self.unvisited.trailing_zeros() as usize)?;
-        self.unvisited &= self.unvisited - 1;
-        Some((entry & POSITION_MASK) as usize)
+    fn improve(
+        mut self,
+        data: &[u8],
+        position: usize,
+        mut len: usize,
+        enough: usize,
+        report: &mut impl FnMut(Match),
+    ) -> usize {
+        while self.unvisited != 0 && len < enough {
+            let earlier =
+                (self.row[self.unvisited.trailing_zeros() as usize] & POSITION_MASK) as usize;
+            self.unvisited &= self.unvisited - 1;
+            // A longer match must agree where the best one ended, which rules out most at once.
+            if earlier < position
+                && (WAYS == 1 || data.get(position + len) == data.get(earlier + len))
+            {
+                let found = match_at(data, position, position - earlier);
+                if found.len > len {
+                    len = found.len;
+                    report(found);
+                }
+            }
+        }
+        len
     }
 }
 
@@ -157,19 +177,8 @@ impl<const SHORT: usize, const LONG: usize> Finder<SHORT, LONG> {
             self.short.insert(key, position),
             self.long.insert(key, position),
         );
-        for earlier in short.chain(long) {
-            // A longer match must agree where the best one ended, which rules out most at once.
-            if earlier < position && data.get(position + len) == data.get(earlier + len) {
-                let found = match_at(data, position, position - earlier);
-                if found.len > len {
-                    len = found.len;
-                    report(found);
-                    if len >= enough {
-                        return;
-                    }
-                }
-            }
-        }
+        len = short.improve(data, position, len, enough, &mut report);
+        long.improve(data, position, len, enough, &mut report);
     }
 
     #[inline(always)]

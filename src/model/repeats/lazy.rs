@@ -123,9 +123,8 @@ impl<const SHORT: usize, const LONG: usize> Parser for Lazy<SHORT, LONG> {
 
             let head = searched + 1..position.min(searched + 1 + remembered);
             let tail = head.end.max(position.saturating_sub(remembered))..position;
-            for inside in head.chain(tail) {
-                self.finder.insert(data, inside);
-            }
+            head.for_each(|inside| self.finder.insert(data, inside));
+            tail.for_each(|inside| self.finder.insert(data, inside));
         }
         streams.literals.extend_from_slice(&data[written..]);
     }

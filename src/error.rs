@@ -63,6 +63,16 @@ pub enum Error {
         /// What is wrong with it.
         damage: Damage,
     },
+
+    /// The contents are larger than [`Options::max_size`](crate::Options::max_size) allows.
+    #[error("the contents pass the maximum size of {limit} bytes, in the chunk at byte {offset}")]
+    #[non_exhaustive]
+    TooLarge {
+        /// The maximum size.
+        limit: u64,
+        /// Where the chunk starts that would pass it.
+        offset: u64,
+    },
 }
 
 /// What is wrong with a chunk, in words for people.

@@ -105,7 +105,7 @@ pub fn compress_into(input: &[u8], output: &mut Vec<u8>, options: &Options) {
 }
 
 /// Decompresses `input` and appends the contents to `output`. Returns the
-/// number of bytes appended.
+/// number of bytes appended. Only [`Options::max_size`] bounds that.
 ///
 /// # Errors
 ///

@@ -13,6 +13,7 @@ use crate::simd::Cpu;
 pub struct Options {
     pub(crate) level: u8,
     pub(crate) threads: usize,
+    pub(crate) max_size: u64,
     pub(crate) cpu: Cpu,
 }
 
@@ -22,6 +23,7 @@ impl Default for Options {
         Self {
             level: 1,
             threads: 0,
+            max_size: u64::MAX,
             cpu: Cpu::best(),
         }
     }
@@ -39,8 +41,23 @@ impl Options {
     }
 
     /// Works on at most this many threads, the caller's included. 0 means one
-    /// for each core. The compressed bytes do not depend on it.
+    /// for each core. More than four, and than there are cores, are never started.
+    /// The compressed bytes do not depend on it.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Makes decompression fail with [`Error::TooLarge`](crate::Error::TooLarge)
+    /// rather than write more than this many bytes. Set it for input from
+    /// strangers: a dozen bytes can stand for four megabytes.
+    ///
+    /// ```
+    /// let (options, mut packed) = (huff::Options::default().max_size(1000), Vec::new());
+    /// huff::compress_into(&[0; 1001], &mut packed, &options);
+    /// let result = huff::decompress_into(&packed, &mut Vec::new(), &options);
+    /// assert!(matches!(result, Err(huff::Error::TooLarge { limit: 1000, .. })));
+    /// ```
+    pub fn max_size(self, max_size: u64) -> Self {
+        Self { max_size, ..self }
     }
 }

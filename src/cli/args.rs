@@ -10,6 +10,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use super::files::output;
 use super::level::Level;
 use super::messages::{Status, Verbosity, printable};
+use super::size;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,6 +42,8 @@ pub struct Cli {
     test: bool,
     #[command(flatten)]
     filter: CompressArgs,
+    #[command(flatten)]
+    limit: LimitArgs,
 }
 
 #[derive(Subcommand)]
@@ -79,6 +82,8 @@ pub struct CompressArgs {
 #[derive(Args)]
 pub struct DecompressArgs {
     #[command(flatten)]
+    pub limit: LimitArgs,
+    #[command(flatten)]
     pub outputs: OutputArgs,
     #[command(flatten)]
     pub work: WorkArgs,
@@ -86,6 +91,8 @@ pub struct DecompressArgs {
 
 #[derive(Args)]
 pub struct TestArgs {
+    #[command(flatten)]
+    pub limit: LimitArgs,
     #[command(flatten)]
     pub work: WorkArgs,
 }
@@ -147,6 +154,19 @@ pub struct OutputArgs {
     /// Remove each input once its output is safely on disk
     #[arg(long)]
     pub rm: bool,
+}
+
+#[derive(Args)]
+pub struct LimitArgs {
+    /// Fail rather than decompress a file to more than SIZE, such as 500M or 2GiB
+    #[arg(long, value_name = "SIZE", value_parser = size::parse)]
+    max_size: Option<u64>,
+}
+
+impl LimitArgs {
+    pub fn apply(&self, options: huff::Options) -> huff::Options {
+        options.max_size(self.max_size.unwrap_or(u64::MAX))
+    }
 }
 
 #[derive(Args)]
@@ -238,8 +258,15 @@ impl Cli {
         } = self.filter;
         match self.command {
             Some(command) => command,
-            None if self.test => Command::Test(TestArgs { work }),
-            None if self.decompress => Command::Decompress(DecompressArgs { outputs, work }),
+            None if self.test => Command::Test(TestArgs {
+                limit: self.limit,
+                work,
+            }),
+            None if self.decompress => Command::Decompress(DecompressArgs {
+                limit: self.limit,
+                outputs,
+                work,
+            }),
             None => Command::Compress(CompressArgs {
                 level,
                 outputs,

@@ -8,6 +8,7 @@ mod level;
 mod messages;
 mod platform;
 mod progress;
+mod size;
 
 use std::process::ExitCode;
 

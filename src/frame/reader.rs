@@ -14,6 +14,9 @@ pub struct FrameReader<R> {
     offset: u64,
     /// The original bytes of the current stream so far. `None` between streams.
     position: Option<u64>,
+    /// The original bytes of all streams so far, and the most that are allowed.
+    size: u64,
+    max_size: u64,
 }
 
 impl<R: Read> FrameReader<R> {
@@ -22,7 +25,14 @@ impl<R: Read> FrameReader<R> {
             input,
             offset: 0,
             position: None,
+            size: 0,
+            max_size: u64::MAX,
         }
+    }
+
+    /// Refuses the chunk that would bring the contents past `max_size`.
+    pub fn up_to(self, max_size: u64) -> Self {
+        Self { max_size, ..self }
     }
 
     /// The bytes of input used so far.
@@ -59,6 +69,13 @@ impl<R: Read> FrameReader<R> {
         .map_err(damaged)?;
         let checksum = u32::from_le_bytes(self.read_array()?);
 
+        self.size += size as u64;
+        if self.size > self.max_size {
+            return Err(Error::TooLarge {
+                limit: self.max_size,
+                offset,
+            });
+        }
         self.position = (!place.is_last).then_some(position + size as u64);
         Ok(Some(Chunk {
             offset,

@@ -19,7 +19,8 @@ pub fn reader(
     let source = FrameReader::new(BufReader::new(UntilClosed {
         reader,
         queue: &queue,
-    }));
+    }))
+    .up_to(options.max_size);
     let new_coder = || {
         let mut decoder = Decoder::new(options.cpu);
         move |job: Job<Chunk>, out: &mut Vec<u8>| {
@@ -35,7 +36,7 @@ pub fn slice(input: &[u8], out: &mut Vec<u8>, options: &Options) -> Result<u64, 
         return reader(input, out, options);
     }
     let old_len = out.len();
-    let mut frames = FrameReader::new(input);
+    let mut frames = FrameReader::new(input).up_to(options.max_size);
     let mut decoder = Decoder::new(options.cpu);
     while let Some(chunk) = frames.next_chunk()? {
         let payload = frames.borrow_payload(&chunk)?;

@@ -13,7 +13,11 @@ use crate::cli::messages::Status;
 use crate::cli::progress::Progress;
 
 pub fn run(args: &DecompressArgs) -> Status {
-    batch::run(&Decompress(args.work.options()), &args.work, &args.outputs)
+    batch::run(
+        &Decompress(args.limit.apply(args.work.options())),
+        &args.work,
+        &args.outputs,
+    )
 }
 
 struct Decompress(huff::Options);

@@ -28,8 +28,12 @@ fn test(path: &Path, args: &TestArgs) -> Result<()> {
     }
     let verbosity = args.work.verbosity();
     let mut progress = Progress::new(&input, verbosity);
-    let size = huff::decompress(&mut progress, io::sink(), &args.work.options())
-        .with_context(|| input.name.clone())?;
+    let size = huff::decompress(
+        &mut progress,
+        io::sink(),
+        &args.limit.apply(args.work.options()),
+    )
+    .with_context(|| input.name.clone())?;
     let read = progress.finish();
     verbosity.say(format_args!(
         "{}: OK, {} -> {} ({})",

@@ -97,6 +97,12 @@ impl<const SHORT: usize, const LONG: usize> Optimal<SHORT, LONG> {
             }
             self.next_search = position + stride(position - self.last_hit, PATIENCE_BITS);
 
+            // A match from here would hardly beat one from the next position, if that is reached as cheaply.
+            if ahead[1].price <= here.price {
+                self.finder.insert(data, position);
+                continue;
+            }
+
             // Each match is longer and farther than the one before, so only its new lengths are tried.
             let mut longest = Match {
                 len: MIN_MATCH - 1,

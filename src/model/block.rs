@@ -26,7 +26,7 @@ pub enum Kind {
 }
 
 /// How much of its list a block covers.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
     Bytes(usize),
     /// All that is left, which takes no room to say.
@@ -50,6 +50,11 @@ pub fn write_header(kind: Kind, extent: Extent, out: &mut Vec<u8>) {
         Extent::Rest => 0,
     };
     put_varint(len << KIND_BITS | kind as usize, out);
+}
+
+pub fn write_stored(data: &[u8], extent: Extent, out: &mut Vec<u8>) {
+    write_header(Kind::Stored, extent, out);
+    out.extend_from_slice(data);
 }
 
 pub struct Header {

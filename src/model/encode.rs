@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::block::{Extent, Kind, write_header};
+use super::block::{Extent, Kind, write_header, write_stored};
 use super::numeric::{self, Planes, Region};
-use super::plain::{PlainEncoder, store};
+use super::plain::PlainEncoder;
 use super::repeats::{self, Block, Parser, Streams};
 use crate::simd::{Cpu, Upcoming};
 
@@ -59,7 +59,7 @@ impl Encoder {
         }
         if out.len() - payload_start > chunk.len() + 1 {
             out.truncate(payload_start);
-            store(chunk, Extent::Rest, out);
+            write_stored(chunk, Extent::Rest, out);
         }
     }
 

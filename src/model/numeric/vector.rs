@@ -98,7 +98,7 @@ fn load<
     simd: S,
     bytes: &[u8],
 ) -> [L; LANE] {
-    let widen = simd.load_twice(&table!(HALF, |i| if i % 4 == 0 {
+    let widen = simd.load_twice(&table!(HALF, |i| if i.is_multiple_of(4) {
         SKIP
     } else {
         (i - i / 4 - 1) as u8
@@ -227,7 +227,7 @@ impl<S: Shuffles, L: SimdInt<S, ByteVector = u8x32<S>>> RunningSums<S, L> {
     #[inline(always)]
     fn add_up<const LANE: usize, const CHANNELS: usize>(&mut self, simd: S, lanes: &mut [L; LANE]) {
         let zero = L::from_bytes(simd.splat_u8x32(0));
-        let one = L::from_bytes(simd.load(&table!(VECTOR, |i| (i % LANE == 0) as u8)));
+        let one = L::from_bytes(simd.load(&table!(VECTOR, |i| i.is_multiple_of(LANE) as u8)));
         let mut totals = zero;
         for values in &mut *lanes {
             let mut sums = *values >> 1 ^ (zero - (*values & one));

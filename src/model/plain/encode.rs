@@ -1,12 +1,12 @@
 //! Writes the plain blocks, which code bytes one by one.
 
 use super::split::{self, Span};
-use super::{alphabet, english};
+use super::{alphabet, english, sparse};
 use crate::huffman::bits::BitWriter;
 use crate::huffman::frequency::Counts;
 use crate::huffman::tree::{Leaf, Tree, coded_bits};
 use crate::huffman::{header, pivot, sequential};
-use crate::model::block::{Extent, Kind, write_header};
+use crate::model::block::{Extent, Kind, write_header, write_stored};
 use crate::simd::{Cpu, Upcoming};
 
 /// Below this, the padding at each node costs more than the pivoted layout's speed is worth.
@@ -54,7 +54,12 @@ impl PlainEncoder {
 
     fn encode_span(&mut self, data: &[u8], mut span: Span, extent: Extent, out: &mut Vec<u8>) {
         if span.bits() > WORTHWHILE * 8.0 * data.len() as f32 && data.len() > LONGEST_ENGLISH {
-            return store(data, extent, out);
+            return write_stored(data, extent, out);
+        }
+        if sparse::background(&span.counts)
+            .is_some_and(|background| sparse::encode(data, background, extent, out))
+        {
+            return;
         }
         let is_sampled = !span.is_exact();
         if is_sampled {
@@ -64,9 +69,9 @@ impl PlainEncoder {
             ..SHORTEST_PIVOTED => Tree::build(span.counts.present()).map(|tree| tree.leaves()),
             _ => pivot::shape::choose(&span.counts),
         };
+        // A single symbol is sparse, so there is always a tree.
         let Some(leaves) = leaves else {
-            write_header(Kind::Fill, extent, out);
-            return out.push(data[0]);
+            return write_stored(data, extent, out);
         };
 
         let start = out.len();
@@ -79,7 +84,7 @@ impl PlainEncoder {
             self.encode_span(data, Span::exact(self.cpu, data), extent, out);
         } else if out.len() - start > data.len() {
             out.truncate(start);
-            store(data, extent, out);
+            write_stored(data, extent, out);
         }
     }
 
@@ -110,11 +115,6 @@ impl PlainEncoder {
             self.pivot.encode(leaves, data, out);
         }
     }
-}
-
-pub fn store(data: &[u8], extent: Extent, out: &mut Vec<u8>) {
-    write_header(Kind::Stored, extent, out);
-    out.extend_from_slice(data);
 }
 
 fn bits_with_header(leaves: &[Leaf], counts: &Counts) -> u64 {

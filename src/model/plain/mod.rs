@@ -4,7 +4,8 @@ mod alphabet;
 mod decode;
 mod encode;
 mod english;
+mod sparse;
 mod split;
 
 pub use decode::PlainDecoder;
-pub use encode::{PlainEncoder, store};
+pub use encode::PlainEncoder;

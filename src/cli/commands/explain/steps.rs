@@ -6,8 +6,6 @@ use huff::unstable::{BitWriter, Fork, Node, Tree, write_header};
 
 use super::analysis::{Analysis, label};
 
-/// The whole heap is shown when it has no more nodes than this.
-const SHOWN_HEAP: usize = 6;
 const COLUMNS: usize = 78;
 
 pub fn write(analysis: &Analysis, out: &mut String) -> Result {
@@ -48,17 +46,17 @@ fn write_merges(analysis: &Analysis, tree: &Tree, out: &mut String) -> Result {
         .map(|symbol| Node::Leaf(symbol.byte))
         .collect();
     for (number, &Fork { left, right }) in (0..=u8::MAX).zip(tree.forks()) {
-        if heap.len() <= SHOWN_HEAP {
-            heap.sort_by_key(|&node| (analysis.count(node), node));
-            writeln!(
-                out,
-                "  heap   {}",
-                heap.iter()
-                    .copied()
-                    .map(name)
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            )?;
+        heap.sort_by_cached_key(|&node| (analysis.count(node), node));
+        let whole_heap = format!(
+            "  heap   {}",
+            heap.iter()
+                .copied()
+                .map(name)
+                .collect::<Vec<_>>()
+                .join(", ")
+        );
+        if whole_heap.len() <= COLUMNS {
+            writeln!(out, "{whole_heap}")?;
         }
         writeln!(
             out,

@@ -2,7 +2,18 @@
 
 #[path = "../common/data.rs"]
 mod data;
+#[path = "../common/handmade.rs"]
+mod handmade;
+#[path = "../common/properties.rs"]
+mod properties;
+#[path = "../common/reference.rs"]
+mod reference;
 
+mod damage;
+mod golden;
+mod levels;
+mod limits;
+mod modelling;
 mod round_trip;
 mod streaming;
 
@@ -15,14 +26,14 @@ fn one_thread() -> Options {
     Options::default().threads(1)
 }
 
-fn pack_with(data: &[u8], options: &Options) -> Vec<u8> {
+fn pack_at(data: &[u8], level: u32) -> Vec<u8> {
     let mut packed = Vec::new();
-    huff::compress_into(data, &mut packed, options);
+    huff::compress_into(data, &mut packed, &one_thread().level(level));
     packed
 }
 
 fn pack(data: &[u8]) -> Vec<u8> {
-    pack_with(data, &one_thread())
+    pack_at(data, 1)
 }
 
 fn unpack(packed: &[u8]) -> Result<Vec<u8>, Error> {

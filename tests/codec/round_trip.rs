@@ -1,41 +1,15 @@
 use fastrand::Rng;
 use huff::Options;
 
-use crate::{CHUNK, data, one_thread, pack, pack_with, unpack};
-
-/// Every CPU level writes the same bytes and reads them back, and they are not much longer.
-#[track_caller]
-pub fn assert_round_trip(data: &[u8], options: &Options) -> Vec<u8> {
-    let packed = pack_with(data, options);
-    assert!(
-        packed.len() <= data.len() + 16 + data.len() / 10_000,
-        "{} grew to {}",
-        data.len(),
-        packed.len()
-    );
-    for options in huff::unstable::cpu_levels(options) {
-        assert!(
-            pack_with(data, &options) == packed,
-            "{options:?} wrote other bytes for {}",
-            data.len()
-        );
-        let mut out = Vec::new();
-        huff::decompress_into(&packed, &mut out, &options).unwrap();
-        assert!(
-            out == data,
-            "{options:?} read other bytes for {}",
-            data.len()
-        );
-    }
-    packed
-}
+use crate::properties::{any_level_round_trips, round_trip};
+use crate::{CHUNK, data, one_thread, pack, unpack};
 
 #[test]
 fn every_short_length() {
     for kind in data::KINDS {
         let data = (kind.generate)(600);
         for len in 0..=data.len() {
-            assert_round_trip(&data[..len], &one_thread());
+            round_trip(&data[..len], 1);
         }
     }
 }
@@ -46,7 +20,7 @@ fn lengths_around_every_power_of_two_up_to_two_chunks() {
         let data = (kind.generate)(2 * CHUNK + 1);
         for boundary in (10..=(2 * CHUNK).ilog2()).map(|bits| 1 << bits) {
             for len in boundary - 1..=boundary + 1 {
-                assert_round_trip(&data[..len], &one_thread());
+                round_trip(&data[..len], 1);
             }
         }
     }
@@ -57,9 +31,9 @@ fn one_two_and_all_symbols() {
     let all: Vec<u8> = (0..=u8::MAX).chain([0; 300]).collect();
     for symbols in [&[0x00][..], &[0xFF], &[0x00, 0xFF], &[0x7F, 0x80], &all] {
         for len in [1, 2, 511, 512, 70_001, CHUNK + 1] {
-            assert_round_trip(
+            round_trip(
                 &data::pieces(len, |rng| [symbols[rng.usize(..symbols.len())]]),
-                &one_thread(),
+                1,
             );
         }
     }
@@ -73,9 +47,9 @@ fn fibonacci_counts_sorted_and_shuffled() {
             .zip(counts.clone())
             .flat_map(|(byte, count)| vec![byte; count])
             .collect();
-        assert_round_trip(&data, &one_thread());
+        round_trip(&data, 1);
         Rng::with_seed(1).shuffle(&mut data);
-        assert_round_trip(&data, &one_thread());
+        round_trip(&data, 1);
     }
 }
 
@@ -90,7 +64,7 @@ fn a_byte_that_occurs_once_is_never_missed() {
             } else {
                 rng.usize(..CHUNK - 1)
             }] = rng.u8(1..);
-            assert_round_trip(&data, &one_thread());
+            round_trip(&data, 1);
         }
     }
 }
@@ -113,7 +87,7 @@ fn noise_barely_grows() {
         CHUNK,
         noise.len(),
     ] {
-        assert_round_trip(&noise[..len], &one_thread());
+        round_trip(&noise[..len], 1);
     }
 }
 
@@ -143,4 +117,13 @@ fn concatenated_streams_give_concatenated_contents() {
     ];
     let packed: Vec<u8> = parts.iter().flat_map(|part| pack(part)).collect();
     assert!(unpack(&packed).unwrap() == parts.concat());
+}
+
+#[test]
+fn seeded_inputs_of_the_fuzz_target() {
+    let mut rng = Rng::with_seed(3);
+    for round in 0..300 {
+        let seed = (data::KINDS[round % data::KINDS.len()].generate)(rng.usize(..2000));
+        any_level_round_trips(&[&[rng.u8(..), rng.u8(..)], &seed[..]].concat());
+    }
 }

@@ -1,0 +1,110 @@
+//! Levels 2 to 9.
+
+use huff::Options;
+
+use crate::properties::round_trip;
+use crate::reference::MAX_CHUNK;
+use crate::{data, pack, pack_at, unpack};
+
+#[test]
+fn every_level_round_trips_every_kind_and_none_is_worse_than_level_1() {
+    for kind in data::KINDS {
+        let data = (kind.generate)(70_000);
+        for level in 2..=9 {
+            assert!(
+                round_trip(&data, level).len() <= pack(&data).len(),
+                "{} at level {level}",
+                kind.name
+            );
+        }
+    }
+}
+
+#[test]
+fn every_short_length_and_period() {
+    for level in [2, 5, 9] {
+        for period in 1..=40 {
+            let data: Vec<u8> = data::noise(period).into_iter().cycle().take(340).collect();
+            for len in (period % 3..data.len()).step_by(3) {
+                round_trip(&data[..len], level);
+            }
+        }
+    }
+}
+
+#[test]
+fn lengths_around_the_block_and_the_chunk() {
+    let data = data::log(MAX_CHUNK + 1);
+    for len in [1 << 20, MAX_CHUNK]
+        .into_iter()
+        .flat_map(|boundary| boundary - 1..=boundary + 1)
+    {
+        round_trip(&data[..len], 3);
+    }
+    round_trip(&data[..(1 << 20) + 2], 7);
+}
+
+#[test]
+fn totals_never_grow_with_the_level() {
+    let files = [data::text(1 << 20), data::log(1 << 20)];
+    let totals: Vec<usize> = (1..=9)
+        .map(|level| files.iter().map(|file| pack_at(file, level).len()).sum())
+        .collect();
+    assert!(
+        totals.is_sorted_by(|a, b| a >= b) && totals[8] < totals[0] / 2,
+        "{totals:?}"
+    );
+}
+
+#[test]
+fn weights_and_genomes_never_get_worse() {
+    for generate in [data::weights_bf16, data::genome, data::noise] {
+        let data = generate(MAX_CHUNK + 300_000);
+        for level in [2, 9] {
+            assert!(pack_at(&data, level).len() <= pack(&data).len());
+        }
+    }
+}
+
+/// A quadratic search would not finish these.
+#[test]
+fn long_runs_short_periods_and_far_repeats_all_but_vanish() {
+    for period in [1, 2, 7, 300, 100_000] {
+        let data: Vec<u8> = data::noise(period)
+            .into_iter()
+            .cycle()
+            .take(MAX_CHUNK - 1)
+            .collect();
+        for level in 2..=9 {
+            let packed = pack_at(&data, level);
+            assert!(
+                packed.len() < 2 * period + 500,
+                "{} bytes for period {period} at level {level}",
+                packed.len()
+            );
+            assert!(unpack(&packed).unwrap() == data);
+        }
+    }
+}
+
+#[test]
+fn threads_change_no_byte() {
+    let data = data::mixed(3 * MAX_CHUNK + 5);
+    for level in [3, 5] {
+        let mut packed = Vec::new();
+        huff::compress(
+            &data[..],
+            &mut packed,
+            &Options::default().level(level).threads(2),
+        )
+        .unwrap();
+        assert!(packed == pack_at(&data, level));
+    }
+}
+
+#[test]
+fn a_level_out_of_range_is_the_nearest_one() {
+    let data = data::log(20_000);
+    assert_eq!(pack_at(&data, 0), pack_at(&data, 1));
+    assert_eq!(pack_at(&data, 257), pack_at(&data, 9));
+}

@@ -1,0 +1,306 @@
+//! Handmade files at and past each limit of the format.
+
+use huff::{Error, Options};
+
+use crate::handmade::*;
+use crate::reference::{self, MAGIC, MAX_CHUNK, MAX_EXCESS};
+use crate::{CHUNK, data, pack, unpack};
+
+#[track_caller]
+fn assert_decodes(contents: &[u8], payload: &[u8]) {
+    let file = stream(contents, payload);
+    assert!(unpack(&file).unwrap() == contents);
+    assert!(reference::decode_file(&file).unwrap() == contents);
+}
+
+#[track_caller]
+fn assert_file_refused(file: &[u8], cause: &str) {
+    let message = unpack(file).unwrap_err().to_string();
+    assert!(message.contains(cause), "{message}");
+    assert!(reference::decode_file(file).is_none());
+}
+
+#[track_caller]
+fn assert_refused(size: usize, payload: &[u8], cause: &str) {
+    assert_file_refused(&stream(&vec![0; size], payload), cause);
+}
+
+#[test]
+fn chunk_size() {
+    assert_decodes(&vec![0; MAX_CHUNK], &block(FILL, REST, &[0]));
+    assert_refused(
+        MAX_CHUNK + 1,
+        &block(FILL, REST, &[0]),
+        "size is 4194305, past the limit of 4194304",
+    );
+    assert_file_refused(
+        &[
+            &MAGIC[..],
+            &chunk(&[], &[], 0, false),
+            &chunk(&[], &[], 0, true),
+        ]
+        .concat(),
+        "empty chunk",
+    );
+}
+
+#[test]
+fn payload_size() {
+    let byte_by_byte = |count| block(FILL, 1, &[0]).repeat(count);
+    assert_decodes(&[0; MAX_EXCESS], &byte_by_byte(MAX_EXCESS));
+    assert_refused(
+        MAX_EXCESS + 1,
+        &byte_by_byte(MAX_EXCESS + 1),
+        "compressed size is 2050, past the limit of 2049",
+    );
+    assert_refused(1, &[FILL as u8, 0, 0], "bytes that no block uses");
+    assert_refused(2, &block(STORED, REST, &[0]), "more bytes than it has");
+}
+
+#[test]
+fn varints() {
+    for sizes in [&[0x81, 0x00][..], &[0x80; 12], &[0x03, 0x82, 0x80, 0x00]] {
+        assert_file_refused(
+            &[&MAGIC, sizes, &[0; 8]].concat(),
+            "longer than the format allows",
+        );
+    }
+    assert_refused(1, &[0x81, 0x00, 0], "longer than the format allows");
+}
+
+#[test]
+fn block_headers() {
+    assert_refused(
+        5,
+        &block(FILL, 6, &[0]),
+        "block's size is 6, past the limit of 5",
+    );
+    assert_refused(5, &block(FILL, (1 << 24) - 1, &[0]), "past the limit of 5");
+    for kind in 7..16 {
+        assert_refused(5, &block(kind, REST, &[0]), "needs a newer huff");
+    }
+}
+
+#[test]
+fn trees() {
+    assert_decodes(
+        &[32],
+        &block(SEQUENTIAL, REST, &msb(&(ladder(32) + &"1".repeat(32)))),
+    );
+    assert_decodes(
+        &[32],
+        &block(PIVOTED, REST, &[msb(&ladder(32)), vec![1; 32]].concat()),
+    );
+    for kind in [SEQUENTIAL, PIVOTED] {
+        assert_refused(1, &block(kind, REST, &msb(&ladder(33))), "deeper than 32");
+        assert_refused(1, &block(kind, REST, &[0; 1000]), "deeper than 32");
+        assert_refused(1, &block(kind, REST, &msb(&leaf(0))), "single leaf");
+        assert_refused(
+            1,
+            &block(kind, REST, &msb(&format!("0{}{}", leaf(9), leaf(9)))),
+            "0x09 has two leaves",
+        );
+        assert_refused(
+            MAX_CHUNK,
+            &block(kind, REST, &msb(&ladder(2))),
+            "more bytes than it has",
+        );
+    }
+}
+
+#[test]
+fn padding() {
+    assert_decodes(b" ", &block(ENGLISH, REST, &msb("000")));
+    assert_refused(1, &block(ENGLISH, REST, &msb("00000001")), "padding");
+    assert_refused(
+        1,
+        &block(PIVOTED, REST, &[msb(&ladder(1)), vec![0b10]].concat()),
+        "padding",
+    );
+}
+
+#[test]
+fn planes() {
+    let body = |width: u8, transform| {
+        [
+            vec![width, transform],
+            block(FILL, REST, &[0]).repeat(width.into()),
+        ]
+        .concat()
+    };
+    assert_decodes(&[0; 24], &block(PLANES, REST, &body(3, 3)));
+    for (size, width, transform) in [
+        (24, 0, 0),
+        (24, 6, 0),
+        (255, 255, 0),
+        (25, 2, 0),
+        (24, 2, 4),
+        (24, 3, 1),
+        (24, 1, 1),
+    ] {
+        assert_refused(
+            size,
+            &block(PLANES, REST, &body(width, transform)),
+            "impossible planes",
+        );
+    }
+}
+
+#[test]
+fn nesting() {
+    let in_planes = |inner: &[u8]| block(PLANES, REST, &[&[1, 0], inner].concat());
+    let in_repeats = |inner: &[u8]| block(REPEATS, REST, &[&[4, 0, 0, 0], inner].concat());
+    let plain = stored(&[0; 4]);
+    for inner in [in_planes(&plain), in_repeats(&plain)] {
+        assert_decodes(&[0; 4], &inner);
+        assert_refused(4, &in_planes(&inner), "nested");
+        assert_refused(4, &in_repeats(&inner), "nested");
+    }
+}
+
+#[test]
+fn repeats() {
+    let good = Repeats {
+        literals: b"ab",
+        tokens: &[2 * 32 + 1],
+        offset_codes: &[2],
+        ..Repeats::default()
+    };
+    assert_decodes(b"ababab", &good.block());
+    let from_the_block_before = Repeats {
+        literals: b"",
+        tokens: &[1],
+        ..good
+    };
+    assert_decodes(
+        b"ababab",
+        &[block(STORED, 2, b"ab"), from_the_block_before.block()].concat(),
+    );
+
+    let longest = Repeats {
+        tokens: &[2 * 32 + 31],
+        long_lengths: &[255],
+        extra: &[0xFF, 0xFF, 0x3F],
+        ..good
+    };
+    for (bad, cause) in [
+        (
+            Repeats {
+                offset_codes: &[3],
+                ..good
+            },
+            "offset is 3, past the limit of 2",
+        ),
+        (
+            Repeats {
+                offset_codes: &[83],
+                extra: &[0xFF, 0xFF, 0x07],
+                ..good
+            },
+            "offset is 4194303",
+        ),
+        (
+            Repeats {
+                offset_codes: &[84],
+                ..good
+            },
+            "offset code is 84",
+        ),
+        (
+            Repeats {
+                tokens: &[2 * 32 + 2],
+                ..good
+            },
+            "length is 5, past the limit of 4",
+        ),
+        (longest, "length is 4194592"),
+        (
+            Repeats {
+                tokens: &[2 * 32],
+                ..good
+            },
+            "do not add up",
+        ),
+        (
+            Repeats {
+                tokens: &[3 * 32],
+                ..good
+            },
+            "do not add up",
+        ),
+        (
+            Repeats {
+                extra: &[0],
+                ..good
+            },
+            "do not add up",
+        ),
+        (
+            Repeats {
+                long_lengths: &[0],
+                ..good
+            },
+            "do not add up",
+        ),
+        (
+            Repeats {
+                long_lengths: &[0; 3],
+                ..good
+            },
+            "number of long lengths",
+        ),
+        (
+            Repeats {
+                literals: b"abababa",
+                ..good
+            },
+            "number of literals",
+        ),
+        (
+            Repeats {
+                tokens: &[0; 2],
+                offset_codes: &[0; 2],
+                ..good
+            },
+            "number of matches",
+        ),
+    ] {
+        assert_refused(6, &bad.block(), cause);
+    }
+    let reaching_back = Repeats {
+        tokens: &[0],
+        offset_codes: &[1],
+        ..Repeats::default()
+    }
+    .block();
+    let across_chunks = [
+        &MAGIC[..],
+        &chunk(b"a", &stored(b"a"), 0, false),
+        &chunk(b"aaa", &reaching_back, 1, true),
+    ]
+    .concat();
+    assert_file_refused(&across_chunks, "offset is 1, past the limit of 0");
+}
+
+#[test]
+fn the_maximum_size_counts_all_streams_and_is_never_passed() {
+    let data = data::text(2 * CHUNK + 10);
+    let file = pack(&data).repeat(2);
+    for threads in [1, 3] {
+        for limit in [0, CHUNK, data.len(), 2 * data.len() - 1, 2 * data.len()] {
+            let mut out = Vec::new();
+            let result = huff::decompress_into(
+                &file,
+                &mut out,
+                &Options::default().threads(threads).max_size(limit as u64),
+            );
+            assert_eq!(
+                matches!(result, Err(Error::TooLarge { .. })),
+                limit < 2 * data.len()
+            );
+            assert!(
+                out.len() <= limit && out.len() + CHUNK > limit && data.repeat(2).starts_with(&out)
+            );
+        }
+    }
+}

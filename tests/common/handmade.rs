@@ -1,0 +1,104 @@
+//! Builds streams field by field, including ones that huff would never write.
+
+#![allow(dead_code, reason = "each test uses its own selection")]
+
+use crate::reference::{MAGIC, checksum};
+
+pub const STORED: usize = 0;
+pub const FILL: usize = 1;
+pub const SEQUENTIAL: usize = 2;
+pub const PIVOTED: usize = 3;
+pub const ENGLISH: usize = 4;
+pub const PLANES: usize = 5;
+pub const REPEATS: usize = 6;
+
+/// The length of a block that covers the rest of its list.
+pub const REST: usize = 0;
+
+pub fn varint(value: usize) -> Vec<u8> {
+    if value < 128 {
+        vec![value as u8]
+    } else {
+        [vec![value as u8 | 128], varint(value >> 7)].concat()
+    }
+}
+
+pub fn block(kind: usize, length: usize, body: &[u8]) -> Vec<u8> {
+    [&varint(16 * length + kind), body].concat()
+}
+
+/// A list that stores `bytes`.
+pub fn stored(bytes: &[u8]) -> Vec<u8> {
+    if bytes.is_empty() {
+        Vec::new()
+    } else {
+        block(STORED, REST, bytes)
+    }
+}
+
+/// A chunk that claims to hold `contents`.
+pub fn chunk(contents: &[u8], payload: &[u8], position: usize, is_last: bool) -> Vec<u8> {
+    let sizes = [
+        varint(2 * contents.len() + usize::from(is_last)),
+        varint(payload.len()),
+    ]
+    .concat();
+    [&sizes[..], &checksum(contents, position, is_last), payload].concat()
+}
+
+/// A stream of one chunk.
+pub fn stream(contents: &[u8], payload: &[u8]) -> Vec<u8> {
+    [&MAGIC[..], &chunk(contents, payload, 0, true)].concat()
+}
+
+/// Packs a text of `0` and `1` into an MSB string.
+pub fn msb(bits: &str) -> Vec<u8> {
+    let pack = |bits: &[u8]| {
+        bits.iter()
+            .zip((0..8).rev())
+            .map(|(bit, place)| (bit - b'0') << place)
+            .sum()
+    };
+    bits.as_bytes().chunks(8).map(pack).collect()
+}
+
+pub fn leaf(byte: u8) -> String {
+    format!("1{byte:08b}")
+}
+
+/// A tree in which byte `n` has the code of `n` ones and a zero, and byte `depth` has `depth` ones.
+pub fn ladder(depth: u8) -> String {
+    (0..depth)
+        .map(|byte| format!("0{}", leaf(byte)))
+        .collect::<String>()
+        + &leaf(depth)
+}
+
+/// The body of a repeats block whose lists are stored.
+#[derive(Clone, Copy, Default)]
+pub struct Repeats<'a> {
+    pub literals: &'a [u8],
+    pub tokens: &'a [u8],
+    pub offset_codes: &'a [u8],
+    pub long_lengths: &'a [u8],
+    pub extra: &'a [u8],
+}
+
+impl Repeats<'_> {
+    pub fn block(self) -> Vec<u8> {
+        let counts = [self.literals, self.tokens, self.long_lengths, self.extra]
+            .map(|field| varint(field.len()));
+        let lists = [
+            self.literals,
+            self.tokens,
+            self.offset_codes,
+            self.long_lengths,
+        ]
+        .map(stored);
+        block(
+            REPEATS,
+            REST,
+            &[&counts.concat(), self.extra, &lists.concat()].concat(),
+        )
+    }
+}

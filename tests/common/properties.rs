@@ -1,0 +1,103 @@
+//! What must hold for any bytes at all. The fuzz targets and the seeded tests both run these.
+
+#![allow(dead_code, reason = "each fuzz target uses one")]
+
+use huff::unstable::cpu_levels;
+use huff::{Error, Options};
+
+use crate::{handmade, reference};
+
+/// Keeps a fuzzer from spending its time on megabytes of one byte.
+const MAX_SIZE: u64 = 1 << 20;
+
+/// Any file is decoded or refused without a panic, alike from memory and from a
+/// reader, and as the reference decoder does.
+pub fn decoding_never_panics(file: &[u8]) {
+    let options = Options::default().threads(1).max_size(MAX_SIZE);
+    let (mut out, mut streamed) = (Vec::new(), Vec::new());
+    let result = huff::decompress_into(file, &mut out, &options);
+    let streamed_result = huff::decompress(file, &mut streamed, &options);
+    assert!(out == streamed && format!("{result:?}") == format!("{streamed_result:?}"));
+    if !matches!(result, Err(Error::TooLarge { .. })) {
+        assert!(result.ok().map(|_| out) == reference::decode_file(file));
+    }
+}
+
+/// The two decoders agree on a payload. `input` is its size in three bytes, and then the payload.
+///
+/// The checksum cannot hide a difference: it is right if the reference decoder
+/// accepts the payload, and otherwise huff must refuse for some other reason.
+pub fn decoders_agree(input: &[u8]) {
+    let Some((&[a, b, c], payload)) = input.split_first_chunk() else {
+        return;
+    };
+    let size = u32::from_le_bytes([a, b, c % 4, 0]) as usize;
+    let expected = reference::decode_payload(payload, size)
+        .filter(|_| payload.len() <= size + reference::MAX_EXCESS);
+    let file = handmade::stream(expected.as_deref().unwrap_or(&vec![0; size]), payload);
+    for options in cpu_levels(&Options::default().threads(1)) {
+        let mut out = Vec::new();
+        match huff::decompress_into(&file, &mut out, &options) {
+            Ok(_) => assert!(
+                Some(out) == expected,
+                "{options:?} accepted or decoded differently"
+            ),
+            Err(error) => assert!(
+                expected.is_none() && !error.to_string().contains("checksum"),
+                "{options:?}: {error}"
+            ),
+        }
+    }
+}
+
+/// Every CPU level writes the same bytes, which are not much longer, and both decoders read them back.
+pub fn round_trip(data: &[u8], level: u32) -> Vec<u8> {
+    let mut first = None;
+    for options in cpu_levels(&Options::default().threads(1).level(level)) {
+        let (mut packed, mut out) = (Vec::new(), Vec::new());
+        huff::compress_into(data, &mut packed, &options);
+        huff::decompress_into(&packed, &mut out, &options).unwrap();
+        assert!(
+            out == data,
+            "{options:?} read other bytes for {}",
+            data.len()
+        );
+        assert!(
+            *first.get_or_insert(packed.clone()) == packed,
+            "{options:?} wrote other bytes for {}",
+            data.len()
+        );
+    }
+    let packed = first.unwrap();
+    assert!(
+        packed.len() <= data.len() + 16 + data.len() / 10_000,
+        "{} grew to {}",
+        data.len(),
+        packed.len()
+    );
+    assert!(
+        reference::decode_file(&packed).as_deref() == Some(data),
+        "the reference decoder differs for {}",
+        data.len()
+    );
+    packed
+}
+
+/// [`round_trip`] from a fuzzer's bytes. The first picks the level, and the second
+/// stretches the rest, so that short inputs reach the code for long ones.
+pub fn any_level_round_trips(input: &[u8]) {
+    let [level, stretch, seed @ ..] = input else {
+        return;
+    };
+    let mut data = seed.to_vec();
+    let copies = usize::from(stretch.saturating_sub(192)).min(300_000 / seed.len().max(1));
+    for copy in 0..copies {
+        let step = (copy * usize::from(level / 32)) as u8;
+        data.extend(
+            seed.iter()
+                .enumerate()
+                .map(|(index, byte)| byte.wrapping_add(step.wrapping_mul(index as u8 % 4))),
+        );
+    }
+    round_trip(&data, u32::from(level % 9) + 1);
+}

@@ -1,0 +1,350 @@
+//! A second decoder, written from docs/format.md: plain, bit by bit, and with no
+//! code from src/. It even reads the built-in tree out of that page.
+//! `None` means that the input is refused.
+
+#![allow(dead_code, reason = "each test uses its own selection")]
+
+use std::collections::HashSet;
+use std::sync::LazyLock;
+
+pub const MAGIC: [u8; 4] = [0xB7, 0x48, 0x46, 0x01];
+pub const MAX_CHUNK: usize = 4_194_304;
+pub const MAX_EXCESS: usize = 1024;
+
+pub fn checksum(contents: &[u8], position: usize, is_last: bool) -> [u8; 4] {
+    (xxhash_rust::xxh3::xxh3_64_with_seed(contents, 2 * position as u64 + u64::from(is_last))
+        as u32)
+        .to_le_bytes()
+}
+
+pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
+    let (mut input, mut contents) = (Input(file), Vec::new());
+    loop {
+        require(input.bytes(4)? == MAGIC)?;
+        let stream_start = contents.len();
+        loop {
+            let field = input.varint()?;
+            let (size, is_last) = (field / 2, field % 2 == 1);
+            let payload_size = input.varint()?;
+            require(
+                size <= MAX_CHUNK && payload_size <= size + MAX_EXCESS && (size > 0 || is_last),
+            )?;
+            let expected = input.bytes(4)?;
+            let chunk = decode_payload(input.bytes(payload_size)?, size)?;
+            require(checksum(&chunk, contents.len() - stream_start, is_last) == expected)?;
+            contents.extend(chunk);
+            if is_last {
+                break;
+            }
+        }
+        if input.0.is_empty() {
+            return Some(contents);
+        }
+    }
+}
+
+pub fn decode_payload(payload: &[u8], size: usize) -> Option<Vec<u8>> {
+    let mut input = Input(payload);
+    let chunk = block_list(&mut input, size, Kinds::Any)?;
+    input.0.is_empty().then_some(chunk)
+}
+
+fn require(condition: bool) -> Option<()> {
+    condition.then_some(())
+}
+
+struct Input<'a>(&'a [u8]);
+
+impl<'a> Input<'a> {
+    fn bytes(&mut self, count: usize) -> Option<&'a [u8]> {
+        let (first, rest) = self.0.split_at_checked(count)?;
+        self.0 = rest;
+        Some(first)
+    }
+
+    fn byte(&mut self) -> Option<usize> {
+        Some(self.bytes(1)?[0].into())
+    }
+
+    fn varint(&mut self) -> Option<usize> {
+        let mut value = 0;
+        for place in 0..4 {
+            let byte = self.byte()?;
+            value += (byte % 128) << (7 * place);
+            if byte < 128 {
+                return (byte != 0 || place == 0).then_some(value);
+            }
+        }
+        None
+    }
+
+    /// Reads one bit string and its padding.
+    fn string<T>(&mut self, order: Order, read: impl FnOnce(&mut Bits) -> Option<T>) -> Option<T> {
+        let mut bits = Bits {
+            bytes: self.0,
+            order,
+            used: 0,
+        };
+        let value = read(&mut bits)?;
+        while !bits.used.is_multiple_of(8) {
+            require(bits.bit()? == 0)?;
+        }
+        self.bytes(bits.used / 8)?;
+        Some(value)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Order {
+    Msb,
+    Lsb,
+}
+
+struct Bits<'a> {
+    bytes: &'a [u8],
+    order: Order,
+    used: usize,
+}
+
+impl Bits<'_> {
+    fn bit(&mut self) -> Option<usize> {
+        let byte = *self.bytes.get(self.used / 8)?;
+        let place = if self.order == Order::Msb {
+            7 - self.used % 8
+        } else {
+            self.used % 8
+        };
+        self.used += 1;
+        Some(usize::from(byte >> place) % 2)
+    }
+
+    fn number(&mut self, len: usize) -> Option<usize> {
+        let mut value = 0;
+        for place in 0..len {
+            value += self.bit()?
+                << if self.order == Order::Msb {
+                    len - 1 - place
+                } else {
+                    place
+                };
+        }
+        Some(value)
+    }
+}
+
+#[derive(PartialEq)]
+enum Kinds {
+    Any,
+    Plain,
+}
+
+fn block_list(input: &mut Input, size: usize, allowed: Kinds) -> Option<Vec<u8>> {
+    let mut out = Vec::new();
+    while out.len() < size {
+        let field = input.varint()?;
+        let length = if field / 16 == 0 {
+            size - out.len()
+        } else {
+            field / 16
+        };
+        require(length <= size - out.len())?;
+        match field % 16 {
+            0 => out.extend(input.bytes(length)?),
+            1 => out.extend(vec![input.byte()? as u8; length]),
+            2 => out.extend(input.string(Order::Msb, |bits| codes(&tree(bits)?, bits, length))?),
+            3 => {
+                let root = input.string(Order::Msb, tree)?;
+                for start in (0..length).step_by(65_536) {
+                    out.extend(run(input, &root, (length - start).min(65_536))?);
+                }
+            }
+            4 => out.extend(input.string(Order::Msb, |bits| codes(&BUILT_IN, bits, length))?),
+            5 if allowed == Kinds::Any => out.extend(planes(input, length)?),
+            6 if allowed == Kinds::Any => repeats(input, length, &mut out)?,
+            _ => return None,
+        }
+    }
+    Some(out)
+}
+
+enum Node {
+    Leaf(u8),
+    Inner(Box<[Node; 2]>),
+}
+
+fn tree(bits: &mut Bits) -> Option<Node> {
+    fn node(bits: &mut Bits, depth: usize, seen: &mut HashSet<usize>) -> Option<Node> {
+        require(depth <= 32)?;
+        if bits.bit()? == 0 {
+            return Some(Node::Inner(Box::new([
+                node(bits, depth + 1, seen)?,
+                node(bits, depth + 1, seen)?,
+            ])));
+        }
+        let byte = bits.number(8)?;
+        (depth > 0 && seen.insert(byte)).then_some(Node::Leaf(byte as u8))
+    }
+    node(bits, 0, &mut HashSet::new())
+}
+
+fn codes(root: &Node, bits: &mut Bits, length: usize) -> Option<Vec<u8>> {
+    let (mut out, mut node) = (Vec::new(), root);
+    while out.len() < length {
+        match node {
+            Node::Inner(children) => node = &children[bits.bit()?],
+            Node::Leaf(byte) => {
+                out.push(*byte);
+                node = root;
+            }
+        }
+    }
+    Some(out)
+}
+
+/// The leaves under `node` from left to right, if they are all equally far down.
+fn flat_leaves(node: &Node) -> Option<Vec<u8>> {
+    match node {
+        Node::Leaf(byte) => Some(vec![*byte]),
+        Node::Inner(children) => {
+            let (left, right) = (flat_leaves(&children[0])?, flat_leaves(&children[1])?);
+            (left.len() == right.len()).then(|| [left, right].concat())
+        }
+    }
+}
+
+fn run(input: &mut Input, node: &Node, n: usize) -> Option<Vec<u8>> {
+    let children = match node {
+        Node::Leaf(byte) => return Some(vec![*byte; n]),
+        Node::Inner(children) => children,
+    };
+    if let Some(leaves) = flat_leaves(node) {
+        let depth = leaves.len().ilog2() as usize;
+        return input.string(Order::Lsb, |bits| {
+            (0..n).map(|_| Some(leaves[bits.number(depth)?])).collect()
+        });
+    }
+    let turns: Vec<usize> =
+        input.string(Order::Lsb, |bits| (0..n).map(|_| bits.bit()).collect())?;
+    let ones: usize = turns.iter().sum();
+    let mut sides = [
+        run(input, &children[0], n - ones)?.into_iter(),
+        run(input, &children[1], ones)?.into_iter(),
+    ];
+    turns.into_iter().map(|turn| sides[turn].next()).collect()
+}
+
+static BUILT_IN: LazyLock<Node> = LazyLock::new(|| {
+    let section = include_str!("../../docs/format.md")
+        .split("\n## ")
+        .find(|text| text.starts_with("The built-in tree"))
+        .unwrap();
+    let mut leaves: Vec<(usize, u8)> = Vec::new();
+    for row in section.lines().filter(|line| line.starts_with('|')).skip(2) {
+        let cells: Vec<&str> = row.split('|').map(str::trim).collect();
+        let bytes: Vec<u8> = match cells[2] {
+            "all others" => (0..=255)
+                .filter(|&byte| leaves.iter().all(|leaf| leaf.1 != byte))
+                .collect(),
+            listed => listed
+                .split(' ')
+                .map(|hex| u8::from_str_radix(hex, 16).unwrap())
+                .collect(),
+        };
+        leaves.extend(
+            bytes
+                .into_iter()
+                .map(|byte| (cells[1].parse().unwrap(), byte)),
+        );
+    }
+    fn grow(depth: usize, leaves: &mut Vec<(usize, u8)>) -> Node {
+        if leaves[0].0 == depth {
+            return Node::Leaf(leaves.remove(0).1);
+        }
+        Node::Inner(Box::new([grow(depth + 1, leaves), grow(depth + 1, leaves)]))
+    }
+    leaves.sort();
+    grow(0, &mut leaves)
+});
+
+fn planes(input: &mut Input, length: usize) -> Option<Vec<u8>> {
+    let (width, transform) = (input.byte()?, input.byte()?);
+    require([1, 2, 3, 4, 8].contains(&width) && length.is_multiple_of(width))?;
+    require(transform <= 3 && (transform != 1 || width % 2 == 0))?;
+    let mut elements = vec![0_i128; length / width];
+    for plane in 0..width {
+        for (element, byte) in
+            elements
+                .iter_mut()
+                .zip(block_list(input, length / width, Kinds::Plain)?)
+        {
+            *element += i128::from(byte) << (8 * plane);
+        }
+    }
+    let modulus = 1_i128 << (8 * width);
+    for i in 0..elements.len() {
+        let c = elements[i];
+        let unzigzag = if c % 2 == 0 { c / 2 } else { -(c + 1) / 2 };
+        let before = |distance| {
+            if i >= distance {
+                elements[i - distance]
+            } else {
+                0
+            }
+        };
+        let x = [
+            c,
+            c / 2 + c % 2 * (modulus / 2),
+            before(1) + unzigzag,
+            before(2) + unzigzag,
+        ][transform];
+        elements[i] = x.rem_euclid(modulus);
+    }
+    Some(
+        elements
+            .iter()
+            .flat_map(|element| element.to_le_bytes().into_iter().take(width))
+            .collect(),
+    )
+}
+
+fn repeats(input: &mut Input, block_length: usize, chunk: &mut Vec<u8>) -> Option<()> {
+    let [l, m, n, e] = [
+        input.varint()?,
+        input.varint()?,
+        input.varint()?,
+        input.varint()?,
+    ];
+    require(l + 3 * m <= block_length && n <= 2 * m)?;
+    let mut extra = Input(input.bytes(e)?);
+    let mut list = |size| block_list(input, size, Kinds::Plain).map(Vec::into_iter);
+    let [mut literals, tokens, offset_codes, mut long_lengths] =
+        [list(l)?, list(m)?, list(m)?, list(n)?];
+
+    let (end, mut offset) = (chunk.len() + block_length, 1);
+    extra.string(Order::Lsb, |bits| {
+        for (token, code) in tokens.map(usize::from).zip(offset_codes.map(usize::from)) {
+            let mut long_length = || match long_lengths.next()? {
+                255 => Some(255 + bits.number(22)?),
+                byte => Some(usize::from(byte)),
+            };
+            let count = token / 32 + if token / 32 == 7 { long_length()? } else { 0 };
+            let length = token % 32 + if token % 32 == 31 { long_length()? } else { 0 } + 3;
+            offset = match code {
+                0 => offset,
+                1..=3 => code,
+                4..84 => ((4 + code % 4) << (code / 4 - 1)) + bits.number(code / 4 - 1)?,
+                _ => return None,
+            };
+            require(chunk.len() + count + length <= end)?;
+            for _ in 0..count {
+                chunk.push(literals.next()?);
+            }
+            for _ in 0..length {
+                chunk.push(chunk[chunk.len().checked_sub(offset)?]);
+            }
+        }
+        Some(())
+    })?;
+    chunk.extend(literals);
+    require(chunk.len() == end && long_lengths.len() == 0 && extra.0.is_empty())
+}

@@ -7,7 +7,7 @@ pub fn log2(x: f32) -> f32 {
     const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;
     let one = 1.0_f32.to_bits();
     let exponent = (x.to_bits().wrapping_sub(one) as i32) >> MANTISSA_BITS;
-    let m = f32::from_bits(x.to_bits() % (1 << MANTISSA_BITS) | one) - 1.0;
+    let m = f32::from_bits((x.to_bits() % (1 << MANTISSA_BITS)) | one) - 1.0;
     exponent as f32 + m * (1.438_067_6 + m * (-0.674_475_9 + m * (0.317_688_7 - m * 0.081_280_4)))
 }
 

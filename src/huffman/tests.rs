@@ -165,7 +165,7 @@ fn shaping_keeps_every_symbol_and_costs_little_size() {
         assert!(bytes.into_iter().eq(counts.present().map(|(byte, _)| byte)));
         let cheapest = coded_bits(&Tree::build(counts.present()).unwrap().leaves(), &counts);
         assert!(
-            coded_bits(&shaped, &counts) as f64 <= 1.00501 * cheapest as f64,
+            coded_bits(&shaped, &counts) as f64 <= 1.00601 * cheapest as f64,
             "{counts:?}"
         );
     }

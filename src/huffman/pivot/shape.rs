@@ -11,12 +11,33 @@ use crate::huffman::frequency::Counts;
 use crate::huffman::tree::{Leaf, Tree, coded_bits};
 use crate::logarithm::log2;
 
-/// Saving every symbol a pass is worth this share of the size. If that makes the
-/// tree too large, the next is tried, and at last Huffman's own lengths.
-const PASS_WORTH: [f32; 2] = [0.02, 0.01];
+/// If a search makes the tree too large, the next is tried, and at last Huffman's own lengths.
+const SEARCHES: [Search; 3] = [
+    Search {
+        pass_worth: 0.018,
+        cuts_per_doubling: 4,
+    },
+    Search {
+        pass_worth: 0.01,
+        cuts_per_doubling: 8,
+    },
+    Search {
+        pass_worth: 0.004,
+        cuts_per_doubling: 8,
+    },
+];
+
+#[derive(Clone, Copy)]
+struct Search {
+    /// Saving every symbol a pass is worth this share of the size.
+    pass_worth: f32,
+    /// How many cuts are tried between the nth symbol and the 2nth. Far down the
+    /// list, a few symbols more or less in a group seldom matter.
+    cuts_per_doubling: usize,
+}
 
 /// Too large is this much larger than Huffman's.
-const MOST_GROWTH: f32 = 0.005;
+const MOST_GROWTH: f32 = 0.006;
 
 /// Unpacking a flat subtree takes this share of a pass through a fork.
 const UNPACK_PASSES: f32 = 0.5;
@@ -24,17 +45,13 @@ const UNPACK_PASSES: f32 = 0.5;
 /// Visiting a group at all takes about as long as this share of a pass.
 const GROUP_PASSES: f32 = 0.006;
 
-/// How many cuts are tried between the nth symbol and the 2nth. Far down the
-/// list, a few symbols more or less in a group seldom matter.
-const CUTS_PER_DOUBLING: usize = 4;
-
 /// The leaves of the tree to use. `None` for fewer than two symbols.
 pub fn choose(counts: &Counts) -> Option<Vec<Leaf>> {
     let symbols = Sorted::new(counts)?;
     let fewest_bits = symbols.huffman_bits() as f32;
-    for worth in PASS_WORTH {
-        let leaves =
-            symbols.leaves(&symbols.nudged_groups(worth * fewest_bits / symbols.weight_from(0)));
+    for search in SEARCHES {
+        let pass_bits = search.pass_worth * fewest_bits / symbols.weight_from(0);
+        let leaves = symbols.leaves(&symbols.nudged_groups(pass_bits, search.cuts_per_doubling));
         if coded_bits(&leaves, counts) as f32 <= fewest_bits * (1.0 + MOST_GROWTH) {
             return Some(leaves);
         }
@@ -138,7 +155,7 @@ impl Sorted {
 
     /// Good groups, if a pass costs each symbol as much as `pass_bits`: the best
     /// prefix at each cut is extended by each size of group.
-    fn nudged_groups(&self, pass_bits: f32) -> Vec<Group> {
+    fn nudged_groups(&self, pass_bits: f32, cuts_per_doubling: usize) -> Vec<Group> {
         let len = self.bytes.len();
         let mut best = vec![
             Prefix {
@@ -157,7 +174,7 @@ impl Sorted {
                 continue;
             }
             for group in (0..=(len - start).ilog2()).map(|depth| Group { start, depth }) {
-                let spacing = 1 << (group.end() / CUTS_PER_DOUBLING).max(1).ilog2();
+                let spacing = 1 << (group.end() >> cuts_per_doubling.ilog2()).max(1).ilog2();
                 if (len - group.end()) & (spacing - 1) == 0 {
                     self.extend(before, group, pass_bits, &mut best[group.end()]);
                 }

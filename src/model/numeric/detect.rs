@@ -125,7 +125,7 @@ fn best_layout(cpu: Cpu, data: &[u8], Pattern { period, .. }: Pattern) -> Option
         f32::INFINITY
     };
     let as_differences = try_layout(period, Transform::Delta, &mut best);
-    if period.is_multiple_of(2) {
+    if period > 2 && period.is_multiple_of(2) || period == 2 && best.layout.is_some() {
         try_layout(period / 2, Transform::StereoDelta, &mut best);
     }
     // These two only refine a winner. Channels that are much alike pass for single elements.

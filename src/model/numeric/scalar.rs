@@ -1,12 +1,11 @@
 //! Splits and joins one element at a time: the definition of the transforms, and
 //! the code for whatever the vector kernels leave.
-//!
-//! `planes` is `WIDTH` planes of equal length, one after the other.
 
 use std::ops::Range;
 
 use super::layout::Transform;
 
+/// Writes the `WIDTH` planes one after the other.
 pub fn split<const WIDTH: usize>(
     transform: Transform,
     data: &[u8],
@@ -34,14 +33,14 @@ pub fn split<const WIDTH: usize>(
 /// The elements before `range` must be in `out` already.
 pub fn join<const WIDTH: usize>(
     transform: Transform,
-    planes: &[u8],
+    planes: &[&[u8]],
     out: &mut [u8],
     range: Range<usize>,
 ) {
     let elements = out.as_chunks_mut::<WIDTH>().0;
     for index in range {
         let coded = (0..WIDTH).fold(0, |coded, plane| {
-            coded | u64::from(planes[plane * elements.len() + index]) << (8 * plane)
+            coded | u64::from(planes[plane][index]) << (8 * plane)
         });
         let value = match transform {
             Transform::None => coded,

@@ -130,13 +130,13 @@ pub fn join<
 >(
     simd: S,
     transform: Transform,
-    planes: &[u8],
+    planes: &[&[u8]],
     out: &mut [u8],
     mut ahead: Ahead,
 ) -> usize {
-    let (count, tiles) = (out.len() / WIDTH, whole_tiles::<WIDTH, LANE>(out.len()));
+    let tiles = whole_tiles::<WIDTH, LANE>(out.len());
     let planes: [&[[u8; TILE]]; WIDTH] =
-        std::array::from_fn(|plane| &planes[plane * count..].as_chunks().0[..tiles]);
+        std::array::from_fn(|plane| &planes[plane].as_chunks().0[..tiles]);
     let zero = L::from_bytes(simd.splat_u8x32(0));
     let mut sums = RunningSums::new(simd, LANE * transform.lag(), zero);
     for tile in 0..tiles {

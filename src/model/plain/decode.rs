@@ -35,6 +35,22 @@ impl PlainDecoder {
         Ok(())
     }
 
+    /// Like [`Self::decode_list`], but a list that is one stored block is left where it lies.
+    pub fn view_list<'a, 'input: 'a>(
+        &mut self,
+        input: &mut &'input [u8],
+        room: &'a mut [u8],
+    ) -> Result<&'a [u8], Defect> {
+        let mut body = *input;
+        if matches!(read_header(&mut body, room.len()), Ok(Header { kind: Kind::Stored, len }) if len == room.len())
+        {
+            *input = body;
+            return take(input, room.len());
+        }
+        self.decode_list(input, room)?;
+        Ok(room)
+    }
+
     /// Fills `out` from the body of one block.
     pub fn decode(&mut self, kind: Kind, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
         let mut bits = BitReader::new(input);

@@ -20,7 +20,7 @@ const STRIDE: usize = 208;
 /// A new tree takes time in both directions, so it must save this many bits
 /// beyond its header, and this many more for each leaf.
 const NEW_TREE_BITS: f32 = 1500.0;
-const NEW_LEAF_BITS: f32 = 32.0;
+const NEW_LEAF_BITS: f32 = 48.0;
 
 /// Bytes that share a tree.
 pub struct Span {

@@ -130,6 +130,33 @@ fn tar_can_use_it() {
 }
 
 #[test]
+fn the_last_level_flag_counts_in_either_form() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", data::log(50_000));
+    for (flags, level) in [
+        ("c", 1),
+        ("c --fast", 1),
+        ("c -3", 3),
+        ("--best", 9),
+        ("-9 -2", 2),
+        ("c -2 -9 -9", 9),
+        ("-6k", 6),
+    ] {
+        let mut expected = Vec::new();
+        huff::compress_into(
+            &sandbox.read("a"),
+            &mut expected,
+            &huff::Options::default().level(level),
+        );
+        assert!(
+            sandbox.ok(&format!("huff {flags} < a")) == expected,
+            "{flags}"
+        );
+    }
+    sandbox.ok("tar -I 'huff -6' -cf x a; tar -I 'huff -6' -xOf x | cmp - a");
+}
+
+#[test]
 fn it_documents_itself() {
     let sandbox = Sandbox::new();
     for (script, word) in [

@@ -4,14 +4,22 @@
 
 #[path = "../common/data.rs"]
 mod data;
+#[path = "../common/handmade.rs"]
+mod handmade;
+#[path = "../common/reference.rs"]
+mod reference;
 mod sandbox;
 
 mod bad_input;
+mod docs;
 mod everyday;
+mod explain;
 mod interruptions;
+mod list;
 mod names;
 mod overwriting;
 mod permissions;
 mod pipes;
 mod removing;
+mod strangers;
 mod terminal;

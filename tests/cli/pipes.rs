@@ -98,6 +98,8 @@ fn every_failed_write_is_reported() {
             "c -c a",
             "c",
             "-dc a.huf",
+            "explain a",
+            "list a.huf",
             "man",
             "completions bash",
             "--help",
@@ -166,4 +168,19 @@ fn a_non_blocking_pipe_is_waited_for() {
     reader.read_to_end(&mut out).unwrap();
     Finished::of(child).succeeds();
     assert!(out == data);
+}
+
+#[test]
+#[ignore = "moves 5 GB through each of several pipes"]
+fn more_than_4_gib_round_trips() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", data::mixed(10_000_019));
+    let listing = sandbox.ok("
+        feed() { for i in $(seq 500); do cat a; done; }
+        mkfifo copy
+        huff list --json copy &
+        feed | huff | tee copy | huff -d | cmp - <(feed)
+        wait $!");
+    let listing: serde_json::Value = serde_json::from_slice(&listing).unwrap();
+    assert_eq!(listing[0]["size"], 5_000_009_500_u64);
 }

@@ -98,7 +98,7 @@ fn lasting_work_shows_progress() {
 #[test]
 fn no_color_is_honoured() {
     let sandbox = Sandbox::with_a();
-    for command in ["huff -h"] {
+    for command in ["huff -h", "huff explain a"] {
         assert!(at_terminal(&sandbox, command).text.contains('\x1b'));
         assert!(
             !at_terminal(&sandbox, &format!("NO_COLOR=1 {command}"))

@@ -1,0 +1,122 @@
+use serde_json::{Value, json};
+
+use crate::data;
+use crate::sandbox::{LARGE, Sandbox, can};
+
+fn explain(data: &[u8], flags: &str) -> String {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", data);
+    String::from_utf8(sandbox.ok(&format!("huff explain {flags} a"))).unwrap()
+}
+
+fn report(data: &[u8], flags: &str) -> Value {
+    serde_json::from_str(&explain(data, &format!("--json {flags}"))).unwrap()
+}
+
+#[test]
+fn json_has_the_textbook_codes() {
+    let report = report(b"Mississippi", "");
+    let symbol = |byte: u8, count, code| json!({ "byte": byte, "count": count, "code": code });
+    assert_eq!(
+        report["symbols"],
+        json!([
+            symbol(b's', 4, "0"),
+            symbol(b'i', 4, "11"),
+            symbol(b'p', 2, "101"),
+            symbol(b'M', 1, "100")
+        ])
+    );
+    assert_eq!(
+        [
+            &report["size"],
+            &report["coded_bits"],
+            &report["header_bits"]
+        ],
+        [11, 21, 39]
+    );
+    assert!((report["entropy"].as_f64().unwrap() - 1.823_068).abs() < 1e-6);
+}
+
+#[test]
+fn the_compressed_size_is_what_compress_writes() {
+    let sandbox = Sandbox::new();
+    for data in [vec![], vec![5; 9], data::mixed(LARGE)] {
+        sandbox.write("a", &data);
+        for level in ["", "-3"] {
+            let report = report(&data, level);
+            assert_eq!(
+                report["compressed_size"],
+                sandbox.ok(&format!("huff {level} < a")).len()
+            );
+            for (list, field) in [("blocks", "size"), ("symbols", "count")] {
+                let total: u64 = report[list]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .map(|item| item[field].as_u64().unwrap())
+                    .sum();
+                assert_eq!(total, data.len() as u64);
+            }
+        }
+    }
+}
+
+#[test]
+fn empty_and_one_symbol_inputs_get_a_report() {
+    assert!(explain(b"", "--tree --steps").contains("nothing to code"));
+    assert!(explain(b"aaa", "--tree --steps").contains("single symbol"));
+    for data in [&b""[..], b"aaa"] {
+        assert_eq!(
+            [
+                &report(data, "")["entropy"],
+                &report(data, "")["mean_code_length"]
+            ],
+            [0.0, 0.0]
+        );
+    }
+}
+
+#[test]
+fn the_report_fits_80_columns_and_has_no_control_characters() {
+    let counts = std::iter::successors(Some([1, 1]), |&[a, b]| Some([b, a + b])).map(|[a, _]| a);
+    let deeper_than_a_block: Vec<u8> = (0..35)
+        .zip(counts)
+        .flat_map(|(byte, count)| vec![byte; count])
+        .collect();
+    for data in [deeper_than_a_block, data::mixed(LARGE), data::noise(64)] {
+        for line in explain(&data, "--steps").lines() {
+            assert!(
+                line.chars().count() <= 80 && !line.contains(char::is_control),
+                "{line}"
+            );
+        }
+    }
+}
+
+#[test]
+fn awkward_bytes_stay_text_in_a_graph() {
+    let data = b"\"\\\n\0&<\xff";
+    let graph = explain(data, "--dot");
+    for label in [
+        r#""\" (1)"#,
+        r#""\\ (1)"#,
+        r#""\\n (1)"#,
+        r#""\\x00 (1)"#,
+        r#""\\xff (1)"#,
+    ] {
+        assert!(
+            graph.starts_with("digraph") && graph.contains(label),
+            "{label} not in {graph}"
+        );
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("graph", graph);
+    if can("run Graphviz", sandbox.run("dot -V").0.status.success()) {
+        let picture = String::from_utf8(sandbox.ok("dot -Tsvg graph")).unwrap();
+        assert!(
+            [">&quot; (1)<", r">\ (1)<", r">\n (1)<", ">&amp; (1)<"]
+                .iter()
+                .all(|text| picture.contains(text))
+        );
+    }
+}

@@ -207,9 +207,10 @@ pub fn parse() -> Command {
     let mut cli = parse_words(&words);
     if let Some(word) = cli.stray_word() {
         // Options may come before a command, as in `huff -v test x.huf`.
-        match words.iter().position(|other| other == word.as_os_str()) {
+        let mut before_operands = words[1..].iter().take_while(|&other| other != "--");
+        match before_operands.position(|other| other == word.as_os_str()) {
             Some(index) if Cli::command().find_subcommand(word).is_some() => {
-                words[1..=index].rotate_right(1)
+                words[1..][..=index].rotate_right(1)
             }
             _ if cli.decompress || cli.test || cli.filter.outputs.stdout => {}
             _ => usage_error(&format!(

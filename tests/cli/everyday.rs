@@ -87,6 +87,7 @@ fn usage_errors_are_status_2_and_write_nothing() {
         "c --bogus a",
         "c -T many a",
         "compres a",
+        "-- c a",
         "t -o x a",
     ] {
         let finished = sandbox.run(&format!("huff {arguments}"));

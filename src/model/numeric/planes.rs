@@ -1,4 +1,4 @@
-//! The body of a planes block, in both directions.
+//! The body of a planes block, in both directions. The kernels are in [`vector`].
 
 use fearless_simd::{u8x32, u16x16, u32x8, u64x4};
 

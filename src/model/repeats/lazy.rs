@@ -1,4 +1,7 @@
 //! The fast parser: take the best match here, unless the next position has a better one.
+//!
+//! Why it is fast: most positions inside a match are neither searched nor
+//! remembered, and the search strides ever faster through data without matches.
 
 use super::finder::{Finder, KEY_REACH, Keys, match_at};
 use super::parse::{Block, Parser, stride};

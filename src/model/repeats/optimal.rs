@@ -1,5 +1,8 @@
 //! The thorough parser: the cheapest path through a window of positions, where
 //! each literal and each length of each match is an edge with a price.
+//!
+//! Why it is not slower: a very long match is taken unexamined, and positions
+//! that cannot start a better path are remembered but not searched.
 
 use super::finder::{Finder, Keys, match_at};
 use super::parse::{Block, Parser, stride};

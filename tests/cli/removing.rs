@@ -65,10 +65,10 @@ fn rm_keeps_an_input_that_changed_while_it_was_read() {
         let sandbox = Sandbox::new();
         sandbox.write("b", "new");
         // A hole takes no room on disk, and long enough to read to be caught at it.
-        File::create(sandbox.path("a"))
-            .unwrap()
-            .set_len(1 << 30)
-            .unwrap();
+        let hole = File::create(sandbox.path("a")).unwrap();
+        hole.set_len(2 << 30).unwrap();
+        // A coarse clock could give the change the same time as the creation.
+        hole.set_modified(std::time::UNIX_EPOCH).unwrap();
         let child = sandbox
             .huff()
             .args(["c", "--rm", "-T1", "a"])

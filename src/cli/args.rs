@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
+use super::files::input::Input;
 use super::files::output;
+use super::files::walk::{self, Wanted};
 use super::level::Level;
 use super::messages::{Status, Verbosity, printable};
 use super::size;
@@ -138,6 +140,22 @@ pub struct InputArgs {
     /// Overwrite outputs, and allow compressed data on a terminal
     #[arg(short, long)]
     pub force: bool,
+}
+
+impl InputArgs {
+    /// The inputs, with the `wanted` files of each directory if `-r` was given.
+    pub fn paths(&self, wanted: Wanted) -> Vec<anyhow::Result<PathBuf>> {
+        walk::expand(&self.files, self.recursive.then_some(wanted))
+    }
+
+    /// Opens compressed data, which comes from a terminal only with `-f`.
+    pub fn open_compressed(&self, path: &Path) -> anyhow::Result<Input> {
+        let input = Input::open(path)?;
+        if !self.force {
+            input.refuse_terminal()?;
+        }
+        Ok(input)
+    }
 }
 
 #[derive(Args)]

@@ -9,7 +9,7 @@ use super::args::{OutputArgs, WorkArgs, usage_error};
 use super::files::guard::Guard;
 use super::files::input::{Input, is_stdio};
 use super::files::output::{Durability, Existing, Output, Target};
-use super::files::walk::{self, Wanted};
+use super::files::walk::Wanted;
 use super::messages::{Status, Verbosity, percent};
 use super::platform;
 use super::progress::Progress;
@@ -36,7 +36,7 @@ pub fn run<C: Conversion>(conversion: &C, work: &WorkArgs, outputs: &OutputArgs)
     if outputs.output.is_some() && has_several() {
         usage_error("-o names one output, but there are several inputs; -c concatenates them");
     }
-    let paths = walk::expand(files, work.inputs.recursive.then_some(C::WANTED));
+    let paths = work.inputs.paths(C::WANTED);
     let guard = Guard::new(paths.iter().flatten());
     let mut batch = Batch {
         conversion,

@@ -7,9 +7,8 @@ use huff::unstable::Summary;
 use serde_json::{Value, json};
 
 use crate::cli::args::ListArgs;
-use crate::cli::files::input::Input;
 use crate::cli::files::output;
-use crate::cli::files::walk::{self, Wanted};
+use crate::cli::files::walk::Wanted;
 use crate::cli::messages::{Status, percent, printable};
 
 struct Row {
@@ -18,10 +17,7 @@ struct Row {
 }
 
 pub fn run(args: &ListArgs) -> Status {
-    let paths = walk::expand(
-        &args.inputs.files,
-        args.inputs.recursive.then_some(Wanted::Compressed),
-    );
+    let paths = args.inputs.paths(Wanted::Compressed);
     let mut rows = Vec::new();
     let status = Status::of_all(paths.into_iter().map(|path| {
         let path = path?;
@@ -40,10 +36,7 @@ pub fn run(args: &ListArgs) -> Status {
 }
 
 fn summarize(path: &Path, args: &ListArgs) -> Result<Summary> {
-    let input = Input::open(path)?;
-    if !args.inputs.force {
-        input.refuse_terminal()?;
-    }
+    let input = args.inputs.open_compressed(path)?;
     let summary = if input.size().is_some() {
         Summary::by_seeking(&input.file)
     } else {

@@ -29,7 +29,7 @@ impl Decoder {
         }
     }
 
-    /// Has the memory of the chunk after the next one fetched, while that is decoded.
+    /// Has the next call of `decode` fetch the memory for the chunk after its own.
     pub fn expect(&mut self, upcoming: Upcoming) {
         *self.plain.upcoming() = upcoming;
     }

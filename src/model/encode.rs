@@ -43,7 +43,7 @@ impl Encoder {
         }
     }
 
-    /// Has the memory of the chunk after the next one fetched, while that is encoded.
+    /// Has the next call of `encode` fetch the memory for the chunk after its own.
     pub fn expect(&mut self, upcoming: Upcoming) {
         *self.plain.upcoming() = upcoming;
     }

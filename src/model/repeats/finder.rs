@@ -2,12 +2,13 @@
 //!
 //! Why it is fast:
 //! - A hash leads to one row of recent positions, not down a chain of cache misses.
-//! - Each position carries more bits of its hash, so false ones are never visited.
+//! - Each position carries more bits of its hash, so false ones are seldom visited.
 //! - Rows are fetched a few positions before they are needed.
 //! - A second table with a longer key reaches far matches that near, short ones
 //!   would have pushed out of the first.
 
 use super::symbols::Match;
+use crate::bytes::LINE;
 use crate::simd::{Need, prefetch};
 
 /// The bytes that are read to make a key. No match starts closer to the end of a chunk.
@@ -47,7 +48,6 @@ struct Slot {
 impl<const WAYS: usize> Table<WAYS> {
     /// Empties the table, and makes it no larger than `chunk_len` bytes need.
     fn reset(&mut self, keys: Keys, chunk_len: usize) {
-        const LINE: usize = 64;
         if WAYS > 0 {
             let bits = keys.capacity_bits.min(chunk_len.max(1024).ilog2() + 2);
             self.entries.clear();

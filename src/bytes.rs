@@ -35,12 +35,17 @@ pub fn read_varint<E>(mut next_byte: impl FnMut() -> Result<u8, E>) -> Result<Op
     Ok(None)
 }
 
-pub fn put_varint(mut value: usize, out: &mut Vec<u8>) {
-    while value >= usize::from(MORE) {
-        out.push(value as u8 | MORE);
-        value >>= 7;
-    }
-    out.push(value as u8);
+/// The bytes that spell `value`.
+pub fn varint(value: usize) -> impl ExactSizeIterator<Item = u8> {
+    let len = (value | 1).ilog2() / 7 + 1;
+    (0..len).map(move |index| {
+        let more = if index + 1 < len { MORE } else { 0 };
+        (value >> (7 * index)) as u8 & !MORE | more
+    })
+}
+
+pub fn put_varint(value: usize, out: &mut Vec<u8>) {
+    out.extend(varint(value));
 }
 
 /// The first `len` bytes of a scratch buffer, which grows as needed. They hold

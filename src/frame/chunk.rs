@@ -3,7 +3,7 @@
 use twox_hash::XxHash3_64;
 
 use super::magic::{SIGNATURE, VERSION};
-use crate::bytes::put_varint;
+use crate::bytes::{put_varint, varint};
 use crate::error::{Defect, Error};
 
 /// The most original bytes in a chunk, which bounds the memory of a decoder.
@@ -67,15 +67,15 @@ pub fn write_chunk(
     }
     put_varint(contents.len() << 1 | usize::from(place.is_last), out);
 
+    // Hashing first also brings the contents into the cache, in order.
+    let checksum = place.checksum(contents);
+
     // The payload's size most often takes as many bytes as this guess, and then nothing moves.
     let start = out.len();
-    put_varint(contents.len() / 2, out);
-    out.extend([0; size_of::<u32>()]);
+    out.extend(varint(contents.len() / 2));
     let guess = start..out.len();
+    out.extend(checksum.to_le_bytes());
+    let payload_start = out.len();
     write_payload(out);
-
-    let mut fields = Vec::new();
-    put_varint(out.len() - guess.end, &mut fields);
-    fields.extend(place.checksum(contents).to_le_bytes());
-    out.splice(guess, fields);
+    out.splice(guess, varint(out.len() - payload_start));
 }

@@ -6,7 +6,7 @@ use super::numeric::{Layout, Planes};
 use super::plain::PlainDecoder;
 use super::repeats::RepeatsDecoder;
 use crate::error::Defect;
-use crate::simd::{Cpu, Upcoming};
+use crate::simd::Cpu;
 
 pub struct Decoded {
     pub coding: Coding,
@@ -27,11 +27,6 @@ impl Decoder {
             planes: Planes::new(cpu),
             repeats: RepeatsDecoder::new(cpu),
         }
-    }
-
-    /// Has the next call of `decode` fetch the memory for the chunk after its own.
-    pub fn expect(&mut self, upcoming: Upcoming) {
-        *self.plain.upcoming() = upcoming;
     }
 
     /// Fills `chunk` from all of `payload`.

@@ -6,7 +6,7 @@ use super::block::{Extent, Kind, write_header, write_stored};
 use super::numeric::{self, Planes, Region};
 use super::plain::PlainEncoder;
 use super::repeats::{self, Block, Parser, Streams};
-use crate::simd::{Cpu, Upcoming};
+use crate::simd::Cpu;
 
 /// Small enough that a slice, its planes and its output share the second-level cache.
 const SLICE: usize = 256 << 10;
@@ -41,11 +41,6 @@ impl Encoder {
             parser: repeats::parser(level),
             streams: Streams::default(),
         }
-    }
-
-    /// Has the next call of `encode` fetch the memory for the chunk after its own.
-    pub fn expect(&mut self, upcoming: Upcoming) {
-        *self.plain.upcoming() = upcoming;
     }
 
     /// Appends the payload for `chunk`, which is at most one byte longer than it.

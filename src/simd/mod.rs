@@ -12,7 +12,7 @@ mod x86;
 
 use fearless_simd::{Level, prelude::*, u8x16, u8x32, u16x16};
 
-pub use prefetch::{Ahead, Need, Upcoming, prefetch};
+pub use prefetch::{Need, prefetch, prefetch_all};
 
 /// Bytes in a vector.
 pub const VECTOR: usize = 32;

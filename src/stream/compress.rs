@@ -9,7 +9,6 @@ use crate::error::Error;
 use crate::frame::{Place, write_chunk};
 use crate::model::{self, Encoder};
 use crate::options::Options;
-use crate::simd::Upcoming;
 
 pub fn reader(
     reader: impl Read + Send,
@@ -42,24 +41,14 @@ pub fn slice(input: &[u8], out: &mut Vec<u8>, options: &Options) {
         return;
     }
     let mut encoder = Encoder::new(options.cpu, options.level);
-    let mut last_size = 0;
     for start in (0..=input.len()).step_by(chunk_size) {
-        let (contents, unread) = input[start..].split_at(chunk_size.min(input.len() - start));
-        // This chunk and the next are likely to take as much room as the last one.
-        let old_len = out.len();
-        let room = out
-            .spare_capacity_mut()
-            .chunks(last_size + 1)
-            .nth(1)
-            .unwrap_or_default();
-        encoder.expect(Upcoming::new(&unread[..unread.len().min(chunk_size)], room));
+        let contents = &input[start..input.len().min(start + chunk_size)];
         encode_chunk(
             &mut encoder,
             place(start as u64, contents, chunk_size),
             contents,
             out,
         );
-        last_size = out.len() - old_len;
     }
 }
 

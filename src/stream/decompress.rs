@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::frame::{Chunk, FrameReader};
 use crate::model::Decoder;
 use crate::options::Options;
-use crate::simd::Upcoming;
+use crate::simd::prefetch_all;
 
 pub fn reader(
     reader: impl Read + Send,
@@ -42,12 +42,7 @@ pub fn slice(input: &[u8], out: &mut Vec<u8>, options: &Options) -> Result<u64, 
         let payload = frames.borrow_payload(&chunk)?;
         let start = out.len();
         out.resize(start + chunk.size, 0);
-        // The next chunk is most likely much like this one.
-        let (unread, room) = (&input[frames.offset() as usize..], out.spare_capacity_mut());
-        decoder.expect(Upcoming::new(
-            &unread[..unread.len().min(payload.len())],
-            &room[..room.len().min(chunk.size)],
-        ));
+        prefetch_all(payload);
         decode_chunk(&mut decoder, &chunk, payload, &mut out[start..])
             .inspect_err(|_| out.truncate(start))?;
     }

@@ -13,14 +13,13 @@ use super::{GROUP, RUN, room_for};
 use crate::bytes::{self, aligned_scratch, scratch};
 use crate::error::Defect;
 use crate::huffman::tree::Leaf;
-use crate::simd::{Cpu, Upcoming, VECTOR, dispatch};
+use crate::simd::{Cpu, VECTOR, dispatch};
 
 /// Holds the buffers, so that they serve many blocks.
 pub struct Decoder {
     cpu: Cpu,
     buffer: Vec<u8>,
     padded: Vec<u8>,
-    pub upcoming: Upcoming,
 }
 
 impl Decoder {
@@ -29,7 +28,6 @@ impl Decoder {
             cpu,
             buffer: Vec::new(),
             padded: Vec::new(),
-            upcoming: Upcoming::default(),
         }
     }
 
@@ -48,7 +46,6 @@ impl Decoder {
             plan: &plan,
             input,
             padded: &mut self.padded,
-            upcoming: &mut self.upcoming,
         };
         for run in out.chunks_mut(RUN) {
             if run.len() % GROUP == 0 {
@@ -70,7 +67,6 @@ struct Walk<'a, 'input> {
     input: &'input [u8],
     /// For bits so near the end of the input that a kernel would read past it.
     padded: &'a mut Vec<u8>,
-    upcoming: &'a mut Upcoming,
 }
 
 /// The one kernel call that is left of a part. Its bits run on to the end of the input.
@@ -159,13 +155,11 @@ impl<'input> Walk<'_, 'input> {
             } => {
                 let leaves = &self.plan.symbols[usize::from(first_rank)..][..1 << depth];
                 let bits = at_least(flat::packed_room(out.len(), depth), bits, self.padded);
-                let ahead = self.upcoming.take(out.len());
-                flat::unpack(self.cpu, depth, leaves, bits, out, ahead);
+                flat::unpack(self.cpu, depth, leaves, bits, out);
             }
             LastStep::Merge { left, right, bits } => {
                 let bits = at_least((out.len() + 1) * GROUP / 8, bits, self.padded);
-                let ahead = self.upcoming.take(out.len());
-                merge(self.cpu, bits.as_chunks().0, left, right, out, ahead);
+                merge(self.cpu, bits.as_chunks().0, left, right, out);
             }
         }
     }

@@ -10,13 +10,12 @@ use super::rank::RankTable;
 use super::{GROUP, RUN, room_for};
 use crate::bytes::aligned_scratch;
 use crate::huffman::tree::Leaf;
-use crate::simd::{Cpu, Upcoming, VECTOR};
+use crate::simd::{Cpu, VECTOR};
 
 /// Holds the buffers, so that they serve many blocks.
 pub struct Encoder {
     cpu: Cpu,
     buffer: Vec<u8>,
-    pub upcoming: Upcoming,
 }
 
 impl Encoder {
@@ -24,7 +23,6 @@ impl Encoder {
         Self {
             cpu,
             buffer: Vec::new(),
-            upcoming: Upcoming::default(),
         }
     }
 
@@ -40,7 +38,6 @@ impl Encoder {
             plan: &plan,
             bits,
             out,
-            upcoming: &mut self.upcoming,
         };
         for run in data.chunks(RUN) {
             table.look_up(self.cpu, run, ranks);
@@ -55,7 +52,6 @@ struct Walk<'a> {
     /// Where a kernel writes one part's bits, excess and all.
     bits: &'a mut [u8],
     out: &'a mut Vec<u8>,
-    upcoming: &'a mut Upcoming,
 }
 
 impl Walk<'_> {
@@ -98,7 +94,6 @@ impl Walk<'_> {
                     ranks,
                     rights: spare,
                     bitmap,
-                    ahead: self.upcoming.take(groups),
                 }
                 .run(self.cpu, keep);
                 self.emit(len);

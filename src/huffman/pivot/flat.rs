@@ -7,7 +7,7 @@
 use fearless_simd::{i16x16, prelude::*, u8x32, u16x16, u64x4};
 
 use super::GROUP;
-use crate::simd::{Ahead, Cpu, HALF, Shuffles, VECTOR, dispatch, table};
+use crate::simd::{Cpu, HALF, Shuffles, VECTOR, dispatch, table};
 
 /// The bytes that the kernels touch for `groups` groups.
 pub fn packed_room(groups: usize, depth: u8) -> usize {
@@ -37,15 +37,8 @@ pub fn pack(cpu: Cpu, depth: u8, first_rank: u8, ranks: &[[u8; GROUP]], packed: 
 }
 
 /// Unpacks leaf numbers and replaces each with its entry in `leaves`.
-pub fn unpack(
-    cpu: Cpu,
-    depth: u8,
-    leaves: &[u8],
-    packed: &[u8],
-    out: &mut [[u8; GROUP]],
-    ahead: Ahead,
-) {
-    for_depth!(depth, cpu, unpack_vectors or unpack_scalar(leaves, packed, out, ahead));
+pub fn unpack(cpu: Cpu, depth: u8, leaves: &[u8], packed: &[u8], out: &mut [[u8; GROUP]]) {
+    for_depth!(depth, cpu, unpack_vectors or unpack_scalar(leaves, packed, out));
 }
 
 #[inline(always)]
@@ -81,10 +74,9 @@ fn unpack_vectors<S: Shuffles, const DEPTH: usize>(
     leaves: &[u8],
     packed: &[u8],
     out: &mut [[u8; GROUP]],
-    mut ahead: Ahead,
 ) {
     if DEPTH.is_power_of_two() {
-        return unpack_within_bytes::<S, DEPTH>(simd, leaves, packed, out, ahead);
+        return unpack_within_bytes::<S, DEPTH>(simd, leaves, packed, out);
     }
     // A shuffle reads 16 leaves. Each row holds its XOR with the row before,
     // and answers for all numbers from its own on, so earlier answers cancel.
@@ -98,7 +90,6 @@ fn unpack_vectors<S: Shuffles, const DEPTH: usize>(
     }
 
     for (index, group) in out.iter_mut().enumerate() {
-        ahead.fetch();
         let window = &packed[index * HALF * DEPTH..][..HALF * DEPTH + HALF];
         for (step, out) in group.as_chunks_mut::<VECTOR>().0.iter_mut().enumerate() {
             let bytes = simd.load_halves(
@@ -125,7 +116,6 @@ fn unpack_within_bytes<S: Shuffles, const DEPTH: usize>(
     leaves: &[u8],
     packed: &[u8],
     out: &mut [[u8; GROUP]],
-    mut ahead: Ahead,
 ) {
     let spread = simd.load(&table!(VECTOR, |i| (i * DEPTH / 8) as u8));
     let own_bits = simd.load(&table!(VECTOR, |i| (((1 << DEPTH) - 1) << (i * DEPTH % 8)) as u8));
@@ -134,7 +124,6 @@ fn unpack_within_bytes<S: Shuffles, const DEPTH: usize>(
         % (1 << DEPTH));
     let by_nibble = simd.load_twice(&numbers.map(|number| leaves[number]));
     for (index, group) in out.iter_mut().enumerate() {
-        ahead.fetch();
         let window = &packed[index * HALF * DEPTH..][..HALF * DEPTH + HALF];
         for (step, out) in group.as_chunks_mut::<VECTOR>().0.iter_mut().enumerate() {
             let bytes = u16x16::from_bytes(
@@ -168,12 +157,7 @@ fn pack_scalar<const DEPTH: usize>(first_rank: u8, ranks: &[[u8; GROUP]], packed
     }
 }
 
-fn unpack_scalar<const DEPTH: usize>(
-    leaves: &[u8],
-    packed: &[u8],
-    out: &mut [[u8; GROUP]],
-    _: Ahead,
-) {
+fn unpack_scalar<const DEPTH: usize>(leaves: &[u8], packed: &[u8], out: &mut [[u8; GROUP]]) {
     let leaves = &leaves[..1 << DEPTH];
     for (index, eight) in out
         .as_flattened_mut()

@@ -10,7 +10,7 @@
 use fearless_simd::{prelude::*, u8x32, u16x16, u32x8};
 
 use super::{GROUP, GroupBits};
-use crate::simd::{Ahead, Cpu, HALF, SKIP, Shuffles, VECTOR, dispatch, table};
+use crate::simd::{Cpu, HALF, SKIP, Shuffles, VECTOR, dispatch, table};
 
 /// What one side of a fork decoded to.
 #[derive(Clone, Copy)]
@@ -23,27 +23,14 @@ pub enum Child<'a> {
 
 /// Fills `out` with the next symbol of `left` for each 0 in `bitmap`, and of
 /// `right` for each 1. `bitmap` must have one group more than `out`.
-pub fn merge(
-    cpu: Cpu,
-    bitmap: &[GroupBits],
-    left: Child,
-    right: Child,
-    out: &mut [[u8; GROUP]],
-    ahead: Ahead,
-) {
+pub fn merge(cpu: Cpu, bitmap: &[GroupBits], left: Child, right: Child, out: &mut [[u8; GROUP]]) {
     match (left, right) {
         (Child::Decoded(left), Child::Decoded(right)) => {
-            merge_sources(cpu, bitmap, left, right, out, ahead)
+            merge_sources(cpu, bitmap, left, right, out)
         }
-        (Child::Decoded(left), Child::Leaf(right)) => {
-            merge_sources(cpu, bitmap, left, right, out, ahead)
-        }
-        (Child::Leaf(left), Child::Decoded(right)) => {
-            merge_sources(cpu, bitmap, left, right, out, ahead)
-        }
-        (Child::Leaf(left), Child::Leaf(right)) => {
-            merge_sources(cpu, bitmap, left, right, out, ahead)
-        }
+        (Child::Decoded(left), Child::Leaf(right)) => merge_sources(cpu, bitmap, left, right, out),
+        (Child::Leaf(left), Child::Decoded(right)) => merge_sources(cpu, bitmap, left, right, out),
+        (Child::Leaf(left), Child::Leaf(right)) => merge_sources(cpu, bitmap, left, right, out),
     }
 }
 
@@ -53,9 +40,8 @@ fn merge_sources(
     left: impl Source,
     right: impl Source,
     out: &mut [[u8; GROUP]],
-    ahead: Ahead,
 ) {
-    dispatch!(cpu, simd => merge_vectors(simd, bitmap, left, right, out, ahead), else merge_scalar(bitmap, left, right, out));
+    dispatch!(cpu, simd => merge_vectors(simd, bitmap, left, right, out), else merge_scalar(bitmap, left, right, out));
 }
 
 /// A [`Child`] whose variant is known at compile time.
@@ -121,7 +107,6 @@ fn merge_vectors<S: Shuffles>(
     mut lefts: impl Source,
     mut rights: impl Source,
     out: &mut [[u8; GROUP]],
-    mut ahead: Ahead,
 ) {
     // Of the `i` symbols before position `i`, those that did not come from the
     // right came from the left. The subtraction also flips `SKIP`.
@@ -129,7 +114,6 @@ fn merge_vectors<S: Shuffles>(
     // The first steps towards the indices are slow, so they run one group ahead.
     let mut next = Nibbles::of(simd, &bitmap[0]);
     for ((bits, next_bits), out) in bitmap.iter().zip(&bitmap[1..]).zip(out) {
-        ahead.fetch();
         let (left, right) = (lefts.window(), rights.window());
         let indices = next.right_indices(simd);
         next = Nibbles::of(simd, next_bits);

@@ -13,7 +13,7 @@ use fearless_simd::{prelude::*, u8x32};
 
 use super::routes::{BATCH, HALVES, LEFT, RIGHT, Routes, entry};
 use super::{GROUP, GroupBits};
-use crate::simd::{Ahead, Cpu, HALF, Shuffles, VECTOR, dispatch, table};
+use crate::simd::{Cpu, HALF, Shuffles, VECTOR, dispatch, table};
 
 /// Room for a store at any position that a byte can name.
 const WINDOW: usize = u8::MAX as usize + HALF;
@@ -35,7 +35,6 @@ pub struct Partition<'a> {
     pub rights: &'a mut [u8],
     /// The output. Its length says how many groups there are.
     pub bitmap: &'a mut [GroupBits],
-    pub ahead: Ahead,
 }
 
 impl Partition<'_> {
@@ -61,7 +60,6 @@ impl Partition<'_> {
             mut ranks,
             mut rights,
             bitmap,
-            mut ahead,
         } = self;
         let backwards = simd.load_twice(&table!(HALF, |i| (HALF - 1 - i) as u8));
         let mut routes = Routes::default();
@@ -77,7 +75,6 @@ impl Partition<'_> {
                 .zip(&routes.ends)
                 .take(batch.len())
             {
-                ahead.fetch();
                 let input = &ranks[ones..][..GROUP];
                 let mut vectors = [backwards; GROUP / VECTOR];
                 for (step, vector) in vectors.iter_mut().enumerate() {

@@ -10,7 +10,7 @@ use super::period::{self, Pattern, ROW, Verdict};
 use super::planes;
 use crate::huffman::frequency::Counts;
 use crate::model::estimate::Estimate;
-use crate::simd::{Cpu, Upcoming, dispatch};
+use crate::simd::{Cpu, dispatch};
 
 /// Each section is judged by itself, so that the files of a tar can differ.
 /// It is a whole number of rows, so phases mean the same in all of them.
@@ -104,7 +104,7 @@ fn best_layout(cpu: Cpu, data: &[u8], Pattern { period, .. }: Pattern) -> Option
         let Some(layout) = Layout::new(width, transform) else {
             return f32::INFINITY;
         };
-        planes::split(cpu, layout, sample, planes, &mut Upcoming::default());
+        planes::split(cpu, layout, sample, planes);
         let total = planes
             .chunks(sample.len() / width)
             .map(|plane| bits(plane, data.len() / width))

@@ -7,7 +7,7 @@ use super::{scalar, vector};
 use crate::bytes::aligned_scratch;
 use crate::error::Defect;
 use crate::model::plain::{PlainDecoder, PlainEncoder};
-use crate::simd::{Cpu, Upcoming, VECTOR, dispatch};
+use crate::simd::{Cpu, dispatch};
 
 /// Holds the buffer, so that it serves many blocks.
 pub struct Planes {
@@ -31,7 +31,7 @@ impl Planes {
         out: &mut Vec<u8>,
     ) {
         let planes = aligned_scratch(&mut self.buffer, data.len());
-        split(self.cpu, layout, data, planes, plain.upcoming());
+        split(self.cpu, layout, data, planes);
         for plane in planes.chunks(data.len() / layout.width()) {
             plain.encode_list(plane, out);
         }
@@ -49,7 +49,7 @@ impl Planes {
         let planes: Vec<&[u8]> = rooms
             .map(|room| plain.view_list(input, room))
             .collect::<Result<_, _>>()?;
-        join(self.cpu, layout, &planes, out, plain.upcoming());
+        join(self.cpu, layout, &planes, out);
         Ok(())
     }
 }
@@ -68,11 +68,11 @@ macro_rules! for_width {
 }
 
 /// Transforms whole elements, and puts byte 0 of each in the first plane, byte 1 in the next, and so on.
-pub fn split(cpu: Cpu, layout: Layout, data: &[u8], planes: &mut [u8], upcoming: &mut Upcoming) {
-    let (transform, ahead) = (layout.transform, upcoming.take(data.len() / VECTOR));
+pub fn split(cpu: Cpu, layout: Layout, data: &[u8], planes: &mut [u8]) {
+    let transform = layout.transform;
     macro_rules! kernel {
         ($width:literal, $lanes:ident, $lane:literal) => {{
-            let done = dispatch!(cpu, simd => vector::split::<_, $lanes<_>, $width, $lane>(simd, transform, data, planes, ahead), else 0..0);
+            let done = dispatch!(cpu, simd => vector::split::<_, $lanes<_>, $width, $lane>(simd, transform, data, planes), else 0..0);
             scalar::split::<$width>(transform, data, planes, 0..done.start);
             scalar::split::<$width>(transform, data, planes, done.end..data.len() / layout.width());
         }};
@@ -80,11 +80,11 @@ pub fn split(cpu: Cpu, layout: Layout, data: &[u8], planes: &mut [u8], upcoming:
     for_width!(layout, kernel);
 }
 
-fn join(cpu: Cpu, layout: Layout, planes: &[&[u8]], out: &mut [u8], upcoming: &mut Upcoming) {
-    let (transform, ahead) = (layout.transform, upcoming.take(out.len() / VECTOR));
+fn join(cpu: Cpu, layout: Layout, planes: &[&[u8]], out: &mut [u8]) {
+    let transform = layout.transform;
     macro_rules! kernel {
         ($width:literal, $lanes:ident, $lane:literal) => {{
-            let done = dispatch!(cpu, simd => vector::join::<_, $lanes<_>, $width, $lane>(simd, transform, planes, out, ahead), else 0);
+            let done = dispatch!(cpu, simd => vector::join::<_, $lanes<_>, $width, $lane>(simd, transform, planes, out), else 0);
             scalar::join::<$width>(transform, planes, out, done..planes[0].len());
         }};
     }
@@ -98,7 +98,7 @@ mod tests {
 
     fn planes_of(cpu: Cpu, layout: Layout, data: &[u8]) -> Vec<u8> {
         let mut planes = vec![0; data.len()];
-        split(cpu, layout, data, &mut planes, &mut Upcoming::default());
+        split(cpu, layout, data, &mut planes);
         planes
     }
 
@@ -145,7 +145,6 @@ mod tests {
                         layout,
                         &Vec::from_iter(expected.chunks(count)),
                         &mut out,
-                        &mut Upcoming::default(),
                     );
                     assert_eq!(out, data, "{cpu:?} {layout:?}");
                 }

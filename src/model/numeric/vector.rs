@@ -14,7 +14,7 @@ use std::ops::Range;
 use fearless_simd::{prelude::*, u8x32, u64x4};
 
 use super::layout::Transform;
-use crate::simd::{Ahead, HALF, SKIP, Shuffles, VECTOR, table};
+use crate::simd::{HALF, SKIP, Shuffles, VECTOR, table};
 
 const TILE: usize = VECTOR;
 
@@ -45,7 +45,6 @@ pub fn split<
     transform: Transform,
     data: &[u8],
     planes: &mut [u8],
-    mut ahead: Ahead,
 ) -> Range<usize> {
     let (count, tiles) = (data.len() / WIDTH, whole_tiles::<WIDTH, LANE>(data.len()));
     let sign_bit = 8 * LANE as u32 - 1;
@@ -78,7 +77,6 @@ pub fn split<
             }
         }
         for plane in 0..WIDTH {
-            ahead.fetch();
             lanes[LANE - WIDTH + plane]
                 .to_bytes()
                 .store_slice(&mut planes[plane * count + first..][..TILE]);
@@ -132,7 +130,6 @@ pub fn join<
     transform: Transform,
     planes: &[&[u8]],
     out: &mut [u8],
-    mut ahead: Ahead,
 ) -> usize {
     let tiles = whole_tiles::<WIDTH, LANE>(out.len());
     let planes: [&[[u8; TILE]]; WIDTH] =
@@ -142,7 +139,6 @@ pub fn join<
     for tile in 0..tiles {
         let mut lanes = [zero; LANE];
         for (bytes, plane) in lanes.iter_mut().zip(planes) {
-            ahead.fetch();
             *bytes = L::from_bytes(simd.load(&plane[tile]));
         }
         for _ in 0..LANE.ilog2() {

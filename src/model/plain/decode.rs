@@ -7,7 +7,7 @@ use crate::huffman::bits::BitReader;
 use crate::huffman::tree::Tree;
 use crate::huffman::{header, pivot, sequential};
 use crate::model::block::{Header, Kind, read_header};
-use crate::simd::{Cpu, Upcoming};
+use crate::simd::Cpu;
 
 pub struct PlainDecoder {
     pivot: pivot::Decoder,
@@ -18,10 +18,6 @@ impl PlainDecoder {
         Self {
             pivot: pivot::Decoder::new(cpu),
         }
-    }
-
-    pub fn upcoming(&mut self) -> &mut Upcoming {
-        &mut self.pivot.upcoming
     }
 
     /// Fills `out` from a list of plain blocks.

@@ -7,7 +7,7 @@ use crate::huffman::frequency::Counts;
 use crate::huffman::tree::{Leaf, Tree, coded_bits};
 use crate::huffman::{header, pivot, sequential};
 use crate::model::block::{Extent, Kind, write_header, write_stored};
-use crate::simd::{Cpu, Upcoming};
+use crate::simd::Cpu;
 
 /// Below this, the padding at each node costs more than the pivoted layout's speed is worth.
 const SHORTEST_PIVOTED: usize = 512;
@@ -32,10 +32,6 @@ impl PlainEncoder {
             cpu,
             pivot: pivot::Encoder::new(cpu),
         }
-    }
-
-    pub fn upcoming(&mut self) -> &mut Upcoming {
-        &mut self.pivot.upcoming
     }
 
     /// Appends a whole list of blocks for `data`.

@@ -17,22 +17,24 @@ pub fn take_byte(input: &mut &[u8]) -> Result<u8, Defect> {
     input.split_off_first().copied().ok_or(Defect::OutOfBytes)
 }
 
+/// Reads seven bits a byte, lowest first. Only the shortest spelling of a number is valid.
 pub fn take_varint(input: &mut &[u8]) -> Result<usize, Defect> {
-    read_varint(|| take_byte(input))?.ok_or(Defect::OverlongVarint)
-}
-
-/// Reads seven bits a byte, lowest first. `None` if that is not the shortest
-/// spelling of a 28-bit number.
-pub fn read_varint<E>(mut next_byte: impl FnMut() -> Result<u8, E>) -> Result<Option<usize>, E> {
     let mut value = 0;
     for index in 0..MAX_VARINT_LEN {
-        let byte = next_byte()?;
+        let byte = take_byte(input)?;
         value |= usize::from(byte & !MORE) << (7 * index);
-        if byte & MORE == 0 {
-            return Ok((byte != 0 || index == 0).then_some(value));
+        if byte & MORE == 0 && (byte != 0 || index == 0) {
+            return Ok(value);
+        } else if byte == 0 {
+            break;
         }
     }
-    Ok(None)
+    Err(Defect::OverlongVarint)
+}
+
+/// Reads a varint that counts `what`, of which there can be `limit` at most.
+pub fn take_count(input: &mut &[u8], what: &'static str, limit: usize) -> Result<usize, Defect> {
+    Defect::at_most(what, take_varint(input)?, limit)
 }
 
 /// The bytes that spell `value`.
@@ -68,15 +70,38 @@ pub fn aligned_scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
     &mut bytes[start..start + len]
 }
 
+/// Scratch buffers to borrow. If they come back in reverse order, each keeps
+/// serving the same purpose, and so grows no larger than that needs.
+#[derive(Default)]
+pub struct Buffers(Vec<Vec<u8>>);
+
+impl Buffers {
+    pub fn take(&mut self) -> Vec<u8> {
+        self.0.pop().unwrap_or_default()
+    }
+
+    pub fn give_back(&mut self, buffer: Vec<u8>) {
+        self.0.push(buffer);
+    }
+}
+
+/// Calls `attempt` again for as long as it is interrupted.
+pub fn uninterrupted<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    loop {
+        match attempt() {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
 /// Reads until `buffer` is full or the input ends, and returns the length read.
 pub fn read_fully(input: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
     let mut filled = 0;
     while filled < buffer.len() {
-        match input.read(&mut buffer[filled..]) {
-            Ok(0) => break,
-            Ok(len) => filled += len,
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
+        match uninterrupted(|| input.read(&mut buffer[filled..]))? {
+            0 => break,
+            len => filled += len,
         }
     }
     Ok(filled)

@@ -1,6 +1,6 @@
 //! What can go wrong, for every layer.
 
-use std::io;
+use std::io::{self, ErrorKind};
 
 /// Why compression or decompression stopped.
 ///
@@ -73,6 +73,19 @@ pub enum Error {
         /// Where the chunk starts that would pass it.
         offset: u64,
     },
+}
+
+/// An error of the reader or the writer comes back as it was. Any other keeps
+/// its message, and has the kind `UnexpectedEof` if the input is cut short or
+/// empty, and else `InvalidData`.
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Read(cause) | Error::Write(cause) => cause,
+            Error::Empty | Error::Truncated { .. } => Self::new(ErrorKind::UnexpectedEof, error),
+            _ => Self::new(ErrorKind::InvalidData, error),
+        }
+    }
 }
 
 /// What is wrong with a chunk, in words for people.

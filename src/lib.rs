@@ -1,12 +1,32 @@
 //! Fast Huffman compression in safe Rust: the library behind the `huff` command.
 //!
+//! The package is `huff-cli`. Its default feature `cli` builds the command, which a
+//! program does not need:
+//!
+//! ```toml
+//! [dependencies]
+//! huff-cli = { version = "0.1", default-features = false }
+//! ```
+//!
+//! | The job | To compress | To decompress |
+//! | --- | --- | --- |
+//! | Other code wants a `Write` or a `Read`, as tar and serde do | [`Encoder`] | [`Decoder`] |
+//! | Reading lines, or a range from the middle | | [`Decoder`] |
+//! | All of a reader into a writer, as fast as can be | [`compress`] | [`decompress`] |
+//! | One slice | [`compress_into`] | [`decompress_into`] |
+//! | Many slices, such as short messages | [`Compressor`] | [`Decompressor`] |
+//!
+//! They all take [`Options`], and write and read the same format.
+//!
 //! A filter from standard input to standard output:
 //!
 //! ```no_run
-//! use std::io::{stdin, stdout};
+//! use std::io::{copy, stdin, stdout};
 //!
-//! huff::compress(stdin(), stdout(), &huff::Options::default())?;
-//! # Ok::<(), huff::Error>(())
+//! let mut encoder = huff::Encoder::new(stdout().lock(), &huff::Options::default());
+//! copy(&mut stdin().lock(), &mut encoder)?;
+//! drop(encoder.finish()?);
+//! # Ok::<(), std::io::Error>(())
 //! ```
 //!
 //! A round trip in memory:
@@ -25,10 +45,10 @@
 //! # Ok::<(), huff::Error>(())
 //! ```
 //!
-//! # Readers and writers
+//! # The readers and writers of `compress` and `decompress`
 //!
 //! They need no buffering and no seeking. Worker threads take turns at them, so
-//! they must be [`Send`]. The writer is flushed after each chunk.
+//! they must be [`Send`], which those of [`Encoder`] and [`Decoder`] need not be. The writer is flushed after each chunk.
 //!
 //! A call returns when its threads have ended. If one is blocked in `read` when
 //! another meets an error, that is when the read returns. A reader that may
@@ -42,6 +62,7 @@ mod bytes;
 mod error;
 mod frame;
 mod huffman;
+mod limits;
 mod logarithm;
 mod model;
 mod options;
@@ -54,6 +75,10 @@ use std::io::{Read, Write};
 
 pub use error::{Damage, Error};
 pub use options::Options;
+pub use stream::compress::Compressor;
+pub use stream::decoder::Decoder;
+pub use stream::decompress::Decompressor;
+pub use stream::encoder::Encoder;
 
 /// Compresses all of `reader` to `writer` as one stream, in one pass and in
 /// bounded memory. Returns the number of bytes written.
@@ -101,7 +126,7 @@ pub fn decompress(
 /// Compresses `input` and appends the stream to `output`. The bytes are those
 /// that [`compress`] writes.
 pub fn compress_into(input: &[u8], output: &mut Vec<u8>, options: &Options) {
-    stream::compress::slice(input, output, options);
+    Compressor::new(options).compress_into(input, output);
 }
 
 /// Decompresses `input` and appends the contents to `output`. Returns the
@@ -116,5 +141,5 @@ pub fn decompress_into(
     output: &mut Vec<u8>,
     options: &Options,
 ) -> Result<u64, Error> {
-    stream::decompress::slice(input, output, options)
+    Decompressor::new(options).decompress_into(input, output)
 }

@@ -1,5 +1,9 @@
 //! The caller's settings, for every layer.
 
+use std::num::NonZero;
+use std::sync::OnceLock;
+use std::thread;
+
 use crate::simd::Cpu;
 
 /// Settings for compression and decompression.
@@ -40,8 +44,9 @@ impl Options {
         }
     }
 
-    /// Works on at most this many threads, the caller's included. 0 means one
-    /// for each core. More than four, and than there are cores, are never started.
+    /// Codes chunks on at most this many threads at a time. With 1, all work is
+    /// done on the caller's thread. 0 means one thread for each core. A number
+    /// above both four and the number of cores is lowered to the greater of those.
     /// The compressed bytes do not depend on it.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
@@ -59,5 +64,19 @@ impl Options {
     /// ```
     pub fn max_size(self, max_size: u64) -> Self {
         Self { max_size, ..self }
+    }
+
+    /// The number of threads that [`Self::threads`] stands for on this machine.
+    pub(crate) fn thread_limit(&self) -> usize {
+        /// More threads than cores only cost memory, but a few are harmless.
+        const ALWAYS_ALLOWED: usize = 4;
+        static CORES: OnceLock<usize> = OnceLock::new();
+        let count = || thread::available_parallelism().map_or(1, NonZero::get);
+        let cores = || *CORES.get_or_init(count);
+        match self.threads {
+            0 => cores(),
+            1..=ALWAYS_ALLOWED => self.threads,
+            _ => self.threads.min(cores().max(ALWAYS_ALLOWED)),
+        }
     }
 }

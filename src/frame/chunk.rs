@@ -3,14 +3,12 @@
 use twox_hash::XxHash3_64;
 
 use super::magic::{SIGNATURE, VERSION};
-use crate::bytes::{put_varint, varint};
+use crate::bytes::{put_varint, take, take_count, take_varint, varint};
 use crate::error::{Defect, Error};
-
-/// The most original bytes in a chunk, which bounds the memory of a decoder.
-pub const MAX_CHUNK_SIZE: usize = 4 << 20;
+use crate::limits::MAX_CHUNK_SIZE;
 
 /// How much longer than its contents a payload may be. huff itself adds one byte at most.
-pub const MAX_PAYLOAD_EXCESS: usize = 1024;
+const MAX_PAYLOAD_EXCESS: usize = 1024;
 
 /// Where a chunk belongs in its stream.
 #[derive(Clone, Copy, Debug)]
@@ -27,27 +25,66 @@ impl Place {
     }
 }
 
-/// A header that was read.
+/// The fields before a payload.
 #[derive(Clone, Copy, Debug)]
-pub struct Chunk {
-    /// Where the header starts in the input.
-    pub offset: u64,
-    pub place: Place,
+pub struct Header {
     /// The number of original bytes.
     pub size: usize,
+    pub is_last: bool,
     pub payload_size: usize,
     pub checksum: u32,
 }
 
+impl Header {
+    pub fn read(input: &mut &[u8]) -> Result<Self, Defect> {
+        let size_and_flag = take_varint(input)?;
+        let size = Defect::at_most("its size", size_and_flag >> 1, MAX_CHUNK_SIZE)?;
+        let is_last = size_and_flag & 1 == 1;
+        if size == 0 && !is_last {
+            return Err(Defect::EmptyChunk);
+        }
+        let most = size + MAX_PAYLOAD_EXCESS;
+        Ok(Self {
+            size,
+            is_last,
+            payload_size: take_count(input, "its compressed size", most)?,
+            checksum: u32::from_le_bytes(take(input, size_of::<u32>())?.as_chunks().0[0]),
+        })
+    }
+}
+
+/// A header, and where it was found.
+#[derive(Clone, Copy, Debug)]
+pub struct Chunk {
+    pub header: Header,
+    /// Where the header starts in the input.
+    pub offset: u64,
+    pub header_len: usize,
+    /// The original bytes before it in its own stream.
+    pub position: u64,
+    /// The original bytes before it in all streams.
+    pub start: u64,
+}
+
 impl Chunk {
+    /// The bytes that it takes in the input.
+    pub fn compressed_size(&self) -> usize {
+        self.header_len + self.header.payload_size
+    }
+
+    /// The original bytes of all streams up to its end.
+    pub fn end(&self) -> u64 {
+        self.start + self.header.size as u64
+    }
+
     pub fn verify(&self, contents: &[u8]) -> Result<(), Error> {
-        let actual = self.place.checksum(contents);
-        if actual != self.checksum {
-            return Err(Defect::Checksum {
-                expected: self.checksum,
-                actual,
-            }
-            .in_chunk(self.offset));
+        let place = Place {
+            position: self.position,
+            is_last: self.header.is_last,
+        };
+        let (expected, actual) = (self.header.checksum, place.checksum(contents));
+        if actual != expected {
+            return Err(Defect::Checksum { expected, actual }.in_chunk(self.offset));
         }
         Ok(())
     }

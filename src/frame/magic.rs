@@ -6,6 +6,8 @@ pub const SIGNATURE: [u8; 3] = [0xB7, b'H', b'F'];
 /// The byte after the signature.
 pub const VERSION: u8 = 1;
 
+pub const MAGIC_LEN: usize = SIGNATURE.len() + 1;
+
 /// The compressor whose files start like `start`, to help someone who picked the wrong tool.
 pub fn foreign_format(start: &[u8]) -> Option<&'static str> {
     match start {

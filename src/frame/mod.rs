@@ -2,8 +2,12 @@
 //! last of which says so. What a chunk's payload means is the model's business.
 
 mod chunk;
+mod cursor;
+mod index;
 mod magic;
 mod reader;
 
 pub use chunk::{Chunk, Place, write_chunk};
+pub use cursor::Cursor;
+pub use index::Index;
 pub use reader::FrameReader;

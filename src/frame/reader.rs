@@ -1,179 +1,184 @@
-//! Finds the chunks in any number of concatenated streams.
+//! Takes chunks from a reader.
 
 use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
 
-use super::chunk::{Chunk, MAX_CHUNK_SIZE, MAX_PAYLOAD_EXCESS, Place};
-use super::magic::{SIGNATURE, VERSION, foreign_format};
-use crate::bytes::{read_fully, read_varint, scratch};
-use crate::error::{Defect, Error};
+use super::chunk::Chunk;
+use super::cursor::Cursor;
+use crate::bytes::{read_fully, scratch, uninterrupted};
+use crate::error::Error;
 
-/// Reads headers a byte at a time, so `R` should be buffered. It never asks for
-/// more than the current chunk, which on a pipe may be all there is for a while.
+/// How much a read asks for beyond what is needed. It doubles from the first to
+/// the second, so that neither a hop nor a flood of tiny chunks is slow.
+const LEAST_SURPLUS: usize = 64;
+const MOST_SURPLUS: usize = 8 << 10;
+
+/// It never waits for more than the current chunk, which on a pipe may be all there is for a while.
 pub struct FrameReader<R> {
     input: R,
-    offset: u64,
-    /// The original bytes of the current stream so far. `None` between streams.
-    position: Option<u64>,
-    /// The original bytes of all streams so far, and the most that are allowed.
-    size: u64,
-    max_size: u64,
+    cursor: Cursor,
+    buffer: Vec<u8>,
+    /// The part of `buffer` that holds the input from the cursor on.
+    held: Range<usize>,
+    /// The bytes of input before the reader's own position.
+    reached: u64,
+    surplus: usize,
+    /// Whether the last read gave all that it was asked for.
+    is_plentiful: bool,
 }
 
-impl<R: Read> FrameReader<R> {
-    pub fn new(input: R) -> Self {
+impl<R> FrameReader<R> {
+    pub fn new(input: R, max_size: u64) -> Self {
         Self {
             input,
-            offset: 0,
-            position: None,
-            size: 0,
-            max_size: u64::MAX,
+            cursor: Cursor::new(max_size),
+            buffer: Vec::new(),
+            held: 0..0,
+            reached: 0,
+            surplus: LEAST_SURPLUS,
+            is_plentiful: false,
         }
     }
 
-    /// Refuses the chunk that would bring the contents past `max_size`.
-    pub fn up_to(self, max_size: u64) -> Self {
-        Self { max_size, ..self }
+    pub fn cursor(&self) -> Cursor {
+        self.cursor
     }
 
-    /// The bytes of input used so far.
-    pub fn offset(&self) -> u64 {
-        self.offset
+    pub fn get_ref(&self) -> &R {
+        &self.input
     }
 
-    /// The next header, or `None` at the end of the input. The payload must be
-    /// read, borrowed or skipped before the next call.
-    pub fn next_chunk(&mut self) -> Result<Option<Chunk>, Error> {
-        if self.position.is_none() && !self.start_stream()? {
-            return Ok(None);
-        }
-        let position = self.position.unwrap_or(0);
-        let offset = self.offset;
-        let damaged = |defect: Defect| defect.in_chunk(offset);
-
-        let size_and_flag = self.read_varint(offset)?;
-        let place = Place {
-            position,
-            is_last: size_and_flag & 1 == 1,
-        };
-        let size =
-            Defect::at_most("its size", size_and_flag >> 1, MAX_CHUNK_SIZE).map_err(damaged)?;
-        if size == 0 && !place.is_last {
-            return Err(damaged(Defect::EmptyChunk));
-        }
-        let payload_size = self.read_varint(offset)?;
-        Defect::at_most(
-            "its compressed size",
-            payload_size,
-            size + MAX_PAYLOAD_EXCESS,
-        )
-        .map_err(damaged)?;
-        let checksum = u32::from_le_bytes(self.read_array()?);
-
-        self.size += size as u64;
-        if self.size > self.max_size {
-            return Err(Error::TooLarge {
-                limit: self.max_size,
-                offset,
-            });
-        }
-        self.position = (!place.is_last).then_some(position + size as u64);
-        Ok(Some(Chunk {
-            offset,
-            place,
-            size,
-            payload_size,
-            checksum,
-        }))
+    pub fn into_inner(self) -> R {
+        self.input
     }
 
-    pub fn read_payload<'a>(
-        &mut self,
-        chunk: &Chunk,
-        buffer: &'a mut Vec<u8>,
-    ) -> Result<&'a [u8], Error> {
-        let payload = scratch(buffer, chunk.payload_size);
-        self.read_exact(payload)?;
-        Ok(payload)
+    /// The next header, if it has been read already.
+    pub fn peek_held(&mut self) -> Result<Option<Chunk>, Error> {
+        let before = self.cursor.offset;
+        let chunk = self.cursor.peek(&self.buffer[self.held.clone()]);
+        self.held.start += (self.cursor.offset - before) as usize;
+        chunk
     }
 
-    fn read_exact(&mut self, buffer: &mut [u8]) -> Result<(), Error> {
-        if self.read_some(buffer)? < buffer.len() {
-            return Err(self.truncated());
-        }
-        Ok(())
+    /// Whether the rest of `chunk` can be had without waiting for the other end of a pipe or socket.
+    /// It can if the reader is in the middle of the chunk, and has not run dry.
+    pub fn is_at_hand(&self, chunk: &Chunk) -> bool {
+        self.holds(chunk) || self.is_plentiful
     }
 
-    /// Reads a magic number. False at the end of the input.
-    fn start_stream(&mut self) -> Result<bool, Error> {
-        let offset = self.offset;
-        let mut magic = [0; SIGNATURE.len() + 1];
-        let len = self.read_some(&mut magic)?;
-        let (magic, is_first) = (&magic[..len], offset == 0);
-        match magic.strip_prefix(&SIGNATURE) {
-            Some([VERSION]) => Ok(true),
-            Some(&[version]) if version > VERSION => Err(Error::UnknownVersion {
-                version,
-                offset: offset + SIGNATURE.len() as u64,
-            }),
-            _ if magic.is_empty() && is_first => Err(Error::Empty),
-            _ if magic.is_empty() => Ok(false),
-            _ if SIGNATURE.starts_with(magic) => Err(self.truncated()),
-            _ if is_first => Err(Error::NotHuff {
-                looks_like: foreign_format(magic),
-            }),
-            _ => Err(Error::TrailingGarbage { offset }),
-        }
+    pub fn holds(&self, chunk: &Chunk) -> bool {
+        self.held.len() >= chunk.compressed_size()
     }
 
-    fn read_varint(&mut self, chunk_offset: u64) -> Result<usize, Error> {
-        read_varint(|| self.read_array().map(|[byte]| byte))?
-            .ok_or_else(|| Defect::OverlongVarint.in_chunk(chunk_offset))
-    }
-
-    fn read_array<const N: usize>(&mut self) -> Result<[u8; N], Error> {
-        let mut bytes = [0; N];
-        self.read_exact(&mut bytes)?;
-        Ok(bytes)
-    }
-
-    fn read_some(&mut self, buffer: &mut [u8]) -> Result<usize, Error> {
-        let len = read_fully(&mut self.input, buffer).map_err(Error::Read)?;
-        self.offset += len as u64;
-        Ok(len)
+    /// Moves past a chunk that is held whole, and returns its payload.
+    pub fn take_held(&mut self, chunk: &Chunk) -> &[u8] {
+        let start = self.held.start;
+        self.held.start += chunk.compressed_size();
+        self.cursor.pass(chunk);
+        &self.buffer[start + chunk.header_len..self.held.start]
     }
 
     fn truncated(&self) -> Error {
         Error::Truncated {
-            offset: self.offset,
+            offset: self.reached,
         }
     }
 }
 
-impl<'a> FrameReader<&'a [u8]> {
-    pub fn borrow_payload(&mut self, chunk: &Chunk) -> Result<&'a [u8], Error> {
-        self.offset += chunk.payload_size.min(self.input.len()) as u64;
-        self.input
-            .split_off(..chunk.payload_size)
-            .ok_or_else(|| self.truncated())
+impl<R: Read> FrameReader<R> {
+    /// The next header, or `None` at the end of the input. It stays the next one until its chunk is taken.
+    pub fn peek(&mut self) -> Result<Option<Chunk>, Error> {
+        loop {
+            if let Some(chunk) = self.peek_held()? {
+                return Ok(Some(chunk));
+            }
+            if self.read_more(0)? == 0 {
+                let rest = &self.buffer[self.held.clone()];
+                return self.cursor.finish(rest).map(|()| None);
+            }
+        }
+    }
+
+    /// Reads once more towards the end of `chunk`. After a failed read it can be called again.
+    pub fn read_towards(&mut self, chunk: &Chunk) -> Result<(), Error> {
+        match self.read_more(chunk.compressed_size() - self.held.len())? {
+            0 => Err(self.truncated()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Moves past `chunk`, and reads its payload straight into `buffer`.
+    pub fn take_into<'a>(
+        &mut self,
+        chunk: &Chunk,
+        buffer: &'a mut Vec<u8>,
+    ) -> Result<&'a [u8], Error> {
+        let payload = scratch(buffer, chunk.header.payload_size);
+        let held = &self.buffer[self.held.start + chunk.header_len..self.held.end];
+        let (first, rest) = payload.split_at_mut(held.len().min(payload.len()));
+        first.copy_from_slice(&held[..first.len()]);
+        self.held.start += chunk.header_len + first.len();
+        let len = read_fully(&mut self.input, rest).map_err(Error::Read)?;
+        self.reached += len as u64;
+        if len < rest.len() {
+            return Err(self.truncated());
+        }
+        self.cursor.pass(chunk);
+        Ok(payload)
+    }
+
+    /// One read of `needed` bytes and a surplus. Returns how many came.
+    fn read_more(&mut self, needed: usize) -> Result<usize, Error> {
+        if self.held.start > 0 {
+            self.buffer.copy_within(self.held.clone(), 0);
+            self.held = 0..self.held.len();
+        }
+        let end = self.held.end;
+        let room = &mut scratch(&mut self.buffer, end + needed + self.surplus)[end..];
+        self.is_plentiful = false;
+        let len = uninterrupted(|| self.input.read(room)).map_err(Error::Read)?;
+        self.is_plentiful = len == room.len();
+        self.surplus = MOST_SURPLUS.min(2 * self.surplus);
+        self.held.end += len;
+        self.reached += len as u64;
+        Ok(len)
     }
 }
 
 impl<R: Read + Seek> FrameReader<R> {
-    pub fn seek_over_payload(&mut self, chunk: &Chunk) -> Result<(), Error> {
-        // Seeking past the end is no error, so the last byte is read.
-        let Some(skipped) = chunk.payload_size.checked_sub(1) else {
+    /// Moves past `chunk` without reading its payload.
+    pub fn hop(&mut self, chunk: &Chunk) -> Result<(), Error> {
+        if self.holds(chunk) {
+            self.take_held(chunk);
             return Ok(());
-        };
-        self.input
-            .seek_relative(skipped as i64)
-            .map_err(Error::Read)?;
-        self.offset += skipped as u64;
-        if self.read_some(&mut [0])? == 0 {
+        }
+        // Seeking past the end is no error, so the last byte is read.
+        self.seek_input(chunk.offset + chunk.compressed_size() as u64 - 1)?;
+        if self.read_more(1)? == 0 {
             let here = self.input.stream_position().map_err(Error::Read)?;
             let end = self.input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
-            self.offset = self.offset.saturating_sub(here.saturating_sub(end));
+            self.reached = self.reached.saturating_sub(here.saturating_sub(end));
             return Err(self.truncated());
         }
+        self.held.start += 1;
+        self.cursor.pass(chunk);
+        Ok(())
+    }
+
+    /// Returns to a place where the cursor has been.
+    pub fn go_to(&mut self, cursor: Cursor) -> Result<(), Error> {
+        if cursor.offset != self.reached - self.held.len() as u64 {
+            self.seek_input(cursor.offset)?;
+        }
+        self.cursor = cursor;
+        Ok(())
+    }
+
+    /// The seek is relative, since the streams need not start where the reader's file does.
+    fn seek_input(&mut self, offset: u64) -> Result<(), Error> {
+        let distance = offset.wrapping_sub(self.reached) as i64;
+        self.input.seek_relative(distance).map_err(Error::Read)?;
+        (self.held, self.reached, self.surplus) = (0..0, offset, LEAST_SURPLUS);
         Ok(())
     }
 }

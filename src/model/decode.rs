@@ -14,13 +14,13 @@ pub struct Decoded {
     pub compressed_size: usize,
 }
 
-pub struct Decoder {
+pub struct BlockDecoder {
     plain: PlainDecoder,
     planes: Planes,
     repeats: RepeatsDecoder,
 }
 
-impl Decoder {
+impl BlockDecoder {
     pub fn new(cpu: Cpu) -> Self {
         Self {
             plain: PlainDecoder::new(cpu),

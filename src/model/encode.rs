@@ -22,7 +22,7 @@ pub fn chunk_size(level: u8) -> usize {
     if level == 1 { SLICE } else { REPEATS_CHUNK }
 }
 
-pub struct Encoder {
+pub struct BlockEncoder {
     cpu: Cpu,
     plain: PlainEncoder,
     planes: Planes,
@@ -31,7 +31,7 @@ pub struct Encoder {
     streams: Streams,
 }
 
-impl Encoder {
+impl BlockEncoder {
     pub fn new(cpu: Cpu, level: u8) -> Self {
         let (plain, planes) = (PlainEncoder::new(cpu), Planes::new(cpu));
         Self {

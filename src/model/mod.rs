@@ -14,5 +14,5 @@ mod plain;
 mod repeats;
 
 pub use coding::Coding;
-pub use decode::Decoder;
-pub use encode::{Encoder, chunk_size};
+pub use decode::BlockDecoder;
+pub use encode::{BlockEncoder, chunk_size};

@@ -1,118 +1,189 @@
 //! Compresses a reader or a slice.
 
+use std::fmt;
 use std::io::{Read, Write};
 
-use super::pipeline::{self, Job, Source, UntilClosed};
+use super::pipeline::{Coder, Job, Pipeline, Source, UntilClosed};
 use super::queue::Queue;
 use crate::bytes::{read_fully, scratch};
 use crate::error::Error;
 use crate::frame::{Place, write_chunk};
-use crate::model::{self, Encoder};
+use crate::model::{self, BlockEncoder};
 use crate::options::Options;
+
+/// Compresses one slice after another, and keeps its buffers in between. For
+/// many short messages that is faster than [`compress_into`](crate::compress_into).
+///
+/// ```
+/// let options = huff::Options::default();
+/// let mut compressor = huff::Compressor::new(&options);
+/// let mut decompressor = huff::Decompressor::new(&options);
+/// for message in ["the first message", "and the second"] {
+///     let (mut packed, mut unpacked) = (Vec::new(), Vec::new());
+///     compressor.compress_into(message.as_bytes(), &mut packed);
+///     decompressor.decompress_into(&packed, &mut unpacked)?;
+///     assert_eq!(unpacked, message.as_bytes());
+/// }
+/// # Ok::<(), huff::Error>(())
+/// ```
+pub struct Compressor(Pipeline<ChunkEncoder>);
+
+impl Compressor {
+    /// Allocates nothing until it is used.
+    pub fn new(options: &Options) -> Self {
+        Self(Pipeline::new(options))
+    }
+
+    /// Compresses `input` and appends it to `output` as one stream. The bytes do
+    /// not depend on earlier calls.
+    pub fn compress_into(&mut self, input: &[u8], output: &mut Vec<u8>) {
+        let mut slices = Slices {
+            rest: input,
+            places: Places::new(&self.0.options),
+        };
+        if input.len() > slices.places.chunk_size && self.0.options.thread_limit() > 1 {
+            let written = self.0.run(slices, &Queue::new(output));
+            written.expect("memory can always be read and written");
+            return;
+        }
+        while let Some(job) = slices.cut() {
+            self.0.coder().append(job.label, job.bytes, output);
+        }
+    }
+}
+
+impl fmt::Debug for Compressor {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_tuple("Compressor").field(&self.0.options).finish()
+    }
+}
 
 pub fn reader(
     reader: impl Read + Send,
     writer: impl Write + Send,
     options: &Options,
 ) -> Result<u64, Error> {
-    let queue = Queue::new(writer);
-    let source = Cutter::new(
-        UntilClosed {
-            reader,
-            queue: &queue,
-        },
-        options,
-    );
-    let new_coder = || {
-        let mut encoder = Encoder::new(options.cpu, options.level);
-        move |job: Job<Place>, out: &mut Vec<u8>| {
-            out.clear();
-            encode_chunk(&mut encoder, job.label, job.bytes, out);
-            Ok(())
-        }
+    run_on_reader(&mut Pipeline::<ChunkEncoder>::new(options), reader, writer)
+}
+
+/// Cuts `reader` into chunks for any coder that takes original bytes.
+pub fn run_on_reader(
+    pipeline: &mut Pipeline<impl Coder<Label = Place>>,
+    reader: impl Read + Send,
+    writer: impl Write + Send,
+) -> Result<u64, Error> {
+    let queue = &Queue::new(writer);
+    let cutter = Cutter {
+        reader: UntilClosed { reader, queue },
+        places: Places::new(&pipeline.options),
     };
-    pipeline::run(source, new_coder, &queue, options.threads)
+    pipeline.run(cutter, queue)
 }
 
-pub fn slice(input: &[u8], out: &mut Vec<u8>, options: &Options) {
-    let chunk_size = model::chunk_size(options.level);
-    if options.threads != 1 && input.len() > chunk_size {
-        reader(input, out, options).expect("memory can always be read and written");
-        return;
-    }
-    let mut encoder = Encoder::new(options.cpu, options.level);
-    for start in (0..=input.len()).step_by(chunk_size) {
-        let contents = &input[start..input.len().min(start + chunk_size)];
-        encode_chunk(
-            &mut encoder,
-            place(start as u64, contents, chunk_size),
-            contents,
-            out,
-        );
+pub struct ChunkEncoder(BlockEncoder);
+
+impl ChunkEncoder {
+    fn append(&mut self, place: Place, contents: &[u8], out: &mut Vec<u8>) {
+        write_chunk(place, contents, out, |out| self.0.encode(contents, out));
     }
 }
 
-fn encode_chunk(encoder: &mut Encoder, place: Place, contents: &[u8], out: &mut Vec<u8>) {
-    write_chunk(place, contents, out, |out| encoder.encode(contents, out));
-}
+impl Coder for ChunkEncoder {
+    type Label = Place;
 
-/// The first chunk that is not full is the last, even if it is empty. So no
-/// chunk has to wait for news of the next.
-fn place(position: u64, contents: &[u8], chunk_size: usize) -> Place {
-    Place {
-        position,
-        is_last: contents.len() < chunk_size,
+    fn new(options: &Options) -> Self {
+        Self(BlockEncoder::new(options.cpu, options.level))
+    }
+
+    fn code(&mut self, place: &Place, contents: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
+        out.clear();
+        self.append(*place, contents, out);
+        Ok(())
     }
 }
 
-/// Cuts chunks of one size, however the reads arrive.
-pub struct Cutter<R> {
-    reader: R,
+/// Gives each chunk of a stream its place.
+struct Places {
     chunk_size: usize,
     /// `None` after the last chunk.
     position: Option<u64>,
 }
 
-impl<R: Read> Cutter<R> {
-    pub fn new(reader: R, options: &Options) -> Self {
+impl Places {
+    fn new(options: &Options) -> Self {
         Self {
-            reader,
             chunk_size: model::chunk_size(options.level),
             position: Some(0),
         }
     }
 
+    /// The first chunk that is not full is the last, even if it is empty. So no
+    /// chunk has to wait for news of the next.
+    fn label<'a>(&mut self, bytes: &'a [u8]) -> Option<Job<'a, Place>> {
+        let (position, is_last) = (self.position?, bytes.len() < self.chunk_size);
+        self.position = (!is_last).then_some(position + bytes.len() as u64);
+        Some(Job {
+            label: Place { position, is_last },
+            bytes,
+            expects_more: !is_last,
+        })
+    }
+}
+
+struct Slices<'input> {
+    rest: &'input [u8],
+    places: Places,
+}
+
+impl<'input> Slices<'input> {
+    fn cut(&mut self) -> Option<Job<'input, Place>> {
+        let len = self.places.chunk_size.min(self.rest.len());
+        self.places.label(self.rest.split_off(..len)?)
+    }
+}
+
+impl Source<Place> for Slices<'_> {
+    fn next<'a>(&mut self, _: &'a mut Vec<u8>) -> Result<Option<Job<'a, Place>>, Error>
+    where
+        Self: 'a,
+    {
+        Ok(self.cut())
+    }
+}
+
+/// Cuts chunks of one size, however the reads arrive.
+struct Cutter<R> {
+    reader: R,
+    places: Places,
+}
+
+impl<R: Read> Cutter<R> {
     /// Grows `buffer` only as data comes, since clearing a whole chunk would
     /// take longer than compressing a small file.
     fn fill<'a>(&mut self, buffer: &'a mut Vec<u8>) -> Result<&'a [u8], Error> {
         const FIRST_ROOM: usize = 16 << 10;
-        const GROWTH: usize = 16;
+        const GROWTH: usize = 4;
         let (mut filled, mut room) = (0, buffer.len().max(FIRST_ROOM));
         loop {
             filled += read_fully(&mut self.reader, &mut scratch(buffer, room)[filled..])
                 .map_err(Error::Read)?;
-            if filled < room || filled == self.chunk_size {
+            if filled < room || filled == self.places.chunk_size {
                 return Ok(&buffer[..filled]);
             }
-            room = self.chunk_size.min(room * GROWTH);
+            room = self.places.chunk_size.min(room * GROWTH);
         }
     }
 }
 
-impl<R: Read + Send> Source for Cutter<R> {
-    type Label = Place;
-
-    fn next<'a>(&mut self, buffer: &'a mut Vec<u8>) -> Result<Option<Job<'a, Place>>, Error> {
-        let Some(position) = self.position else {
+impl<R: Read + Send> Source<Place> for Cutter<R> {
+    fn next<'a>(&mut self, buffer: &'a mut Vec<u8>) -> Result<Option<Job<'a, Place>>, Error>
+    where
+        Self: 'a,
+    {
+        if self.places.position.is_none() {
             return Ok(None);
-        };
+        }
         let bytes = self.fill(buffer)?;
-        let label = place(position, bytes, self.chunk_size);
-        self.position = (!label.is_last).then_some(position + bytes.len() as u64);
-        Ok(Some(Job {
-            label,
-            bytes,
-            expects_more: !label.is_last,
-        }))
+        Ok(self.places.label(bytes))
     }
 }

@@ -1,81 +1,123 @@
 //! Decompresses a reader or a slice. Only chunks that pass their checksum come out.
 
-use std::io::{BufReader, Read, Write};
+use std::fmt;
+use std::io::{Read, Write};
 
-use super::pipeline::{self, Job, Source, UntilClosed};
+use super::pipeline::{Coder, Job, Pipeline, Source, UntilClosed};
 use super::queue::Queue;
 use crate::error::Error;
-use crate::frame::{Chunk, FrameReader};
-use crate::model::Decoder;
+use crate::frame::{Chunk, Cursor, FrameReader};
+use crate::model::BlockDecoder;
 use crate::options::Options;
 use crate::simd::prefetch_all;
+
+/// Decompresses one slice after another, and keeps its buffers in between.
+/// [`Compressor`](crate::Compressor) has an example.
+pub struct Decompressor(Pipeline<ChunkDecoder>);
+
+impl Decompressor {
+    /// Allocates nothing until it is used.
+    pub fn new(options: &Options) -> Self {
+        Self(Pipeline::new(options))
+    }
+
+    /// Decompresses `input` and appends the contents to `output`. Returns the number
+    /// of bytes appended. [`Options::max_size`] applies to each call by itself.
+    ///
+    /// # Errors
+    ///
+    /// As for [`decompress_into`](crate::decompress_into). An error does not affect later calls.
+    pub fn decompress_into(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<u64, Error> {
+        let mut cursor = Cursor::new(self.0.options.max_size);
+        let has_several_chunks = matches!({ cursor }.peek(input), Ok(Some(chunk)) if chunk.header.size > 0 && chunk.offset as usize + chunk.compressed_size() < input.len());
+        if has_several_chunks && self.0.options.thread_limit() > 1 {
+            return self.0.run(Payloads { input, cursor }, &Queue::new(output));
+        }
+        while let Some((chunk, payload)) = cursor.next_in(input)? {
+            let start = output.len();
+            output.resize(start + chunk.header.size, 0);
+            prefetch_all(payload);
+            (self.0.coder().fill(&chunk, payload, &mut output[start..]))
+                .inspect_err(|_| output.truncate(start))?;
+        }
+        Ok(cursor.size)
+    }
+}
+
+impl fmt::Debug for Decompressor {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_tuple("Decompressor")
+            .field(&self.0.options)
+            .finish()
+    }
+}
 
 pub fn reader(
     reader: impl Read + Send,
     writer: impl Write + Send,
     options: &Options,
 ) -> Result<u64, Error> {
-    let queue = Queue::new(writer);
-    let source = FrameReader::new(BufReader::new(UntilClosed {
-        reader,
-        queue: &queue,
-    }))
-    .up_to(options.max_size);
-    let new_coder = || {
-        let mut decoder = Decoder::new(options.cpu);
-        move |job: Job<Chunk>, out: &mut Vec<u8>| {
-            out.resize(job.label.size, 0);
-            decode_chunk(&mut decoder, &job.label, job.bytes, out)
-        }
-    };
-    pipeline::run(source, new_coder, &queue, options.threads)
+    let queue = &Queue::new(writer);
+    let source = FrameReader::new(UntilClosed { reader, queue }, options.max_size);
+    Pipeline::<ChunkDecoder>::new(options).run(source, queue)
 }
 
-pub fn slice(input: &[u8], out: &mut Vec<u8>, options: &Options) -> Result<u64, Error> {
-    if options.threads != 1 {
-        return reader(input, out, options);
+pub struct ChunkDecoder(BlockDecoder);
+
+impl ChunkDecoder {
+    fn fill(&mut self, chunk: &Chunk, payload: &[u8], out: &mut [u8]) -> Result<(), Error> {
+        self.0
+            .decode(payload, out)
+            .map_err(|defect| defect.in_chunk(chunk.offset))?;
+        chunk.verify(out)
     }
-    let old_len = out.len();
-    let mut frames = FrameReader::new(input).up_to(options.max_size);
-    let mut decoder = Decoder::new(options.cpu);
-    while let Some(chunk) = frames.next_chunk()? {
-        let payload = frames.borrow_payload(&chunk)?;
-        let start = out.len();
-        out.resize(start + chunk.size, 0);
-        prefetch_all(payload);
-        decode_chunk(&mut decoder, &chunk, payload, &mut out[start..])
-            .inspect_err(|_| out.truncate(start))?;
-    }
-    Ok((out.len() - old_len) as u64)
 }
 
-fn decode_chunk(
-    decoder: &mut Decoder,
-    chunk: &Chunk,
-    payload: &[u8],
-    out: &mut [u8],
-) -> Result<(), Error> {
-    decoder
-        .decode(payload, out)
-        .map_err(|defect| defect.in_chunk(chunk.offset))?;
-    chunk.verify(out)
-}
-
-impl<R: Read + Send> Source for FrameReader<R> {
+impl Coder for ChunkDecoder {
     type Label = Chunk;
 
-    fn next<'a>(&mut self, buffer: &'a mut Vec<u8>) -> Result<Option<Job<'a, Chunk>>, Error> {
-        let is_first = self.offset() == 0;
-        let Some(chunk) = self.next_chunk()? else {
+    fn new(options: &Options) -> Self {
+        Self(BlockDecoder::new(options.cpu))
+    }
+
+    fn code(&mut self, chunk: &Chunk, payload: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
+        out.resize(chunk.header.size, 0);
+        self.fill(chunk, payload, out)
+    }
+}
+
+fn job(chunk: Chunk, payload: &[u8]) -> Job<'_, Chunk> {
+    let follows_a_stream = chunk.start > chunk.position;
+    Job {
+        label: chunk,
+        bytes: payload,
+        expects_more: !chunk.header.is_last || follows_a_stream,
+    }
+}
+
+struct Payloads<'input> {
+    input: &'input [u8],
+    cursor: Cursor,
+}
+
+impl Source<Chunk> for Payloads<'_> {
+    fn next<'a>(&mut self, _: &'a mut Vec<u8>) -> Result<Option<Job<'a, Chunk>>, Error>
+    where
+        Self: 'a,
+    {
+        let next = self.cursor.next_in(self.input)?;
+        Ok(next.map(|(chunk, payload)| job(chunk, payload)))
+    }
+}
+
+impl<R: Read + Send> Source<Chunk> for FrameReader<R> {
+    fn next<'a>(&mut self, buffer: &'a mut Vec<u8>) -> Result<Option<Job<'a, Chunk>>, Error>
+    where
+        Self: 'a,
+    {
+        let Some(chunk) = self.peek()? else {
             return Ok(None);
         };
-        let bytes = self.read_payload(&chunk, buffer)?;
-        let follows_a_stream = !is_first && chunk.place.position == 0;
-        let expects_more = !chunk.place.is_last || follows_a_stream;
-        Ok(Some(Job {
-            label: chunk,
-            bytes,
-            expects_more,
-        }))
+        Ok(Some(job(chunk, self.take_into(&chunk, buffer)?)))
     }
 }

@@ -4,21 +4,31 @@
 //! which so stays in one core's cache. Buffers are used again, and a thread is
 //! started only when there is another chunk for it.
 
-use std::io::{self, Read, Write};
-use std::num::NonZero;
-use std::sync::{Mutex, MutexGuard, OnceLock, mpsc};
+use std::io::{self, Read};
+use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::thread::{self, Scope};
 
-use super::queue::Queue;
+use super::queue::{Queue, Sink};
 use crate::error::Error;
+use crate::options::Options;
+
+/// Compresses or decompresses one chunk after another. Each thread has its own.
+pub trait Coder: Send {
+    /// What it needs to know of a chunk, besides its bytes.
+    type Label: Send;
+
+    fn new(options: &Options) -> Self;
+
+    /// Replaces the contents of `out` with what `bytes` become.
+    fn code(&mut self, label: &Self::Label, bytes: &[u8], out: &mut Vec<u8>) -> Result<(), Error>;
+}
 
 /// Cuts the input into chunks.
-pub trait Source: Send {
-    /// What a coder needs to know of a chunk, besides its bytes.
-    type Label;
-
-    /// Reads a chunk into `buffer`. `None` at the end of the input.
-    fn next<'a>(&mut self, buffer: &'a mut Vec<u8>) -> Result<Option<Job<'a, Self::Label>>, Error>;
+pub trait Source<Label>: Send {
+    /// The next chunk, read into `buffer` if need be. `None` at the end of the input.
+    fn next<'a>(&mut self, buffer: &'a mut Vec<u8>) -> Result<Option<Job<'a, Label>>, Error>
+    where
+        Self: 'a;
 }
 
 pub struct Job<'a, Label> {
@@ -28,38 +38,63 @@ pub struct Job<'a, Label> {
     pub expects_more: bool,
 }
 
-/// Codes every chunk of `source` with a coder from `new_coder`, which replaces
-/// the contents of the buffer that it is given. Returns the bytes written.
-pub fn run<S, C>(
-    source: S,
-    new_coder: impl Fn() -> C + Sync,
-    queue: &Queue<impl Write + Send>,
-    threads: usize,
-) -> Result<u64, Error>
-where
-    S: Source,
-    C: FnMut(Job<S::Label>, &mut Vec<u8>) -> Result<(), Error>,
-{
-    let intake = Mutex::new(Intake {
-        source: Some(source),
-        chunks: 0,
-        threads: 1,
-    });
-    let pipeline = Pipeline {
-        intake,
-        new_coder,
-        queue,
-        threads,
-    };
-    thread::scope(|scope| pipeline.work(scope));
-    queue.take_outcome()
+/// Keeps coders and buffers from one run to the next.
+pub struct Pipeline<C> {
+    pub options: Options,
+    coders: Vec<C>,
+    outputs: Vec<Vec<u8>>,
 }
 
-struct Pipeline<'a, S, F, W> {
+impl<C: Coder> Pipeline<C> {
+    pub fn new(options: &Options) -> Self {
+        Self {
+            options: options.clone(),
+            coders: Vec::new(),
+            outputs: Vec::new(),
+        }
+    }
+
+    /// A coder for the caller's own thread, for when one chunk or one thread is all there is.
+    pub fn coder(&mut self) -> &mut C {
+        if self.coders.is_empty() {
+            self.coders.push(C::new(&self.options));
+        }
+        &mut self.coders[0]
+    }
+
+    pub fn into_coders(self) -> Vec<C> {
+        self.coders
+    }
+
+    /// Codes every chunk of `source` into `queue`. Returns the bytes that came out.
+    pub fn run(
+        &mut self,
+        source: impl Source<C::Label>,
+        queue: &Queue<impl Sink>,
+    ) -> Result<u64, Error> {
+        let run = Run {
+            options: &self.options,
+            intake: Mutex::new(Intake {
+                source: Some(source),
+                chunks: 0,
+                threads: 1,
+            }),
+            idle_coders: Mutex::new(&mut self.coders),
+            queue,
+        };
+        queue.swap_spare_buffers(&mut self.outputs);
+        thread::scope(|scope| run.work(scope));
+        queue.swap_spare_buffers(&mut self.outputs);
+        queue.take_outcome()
+    }
+}
+
+/// What the threads of one run share.
+struct Run<'a, C, S, K> {
+    options: &'a Options,
     intake: Mutex<Intake<S>>,
-    new_coder: F,
-    queue: &'a Queue<W>,
-    threads: usize,
+    idle_coders: Mutex<&'a mut Vec<C>>,
+    queue: &'a Queue<K>,
 }
 
 struct Intake<S> {
@@ -69,47 +104,53 @@ struct Intake<S> {
     threads: usize,
 }
 
-impl<S, C, F, W> Pipeline<'_, S, F, W>
-where
-    S: Source,
-    C: FnMut(Job<S::Label>, &mut Vec<u8>) -> Result<(), Error>,
-    F: Fn() -> C + Sync,
-    W: Write + Send,
-{
+impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
     fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         // A thread leaves when the input is used up, or in a panic. Either way
         // the others must not wait for buffers any longer.
         let _closer = CloseOnDrop(self.queue);
-        self.queue.add_buffers();
-        let mut code = (self.new_coder)();
-        let mut input = Vec::new();
-        while let Some(mut output) = self.queue.take_buffer() {
-            let Some(mut intake) = lock_eagerly(&self.intake) else {
-                return;
-            };
-            let Some(source) = &mut intake.source else {
-                return;
-            };
-            let Some(job) = source.next(&mut input).transpose() else {
-                intake.source = None;
-                return;
-            };
-            let number = intake.chunks;
-            intake.chunks += 1;
-            if job.is_err() {
-                intake.source = None;
-            }
-            let needs_help = job.as_ref().is_ok_and(|job| job.expects_more)
-                && intake.threads < thread_limit(self.threads);
-            intake.threads += usize::from(needs_help);
-            drop(intake);
+        self.queue.admit_thread();
+        let idle_coders = || {
+            self.idle_coders
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
+        let idle = idle_coders().pop();
+        let (mut coder, mut input) = (idle.unwrap_or_else(|| C::new(self.options)), Vec::new());
+        while self.code_next(&mut coder, &mut input, scope).is_some() {}
+        idle_coders().push(coder);
+    }
 
-            if needs_help {
-                self.start_helper(scope);
-            }
-            let coded = job.and_then(|job| code(job, &mut output));
-            self.queue.deliver(number, coded.map(|()| output));
+    /// Takes one chunk from the source to the queue. `None` if there is none to take.
+    fn code_next<'scope>(
+        &'scope self,
+        coder: &mut C,
+        input: &mut Vec<u8>,
+        scope: &'scope Scope<'scope, '_>,
+    ) -> Option<()> {
+        let mut output = self.queue.take_buffer()?;
+        let mut intake = lock_eagerly(&self.intake)?;
+        let job = intake.source.as_mut().map(|source| source.next(input));
+        if !matches!(job, Some(Ok(Some(_)))) {
+            intake.source = None;
         }
+        let Some(job) = job.and_then(Result::transpose) else {
+            self.queue.give_back(output);
+            return None;
+        };
+        let number = intake.chunks;
+        intake.chunks += 1;
+        let needs_help = job.as_ref().is_ok_and(|job| job.expects_more)
+            && intake.threads < self.options.thread_limit();
+        intake.threads += usize::from(needs_help);
+        drop(intake);
+
+        if needs_help {
+            self.start_helper(scope);
+        }
+        let coded = job.and_then(|job| coder.code(&job.label, job.bytes, &mut output));
+        self.queue.deliver(number, coded.map(|()| output));
+        Some(())
     }
 
     /// If the system has no thread to spare, those that run do the work.
@@ -137,22 +178,9 @@ fn lock_eagerly<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
     mutex.lock().ok()
 }
 
-/// The threads to use when `wanted` were asked for.
-fn thread_limit(wanted: usize) -> usize {
-    /// More threads than cores only cost memory, but a few are harmless.
-    const ALWAYS_ALLOWED: usize = 4;
-    static CORES: OnceLock<usize> = OnceLock::new();
-    let cores = || *CORES.get_or_init(|| thread::available_parallelism().map_or(1, NonZero::get));
-    match wanted {
-        0 => cores(),
-        1..=ALWAYS_ALLOWED => wanted,
-        _ => wanted.min(cores().max(ALWAYS_ALLOWED)),
-    }
-}
+struct CloseOnDrop<'a, K: Sink>(&'a Queue<K>);
 
-struct CloseOnDrop<'a, W: Write>(&'a Queue<W>);
-
-impl<W: Write> Drop for CloseOnDrop<'_, W> {
+impl<K: Sink> Drop for CloseOnDrop<'_, K> {
     fn drop(&mut self) {
         self.0.close();
     }
@@ -160,12 +188,12 @@ impl<W: Write> Drop for CloseOnDrop<'_, W> {
 
 /// A reader that gives up once the queue is closed. After an error on one
 /// thread, another that waits for input leaves at its next `Interrupted`.
-pub struct UntilClosed<'a, R, W> {
+pub struct UntilClosed<'a, R, K> {
     pub reader: R,
-    pub queue: &'a Queue<W>,
+    pub queue: &'a Queue<K>,
 }
 
-impl<R: Read, W: Write> Read for UntilClosed<'_, R, W> {
+impl<R: Read, K: Sink> Read for UntilClosed<'_, R, K> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.queue.is_closed() {
             return Err(io::Error::other("stopped by an earlier error"));

@@ -5,27 +5,46 @@
 //! also writes those waiting behind it.
 
 use std::collections::BTreeMap;
-use std::io::{self, ErrorKind, Write};
+use std::io::Write;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::{mem, thread};
 
+use crate::bytes::uninterrupted;
 use crate::error::Error;
 
-/// Enough that a thread seldom waits for another. Those never needed stay empty.
+/// Enough that a thread seldom waits for another.
 const BUFFERS_PER_THREAD: usize = 3;
 
-pub struct Queue<W> {
-    state: Mutex<State<W>>,
+/// Where chunks go, in order.
+pub trait Sink: Send {
+    /// Takes a chunk, or the error in its place. Returns a buffer to use again, or an error to stop.
+    fn put(&mut self, chunk: Result<Vec<u8>, Error>) -> Result<Vec<u8>, Error>;
+}
+
+impl<W: Write + Send> Sink for W {
+    fn put(&mut self, chunk: Result<Vec<u8>, Error>) -> Result<Vec<u8>, Error> {
+        let bytes = chunk?;
+        self.write_all(&bytes).map_err(Error::Write)?;
+        uninterrupted(|| self.flush()).map_err(Error::Write)?;
+        Ok(bytes)
+    }
+}
+
+pub struct Queue<K> {
+    state: Mutex<State<K>>,
     changed: Condvar,
 }
 
-struct State<W> {
+struct State<K> {
     /// `None` while a thread is writing.
-    writer: Option<W>,
+    sink: Option<K>,
     /// The number of the chunk to write next.
     due: u64,
     /// An error waits for its turn too, so that all before it is written.
     waiting: BTreeMap<u64, Result<Vec<u8>, Error>>,
-    free: Vec<Vec<u8>>,
+    spare: Vec<Vec<u8>>,
+    /// How many more buffers may be handed out. This is what bounds memory.
+    allowance: usize,
     /// The bytes written, or the first error in the order of the stream.
     outcome: Result<u64, Error>,
     is_closed: bool,
@@ -33,13 +52,14 @@ struct State<W> {
     sleepers: usize,
 }
 
-impl<W: Write> Queue<W> {
-    pub fn new(writer: W) -> Self {
+impl<K: Sink> Queue<K> {
+    pub fn new(sink: K) -> Self {
         let state = State {
-            writer: Some(writer),
+            sink: Some(sink),
             due: 0,
             waiting: BTreeMap::new(),
-            free: Vec::new(),
+            spare: Vec::new(),
+            allowance: 0,
             outcome: Ok(0),
             is_closed: false,
             sleepers: 0,
@@ -50,17 +70,18 @@ impl<W: Write> Queue<W> {
         }
     }
 
-    /// Adds one thread's share of buffers. Their number is what bounds memory.
-    pub fn add_buffers(&self) {
-        self.lock()
-            .free
-            .splice(..0, vec![Vec::new(); BUFFERS_PER_THREAD]);
+    pub fn swap_spare_buffers(&self, buffers: &mut Vec<Vec<u8>>) {
+        mem::swap(&mut self.lock().spare, buffers);
+    }
+
+    pub fn admit_thread(&self) {
+        self.lock().allowance += BUFFERS_PER_THREAD;
     }
 
     /// Waits for a buffer to fill. `None` once the queue is closed.
     pub fn take_buffer(&self) -> Option<Vec<u8>> {
         let mut state = self.lock();
-        while state.free.is_empty() && !state.is_closed {
+        while state.allowance == 0 && !state.is_closed {
             state.sleepers += 1;
             state = self
                 .changed
@@ -68,46 +89,51 @@ impl<W: Write> Queue<W> {
                 .unwrap_or_else(PoisonError::into_inner);
             state.sleepers -= 1;
         }
-        if state.is_closed {
-            None
-        } else {
-            state.free.pop()
-        }
+        (!state.is_closed).then(|| {
+            state.allowance -= 1;
+            state.spare.pop().unwrap_or_default()
+        })
+    }
+
+    /// Takes back a buffer for which there was no chunk.
+    pub fn give_back(&self, buffer: Vec<u8>) {
+        self.lock().spare.push(buffer);
     }
 
     /// Hands in chunk `number`, and writes whatever is due unless another thread is at it.
     pub fn deliver(&self, number: u64, chunk: Result<Vec<u8>, Error>) {
         let mut state = self.lock();
         state.waiting.insert(number, chunk);
-        let Some(mut writer) = state.writer.take() else {
+        let Some(mut sink) = state.sink.take() else {
             return;
         };
         while let (Ok(total), due) = (state.outcome.as_ref().copied(), state.due)
             && let Some(chunk) = state.waiting.remove(&due)
         {
             drop(state);
-            let written = chunk.and_then(|bytes| {
-                write_and_flush(&mut writer, &bytes).map_err(Error::Write)?;
-                Ok(bytes)
-            });
+            let len = chunk.as_ref().map_or(0, Vec::len);
+            let buffer = sink.put(chunk);
             state = self.lock();
             state.due += 1;
-            state.outcome = written.map(|bytes| {
-                let len = bytes.len() as u64;
-                state.free.push(bytes);
-                total + len
+            state.allowance += 1;
+            state.outcome = buffer.map(|buffer| {
+                state.spare.push(buffer);
+                total + len as u64
             });
             state.is_closed |= state.outcome.is_err();
             if state.sleepers > 0 {
                 self.changed.notify_all();
             }
         }
-        state.writer = Some(writer);
+        state.sink = Some(sink);
     }
 
-    /// Hands out no more buffers. Chunks under way are still written.
+    /// Hands out no more buffers. Chunks under way are still written, but not after
+    /// a panic: then the sink is dropped, so that nobody waits at its other end.
     pub fn close(&self) {
-        self.lock().is_closed = true;
+        let mut state = self.lock();
+        state.is_closed = true;
+        state.sink.take_if(|_| thread::panicking());
         self.changed.notify_all();
     }
 
@@ -116,21 +142,11 @@ impl<W: Write> Queue<W> {
     }
 
     pub fn take_outcome(&self) -> Result<u64, Error> {
-        std::mem::replace(&mut self.lock().outcome, Ok(0))
+        mem::replace(&mut self.lock().outcome, Ok(0))
     }
 
     /// Another thread's panic reaches the caller when it is joined, so it is ignored here.
-    fn lock(&self) -> MutexGuard<'_, State<W>> {
+    fn lock(&self) -> MutexGuard<'_, State<K>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-fn write_and_flush(writer: &mut impl Write, bytes: &[u8]) -> io::Result<()> {
-    writer.write_all(bytes)?;
-    loop {
-        match writer.flush() {
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            result => return result,
-        }
     }
 }

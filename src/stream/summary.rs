@@ -1,6 +1,6 @@
 //! What the chunk headers alone say about a compressed file.
 
-use std::io::{BufReader, Read, Seek};
+use std::io::{Read, Seek};
 
 use crate::error::Error;
 use crate::frame::{Chunk, FrameReader};
@@ -18,9 +18,6 @@ pub struct Summary {
     pub chunks: u64,
 }
 
-/// Room for a header, and little of the payload after it.
-const HEADER_BUFFER: usize = 512;
-
 impl Summary {
     /// Reads the headers and seeks over the payloads.
     ///
@@ -28,10 +25,7 @@ impl Summary {
     ///
     /// Those of [`decompress`](crate::decompress) that do not take decoding to find.
     pub fn by_seeking(input: impl Read + Seek) -> Result<Self, Error> {
-        Self::of(
-            FrameReader::new(BufReader::with_capacity(HEADER_BUFFER, input)),
-            FrameReader::seek_over_payload,
-        )
+        Self::of(input, FrameReader::hop)
     }
 
     /// Reads everything, for an input that cannot seek.
@@ -41,24 +35,24 @@ impl Summary {
     /// As for [`Self::by_seeking`].
     pub fn by_reading(input: impl Read) -> Result<Self, Error> {
         let mut buffer = Vec::new();
-        Self::of(FrameReader::new(BufReader::new(input)), |frames, chunk| {
-            frames.read_payload(chunk, &mut buffer).map(drop)
+        Self::of(input, |frames, chunk| {
+            frames.take_into(chunk, &mut buffer).map(drop)
         })
     }
 
     fn of<R: Read>(
-        mut frames: FrameReader<R>,
+        input: R,
         mut skip: impl FnMut(&mut FrameReader<R>, &Chunk) -> Result<(), Error>,
     ) -> Result<Self, Error> {
-        let mut summary = Self::default();
-        while let Some(chunk) = frames.next_chunk()? {
+        let (mut frames, mut summary) = (FrameReader::new(input, u64::MAX), Self::default());
+        while let Some(chunk) = frames.peek()? {
             skip(&mut frames, &chunk)?;
-            summary.size += chunk.size as u64;
-            summary.streams += u64::from(chunk.place.is_last);
+            summary.size += chunk.header.size as u64;
+            summary.streams += u64::from(chunk.header.is_last);
             summary.chunks += 1;
         }
         Ok(Self {
-            compressed_size: frames.offset(),
+            compressed_size: frames.cursor().offset,
             ..summary
         })
     }

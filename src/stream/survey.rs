@@ -2,16 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Read};
-use std::sync::{Mutex, PoisonError};
 
-use super::compress::Cutter;
-use super::pipeline::{self, Job, UntilClosed};
-use super::queue::Queue;
+use super::compress::run_on_reader;
+use super::pipeline::{Coder, Pipeline};
 use crate::bytes::scratch;
 use crate::error::Error;
 use crate::frame::{Place, write_chunk};
 use crate::huffman::frequency::{Counts, SYMBOLS};
-use crate::model::{Coding, Decoder, Encoder};
+use crate::model::{BlockDecoder, BlockEncoder, Coding};
 use crate::options::Options;
 
 /// An input's byte counts, and what compressing it writes.
@@ -47,64 +45,84 @@ impl Survey {
     ///
     /// [`Error::Read`].
     pub fn of(reader: impl Read + Send, options: &Options) -> Result<Self, Error> {
-        let survey = Mutex::new(Self {
+        let mut pipeline = Pipeline::<Surveyor>::new(options);
+        let mut all = Self {
+            compressed_size: run_on_reader(&mut pipeline, reader, io::sink())?,
+            ..Self::empty()
+        };
+        for Surveyor { survey, .. } in pipeline.into_coders() {
+            all.start.extend(survey.start);
+            for (count, more) in all.counts.iter_mut().zip(survey.counts) {
+                *count += more;
+            }
+            for (coding, totals) in survey.blocks {
+                all.add(coding, totals);
+            }
+        }
+        Ok(all)
+    }
+
+    fn empty() -> Self {
+        Self {
             counts: [0; SYMBOLS],
             start: Vec::new(),
             compressed_size: 0,
             blocks: BTreeMap::new(),
-        });
-        let queue = Queue::new(io::sink());
-        let source = Cutter::new(
-            UntilClosed {
-                reader,
-                queue: &queue,
-            },
-            options,
-        );
-        let new_coder = || {
-            let (mut encoder, mut decoder) = (
-                Encoder::new(options.cpu, options.level),
-                Decoder::new(options.cpu),
-            );
-            let (survey, mut payload, mut decoded) = (&survey, Vec::new(), Vec::new());
-            move |Job {
-                      label: place,
-                      bytes,
-                      ..
-                  }: Job<Place>,
-                  out: &mut Vec<u8>| {
-                payload.clear();
-                encoder.encode(bytes, &mut payload);
-                out.clear();
-                write_chunk(place, bytes, out, |out| out.extend(&payload));
+        }
+    }
 
-                // Only decoding tells where one block ends and the next begins.
-                let mut blocks = Vec::new();
-                let outcome =
-                    decoder.inspect(&payload, scratch(&mut decoded, bytes.len()), |block| {
-                        blocks.push(block)
-                    });
-                let counts = Counts::of(bytes);
-                let mut survey = survey.lock().unwrap_or_else(PoisonError::into_inner);
-                counts
-                    .present()
-                    .for_each(|(byte, count)| survey.counts[usize::from(byte)] += count);
-                for block in blocks {
-                    let totals = survey.blocks.entry(block.coding).or_default();
-                    totals.count += 1;
-                    totals.size += block.size as u64;
-                    totals.compressed_size += block.compressed_size as u64;
-                }
-                if place.position == 0 {
-                    survey.start = bytes[..bytes.len().min(Self::START)].to_vec();
-                }
-                outcome.map_err(|defect| defect.in_chunk(place.position))
-            }
-        };
-        let compressed_size = pipeline::run(source, new_coder, &queue, options.threads)?;
-        Ok(Self {
-            compressed_size,
-            ..survey.into_inner().unwrap_or_else(PoisonError::into_inner)
-        })
+    fn add(&mut self, coding: Coding, more: BlockTotals) {
+        let totals = self.blocks.entry(coding).or_default();
+        totals.count += more.count;
+        totals.size += more.size;
+        totals.compressed_size += more.compressed_size;
+    }
+}
+
+/// Surveys the chunks of one thread.
+struct Surveyor {
+    survey: Survey,
+    encoder: BlockEncoder,
+    decoder: BlockDecoder,
+    payload: Vec<u8>,
+    decoded: Vec<u8>,
+}
+
+impl Coder for Surveyor {
+    type Label = Place;
+
+    fn new(options: &Options) -> Self {
+        Self {
+            survey: Survey::empty(),
+            encoder: BlockEncoder::new(options.cpu, options.level),
+            decoder: BlockDecoder::new(options.cpu),
+            payload: Vec::new(),
+            decoded: Vec::new(),
+        }
+    }
+
+    fn code(&mut self, place: &Place, bytes: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
+        self.payload.clear();
+        self.encoder.encode(bytes, &mut self.payload);
+        out.clear();
+        write_chunk(*place, bytes, out, |out| out.extend(&self.payload));
+
+        for (byte, count) in Counts::of(bytes).present() {
+            self.survey.counts[usize::from(byte)] += count;
+        }
+        if place.position == 0 {
+            self.survey.start = bytes[..bytes.len().min(Survey::START)].to_vec();
+        }
+        // Only decoding tells where one block ends and the next begins.
+        let decoded = scratch(&mut self.decoded, bytes.len());
+        let outcome = self.decoder.inspect(&self.payload, decoded, |block| {
+            let totals = BlockTotals {
+                count: 1,
+                size: block.size as u64,
+                compressed_size: block.compressed_size as u64,
+            };
+            self.survey.add(block.coding, totals);
+        });
+        outcome.map_err(|defect| defect.in_chunk(place.position))
     }
 }

@@ -9,6 +9,7 @@ mod properties;
 #[path = "../common/reference.rs"]
 mod reference;
 
+mod adapters;
 mod damage;
 mod golden;
 mod levels;

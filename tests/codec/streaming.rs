@@ -6,14 +6,14 @@ use huff::{Error, Options};
 use crate::{CHUNK, data, pack, unpack};
 
 /// Moves at most `most` bytes a call, and is often interrupted.
-struct Awkward<T> {
+pub struct Awkward<T> {
     inner: T,
     most: usize,
     rng: Rng,
 }
 
 impl<T> Awkward<T> {
-    fn new(inner: T, most: usize) -> Self {
+    pub fn new(inner: T, most: usize) -> Self {
         Self {
             inner,
             most,
@@ -66,7 +66,7 @@ impl Write for Broken {
     }
 }
 
-fn thread_counts() -> [Options; 4] {
+pub fn thread_counts() -> [Options; 4] {
     [1, 2, 4, usize::MAX].map(|threads| Options::default().threads(threads))
 }
 

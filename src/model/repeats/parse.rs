@@ -12,7 +12,7 @@ pub struct Block<'a> {
 }
 
 /// Chooses matches. It sees the blocks of a chunk in order.
-pub trait Parser: Send {
+pub trait Parser: Send + Sync {
     fn start_chunk(&mut self, len: usize);
     fn parse(&mut self, block: &Block, streams: &mut Streams);
 }

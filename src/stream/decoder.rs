@@ -1,0 +1,253 @@
+//! Decompression as a [`Read`].
+
+use std::fmt;
+use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
+
+use super::decompress::ChunkDecoder;
+use super::pipeline::{Coder, Pipeline};
+use super::relay::Relay;
+use crate::error::Error;
+use crate::frame::{Chunk, FrameReader, Index};
+use crate::options::Options;
+
+/// A smaller chunk is decoded sooner than it is handed to another thread.
+const SMALLEST_RELAYED: usize = 64 << 10;
+
+/// This many chunks must have been read in a row before any is decoded ahead.
+const PATIENCE: usize = 2;
+
+/// Reads the contents of one or more concatenated streams from `R`.
+///
+/// ```
+/// use std::io::{BufRead, Cursor, Seek, SeekFrom};
+///
+/// let (options, mut packed) = (huff::Options::default(), Vec::new());
+/// huff::compress_into(b"one\ntwo\nthree\n", &mut packed, &options);
+///
+/// let mut decoder = huff::Decoder::new(Cursor::new(packed), &options);
+/// assert_eq!(decoder.seek(SeekFrom::End(0))?, 14);
+/// decoder.seek(SeekFrom::Start(4))?;
+/// let lines: Vec<String> = decoder.lines().collect::<Result<_, _>>()?;
+/// assert_eq!(lines, ["two", "three"]);
+/// # Ok::<(), std::io::Error>(())
+/// ```
+///
+/// It gives out only bytes whose chunk has passed its checksum. A cut or damaged
+/// input is an error on every later read too, and never a clean end. The first
+/// such error holds an [`Error`], which [`io::Error::downcast`] gets out. An
+/// error of `R` itself is passed on, and the read may then be tried again.
+///
+/// `R` needs no buffer, and only the caller's thread touches it. During a long
+/// read, other threads decode a few chunks ahead, as far as `R` has them ready.
+///
+/// # Seeking
+///
+/// If `R` can seek, so can the decoder. It hops from one chunk header to the next,
+/// remembers where they are, and decodes only where it is then read. So damage
+/// inside the chunks that it passes goes unnoticed, and a seek away from a
+/// damaged chunk ends the error.
+pub struct Decoder<R> {
+    frames: FrameReader<R>,
+    index: Index,
+    own: Pipeline<ChunkDecoder>,
+    relay: Option<Relay<ChunkDecoder>>,
+    /// The contents of the current chunk, which start at `start`.
+    contents: Vec<u8>,
+    start: u64,
+    /// Of the next byte to give out. After a seek it may be past the current chunk.
+    position: u64,
+    /// The chunks decoded since the last seek.
+    streak: usize,
+    /// An error of `R` that has to wait for the chunks before it.
+    deferred: Option<Error>,
+    failure: Option<io::Error>,
+}
+
+impl<R: Read> Decoder<R> {
+    /// Reads nothing yet. The first stream starts where `reader` stands.
+    pub fn new(reader: R, options: &Options) -> Self {
+        let frames = FrameReader::new(reader, options.max_size);
+        Self {
+            index: Index::new(frames.cursor()),
+            frames,
+            own: Pipeline::new(options),
+            relay: None,
+            contents: Vec::new(),
+            start: 0,
+            position: 0,
+            streak: 0,
+            deferred: None,
+            failure: None,
+        }
+    }
+
+    /// The reader.
+    pub fn get_ref(&self) -> &R {
+        self.frames.get_ref()
+    }
+
+    /// The reader, which may have been read past what was decoded.
+    pub fn into_inner(self) -> R {
+        self.frames.into_inner()
+    }
+
+    fn end(&self) -> u64 {
+        self.start + self.contents.len() as u64
+    }
+
+    /// Makes the next chunk the current one. False at the end of the input.
+    fn advance(&mut self) -> Result<bool, Error> {
+        if self.deferred.is_none() {
+            self.deferred = self.send_ahead().err();
+        }
+        let start = self.end();
+        if let Some(relay) = self.relay.as_mut().filter(|relay| !relay.is_idle()) {
+            relay.receive(&mut self.contents)?;
+        } else {
+            self.deferred.take().map_or(Ok(()), Err)?;
+            let Some(chunk) = self.frames.peek()? else {
+                return Ok(false);
+            };
+            while !self.frames.holds(&chunk) {
+                self.frames.read_towards(&chunk)?;
+            }
+            let payload = self.frames.take_held(&chunk);
+            self.own.coder().code(&chunk, payload, &mut self.contents)?;
+        }
+        self.start = start;
+        self.streak += 1;
+        Ok(true)
+    }
+
+    /// Hands chunks to other threads, for as long as that means no waiting for `R`.
+    fn send_ahead(&mut self) -> Result<(), Error> {
+        while self.streak >= PATIENCE
+            && let Some(chunk) = self.frames.peek_held()?
+            && self.frames.is_at_hand(&chunk)
+            && chunk.header.size >= SMALLEST_RELAYED
+        {
+            if self.relay.is_none() {
+                self.relay = Relay::start(&self.own.options);
+            }
+            let has_room =
+                |relay: &&mut Relay<_>| !relay.is_full() && relay.pending() < self.streak;
+            let Some(relay) = self.relay.as_mut().filter(has_room) else {
+                break;
+            };
+            if self.frames.holds(&chunk) {
+                let mut payload = relay.buffer();
+                payload.extend_from_slice(self.frames.take_held(&chunk));
+                relay.send(chunk, payload);
+            } else {
+                self.frames.read_towards(&chunk)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps a copy of `error` for later reads, and forgets the bytes that it may have spoilt.
+    fn fail(&mut self, error: Error) -> io::Error {
+        let error = io::Error::from(error);
+        self.failure = Some(copy_of(&error));
+        self.contents.clear();
+        error
+    }
+}
+
+fn copy_of(error: &io::Error) -> io::Error {
+    io::Error::new(error.kind(), error.to_string())
+}
+
+impl<R: Read> BufRead for Decoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if let Some(failure) = &self.failure {
+            return Err(copy_of(failure));
+        }
+        while self.position >= self.end() {
+            match self.advance() {
+                Ok(true) => {}
+                Ok(false) => return Ok(&[]),
+                Err(Error::Read(cause)) => return Err(cause),
+                Err(error) => return Err(self.fail(error)),
+            }
+        }
+        Ok(&self.contents[(self.position - self.start) as usize..])
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.position += self.end().saturating_sub(self.position).min(amount as u64);
+    }
+}
+
+impl<R: Read> Read for Decoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if buffer.is_empty() && self.failure.is_none() {
+            return Ok(0);
+        }
+        let len = self.fill_buf()?.read(buffer)?;
+        self.consume(len);
+        Ok(len)
+    }
+}
+
+impl<R: Read + Seek> Decoder<R> {
+    /// Hops to the chunk that holds `position`, or else to the end of the input.
+    fn hop_to(&mut self, position: u64) -> Result<(), Error> {
+        while let Some(relay) = self.relay.as_mut().filter(|relay| !relay.is_idle()) {
+            let _ = relay.receive(&mut self.contents);
+        }
+        self.contents.clear();
+        (self.streak, self.deferred, self.failure) = (0, None, None);
+        self.frames.go_to(self.index.before(position))?;
+        let ends_before = |chunk: &Chunk| chunk.end() <= position;
+        while let Some(chunk) = self.frames.peek()?.filter(ends_before) {
+            self.frames.hop(&chunk)?;
+            self.index.remember(self.frames.cursor());
+        }
+        self.start = self.frames.cursor().size;
+        Ok(())
+    }
+
+    fn move_to(&mut self, position: u64) -> io::Result<()> {
+        if self.failure.is_some() || !(self.start..=self.end()).contains(&position) {
+            self.hop_to(position).map_err(|error| self.fail(error))?;
+        }
+        self.position = position;
+        Ok(())
+    }
+}
+
+impl<R: Read + Seek> Seek for Decoder<R> {
+    /// Positions count original bytes. One past the end is allowed, and reads as the end.
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let before = self.position;
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(distance) => before.checked_add_signed(distance),
+            SeekFrom::End(distance) => {
+                self.hop_to(u64::MAX).map_err(|error| self.fail(error))?;
+                self.start.checked_add_signed(distance)
+            }
+        };
+        self.move_to(position.unwrap_or(before))?;
+        position.ok_or_else(|| {
+            io::Error::new(
+                ErrorKind::InvalidInput,
+                "seek to a negative or overflowing position",
+            )
+        })
+    }
+
+    fn stream_position(&mut self) -> io::Result<u64> {
+        Ok(self.position)
+    }
+}
+
+impl<R: fmt::Debug> fmt::Debug for Decoder<R> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Decoder")
+            .field("reader", self.frames.get_ref())
+            .field("position", &self.position)
+            .finish_non_exhaustive()
+    }
+}

@@ -20,3 +20,8 @@ pub fn cpu_levels(options: &Options) -> Vec<Options> {
         })
         .collect()
 }
+
+/// The name of the set of kernels that `options` use.
+pub fn kernels(options: &Options) -> &'static str {
+    options.cpu.name()
+}

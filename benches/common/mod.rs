@@ -4,7 +4,7 @@
 mod data;
 
 use std::fs;
-use std::path::Path;
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 
@@ -15,34 +15,33 @@ pub struct Sample {
     pub bytes: Vec<u8>,
 }
 
-/// The files in `directory` that are not empty, by name, or else generated data.
-pub fn samples(directory: Option<&Path>) -> Result<Vec<Sample>> {
-    let Some(directory) = directory else {
+/// The named files and those in the named directories, by name and without empty ones. With no paths, generated data.
+pub fn samples(paths: &[PathBuf]) -> Result<Vec<Sample>> {
+    if paths.is_empty() {
         let generate = |kind: &data::Kind| Sample {
             name: kind.name.into(),
             bytes: (kind.generate)(GENERATED_SIZE),
         };
         return Ok(data::KINDS.iter().map(generate).collect());
-    };
+    }
     let mut samples = Vec::new();
-    for entry in fs::read_dir(directory).with_context(|| directory.display().to_string())? {
-        let entry = entry?;
-        let path = entry.path();
-        if path.is_file() {
-            let bytes = fs::read(&path).with_context(|| path.display().to_string())?;
-            samples.push(Sample {
-                name: entry.file_name().to_string_lossy().into(),
-                bytes,
-            });
+    for path in paths {
+        for entry in walkdir::WalkDir::new(path).sort_by_file_name() {
+            let path = entry?.into_path();
+            if path.is_file() {
+                samples.push(Sample {
+                    name: path
+                        .file_name()
+                        .unwrap_or_default()
+                        .to_string_lossy()
+                        .into(),
+                    bytes: fs::read(&path).with_context(|| path.display().to_string())?,
+                });
+            }
         }
     }
     samples.retain(|sample| !sample.bytes.is_empty());
-    samples.sort_by(|a, b| a.name.cmp(&b.name));
-    ensure!(
-        !samples.is_empty(),
-        "{}: no files with data",
-        directory.display()
-    );
+    ensure!(!samples.is_empty(), "no files with data");
     Ok(samples)
 }
 

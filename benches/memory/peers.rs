@@ -2,7 +2,7 @@
 
 use std::ffi::{c_int, c_uint, c_void};
 
-use crate::Coder;
+use crate::coder::Coder;
 
 const BLOCK: usize = 128 << 10;
 const MAX_SYMBOL: c_uint = 255;
@@ -134,21 +134,57 @@ impl Coder for Huff0 {
     }
 }
 
-/// zstd at its default level, without its optional checksum.
-#[derive(Default)]
-pub struct Zstd3 {
+/// zstd with contexts that are used again, and without its optional checksum.
+pub struct Zstd {
+    level: c_int,
+    compressor: *mut zstd_sys::ZSTD_CCtx,
+    decompressor: *mut zstd_sys::ZSTD_DCtx,
     packed: Vec<u8>,
     size: usize,
 }
 
-impl Coder for Zstd3 {
+impl Zstd {
+    pub fn new(level: c_int) -> Self {
+        // SAFETY: these take no arguments.
+        let (compressor, decompressor) =
+            unsafe { (zstd_sys::ZSTD_createCCtx(), zstd_sys::ZSTD_createDCtx()) };
+        assert!(!compressor.is_null() && !decompressor.is_null());
+        Self {
+            level,
+            compressor,
+            decompressor,
+            packed: Vec::new(),
+            size: 0,
+        }
+    }
+}
+
+impl Drop for Zstd {
+    fn drop(&mut self) {
+        // SAFETY: both were created in `new`, and are not used again.
+        unsafe {
+            zstd_sys::ZSTD_freeCCtx(self.compressor);
+            zstd_sys::ZSTD_freeDCtx(self.decompressor);
+        }
+    }
+}
+
+impl Coder for Zstd {
     fn compress(&mut self, data: &[u8]) -> usize {
         // SAFETY: each pointer comes with its length.
         self.size = checked(unsafe {
             self.packed
                 .resize(zstd_sys::ZSTD_compressBound(data.len()), 0);
             let out = self.packed.as_mut_ptr().cast::<c_void>();
-            zstd_sys::ZSTD_compress(out, self.packed.len(), data.as_ptr().cast(), data.len(), 3)
+            let input = data.as_ptr().cast();
+            zstd_sys::ZSTD_compressCCtx(
+                self.compressor,
+                out,
+                self.packed.len(),
+                input,
+                data.len(),
+                self.level,
+            )
         });
         self.size
     }
@@ -156,7 +192,8 @@ impl Coder for Zstd3 {
     fn decompress(&mut self, out: &mut Vec<u8>) {
         // SAFETY: each pointer comes with its length.
         checked(unsafe {
-            zstd_sys::ZSTD_decompress(
+            zstd_sys::ZSTD_decompressDCtx(
+                self.decompressor,
                 out.as_mut_ptr().cast(),
                 out.len(),
                 self.packed.as_ptr().cast(),

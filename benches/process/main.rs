@@ -1,6 +1,6 @@
 //! The `huff` command against other compressors: whole processes on real files.
 //!
-//! `cargo bench --bench process -- [DIRECTORY] [--chart FILE.svg]`
+//! `cargo bench --bench process -- [PATH]... [--chart FILE.svg]`
 
 mod chart;
 #[path = "../common/mod.rs"]
@@ -19,8 +19,8 @@ use tools::Tool;
 
 #[derive(Parser)]
 struct Arguments {
-    /// The files to measure [default: generated data]
-    directory: Option<PathBuf>,
+    /// The files and directories to measure [default: generated data]
+    paths: Vec<PathBuf>,
     /// Only these parts
     #[arg(long, value_delimiter = ',')]
     only: Vec<Part>,
@@ -48,7 +48,7 @@ enum Part {
 
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
-    let samples = common::samples(arguments.directory.as_deref())?;
+    let samples = common::samples(&arguments.paths)?;
     let memory_disk = Some(PathBuf::from("/dev/shm")).filter(|path| path.is_dir());
     let runner = Runner::new(
         &arguments

@@ -31,7 +31,7 @@ Exit status: 0 for success, 1 if any file failed, 2 for a usage error.";
 /// With no command, huff takes gzip's flags: it compresses, or with -d
 /// decompresses, each FILE or else standard input.
 #[derive(Parser)]
-#[command(name = "huff", version, after_help = EXAMPLES, max_term_width = 100)]
+#[command(name = "huff", version, after_help = EXAMPLES)]
 #[command(args_conflicts_with_subcommands = true, args_override_self = true)]
 pub struct Cli {
     #[command(subcommand)]

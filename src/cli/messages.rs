@@ -105,3 +105,8 @@ pub fn percent(part: u64, whole: u64) -> String {
         format!("{:.1}%", 100.0 * part as f64 / whole as f64)
     }
 }
+
+/// A report for programs, indented, with its fields in the order of their declaration.
+pub fn json(report: &impl serde::Serialize) -> String {
+    serde_json::to_string_pretty(report).expect("reports have only names for keys") + "\n"
+}

@@ -1,7 +1,6 @@
 //! Step 3: pack bits into bytes and unpack them, most significant bit first.
 //!
-//! Why it is fast: both sides work on a 64-bit word, and go to the bit slice
-//! only when that is full or empty.
+//! Why it is fast: both sides move a 64-bit word at a time.
 
 use bitvec::prelude::*;
 
@@ -9,38 +8,44 @@ use crate::error::Defect;
 
 const WORD: usize = u64::BITS as usize;
 
-/// Collects bits, then pads them with zeros to a whole byte.
-#[derive(Default)]
-pub struct BitWriter {
-    bits: BitVec<u8, Msb0>,
+/// The bits of a word that are left if it starts at the last bit of a byte.
+pub const MOST_BITS: usize = WORD - 7;
+
+/// Appends bits to a buffer, then pads them with zeros to a whole byte.
+pub struct BitWriter<'a> {
+    out: &'a mut Vec<u8>,
     /// The newest bits are the lowest `word_len` of this.
     word: u64,
     word_len: usize,
 }
 
-impl BitWriter {
-    /// Appends `value` as `len` bits, fewer than 64.
-    #[inline]
-    pub fn write(&mut self, value: u64, len: usize) {
-        if self.word_len + len > WORD {
-            self.flush();
+impl<'a> BitWriter<'a> {
+    /// The bits start at a new byte.
+    pub fn new(out: &'a mut Vec<u8>) -> Self {
+        Self {
+            out,
+            word: 0,
+            word_len: 0,
         }
+    }
+
+    /// Appends `value` as `len` bits, from 1 to 57.
+    #[inline(always)]
+    pub fn write(&mut self, value: u64, len: usize) {
         self.word = self.word << len | value;
         self.word_len += len;
+        // Writing all of the word and taking back the unfinished part needs no branch.
+        let whole_bytes = self.out.len() + self.word_len / 8;
+        self.out
+            .extend_from_slice(&(self.word << (WORD - self.word_len)).to_be_bytes());
+        self.out.truncate(whole_bytes);
+        self.word_len %= 8;
     }
 
-    /// Appends the bytes to `out`.
-    pub fn finish(mut self, out: &mut Vec<u8>) {
-        self.flush();
-        self.bits.set_uninitialized(false);
-        out.extend_from_slice(self.bits.as_raw_slice());
-    }
-
-    fn flush(&mut self) {
-        let (start, len) = (self.bits.len(), std::mem::take(&mut self.word_len));
-        if len > 0 {
-            self.bits.resize(start + len, false);
-            self.bits[start..].store_be(self.word);
+    /// Writes the last byte.
+    pub fn finish(mut self) {
+        if self.word_len > 0 {
+            self.write(0, 8 - self.word_len);
         }
     }
 }
@@ -48,63 +53,49 @@ impl BitWriter {
 /// Hands out the bits of a slice of bytes.
 pub struct BitReader<'a> {
     bytes: &'a [u8],
-    /// The next bits are the highest `word_len` of this. Zeros follow them.
-    word: u64,
-    word_len: usize,
-    /// The bits read so far.
+    /// The bits used so far. [`Self::finish`] tells if there were not that many.
     position: usize,
 }
 
 impl<'a> BitReader<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self {
-            bytes,
-            word: 0,
-            word_len: 0,
-            position: 0,
-        }
+        Self { bytes, position: 0 }
     }
 
-    /// Reads a number of `len` bits, from 1 to 63.
-    #[inline]
-    pub fn read(&mut self, len: usize) -> Result<u64, Defect> {
-        if self.word_len < len {
-            self.refill();
-            if self.word_len < len {
-                return Err(Defect::OutOfBytes);
-            }
-        }
-        let value = self.word >> (WORD - len);
-        self.word <<= len;
-        self.word_len -= len;
+    pub fn read_bit(&mut self) -> Result<bool, Defect> {
+        let bit = self.bytes.view_bits::<Msb0>().get(self.position);
+        self.position += 1;
+        bit.map(|bit| *bit).ok_or(Defect::OutOfBytes)
+    }
+
+    /// At least the next [`MOST_BITS`], at the top of a word. Past the end they are zeros.
+    #[inline(always)]
+    pub fn peek(&self) -> u64 {
+        let rest = self.bytes.get(self.position / 8..).unwrap_or_default();
+        let word = rest
+            .first_chunk()
+            .copied()
+            .unwrap_or_else(|| std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0)));
+        u64::from_be_bytes(word) << (self.position % 8)
+    }
+
+    #[inline(always)]
+    pub fn skip(&mut self, len: usize) {
         self.position += len;
-        Ok(value)
     }
 
-    /// The number of zeros before the next one, without reading them. At most 64.
-    #[inline]
-    pub fn peek_zeros(&mut self) -> usize {
-        if self.word == 0 {
-            self.refill();
-        }
-        (self.word.leading_zeros() as usize).min(self.word_len)
+    /// The bits that have not been used.
+    pub fn remaining(&self) -> usize {
+        (8 * self.bytes.len()).saturating_sub(self.position)
     }
 
     /// Skips the padding and returns the bytes after it.
     pub fn finish(self) -> Result<&'a [u8], Defect> {
-        let (used, rest) = self.bytes.split_at(self.position.div_ceil(8));
+        let (used, rest) =
+            (self.bytes.split_at_checked(self.position.div_ceil(8))).ok_or(Defect::OutOfBytes)?;
         if used.view_bits::<Msb0>()[self.position..].any() {
-            Err(Defect::Padding)
-        } else {
-            Ok(rest)
+            return Err(Defect::Padding);
         }
-    }
-
-    fn refill(&mut self) {
-        let unread = &self.bytes.view_bits::<Msb0>()[self.position..];
-        self.word_len = unread.len().min(WORD);
-        if self.word_len > 0 {
-            self.word = unread[..self.word_len].load_be::<u64>() << (WORD - self.word_len);
-        }
+        Ok(rest)
     }
 }

@@ -39,11 +39,15 @@ pub fn read(bits: &mut BitReader) -> Result<Vec<Leaf>, Defect> {
         [false; SYMBOLS],
     );
     while leaves.is_empty() || walk.depth > 0 {
-        let forks = bits.peek_zeros();
+        let word = bits.peek();
+        let forks = (word.leading_zeros() as usize).min(bits.remaining());
         if walk.depth + forks > MAX_DEPTH {
             return Err(Defect::TreeTooDeep { limit: MAX_DEPTH });
+        } else if forks + LEAF_BITS > bits.remaining() {
+            return Err(Defect::OutOfBytes);
         }
-        let byte = bits.read(forks + LEAF_BITS)? as u8;
+        let byte = (word >> (u64::BITS as usize - forks - LEAF_BITS)) as u8;
+        bits.skip(forks + LEAF_BITS);
         if std::mem::replace(&mut seen[usize::from(byte)], true) {
             return Err(Defect::DuplicateLeaf(byte));
         }

@@ -6,11 +6,13 @@
 //! 3. [`bits`] packs bits into bytes and unpacks them.
 //! 4. [`header`] writes the tree, so that the decoder has it too.
 //! 5. [`sequential`] writes code after code, and reads them by walking the tree.
-//! 6. [`pivot`] writes the same bits in an order that vector instructions like.
+//! 6. [`lookup`] reads several codes at once, from a table.
+//! 7. [`pivot`] writes the same bits in an order that vector instructions like.
 
 pub mod bits;
 pub mod frequency;
 pub mod header;
+pub mod lookup;
 pub mod pivot;
 pub mod sequential;
 pub mod tree;

@@ -2,8 +2,10 @@ use fastrand::Rng;
 
 use super::bits::{BitReader, BitWriter};
 use super::frequency::Counts;
+use super::lookup::Lookup;
+use super::sequential::{Codes, walk};
 use super::tree::{Leaf, Tree, coded_bits};
-use super::{header, pivot, sequential};
+use super::{header, pivot};
 use crate::error::Defect;
 use crate::simd::Cpu;
 
@@ -68,6 +70,25 @@ fn assert_pivot_round_trip(tree: &Tree, data: &[u8]) {
     }
 }
 
+/// The table reads what the walk reads.
+fn assert_sequential_round_trip(tree: &Tree, data: &[u8]) {
+    let mut coded = Vec::new();
+    let mut bits = BitWriter::new(&mut coded);
+    header::write(&tree.leaves(), &mut bits);
+    Codes::new(&tree.leaves()).encode(data, &mut bits);
+    bits.finish();
+
+    let mut bits = BitReader::new(&coded);
+    let read = Tree::from_leaves(&header::read(&mut bits).unwrap());
+    assert!(data.iter().all(|&byte| walk(&read, &mut bits) == Ok(byte)));
+    assert_eq!(bits.finish(), Ok(&[][..]));
+
+    let (mut bits, mut out) = (BitReader::new(&coded), vec![0; data.len()]);
+    let lookup = Lookup::new(header::read(&mut bits).unwrap(), data.len());
+    lookup.decode(&mut bits, &mut out).unwrap();
+    assert_eq!((&out[..], bits.finish()), (data, Ok(&[][..])));
+}
+
 #[test]
 fn mississippi_has_the_textbook_codes_and_bits() {
     let tree = tree_of(b"Mississippi");
@@ -75,9 +96,10 @@ fn mississippi_has_the_textbook_codes_and_bits() {
     tree.for_each_leaf(|byte, code| codes.push(format!("{}={code}", char::from(byte))));
     assert_eq!(codes, ["s=0", "M=100", "p=101", "i=11"]);
 
-    let (mut bits, mut out) = (BitWriter::default(), Vec::new());
-    sequential::encode(&tree, b"Mississippi", &mut bits);
-    bits.finish(&mut out);
+    let mut out = Vec::new();
+    let mut bits = BitWriter::new(&mut out);
+    Codes::new(&tree.leaves()).encode(b"Mississippi", &mut bits);
+    bits.finish();
     assert_eq!(out, [0b1001_1001, 0b1001_1101, 0b1011_1000]);
 }
 
@@ -177,20 +199,8 @@ fn header_and_sequential_codes_round_trip() {
     for symbols in 2..=256 {
         let tree = random_tree(&mut rng, symbols);
         let data = random_leaves(&mut rng, &tree, symbols);
-        let (mut bits, mut coded) = (BitWriter::default(), Vec::new());
-        header::write(&tree.leaves(), &mut bits);
-        sequential::encode(&tree, &data, &mut bits);
-        bits.finish(&mut coded);
-
-        let (mut bits, mut out) = (BitReader::new(&coded), vec![0; data.len()]);
-        sequential::decode(
-            &Tree::from_leaves(&header::read(&mut bits).unwrap()),
-            &mut bits,
-            &mut out,
-        )
-        .unwrap();
-        assert_eq!(out, data);
-        assert_eq!(bits.finish(), Ok(&[][..]));
+        assert_sequential_round_trip(&tree, &data);
+        assert_sequential_round_trip(&tree, &random_leaves(&mut rng, &tree, 40 * symbols));
     }
 }
 
@@ -246,5 +256,6 @@ fn the_deepest_tree_round_trips() {
         assert_eq!(deepest, header::MAX_DEPTH);
         assert_pivot_round_trip(&tree, &random_leaves(&mut rng, &tree, pivot::RUN + 5));
         assert_pivot_round_trip(&tree, &[0; pivot::RUN]);
+        assert_sequential_round_trip(&tree, &random_leaves(&mut rng, &tree, 5000));
     }
 }

@@ -6,23 +6,67 @@ use crate::error::Defect;
 /// The kind is the low bits of one varint, and the length is the rest.
 const KIND_BITS: usize = 4;
 
-/// The values are those in the format.
+/// In the order of their numbers in the format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     /// The bytes as they are.
-    Stored = 0,
+    Stored,
     /// One byte, repeated.
-    Fill = 1,
+    Fill,
     /// A tree, then code after code.
-    Sequential = 2,
+    Sequential,
     /// A tree, then codes in the pivoted layout.
-    Pivoted = 3,
+    Pivoted,
     /// Code after code, from the built-in tree.
-    English = 4,
+    English,
     /// Numbers, as a list of plain blocks for each byte position.
-    Planes = 5,
+    Planes,
     /// Copies of earlier bytes, and the literal bytes between them.
-    Repeats = 6,
+    Repeats,
+}
+
+/// The models from the lowest up. A block's lists hold only blocks of lower models.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Model {
+    Plain,
+    Repeats,
+    Planes,
+}
+
+/// What is known of a kind, apart from how to code it.
+pub struct Row {
+    kind: Kind,
+    pub model: Model,
+    /// As in the format document and in JSON.
+    pub name: &'static str,
+    pub description: &'static str,
+}
+
+const fn row(kind: Kind, model: Model, name: &'static str, description: &'static str) -> Row {
+    Row {
+        kind,
+        model,
+        name,
+        description,
+    }
+}
+
+/// Indexed by the number of the kind.
+#[rustfmt::skip]
+const KINDS: &[Row] = &[
+    row(Kind::Stored,     Model::Plain,   "stored",     "stored"),
+    row(Kind::Fill,       Model::Plain,   "fill",       "one repeated byte"),
+    row(Kind::Sequential, Model::Plain,   "sequential", "Huffman, sequential"),
+    row(Kind::Pivoted,    Model::Plain,   "pivoted",    "Huffman, pivoted"),
+    row(Kind::English,    Model::Plain,   "english",    "Huffman, built-in tree"),
+    row(Kind::Planes,     Model::Planes,  "planes",     "planes"),
+    row(Kind::Repeats,    Model::Repeats, "repeats",    "repeats"),
+];
+
+impl Kind {
+    pub fn row(self) -> &'static Row {
+        &KINDS[self as usize]
+    }
 }
 
 /// How much of its list a block covers.
@@ -65,16 +109,11 @@ pub struct Header {
 /// `remaining` bytes of the list are still to be decoded.
 pub fn read_header(input: &mut &[u8], remaining: usize) -> Result<Header, Defect> {
     let field = take_varint(input)?;
-    let kind = match field % (1 << KIND_BITS) {
-        0 => Kind::Stored,
-        1 => Kind::Fill,
-        2 => Kind::Sequential,
-        3 => Kind::Pivoted,
-        4 => Kind::English,
-        5 => Kind::Planes,
-        6 => Kind::Repeats,
-        unknown => return Err(Defect::UnknownKind(unknown as u8)),
-    };
+    let number = field % (1 << KIND_BITS);
+    let kind = KINDS
+        .get(number)
+        .ok_or(Defect::UnknownKind(number as u8))?
+        .kind;
     let len = match field >> KIND_BITS {
         0 => remaining,
         len => Defect::at_most("a block's size", len, remaining)?,

@@ -1,41 +1,52 @@
-//! How a block is coded, by the names that the format document uses.
+//! How a block is coded, for `huff explain`.
+
+use std::fmt;
 
 use super::block::Kind;
-use super::numeric::{Layout, Transform};
+use super::planes;
 
-/// A block's kind and parameters.
+/// A block's kind and its main parameters. It displays as a few words for people.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Coding {
     pub(super) kind: Kind,
-    pub(super) layout: Option<Layout>,
+    pub(super) layout: Layout,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Layout {
+    /// The kind says it all.
+    None,
+    Planes(planes::Layout),
 }
 
 impl Coding {
-    /// The name of the kind.
+    /// The name of the kind in the format document.
     pub fn kind(self) -> &'static str {
-        match self.kind {
-            Kind::Stored => "stored",
-            Kind::Fill => "fill",
-            Kind::Sequential => "sequential",
-            Kind::Pivoted => "pivoted",
-            Kind::English => "english",
-            Kind::Planes => "planes",
-            Kind::Repeats => "repeats",
-        }
+        self.kind.row().name
     }
 
     /// The bytes in an element, for planes.
     pub fn width(self) -> Option<usize> {
-        self.layout.map(Layout::width)
+        match self.layout {
+            Layout::None => None,
+            Layout::Planes(layout) => Some(layout.width()),
+        }
     }
 
     /// The name of the transform, for planes.
     pub fn transform(self) -> Option<&'static str> {
-        self.layout.map(|layout| match layout.transform {
-            Transform::None => "none",
-            Transform::Rotate => "rotate",
-            Transform::Delta => "delta",
-            Transform::StereoDelta => "stereo delta",
-        })
+        match self.layout {
+            Layout::None => None,
+            Layout::Planes(layout) => Some(layout.transform.name()),
+        }
+    }
+}
+
+impl fmt::Display for Coding {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.layout {
+            Layout::None => f.write_str(self.kind.row().description),
+            Layout::Planes(layout) => layout.fmt(f),
+        }
     }
 }

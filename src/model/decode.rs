@@ -1,37 +1,42 @@
-//! Decodes the blocks of a chunk.
+//! Decodes lists of blocks. This is the one place that tells the kinds apart.
 
-use super::block::{Header, Kind, read_header};
-use super::coding::Coding;
-use super::numeric::{Layout, Planes};
-use super::plain::PlainDecoder;
-use super::repeats::RepeatsDecoder;
+use super::block::{Header, Kind, Model, read_header};
+use super::coding::{Coding, Layout};
+use super::{plain, planes, repeats};
+use crate::bytes::{Buffers, aligned_scratch, take};
 use crate::error::Defect;
+use crate::huffman::pivot;
 use crate::simd::Cpu;
 
+/// A block at the top of a chunk.
 pub struct Decoded {
     pub coding: Coding,
     pub size: usize,
     pub compressed_size: usize,
 }
 
+/// Holds the buffers of all models, so that they serve many chunks.
 pub struct BlockDecoder {
-    plain: PlainDecoder,
-    planes: Planes,
-    repeats: RepeatsDecoder,
+    pub(super) cpu: Cpu,
+    pub(super) pivot: pivot::Decoder,
+    buffers: Buffers,
+    /// The blocks that are being decoded, outermost first.
+    open: Vec<Kind>,
 }
 
 impl BlockDecoder {
     pub fn new(cpu: Cpu) -> Self {
         Self {
-            plain: PlainDecoder::new(cpu),
-            planes: Planes::new(cpu),
-            repeats: RepeatsDecoder::new(cpu),
+            cpu,
+            pivot: pivot::Decoder::new(cpu),
+            buffers: Buffers::default(),
+            open: Vec::new(),
         }
     }
 
     /// Fills `chunk` from all of `payload`.
     pub fn decode(&mut self, payload: &[u8], chunk: &mut [u8]) -> Result<(), Defect> {
-        self.inspect(payload, chunk, drop)
+        self.inspect(payload, chunk, &mut drop)
     }
 
     /// Decodes, and reports each block.
@@ -39,39 +44,100 @@ impl BlockDecoder {
         &mut self,
         mut payload: &[u8],
         chunk: &mut [u8],
-        mut report: impl FnMut(Decoded),
+        report: &mut dyn FnMut(Decoded),
     ) -> Result<(), Defect> {
-        let input = &mut payload;
+        self.blocks(&mut payload, chunk, report)?;
+        if !payload.is_empty() {
+            return Err(Defect::UnusedBytes);
+        }
+        Ok(())
+    }
+
+    /// Fills `out` from a list inside the current block.
+    pub(super) fn list(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
+        self.blocks(input, out, &mut drop)
+    }
+
+    /// Like [`Self::list`], but a list that is one stored block is left where it lies.
+    pub(super) fn view_list<'a, 'input: 'a>(
+        &mut self,
+        input: &mut &'input [u8],
+        room: &'a mut [u8],
+    ) -> Result<&'a [u8], Defect> {
+        let mut body = *input;
+        let is_all_stored = |Header { kind, len }| kind == Kind::Stored && len == room.len();
+        if !room.is_empty() && read_header(&mut body, room.len()).is_ok_and(is_all_stored) {
+            *input = body;
+            return take(input, room.len());
+        }
+        self.list(input, room)?;
+        Ok(room)
+    }
+
+    /// Lends `work` a buffer of `len` bytes, which holds leftovers.
+    pub(super) fn with_scratch<T>(
+        &mut self,
+        len: usize,
+        work: impl FnOnce(&mut Self, &mut [u8]) -> T,
+    ) -> T {
+        let mut buffer = self.buffers.take();
+        let result = work(self, aligned_scratch(&mut buffer, len));
+        self.buffers.give_back(buffer);
+        result
+    }
+
+    fn blocks(
+        &mut self,
+        input: &mut &[u8],
+        list: &mut [u8],
+        report: &mut dyn FnMut(Decoded),
+    ) -> Result<(), Defect> {
         let mut start = 0;
-        while start < chunk.len() {
+        while start < list.len() {
             let unread = input.len();
-            let Header { kind, len } = read_header(input, chunk.len() - start)?;
-            let end = start + len;
-            let layout = (kind == Kind::Planes)
-                .then(|| Layout::read(input, len))
-                .transpose()?;
-            match (kind, layout) {
-                (_, Some(layout)) => {
-                    self.planes
-                        .decode(layout, &mut self.plain, input, &mut chunk[start..end])?
-                }
-                (Kind::Repeats, _) => {
-                    self.repeats
-                        .decode(&mut self.plain, input, &mut chunk[..end], start)?
-                }
-                _ => self.plain.decode(kind, input, &mut chunk[start..end])?,
-            }
+            let Header { kind, len } = read_header(input, list.len() - start)?;
+            self.check_nesting(kind)?;
+            self.open.push(kind);
+            let layout = self.body(kind, input, &mut list[..start + len], start);
+            self.open.pop();
             report(Decoded {
-                coding: Coding { kind, layout },
+                coding: Coding {
+                    kind,
+                    layout: layout?,
+                },
                 size: len,
                 compressed_size: unread - input.len(),
             });
-            start = end;
+            start += len;
         }
-        if payload.is_empty() {
-            Ok(())
-        } else {
-            Err(Defect::UnusedBytes)
+        Ok(())
+    }
+
+    fn check_nesting(&self, kind: Kind) -> Result<(), Defect> {
+        if !self.open.is_empty() && kind.row().model != Model::Plain {
+            return Err(Defect::Nested);
         }
+        Ok(())
+    }
+
+    /// Fills `list` from `start` on. It is the list up to the end of the block.
+    fn body(
+        &mut self,
+        kind: Kind,
+        input: &mut &[u8],
+        list: &mut [u8],
+        start: usize,
+    ) -> Result<Layout, Defect> {
+        let out = &mut list[start..];
+        match kind {
+            Kind::Stored => plain::decode::stored(input, out)?,
+            Kind::Fill => plain::decode::fill(input, out)?,
+            Kind::Sequential => plain::decode::sequential(input, out)?,
+            Kind::Pivoted => plain::decode::pivoted(&mut self.pivot, input, out)?,
+            Kind::English => plain::decode::english(input, out)?,
+            Kind::Repeats => repeats::decode(self, input, list, start)?,
+            Kind::Planes => return planes::decode(self, input, out).map(Layout::Planes),
+        }
+        Ok(Layout::None)
     }
 }

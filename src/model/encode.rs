@@ -3,9 +3,11 @@
 use std::ops::Range;
 
 use super::block::{Extent, Kind, write_header, write_stored};
-use super::numeric::{self, Planes, Region};
 use super::plain::PlainEncoder;
-use super::repeats::{self, Block, Parser, Streams};
+use super::planes::{self, Region};
+use super::repeats::{self, Parser, Passage, Streams};
+use crate::bytes::{Buffers, aligned_scratch};
+use crate::limits::MAX_CHUNK_SIZE;
 use crate::simd::Cpu;
 
 /// Small enough that a slice, its planes and its output share the second-level cache.
@@ -16,16 +18,14 @@ const SLICE: usize = 256 << 10;
 const REPEATS_BLOCK: usize = 4 * SLICE;
 
 /// Repeats stay inside their chunk, so the levels that seek them use the largest one.
-const REPEATS_CHUNK: usize = 4 * REPEATS_BLOCK;
-
 pub fn chunk_size(level: u8) -> usize {
-    if level == 1 { SLICE } else { REPEATS_CHUNK }
+    if level == 1 { SLICE } else { MAX_CHUNK_SIZE }
 }
 
 pub struct BlockEncoder {
-    cpu: Cpu,
-    plain: PlainEncoder,
-    planes: Planes,
+    pub(super) cpu: Cpu,
+    pub(super) plain: PlainEncoder,
+    buffers: Buffers,
     /// `None` at level 1.
     parser: Option<Box<dyn Parser>>,
     streams: Streams,
@@ -33,11 +33,10 @@ pub struct BlockEncoder {
 
 impl BlockEncoder {
     pub fn new(cpu: Cpu, level: u8) -> Self {
-        let (plain, planes) = (PlainEncoder::new(cpu), Planes::new(cpu));
         Self {
             cpu,
-            plain,
-            planes,
+            plain: PlainEncoder::new(cpu),
+            buffers: Buffers::default(),
             parser: repeats::parser(level),
             streams: Streams::default(),
         }
@@ -58,6 +57,18 @@ impl BlockEncoder {
         }
     }
 
+    /// Lends `work` a buffer of `len` bytes, which holds leftovers.
+    pub(super) fn with_scratch<T>(
+        &mut self,
+        len: usize,
+        work: impl FnOnce(&mut Self, &mut [u8]) -> T,
+    ) -> T {
+        let mut buffer = self.buffers.take();
+        let result = work(self, aligned_scratch(&mut buffer, len));
+        self.buffers.give_back(buffer);
+        result
+    }
+
     /// Codes `range` just as level 1 would, and then with repeats, and keeps the smaller.
     fn encode_range(&mut self, chunk: &[u8], range: Range<usize>, out: &mut Vec<u8>) {
         let first_start = out.len();
@@ -76,7 +87,7 @@ impl BlockEncoder {
         let bits_per_byte = 8.0 * first.len() as f32 / range.len() as f32;
         self.streams.start_block();
         parser.parse(
-            &Block {
+            &Passage {
                 data: &chunk[..range.end],
                 start: range.start,
                 bits_per_byte,
@@ -100,7 +111,7 @@ impl BlockEncoder {
     /// starts `remaining` bytes before the end of the chunk.
     fn encode_slice(&mut self, slice: &[u8], remaining: usize, out: &mut Vec<u8>) {
         let mut done = 0;
-        for Region { range, layout } in numeric::find_regions(self.cpu, slice) {
+        for Region { range, layout } in planes::find(self.cpu, slice) {
             self.plain
                 .encode(&slice[done..range.start], remaining - done, out);
             write_header(
@@ -108,10 +119,8 @@ impl BlockEncoder {
                 Extent::new(range.len(), remaining - range.start),
                 out,
             );
-            layout.write(out);
             done = range.end;
-            self.planes
-                .encode(layout, &mut self.plain, &slice[range], out);
+            planes::encode(self, layout, &slice[range], out);
         }
         self.plain.encode(&slice[done..], remaining - done, out);
     }

@@ -1,16 +1,21 @@
-//! What to code. A chunk's payload is a list of blocks, each of the kind that
-//! suits its part of the data.
+//! What to code. Huffman coding is as good as the lists of bytes that it is given,
+//! so each *model* turns its data into a few lists of like bytes.
 //!
-//! *Plain* blocks code bytes one by one. The other kinds turn their data into
-//! several byte strings, and hold a list of plain blocks for each.
+//! A chunk's payload is a list of blocks, each of the kind that suits its part of
+//! the data. *Plain* blocks code bytes one by one. Any other block holds further
+//! lists, whose blocks belong to lower models.
+//!
+//! Each model is a folder of one shape. `find` looks at a sample, and gives a
+//! layout with an estimate of its size. `encode` and `decode` are the body of the
+//! block, and the layout describes itself for `huff explain`.
 
 mod block;
 mod coding;
 mod decode;
 mod encode;
 mod estimate;
-mod numeric;
 mod plain;
+mod planes;
 mod repeats;
 
 pub use coding::Coding;

@@ -51,6 +51,18 @@ impl Cpu {
         levels.into_iter().flatten()
     }
 
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scalar => "scalar",
+            #[cfg(target_arch = "x86_64")]
+            Self::Sse42(_) => "sse4.2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(_) => "neon",
+        }
+    }
+
     pub fn best() -> Self {
         Self::levels().last().unwrap_or(Self::Scalar)
     }

@@ -115,7 +115,7 @@ impl Coder for Surveyor {
         }
         // Only decoding tells where one block ends and the next begins.
         let decoded = scratch(&mut self.decoded, bytes.len());
-        let outcome = self.decoder.inspect(&self.payload, decoded, |block| {
+        let outcome = self.decoder.inspect(&self.payload, decoded, &mut |block| {
             let totals = BlockTotals {
                 count: 1,
                 size: block.size as u64,

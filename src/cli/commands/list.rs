@@ -1,15 +1,16 @@
 //! `huff list`
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use huff::unstable::Summary;
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use crate::cli::args::ListArgs;
 use crate::cli::files::output;
 use crate::cli::files::walk::Wanted;
-use crate::cli::messages::{Status, percent, printable};
+use crate::cli::messages::{Status, json, percent, printable};
 
 struct Row {
     path: PathBuf,
@@ -28,7 +29,7 @@ pub fn run(args: &ListArgs) -> Status {
         Ok(())
     }));
     let report = if args.json {
-        format!("{:#}\n", rows.iter().map(object).collect::<Value>())
+        json(&rows.iter().map(Object::of).collect::<Vec<_>>())
     } else {
         table(&rows)
     };
@@ -45,14 +46,26 @@ fn summarize(path: &Path, args: &ListArgs) -> Result<Summary> {
     summary.with_context(|| input.name.clone())
 }
 
-fn object(Row { path, summary }: &Row) -> Value {
-    json!({
-        "file": path.to_string_lossy(),
-        "compressed_size": summary.compressed_size,
-        "size": summary.size,
-        "streams": summary.streams,
-        "chunks": summary.chunks,
-    })
+/// A row for programs. Fields may be added, but never changed or removed.
+#[derive(Serialize)]
+struct Object<'a> {
+    file: Cow<'a, str>,
+    compressed_size: u64,
+    size: u64,
+    streams: u64,
+    chunks: u64,
+}
+
+impl<'a> Object<'a> {
+    fn of(Row { path, summary }: &'a Row) -> Self {
+        Self {
+            file: path.to_string_lossy(),
+            compressed_size: summary.compressed_size,
+            size: summary.size,
+            streams: summary.streams,
+            chunks: summary.chunks,
+        }
+    }
 }
 
 fn table(rows: &[Row]) -> String {

@@ -125,7 +125,7 @@ impl Output {
             temporary.heed_signals();
         }
         let metadata = self.file.metadata()?;
-        let source = (!input.is_stdin()).then_some(platform::Source {
+        let source = (!input.is_stdin()).then_some(platform::Original {
             file: &input.file,
             metadata: &input.metadata,
         });

@@ -13,7 +13,7 @@ pub use unix::*;
 pub use windows::*;
 
 /// The input whose attributes an output gets.
-pub struct Source<'a> {
+pub struct Original<'a> {
     pub file: &'a File,
     pub metadata: &'a Metadata,
 }

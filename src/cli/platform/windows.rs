@@ -6,7 +6,7 @@ use std::io;
 use std::os::windows::io::AsHandle;
 use std::path::{Path, PathBuf};
 
-use super::{Descriptor, Source};
+use super::{Descriptor, Original};
 
 #[derive(PartialEq, Eq, Hash)]
 pub struct FileId(PathBuf);
@@ -32,8 +32,9 @@ pub fn create_private(path: &Path) -> io::Result<File> {
     File::create_new(path)
 }
 
-pub fn copy_attributes(source: Option<Source>, output: &File, _: &Metadata) -> io::Result<()> {
-    let Some(Source { file, metadata }) = source.filter(|source| source.metadata.is_file()) else {
+pub fn copy_attributes(source: Option<Original>, output: &File, _: &Metadata) -> io::Result<()> {
+    let Some(Original { file, metadata }) = source.filter(|source| source.metadata.is_file())
+    else {
         return Ok(());
     };
     output.set_modified(metadata.modified()?)?;

@@ -25,27 +25,25 @@ pub enum Child<'a> {
 /// `right` for each 1. `bitmap` must have one group more than `out`.
 pub fn merge(cpu: Cpu, bitmap: &[GroupBits], left: Child, right: Child, out: &mut [[u8; GROUP]]) {
     match (left, right) {
-        (Child::Decoded(left), Child::Decoded(right)) => {
-            merge_sources(cpu, bitmap, left, right, out)
-        }
-        (Child::Decoded(left), Child::Leaf(right)) => merge_sources(cpu, bitmap, left, right, out),
-        (Child::Leaf(left), Child::Decoded(right)) => merge_sources(cpu, bitmap, left, right, out),
-        (Child::Leaf(left), Child::Leaf(right)) => merge_sources(cpu, bitmap, left, right, out),
+        (Child::Decoded(left), Child::Decoded(right)) => merge_sides(cpu, bitmap, left, right, out),
+        (Child::Decoded(left), Child::Leaf(right)) => merge_sides(cpu, bitmap, left, right, out),
+        (Child::Leaf(left), Child::Decoded(right)) => merge_sides(cpu, bitmap, left, right, out),
+        (Child::Leaf(left), Child::Leaf(right)) => merge_sides(cpu, bitmap, left, right, out),
     }
 }
 
-fn merge_sources(
+fn merge_sides(
     cpu: Cpu,
     bitmap: &[GroupBits],
-    left: impl Source,
-    right: impl Source,
+    left: impl Side,
+    right: impl Side,
     out: &mut [[u8; GROUP]],
 ) {
     dispatch!(cpu, simd => merge_vectors(simd, bitmap, left, right, out), else merge_scalar(bitmap, left, right, out));
 }
 
 /// A [`Child`] whose variant is known at compile time.
-trait Source: Copy {
+trait Side: Copy {
     /// The part that one group can use.
     fn window(self) -> Self;
     fn skip(self, count: usize) -> Self;
@@ -54,7 +52,7 @@ trait Source: Copy {
     fn pick<S: Shuffles>(self, simd: S, starts: [usize; 2], indices: u8x32<S>) -> u8x32<S>;
 }
 
-impl Source for &[u8] {
+impl Side for &[u8] {
     #[inline(always)]
     fn window(self) -> Self {
         &self[..GROUP + HALF]
@@ -76,7 +74,7 @@ impl Source for &[u8] {
     }
 }
 
-impl Source for u8 {
+impl Side for u8 {
     #[inline(always)]
     fn window(self) -> Self {
         self
@@ -104,8 +102,8 @@ impl Source for u8 {
 fn merge_vectors<S: Shuffles>(
     simd: S,
     bitmap: &[GroupBits],
-    mut lefts: impl Source,
-    mut rights: impl Source,
+    mut lefts: impl Side,
+    mut rights: impl Side,
     out: &mut [[u8; GROUP]],
 ) {
     // Of the `i` symbols before position `i`, those that did not come from the
@@ -205,8 +203,8 @@ const fn nibble_indices(bit: usize) -> [u8; HALF] {
 
 fn merge_scalar(
     bitmap: &[GroupBits],
-    mut lefts: impl Source,
-    mut rights: impl Source,
+    mut lefts: impl Side,
+    mut rights: impl Side,
     out: &mut [[u8; GROUP]],
 ) {
     for (&byte, out) in bitmap

@@ -3,11 +3,11 @@
 use super::split::{self, Span};
 use super::{alphabet, english, sparse};
 use crate::huffman::bits::BitWriter;
-use crate::huffman::frequency::Counts;
+use crate::huffman::sequential::Codes;
 use crate::huffman::tree::{Leaf, Tree, coded_bits};
-use crate::huffman::{header, pivot, sequential};
+use crate::huffman::{header, pivot};
 use crate::model::block::{Extent, Kind, write_header, write_stored};
-use crate::simd::Cpu;
+use crate::simd::{Cpu, dispatch};
 
 /// Below this, the padding at each node costs more than the pivoted layout's speed is worth.
 const SHORTEST_PIVOTED: usize = 512;
@@ -57,6 +57,12 @@ impl PlainEncoder {
         {
             return;
         }
+        let english_bits = (data.len() <= LONGEST_ENGLISH)
+            .then(|| dispatch!(self.cpu, english::coded_bits(&span.counts)));
+        // No tree beats the estimate, so most short text needs none built.
+        if english_bits.is_some_and(|bits| (bits as f32) < span.bits()) {
+            return write_english(data, extent, out);
+        }
         let is_sampled = !span.is_exact();
         if is_sampled {
             alphabet::complete(self.cpu, &mut span.counts, data);
@@ -71,7 +77,13 @@ impl PlainEncoder {
         };
 
         let start = out.len();
-        self.write_coded(data, &span.counts, &leaves, extent, out);
+        let own_bits =
+            || header::size_in_bits(leaves.len()) as u64 + coded_bits(&leaves, &span.counts);
+        if english_bits.is_some_and(|bits| u64::from(bits) < own_bits()) {
+            write_english(data, extent, out);
+        } else {
+            self.write_with_tree(data, &leaves, extent, out);
+        }
         let scale = data.len() as f32 / span.estimate.total;
         let expected_bits = header::size_in_bits(leaves.len()) as f32
             + scale * coded_bits(&leaves, &span.counts) as f32;
@@ -84,35 +96,32 @@ impl PlainEncoder {
         }
     }
 
-    fn write_coded(
-        &mut self,
-        data: &[u8],
-        counts: &Counts,
-        leaves: &[Leaf],
-        extent: Extent,
-        out: &mut Vec<u8>,
-    ) {
-        let mut bits = BitWriter::default();
-        if data.len() <= LONGEST_ENGLISH
-            && english::coded_bits(counts) < bits_with_header(leaves, counts)
-        {
-            write_header(Kind::English, extent, out);
-            sequential::encode(&english::TREE, data, &mut bits);
-            bits.finish(out);
-        } else if data.len() < SHORTEST_PIVOTED {
-            write_header(Kind::Sequential, extent, out);
-            header::write(leaves, &mut bits);
-            sequential::encode(&Tree::from_leaves(leaves), data, &mut bits);
-            bits.finish(out);
+    fn write_with_tree(&mut self, data: &[u8], leaves: &[Leaf], extent: Extent, out: &mut Vec<u8>) {
+        let is_short = data.len() < SHORTEST_PIVOTED;
+        write_header(
+            if is_short {
+                Kind::Sequential
+            } else {
+                Kind::Pivoted
+            },
+            extent,
+            out,
+        );
+        let mut bits = BitWriter::new(out);
+        header::write(leaves, &mut bits);
+        if is_short {
+            Codes::new(leaves).encode(data, &mut bits);
+            bits.finish();
         } else {
-            write_header(Kind::Pivoted, extent, out);
-            header::write(leaves, &mut bits);
-            bits.finish(out);
+            bits.finish();
             self.pivot.encode(leaves, data, out);
         }
     }
 }
 
-fn bits_with_header(leaves: &[Leaf], counts: &Counts) -> u64 {
-    header::size_in_bits(leaves.len()) as u64 + coded_bits(leaves, counts)
+fn write_english(data: &[u8], extent: Extent, out: &mut Vec<u8>) {
+    write_header(Kind::English, extent, out);
+    let mut bits = BitWriter::new(out);
+    english::CODES.encode(data, &mut bits);
+    bits.finish();
 }

@@ -2,8 +2,10 @@
 
 use std::sync::LazyLock;
 
-use crate::huffman::frequency::{Counts, SYMBOLS};
-use crate::huffman::tree::{Leaf, Tree};
+use crate::huffman::frequency::Counts;
+use crate::huffman::lookup::Lookup;
+use crate::huffman::sequential::Codes;
+use crate::huffman::tree::Leaf;
 
 /// Code lengths and the bytes that have them. The test below derives them.
 const SHORT_CODES: &[(u8, &[u8])] = &[
@@ -22,38 +24,40 @@ const SHORT_CODES: &[(u8, &[u8])] = &[
 /// The code length of every other byte.
 const LONGEST: u8 = 16;
 
-static LENGTHS: LazyLock<[u8; SYMBOLS]> = LazyLock::new(|| {
-    let mut lengths = [LONGEST; SYMBOLS];
-    for &(length, bytes) in SHORT_CODES {
-        bytes
-            .iter()
-            .for_each(|&byte| lengths[usize::from(byte)] = length);
-    }
-    lengths
-});
-
-/// The canonical tree: its leaves are in order of depth, and then of byte.
-pub static TREE: LazyLock<Tree> = LazyLock::new(|| {
+/// The tree is canonical: its leaves are in order of depth, and then of byte.
+fn leaves() -> Vec<Leaf> {
     let mut leaves: Vec<_> = (0..=u8::MAX)
-        .zip(*LENGTHS)
-        .map(|(byte, depth)| Leaf { byte, depth })
+        .map(|byte| Leaf {
+            byte,
+            depth: LONGEST,
+        })
         .collect();
+    for &(length, bytes) in SHORT_CODES {
+        for &byte in bytes {
+            leaves[usize::from(byte)].depth = length;
+        }
+    }
     leaves.sort_by_key(|leaf| leaf.depth);
-    Tree::from_leaves(&leaves)
-});
+    leaves
+}
 
-pub fn coded_bits(counts: &Counts) -> u64 {
-    counts
-        .0
-        .iter()
-        .zip(*LENGTHS)
-        .map(|(&count, length)| u64::from(count) * u64::from(length))
+pub static CODES: LazyLock<Codes> = LazyLock::new(|| Codes::new(&leaves()));
+pub static LOOKUP: LazyLock<Lookup> = LazyLock::new(|| Lookup::new(leaves(), usize::MAX));
+
+/// For at most a chunk of data.
+#[inline(always)]
+pub fn coded_bits(counts: &Counts) -> u32 {
+    let pairs = counts.0.iter().zip(&CODES.lengths);
+    pairs
+        .map(|(&count, &length)| count * u32::from(length))
         .sum()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::huffman::frequency::SYMBOLS;
+    use crate::huffman::tree::Tree;
 
     /// How often each byte is expected in English and in code.
     fn weights() -> [u64; SYMBOLS] {
@@ -84,10 +88,7 @@ mod tests {
 
     #[test]
     fn the_lengths_are_huffmans_for_the_documented_weights() {
-        for tree in [&Tree::build((0..=u8::MAX).zip(weights())).unwrap(), &TREE] {
-            let mut lengths = [0; SYMBOLS];
-            tree.for_each_leaf(|byte, code| lengths[usize::from(byte)] = code.len as u8);
-            assert_eq!(lengths, *LENGTHS);
-        }
+        let tree = Tree::build((0..=u8::MAX).zip(weights())).unwrap();
+        assert_eq!(Codes::new(&tree.leaves()).lengths, CODES.lengths);
     }
 }

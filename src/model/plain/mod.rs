@@ -1,11 +1,10 @@
 //! Plain blocks: stored, filled with one byte, or Huffman-coded.
 
 mod alphabet;
-mod decode;
+pub mod decode;
 mod encode;
 mod english;
 mod sparse;
 mod split;
 
-pub use decode::PlainDecoder;
 pub use encode::PlainEncoder;

@@ -7,10 +7,10 @@
 //! - Most copies have one fixed size. The next copy overwrites the excess.
 
 use super::symbols::*;
-use crate::bytes::{scratch, take, take_varint};
+use crate::bytes::{take, take_count, take_varint};
 use crate::error::Defect;
-use crate::model::plain::PlainDecoder;
-use crate::simd::{Cpu, Need, dispatch, prefetch, table};
+use crate::model::BlockDecoder;
+use crate::simd::{Need, dispatch, prefetch, table};
 
 const BATCH: usize = 64;
 
@@ -18,66 +18,50 @@ const BATCH: usize = 64;
 const LITERAL_COPY: usize = 16;
 const MATCH_COPY: usize = 32;
 
-/// Holds the buffer, so that it serves many blocks.
-pub struct RepeatsDecoder {
-    cpu: Cpu,
-    buffer: Vec<u8>,
-}
+/// Fills `list` from `start` on. It is the list up to the end of the block.
+pub fn decode(
+    decoder: &mut BlockDecoder,
+    input: &mut &[u8],
+    list: &mut [u8],
+    start: usize,
+) -> Result<(), Defect> {
+    let len = list.len() - start;
+    let literal_count = take_count(input, "the number of literals", len)?;
+    let matches = take_count(
+        input,
+        "the number of matches",
+        (len - literal_count) / MIN_MATCH,
+    )?;
+    let long_count = take_count(input, "the number of long lengths", 2 * matches)?;
+    let extra_len = take_varint(input)?;
+    let extra = take(input, extra_len)?;
 
-impl RepeatsDecoder {
-    pub fn new(cpu: Cpu) -> Self {
-        Self {
-            cpu,
-            buffer: Vec::new(),
-        }
-    }
+    decoder.with_scratch(
+        literal_count + 2 * matches + long_count,
+        |decoder, streams| {
+            let (literals, rest) = streams.split_at_mut(literal_count);
+            let (tokens, rest) = rest.split_at_mut(matches);
+            let (offset_codes, long_lengths) = rest.split_at_mut(matches);
+            for stream in [&mut *literals, tokens, offset_codes, long_lengths] {
+                decoder.list(input, stream)?;
+            }
+            if let Some(code) = offset_codes.iter().copied().max() {
+                Defect::at_most("an offset code", code.into(), OFFSET_CODES - 1)?;
+            }
 
-    /// Fills `chunk` from `start` on. It is the chunk up to the end of the block.
-    pub fn decode(
-        &mut self,
-        plain: &mut PlainDecoder,
-        input: &mut &[u8],
-        chunk: &mut [u8],
-        start: usize,
-    ) -> Result<(), Defect> {
-        let len = chunk.len() - start;
-        let literal_count = Defect::at_most("the number of literals", take_varint(input)?, len)?;
-        let matches = Defect::at_most(
-            "the number of matches",
-            take_varint(input)?,
-            (len - literal_count) / MIN_MATCH,
-        )?;
-        let long_count = Defect::at_most(
-            "the number of long lengths",
-            take_varint(input)?,
-            2 * matches,
-        )?;
-        let extra_len = take_varint(input)?;
-        let extra = take(input, extra_len)?;
-
-        let streams = scratch(&mut self.buffer, literal_count + 2 * matches + long_count);
-        let (literals, rest) = streams.split_at_mut(literal_count);
-        let (tokens, rest) = rest.split_at_mut(matches);
-        let (offset_codes, long_lengths) = rest.split_at_mut(matches);
-        for stream in [&mut *literals, tokens, offset_codes, long_lengths] {
-            plain.decode_list(input, stream)?;
-        }
-        if let Some(code) = offset_codes.iter().copied().max() {
-            Defect::at_most("an offset code", code.into(), OFFSET_CODES - 1)?;
-        }
-
-        let fields = Fields {
-            long_lengths,
-            longs_used: 0,
-            extra,
-            bits_used: 0,
-            offset: FIRST_OFFSET as u32,
-        };
-        dispatch!(
-            self.cpu,
-            rebuild(tokens, offset_codes, fields, literals, chunk, start)
-        )
-    }
+            let fields = Fields {
+                long_lengths,
+                longs_used: 0,
+                extra,
+                bits_used: 0,
+                offset: FIRST_OFFSET as u32,
+            };
+            dispatch!(
+                decoder.cpu,
+                rebuild(tokens, offset_codes, fields, literals, list, start)
+            )
+        },
+    )
 }
 
 /// Some literals, then a match.

@@ -9,14 +9,14 @@
 
 use super::symbols::Match;
 use crate::bytes::LINE;
+use crate::limits::CHUNK_BITS;
 use crate::simd::{Need, prefetch};
 
 /// The bytes that are read to make a key. No match starts closer to the end of a chunk.
 pub const KEY_REACH: usize = 8;
 
-/// Enough for any position in a chunk. The rest of an entry is its tag.
-const POSITION_BITS: u32 = 22;
-const POSITION_MASK: u32 = (1 << POSITION_BITS) - 1;
+/// An entry is a position in a chunk, and above that a tag.
+const POSITION_MASK: u32 = (1 << CHUNK_BITS) - 1;
 
 /// How many positions ahead rows are fetched.
 const LOOKAHEAD: usize = 4;
@@ -66,7 +66,7 @@ impl<const WAYS: usize> Table<WAYS> {
         let row = (hash >> (64 - self.row_bits)) as usize;
         Slot {
             index: self.first + row * WAYS,
-            tag: ((hash >> u32::BITS) as u32) << POSITION_BITS,
+            tag: ((hash >> u32::BITS) as u32) << CHUNK_BITS,
         }
     }
 

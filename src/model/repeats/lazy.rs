@@ -4,7 +4,7 @@
 //! remembered, and the search strides ever faster through data without matches.
 
 use super::finder::{Finder, KEY_REACH, Keys, match_at};
-use super::parse::{Block, Parser, stride};
+use super::parse::{Parser, Passage, stride};
 use super::streams::Streams;
 use super::symbols::{MIN_MATCH, Match};
 
@@ -82,11 +82,11 @@ impl<const SHORT: usize, const LONG: usize> Parser for Lazy<SHORT, LONG> {
 
     fn parse(
         &mut self,
-        &Block {
+        &Passage {
             data,
             start,
             bits_per_byte,
-        }: &Block,
+        }: &Passage,
         streams: &mut Streams,
     ) {
         let Effort {

@@ -13,7 +13,7 @@ mod prices;
 mod streams;
 mod symbols;
 
-pub use decode::RepeatsDecoder;
+pub use decode::decode;
 pub use levels::parser;
-pub use parse::{Block, Parser};
+pub use parse::{Parser, Passage};
 pub use streams::Streams;

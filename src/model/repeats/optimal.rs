@@ -5,7 +5,7 @@
 //! that cannot start a better path are remembered but not searched.
 
 use super::finder::{Finder, Keys, match_at};
-use super::parse::{Block, Parser, stride};
+use super::parse::{Parser, Passage, stride};
 use super::prices::Prices;
 use super::streams::Streams;
 use super::symbols::{MIN_MATCH, Match, SAME_OFFSET, offset_code};
@@ -180,7 +180,7 @@ impl<const SHORT: usize, const LONG: usize> Parser for Optimal<SHORT, LONG> {
         self.finder.reset(self.effort.keys, len);
     }
 
-    fn parse(&mut self, &Block { data, start, .. }: &Block, streams: &mut Streams) {
+    fn parse(&mut self, &Passage { data, start, .. }: &Passage, streams: &mut Streams) {
         let mut prices = Prices::new(&data[start..data.len().min(start + WINDOW)]);
         let (mut written, mut position, mut priced) = (start, start, start);
         (self.next_search, self.last_hit) = (start, start);

@@ -3,7 +3,7 @@
 use super::streams::Streams;
 
 /// The part of a chunk to parse.
-pub struct Block<'a> {
+pub struct Passage<'a> {
     /// The chunk up to the end of the block. Matches may reach back into all of it.
     pub data: &'a [u8],
     pub start: usize,
@@ -14,7 +14,7 @@ pub struct Block<'a> {
 /// Chooses matches. It sees the blocks of a chunk in order.
 pub trait Parser: Send + Sync {
     fn start_chunk(&mut self, len: usize);
-    fn parse(&mut self, block: &Block, streams: &mut Streams);
+    fn parse(&mut self, passage: &Passage, streams: &mut Streams);
 }
 
 /// How far to move on after `misses` bytes without a useful match. The step

@@ -1,5 +1,7 @@
 //! How a match is spelled in bytes and extra bits.
 
+use crate::limits::CHUNK_BITS;
+
 /// The shortest match that the format can express.
 pub const MIN_MATCH: usize = 3;
 
@@ -13,7 +15,7 @@ pub const LONG_LENGTH: usize = (1 << LENGTH_BITS) - 1;
 
 /// A long length of this value continues in enough extra bits for a whole chunk.
 pub const VERY_LONG: u8 = u8::MAX;
-pub const VERY_LONG_BITS: u32 = 22;
+pub const VERY_LONG_BITS: u32 = CHUNK_BITS;
 
 /// The offset code for the same offset as the match before.
 pub const SAME_OFFSET: u8 = 0;
@@ -22,7 +24,7 @@ pub const SAME_OFFSET: u8 = 0;
 pub const FIRST_OFFSET: usize = 1;
 
 /// Codes from this one on would mean offsets that no chunk has room for.
-pub const OFFSET_CODES: usize = 84;
+pub const OFFSET_CODES: usize = 4 * (CHUNK_BITS as usize - 1);
 
 /// Copy `len` bytes from `offset` bytes back.
 #[derive(Clone, Copy, Debug, Default)]
@@ -68,6 +70,6 @@ mod tests {
                 [code; 2]
             );
         }
-        assert_eq!(next, 4 << 20);
+        assert_eq!(next, 1 << CHUNK_BITS);
     }
 }

@@ -1,34 +1,69 @@
 //! The report for programs. Fields may be added, but never changed or removed.
 
-use std::fmt::{Result, Write};
-
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::analysis::Analysis;
 use crate::cli::level::Level;
 
-pub fn write(analysis: &Analysis, Level(level): Level, out: &mut String) -> Result {
-    let symbols = analysis.symbols.iter().map(|symbol| json!({ "byte": symbol.byte, "count": symbol.count, "code": symbol.code.to_string() }));
-    let blocks = analysis.survey.blocks.iter().map(|(coding, totals)| {
-        json!({
-            "kind": coding.kind(),
-            "width": coding.width(),
-            "transform": coding.transform(),
-            "count": totals.count,
-            "size": totals.size,
-            "compressed_size": totals.compressed_size,
-        })
-    });
-    let report = json!({
-        "size": analysis.size,
-        "entropy": analysis.entropy(),
-        "mean_code_length": analysis.mean_code_length(),
-        "coded_bits": analysis.coded_bits(),
-        "header_bits": analysis.header_bits(),
-        "level": level,
-        "compressed_size": analysis.survey.compressed_size,
-        "blocks": blocks.collect::<Value>(),
-        "symbols": symbols.collect::<Value>(),
-    });
-    writeln!(out, "{report:#}")
+#[derive(Serialize)]
+pub struct Report {
+    size: u64,
+    entropy: f64,
+    mean_code_length: f64,
+    coded_bits: u64,
+    header_bits: usize,
+    level: u32,
+    compressed_size: u64,
+    blocks: Vec<Blocks>,
+    symbols: Vec<Symbol>,
+}
+
+#[derive(Serialize)]
+struct Blocks {
+    kind: &'static str,
+    width: Option<usize>,
+    transform: Option<&'static str>,
+    count: u64,
+    size: u64,
+    compressed_size: u64,
+}
+
+#[derive(Serialize)]
+struct Symbol {
+    byte: u8,
+    count: u64,
+    code: String,
+}
+
+impl Report {
+    pub fn new(analysis: &Analysis, Level(level): Level) -> Self {
+        let blocks = analysis
+            .survey
+            .blocks
+            .iter()
+            .map(|(coding, totals)| Blocks {
+                kind: coding.kind(),
+                width: coding.width(),
+                transform: coding.transform(),
+                count: totals.count,
+                size: totals.size,
+                compressed_size: totals.compressed_size,
+            });
+        let symbols = analysis.symbols.iter().map(|symbol| Symbol {
+            byte: symbol.byte,
+            count: symbol.count,
+            code: symbol.code.to_string(),
+        });
+        Self {
+            size: analysis.size,
+            entropy: analysis.entropy(),
+            mean_code_length: analysis.mean_code_length(),
+            coded_bits: analysis.coded_bits(),
+            header_bits: analysis.header_bits(),
+            level,
+            compressed_size: analysis.survey.compressed_size,
+            blocks: blocks.collect(),
+            symbols: symbols.collect(),
+        }
+    }
 }

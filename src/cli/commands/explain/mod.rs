@@ -11,6 +11,7 @@ use huff::unstable::Survey;
 
 use crate::cli::args::ExplainArgs;
 use crate::cli::files::{input::Input, output};
+use crate::cli::messages;
 use analysis::Analysis;
 
 pub fn run(args: &ExplainArgs) -> Result<()> {
@@ -20,7 +21,7 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
 
     let mut text = String::new();
     if args.json {
-        json::write(&analysis, args.level, &mut text)?;
+        text = messages::json(&json::Report::new(&analysis, args.level));
     } else if args.dot {
         drawing::write_graph(&analysis, &mut text)?;
     } else {

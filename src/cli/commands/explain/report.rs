@@ -4,7 +4,7 @@ use std::fmt::{Result, Write};
 use std::io::{IsTerminal, stdout};
 
 use anstyle::{AnsiColor, Style};
-use huff::unstable::{BlockTotals, Coding};
+use huff::unstable::BlockTotals;
 
 use super::analysis::{Analysis, Symbol, label};
 use crate::cli::level::Level;
@@ -115,22 +115,11 @@ pub fn write_blocks(analysis: &Analysis, Level(level): Level, out: &mut String) 
         writeln!(
             out,
             "{:<30}{count:>8}{size:>15}{compressed_size:>15}{ratio:>9}",
-            describe(coding)
+            coding.to_string()
         )?;
         framing -= compressed_size;
     }
     writeln!(out, "{:<53}{framing:>15}", "magic, sizes and checksums")
-}
-
-fn describe(coding: Coding) -> String {
-    match (coding.kind(), coding.width(), coding.transform()) {
-        (_, Some(width), Some("none")) => format!("{width}-byte planes"),
-        (_, Some(width), Some(transform)) => format!("{width}-byte planes, {transform}"),
-        (layout @ ("sequential" | "pivoted"), ..) => format!("Huffman, {layout}"),
-        ("english", ..) => "Huffman, built-in tree".into(),
-        ("fill", ..) => "one repeated byte".into(),
-        (kind, ..) => kind.into(),
-    }
 }
 
 fn bytes(count: u64) -> String {

@@ -78,9 +78,10 @@ struct Field {
 
 /// The header that the compressor writes for `tree`, cut into its nodes.
 fn header_fields(tree: &Tree) -> Vec<Field> {
-    let (mut writer, mut bytes) = (BitWriter::default(), Vec::new());
+    let mut bytes = Vec::new();
+    let mut writer = BitWriter::new(&mut bytes);
     write_header(&tree.leaves(), &mut writer);
-    writer.finish(&mut bytes);
+    writer.finish();
     let mut bits = bytes.iter().flat_map(|byte| {
         (0..8)
             .rev()

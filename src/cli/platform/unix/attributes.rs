@@ -6,7 +6,7 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 
 use nix::sys::stat::{Mode, umask};
 
-use crate::cli::platform::Source;
+use crate::cli::platform::Original;
 
 const SET_USER: u32 = 0o4000;
 const SET_GROUP: u32 = 0o2000;
@@ -15,11 +15,11 @@ const GROUP_AND_OTHERS: u32 = 0o077;
 /// Makes a private `output` like its source, or like any new file if there is
 /// none. The owner comes first, so that the permissions never apply to the wrong people.
 pub fn copy_attributes(
-    source: Option<Source>,
+    source: Option<Original>,
     output: &File,
     created: &Metadata,
 ) -> io::Result<()> {
-    let Some(Source { file, metadata }) = source else {
+    let Some(Original { file, metadata }) = source else {
         return output.set_permissions(Permissions::from_mode(new_file_mode()));
     };
     let mut mode = metadata.mode() & 0o7777;

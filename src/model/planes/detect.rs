@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
+use super::body;
 use super::layout::{Layout, Transform};
 use super::period::{self, Pattern, ROW, Verdict};
-use super::planes;
 use crate::huffman::frequency::Counts;
 use crate::model::estimate::Estimate;
 use crate::simd::{Cpu, dispatch};
@@ -36,7 +36,7 @@ struct Stretch {
 }
 
 /// The regions of `data`, in order.
-pub fn find_regions(cpu: Cpu, data: &[u8]) -> Vec<Region> {
+pub fn find(cpu: Cpu, data: &[u8]) -> Vec<Region> {
     let mut regions: Vec<Region> = Vec::new();
     for Stretch { range, pattern } in stretches(cpu, data) {
         let Some(pattern) = pattern else { continue };
@@ -104,7 +104,7 @@ fn best_layout(cpu: Cpu, data: &[u8], Pattern { period, .. }: Pattern) -> Option
         let Some(layout) = Layout::new(width, transform) else {
             return f32::INFINITY;
         };
-        planes::split(cpu, layout, sample, planes);
+        body::split(cpu, layout, sample, planes);
         let total = planes
             .chunks(sample.len() / width)
             .map(|plane| bits(plane, data.len() / width))

@@ -1,5 +1,7 @@
 //! The parameters of a planes block.
 
+use std::fmt;
+
 use crate::bytes::take_byte;
 use crate::error::Defect;
 
@@ -17,6 +19,15 @@ pub enum Transform {
 
 impl Transform {
     pub const ALL: [Self; 4] = [Self::None, Self::Rotate, Self::Delta, Self::StereoDelta];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Rotate => "rotate",
+            Self::Delta => "delta",
+            Self::StereoDelta => "stereo delta",
+        }
+    }
 
     /// How many elements back the one to subtract is, for the differences.
     #[inline(always)]
@@ -63,5 +74,15 @@ impl Layout {
                 width,
                 transform,
             })
+    }
+}
+
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}-byte planes", self.width)?;
+        match self.transform {
+            Transform::None => Ok(()),
+            transform => write!(f, ", {}", transform.name()),
+        }
     }
 }

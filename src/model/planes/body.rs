@@ -4,54 +4,34 @@ use fearless_simd::{u8x32, u16x16, u32x8, u64x4};
 
 use super::layout::Layout;
 use super::{scalar, vector};
-use crate::bytes::aligned_scratch;
 use crate::error::Defect;
-use crate::model::plain::{PlainDecoder, PlainEncoder};
+use crate::model::{BlockDecoder, BlockEncoder};
 use crate::simd::{Cpu, dispatch};
 
-/// Holds the buffer, so that it serves many blocks.
-pub struct Planes {
-    cpu: Cpu,
-    buffer: Vec<u8>,
+pub fn encode(encoder: &mut BlockEncoder, layout: Layout, data: &[u8], out: &mut Vec<u8>) {
+    layout.write(out);
+    encoder.with_scratch(data.len(), |encoder, planes| {
+        split(encoder.cpu, layout, data, planes);
+        for plane in planes.chunks(data.len() / layout.width()) {
+            encoder.plain.encode_list(plane, out);
+        }
+    });
 }
 
-impl Planes {
-    pub fn new(cpu: Cpu) -> Self {
-        Self {
-            cpu,
-            buffer: Vec::new(),
-        }
-    }
-
-    pub fn encode(
-        &mut self,
-        layout: Layout,
-        plain: &mut PlainEncoder,
-        data: &[u8],
-        out: &mut Vec<u8>,
-    ) {
-        let planes = aligned_scratch(&mut self.buffer, data.len());
-        split(self.cpu, layout, data, planes);
-        for plane in planes.chunks(data.len() / layout.width()) {
-            plain.encode_list(plane, out);
-        }
-    }
-
-    pub fn decode(
-        &mut self,
-        layout: Layout,
-        plain: &mut PlainDecoder,
-        input: &mut &[u8],
-        out: &mut [u8],
-    ) -> Result<(), Defect> {
-        let rooms =
-            aligned_scratch(&mut self.buffer, out.len()).chunks_mut(out.len() / layout.width());
+pub fn decode(
+    decoder: &mut BlockDecoder,
+    input: &mut &[u8],
+    out: &mut [u8],
+) -> Result<Layout, Defect> {
+    let layout = Layout::read(input, out.len())?;
+    decoder.with_scratch(out.len(), |decoder, rooms| {
         let planes: Vec<&[u8]> = rooms
-            .map(|room| plain.view_list(input, room))
+            .chunks_mut(out.len() / layout.width())
+            .map(|room| decoder.view_list(input, room))
             .collect::<Result<_, _>>()?;
-        join(self.cpu, layout, &planes, out);
-        Ok(())
-    }
+        join(decoder.cpu, layout, &planes, out);
+        Ok(layout)
+    })
 }
 
 /// Expands `$kernel` with the width, and the vector and lane size that hold it.

@@ -1,0 +1,6 @@
+#[path = "../../tests/common/handmade.rs"]
+mod handmade;
+#[path = "../../tests/common/properties.rs"]
+mod properties;
+#[path = "../../tests/common/reference.rs"]
+mod reference;

@@ -1,25 +1,72 @@
 //! Vector instructions in safe Rust, chosen at run time.
 //!
-//! Kernels are written once, on 32-byte vectors that act as two 16-byte
-//! *halves*: one register on AVX2, two on SSE4.2 and NEON. All that differs
-//! between CPUs is in this directory.
+//! A *kernel* is a hot loop. Every kernel is one function that checks its slack and
+//! then [`dispatch`]es to twins that each do the whole job: a plain loop, a loop
+//! on vectors, and perhaps one on 64-byte vectors. *Slack* is the room past the
+//! end of its data that a kernel may touch, so that it needs no code for a tail.
+//!
+//! The usual vector has 32 bytes, which act as two 16-byte *halves*: one register
+//! on AVX2, two on SSE4.2 and NEON. All that differs between CPUs is in this directory.
 
+#[cfg(test)]
+mod emulated;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod prefetch;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-use fearless_simd::{Level, prelude::*, u8x16, u8x32, u16x16};
+use fearless_simd::{Level, prelude::*, u8x16, u8x32, u8x64, u16x16};
 
 pub use prefetch::{Need, prefetch, prefetch_all};
 
 /// Bytes in a vector.
 pub const VECTOR: usize = 32;
+/// Bytes in a wide vector.
+pub const WIDE: usize = 64;
 /// Bytes in half a vector, which is as far as a shuffle reaches.
 pub const HALF: usize = 16;
 /// A shuffle index with this bit set gives zero.
 pub const SKIP: u8 = 0x80;
+
+/// Runs the twin of a kernel that suits the CPU, with that CPU's instructions enabled.
+/// What the twins call must be `#[inline(always)]` to benefit.
+///
+/// | Form | Meaning |
+/// | --- | --- |
+/// | `dispatch!(cpu, simd => a, wide b, else c)` | `a` on vectors, `b` on 64-byte vectors, `c` without a byte shuffle |
+/// | `dispatch!(cpu, simd => a, else c)` | `a` serves for both sizes of vector |
+/// | `dispatch!(cpu, c)` | The compiler vectorizes the plain loop by itself |
+macro_rules! dispatch {
+    ($cpu:expr, $simd:ident => $vectors:expr, wide $wide:expr, else $scalar:expr) => {
+        match $cpu {
+            $crate::simd::Cpu::Scalar => $scalar,
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Cpu::Sse42($simd) => $crate::simd::dispatch!(@with $simd, $vectors),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Cpu::Avx2($simd) => $crate::simd::dispatch!(@with $simd, $vectors),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Cpu::Avx512($simd) => $crate::simd::dispatch!(@with $simd, $wide),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Cpu::Neon($simd) => $crate::simd::dispatch!(@with $simd, $vectors),
+            #[cfg(test)]
+            $crate::simd::Cpu::Emulated => {
+                let $simd = fearless_simd::Fallback::new();
+                $crate::simd::dispatch!(@with $simd, $wide)
+            }
+        }
+    };
+    (@with $simd:ident, $body:expr) => {
+        fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body)
+    };
+    ($cpu:expr, $simd:ident => $vectors:expr, else $scalar:expr) => {
+        $crate::simd::dispatch!($cpu, $simd => $vectors, wide $vectors, else $scalar)
+    };
+    ($cpu:expr, $body:expr) => {
+        $crate::simd::dispatch!($cpu, simd => $body, else $body)
+    };
+}
+pub(crate) use dispatch;
 
 /// The kernels to run. All of them write the same bytes.
 #[derive(Clone, Copy, Debug)]
@@ -30,8 +77,14 @@ pub enum Cpu {
     Sse42(fearless_simd::Sse4_2),
     #[cfg(target_arch = "x86_64")]
     Avx2(fearless_simd::Avx2),
+    /// The set of Ice Lake and Zen 4, with VBMI2.
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx512),
     #[cfg(target_arch = "aarch64")]
     Neon(fearless_simd::Neon),
+    /// The 64-byte kernels without their instructions, so that any CPU can test them.
+    #[cfg(test)]
+    Emulated,
 }
 
 impl Cpu {
@@ -41,10 +94,14 @@ impl Cpu {
         let level = Level::new();
         let levels = [
             Some(Self::Scalar),
+            #[cfg(test)]
+            Some(Self::Emulated),
             #[cfg(target_arch = "x86_64")]
             level.as_sse4_2().map(Self::Sse42),
             #[cfg(target_arch = "x86_64")]
             level.as_avx2().map(Self::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            level.as_avx512().map(Self::Avx512),
             #[cfg(target_arch = "aarch64")]
             level.as_neon().map(Self::Neon),
         ];
@@ -58,9 +115,18 @@ impl Cpu {
             Self::Sse42(_) => "sse4.2",
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+            #[cfg(test)]
+            Self::Emulated => "emulated",
             #[cfg(target_arch = "aarch64")]
             Self::Neon(_) => "neon",
         }
+    }
+
+    /// Whether it runs the 64-byte kernels.
+    pub fn is_wide(self) -> bool {
+        dispatch!(self, simd => false, wide true, else false)
     }
 
     pub fn best() -> Self {
@@ -68,29 +134,16 @@ impl Cpu {
     }
 }
 
-/// Evaluates the first expression with the CPU's instructions enabled, or the
-/// second if it has no byte shuffle. Given one expression, lets the compiler
-/// vectorize it. What they call must be `#[inline(always)]` to benefit.
-macro_rules! dispatch {
-    ($cpu:expr, $simd:ident => $vector:expr, else $scalar:expr) => {
-        match $cpu {
-            $crate::simd::Cpu::Scalar => $scalar,
-            #[cfg(target_arch = "x86_64")]
-            $crate::simd::Cpu::Sse42($simd) => $crate::simd::dispatch!(@with $simd, $vector),
-            #[cfg(target_arch = "x86_64")]
-            $crate::simd::Cpu::Avx2($simd) => $crate::simd::dispatch!(@with $simd, $vector),
-            #[cfg(target_arch = "aarch64")]
-            $crate::simd::Cpu::Neon($simd) => $crate::simd::dispatch!(@with $simd, $vector),
-        }
-    };
-    (@with $simd:ident, $body:expr) => {
-        fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body)
-    };
-    ($cpu:expr, $body:expr) => {
-        $crate::simd::dispatch!($cpu, simd => $body, else $body)
-    };
+/// Operations on 64-byte vectors, beyond those that `fearless_simd` has.
+pub trait Wide: Simd {
+    /// Byte `i` is the eight bits from bit `first_bits[i]` on, of the 64-bit lane that it is in.
+    fn bytes_at_bits(self, first_bits: u8x64<Self>, lanes: u8x64<Self>) -> u8x64<Self>;
+
+    #[inline(always)]
+    fn load_wide(self, bytes: &[u8]) -> u8x64<Self> {
+        u8x64::from_slice(self, &bytes[..WIDE])
+    }
 }
-pub(crate) use dispatch;
 
 /// Operations within each half of a vector, with one meaning on every CPU.
 pub trait Shuffles: Simd {

@@ -1,10 +1,10 @@
-//! SSE4.2 and AVX2. A CPU with AVX-512 runs the AVX2 kernels.
+//! SSE4.2, AVX2 and AVX-512.
 
 use std::arch::x86_64::*;
 
-use fearless_simd::{Avx2, Level, Sse4_2, kernel, prelude::*, u8x16, u8x32, u16x16};
+use fearless_simd::{Avx2, Avx512, Level, Sse4_2, kernel, prelude::*, u8x16, u8x32, u8x64, u16x16};
 
-use super::{Need, Shuffles};
+use super::{Need, Shuffles, Wide};
 
 /// Calls one two-operand intrinsic. The token proves that the CPU has it.
 macro_rules! intrinsic {
@@ -61,6 +61,25 @@ impl Shuffles for Avx2 {
             intrinsic!(_mm256_unpacklo_epi16, self: Avx2, a, b: __m256i),
             intrinsic!(_mm256_unpackhi_epi16, self: Avx2, a, b: __m256i),
         ]
+    }
+}
+
+impl Shuffles for Avx512 {
+    #[inline(always)]
+    fn shuffle_half(self, table: u8x16<Self>, indices: u8x16<Self>) -> u8x16<Self> {
+        intrinsic!(_mm_shuffle_epi8, self: Avx512, table, indices: __m128i)
+    }
+
+    #[inline(always)]
+    fn shuffle(self, table: u8x32<Self>, indices: u8x32<Self>) -> u8x32<Self> {
+        intrinsic!(_mm256_shuffle_epi8, self: Avx512, table, indices: __m256i)
+    }
+}
+
+impl Wide for Avx512 {
+    #[inline(always)]
+    fn bytes_at_bits(self, first_bits: u8x64<Self>, lanes: u8x64<Self>) -> u8x64<Self> {
+        intrinsic!(_mm512_multishift_epi64_epi8, self: Avx512, first_bits, lanes: __m512i)
     }
 }
 

@@ -10,10 +10,10 @@ use super::flat;
 use super::merge::{Child, merge};
 use super::plan::{Part, Plan};
 use super::{GROUP, RUN, room_for};
-use crate::bytes::{self, aligned_scratch, scratch};
+use crate::bytes::{self, LINE, aligned_scratch, scratch};
 use crate::error::Defect;
 use crate::huffman::tree::Leaf;
-use crate::simd::{Cpu, VECTOR, dispatch};
+use crate::simd::{Cpu, dispatch};
 
 /// Holds the buffers, so that they serve many blocks.
 pub struct Decoder {
@@ -133,7 +133,7 @@ impl<'input> Walk<'_, 'input> {
                 let right_start = if matches!(left, Part::Leaf(_)) {
                     0
                 } else {
-                    lefts.next_multiple_of(VECTOR)
+                    lefts.next_multiple_of(LINE)
                 };
                 self.decode(left, lefts, children, spare)?;
                 self.decode(right, rights, &mut children[right_start..], spare)?;
@@ -153,7 +153,7 @@ impl<'input> Walk<'_, 'input> {
                 depth,
                 bits,
             } => {
-                let leaves = &self.plan.symbols[usize::from(first_rank)..][..1 << depth];
+                let leaves = &self.plan.symbols[usize::from(first_rank)..];
                 let bits = at_least(flat::packed_room(out.len(), depth), bits, self.padded);
                 flat::unpack(self.cpu, depth, leaves, bits, out);
             }

@@ -8,9 +8,9 @@ use super::partition::{Keep, Partition};
 use super::plan::{Part, Plan};
 use super::rank::RankTable;
 use super::{GROUP, RUN, room_for};
-use crate::bytes::aligned_scratch;
+use crate::bytes::{LINE, aligned_scratch};
 use crate::huffman::tree::Leaf;
-use crate::simd::{Cpu, VECTOR};
+use crate::simd::Cpu;
 
 /// Holds the buffers, so that they serve many blocks.
 pub struct Encoder {
@@ -29,7 +29,7 @@ impl Encoder {
     /// Appends the runs of `data`, every byte of which must be among `leaves`.
     pub fn encode(&mut self, leaves: &[Leaf], data: &[u8], out: &mut Vec<u8>) {
         let plan = Plan::new(leaves);
-        let table = RankTable::new(&plan.symbols);
+        let table = RankTable::new(self.cpu, &plan.symbols[..leaves.len()]);
         let room = room_for(data.len());
         let (ranks, rest) = aligned_scratch(&mut self.buffer, 3 * room).split_at_mut(room);
         let (spare, bits) = rest.split_at_mut(room);
@@ -101,7 +101,7 @@ impl Walk<'_> {
                     left,
                     len - rights,
                     ranks,
-                    &mut spare[rights.next_multiple_of(VECTOR)..],
+                    &mut spare[rights.next_multiple_of(LINE)..],
                 );
                 self.encode(right, rights, spare, ranks);
             }

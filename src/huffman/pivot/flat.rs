@@ -6,39 +6,58 @@
 
 use fearless_simd::{i16x16, prelude::*, u8x32, u16x16, u64x4};
 
-use super::GROUP;
-use crate::simd::{Cpu, HALF, Shuffles, VECTOR, dispatch, table};
+use super::{GROUP, wide};
+use crate::simd::{Cpu, HALF, Shuffles, VECTOR, WIDE, dispatch, table};
 
-/// The bytes that the kernels touch for `groups` groups.
+/// The length of a table of leaves, with its slack. Only one of depth 8 is longer.
+pub const LEAVES_ROOM: usize = 2 * WIDE;
+
+/// The packed bytes of `groups` groups, with their slack.
 pub fn packed_room(groups: usize, depth: u8) -> usize {
-    groups * GROUP / 8 * usize::from(depth) + HALF
-}
-
-/// Runs the kernel that was compiled for `$depth`, from 1 to 8.
-macro_rules! for_depth {
-    ($depth:expr, $cpu:expr, $vectors:ident or $scalar:ident $arguments:tt) => {
-        for_depth!(@ $depth, $cpu, $vectors, $scalar, $arguments, 1 2 3 4 5 6 7)
-    };
-    (@ $depth:expr, $cpu:expr, $vectors:ident, $scalar:ident, $arguments:tt, $($known:literal)*) => {
-        match $depth {
-            $($known => for_depth!(@call $known, $cpu, $vectors, $scalar, $arguments),)*
-            // 256 codes of eight bits save nothing, so huff does not write them.
-            _ => $scalar::<8> $arguments,
-        }
-    };
-    (@call $depth:literal, $cpu:expr, $vectors:ident, $scalar:ident, ($($argument:expr),*)) => {
-        dispatch!($cpu, simd => $vectors::<_, $depth>(simd, $($argument),*), else $scalar::<$depth>($($argument),*))
-    };
+    groups * GROUP / 8 * usize::from(depth) + WIDE
 }
 
 /// Packs each rank's distance from `first_rank`.
 pub fn pack(cpu: Cpu, depth: u8, first_rank: u8, ranks: &[[u8; GROUP]], packed: &mut [u8]) {
-    for_depth!(depth, cpu, pack_vectors or pack_scalar(first_rank, ranks, packed));
+    debug_assert!(packed.len() >= packed_room(ranks.len(), depth));
+    match depth {
+        1 => pack_at::<1>(cpu, first_rank, ranks, packed),
+        2 => pack_at::<2>(cpu, first_rank, ranks, packed),
+        3 => pack_at::<3>(cpu, first_rank, ranks, packed),
+        4 => pack_at::<4>(cpu, first_rank, ranks, packed),
+        5 => pack_at::<5>(cpu, first_rank, ranks, packed),
+        6 => pack_at::<6>(cpu, first_rank, ranks, packed),
+        7 => pack_at::<7>(cpu, first_rank, ranks, packed),
+        // 256 codes of eight bits save nothing, so they need not be fast.
+        _ => pack_scalar::<8>(first_rank, ranks, packed),
+    }
 }
 
 /// Unpacks leaf numbers and replaces each with its entry in `leaves`.
 pub fn unpack(cpu: Cpu, depth: u8, leaves: &[u8], packed: &[u8], out: &mut [[u8; GROUP]]) {
-    for_depth!(depth, cpu, unpack_vectors or unpack_scalar(leaves, packed, out));
+    debug_assert!(packed.len() >= packed_room(out.len(), depth) && leaves.len() >= LEAVES_ROOM);
+    match depth {
+        1 => unpack_at::<1>(cpu, leaves, packed, out),
+        2 => unpack_at::<2>(cpu, leaves, packed, out),
+        3 => unpack_at::<3>(cpu, leaves, packed, out),
+        4 => unpack_at::<4>(cpu, leaves, packed, out),
+        5 => unpack_at::<5>(cpu, leaves, packed, out),
+        6 => unpack_at::<6>(cpu, leaves, packed, out),
+        7 => unpack_at::<7>(cpu, leaves, packed, out),
+        _ => unpack_scalar::<8>(leaves, packed, out),
+    }
+}
+
+fn pack_at<const DEPTH: usize>(cpu: Cpu, first_rank: u8, ranks: &[[u8; GROUP]], packed: &mut [u8]) {
+    dispatch!(cpu, simd => pack_vectors::<_, DEPTH>(simd, first_rank, ranks, packed),
+        wide wide::pack::<_, DEPTH>(simd, first_rank, ranks, packed),
+        else pack_scalar::<DEPTH>(first_rank, ranks, packed));
+}
+
+fn unpack_at<const DEPTH: usize>(cpu: Cpu, leaves: &[u8], packed: &[u8], out: &mut [[u8; GROUP]]) {
+    dispatch!(cpu, simd => unpack_vectors::<_, DEPTH>(simd, leaves, packed, out),
+        wide wide::unpack::<_, DEPTH>(simd, leaves, packed, out),
+        else unpack_scalar::<DEPTH>(leaves, packed, out));
 }
 
 #[inline(always)]
@@ -81,12 +100,10 @@ fn unpack_vectors<S: Shuffles, const DEPTH: usize>(
     // A shuffle reads 16 leaves. Each row holds its XOR with the row before,
     // and answers for all numbers from its own on, so earlier answers cancel.
     let row_count = (1_usize << DEPTH).div_ceil(HALF);
-    let mut padded = [0; 128];
-    padded[..1 << DEPTH].copy_from_slice(leaves);
-    let mut rows = [simd.load_twice(&padded); 8];
+    let mut rows = [simd.load_twice(leaves); 8];
     for row in 1..row_count {
         rows[row] =
-            simd.load_twice(&padded[row * HALF..]) ^ simd.load_twice(&padded[(row - 1) * HALF..]);
+            simd.load_twice(&leaves[row * HALF..]) ^ simd.load_twice(&leaves[(row - 1) * HALF..]);
     }
 
     for (index, group) in out.iter_mut().enumerate() {

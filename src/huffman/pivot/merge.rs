@@ -1,5 +1,14 @@
 //! The decoder's kernel: interleaves two children under their parent's bitmap.
 //!
+//! With eight lanes for short, and `-` for an index that gives zero:
+//!
+//! ```text
+//! bitmap          1 1 0 0 1 0 0 1
+//! right  w x y z  0 1 - - 2 - - 3   the ones before each 1    w x . . y . . z
+//! left   a b c d  - - 0 1 - 2 3 -   the zeros before each 0   . . a b . c d .
+//!                                   both shuffles, ORed       w x a b y c d z
+//! ```
+//!
 //! Why it is fast:
 //! - Two shuffles place 32 symbols, and no branch depends on the data.
 //! - The shuffle indices of 128 symbols come from about 20 vector operations,
@@ -7,23 +16,32 @@
 //! - One bounds check for each child covers a whole group.
 //! - A child that is a leaf is never written out or loaded.
 
-use fearless_simd::{prelude::*, u8x32, u16x16, u32x8};
+use fearless_simd::{mask8x64, prelude::*, u8x32, u8x64, u16x16, u32x8};
 
-use super::{GROUP, GroupBits};
-use crate::simd::{Cpu, HALF, SKIP, Shuffles, VECTOR, dispatch, table};
+use super::{GROUP, GroupBits, wide};
+use crate::simd::{Cpu, HALF, SKIP, Shuffles, VECTOR, Wide, dispatch, table};
+
+/// A child is read up to this far past the symbols of the groups before the current one.
+pub const SLACK: usize = GROUP + HALF;
 
 /// What one side of a fork decoded to.
 #[derive(Clone, Copy)]
 pub enum Child<'a> {
     /// The same symbol every time.
     Leaf(u8),
-    /// Its symbols in order, and slack.
+    /// Its symbols in order, and [`SLACK`].
     Decoded(&'a [u8]),
 }
 
 /// Fills `out` with the next symbol of `left` for each 0 in `bitmap`, and of
-/// `right` for each 1. `bitmap` must have one group more than `out`.
+/// `right` for each 1. The slack of `bitmap` is one group.
 pub fn merge(cpu: Cpu, bitmap: &[GroupBits], left: Child, right: Child, out: &mut [[u8; GROUP]]) {
+    debug_assert!(bitmap.len() > out.len());
+    debug_assert!(
+        [left, right]
+            .iter()
+            .all(|child| !matches!(child, Child::Decoded(symbols) if symbols.len() < SLACK))
+    );
     match (left, right) {
         (Child::Decoded(left), Child::Decoded(right)) => merge_sides(cpu, bitmap, left, right, out),
         (Child::Decoded(left), Child::Leaf(right)) => merge_sides(cpu, bitmap, left, right, out),
@@ -39,23 +57,33 @@ fn merge_sides(
     right: impl Side,
     out: &mut [[u8; GROUP]],
 ) {
-    dispatch!(cpu, simd => merge_vectors(simd, bitmap, left, right, out), else merge_scalar(bitmap, left, right, out));
+    dispatch!(cpu, simd => merge_vectors(simd, bitmap, left, right, out),
+        wide wide::merge(simd, bitmap, left, right, out),
+        else merge_scalar(bitmap, left, right, out));
 }
 
 /// A [`Child`] whose variant is known at compile time.
-trait Side: Copy {
+pub trait Side: Copy {
     /// The part that one group can use.
     fn window(self) -> Self;
     fn skip(self, count: usize) -> Self;
     fn eight(self) -> [u8; 8];
     /// Shuffles, in each half, the 16 symbols from that half's start on.
     fn pick<S: Shuffles>(self, simd: S, starts: [usize; 2], indices: u8x32<S>) -> u8x32<S>;
+    /// Puts the symbols from `start` on in the `places` of `others`.
+    fn expand<S: Wide>(
+        self,
+        simd: S,
+        start: usize,
+        places: mask8x64<S>,
+        others: u8x64<S>,
+    ) -> u8x64<S>;
 }
 
 impl Side for &[u8] {
     #[inline(always)]
     fn window(self) -> Self {
-        &self[..GROUP + HALF]
+        &self[..SLACK]
     }
 
     #[inline(always)]
@@ -71,6 +99,17 @@ impl Side for &[u8] {
     #[inline(always)]
     fn pick<S: Shuffles>(self, simd: S, [low, high]: [usize; 2], indices: u8x32<S>) -> u8x32<S> {
         simd.shuffle(simd.load_halves(&self[low..], &self[high..]), indices)
+    }
+
+    #[inline(always)]
+    fn expand<S: Wide>(
+        self,
+        simd: S,
+        start: usize,
+        places: mask8x64<S>,
+        others: u8x64<S>,
+    ) -> u8x64<S> {
+        simd.load_wide(&self[start..]).expand_merge(places, others)
     }
 }
 
@@ -95,6 +134,11 @@ impl Side for u8 {
         // Shuffles are the scarce operation, and a comparison does as well here.
         let is_skipped = indices.cast_signed().simd_lt(0).to_vector().to_bytes();
         !is_skipped & self
+    }
+
+    #[inline(always)]
+    fn expand<S: Wide>(self, simd: S, _: usize, places: mask8x64<S>, others: u8x64<S>) -> u8x64<S> {
+        places.select(simd.splat_u8x64(self), others)
     }
 }
 

@@ -1,5 +1,14 @@
 //! The encoder's kernel: sorts ranks to the left and the right of a fork.
 //!
+//! With eight lanes for short, and ranks from 5 on going right:
+//!
+//! ```text
+//! ranks    7 5 1 0 6 2 3 9
+//! bitmap   1 1 0 0 1 0 0 1   one comparison
+//! sorted   1 0 2 3 9 6 5 7   one shuffle; stored for the left, which moves on by 4
+//! turned   7 5 6 9 3 2 0 1   a fixed shuffle; stored for the right, which does too
+//! ```
+//!
 //! Why it is fast:
 //! - One comparison makes 32 bits of the bitmap.
 //! - One shuffle gathers the left ranks at the front of 16 bytes and the right
@@ -12,11 +21,11 @@
 use fearless_simd::{prelude::*, u8x32};
 
 use super::routes::{BATCH, HALVES, LEFT, RIGHT, Routes, entry};
-use super::{GROUP, GroupBits};
+use super::{GROUP, GroupBits, wide};
 use crate::simd::{Cpu, HALF, Shuffles, VECTOR, dispatch, table};
 
 /// Room for a store at any position that a byte can name.
-const WINDOW: usize = u8::MAX as usize + HALF;
+pub const SLACK: usize = u8::MAX as usize + HALF;
 
 /// The children whose ranks are needed further down.
 #[derive(Clone, Copy)]
@@ -26,7 +35,7 @@ pub enum Keep {
     Both,
 }
 
-/// One fork's work. Both buffers have slack.
+/// One fork's work. Both buffers have [`SLACK`] from the start of their last group.
 pub struct Partition<'a> {
     /// Ranks from this one on go right.
     pub right_rank: u8,
@@ -40,17 +49,19 @@ pub struct Partition<'a> {
 impl Partition<'_> {
     /// Returns how many ranks went right.
     pub fn run(self, cpu: Cpu, keep: Keep) -> usize {
+        debug_assert!(self.ranks.len() >= self.bitmap.len() * GROUP + SLACK - GROUP);
+        debug_assert!(self.rights.len() >= SLACK);
         match keep {
-            Keep::Left => {
-                dispatch!(cpu, simd => self.vectors::<_, true, false>(simd), else self.scalar())
-            }
-            Keep::Right => {
-                dispatch!(cpu, simd => self.vectors::<_, false, true>(simd), else self.scalar())
-            }
-            Keep::Both => {
-                dispatch!(cpu, simd => self.vectors::<_, true, true>(simd), else self.scalar())
-            }
+            Keep::Left => self.keeping::<true, false>(cpu),
+            Keep::Right => self.keeping::<false, true>(cpu),
+            Keep::Both => self.keeping::<true, true>(cpu),
         }
+    }
+
+    fn keeping<const KEEP_LEFT: bool, const KEEP_RIGHT: bool>(self, cpu: Cpu) -> usize {
+        dispatch!(cpu, simd => self.vectors::<_, KEEP_LEFT, KEEP_RIGHT>(simd),
+            wide wide::partition::<_, KEEP_LEFT, KEEP_RIGHT>(simd, self),
+            else self.scalar())
     }
 
     #[inline(always)]
@@ -80,7 +91,7 @@ impl Partition<'_> {
                 for (step, vector) in vectors.iter_mut().enumerate() {
                     *vector = simd.load(&input[step * VECTOR..]);
                 }
-                let (left_window, right_window) = (&mut ranks[..WINDOW], &mut rights[..WINDOW]);
+                let (left_window, right_window) = (&mut ranks[..SLACK], &mut rights[..SLACK]);
                 for (step, vector) in vectors.into_iter().enumerate() {
                     let (low, high) = (2 * step, 2 * step + 1);
                     let order = simd.load_halves(entry(outer[low]), entry(outer[high]))

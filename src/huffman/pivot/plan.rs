@@ -1,5 +1,7 @@
 //! A tree as the pivoted layout sees it: forks on top, flat subtrees below.
 
+use super::flat::LEAVES_ROOM;
+use crate::huffman::frequency::SYMBOLS;
 use crate::huffman::tree::Leaf;
 
 /// Leaves are numbered from left to right. That number is a symbol's *rank*,
@@ -17,13 +19,16 @@ pub enum Part {
 pub struct Plan {
     children: Vec<[Part; 2]>,
     pub root: Part,
-    /// The symbols in order of rank.
-    pub symbols: Vec<u8>,
+    /// The symbols in order of rank, and slack.
+    pub symbols: [u8; SYMBOLS + LEAVES_ROOM],
 }
 
 impl Plan {
     pub fn new(leaves: &[Leaf]) -> Self {
-        let symbols = leaves.iter().map(|leaf| leaf.byte).collect();
+        let mut symbols = [0; SYMBOLS + LEAVES_ROOM];
+        for (symbol, leaf) in symbols.iter_mut().zip(leaves) {
+            *symbol = leaf.byte;
+        }
         let mut plan = Self {
             children: Vec::with_capacity(leaves.len()),
             root: Part::Leaf(0),

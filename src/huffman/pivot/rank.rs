@@ -5,13 +5,13 @@
 
 use fearless_simd::{i8x32, prelude::*};
 
-use super::GROUP;
+use super::{GROUP, wide};
 use crate::huffman::frequency::SYMBOLS;
 use crate::simd::{Cpu, HALF, SKIP, Shuffles, VECTOR, dispatch};
 
 pub struct RankTable {
     ranks: [u8; SYMBOLS],
-    /// The rows in use, for the symbols below 128 and for the others.
+    /// The rows in use, for the symbols below 128 and for the others. 64-byte vectors need none.
     rows: [Vec<Row>; 2],
 }
 
@@ -23,13 +23,13 @@ struct Row {
 }
 
 impl RankTable {
-    pub fn new(symbols_by_rank: &[u8]) -> Self {
+    pub fn new(cpu: Cpu, symbols_by_rank: &[u8]) -> Self {
         let mut ranks = [0; SYMBOLS];
         for (&symbol, rank) in symbols_by_rank.iter().zip(0..=u8::MAX) {
             ranks[usize::from(symbol)] = rank;
         }
         let mut is_used = [false; SYMBOLS / HALF];
-        for &symbol in symbols_by_rank {
+        for &symbol in symbols_by_rank.iter().filter(|_| !cpu.is_wide()) {
             is_used[usize::from(symbol) / HALF] = true;
         }
         let rows = [0, SYMBOLS / 2].map(|base| {
@@ -51,18 +51,25 @@ impl RankTable {
         Self { ranks, rows }
     }
 
+    /// Needs no slack.
     pub fn look_up(&self, cpu: Cpu, symbols: &[u8], ranks: &mut [u8]) {
-        let done = dispatch!(cpu, simd => self.look_up_groups(simd, symbols, ranks), else 0);
-        for (rank, &symbol) in ranks[done..].iter_mut().zip(&symbols[done..]) {
+        debug_assert!(ranks.len() >= symbols.len());
+        let (groups, tail) = symbols.as_chunks::<GROUP>();
+        dispatch!(cpu, simd => self.vectors(simd, groups, ranks),
+            wide wide::look_up(simd, &self.ranks, groups, ranks),
+            else self.scalar(groups.as_flattened(), ranks));
+        self.scalar(tail, &mut ranks[groups.len() * GROUP..]);
+    }
+
+    fn scalar(&self, symbols: &[u8], ranks: &mut [u8]) {
+        for (rank, &symbol) in ranks.iter_mut().zip(symbols) {
             *rank = self.ranks[usize::from(symbol)];
         }
     }
 
-    /// Returns how many symbols were in whole groups.
     #[inline(always)]
-    fn look_up_groups<S: Shuffles>(&self, simd: S, symbols: &[u8], ranks: &mut [u8]) -> usize {
+    fn vectors<S: Shuffles>(&self, simd: S, groups: &[[u8; GROUP]], ranks: &mut [u8]) {
         const VECTORS: usize = GROUP / VECTOR;
-        let groups = symbols.as_chunks::<GROUP>().0;
         for (group, out) in groups.iter().zip(ranks.as_chunks_mut::<GROUP>().0) {
             let mut found = [simd.splat_u8x32(0); VECTORS];
             for (rows, flip) in self.rows.iter().zip([0, SKIP]) {
@@ -83,6 +90,5 @@ impl RankTable {
                 found.store_array(out);
             }
         }
-        groups.len() * GROUP
     }
 }

@@ -3,7 +3,13 @@
 //!
 //! The shuffle is the OR of two table entries. The *outer* one, chosen by the
 //! first byte, sends eight ranks to the two ends. The *inner* one, chosen by the
-//! second byte, fills the gap between them.
+//! second byte, fills the gap between them. With positions in hex:
+//!
+//! ```text
+//! bits    1 1 0 0 1 0 0 1   0 1 0 0 0 0 1 0
+//! outer   2 3 5 6 . . . . . . . . 7 4 1 0     zeros forwards, ones backwards
+//! inner   . . . . 8 A B C D F E 9 . . . .     moved along by the four zeros
+//! ```
 
 use fearless_simd::{prelude::*, u16x16, u64x4};
 

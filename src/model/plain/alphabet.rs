@@ -6,16 +6,20 @@
 use fearless_simd::prelude::*;
 
 use crate::huffman::frequency::Counts;
-use crate::simd::{Cpu, HALF, SKIP, Shuffles, VECTOR, dispatch, table};
+use crate::huffman::pivot::wide::ByteTable;
+use crate::simd::{Cpu, HALF, SKIP, Shuffles, VECTOR, WIDE, Wide, dispatch, table};
 
 /// Bytes tested for each branch.
 const BATCH: usize = 8 * VECTOR;
 
-/// Gives a count of 1 to each byte of `data` that has none.
+/// Gives a count of 1 to each byte of `data` that has none. Needs no slack.
 pub fn complete(cpu: Cpu, counts: &mut Counts, data: &[u8]) {
     if counts.0.contains(&0) {
-        let unchecked = dispatch!(cpu, simd => complete_batches(simd, counts, data), else data);
-        complete_scalar(counts, unchecked);
+        let (batches, tail) = data.as_chunks::<BATCH>();
+        dispatch!(cpu, simd => complete_vectors(simd, counts, batches),
+            wide complete_wide(simd, counts, batches),
+            else complete_scalar(counts, batches.as_flattened()));
+        complete_scalar(counts, tail);
     }
 }
 
@@ -38,15 +42,28 @@ impl Missing {
     }
 }
 
-/// Returns the bytes after the last whole batch.
 #[inline(always)]
-fn complete_batches<'a, S: Shuffles>(simd: S, counts: &mut Counts, data: &'a [u8]) -> &'a [u8] {
+fn complete_wide<S: Wide>(simd: S, counts: &mut Counts, batches: &[[u8; BATCH]]) {
+    let mut missing = ByteTable::new(simd, &counts.0.map(|count| u8::from(count == 0)));
+    for batch in batches {
+        let mut hits = simd.splat_u8x64(0);
+        for bytes in batch.as_chunks::<WIDE>().0 {
+            hits |= missing.get(simd.load_wide(bytes));
+        }
+        if !hits.simd_eq(0).all_true() {
+            complete_scalar(counts, batch);
+            missing = ByteTable::new(simd, &counts.0.map(|count| u8::from(count == 0)));
+        }
+    }
+}
+
+#[inline(always)]
+fn complete_vectors<S: Shuffles>(simd: S, counts: &mut Counts, batches: &[[u8; BATCH]]) {
     let mut missing = Missing([[u8::MAX; HALF]; 2]);
     counts
         .present()
         .for_each(|(byte, _)| missing.toggle(usize::from(byte)));
     let bit_of_nibble = simd.load_twice(&table!(HALF, |nibble| 1 << (nibble % 8)));
-    let (batches, rest) = data.as_chunks::<BATCH>();
     for batch in batches {
         let (low, high) = (
             simd.load_twice(&missing.0[0]),
@@ -67,5 +84,4 @@ fn complete_batches<'a, S: Shuffles>(simd: S, counts: &mut Counts, data: &'a [u8
             }
         }
     }
-    rest
 }

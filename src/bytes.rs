@@ -4,8 +4,10 @@ use std::io::{self, ErrorKind, Read};
 
 use crate::error::Defect;
 
-/// Four bytes hold 28 bits, which is enough for every number in the format.
+/// Four bytes hold 28 bits, which is enough for every number inside a chunk.
 const MAX_VARINT_LEN: usize = 4;
+/// Nine hold a position in a stream.
+const MAX_LONG_VARINT_LEN: usize = 9;
 /// Set in each byte of a varint but the last.
 const MORE: u8 = 0x80;
 
@@ -17,16 +19,25 @@ pub fn take_byte(input: &mut &[u8]) -> Result<u8, Defect> {
     input.split_off_first().copied().ok_or(Defect::OutOfBytes)
 }
 
-/// Reads seven bits a byte, lowest first. Only the shortest spelling of a number is valid.
 pub fn take_varint(input: &mut &[u8]) -> Result<usize, Defect> {
+    take_varint_up_to(input, MAX_VARINT_LEN).map(|value| value as usize)
+}
+
+pub fn take_long_varint(input: &mut &[u8]) -> Result<u64, Defect> {
+    take_varint_up_to(input, MAX_LONG_VARINT_LEN)
+}
+
+/// Reads seven bits a byte, lowest first. Only the shortest spelling of a number is valid.
+#[inline]
+fn take_varint_up_to(input: &mut &[u8], max_len: usize) -> Result<u64, Defect> {
     let mut value = 0;
-    for index in 0..MAX_VARINT_LEN {
+    for index in 0..max_len {
         let byte = take_byte(input)?;
-        value |= usize::from(byte & !MORE) << (7 * index);
-        if byte & MORE == 0 && (byte != 0 || index == 0) {
-            return Ok(value);
-        } else if byte == 0 {
-            break;
+        value |= u64::from(byte & !MORE) << (7 * index);
+        match byte {
+            0 if index > 0 => break,
+            ..MORE => return Ok(value),
+            _ => {}
         }
     }
     Err(Defect::OverlongVarint)
@@ -38,7 +49,7 @@ pub fn take_count(input: &mut &[u8], what: &'static str, limit: usize) -> Result
 }
 
 /// The bytes that spell `value`.
-pub fn varint(value: usize) -> impl ExactSizeIterator<Item = u8> {
+pub fn varint(value: u64) -> impl ExactSizeIterator<Item = u8> {
     let len = (value | 1).ilog2() / 7 + 1;
     (0..len).map(move |index| {
         let more = if index + 1 < len { MORE } else { 0 };
@@ -47,7 +58,7 @@ pub fn varint(value: usize) -> impl ExactSizeIterator<Item = u8> {
 }
 
 pub fn put_varint(value: usize, out: &mut Vec<u8>) {
-    out.extend(varint(value));
+    out.extend(varint(value as u64));
 }
 
 /// The first `len` bytes of a scratch buffer, which grows as needed. They hold

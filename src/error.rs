@@ -73,16 +73,25 @@ pub enum Error {
         /// Where the chunk starts that would pass it.
         offset: u64,
     },
+
+    /// There is not enough memory for even one thread.
+    #[error("out of memory: this needs at least {} MiB more", needed.div_ceil(1 << 20))]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The bytes that could not be had.
+        needed: usize,
+    },
 }
 
 /// An error of the reader or the writer comes back as it was. Any other keeps
 /// its message, and has the kind `UnexpectedEof` if the input is cut short or
-/// empty, and else `InvalidData`.
+/// empty, `OutOfMemory` if memory ran out, and else `InvalidData`.
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         match error {
             Error::Read(cause) | Error::Write(cause) => cause,
             Error::Empty | Error::Truncated { .. } => Self::new(ErrorKind::UnexpectedEof, error),
+            Error::OutOfMemory { .. } => Self::new(ErrorKind::OutOfMemory, error),
             _ => Self::new(ErrorKind::InvalidData, error),
         }
     }
@@ -106,6 +115,8 @@ pub(crate) enum Defect {
     },
     #[error("an empty chunk is not the last of its stream")]
     EmptyChunk,
+    #[error("it belongs at byte {stated} of the contents, not at {position}")]
+    Misplaced { stated: u64, position: u64 },
     #[error("checksum mismatch (expected {expected:08x}, found {actual:08x})")]
     Checksum { expected: u32, actual: u32 },
     #[error("its blocks need more bytes than it has")]

@@ -60,9 +60,9 @@
 
 mod bytes;
 mod error;
+mod format;
 mod frame;
 mod huffman;
-mod limits;
 mod logarithm;
 mod model;
 mod options;
@@ -92,7 +92,7 @@ pub use stream::encoder::Encoder;
 ///
 /// # Errors
 ///
-/// [`Error::Read`] or [`Error::Write`]. The stream then lacks its end, so it
+/// [`Error::Read`], [`Error::Write`] or [`Error::OutOfMemory`]. The stream then lacks its end, so it
 /// cannot pass for a whole one.
 pub fn compress(
     reader: impl Read + Send,

@@ -1,7 +1,8 @@
 //! The caller's settings, for every layer.
 
 use std::num::NonZero;
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::thread;
 
 use crate::simd::Cpu;
@@ -19,6 +20,8 @@ pub struct Options {
     pub(crate) threads: usize,
     pub(crate) max_size: u64,
     pub(crate) cpu: Cpu,
+    /// Counts the input whose chunks are done, for a progress bar.
+    pub(crate) meter: Option<Arc<AtomicU64>>,
 }
 
 impl Default for Options {
@@ -29,6 +32,7 @@ impl Default for Options {
             threads: 0,
             max_size: u64::MAX,
             cpu: Cpu::best(),
+            meter: None,
         }
     }
 }
@@ -64,6 +68,12 @@ impl Options {
     /// ```
     pub fn max_size(self, max_size: u64) -> Self {
         Self { max_size, ..self }
+    }
+
+    pub(crate) fn count_done(&self, bytes: usize) {
+        if let Some(meter) = &self.meter {
+            meter.fetch_add(bytes as u64, Ordering::Relaxed);
+        }
     }
 
     /// The number of threads that [`Self::threads`] stands for on this machine.

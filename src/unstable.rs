@@ -5,8 +5,12 @@ pub use crate::huffman::bits::BitWriter;
 pub use crate::huffman::header::{size_in_bits as header_size_in_bits, write as write_header};
 pub use crate::huffman::tree::{Code, Fork, Node, Tree};
 pub use crate::model::Coding;
+pub use crate::stream::salvage::{Loss, salvage};
 pub use crate::stream::summary::Summary;
 pub use crate::stream::survey::{BlockTotals, Survey};
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use crate::options::Options;
 use crate::simd::Cpu;
@@ -24,4 +28,12 @@ pub fn cpu_levels(options: &Options) -> Vec<Options> {
 /// The name of the set of kernels that `options` use.
 pub fn kernels(options: &Options) -> &'static str {
     options.cpu.name()
+}
+
+/// `options` that add to `meter` the input of each chunk, once that chunk is done.
+pub fn metered(options: &Options, meter: Arc<AtomicU64>) -> Options {
+    Options {
+        meter: Some(meter),
+        ..options.clone()
+    }
 }

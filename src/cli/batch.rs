@@ -1,6 +1,6 @@
 //! Takes each input of `compress` or `decompress` to its output.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use indicatif::HumanBytes;
@@ -8,11 +8,13 @@ use indicatif::HumanBytes;
 use super::args::{OutputArgs, WorkArgs, usage_error};
 use super::files::guard::Guard;
 use super::files::input::{Input, is_stdio};
-use super::files::output::{Durability, Existing, Output, Target};
-use super::files::walk::Wanted;
+use super::files::mirror;
+use super::files::output::{Durability, Existing, Manner, Output, Target, Zeros};
+use super::files::removal::{Removal, Removals};
+use super::files::walk::{Found, Wanted};
 use super::messages::{Status, Verbosity, percent};
 use super::platform;
-use super::progress::Progress;
+use super::progress::{Progress, Totals};
 
 /// What `compress` and `decompress` do differently.
 pub trait Conversion {
@@ -25,26 +27,46 @@ pub trait Conversion {
     /// Refuses compressed data on a terminal. Not called with `-f`.
     fn check_terminals(&self, input: &Input, output: &Output) -> Result<()>;
 
-    /// Returns the number of bytes written.
-    fn convert(&self, input: &mut Progress, output: &mut Output) -> Result<u64, huff::Error>;
+    fn zeros(&self) -> Zeros {
+        Zeros::Written
+    }
+
+    /// Whether an output stands for all of its input, which can then go.
+    fn is_whole(&self) -> bool {
+        true
+    }
+
+    fn convert(&self, progress: &Progress, output: &mut Output) -> Result<Verdict>;
+}
+
+/// What there is to say of an output that is kept.
+pub enum Verdict {
+    Good,
+    /// To be added to its summary.
+    Advice(&'static str),
+    /// To be reported as a failure.
+    Flawed(anyhow::Error),
 }
 
 pub fn run<C: Conversion>(conversion: &C, work: &WorkArgs, outputs: &OutputArgs) -> Status {
+    outputs.gzip.refuse_the_impossible();
     let files = &work.inputs.files;
     let has_several =
         || files.len() > 1 || work.inputs.recursive && files.iter().any(|path| path.is_dir());
     if outputs.output.is_some() && has_several() {
         usage_error("-o names one output, but there are several inputs; -c concatenates them");
     }
-    let paths = work.inputs.paths(C::WANTED);
-    let guard = Guard::new(paths.iter().flatten());
+    let inputs = work.inputs.paths(C::WANTED);
     let mut batch = Batch {
         conversion,
         work,
         outputs,
-        guard,
+        guard: Guard::new(inputs.iter().flatten().map(|found| &found.path)),
+        removals: Removals::new(inputs.len()),
     };
-    Status::of_all(paths.into_iter().map(|path| batch.convert(&path?)))
+    let status = Status::of_all(inputs.into_iter().map(|found| batch.convert(&found?)));
+    batch.removals.flush();
+    status.max(batch.removals.status)
 }
 
 struct Batch<'a, C> {
@@ -52,20 +74,19 @@ struct Batch<'a, C> {
     work: &'a WorkArgs,
     outputs: &'a OutputArgs,
     guard: Guard,
+    removals: Removals,
 }
 
 impl<C: Conversion> Batch<'_, C> {
-    fn convert(&mut self, path: &Path) -> Result<()> {
-        let input = Input::open(path)?;
-        let existing = if self.work.inputs.force {
-            Existing::Replace
-        } else {
-            Existing::Refuse
-        };
-        let mut output = Output::open(self.target(&input)?, existing, &input, &self.guard)?;
-        if !self.work.inputs.force {
-            self.conversion.check_terminals(&input, &output)?;
+    fn convert(&mut self, found: &Found) -> Result<()> {
+        let input = Input::open(&found.path)?;
+        let target = self.target(&input, found)?;
+        // The file in the way may be an input that is about to go.
+        let is_in_the_way = self.outputs.rm && target.exists();
+        if is_in_the_way {
+            self.removals.flush();
         }
+        let mut output = self.open(target, &input)?;
 
         let (verbosity, output_name) = (self.work.verbosity(), output.name.clone());
         // A bar would run through text that goes to the same terminal.
@@ -74,51 +95,47 @@ impl<C: Conversion> Batch<'_, C> {
         } else {
             verbosity
         };
-        let mut progress = Progress::new(&input, bar);
-        let written = self
+        let progress = Progress::new(&input, bar);
+        let verdict = self
             .conversion
-            .convert(&mut progress, &mut output)
+            .convert(&progress, &mut output)
             .map_err(|error| {
-                let culprit = if matches!(error, huff::Error::Write(_)) {
-                    &output_name
-                } else {
-                    &input.name
-                };
-                anyhow::Error::new(error).context(culprit.clone())
+                let is_writing = matches!(error.downcast_ref(), Some(huff::Error::Write(_)));
+                error.context(
+                    if is_writing {
+                        &output_name
+                    } else {
+                        &input.name
+                    }
+                    .clone(),
+                )
             })?;
-        let read = progress.finish();
+        let totals = progress.finish();
 
-        let removes_input = self.outputs.rm && input.is_removable() && output.is_new_file();
-        let durability = if removes_input {
-            Durability::Synced
-        } else {
-            Durability::Cached
-        };
-        output
-            .finish(&input, durability, &mut self.guard)
+        let removes_input = self.outputs.rm && self.can_remove(&input, &output);
+        let later = (output.new_file())
+            .filter(|_| removes_input && !is_in_the_way && !self.outputs.synchronous)
+            .and_then(|file| self.removals.device_to_wait_for(&input, file));
+        let is_synced_now = self.outputs.synchronous || removes_input && later.is_none();
+        let finished = output
+            .finish(&input, durability(is_synced_now), &mut self.guard)
             .with_context(|| output_name.clone())?;
-        let ratio = match C::WANTED {
-            Wanted::Plain => percent(written, read),
-            Wanted::Compressed => percent(read, written),
-        };
-        verbosity.say(format_args!(
-            "{output_name}: {} -> {} ({ratio})",
-            HumanBytes(read),
-            HumanBytes(written)
-        ));
+        match verdict {
+            Verdict::Good => self.summarize(&output_name, totals, ""),
+            Verdict::Advice(advice) => self.summarize(&output_name, totals, advice),
+            Verdict::Flawed(error) => return Err(error.context(input.name)),
+        }
 
-        if removes_input {
-            input.remove_if_unchanged(read)?;
-        } else if self.outputs.rm && !input.is_stdin() {
-            verbosity.say(format_args!(
-                "{}: kept, as --rm needs a regular file on both sides",
-                input.name
-            ));
+        let removal = Removal::new(input, totals.read);
+        match later.zip(finished) {
+            Some((device, finished)) => self.removals.add(removal, device, finished.file),
+            None if removes_input => removal.remove_if_unchanged()?,
+            None => {}
         }
         Ok(())
     }
 
-    fn target(&self, input: &Input) -> Result<Target> {
+    fn target(&self, input: &Input, found: &Found) -> Result<Target> {
         Ok(match &self.outputs.output {
             Some(output) if is_stdio(output) => Target::Stdout,
             Some(output) => Target::Named(output.clone()),
@@ -129,7 +146,68 @@ impl<C: Conversion> Batch<'_, C> {
             {
                 Target::Stdout
             }
-            None => Target::Derived(self.conversion.output_path(input)?),
+            None => {
+                let beside = self.conversion.output_path(input)?;
+                let Some(root) = &self.outputs.output_dir else {
+                    return Ok(Target::Derived(beside));
+                };
+                let durability = durability(self.outputs.rm || self.outputs.synchronous);
+                let directory = mirror::make_directory(root, found, durability)?;
+                Target::Derived(directory.join(beside.file_name().unwrap_or_default()))
+            }
         })
+    }
+
+    fn open(&self, target: Target, input: &Input) -> Result<Output> {
+        let force = self.work.inputs.force;
+        let manner = Manner {
+            existing: if force {
+                Existing::Replace
+            } else {
+                Existing::Refuse
+            },
+            zeros: self.conversion.zeros(),
+        };
+        let output = Output::open(target, manner, input, &self.guard)?;
+        if !force {
+            self.conversion.check_terminals(input, &output)?;
+        }
+        Ok(output)
+    }
+
+    /// Says why, if it cannot.
+    fn can_remove(&self, input: &Input, output: &Output) -> bool {
+        let obstacle = if !self.conversion.is_whole() {
+            "its output may not hold all of it"
+        } else if !input.is_removable() || output.new_file().is_none() {
+            "--rm needs a regular file on both sides"
+        } else {
+            return true;
+        };
+        if !input.is_stdin() {
+            self.work
+                .verbosity()
+                .say(format_args!("{}: kept, as {obstacle}", input.name));
+        }
+        false
+    }
+
+    fn summarize(&self, name: &str, Totals { read, written }: Totals, advice: &str) {
+        let ratio = match C::WANTED {
+            Wanted::Plain => percent(written, read),
+            Wanted::Compressed => percent(read, written),
+        };
+        let [read, written] = [read, written].map(HumanBytes);
+        self.work.verbosity().say(format_args!(
+            "{name}: {read} -> {written} ({ratio}){advice}"
+        ));
+    }
+}
+
+fn durability(is_synced: bool) -> Durability {
+    if is_synced {
+        Durability::Synced
+    } else {
+        Durability::Cached
     }
 }

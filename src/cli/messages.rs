@@ -15,23 +15,18 @@ pub enum Status {
 }
 
 impl Status {
-    /// Reports the error, if there is one. A closed pipe ends the process instead.
+    /// Reports the error, if there is one. A closed pipe ends the process instead, unless SIGPIPE was ignored.
     pub fn of(result: anyhow::Result<()>) -> Self {
         let Err(error) = result else {
             return Self::Success;
         };
         let cause = error.root_cause().downcast_ref::<io::Error>();
         if cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
-            platform::die_of_closed_pipe();
+            platform::heed_closed_pipe();
         }
-        let message = format!("{error:#}");
-        // The number says nothing that the words before it do not.
-        let number = cause
-            .and_then(io::Error::raw_os_error)
-            .map(|code| format!(" (os error {code})"));
         say(format_args!(
             "huff: {}",
-            message.trim_end_matches(&number.unwrap_or_default())
+            without_number(&format!("{error:#}"))
         ));
         Self::Failure
     }
@@ -52,6 +47,8 @@ impl From<Status> for ExitCode {
 pub enum Verbosity {
     /// Errors only.
     Quiet,
+    /// Also warnings.
+    Normal,
     /// Also progress and a line for each file.
     Verbose,
 }
@@ -61,7 +58,13 @@ impl Verbosity {
         if io::stderr().is_terminal() {
             Self::Verbose
         } else {
-            Self::Quiet
+            Self::Normal
+        }
+    }
+
+    pub fn warn(self, line: fmt::Arguments) {
+        if self != Self::Quiet {
+            say(format_args!("huff: warning: {line}"));
         }
     }
 
@@ -70,6 +73,14 @@ impl Verbosity {
             say(line);
         }
     }
+}
+
+/// The number of a system's error says nothing that the words before it do not.
+pub fn without_number(message: &str) -> &str {
+    let numbered = message.rsplit_once(" (os error ");
+    numbered
+        .filter(|(_, number)| number.trim_start_matches(char::is_numeric) == ")")
+        .map_or(message, |(words, _)| words)
 }
 
 /// Writes one line in one piece. If that fails, there is nobody left to tell.

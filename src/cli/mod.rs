@@ -4,11 +4,9 @@ mod args;
 mod batch;
 mod commands;
 mod files;
-mod level;
 mod messages;
 mod platform;
 mod progress;
-mod size;
 
 use std::process::ExitCode;
 
@@ -17,6 +15,10 @@ use messages::Status;
 
 pub fn run() -> ExitCode {
     platform::survive_file_size_limit();
+    platform::fail_on_abort();
+    if platform::ignores_fatal_signals() {
+        files::temporary::watch_signals();
+    }
     let status = match args::parse() {
         Command::Compress(args) => commands::compress::run(&args),
         Command::Decompress(args) => commands::decompress::run(&args),
@@ -24,6 +26,7 @@ pub fn run() -> ExitCode {
         Command::List(args) => commands::list::run(&args),
         Command::Explain(args) => Status::of(commands::explain::run(&args)),
         Command::Completions { shell } => Status::of(commands::completions::run(shell)),
+        Command::License => Status::of(files::output::print(include_str!("../../LICENSE"))),
         Command::Man => Status::of(commands::man::run()),
     };
     status.into()

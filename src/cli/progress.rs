@@ -1,24 +1,35 @@
-//! Counts the bytes read, and shows a progress bar once the work has lasted.
+//! Counts the bytes read and written, and shows a progress bar once the work has lasted.
 
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, IsTerminal, Read, Write};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{HumanBytes, HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::files::input::Input;
 use super::messages::Verbosity;
 
 /// Shorter work would only make the bar flicker.
 const DELAY: Duration = Duration::from_millis(300);
-const WITH_SIZE: &str = "{msg:20!} {wide_bar} {percent:>3}% {bytes_per_sec:>13}, {eta} left";
-const WITHOUT_SIZE: &str = "{msg} {bytes}, {bytes_per_sec}";
+const WITH_SIZE: &str = "{prefix:20!} {wide_bar} {percent:>3}% {msg:>31}";
+const WITHOUT_SIZE: &str = "{prefix} {bytes}, {msg}";
 
 pub struct Progress<'a> {
-    input: &'a Input,
-    bytes_read: u64,
+    pub input: &'a Input,
+    read: AtomicU64,
+    written: AtomicU64,
+    /// The input whose chunks are done. At a slow level, much more has been read.
+    done: Arc<AtomicU64>,
     /// `None` if no bar is wanted.
     started: Option<Instant>,
-    bar: Option<ProgressBar>,
+    bar: OnceLock<ProgressBar>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Totals {
+    pub read: u64,
+    pub written: u64,
 }
 
 impl<'a> Progress<'a> {
@@ -26,54 +37,117 @@ impl<'a> Progress<'a> {
         let wants_bar = verbosity == Verbosity::Verbose && io::stderr().is_terminal();
         Self {
             input,
-            bytes_read: 0,
+            read: 0.into(),
+            written: 0.into(),
+            done: Arc::default(),
             started: wants_bar.then(Instant::now),
-            bar: None,
+            bar: OnceLock::new(),
         }
     }
 
-    /// Clears the bar, and returns the number of bytes read.
-    pub fn finish(self) -> u64 {
-        self.bytes_read
+    /// `options` that move the bar.
+    pub fn metering(&self, options: &huff::Options) -> huff::Options {
+        huff::unstable::metered(options, self.done.clone())
     }
 
-    fn draw(&mut self) {
+    pub fn reader(&self) -> Counted<'_, &Input> {
+        Counted {
+            progress: self,
+            inner: self.input,
+        }
+    }
+
+    pub fn writer<W>(&self, inner: W) -> Counted<'_, W> {
+        Counted {
+            progress: self,
+            inner,
+        }
+    }
+
+    pub fn totals(&self) -> Totals {
+        Totals {
+            read: self.read.load(Relaxed),
+            written: self.written.load(Relaxed),
+        }
+    }
+
+    /// Clears the bar.
+    pub fn finish(self) -> Totals {
+        self.totals()
+    }
+
+    /// Takes the bar off the screen while `say` prints.
+    pub fn interrupt(&self, say: impl FnOnce()) {
+        match self.bar.get() {
+            Some(bar) => bar.suspend(say),
+            None => say(),
+        }
+    }
+
+    fn draw(&self) {
         let Some(elapsed) = self
             .started
             .map(|start| start.elapsed())
-            .filter(|&elapsed| elapsed >= DELAY)
+            .filter(|&time| time >= DELAY)
         else {
             return;
         };
-        let bar = self.bar.get_or_insert_with(|| {
-            let size = self.input.size().filter(|&size| size > 0);
+        let size = self.input.size().filter(|&size| size > 0);
+        let bar = self.bar.get_or_init(|| {
             let template = if size.is_some() {
                 WITH_SIZE
             } else {
                 WITHOUT_SIZE
             };
-            let bar = size
-                .map_or_else(ProgressBar::no_length, ProgressBar::new)
+            size.map_or_else(ProgressBar::no_length, ProgressBar::new)
                 .with_style(
                     ProgressStyle::with_template(template).expect("the templates are valid"),
                 )
-                .with_message(self.input.name.clone())
-                .with_position(self.bytes_read)
-                .with_finish(ProgressFinish::AndClear);
-            // The bytes from before the bar must not count as read in an instant.
-            bar.tick();
-            bar.reset_eta();
-            bar.with_elapsed(elapsed)
+                .with_prefix(self.input.name.clone())
+                .with_finish(ProgressFinish::AndClear)
         });
-        bar.set_position(self.bytes_read);
+        // Chunks end in bursts, so only the mean since the start is a steady rate.
+        let done = self.done.load(Relaxed);
+        let rate = done as f64 / elapsed.as_secs_f64();
+        let left = size
+            .and_then(|size| {
+                Duration::try_from_secs_f64(size.saturating_sub(done) as f64 / rate).ok()
+            })
+            .map(|time| format!(", {:#} left", HumanDuration(time)));
+        bar.set_position(done);
+        bar.set_message(format!(
+            "{}/s{}",
+            HumanBytes(rate as u64),
+            left.unwrap_or_default()
+        ));
     }
 }
 
-impl Read for Progress<'_> {
+/// A reader or a writer that reports to a [`Progress`].
+#[derive(Clone, Copy)]
+pub struct Counted<'a, T> {
+    progress: &'a Progress<'a>,
+    inner: T,
+}
+
+impl Read for Counted<'_, &Input> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.input.read(buffer)?;
-        self.bytes_read += len as u64;
-        self.draw();
+        let len = self.inner.read(buffer)?;
+        self.progress.read.fetch_add(len as u64, Relaxed);
+        self.progress.draw();
         Ok(len)
+    }
+}
+
+impl<W: Write> Write for Counted<'_, W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let len = self.inner.write(bytes)?;
+        self.progress.written.fetch_add(len as u64, Relaxed);
+        self.progress.draw();
+        Ok(len)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
     }
 }

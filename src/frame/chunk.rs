@@ -2,13 +2,17 @@
 
 use twox_hash::XxHash3_64;
 
-use super::magic::{SIGNATURE, VERSION};
-use crate::bytes::{put_varint, take, take_count, take_varint, varint};
+use super::magic::SIGNATURE;
+use crate::bytes::{put_varint, take, take_count, take_long_varint, take_varint, varint};
 use crate::error::{Defect, Error};
-use crate::limits::MAX_CHUNK_SIZE;
+use crate::format::{MAX_CHUNK_SIZE, Version};
 
 /// How much longer than its contents a payload may be. huff itself adds one byte at most.
 const MAX_PAYLOAD_EXCESS: usize = 1024;
+
+/// Chunks that start and end at multiples of this are *regular*, and so is a last one that
+/// starts at one. Their positions can be guessed after damage. Any other chunk states its own.
+pub const REGULAR: usize = 256 << 10;
 
 /// Where a chunk belongs in its stream.
 #[derive(Clone, Copy, Debug)]
@@ -19,8 +23,13 @@ pub struct Place {
 }
 
 impl Place {
+    fn is_regular(self, size: usize) -> bool {
+        self.position.is_multiple_of(REGULAR as u64)
+            && (self.is_last || size.is_multiple_of(REGULAR))
+    }
+
     /// The place is the seed, so a chunk fails anywhere but where it was written.
-    fn checksum(self, contents: &[u8]) -> u32 {
+    pub fn checksum(self, contents: &[u8]) -> u32 {
         XxHash3_64::oneshot_with_seed(self.position << 1 | u64::from(self.is_last), contents) as u32
     }
 }
@@ -51,11 +60,22 @@ impl Header {
             checksum: u32::from_le_bytes(take(input, size_of::<u32>())?.as_chunks().0[0]),
         })
     }
+
+    pub fn is_regular_at(self, position: u64) -> bool {
+        let is_last = self.is_last;
+        Place { position, is_last }.is_regular(self.size)
+    }
+
+    /// Reads the position that follows the header of a chunk that is not regular.
+    pub fn read_position(input: &mut &[u8]) -> Result<u64, Defect> {
+        take_long_varint(input)
+    }
 }
 
 /// A header, and where it was found.
 #[derive(Clone, Copy, Debug)]
 pub struct Chunk {
+    pub version: Version,
     pub header: Header,
     /// Where the header starts in the input.
     pub offset: u64,
@@ -100,7 +120,7 @@ pub fn write_chunk(
 ) {
     if place.position == 0 {
         out.extend(SIGNATURE);
-        out.push(VERSION);
+        out.push(Version::LATEST as u8);
     }
     put_varint(contents.len() << 1 | usize::from(place.is_last), out);
 
@@ -109,10 +129,13 @@ pub fn write_chunk(
 
     // The payload's size most often takes as many bytes as this guess, and then nothing moves.
     let start = out.len();
-    out.extend(varint(contents.len() / 2));
+    out.extend(varint(contents.len() as u64 / 2));
     let guess = start..out.len();
     out.extend(checksum.to_le_bytes());
+    if !place.is_regular(contents.len()) {
+        out.extend(varint(place.position));
+    }
     let payload_start = out.len();
     write_payload(out);
-    out.splice(guess, varint(out.len() - payload_start));
+    out.splice(guess, varint((out.len() - payload_start) as u64));
 }

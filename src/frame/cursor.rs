@@ -2,8 +2,9 @@
 //! A cursor is shown bytes and reads none itself, so slices and readers share it.
 
 use super::chunk::{Chunk, Header};
-use super::magic::{MAGIC_LEN, SIGNATURE, VERSION, foreign_format};
+use super::magic::{MAGIC_LEN, SIGNATURE, foreign_format};
 use crate::error::{Defect, Error};
+use crate::format::Version;
 
 /// A place in the input, before a header or between streams.
 #[derive(Clone, Copy, Debug)]
@@ -21,9 +22,14 @@ enum Expected {
     FirstStream,
     /// In a stream that has had `position` original bytes.
     Chunk {
+        version: Version,
         position: u64,
     },
     StreamOrEnd,
+    /// After zeros that started at `start`, as tar and tapes add them.
+    PaddingOrEnd {
+        start: u64,
+    },
 }
 
 impl Cursor {
@@ -37,12 +43,35 @@ impl Cursor {
         }
     }
 
+    /// Before a chunk at `position` in its stream, counting offsets and sizes from there.
+    pub fn within(version: Version, position: u64) -> Self {
+        Self {
+            expected: Expected::Chunk { version, position },
+            ..Self::new(u64::MAX)
+        }
+    }
+
     /// Moves up to the next chunk and reads its header, given the input from the
     /// cursor on. `None` if `bytes` end before that header does.
     pub fn peek(&mut self, mut bytes: &[u8]) -> Result<Option<Chunk>, Error> {
         loop {
-            if let Expected::Chunk { position } = self.expected {
-                return self.read_header(bytes, position);
+            match (self.expected, bytes) {
+                (Expected::Chunk { version, position }, _) => {
+                    return self.chunk_at(bytes, version, position);
+                }
+                (Expected::PaddingOrEnd { start }, _) => {
+                    // A stream after the zeros could mean that they stand where another was.
+                    if bytes.iter().any(|&byte| byte != 0) {
+                        return Err(Error::TrailingGarbage { offset: start });
+                    }
+                    self.offset += bytes.len() as u64;
+                    return Ok(None);
+                }
+                (Expected::StreamOrEnd, [0, ..]) => {
+                    self.expected = Expected::PaddingOrEnd { start: self.offset };
+                    continue;
+                }
+                (Expected::StreamOrEnd | Expected::FirstStream, _) => {}
             }
             let Some(magic) = bytes.split_off(..MAGIC_LEN) else {
                 return Ok(None);
@@ -59,14 +88,17 @@ impl Cursor {
             Expected::StreamOrEnd
         } else {
             let position = chunk.position + chunk.header.size as u64;
-            Expected::Chunk { position }
+            Expected::Chunk {
+                version: chunk.version,
+                position,
+            }
         };
     }
 
     /// Checks that the input may end with `rest`, which starts at the cursor and holds no whole chunk.
     pub fn finish(&self, rest: &[u8]) -> Result<(), Error> {
         match self.expected {
-            Expected::StreamOrEnd if rest.is_empty() => Ok(()),
+            Expected::StreamOrEnd | Expected::PaddingOrEnd { .. } if rest.is_empty() => Ok(()),
             Expected::FirstStream if rest.is_empty() => Err(Error::Empty),
             Expected::FirstStream | Expected::StreamOrEnd if !SIGNATURE.starts_with(rest) => {
                 Err(self.no_stream(rest))
@@ -92,18 +124,19 @@ impl Cursor {
     }
 
     fn start_stream(&mut self, magic: &[u8]) -> Result<(), Error> {
-        match magic.strip_prefix(&SIGNATURE) {
-            Some([VERSION]) => {
-                self.offset += MAGIC_LEN as u64;
-                self.expected = Expected::Chunk { position: 0 };
-                Ok(())
-            }
-            Some(&[version]) if version > VERSION => Err(Error::UnknownVersion {
-                version,
-                offset: self.offset + SIGNATURE.len() as u64,
-            }),
-            _ => Err(self.no_stream(magic)),
-        }
+        let Some(&[number @ 1..=u8::MAX]) = magic.strip_prefix(&SIGNATURE) else {
+            return Err(self.no_stream(magic));
+        };
+        let version = Version::new(number).ok_or(Error::UnknownVersion {
+            version: number,
+            offset: self.offset + SIGNATURE.len() as u64,
+        })?;
+        self.offset += MAGIC_LEN as u64;
+        self.expected = Expected::Chunk {
+            version,
+            position: 0,
+        };
+        Ok(())
     }
 
     fn no_stream(&self, start: &[u8]) -> Error {
@@ -117,14 +150,20 @@ impl Cursor {
         }
     }
 
-    fn read_header(&self, bytes: &[u8], position: u64) -> Result<Option<Chunk>, Error> {
+    fn chunk_at(
+        &self,
+        bytes: &[u8],
+        version: Version,
+        position: u64,
+    ) -> Result<Option<Chunk>, Error> {
         let mut rest = bytes;
-        let header = match Header::read(&mut rest) {
+        let header = match read_header(&mut rest, version, position) {
             Ok(header) => header,
             Err(Defect::OutOfBytes) => return Ok(None),
             Err(defect) => return Err(defect.in_chunk(self.offset)),
         };
         let chunk = Chunk {
+            version,
             header,
             offset: self.offset,
             header_len: bytes.len() - rest.len(),
@@ -139,4 +178,15 @@ impl Cursor {
         }
         Ok(Some(chunk))
     }
+}
+
+fn read_header(input: &mut &[u8], version: Version, position: u64) -> Result<Header, Defect> {
+    let header = Header::read(input)?;
+    if version >= Version::Two && !header.is_regular_at(position) {
+        let stated = Header::read_position(input)?;
+        if stated != position {
+            return Err(Defect::Misplaced { stated, position });
+        }
+    }
+    Ok(header)
 }

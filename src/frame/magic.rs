@@ -3,9 +3,7 @@
 /// No UTF-8 or ASCII text starts with 0xB7.
 pub const SIGNATURE: [u8; 3] = [0xB7, b'H', b'F'];
 
-/// The byte after the signature.
-pub const VERSION: u8 = 1;
-
+/// The signature and the version.
 pub const MAGIC_LEN: usize = SIGNATURE.len() + 1;
 
 /// The compressor whose files start like `start`, to help someone who picked the wrong tool.

@@ -7,7 +7,8 @@ mod index;
 mod magic;
 mod reader;
 
-pub use chunk::{Chunk, Place, write_chunk};
+pub use chunk::{Chunk, Header, Place, REGULAR, write_chunk};
 pub use cursor::Cursor;
 pub use index::Index;
+pub use magic::{MAGIC_LEN, SIGNATURE};
 pub use reader::FrameReader;

@@ -76,6 +76,9 @@ impl Lookup {
     /// Fills `out`. The reader's `finish` tells if there were not enough bits.
     pub fn decode(&self, bits: &mut BitReader, mut out: &mut [u8]) -> Result<(), Defect> {
         const ROOM: usize = LOOKUPS_PER_WORD * BYTES_PER_ENTRY + 1;
+        if bits.remaining() < out.len() {
+            return Err(Defect::OutOfBytes);
+        }
         let look_up = |word: u64| self.entries[(word >> (64 - self.index_bits)) as usize];
         while !out.is_empty() {
             let mut word = bits.peek();

@@ -5,6 +5,7 @@ use super::coding::{Coding, Layout};
 use super::{plain, planes, repeats};
 use crate::bytes::{Buffers, aligned_scratch, take};
 use crate::error::Defect;
+use crate::format::Version;
 use crate::huffman::pivot;
 use crate::simd::Cpu;
 
@@ -20,6 +21,7 @@ pub struct BlockDecoder {
     pub(super) cpu: Cpu,
     pub(super) pivot: pivot::Decoder,
     buffers: Buffers,
+    pub(super) version: Version,
     /// The blocks that are being decoded, outermost first.
     open: Vec<Kind>,
 }
@@ -30,22 +32,30 @@ impl BlockDecoder {
             cpu,
             pivot: pivot::Decoder::new(cpu),
             buffers: Buffers::default(),
+            version: Version::LATEST,
             open: Vec::new(),
         }
     }
 
     /// Fills `chunk` from all of `payload`.
-    pub fn decode(&mut self, payload: &[u8], chunk: &mut [u8]) -> Result<(), Defect> {
-        self.inspect(payload, chunk, &mut drop)
+    pub fn decode(
+        &mut self,
+        version: Version,
+        payload: &[u8],
+        chunk: &mut [u8],
+    ) -> Result<(), Defect> {
+        self.inspect(version, payload, chunk, &mut drop)
     }
 
     /// Decodes, and reports each block.
     pub fn inspect(
         &mut self,
+        version: Version,
         mut payload: &[u8],
         chunk: &mut [u8],
         report: &mut dyn FnMut(Decoded),
     ) -> Result<(), Defect> {
+        self.version = version;
         self.blocks(&mut payload, chunk, report)?;
         if !payload.is_empty() {
             return Err(Defect::UnusedBytes);

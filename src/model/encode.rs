@@ -7,7 +7,7 @@ use super::plain::PlainEncoder;
 use super::planes::{self, Region};
 use super::repeats::{self, Parser, Passage, Streams};
 use crate::bytes::{Buffers, aligned_scratch};
-use crate::limits::MAX_CHUNK_SIZE;
+use crate::format::MAX_CHUNK_SIZE;
 use crate::simd::Cpu;
 
 /// Small enough that a slice, its planes and its output share the second-level cache.

@@ -21,3 +21,4 @@ mod repeats;
 pub use coding::Coding;
 pub use decode::BlockDecoder;
 pub use encode::{BlockEncoder, chunk_size};
+pub use repeats::table_memory;

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::{Read, Write};
 
+use super::memory::Memory;
 use super::pipeline::{Coder, Job, Pipeline, Source, UntilClosed};
 use super::queue::Queue;
 use crate::bytes::{read_fully, scratch};
@@ -42,9 +43,12 @@ impl Compressor {
             places: Places::new(&self.0.options),
         };
         if input.len() > slices.places.chunk_size && self.0.options.thread_limit() > 1 {
-            let written = self.0.run(slices, &Queue::new(output));
-            written.expect("memory can always be read and written");
-            return;
+            let old_len = output.len();
+            if self.0.run(slices, &Queue::new(&mut *output)).is_ok() {
+                return;
+            }
+            // Only memory can have been short, and this way takes the least.
+            output.truncate(old_len);
         }
         while let Some(job) = slices.cut() {
             self.0.coder().append(job.label, job.bytes, output);
@@ -95,6 +99,14 @@ impl Coder for ChunkEncoder {
         Self(BlockEncoder::new(options.cpu, options.level))
     }
 
+    fn memory(options: &Options, _: &Place, len: usize) -> Memory {
+        let tables = model::table_memory(options.level, len);
+        Memory {
+            least: tables + len,
+            most: 2 * tables + 12 * len,
+        }
+    }
+
     fn code(&mut self, place: &Place, contents: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
         out.clear();
         self.append(*place, contents, out);
@@ -103,6 +115,7 @@ impl Coder for ChunkEncoder {
 }
 
 /// Gives each chunk of a stream its place.
+#[derive(Clone, Copy)]
 struct Places {
     chunk_size: usize,
     /// `None` after the last chunk.
@@ -130,6 +143,7 @@ impl Places {
     }
 }
 
+#[derive(Clone, Copy)]
 struct Slices<'input> {
     rest: &'input [u8],
     places: Places,

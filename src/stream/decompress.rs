@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::{Read, Write};
 
+use super::memory::Memory;
 use super::pipeline::{Coder, Job, Pipeline, Source, UntilClosed};
 use super::queue::Queue;
 use crate::error::Error;
@@ -67,7 +68,7 @@ pub struct ChunkDecoder(BlockDecoder);
 impl ChunkDecoder {
     fn fill(&mut self, chunk: &Chunk, payload: &[u8], out: &mut [u8]) -> Result<(), Error> {
         self.0
-            .decode(payload, out)
+            .decode(chunk.version, payload, out)
             .map_err(|defect| defect.in_chunk(chunk.offset))?;
         chunk.verify(out)
     }
@@ -78,6 +79,13 @@ impl Coder for ChunkDecoder {
 
     fn new(options: &Options) -> Self {
         Self(BlockDecoder::new(options.cpu))
+    }
+
+    fn memory(_: &Options, chunk: &Chunk, _: usize) -> Memory {
+        Memory {
+            least: chunk.header.size,
+            most: 8 * chunk.header.size,
+        }
     }
 
     fn code(&mut self, chunk: &Chunk, payload: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {

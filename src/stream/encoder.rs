@@ -37,7 +37,7 @@ use crate::options::Options;
 /// left without its end, so that it cannot pass for a whole one. Once `W` has
 /// failed, even with `WouldBlock`, every later call fails too.
 pub struct Encoder<W: Write> {
-    /// `None` only once [`Self::finish`] has taken it.
+    /// `None` only once [`Self::finish`] or [`Self::abandon`] has taken it.
     writer: Option<W>,
     own: Pipeline<ChunkEncoder>,
     /// Started by the first full chunk.
@@ -50,7 +50,7 @@ pub struct Encoder<W: Write> {
     is_broken: bool,
 }
 
-const HAS_WRITER: &str = "only `finish` takes the writer";
+const HAS_WRITER: &str = "the writer is taken only with the encoder";
 
 impl<W: Write> Encoder<W> {
     /// Writes nothing yet.
@@ -74,6 +74,12 @@ impl<W: Write> Encoder<W> {
     pub fn finish(mut self) -> io::Result<W> {
         self.end_stream()?;
         Ok(self.writer.take().expect(HAS_WRITER))
+    }
+
+    /// Returns the writer without ending the stream, so that a reader will find it cut short.
+    /// Use it when the source of the data has failed.
+    pub fn abandon(mut self) -> W {
+        self.writer.take().expect(HAS_WRITER)
     }
 
     /// The writer.
@@ -127,6 +133,7 @@ impl<W: Write> Encoder<W> {
                 self.own
                     .coder()
                     .code(&place, &self.contents, &mut self.packed)?;
+                self.own.options.count_done(self.contents.len());
                 self.contents.clear();
                 self.write_packed()
             }

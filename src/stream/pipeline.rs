@@ -8,6 +8,7 @@ use std::io::{self, Read};
 use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::thread::{self, Scope};
 
+use super::memory::{self, Memory};
 use super::queue::{Queue, Sink};
 use crate::error::Error;
 use crate::options::Options;
@@ -18,6 +19,9 @@ pub trait Coder: Send {
     type Label: Send;
 
     fn new(options: &Options) -> Self;
+
+    /// What coding a chunk of `len` bytes takes.
+    fn memory(options: &Options, label: &Self::Label, len: usize) -> Memory;
 
     /// Replaces the contents of `out` with what `bytes` become.
     fn code(&mut self, label: &Self::Label, bytes: &[u8], out: &mut Vec<u8>) -> Result<(), Error>;
@@ -78,6 +82,7 @@ impl<C: Coder> Pipeline<C> {
                 source: Some(source),
                 chunks: 0,
                 threads: 1,
+                assured: 0,
             }),
             idle_coders: Mutex::new(&mut self.coders),
             queue,
@@ -102,6 +107,8 @@ struct Intake<S> {
     source: Option<S>,
     chunks: u64,
     threads: usize,
+    /// The most memory that was found to be there for a chunk.
+    assured: usize,
 }
 
 impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
@@ -140,17 +147,46 @@ impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
         };
         let number = intake.chunks;
         intake.chunks += 1;
-        let needs_help = job.as_ref().is_ok_and(|job| job.expects_more)
-            && intake.threads < self.options.thread_limit();
-        intake.threads += usize::from(needs_help);
+        let needs_help = job
+            .as_ref()
+            .is_ok_and(|job| self.admit_helper(&mut intake, job));
+        let job = job.and_then(|job| self.assure_memory(&mut intake, job));
         drop(intake);
 
         if needs_help {
             self.start_helper(scope);
         }
-        let coded = job.and_then(|job| coder.code(&job.label, job.bytes, &mut output));
+        let coded = job.and_then(|job| {
+            coder.code(&job.label, job.bytes, &mut output)?;
+            self.options.count_done(job.bytes.len());
+            Ok(())
+        });
         self.queue.deliver(number, coded.map(|()| output));
         Some(())
+    }
+
+    /// Whether another thread is wanted, and there is memory for it and for those that run.
+    fn admit_helper(&self, intake: &mut Intake<S>, job: &Job<C::Label>) -> bool {
+        let most = || C::memory(self.options, &job.label, job.bytes.len()).most;
+        let is_admitted = job.expects_more
+            && intake.threads < self.options.thread_limit()
+            && memory::is_available((intake.threads + 1) * most());
+        intake.threads += usize::from(is_admitted);
+        is_admitted
+    }
+
+    fn assure_memory<'a>(
+        &self,
+        intake: &mut Intake<S>,
+        job: Job<'a, C::Label>,
+    ) -> Result<Job<'a, C::Label>, Error> {
+        let needed = C::memory(self.options, &job.label, job.bytes.len()).least;
+        let more = needed.saturating_sub(intake.assured);
+        if !memory::is_available(more) {
+            return Err(Error::OutOfMemory { needed: more });
+        }
+        intake.assured += more;
+        Ok(job)
     }
 
     /// If the system has no thread to spare, those that run do the work.

@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 use std::io::{self, Read};
 
-use super::compress::run_on_reader;
+use super::compress::{ChunkEncoder, run_on_reader};
+use super::memory::Memory;
 use super::pipeline::{Coder, Pipeline};
 use crate::bytes::scratch;
 use crate::error::Error;
+use crate::format::Version;
 use crate::frame::{Place, write_chunk};
 use crate::huffman::frequency::{Counts, SYMBOLS};
 use crate::model::{BlockDecoder, BlockEncoder, Coding};
@@ -101,6 +103,14 @@ impl Coder for Surveyor {
         }
     }
 
+    fn memory(options: &Options, place: &Place, len: usize) -> Memory {
+        let Memory { least, most } = ChunkEncoder::memory(options, place, len);
+        Memory {
+            least,
+            most: 2 * most,
+        }
+    }
+
     fn code(&mut self, place: &Place, bytes: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
         self.payload.clear();
         self.encoder.encode(bytes, &mut self.payload);
@@ -115,14 +125,16 @@ impl Coder for Surveyor {
         }
         // Only decoding tells where one block ends and the next begins.
         let decoded = scratch(&mut self.decoded, bytes.len());
-        let outcome = self.decoder.inspect(&self.payload, decoded, &mut |block| {
-            let totals = BlockTotals {
-                count: 1,
-                size: block.size as u64,
-                compressed_size: block.compressed_size as u64,
-            };
-            self.survey.add(block.coding, totals);
-        });
+        let outcome = self
+            .decoder
+            .inspect(Version::LATEST, &self.payload, decoded, &mut |block| {
+                let totals = BlockTotals {
+                    count: 1,
+                    size: block.size as u64,
+                    compressed_size: block.compressed_size as u64,
+                };
+                self.survey.add(block.coding, totals);
+            });
         outcome.map_err(|defect| defect.in_chunk(place.position))
     }
 }

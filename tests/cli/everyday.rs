@@ -142,6 +142,9 @@ fn the_last_level_flag_counts_in_either_form() {
         ("-9 -2", 2),
         ("c -2 -9 -9", 9),
         ("-6k", 6),
+        ("-11", 9),
+        ("c -k21T12", 9),
+        ("-03", 3),
     ] {
         let mut expected = Vec::new();
         huff::compress_into(
@@ -172,6 +175,23 @@ fn it_documents_itself() {
                 .unwrap()
                 .contains(word),
             "{script}"
+        );
+    }
+}
+
+#[test]
+fn each_commands_help_has_only_what_applies_to_it() {
+    let sandbox = Sandbox::new();
+    for (command, foreign_words) in [
+        ("compress", &["salvage", "max-size", "read compressed"][..]),
+        ("decompress", &["flush", "--best", "write compressed"]),
+        ("test", &["Overwrite", "output", "--rm"]),
+        ("list", &["Overwrite", "output", "threads"]),
+    ] {
+        let help = String::from_utf8(sandbox.ok(&format!("huff {command} --help"))).unwrap();
+        assert!(
+            foreign_words.iter().all(|word| !help.contains(word)),
+            "{help}"
         );
     }
 }

@@ -16,7 +16,12 @@ const WRITE_OUT: &str = "exec env --default-signal huff c -f -o out";
 
 #[test]
 fn a_signal_leaves_no_partial_file_and_spares_the_older_one() {
-    for signal in [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP] {
+    for signal in [
+        Signal::SIGINT,
+        Signal::SIGTERM,
+        Signal::SIGHUP,
+        Signal::SIGALRM,
+    ] {
         let sandbox = Sandbox::new();
         sandbox.write("out", "older");
         let mut child = sandbox.start_writing(WRITE_OUT);
@@ -45,12 +50,80 @@ fn a_signal_wins_over_the_end_of_input_that_it_causes() {
 }
 
 #[test]
-fn after_sigkill_nothing_has_the_final_name() {
+fn sigkill_leaves_nothing_where_files_can_be_unnamed() {
     let sandbox = Sandbox::new();
     let mut child = sandbox.start_writing(WRITE_OUT);
+    let is_unnamed = sandbox.names().is_empty();
     send(Signal::SIGKILL, &child);
     wait_for_exit(&mut child);
     assert!(!sandbox.path("out").exists());
+    if can("make unnamed files", is_unnamed) {
+        assert!(sandbox.names().is_empty());
+    }
+}
+
+#[test]
+fn as_a_containers_first_process_it_exits_with_the_signals_status() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", data::noise(4 * LARGE));
+    let contained = "env --default-signal unshare -rpf --mount-proc";
+    if can(
+        "start a container",
+        sandbox.run(&format!("{contained} true")).0.status.success(),
+    ) {
+        assert_eq!(
+            sandbox
+                .run(&format!("{contained} huff -c a | head -c 1"))
+                .0
+                .status
+                .code(),
+            Some(141)
+        );
+        // The container's second process signals its first, once that has read from it.
+        let script = "exec huff -o out < <(cat a; kill 1; sleep 60)";
+        assert_eq!(
+            sandbox
+                .run(&format!("{contained} bash -c '{script}'"))
+                .0
+                .status
+                .code(),
+            Some(143)
+        );
+        assert_eq!(sandbox.names(), ["a"]);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn with_sigpipe_ignored_a_closed_pipe_is_an_error() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", data::noise(4 * LARGE));
+    sandbox
+        .run("(trap '' PIPE; exec huff -c a) | head -c 1")
+        .fails(&["stdout", "Broken pipe"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_memory_limit_means_fewer_threads_or_a_plain_error() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", data::log(9_000_000));
+    let mut statuses = Vec::new();
+    for mebibytes in [20, 30, 40, 60, 80, 120, 200] {
+        let finished = sandbox.run(&format!("ulimit -v {}; huff -9 -T4 a", mebibytes << 10));
+        match finished.0.status.code() {
+            Some(0) => _ = sandbox.ok("huff -dc a.huf | cmp - a; rm a.huf"),
+            Some(1) => assert!(
+                finished.stderr().contains("memory"),
+                "{}",
+                finished.stderr()
+            ),
+            other => panic!("{other:?} under {mebibytes} MiB: {}", finished.stderr()),
+        }
+        assert_eq!(sandbox.names(), ["a"]);
+        statuses.extend(finished.0.status.code());
+    }
+    assert_eq!([statuses[0], statuses[5]], [1, 0]);
 }
 
 #[test]

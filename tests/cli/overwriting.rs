@@ -95,3 +95,13 @@ fn a_directory_is_no_output() {
         .fails(&["missing/x", "No such file"]);
     assert_eq!(sandbox.names(), ["a"]);
 }
+
+#[test]
+fn a_link_to_a_fifo_is_followed_as_the_manual_says() {
+    let sandbox = Sandbox::with_a();
+    sandbox
+        .run("mkfifo fifo; ln -s fifo a.huf; huff a")
+        .fails(&["exists"]);
+    assert_eq!(sandbox.ok("huff -f a & cat fifo; wait $!"), packed(&text()));
+    assert!(sandbox.metadata("a.huf").is_symlink());
+}

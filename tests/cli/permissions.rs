@@ -24,14 +24,50 @@ fn mode_and_time_survive_both_directions() {
 }
 
 #[test]
-fn output_is_private_until_whole_and_then_follows_the_umask() {
+fn output_from_a_pipe_gets_what_any_new_file_would() {
     let sandbox = Sandbox::new();
-    let child = sandbox.start_writing("umask 027; mkdir d; exec huff c -o d/out");
-    let temporary = sandbox.temporary().unwrap();
-    assert!(temporary.starts_with("d/"));
-    assert_eq!(sandbox.mode(&temporary), 0o600);
-    Finished::of(child).succeeds();
+    sandbox.ok("umask 027; mkdir d; echo x | huff -o d/out");
     assert_eq!(sandbox.mode("d/out"), 0o640);
+    for list in ["u::rwx,g::-,m::rwx,o::-", "u:1234:rw,o::r"] {
+        let sandbox = Sandbox::new();
+        if can(
+            "set access lists",
+            sandbox
+                .run(&format!("setfacl -dm {list} ."))
+                .0
+                .status
+                .success(),
+        ) {
+            sandbox.ok("umask 022; : > model; echo x | huff -o out");
+            assert_eq!(sandbox.ok("getfacl -c out"), sandbox.ok("getfacl -c model"));
+        }
+    }
+}
+
+#[test]
+fn the_mode_is_set_before_the_file_is_given_away() {
+    let sandbox = Sandbox::with_a();
+    let only_chown = "setpriv --bounding-set -all,+chown";
+    if is_root()
+        && can(
+            "drop privileges",
+            sandbox
+                .run(&format!("{only_chown} true"))
+                .0
+                .status
+                .success(),
+        )
+    {
+        sandbox.ok(&format!(
+            "chown 1234:5678 a; chmod 644 a; {only_chown} huff a"
+        ));
+        assert_eq!(
+            [sandbox.metadata("a.huf").uid(), sandbox.mode("a.huf")],
+            [1234, 0o644]
+        );
+        sandbox.ok("chmod 6755 a; huff -f a");
+        assert_eq!(sandbox.mode("a.huf"), 0o6755);
+    }
 }
 
 #[test]

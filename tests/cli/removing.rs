@@ -1,9 +1,11 @@
 use std::fs::{self, File};
 use std::io::Write;
+use std::os::unix::fs::MetadataExt;
 
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
+use crate::file_systems::failing;
 use crate::sandbox::{Finished, Sandbox, can, text, wait_for};
 
 #[test]
@@ -75,7 +77,7 @@ fn rm_keeps_an_input_that_changed_while_it_was_read() {
             .spawn()
             .unwrap();
         let pid = Pid::from_raw(child.id() as i32);
-        wait_for(|| sandbox.temporary());
+        assert_eq!(wait_for(|| sandbox.draft(&child)).mode() & 0o777, 0o600);
         kill(pid, Signal::SIGSTOP).unwrap();
         change(&sandbox);
         kill(pid, Signal::SIGCONT).unwrap();
@@ -91,13 +93,59 @@ fn rm_syncs_the_output_and_its_directory_first() {
         "trace system calls",
         sandbox.run("strace -o trace true").0.status.success(),
     ) {
-        sandbox.ok("strace -o trace -e 'trace=/^(fsync|rename|unlink)' huff c --rm a");
+        sandbox.ok("strace -o trace -e 'trace=/^(fsync|link|rename|unlink)' huff c --rm a");
         let trace = String::from_utf8(sandbox.read("trace")).unwrap();
         let calls: Vec<_> = trace
             .lines()
             .filter(|line| line.ends_with("= 0"))
             .map(|line| &line[..5])
             .collect();
-        assert_eq!(calls, ["fsync", "renam", "fsync", "unlin"], "{trace}");
+        assert_eq!(
+            calls,
+            ["fsync", "linka", "fsync", "fsync", "unlin"],
+            "{trace}"
+        );
+    }
+}
+
+#[test]
+fn many_small_files_share_one_sync_before_any_goes() {
+    let sandbox = Sandbox::new();
+    let Some(strace) = failing(&sandbox, &["syncfs,fsync:error=EIO"]) else {
+        return;
+    };
+    sandbox.ok("mkdir d; for i in $(seq 40); do echo $i > d/$i; done");
+    let finished = sandbox.run(&format!("{strace} huff -r --rm d"));
+    assert_eq!(
+        (finished.0.status.code(), finished.stderr().lines().count()),
+        (Some(1), 40)
+    );
+    assert_eq!(
+        sandbox.ok("rm -f d/*.huf; ls d | wc -l").trim_ascii(),
+        b"40"
+    );
+
+    sandbox.ok("ln d/1 d/twin; strace -o trace -e 'trace=/sync|^unlink' huff -r --rm d");
+    assert_eq!(
+        sandbox
+            .names()
+            .iter()
+            .filter(|name| !name.ends_with(".huf"))
+            .count(),
+        1
+    );
+    let trace = String::from_utf8(sandbox.read("trace")).unwrap();
+    let is_local = sandbox
+        .run("stat -fc %T . | grep -E 'ext|xfs|btrfs|f2fs|tmpfs|overlay'")
+        .0
+        .status
+        .success();
+    if can("sync a whole file system", is_local) {
+        let (before, after) = trace.split_once("syncfs").unwrap();
+        assert_eq!(
+            [before, after].map(|calls| calls.matches("unlink").count()),
+            [1, 40],
+            "{trace}"
+        );
     }
 }

@@ -112,6 +112,7 @@ impl Sandbox {
     fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command
+            .env_remove("HUFF_LEVEL")
             .current_dir(self.0.path())
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
@@ -129,17 +130,30 @@ impl Sandbox {
             .unwrap()
             .write_all(&crate::data::text(LARGE))
             .unwrap();
-        wait_for(|| {
-            self.temporary()
-                .filter(|name| self.metadata(name).len() > 0)
-        });
+        wait_for(|| self.draft(&child).filter(|metadata| metadata.len() > 0));
         child
     }
 
-    pub fn temporary(&self) -> Option<String> {
-        self.names()
+    /// The output that `child` is writing. It has a hidden name or, on Linux, none.
+    pub fn draft(&self, child: &Child) -> Option<fs::Metadata> {
+        let open_files = fs::read_dir(format!("/proc/{}/fd", child.id()))
             .into_iter()
-            .find(|name| name.contains(".huff-"))
+            .flatten()
+            .flatten();
+        let mut open_files = open_files.filter_map(|entry| fs::metadata(entry.path()).ok());
+        let hidden = self
+            .names()
+            .into_iter()
+            .find(|name| name.contains(".huff-"));
+        let hidden = hidden.and_then(|name| fs::metadata(self.path(name)).ok());
+        hidden.or_else(|| open_files.find(|metadata| metadata.is_file() && metadata.nlink() == 0))
+    }
+
+    /// A prefix that runs a command as an ordinary user, who can write here and run `./huff`.
+    pub fn as_stranger(&self) -> Option<&'static str> {
+        const PREFIX: &str = "setpriv --reuid 1234 --regid 0 --clear-groups";
+        let script = format!("chmod 777 .; cp \"$(command -v huff)\" huff; {PREFIX} ./huff -V");
+        can("change users", self.run(&script).0.status.success()).then_some(PREFIX)
     }
 }
 

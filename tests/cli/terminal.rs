@@ -107,3 +107,39 @@ fn no_color_is_honoured() {
         );
     }
 }
+
+#[test]
+fn the_summary_says_when_repeats_would_pay() {
+    let sandbox = Sandbox::new();
+    sandbox.write("prose", crate::data::text(3000).repeat(100));
+    sandbox.write("weights", crate::data::weights_bf16(300_000));
+    for (script, is_advised) in [
+        ("huff prose", true),
+        ("huff -3f prose", false),
+        ("huff weights", false),
+    ] {
+        assert_eq!(
+            at_terminal(&sandbox, script).text.contains("-3 would"),
+            is_advised,
+            "{script}"
+        );
+    }
+}
+
+#[test]
+fn reports_are_made_for_reading() {
+    let sandbox = Sandbox::with_a();
+    assert!(
+        at_terminal(&sandbox, "huff -q a; huff list a.huf")
+            .text
+            .contains("4.88 KiB")
+    );
+    let [short, all] =
+        ["", "--all"].map(|flag| at_terminal(&sandbox, &format!("huff explain {flag} a")).text);
+    assert!(short.contains("--all shows") && all.lines().count() > short.lines().count() + 10);
+    let waiting = at_terminal(&sandbox, "timeout --foreground 2 huff explain");
+    assert!(waiting.text.contains("Ctrl-D"), "{}", waiting.text);
+    sandbox
+        .run("huff explain Mississippi")
+        .fails(&["printf %s 'Mississippi' | huff explain"]);
+}

@@ -16,6 +16,7 @@ mod levels;
 mod limits;
 mod modelling;
 mod round_trip;
+mod salvage;
 mod streaming;
 
 use huff::{Error, Options};

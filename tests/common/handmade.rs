@@ -2,7 +2,7 @@
 
 #![allow(dead_code, reason = "each test uses its own selection")]
 
-use crate::reference::{MAGIC, checksum};
+use crate::reference::{MAGIC, checksum, is_regular};
 
 pub const STORED: usize = 0;
 pub const FILL: usize = 1;
@@ -43,7 +43,18 @@ pub fn chunk(contents: &[u8], payload: &[u8], position: usize, is_last: bool) ->
         varint(payload.len()),
     ]
     .concat();
-    [&sizes[..], &checksum(contents, position, is_last), payload].concat()
+    let stated = if is_regular(position, contents.len(), is_last) {
+        Vec::new()
+    } else {
+        varint(position)
+    };
+    [
+        &sizes[..],
+        &checksum(contents, position, is_last),
+        &stated,
+        payload,
+    ]
+    .concat()
 }
 
 /// A stream of one chunk.

@@ -7,7 +7,7 @@
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
-pub const MAGIC: [u8; 4] = [0xB7, 0x48, 0x46, 0x01];
+pub const MAGIC: [u8; 4] = [0xB7, 0x48, 0x46, 0x02];
 pub const MAX_CHUNK: usize = 4_194_304;
 pub const MAX_EXCESS: usize = 1024;
 
@@ -17,10 +17,15 @@ pub fn checksum(contents: &[u8], position: usize, is_last: bool) -> [u8; 4] {
         .to_le_bytes()
 }
 
+pub fn is_regular(position: usize, size: usize, is_last: bool) -> bool {
+    position.is_multiple_of(262_144) && (is_last || size.is_multiple_of(262_144))
+}
+
 pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
     let (mut input, mut contents) = (Input(file), Vec::new());
     loop {
-        require(input.bytes(4)? == MAGIC)?;
+        require(input.bytes(3)? == &MAGIC[..3])?;
+        let version = input.byte().filter(|version| [1, 2].contains(version))?;
         let stream_start = contents.len();
         loop {
             let field = input.varint()?;
@@ -30,20 +35,24 @@ pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
                 size <= MAX_CHUNK && payload_size <= size + MAX_EXCESS && (size > 0 || is_last),
             )?;
             let expected = input.bytes(4)?;
-            let chunk = decode_payload(input.bytes(payload_size)?, size)?;
-            require(checksum(&chunk, contents.len() - stream_start, is_last) == expected)?;
+            let position = contents.len() - stream_start;
+            if version == 2 && !is_regular(position, size, is_last) {
+                require(input.number_of_up_to(9)? == position)?;
+            }
+            let chunk = decode_payload(input.bytes(payload_size)?, size, version)?;
+            require(checksum(&chunk, position, is_last) == expected)?;
             contents.extend(chunk);
             if is_last {
                 break;
             }
         }
-        if input.0.is_empty() {
+        if input.0.iter().all(|&byte| byte == 0) {
             return Some(contents);
         }
     }
 }
 
-pub fn decode_payload(payload: &[u8], size: usize) -> Option<Vec<u8>> {
+pub fn decode_payload(payload: &[u8], size: usize, _version: usize) -> Option<Vec<u8>> {
     let mut input = Input(payload);
     let chunk = block_list(&mut input, size, Kinds::Any)?;
     input.0.is_empty().then_some(chunk)
@@ -67,8 +76,12 @@ impl<'a> Input<'a> {
     }
 
     fn varint(&mut self) -> Option<usize> {
+        self.number_of_up_to(4)
+    }
+
+    fn number_of_up_to(&mut self, bytes: usize) -> Option<usize> {
         let mut value = 0;
-        for place in 0..4 {
+        for place in 0..bytes {
             let byte = self.byte()?;
             value += (byte % 128) << (7 * place);
             if byte < 128 {

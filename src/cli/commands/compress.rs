@@ -1,31 +1,35 @@
 //! `huff compress`
 
+use std::io::{self, ErrorKind, Read, Write};
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use huff::{Encoder, Error, Options};
 
 use crate::cli::args::CompressArgs;
-use crate::cli::batch::{self, Conversion};
+use crate::cli::batch::{self, Conversion, Verdict};
 use crate::cli::files::walk::Wanted;
-use crate::cli::files::{input::Input, output::Output, suffix};
-use crate::cli::messages::Status;
-use crate::cli::progress::Progress;
+use crate::cli::files::{input::Input, output::Output};
+use crate::cli::messages::{Status, Verbosity};
+use crate::cli::platform::{self, Readiness};
+use crate::cli::progress::{Progress, Totals};
 
 pub fn run(args: &CompressArgs) -> Status {
-    batch::run(
-        &Compress(args.work.options().level(args.level.0)),
-        &args.work,
-        &args.outputs,
-    )
+    let level = args.level.resolve(args.work.verbosity());
+    batch::run(&Compress { args, level }, &args.work, &args.outputs)
 }
 
-struct Compress(huff::Options);
+struct Compress<'a> {
+    args: &'a CompressArgs,
+    level: u32,
+}
 
-impl Conversion for Compress {
+impl Conversion for Compress<'_> {
     const WANTED: Wanted = Wanted::Plain;
 
     fn output_path(&self, input: &Input) -> Result<PathBuf> {
-        Ok(suffix::add(&input.path))
+        Ok(self.args.work.inputs.suffix.add(&input.path))
     }
 
     fn check_terminals(&self, _: &Input, output: &Output) -> Result<()> {
@@ -37,7 +41,108 @@ impl Conversion for Compress {
         Ok(())
     }
 
-    fn convert(&self, input: &mut Progress, output: &mut Output) -> Result<u64, huff::Error> {
-        huff::compress(input, output, &self.0)
+    fn convert(&self, progress: &Progress, output: &mut Output) -> Result<Verdict> {
+        let options = progress.metering(&self.args.work.options().level(self.level));
+        let gives_advice = self.level == 1 && self.args.work.verbosity() == Verbosity::Verbose;
+        let mut reader = Sampled::new(progress.reader(), progress.input, gives_advice);
+        let writer = progress.writer(output);
+        match self.args.flush_after {
+            Some(milliseconds) => {
+                let patience = Duration::from_millis(milliseconds.into());
+                compress_live(
+                    &mut reader,
+                    progress.input,
+                    Encoder::new(writer, &options),
+                    patience,
+                )?;
+            }
+            None => _ = huff::compress(&mut reader, writer, &options)?,
+        }
+        Ok(if repeats_would_pay(&reader.sample, progress.totals()) {
+            Verdict::Advice("; -3 would make it much smaller")
+        } else {
+            Verdict::Good
+        })
     }
+}
+
+/// Ends a chunk whenever some of its data has waited for `patience`.
+fn compress_live(
+    reader: &mut impl Read,
+    input: &Input,
+    mut encoder: Encoder<impl Write>,
+    patience: Duration,
+) -> Result<(), Error> {
+    let (mut buffer, mut deadline) = (vec![0; 256 << 10], None::<Instant>);
+    loop {
+        if let Some(left) = deadline.map(|time| time.saturating_duration_since(Instant::now()))
+            && (left.is_zero()
+                || platform::input_within(&input.file, left).ok() != Some(Readiness::Ready))
+        {
+            encoder.flush().map_err(Error::Write)?;
+            deadline = None;
+        }
+        match reader.read(&mut buffer) {
+            Ok(0) => return encoder.finish().map(drop).map_err(Error::Write),
+            Ok(len) => {
+                deadline.get_or_insert(Instant::now() + patience);
+                encoder.write_all(&buffer[..len]).map_err(Error::Write)?;
+            }
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => {
+                encoder.abandon();
+                return Err(Error::Read(error));
+            }
+        }
+    }
+}
+
+/// Keeps a copy of one stretch of what is read: the middle of a file, or the start of a pipe.
+struct Sampled<R> {
+    reader: R,
+    skip: u64,
+    room: usize,
+    sample: Vec<u8>,
+}
+
+impl<R> Sampled<R> {
+    fn new(reader: R, input: &Input, is_wanted: bool) -> Self {
+        const SAMPLE: usize = 256 << 10;
+        Self {
+            reader,
+            skip: input.size().unwrap_or(0).saturating_sub(SAMPLE as u64) / 2,
+            room: if is_wanted { SAMPLE } else { 0 },
+            sample: Vec::new(),
+        }
+    }
+}
+
+impl<R: Read> Read for Sampled<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.reader.read(buffer)?;
+        let skipped = self.skip.min(len as u64) as usize;
+        let kept = (len - skipped).min(self.room - self.sample.len());
+        self.sample.extend_from_slice(&buffer[skipped..][..kept]);
+        self.skip -= skipped as u64;
+        Ok(len)
+    }
+}
+
+/// Whether level 3 shrinks the sample well beyond what level 1 does to it, and did to the whole.
+fn repeats_would_pay(sample: &[u8], Totals { read, written }: Totals) -> bool {
+    const MUCH_SMALLER: f64 = 0.8;
+    /// Below this many bytes of output, nothing is worth a second run.
+    const TRIFLE: u64 = 1000;
+    let ratio = |level| {
+        let mut packed = Vec::new();
+        huff::compress_into(
+            sample,
+            &mut packed,
+            &Options::default().level(level).threads(1),
+        );
+        packed.len() as f64 / sample.len() as f64
+    };
+    !sample.is_empty()
+        && written > TRIFLE
+        && ratio(3) < MUCH_SMALLER * ratio(1).min(written as f64 / read as f64)
 }

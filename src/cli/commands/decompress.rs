@@ -1,38 +1,44 @@
 //! `huff decompress`
 
-use std::io::Read;
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
+use huff::unstable::Loss;
+use huff::{Error, Options};
 
 use crate::cli::args::DecompressArgs;
-use crate::cli::batch::{self, Conversion};
+use crate::cli::batch::{self, Conversion, Verdict};
+use crate::cli::files::input::Input;
+use crate::cli::files::output::{Output, Zeros};
+use crate::cli::files::seekable::Seekable;
 use crate::cli::files::walk::Wanted;
-use crate::cli::files::{input::Input, output::Output, suffix};
-use crate::cli::messages::Status;
+use crate::cli::messages::{self, Status};
 use crate::cli::progress::Progress;
 
 pub fn run(args: &DecompressArgs) -> Status {
-    batch::run(
-        &Decompress(args.limit.apply(args.work.options())),
-        &args.work,
-        &args.outputs,
-    )
+    batch::run(args, &args.work, &args.outputs)
 }
 
-struct Decompress(huff::Options);
-
-impl Conversion for Decompress {
+impl Conversion for DecompressArgs {
     const WANTED: Wanted = Wanted::Compressed;
 
     fn output_path(&self, input: &Input) -> Result<PathBuf> {
-        suffix::strip(&input.path).ok_or_else(|| {
-            let hint = foreign_format(input)
-                .map(|name| format!(" (it looks like {name} data)"))
-                .unwrap_or_default();
+        let suffix = &self.work.inputs.suffix;
+        suffix.strip(&input.path).ok_or_else(|| {
+            // Only a regular file is read, as that cannot block.
+            let start = input.size().and_then(|_| read_start(input).ok());
+            let hint = match start.as_deref().map(first_error) {
+                Some(Some(Error::NotHuff {
+                    looks_like: Some(name),
+                    ..
+                })) => format!(" (it looks like {name} data)"),
+                _ => String::new(),
+            };
             anyhow!(
-                "{}: no .huf suffix to remove{hint}; name the output with -o, or use -c",
-                input.name
+                "{}: no {} suffix to remove{hint}; name the output with -o, or use -c",
+                input.name,
+                suffix.0
             )
         })
     }
@@ -41,17 +47,133 @@ impl Conversion for Decompress {
         input.refuse_terminal()
     }
 
-    fn convert(&self, input: &mut Progress, output: &mut Output) -> Result<u64, huff::Error> {
-        huff::decompress(input, output, &self.0)
+    fn zeros(&self) -> Zeros {
+        if self.part.no_sparse {
+            Zeros::Written
+        } else {
+            Zeros::Skipped
+        }
+    }
+
+    fn is_whole(&self) -> bool {
+        !self.part.is_range() && !self.part.salvage
+    }
+
+    fn convert(&self, progress: &Progress, output: &mut Output) -> Result<Verdict> {
+        let (options, max_size) = (
+            progress.metering(&self.work.options()),
+            self.limit.max_size(),
+        );
+        let (reader, writer) = (progress.reader(), progress.writer(output));
+        if self.part.salvage {
+            return salvage(progress, writer, &options.max_size(max_size));
+        } else if self.part.is_range() {
+            let mut decoder = huff::Decoder::new(Seekable::new(progress.input, reader), &options);
+            let offset = SeekFrom::Start(self.part.offset.unwrap_or(0));
+            decoder.seek(offset).map_err(from_decoder)?;
+            copy(
+                decoder.take(self.part.length.unwrap_or(u64::MAX)),
+                writer,
+                max_size,
+            )?;
+            return Ok(Verdict::Good);
+        }
+        let may_copy = self.copies_other_data(progress.input);
+        let start = if may_copy {
+            read_start(reader).map_err(Error::Read)?
+        } else {
+            Vec::new()
+        };
+        let whole = start.chain(reader);
+        if may_copy
+            && matches!(
+                first_error(&start),
+                Some(Error::NotHuff { .. } | Error::Empty)
+            )
+        {
+            copy(BufReader::with_capacity(256 << 10, whole), writer, max_size)?;
+        } else {
+            huff::decompress(whole, writer, &options.max_size(max_size)).map_err(with_advice)?;
+        }
+        Ok(Verdict::Good)
     }
 }
 
-/// The other compressor that wrote `input`. Only a regular file is read, as that cannot block.
-fn foreign_format(mut input: &Input) -> Option<&'static str> {
-    let mut start = [0; 8];
-    let len = input.size().and_then(|_| input.read(&mut start).ok())?;
-    match huff::decompress_into(&start[..len], &mut Vec::new(), &huff::Options::default()) {
-        Err(huff::Error::NotHuff { looks_like, .. }) => looks_like,
-        _ => None,
+impl DecompressArgs {
+    /// As for `zcat -f`. A name that promises compressed data is held to that.
+    fn copies_other_data(&self, input: &Input) -> bool {
+        let (inputs, outputs) = (&self.work.inputs, &self.outputs);
+        let is_to_stdout = outputs.stdout || input.is_stdin() && outputs.output.is_none();
+        self.is_like_gzip && inputs.force && is_to_stdout && !inputs.suffix.is_on(&input.path)
     }
+}
+
+/// Enough to tell one format from another.
+fn read_start(reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut start = Vec::new();
+    reader.take(4).read_to_end(&mut start).map(|_| start)
+}
+
+fn first_error(start: &[u8]) -> Option<Error> {
+    huff::decompress_into(start, &mut Vec::new(), &Options::default()).err()
+}
+
+/// Mentions `--salvage` where it could help.
+pub fn with_advice(error: Error) -> anyhow::Error {
+    match error {
+        Error::Damaged { .. } | Error::Truncated { .. } | Error::TrailingGarbage { .. } => {
+            anyhow!("{error}; decompress --salvage recovers what is intact")
+        }
+        _ => error.into(),
+    }
+}
+
+fn from_decoder(error: io::Error) -> anyhow::Error {
+    with_advice(error.downcast().unwrap_or_else(Error::Read))
+}
+
+/// Unlike `io::copy`, tells a failed read from a failed write.
+fn copy(mut reader: impl BufRead, mut writer: impl Write, max_size: u64) -> Result<()> {
+    let mut total = 0;
+    loop {
+        let bytes = match reader.fill_buf() {
+            Ok([]) => return Ok(()),
+            Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+            filled => filled.map_err(from_decoder)?,
+        };
+        let len = bytes.len();
+        total += len as u64;
+        ensure!(
+            total <= max_size,
+            "the output passes the maximum size of {max_size} bytes"
+        );
+        writer.write_all(bytes).map_err(Error::Write)?;
+        reader.consume(len);
+    }
+}
+
+fn salvage(progress: &Progress, writer: impl Write, options: &Options) -> Result<Verdict> {
+    let mut places = 0;
+    let report = |Loss { offset, start, len }| {
+        let lost = match len {
+            Some(0) => "nothing is lost".into(),
+            Some(len) => format!(
+                "lost bytes {start} to {} ({len} bytes), written as zeros",
+                start + len - 1
+            ),
+            None => format!("lost an unknown number of bytes from {start} on, which are left out"),
+        };
+        let name = &progress.input.name;
+        progress.interrupt(|| {
+            messages::say(format_args!(
+                "huff: {name}: damage at byte {offset}: {lost}"
+            ))
+        });
+        places += 1;
+    };
+    huff::unstable::salvage(progress.reader(), writer, options, report)?;
+    Ok(match places {
+        0 => Verdict::Good,
+        _ => Verdict::Flawed(anyhow!("damaged; all that is intact was written")),
+    })
 }

@@ -1,10 +1,12 @@
 //! `huff list`
 
 use std::borrow::Cow;
+use std::io::{IsTerminal, stdout};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use huff::unstable::Summary;
+use indicatif::HumanBytes;
 use serde::Serialize;
 
 use crate::cli::args::ListArgs;
@@ -20,8 +22,8 @@ struct Row {
 pub fn run(args: &ListArgs) -> Status {
     let paths = args.inputs.paths(Wanted::Compressed);
     let mut rows = Vec::new();
-    let status = Status::of_all(paths.into_iter().map(|path| {
-        let path = path?;
+    let status = Status::of_all(paths.into_iter().map(|found| {
+        let path = found?.path;
         rows.push(Row {
             summary: summarize(&path, args)?,
             path,
@@ -98,5 +100,13 @@ fn line(
     name: &str,
 ) -> String {
     let ratio = percent(compressed_size, size);
+    // A script that reads the table gets plain numbers.
+    let [compressed_size, size] = [compressed_size, size].map(|bytes| {
+        if stdout().is_terminal() {
+            HumanBytes(bytes).to_string()
+        } else {
+            bytes.to_string()
+        }
+    });
     format!("{compressed_size:>14}  {size:>14} {ratio:>7}  {streams:>7}  {chunks:>8}  {name}\n")
 }

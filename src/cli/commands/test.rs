@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use indicatif::HumanBytes;
 
+use super::decompress::with_advice;
 use crate::cli::args::TestArgs;
 use crate::cli::files::walk::Wanted;
 use crate::cli::messages::{Status, percent};
@@ -13,20 +14,18 @@ use crate::cli::progress::Progress;
 
 pub fn run(args: &TestArgs) -> Status {
     let paths = args.work.inputs.paths(Wanted::Compressed);
-    Status::of_all(paths.into_iter().map(|path| test(&path?, args)))
+    Status::of_all(paths.into_iter().map(|found| test(&found?.path, args)))
 }
 
 fn test(path: &Path, args: &TestArgs) -> Result<()> {
     let input = args.work.inputs.open_compressed(path)?;
     let verbosity = args.work.verbosity();
-    let mut progress = Progress::new(&input, verbosity);
-    let size = huff::decompress(
-        &mut progress,
-        io::sink(),
-        &args.limit.apply(args.work.options()),
-    )
-    .with_context(|| input.name.clone())?;
-    let read = progress.finish();
+    let progress = Progress::new(&input, verbosity);
+    let options = progress.metering(&args.work.options().max_size(args.limit.max_size()));
+    let size = huff::decompress(progress.reader(), progress.writer(io::sink()), &options)
+        .map_err(with_advice)
+        .with_context(|| input.name.clone())?;
+    let read = progress.finish().read;
     verbosity.say(format_args!(
         "{}: OK, {} -> {} ({})",
         input.name,

@@ -1,13 +1,14 @@
 //! A file or standard input, open for reading.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 
 use crate::cli::messages::printable;
-use crate::cli::platform::{self, FileId};
+use crate::cli::platform::{self, Original, Readiness};
 
 /// The name of standard input or output on a command line.
 pub const STDIO: &str = "-";
@@ -62,6 +63,14 @@ impl Input {
         is_stdio(&self.path)
     }
 
+    /// What an output takes its attributes from. Standard input has none to give.
+    pub fn original(&self) -> Option<Original<'_>> {
+        (!self.is_stdin()).then_some(Original {
+            file: &self.file,
+            metadata: &self.metadata,
+        })
+    }
+
     /// A regular file that the user named, and not by a descriptor such as /dev/stdin.
     pub fn is_removable(&self) -> bool {
         !self.is_stdin()
@@ -78,35 +87,17 @@ impl Input {
         );
         Ok(())
     }
-
-    /// Removes the name if it is still this file's, with the bytes that were read and no others.
-    pub fn remove_if_unchanged(&self, bytes_read: u64) -> Result<()> {
-        let path = &self.path;
-        let cannot_remove = || format!("{}: cannot remove", self.name);
-        let (before, now) = (
-            &self.metadata,
-            fs::metadata(path).with_context(cannot_remove)?,
-        );
-        let is_unchanged = FileId::of(before, path) == FileId::of(&now, path)
-            && before.modified().ok() == now.modified().ok()
-            && platform::last_change(before) == platform::last_change(&now)
-            && before.len() == bytes_read
-            && now.len() == bytes_read;
-        ensure!(
-            is_unchanged,
-            "{}: changed while it was read, so it was not removed",
-            self.name
-        );
-        fs::remove_file(path).with_context(cannot_remove)
-    }
 }
 
 impl Read for &Input {
     /// Returns `Interrupted` now and then while a pipe is idle, which lets the
     /// library notice an error on another thread.
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if !self.metadata.is_file() {
-            platform::wait_briefly_for_input(&self.file)?;
+        const MOMENT: Duration = Duration::from_millis(100);
+        if !self.metadata.is_file()
+            && platform::input_within(&self.file, MOMENT)? == Readiness::Idle
+        {
+            return Err(io::ErrorKind::Interrupted.into());
         }
         (&self.file)
             .read(buffer)

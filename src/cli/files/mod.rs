@@ -1,8 +1,13 @@
 //! Finding, reading and writing files without ever losing one.
 
+mod draft;
 pub mod guard;
 pub mod input;
+pub mod mirror;
 pub mod output;
+pub mod removal;
+pub mod seekable;
+mod sparse;
 pub mod suffix;
-mod temporary;
+pub mod temporary;
 pub mod walk;

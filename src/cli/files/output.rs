@@ -5,16 +5,16 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
+use super::draft::{Draft, EXISTS, directory_of};
+pub use super::draft::{Existing, Finished, Manner};
 use super::guard::Guard;
 use super::input::{Input, STDIO};
-pub use super::temporary::Existing;
-use super::temporary::Temporary;
+pub use super::sparse::Zeros;
 use crate::cli::messages::{self, printable};
 use crate::cli::platform::{self, Descriptor};
 
-const EXISTS: &str = "already exists; use -f to overwrite";
 const STDOUT_NAME: &str = "stdout";
 
 pub enum Target {
@@ -23,6 +23,12 @@ pub enum Target {
     Named(PathBuf),
     /// Made from the input's name.
     Derived(PathBuf),
+}
+
+impl Target {
+    pub fn exists(&self) -> bool {
+        matches!(self, Self::Named(path) | Self::Derived(path) if path.symlink_metadata().is_ok())
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,31 +42,86 @@ pub enum Durability {
 pub struct Output {
     /// For messages.
     pub name: String,
-    file: File,
-    /// `None` if it is only written into.
-    temporary: Option<Temporary>,
+    sink: Sink,
+}
+
+enum Sink {
+    WrittenInto(File),
+    New(Draft),
 }
 
 impl Output {
-    pub fn open(target: Target, existing: Existing, input: &Input, guard: &Guard) -> Result<Self> {
+    pub fn open(target: Target, manner: Manner, input: &Input, guard: &Guard) -> Result<Self> {
         let name = match &target {
             Target::Stdout => STDOUT_NAME.into(),
             Target::Named(path) | Target::Derived(path) => printable(path),
         };
-        Self::open_as(name.clone(), target, existing, input, guard).context(name)
+        let sink = Sink::open(target, manner, input, guard).with_context(|| name.clone())?;
+        Ok(Self { name, sink })
     }
 
-    fn open_as(
-        name: String,
-        target: Target,
-        existing: Existing,
+    pub fn new_file(&self) -> Option<&File> {
+        match &self.sink {
+            Sink::WrittenInto(_) => None,
+            Sink::New(draft) => Some(draft.file()),
+        }
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        matches!(&self.sink, Sink::WrittenInto(file) if file.is_terminal())
+    }
+
+    /// Gives a new file the attributes of `input`, and then its name.
+    pub fn finish(
+        self,
         input: &Input,
-        guard: &Guard,
-    ) -> Result<Self> {
-        let may_write_into = matches!(target, Target::Named(_)) || existing == Existing::Replace;
+        durability: Durability,
+        guard: &mut Guard,
+    ) -> Result<Option<Finished>> {
+        let settle = |file: &File| {
+            platform::check_writes(file).context("cannot write")?;
+            match durability {
+                Durability::Synced => platform::sync_file(file).context("cannot sync"),
+                Durability::Cached => Ok(()),
+            }
+        };
+        let draft = match self.sink {
+            Sink::WrittenInto(file) => return settle(&file).map(|()| None),
+            Sink::New(draft) => draft,
+        };
+        // Some file systems have no attributes. The data is whole, and no less private than it was.
+        let warn = |error: io::Error| {
+            messages::say(format_args!(
+                "huff: {}: warning: cannot set its permissions or time: {}",
+                self.name,
+                messages::without_number(&error.to_string())
+            ));
+        };
+        let original = input.original();
+        let finished = draft.publish(&|file| {
+            original.map(|original| platform::copy_attributes(original, file).map_err(warn));
+            settle(file)
+        })?;
+        let Finished { file, path } = &finished;
+        original.map(|original| platform::copy_owner(original, file).map_err(warn));
+        guard.add_output(&file.metadata()?, path);
+        if durability == Durability::Synced {
+            // The file's count of names has changed since it was synced.
+            platform::sync_file(file).context("cannot sync")?;
+            platform::sync_directory(directory_of(path), path)
+                .context("cannot sync its directory")?;
+        }
+        Ok(Some(finished))
+    }
+}
+
+impl Sink {
+    fn open(target: Target, manner: Manner, input: &Input, guard: &Guard) -> Result<Self> {
+        let may_replace = manner.existing == Existing::Replace;
+        let may_write_into = matches!(target, Target::Named(_)) || may_replace;
         let path = match target {
             Target::Stdout => {
-                return Self::write_into(name, platform::duplicate(io::stdout())?, input, guard);
+                return Self::write_into(platform::duplicate(io::stdout())?, input, guard);
             }
             Target::Named(path) | Target::Derived(path) => path,
         };
@@ -81,89 +142,37 @@ impl Output {
                                 .append(metadata.is_file())
                                 .open(&path),
                         };
-                        return Self::write_into(name, file?, input, guard);
+                        return Self::write_into(file?, input, guard);
                     }
                 }
-                ensure!(existing == Existing::Replace, EXISTS);
+                ensure!(may_replace, EXISTS);
             }
         }
-        let (temporary, file) =
-            Temporary::create(path, existing, input.size()).context("cannot create")?;
-        Ok(Self {
-            name,
-            file,
-            temporary: Some(temporary),
-        })
+        let draft = Draft::create(path, manner, platform::first_mode(input.original()));
+        draft.map(Self::New).context("cannot create")
     }
 
-    fn write_into(name: String, file: File, input: &Input, guard: &Guard) -> Result<Self> {
+    fn write_into(file: File, input: &Input, guard: &Guard) -> Result<Self> {
         let metadata = file.metadata()?;
         guard.check(&metadata, Path::new(STDIO), input)?;
         platform::enlarge_pipe(&file, &metadata);
-        Ok(Self {
-            name,
-            file,
-            temporary: None,
-        })
-    }
-
-    pub fn is_new_file(&self) -> bool {
-        self.temporary.is_some()
-    }
-
-    pub fn is_terminal(&self) -> bool {
-        !self.is_new_file() && self.file.is_terminal()
-    }
-
-    /// Gives a new file the attributes of `input`, and then its name.
-    pub fn finish(self, input: &Input, durability: Durability, guard: &mut Guard) -> Result<()> {
-        let Some(temporary) = self.temporary else {
-            return platform::close(self.file).context("cannot write");
-        };
-        if input.size().is_none() {
-            // Ctrl-C also kills whoever feeds the pipe, which looks like the end of the input.
-            temporary.heed_signals();
-        }
-        let metadata = self.file.metadata()?;
-        let source = (!input.is_stdin()).then_some(platform::Original {
-            file: &input.file,
-            metadata: &input.metadata,
-        });
-        if let Err(error) = platform::copy_attributes(source, &self.file, &metadata) {
-            // Some file systems have none. The data is whole, and no less private than it was.
-            messages::say(format_args!(
-                "huff: {}: warning: cannot set its permissions or time: {error}",
-                self.name
-            ));
-        }
-        if durability == Durability::Synced {
-            self.file.sync_all().context("cannot sync")?;
-        }
-        platform::close(self.file).context("cannot write")?;
-        match temporary.rename() {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => bail!(EXISTS),
-            renamed => renamed.context("cannot create")?,
-        }
-        guard.add_output(&metadata, &temporary.destination);
-        if durability == Durability::Synced {
-            temporary
-                .sync_directory()
-                .context("cannot sync its directory")?;
-        }
-        Ok(())
+        Ok(Self::WrittenInto(file))
     }
 }
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        loop {
-            match self.file.write(bytes) {
-                // Whoever shares the pipe may have made it non-blocking.
-                Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    platform::wait_for_room(&self.file)?
+        match &mut self.sink {
+            Sink::New(draft) => draft.writer.write(bytes),
+            Sink::WrittenInto(file) => loop {
+                match file.write(bytes) {
+                    // Whoever shares the pipe may have made it non-blocking.
+                    Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                        platform::wait_for_room(file)?
+                    }
+                    result => return result,
                 }
-                result => return result,
-            }
+            },
         }
     }
 
@@ -175,13 +184,11 @@ impl Write for Output {
 /// Writes a report to standard output.
 pub fn print(report: impl AsRef<[u8]>) -> Result<()> {
     let file = platform::duplicate(io::stdout()).map_err(stdout_error)?;
-    Output {
+    let mut stdout = Output {
         name: STDOUT_NAME.into(),
-        file,
-        temporary: None,
-    }
-    .write_all(report.as_ref())
-    .map_err(stdout_error)
+        sink: Sink::WrittenInto(file),
+    };
+    stdout.write_all(report.as_ref()).map_err(stdout_error)
 }
 
 pub fn stdout_error(error: io::Error) -> anyhow::Error {

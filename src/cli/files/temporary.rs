@@ -1,110 +1,86 @@
-//! The private name that an output has until it is complete.
+//! A name that an output has for a while, and that no signal leaves behind.
+//!
+//! It is relative to where the destination is. The `tempfile` crate makes names absolute,
+//! which fails if the working directory has a long path or an ancestor that is closed.
 
-use std::fs::File;
-use std::io;
-use std::ops::RangeInclusive;
+use std::cell::OnceCell;
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::{fs, mem};
 
-use tempfile::TempPath;
+use crate::cli::platform::SignalWatch;
 
-use crate::cli::platform::{self, SignalDelay, SignalWatch};
+/// The one temporary name that exists, for the thread that waits for signals.
+static CURRENT: Mutex<Option<PathBuf>> = Mutex::new(None);
 
-/// The one temporary file that exists, for the thread that waits for signals.
-/// Its lock is held while the file is created, renamed or removed.
-static CURRENT: Mutex<Option<TempPath>> = Mutex::new(None);
-
-fn current() -> MutexGuard<'static, Option<TempPath>> {
+fn current() -> MutexGuard<'static, Option<PathBuf>> {
     CURRENT.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 thread_local! {
-    /// Started by the main thread, the first time that it is needed.
-    static WATCH: SignalWatch = SignalWatch::start(|| {
+    static WATCH: OnceCell<SignalWatch> = const { OnceCell::new() };
+}
+
+/// Starts to wait for fatal signals. Call it on the main thread, while no other runs.
+pub fn watch_signals() {
+    let clean_up = || {
         let mut current = current();
-        *current = None;
+        current.take().map(fs::remove_file);
         // Holding the lock to the end keeps any new file from being made.
-        std::mem::forget(current);
-    });
+        mem::forget(current);
+    };
+    WATCH.with(|watch| _ = watch.get_or_init(|| SignalWatch::start(clean_up)));
 }
 
-/// What to do if the destination exists.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Existing {
-    Refuse,
-    Replace,
+/// Lets a signal that has already arrived end the process.
+pub fn heed_signals() {
+    WATCH.with(|watch| watch.get().map(SignalWatch::catch_up));
 }
 
-/// The file is removed when this is dropped, and when a signal ends the process.
-pub struct Temporary {
-    pub destination: PathBuf,
-    existing: Existing,
-    /// Ends after the file is renamed or removed.
-    _delay: Option<SignalDelay>,
+/// Makes fatal signals wait until `step` is done.
+pub fn undisturbed<T>(step: impl FnOnce() -> T) -> T {
+    watch_signals();
+    let _lock = current();
+    step()
 }
+
+/// The name is removed when this is dropped, and when a signal ends the process.
+pub struct Temporary(PathBuf);
 
 impl Temporary {
-    /// Creates a file that only its owner can read, beside `destination`.
-    pub fn create(
-        destination: PathBuf,
-        existing: Existing,
-        input_size: Option<u64>,
-    ) -> io::Result<(Self, File)> {
-        /// Such an input is done in about the time that starting a thread takes, so a signal can wait for it.
-        const TINY: RangeInclusive<u64> = 1..=16 << 10;
-        let delay = input_size
-            .is_some_and(|size| TINY.contains(&size))
-            .then(SignalDelay::start);
-        if delay.is_none() {
-            WATCH.with(|_started| ());
+    /// Has `make` put a file at a new name in `directory`.
+    pub fn make<T>(
+        directory: &Path,
+        make: impl Fn(&Path) -> io::Result<T>,
+    ) -> io::Result<(Self, T)> {
+        const TRIES: usize = 100;
+        watch_signals();
+        let mut current = current();
+        for _ in 0..TRIES {
+            // The name is short, as the destination's may be as long as a name can be.
+            let number = RandomState::new().hash_one(()) % (1 << 24);
+            let path = directory.join(format!(".huff-{number:06x}.tmp"));
+            match make(&path) {
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+                Err(error) => return Err(error),
+                Ok(made) => {
+                    *current = Some(path.clone());
+                    return Ok((Self(path), made));
+                }
+            }
         }
-        let mut current = current();
-        // The name is short, as the destination's may be as long as a name can be.
-        let mut builder = tempfile::Builder::new();
-        let created = builder
-            .prefix(".huff-")
-            .suffix(".tmp")
-            .make_in(directory_of(&destination), platform::create_private);
-        let (file, path) = created?.into_parts();
-        *current = Some(path);
-        Ok((
-            Self {
-                destination,
-                existing,
-                _delay: delay,
-            },
-            file,
-        ))
+        Err(io::Error::other("found no free name for a temporary file"))
     }
 
-    /// Lets a signal that has already arrived end the process.
-    pub fn heed_signals(&self) {
-        WATCH.with(SignalWatch::catch_up);
-    }
-
-    /// Gives the file its real name, in one step.
-    pub fn rename(&self) -> io::Result<()> {
-        let mut current = current();
-        let path = current.take().ok_or(io::ErrorKind::NotFound)?;
-        Ok(match self.existing {
-            Existing::Refuse => path.persist_noclobber(&self.destination),
-            Existing::Replace => path.persist(&self.destination),
-        }?)
-    }
-
-    pub fn sync_directory(&self) -> io::Result<()> {
-        platform::sync_directory(directory_of(&self.destination))
+    pub fn path(&self) -> &Path {
+        &self.0
     }
 }
 
 impl Drop for Temporary {
     fn drop(&mut self) {
-        *current() = None;
+        current().take().map(fs::remove_file);
     }
-}
-
-fn directory_of(path: &Path) -> &Path {
-    path.parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
 }

@@ -13,6 +13,7 @@ pub use unix::*;
 pub use windows::*;
 
 /// The input whose attributes an output gets.
+#[derive(Clone, Copy)]
 pub struct Original<'a> {
     pub file: &'a File,
     pub metadata: &'a Metadata,
@@ -23,4 +24,13 @@ pub struct Original<'a> {
 pub enum Descriptor {
     Stdout,
     Other,
+}
+
+/// Whether a read would have to wait.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[allow(dead_code, reason = "each system gives only some answers")]
+pub enum Readiness {
+    Ready,
+    Idle,
+    Unknown,
 }

@@ -1,12 +1,14 @@
 //! Windows, with what the standard library alone can do: no owners, no signals,
 //! and files known by their canonical paths.
 
-use std::fs::{File, Metadata};
-use std::io;
+use std::ffi::OsStr;
+use std::fs::{DirBuilder, File, Metadata};
+use std::io::{self, ErrorKind};
 use std::os::windows::io::AsHandle;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use super::{Descriptor, Original};
+use super::{Descriptor, Original, Readiness};
 
 #[derive(PartialEq, Eq, Hash)]
 pub struct FileId(PathBuf);
@@ -28,26 +30,82 @@ pub fn duplicate(stream: impl AsHandle) -> io::Result<File> {
     Ok(stream.as_handle().try_clone_to_owned()?.into())
 }
 
-pub fn create_private(path: &Path) -> io::Result<File> {
+pub fn first_mode(_: Option<Original>) -> u32 {
+    0
+}
+
+pub fn directory_builder(_: Option<&Metadata>) -> DirBuilder {
+    DirBuilder::new()
+}
+
+pub fn is_unsupported(error: &io::Error) -> bool {
+    matches!(
+        error.kind(),
+        ErrorKind::Unsupported | ErrorKind::PermissionDenied
+    )
+}
+
+pub fn create_unnamed(_: &Path, _: u32) -> io::Result<File> {
+    Err(ErrorKind::Unsupported.into())
+}
+
+pub fn link_unnamed(_: &File, _: &Path) -> io::Result<()> {
+    Err(ErrorKind::Unsupported.into())
+}
+
+pub fn create_new(path: &Path, _: u32) -> io::Result<File> {
     File::create_new(path)
 }
 
-pub fn copy_attributes(source: Option<Original>, output: &File, _: &Metadata) -> io::Result<()> {
-    let Some(Original { file, metadata }) = source.filter(|source| source.metadata.is_file())
-    else {
-        return Ok(());
-    };
-    output.set_modified(metadata.modified()?)?;
-    output.set_permissions(file.metadata()?.permissions())
+pub fn open_existing(path: &Path) -> io::Result<File> {
+    File::options().write(true).open(path)
 }
 
-pub fn close(_: File) -> io::Result<()> {
+pub fn rename_unless_taken(_: &Path, _: &Path) -> io::Result<()> {
+    Err(ErrorKind::Unsupported.into())
+}
+
+pub fn copy_attributes(Original { file, metadata }: Original, output: &File) -> io::Result<()> {
+    if !metadata.is_file() {
+        return Ok(());
+    }
+    let timed = output.set_modified(metadata.modified()?);
+    output
+        .set_permissions(file.metadata()?.permissions())
+        .and(timed)
+}
+
+pub fn copy_owner(_: Original, _: &File) -> io::Result<()> {
     Ok(())
+}
+
+pub fn check_writes(_: &File) -> io::Result<()> {
+    Ok(())
+}
+
+pub fn sync_file(file: &File) -> io::Result<()> {
+    file.sync_all()
 }
 
 /// A directory cannot be opened here; the file system's journal keeps the rename.
-pub fn sync_directory(_: &Path) -> io::Result<()> {
+pub fn sync_directory(_: &Path, _: &Path) -> io::Result<()> {
     Ok(())
+}
+
+pub fn file_system_to_sync(_: &File) -> Option<u64> {
+    None
+}
+
+pub fn sync_file_system(_: &File) -> io::Result<()> {
+    Err(ErrorKind::Unsupported.into())
+}
+
+pub fn name_from_bytes(bytes: &[u8]) -> Option<&OsStr> {
+    str::from_utf8(bytes).ok().map(OsStr::new)
+}
+
+pub fn has_other_names(_: &Metadata) -> bool {
+    false
 }
 
 pub fn descriptor_behind(_: &Path) -> Option<Descriptor> {
@@ -56,8 +114,8 @@ pub fn descriptor_behind(_: &Path) -> Option<Descriptor> {
 
 pub fn enlarge_pipe(_: &File, _: &Metadata) {}
 
-pub fn wait_briefly_for_input(_: &File) -> io::Result<()> {
-    Ok(())
+pub fn input_within(_: &File, _: Duration) -> io::Result<Readiness> {
+    Ok(Readiness::Unknown)
 }
 
 pub fn wait_for_room(_: &File) -> io::Result<()> {
@@ -67,12 +125,10 @@ pub fn wait_for_room(_: &File) -> io::Result<()> {
 
 pub fn survive_file_size_limit() {}
 
-pub struct SignalDelay;
+pub fn fail_on_abort() {}
 
-impl SignalDelay {
-    pub fn start() -> Self {
-        Self
-    }
+pub fn ignores_fatal_signals() -> bool {
+    false
 }
 
 pub struct SignalWatch;
@@ -85,7 +141,7 @@ impl SignalWatch {
     pub fn catch_up(&self) {}
 }
 
-pub fn die_of_closed_pipe() -> ! {
+pub fn heed_closed_pipe() {
     /// What a Unix shell shows for SIGPIPE.
     const STATUS: i32 = 141;
     std::process::exit(STATUS)

@@ -9,7 +9,7 @@
 
 use super::symbols::Match;
 use crate::bytes::LINE;
-use crate::limits::CHUNK_BITS;
+use crate::format::CHUNK_BITS;
 use crate::simd::{Need, prefetch};
 
 /// The bytes that are read to make a key. No match starts closer to the end of a chunk.

@@ -30,3 +30,8 @@ pub fn parser(level: u8) -> Option<Box<dyn Parser>> {
         9.. => Box::new(Optimal::<8, 8>::new(Thorough { keys: [keys(4, 19), keys(8, 21)], enough: 80 })),
     })
 }
+
+/// The bytes of the match finder's tables, for a chunk of `len` bytes.
+pub fn table_memory(level: u8, len: usize) -> usize {
+    (1 << level.saturating_sub(6)) * len.min(1 << 20) * usize::from(level > 1)
+}

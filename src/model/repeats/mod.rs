@@ -14,6 +14,6 @@ mod streams;
 mod symbols;
 
 pub use decode::decode;
-pub use levels::parser;
+pub use levels::{parser, table_memory};
 pub use parse::{Parser, Passage};
 pub use streams::Streams;

@@ -1,6 +1,6 @@
 //! How a match is spelled in bytes and extra bits.
 
-use crate::limits::CHUNK_BITS;
+use crate::format::CHUNK_BITS;
 
 /// The shortest match that the format can express.
 pub const MIN_MATCH: usize = 3;

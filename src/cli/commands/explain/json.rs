@@ -3,7 +3,6 @@
 use serde::Serialize;
 
 use super::analysis::Analysis;
-use crate::cli::level::Level;
 
 #[derive(Serialize)]
 pub struct Report {
@@ -36,7 +35,7 @@ struct Symbol {
 }
 
 impl Report {
-    pub fn new(analysis: &Analysis, Level(level): Level) -> Self {
+    pub fn new(analysis: &Analysis, level: u32) -> Self {
         let blocks = analysis
             .survey
             .blocks

@@ -7,13 +7,13 @@ use anstyle::{AnsiColor, Style};
 use huff::unstable::BlockTotals;
 
 use super::analysis::{Analysis, Symbol, label};
-use crate::cli::level::Level;
 use crate::cli::messages::percent;
 
 const COLUMNS: usize = 80;
 const LONGEST_BAR: usize = 24;
 
-pub fn write_codes(analysis: &Analysis, out: &mut String) -> Result {
+/// Shows the `most_rows` most frequent symbols.
+pub fn write_codes(analysis: &Analysis, most_rows: usize, out: &mut String) -> Result {
     writeln!(
         out,
         "Size              {}, {} distinct",
@@ -56,7 +56,7 @@ pub fn write_codes(analysis: &Analysis, out: &mut String) -> Result {
         "{heading}Symbol  {:>count_width$}   Share  {:bar_width$}  Bits  Code{heading:#}",
         "Count", ""
     )?;
-    for Symbol { byte, count, code } in &analysis.symbols {
+    for Symbol { byte, count, code } in analysis.symbols.iter().take(most_rows) {
         let share = percent(*count, analysis.size);
         let bar = bar(*count as f64 / top.count as f64 * bar_width as f64);
         let row = format!(
@@ -65,6 +65,9 @@ pub fn write_codes(analysis: &Analysis, out: &mut String) -> Result {
             code.len
         );
         writeln!(out, "{}", row.trim_end())?;
+    }
+    if let Some(hidden @ 1..) = analysis.symbols.len().checked_sub(most_rows) {
+        writeln!(out, "... and {hidden} more. --all shows them.")?;
     }
     if analysis.tree.is_none() {
         writeln!(
@@ -75,7 +78,7 @@ pub fn write_codes(analysis: &Analysis, out: &mut String) -> Result {
     Ok(())
 }
 
-pub fn write_blocks(analysis: &Analysis, Level(level): Level, out: &mut String) -> Result {
+pub fn write_blocks(analysis: &Analysis, level: u32, out: &mut String) -> Result {
     let survey = &analysis.survey;
     if analysis.tree.is_some() {
         writeln!(

@@ -1,36 +1,45 @@
 //! An output's owner, permissions and times.
 
-use std::fs::{File, FileTimes, Metadata, Permissions};
+use std::fs::{DirBuilder, File, FileTimes, Metadata, Permissions};
 use std::io;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
-
-use nix::sys::stat::{Mode, umask};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, fchown};
 
 use crate::cli::platform::Original;
 
 const SET_USER: u32 = 0o4000;
 const SET_GROUP: u32 = 0o2000;
 const GROUP_AND_OTHERS: u32 = 0o077;
+const PRIVATE: u32 = 0o600;
+const LIKE_ANY_FILE: u32 = 0o666;
 
-/// Makes a private `output` like its source, or like any new file if there is
-/// none. The owner comes first, so that the permissions never apply to the wrong people.
-pub fn copy_attributes(
-    source: Option<Original>,
-    output: &File,
-    created: &Metadata,
-) -> io::Result<()> {
-    let Some(Original { file, metadata }) = source else {
-        return output.set_permissions(Permissions::from_mode(new_file_mode()));
-    };
-    let mut mode = metadata.mode() & 0o7777;
+/// The mode to create an output with. The system takes from it what the umask or
+/// the directory's default access list forbids. A copy of a regular file starts private.
+pub fn first_mode(original: Option<Original>) -> u32 {
+    match original {
+        Some(original) if original.metadata.is_file() => PRIVATE,
+        Some(original) => original.metadata.mode() & LIKE_ANY_FILE,
+        None => LIKE_ANY_FILE,
+    }
+}
+
+pub fn directory_builder(like: Option<&Metadata>) -> DirBuilder {
+    /// huff has to write there, even if the original is read-only.
+    const USABLE: u32 = 0o700;
+    let mut builder = DirBuilder::new();
+    builder.mode(like.map_or(0o777, |metadata| metadata.mode() & 0o777 | USABLE));
+    builder
+}
+
+/// Gives `output` the times, the group and the permissions of `original`. A step that
+/// fails does not stop the others. The group comes before the permissions, so that
+/// they never apply to the wrong people.
+pub fn copy_attributes(Original { file, metadata }: Original, output: &File) -> io::Result<()> {
+    let created = output.metadata()?;
+    let (mut mode, mut timed) = (created.mode() & 0o777, Ok(()));
     if metadata.is_file() {
-        output.set_times(
-            FileTimes::new()
-                .set_accessed(metadata.accessed()?)
-                .set_modified(metadata.modified()?),
-        )?;
-    } else {
-        mode &= new_file_mode();
+        mode = metadata.mode() & 0o7777;
+        let times = FileTimes::new().set_accessed(metadata.accessed()?);
+        timed = output.set_times(times.set_modified(metadata.modified()?));
     }
 
     let has_group =
@@ -40,30 +49,38 @@ pub fn copy_attributes(
         let shared = mode & mode >> 3 & 0o7;
         mode = mode & !(SET_GROUP | GROUP_AND_OTHERS) | shared << 3 | shared;
     }
-    let has_owner = created.uid() == metadata.uid()
-        || metadata.is_file() && fchown(output, Some(metadata.uid()), None).is_ok();
-    if !has_owner {
+    if created.uid() != metadata.uid() {
         mode &= !SET_USER;
     }
 
-    let list = access_list::of(file);
-    let is_same_access = match list {
+    let is_same_access = match access_list::of(file) {
         Some(list) => has_group && metadata.is_file() && access_list::set(output, &list),
-        None => access_list::clear(output),
+        None => !metadata.is_file() || access_list::clear(output),
     };
     if !is_same_access {
         mode &= !GROUP_AND_OTHERS;
     }
-    output.set_permissions(Permissions::from_mode(mode))
+    output
+        .set_permissions(Permissions::from_mode(mode))
+        .and(timed)
 }
 
-fn new_file_mode() -> u32 {
-    // The mask can only be read by setting it.
-    let mask = umask(Mode::all());
-    umask(mask);
-    #[allow(clippy::useless_conversion, reason = "it has 16 bits on macOS")]
-    let mask = u32::from(mask.bits());
-    0o666 & !mask
+/// Gives `output` the owner of `original`, if that is allowed. This comes last,
+/// since nothing more may be allowed for a file that is someone else's.
+pub fn copy_owner(Original { metadata, .. }: Original, output: &File) -> io::Result<()> {
+    let before = output.metadata()?;
+    if !metadata.is_file()
+        || before.uid() == metadata.uid()
+        || fchown(output, Some(metadata.uid()), None).is_err()
+    {
+        return Ok(());
+    }
+    // A change of owner clears these two bits.
+    let mode = before.mode() & 0o7777 | metadata.mode() & SET_USER;
+    if mode & (SET_USER | SET_GROUP) == 0 {
+        return Ok(());
+    }
+    output.set_permissions(Permissions::from_mode(mode))
 }
 
 /// A POSIX ACL changes whom the mode's group bits are for, and a new file may

@@ -1,9 +1,11 @@
-//! Which file is which, and how to get one safely onto the disk.
+//! Which file is which.
 
+use std::ffi::OsStr;
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::os::fd::AsFd;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
 
 use crate::cli::platform::Descriptor;
@@ -42,23 +44,6 @@ pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
     Ok(stream.as_fd().try_clone_to_owned()?.into())
 }
 
-pub fn create_private(path: &Path) -> io::Result<File> {
-    File::options()
-        .write(true)
-        .create_new(true)
-        .mode(0o600)
-        .open(path)
-}
-
-/// A network file system may report a failed write only now, and `drop` would ignore it.
-pub fn close(file: File) -> io::Result<()> {
-    Ok(nix::unistd::close(file)?)
-}
-
-pub fn sync_directory(path: &Path) -> io::Result<()> {
-    File::open(path)?.sync_all()
-}
-
 /// Follows links from `path` to see whether one is an entry of /dev/fd.
 pub fn descriptor_behind(path: &Path) -> Option<Descriptor> {
     /// Linux follows no more either.
@@ -82,4 +67,12 @@ pub fn descriptor_behind(path: &Path) -> Option<Descriptor> {
         path = directory.join(fs::read_link(&path).ok()?);
     }
     None
+}
+
+pub fn name_from_bytes(bytes: &[u8]) -> Option<&OsStr> {
+    Some(OsStr::from_bytes(bytes))
+}
+
+pub fn has_other_names(metadata: &Metadata) -> bool {
+    metadata.nlink() > 1
 }

@@ -1,10 +1,13 @@
 //! Pipes and other things that make huff wait.
 
 use std::fs::{File, Metadata};
-use std::io::{self, ErrorKind};
+use std::io;
 use std::os::fd::AsFd;
+use std::time::Duration;
 
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+
+use crate::cli::platform::Readiness;
 
 /// A pipe holds 64 KiB by default, so each chunk would cost several switches
 /// between the two processes. If the system says no, that is all it costs.
@@ -21,16 +24,15 @@ pub fn enlarge_pipe(file: &File, metadata: &Metadata) {
 #[cfg(not(target_os = "linux"))]
 pub fn enlarge_pipe(_: &File, _: &Metadata) {}
 
-/// Fails with `Interrupted` if there is nothing to read after a moment.
-pub fn wait_briefly_for_input(file: &File) -> io::Result<()> {
-    const MILLISECONDS: u8 = 100;
-    match poll(
-        &mut [PollFd::new(file.as_fd(), PollFlags::POLLIN)],
-        MILLISECONDS,
-    )? {
-        0 => Err(ErrorKind::Interrupted.into()),
-        _ => Ok(()),
-    }
+/// Waits until there is something to read, but for no longer than `time`.
+pub fn input_within(file: &File, time: Duration) -> io::Result<Readiness> {
+    let timeout = PollTimeout::try_from(time).unwrap_or(PollTimeout::MAX);
+    let events = poll(&mut [PollFd::new(file.as_fd(), PollFlags::POLLIN)], timeout)?;
+    Ok(if events == 0 {
+        Readiness::Idle
+    } else {
+        Readiness::Ready
+    })
 }
 
 pub fn wait_for_room(file: &File) -> io::Result<()> {

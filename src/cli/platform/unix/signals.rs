@@ -1,45 +1,40 @@
-//! Signals are blocked and waited for, not handled. That leaves their
-//! dispositions as huff inherited them, so one that `nohup` ignores stays ignored.
+//! When there is something to clean up, fatal signals are blocked, and a thread waits for
+//! them. Unlike a handler, that changes nothing for a signal that `nohup` has set to be ignored.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 use std::{fs, process, thread};
 
 use nix::sys::signal::Signal::{
-    self, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGVTALRM, SIGXCPU, SIGXFSZ,
+    self, SIGABRT, SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGVTALRM,
+    SIGXCPU, SIGXFSZ,
 };
-use nix::sys::signal::{SigSet, SigmaskHow, kill};
+use nix::sys::signal::{SigSet, kill};
 use nix::unistd::Pid;
 
 /// huff sends this to itself. Its number is higher than the fatal ones', so it is taken after them.
 const MARKER: Signal = SIGVTALRM;
 
-const FATAL: [Signal; 5] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU];
+const FATAL: [Signal; 8] = [
+    SIGALRM, SIGUSR1, SIGUSR2, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU,
+];
 
 /// Makes a write past `ulimit -f` fail with an error, where it would kill the process.
 pub fn survive_file_size_limit() {
     let _ = SigSet::from(SIGXFSZ).thread_block();
 }
 
-/// Makes fatal signals wait until this is dropped.
-pub struct SignalDelay(Option<SigSet>);
-
-impl SignalDelay {
-    pub fn start() -> Self {
-        Self(
-            SigSet::from_iter(FATAL)
-                .thread_swap_mask(SigmaskHow::SIG_BLOCK)
-                .ok(),
-        )
-    }
+/// Makes a failed allocation, which Rust reports and then answers with `abort`, end in status 1.
+pub fn fail_on_abort() {
+    let always = Arc::new(AtomicBool::new(true));
+    let _ = signal_hook::flag::register_conditional_shutdown(SIGABRT as i32, 1, always);
 }
 
-impl Drop for SignalDelay {
-    fn drop(&mut self) {
-        let _ = self
-            .0
-            .map(|blocked_before| blocked_before.thread_set_mask());
-    }
+/// The first process of a container gets no signal that it does not wait for or handle.
+pub fn ignores_fatal_signals() -> bool {
+    process::id() == 1
 }
 
 /// A thread that cleans up before a signal ends the process.
@@ -86,7 +81,17 @@ impl SignalWatch {
     }
 }
 
-pub fn die_of_closed_pipe() -> ! {
+/// Rust ignores SIGPIPE before `main` starts, so what huff inherited has to be read before that.
+#[cfg(target_os = "linux")]
+#[static_init::dynamic]
+static WAS_SIGPIPE_IGNORED: bool = is_ignored(SIGPIPE);
+
+/// Dies of SIGPIPE, unless huff was started with that ignored.
+pub fn heed_closed_pipe() {
+    #[cfg(target_os = "linux")]
+    if *WAS_SIGPIPE_IGNORED {
+        return;
+    }
     die_of(SIGPIPE)
 }
 
@@ -94,7 +99,9 @@ pub fn die_of_closed_pipe() -> ! {
 fn die_of(signal: Signal) -> ! {
     /// Shells show a death by signal as this plus its number.
     const KILLED: i32 = 128;
-    let _ = signal_hook::low_level::emulate_default_handler(signal as i32);
+    if !ignores_fatal_signals() {
+        let _ = signal_hook::low_level::emulate_default_handler(signal as i32);
+    }
     process::exit(KILLED + signal as i32)
 }
 

@@ -1,18 +1,21 @@
 //! The command line. Help, completions and the manual page come from here too.
 
-use std::ffi::OsString;
-use std::io::{IsTerminal, stdin};
+mod gzip;
+mod level;
+mod size;
+mod words;
+
 use std::path::{Path, PathBuf};
 
-use clap::error::ErrorKind;
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand};
 
 use super::files::input::Input;
-use super::files::output;
-use super::files::walk::{self, Wanted};
-use super::level::Level;
-use super::messages::{Status, Verbosity, printable};
-use super::size;
+use super::files::suffix::Suffix;
+use super::files::walk::{self, Found, Wanted};
+use super::messages::Verbosity;
+use gzip::GzipArgs;
+pub use level::Level;
+pub use words::{parse, usage_error};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,6 +29,8 @@ Examples:
 
 Exit status: 0 for success, 1 if any file failed, 2 for a usage error.";
 
+const FORCE_READING: &str = "Read compressed data from a terminal";
+
 /// A fast Huffman compressor
 ///
 /// With no command, huff takes gzip's flags: it compresses, or with -d
@@ -33,19 +38,28 @@ Exit status: 0 for success, 1 if any file failed, 2 for a usage error.";
 #[derive(Parser)]
 #[command(name = "huff", version, after_help = EXAMPLES)]
 #[command(args_conflicts_with_subcommands = true, args_override_self = true)]
+#[command(mut_arg("force", |arg| arg.help("Overwrite outputs, allow compressed data on a terminal, and let -dc copy other data")))]
 pub struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
     /// Decompress
-    #[arg(short, long)]
+    #[arg(short, long, alias = "uncompress")]
     decompress: bool,
     /// Verify, and write nothing
-    #[arg(short, long, conflicts_with = "output")]
+    #[arg(short, long, conflicts_with_all = ["output", "output_dir", "offset", "length", "salvage"])]
     test: bool,
+    /// Show the sizes in compressed files
+    #[arg(short, long, conflicts_with_all = ["output", "output_dir", "offset", "length", "salvage"])]
+    list: bool,
+    /// Print the licence
+    #[arg(short = 'L', long, hide_short_help = true)]
+    license: bool,
     #[command(flatten)]
     filter: CompressArgs,
     #[command(flatten)]
     limit: LimitArgs,
+    #[command(flatten)]
+    part: PartArgs,
 }
 
 #[derive(Subcommand)]
@@ -69,9 +83,12 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the manual page, in roff
     Man,
+    #[command(skip)]
+    License,
 }
 
 #[derive(Args)]
+#[command(mut_arg("force", |arg| arg.help("Overwrite outputs, and write compressed data to a terminal")))]
 pub struct CompressArgs {
     #[command(flatten)]
     pub level: Level,
@@ -79,12 +96,21 @@ pub struct CompressArgs {
     pub outputs: OutputArgs,
     #[command(flatten)]
     pub work: WorkArgs,
+    /// End a chunk once data has waited this many milliseconds, for live pipes
+    #[arg(long, value_name = "MS")]
+    pub flush_after: Option<u32>,
 }
 
 #[derive(Args)]
+#[command(mut_arg("force", |arg| arg.help("Overwrite outputs, and read compressed data from a terminal")))]
 pub struct DecompressArgs {
     #[command(flatten)]
     pub limit: LimitArgs,
+    #[command(flatten)]
+    pub part: PartArgs,
+    /// Whether `-f` also copies input that is not compressed, as in `zcat -f`.
+    #[arg(skip)]
+    pub is_like_gzip: bool,
     #[command(flatten)]
     pub outputs: OutputArgs,
     #[command(flatten)]
@@ -92,6 +118,7 @@ pub struct DecompressArgs {
 }
 
 #[derive(Args)]
+#[command(mut_arg("force", |arg| arg.help(FORCE_READING)))]
 pub struct TestArgs {
     #[command(flatten)]
     pub limit: LimitArgs,
@@ -100,6 +127,7 @@ pub struct TestArgs {
 }
 
 #[derive(Args)]
+#[command(mut_arg("force", |arg| arg.help(FORCE_READING)))]
 pub struct ListArgs {
     #[command(flatten)]
     pub inputs: InputArgs,
@@ -115,6 +143,9 @@ pub struct ExplainArgs {
     pub file: PathBuf,
     #[command(flatten)]
     pub level: Level,
+    /// Show every row of a long table at a terminal
+    #[arg(long)]
+    pub all: bool,
     /// Also draw the tree
     #[arg(long)]
     pub tree: bool,
@@ -137,15 +168,25 @@ pub struct InputArgs {
     /// Go into directories, without following symbolic links
     #[arg(short, long)]
     pub recursive: bool,
-    /// Overwrite outputs, and allow compressed data on a terminal
+    // Each command says what this means for it.
     #[arg(short, long)]
     pub force: bool,
+    /// The ending of compressed files' names, in place of .huf
+    #[arg(
+        short = 'S',
+        long,
+        value_name = "SUFFIX",
+        default_value = ".huf",
+        hide_default_value = true
+    )]
+    #[arg(allow_hyphen_values = true)]
+    pub suffix: Suffix,
 }
 
 impl InputArgs {
     /// The inputs, with the `wanted` files of each directory if `-r` was given.
-    pub fn paths(&self, wanted: Wanted) -> Vec<anyhow::Result<PathBuf>> {
-        walk::expand(&self.files, self.recursive.then_some(wanted))
+    pub fn paths(&self, wanted: Wanted) -> Vec<anyhow::Result<Found>> {
+        walk::expand(&self.files, self.recursive.then_some(wanted), &self.suffix)
     }
 
     /// Opens compressed data, which comes from a terminal only with `-f`.
@@ -164,14 +205,44 @@ pub struct OutputArgs {
     #[arg(short, long, value_name = "FILE", conflicts_with = "stdout")]
     pub output: Option<PathBuf>,
     /// Write to standard output
-    #[arg(short = 'c', long)]
+    #[arg(short = 'c', long, alias = "to-stdout")]
     pub stdout: bool,
+    /// Put the outputs in this directory, and with -r mirror the tree there
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["output", "stdout"])]
+    pub output_dir: Option<PathBuf>,
     /// Keep the inputs (the default)
     #[arg(short, long, overrides_with = "rm")]
     keep: bool,
     /// Remove each input once its output is safely on disk
     #[arg(long)]
     pub rm: bool,
+    /// Wait until each output is safely on disk, as --rm does
+    #[arg(long)]
+    pub synchronous: bool,
+    #[command(flatten)]
+    pub gzip: GzipArgs,
+}
+
+#[derive(Args)]
+pub struct PartArgs {
+    /// Write the contents from this byte on, such as 10G
+    #[arg(long, value_name = "SIZE", value_parser = size::parse)]
+    pub offset: Option<u64>,
+    /// Write at most this many bytes of the contents
+    #[arg(long, value_name = "SIZE", value_parser = size::parse)]
+    pub length: Option<u64>,
+    /// Go on past damage, with zeros for what is lost
+    #[arg(long, conflicts_with_all = ["offset", "length"])]
+    pub salvage: bool,
+    /// Write long runs of zeros out, rather than leave holes in a new file
+    #[arg(long)]
+    pub no_sparse: bool,
+}
+
+impl PartArgs {
+    pub fn is_range(&self) -> bool {
+        self.offset.is_some() || self.length.is_some()
+    }
 }
 
 #[derive(Args)]
@@ -182,8 +253,8 @@ pub struct LimitArgs {
 }
 
 impl LimitArgs {
-    pub fn apply(&self, options: huff::Options) -> huff::Options {
-        options.max_size(self.max_size.unwrap_or(u64::MAX))
+    pub fn max_size(&self) -> u64 {
+        self.max_size.unwrap_or(u64::MAX)
     }
 }
 
@@ -195,7 +266,7 @@ pub struct WorkArgs {
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
     threads: usize,
     /// Print only errors
-    #[arg(short, long, overrides_with = "verbose")]
+    #[arg(short, long, alias = "silent", overrides_with = "verbose")]
     quiet: bool,
     /// Print a line for each file, even if not at a terminal
     #[arg(short, long)]
@@ -216,81 +287,46 @@ impl WorkArgs {
     }
 }
 
-/// The command to run. Exits for help and for usage errors.
-pub fn parse() -> Command {
-    let mut words: Vec<OsString> = std::env::args_os().collect();
-    if words.len() <= 1 && stdin().is_terminal() {
-        words = vec!["huff".into(), "-h".into()];
-    }
-    let mut cli = parse_words(&words);
-    if let Some(word) = cli.stray_word() {
-        // Options may come before a command, as in `huff -v test x.huf`.
-        let mut before_operands = words[1..].iter().take_while(|&other| other != "--");
-        match before_operands.position(|other| other == word.as_os_str()) {
-            Some(index) if Cli::command().find_subcommand(word).is_some() => {
-                words[1..][..=index].rotate_right(1)
-            }
-            _ if cli.decompress || cli.test || cli.filter.outputs.stdout => {}
-            _ => usage_error(&format!(
-                "'{}' is neither a command nor a file",
-                printable(word)
-            )),
-        }
-        cli = parse_words(&words);
-    }
-    cli.into_command()
-}
-
-fn parse_words(words: &[OsString]) -> Cli {
-    Cli::try_parse_from(words).unwrap_or_else(|error| {
-        if error.use_stderr() {
-            error.exit();
-        }
-        // clap's own exit would not tell of help that could not be written.
-        let printed = error.print().map_err(output::stdout_error);
-        std::process::exit(Status::of(printed) as i32)
-    })
-}
-
-pub fn usage_error(message: &str) -> ! {
-    Cli::command()
-        .error(ErrorKind::ArgumentConflict, message)
-        .exit()
-}
-
 impl Cli {
-    /// A first operand that looks more like a command than like a file, and is no file.
-    fn stray_word(&self) -> Option<&Path> {
+    /// A first operand that looks like a command.
+    fn first_word(&self) -> Option<&Path> {
         let first = self.filter.work.inputs.files.first()?;
         let is_word = first
             .to_str()?
             .bytes()
             .all(|byte| byte.is_ascii_lowercase());
-        (is_word && first.symlink_metadata().is_err()).then_some(first)
+        is_word.then_some(first)
     }
 
     fn into_command(self) -> Command {
-        let CompressArgs {
-            level,
-            outputs,
-            work,
-        } = self.filter;
+        let Self {
+            filter,
+            limit,
+            part,
+            ..
+        } = self;
         match self.command {
             Some(command) => command,
+            None if self.license => Command::License,
+            None if self.list => Command::List(ListArgs {
+                inputs: filter.work.inputs,
+                json: false,
+            }),
             None if self.test => Command::Test(TestArgs {
-                limit: self.limit,
-                work,
+                limit,
+                work: filter.work,
             }),
             None if self.decompress => Command::Decompress(DecompressArgs {
-                limit: self.limit,
-                outputs,
-                work,
+                limit,
+                part,
+                is_like_gzip: true,
+                outputs: filter.outputs,
+                work: filter.work,
             }),
-            None => Command::Compress(CompressArgs {
-                level,
-                outputs,
-                work,
-            }),
+            None if part.is_range() || part.salvage => {
+                usage_error("--offset, --length and --salvage are for decompressing; add -d")
+            }
+            None => Command::Compress(filter),
         }
     }
 }

@@ -1,0 +1,40 @@
+//! Flags that are there only so that scripts written for gzip run, or are told why not.
+
+use clap::Args;
+
+use super::usage_error;
+
+#[derive(Args)]
+pub struct GzipArgs {
+    /// No effect: a .huf file holds no name or time
+    #[arg(short = 'n', long, hide_short_help = true)]
+    no_name: bool,
+    /// No effect: an output always gets the time of its input, and its name from it
+    #[arg(short = 'N', long, hide_short_help = true)]
+    name: bool,
+    #[arg(long, hide = true)]
+    rsyncable: bool,
+    #[arg(short, long, hide = true)]
+    ascii: bool,
+    #[arg(short = 'Z', long, hide = true)]
+    lzw: bool,
+    #[arg(short, long, hide = true)]
+    bits: Option<String>,
+}
+
+impl GzipArgs {
+    /// Exits if a flag was given that huff cannot honour.
+    pub fn refuse_the_impossible(&self) {
+        if self.rsyncable {
+            usage_error(
+                "--rsyncable is not supported: huff cuts chunks by size and checks their positions, so an insertion changes all output after it",
+            );
+        } else if self.ascii {
+            usage_error(
+                "--ascii is not supported: huff gives back every byte as it was, line ends included",
+            );
+        } else if self.lzw || self.bits.is_some() {
+            usage_error("--lzw and --bits are not supported: huff writes only its own format");
+        }
+    }
+}

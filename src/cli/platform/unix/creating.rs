@@ -1,0 +1,111 @@
+//! The system calls that make a file and give it its name.
+
+use std::fs::File;
+use std::io;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
+
+use nix::errno::Errno;
+use nix::fcntl::OFlag;
+
+/// Whether an error says "not here" or "not in this way", so that another way may work.
+/// File systems and sandboxes disagree on the number for that. A failing or full disk has none of these.
+pub fn is_unsupported(error: &io::Error) -> bool {
+    use Errno::*;
+    let refusals = [
+        ENOSYS,
+        Errno::ENOTSUP,
+        EOPNOTSUPP,
+        EINVAL,
+        EPERM,
+        EACCES,
+        EROFS,
+        EXDEV,
+        EBUSY,
+        EMLINK,
+    ];
+    error.kind() == io::ErrorKind::Unsupported
+        || error
+            .raw_os_error()
+            .is_some_and(|code| refusals.contains(&Errno::from_raw(code)))
+}
+
+pub fn create_new(path: &Path, mode: u32) -> io::Result<File> {
+    File::options()
+        .read(true)
+        .write(true)
+        .create_new(true)
+        .mode(mode)
+        .open(path)
+}
+
+/// Opens a file for writing, but not through a symbolic link, and without waiting for a FIFO's reader.
+pub fn open_existing(path: &Path) -> io::Result<File> {
+    let flags = OFlag::O_NOFOLLOW | OFlag::O_NONBLOCK;
+    File::options()
+        .write(true)
+        .custom_flags(flags.bits())
+        .open(path)
+}
+
+pub use unnamed::*;
+
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, RenameFlags, linkat, renameat_with};
+    use rustix::io::Errno;
+
+    use super::{File, OFlag, OpenOptionsExt, Path, io};
+
+    /// A file that vanishes with the process, however that ends, unless it is linked first.
+    pub fn create_unnamed(directory: &Path, mode: u32) -> io::Result<File> {
+        let flags = OFlag::O_TMPFILE.bits();
+        File::options()
+            .read(true)
+            .write(true)
+            .custom_flags(flags)
+            .mode(mode)
+            .open(directory)
+    }
+
+    /// Never replaces anything.
+    pub fn link_unnamed(file: &File, path: &Path) -> io::Result<()> {
+        let by_proc = format!("/proc/self/fd/{}", file.as_raw_fd());
+        let linked = match linkat(CWD, by_proc, CWD, path, AtFlags::SYMLINK_FOLLOW) {
+            // Without /proc there is this way, which older kernels allow only to root.
+            Err(Errno::NOENT) => linkat(file, "", CWD, path, AtFlags::EMPTY_PATH),
+            linked => linked,
+        };
+        linked.map_err(|error| {
+            if error == Errno::NOENT {
+                Errno::NOTSUP
+            } else {
+                error
+            }
+            .into()
+        })
+    }
+
+    pub fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
+        Ok(renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE)?)
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod unnamed {
+    use super::{File, Path, io};
+
+    pub fn create_unnamed(_: &Path, _: u32) -> io::Result<File> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    pub fn link_unnamed(_: &File, _: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    pub fn rename_unless_taken(_: &Path, _: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}

@@ -1,0 +1,46 @@
+//! The part of the input that a search can see.
+
+use std::io::Read;
+
+use crate::bytes::{read_fully, scratch};
+use crate::error::Error;
+use crate::format::MAX_CHUNK_SIZE;
+
+/// The longest chunk, and the headers on both sides of it.
+pub const REACH: usize = MAX_CHUNK_SIZE + (4 << 10);
+
+pub struct Window<R> {
+    reader: R,
+    buffer: Vec<u8>,
+    /// The offset in the input of `buffer[0]`, and the bytes that it holds.
+    start: u64,
+    len: usize,
+    has_ended: bool,
+}
+
+impl<R: Read> Window<R> {
+    pub fn new(reader: R) -> Self {
+        Self {
+            reader,
+            buffer: Vec::new(),
+            start: 0,
+            len: 0,
+            has_ended: false,
+        }
+    }
+
+    /// The input from `offset` on: [`REACH`] bytes, or fewer if that is all. Offsets
+    /// must not go back, or past what the last call returned.
+    pub fn at(&mut self, offset: u64) -> Result<&[u8], Error> {
+        let mut passed = (offset - self.start) as usize;
+        if self.len - passed < REACH && !self.has_ended {
+            self.buffer.copy_within(passed..self.len, 0);
+            (self.start, self.len, passed) = (offset, self.len - passed, 0);
+            let room = &mut scratch(&mut self.buffer, 2 * REACH)[self.len..];
+            let len = read_fully(&mut self.reader, room).map_err(Error::Read)?;
+            self.has_ended = len < room.len();
+            self.len += len;
+        }
+        Ok(&self.buffer[passed..self.len.min(passed + REACH)])
+    }
+}

@@ -1,0 +1,131 @@
+//! Ranges, salvage and live pipes.
+
+use std::io::{BufRead, BufReader, Write};
+
+use crate::data;
+use crate::sandbox::{Finished, LARGE, Sandbox, can, packed};
+
+#[test]
+fn a_range_comes_from_a_file_or_a_pipe() {
+    let (sandbox, data) = (Sandbox::new(), data::text(4 * LARGE));
+    sandbox.write(
+        "x.huf",
+        [packed(&data[..LARGE]), packed(&data[LARGE..])].concat(),
+    );
+    let end = data.len();
+    for (flags, range) in [
+        ("--length 5", 0..5),
+        ("--offset 1M --length 2M", 1 << 20..3 << 20),
+        ("--offset 4799990", end - 10..end),
+        ("--offset 4799990 --length 1T", end - 10..end),
+        ("--offset 1G", 0..0),
+        ("--offset 3 --length 0", 0..0),
+        (
+            "--offset 3M --length 1K --max-size 1K",
+            3 << 20..(3 << 20) + 1024,
+        ),
+    ] {
+        for script in ["huff d -c x.huf", "huff -d < <(cat x.huf)"] {
+            assert!(
+                sandbox.ok(&format!("{script} {flags}")) == data[range.clone()],
+                "{script} {flags}"
+            );
+        }
+    }
+    assert_eq!(sandbox.ok("huff d --rm --length 3 x.huf; cat x"), data[..3]);
+    assert_eq!(sandbox.names(), ["x", "x.huf"]);
+    for script in [
+        "huff -d --offset 4M < cut",
+        "huff -d --offset 4M < <(cat cut)",
+    ] {
+        sandbox
+            .run(&format!("head -c 100000 x.huf > cut; {script}"))
+            .fails(&["cut short", "byte 100000,"]);
+    }
+}
+
+/// The commands are taken from the manual, with this machine for each host.
+#[test]
+fn the_manuals_recipe_spreads_a_file_over_hosts() {
+    let (sandbox, data) = (Sandbox::new(), data::mixed(3 * LARGE));
+    if can(
+        "run GNU parallel",
+        sandbox
+            .run("parallel --version | grep GNU")
+            .0
+            .status
+            .success(),
+    ) {
+        let manual = include_str!("../../docs/usage.md");
+        let recipe = manual
+            .split("```sh\n")
+            .find(|block| block.contains("--pipepart"))
+            .unwrap();
+        let recipe = recipe
+            .split("```")
+            .next()
+            .unwrap()
+            .replace("host1,host2", ":")
+            .replace("<< 30", "<< 20");
+        sandbox.write("big", &data);
+        sandbox.ok(&format!("export PARALLEL_HOME=$PWD; {recipe}"));
+        assert!(sandbox.read("big.copy") == data);
+        assert!(
+            String::from_utf8(sandbox.ok("huff list --json big.huf"))
+                .unwrap()
+                .contains("\"streams\": 4")
+        );
+    }
+}
+
+#[test]
+fn salvage_lists_the_loss_keeps_both_files_and_fails() {
+    let (sandbox, data) = (Sandbox::new(), data::text(4 * LARGE));
+    let mut file = packed(&data);
+    sandbox.write("x.huf", &file);
+    assert!(sandbox.ok("huff d --salvage --rm x.huf; cat x; rm x") == data);
+
+    let middle = file.len() / 2;
+    file[middle] ^= 1;
+    sandbox.write("x.huf", &file);
+    sandbox.run("huff d x.huf").fails(&["damaged", "--salvage"]);
+    let finished = sandbox.run("huff d --salvage --rm x.huf");
+    assert_eq!(
+        (finished.0.status.code(), sandbox.names().len()),
+        (Some(1), 2)
+    );
+    let message = finished.stderr();
+    let words: Vec<_> = message
+        .split("lost bytes ")
+        .nth(1)
+        .unwrap()
+        .split(' ')
+        .collect();
+    let [first, last] = [words[0], words[2]].map(|number| number.parse::<usize>().unwrap());
+    let mut expected = data.clone();
+    expected[first..=last].fill(0);
+    assert!(sandbox.read("x") == expected && last - first < LARGE);
+
+    sandbox
+        .run("echo plain > y.huf; huff d --salvage y.huf")
+        .fails(&["not a huff stream"]);
+    assert!(!sandbox.path("y").exists());
+}
+
+#[test]
+fn each_line_of_a_live_pipe_comes_through() {
+    let sandbox = Sandbox::new();
+    let mut child = sandbox
+        .shell("huff --flush-after 20 | huff -d")
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    for line in ["one", "two", "three"] {
+        writeln!(child.stdin.as_mut().unwrap(), "{line}").unwrap();
+        assert_eq!(lines.next().unwrap().unwrap(), line);
+    }
+    Finished::of(child).succeeds();
+
+    sandbox.write("a", data::mixed(3 * LARGE));
+    sandbox.ok("cat a | huff --flush-after 0 | huff -d | cmp - a");
+}

@@ -1,0 +1,185 @@
+//! Every intact chunk comes back at its true offset, whatever happened to the others.
+
+use std::io::Write;
+use std::ops::Range;
+
+use fastrand::Rng;
+use huff::unstable::{Loss, salvage};
+use huff::{Encoder, Error};
+
+use crate::handmade::{FILL, REST, block, varint};
+use crate::reference::{MAGIC, MAX_CHUNK};
+use crate::{CHUNK, data, golden, one_thread, pack, unpack};
+
+fn salvaged(file: &[u8]) -> (Vec<u8>, Vec<Loss>) {
+    let (mut out, mut losses) = (Vec::new(), Vec::new());
+    salvage(file, &mut out, &one_thread(), |loss| losses.push(loss)).unwrap();
+    (out, losses)
+}
+
+/// A chunk's place in the file and in the contents.
+struct Piece {
+    file: Range<usize>,
+    contents: Range<usize>,
+}
+
+fn pack_in_pieces(data: &[u8], lens: &[usize]) -> (Vec<u8>, Vec<Piece>) {
+    let (mut encoder, mut pieces, mut start) =
+        (Encoder::new(Vec::new(), &one_thread()), Vec::new(), 0);
+    for len in lens {
+        let offset = encoder.get_ref().len().max(MAGIC.len());
+        encoder
+            .write_all(&data[start..start + len])
+            .and_then(|()| encoder.flush())
+            .unwrap();
+        pieces.push(Piece {
+            file: offset..encoder.get_ref().len(),
+            contents: start..start + len,
+        });
+        start += len;
+    }
+    encoder.write_all(&data[start..]).unwrap();
+    (encoder.finish().unwrap(), pieces)
+}
+
+#[test]
+fn only_the_damaged_chunks_are_lost() {
+    let mut rng = Rng::with_seed(1);
+    let data = data::mixed(6 * CHUNK + 500);
+    for lens in [[CHUNK; 6], [100, 70_000, 1, CHUNK, 3000, CHUNK - 5]] {
+        let data = &data[..lens.iter().sum::<usize>() + 500];
+        let (file, pieces) = pack_in_pieces(data, &lens);
+        for round in 0..60 {
+            let first = rng.usize(..5);
+            let last = if round % 6 == 5 { first + 1 } else { first };
+            let (mut damaged, Range { start, end }) = (file.clone(), pieces[first].file.clone());
+            match round % 6 {
+                0 => damaged[rng.usize(start..start + 8)] ^= 1 << rng.u32(..8),
+                1 => damaged[rng.usize(start..end)] ^= 1 << rng.u32(..8),
+                2 => drop(damaged.drain(start..end)),
+                3 => drop(damaged.remove(rng.usize(start..end - 1))),
+                4 => rng.fill(&mut damaged[start..end]),
+                _ => damaged[start + 2..end + 5].fill(0),
+            }
+            if unpack(&damaged).is_ok() {
+                continue;
+            }
+            let lost = pieces[first].contents.start..pieces[last].contents.end;
+            let (out, losses) = salvaged(&damaged);
+            let (offset, len) = (start as u64, Some(lost.len() as u64));
+            assert_eq!(
+                losses,
+                [Loss {
+                    offset,
+                    start: lost.start as u64,
+                    len
+                }],
+                "round {round}"
+            );
+            assert!(out == [&data[..lost.start], &vec![0; lost.len()], &data[lost.end..]].concat());
+        }
+    }
+}
+
+#[test]
+fn a_damaged_magic_number_loses_nothing() {
+    let data = data::text(2 * CHUNK + 5);
+    let one = pack(&data);
+    for offset in [0, 3, one.len() + 1] {
+        let mut file = one.repeat(2);
+        file[offset] ^= 0x40;
+        let (out, losses) = salvaged(&file);
+        assert!(
+            out == data.repeat(2) && matches!(losses[..], [Loss { len: Some(0), .. }]),
+            "{losses:?}"
+        );
+    }
+}
+
+#[test]
+fn the_lost_end_of_a_stream_is_known_only_from_its_header() {
+    let data = data::text(CHUNK + 5000);
+    let (one, start) = (pack(&data), CHUNK as u64);
+    let mut file = one.repeat(2);
+    file[one.len() - 10] ^= 1;
+    let (out, losses) = salvaged(&file);
+    assert!(matches!(
+        losses[..],
+        [Loss {
+            len: Some(5000),
+            ..
+        }]
+    ));
+    assert!(out == [&data[..CHUNK], &[0; 5000], &data].concat());
+
+    let cut = &one[..one.len() - 10];
+    for (file, after) in [(cut.to_vec(), &[][..]), ([cut, &one].concat(), &data)] {
+        let (out, losses) = salvaged(&file);
+        assert!(
+            matches!(losses[..], [loss] if loss.start == start && loss.len.is_none()),
+            "{losses:?}"
+        );
+        assert!(out == [&data[..CHUNK], after].concat());
+    }
+}
+
+#[test]
+fn a_compressed_file_inside_a_damaged_chunk_is_not_taken_for_a_stream() {
+    let mut data = data::noise(3 * CHUNK);
+    let inner = [pack(&data::noise(3000)), vec![0; 8]].concat();
+    data[CHUNK + 1000..][..inner.len()].copy_from_slice(&inner);
+    let (mut file, pieces) = pack_in_pieces(&data, &[CHUNK; 2]);
+    file[pieces[1].file.start..][..8].fill(0xFF);
+    data[CHUNK..2 * CHUNK].fill(0);
+    assert!(salvaged(&file).0 == data);
+}
+
+#[test]
+fn whole_files_of_every_format_come_back_without_a_loss() {
+    for golden in golden::all() {
+        assert!(
+            salvaged(&golden.file) == (unpack(&golden.file).unwrap(), vec![]),
+            "{}",
+            golden.name
+        );
+    }
+}
+
+/// If the search were not linear, this would not finish.
+#[test]
+fn floods_of_false_chunks_are_passed_over() {
+    let data = data::noise(3 * CHUNK + 1);
+    let (file, pieces) = pack_in_pieces(&data, &[CHUNK]);
+    let false_chunk = |payload_size| {
+        [
+            varint(2 * MAX_CHUNK),
+            varint(payload_size),
+            vec![1; 4],
+            block(FILL, REST, &[0]),
+        ]
+        .concat()
+    };
+    for flood in [
+        false_chunk(2).repeat(400_000),
+        false_chunk(CHUNK).repeat(400_000),
+        data::noise(5_000_000),
+    ] {
+        let (before, after) = file.split_at(pieces[0].file.end);
+        let (out, losses) = salvaged(&[before, &flood, after].concat());
+        assert!(
+            losses.len() == 1 && out.len() == data.len() && out[2 * CHUNK..] == data[2 * CHUNK..]
+        );
+    }
+}
+
+#[test]
+fn the_zeros_count_towards_the_maximum_size() {
+    let (mut file, pieces) = pack_in_pieces(&vec![1; 9 * CHUNK], &[CHUNK; 8]);
+    file.drain(pieces[1].file.start..pieces[7].file.start);
+    let (options, mut out) = (one_thread().max_size(3 * CHUNK as u64), Vec::new());
+    assert!(matches!(
+        salvage(&file[..], &mut out, &options, drop),
+        Err(Error::TooLarge { .. })
+    ));
+    assert_eq!(out.len(), CHUNK);
+}

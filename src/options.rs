@@ -38,12 +38,12 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Level 1 is pure Huffman coding, and the fastest. Levels 2 to 9 also search
-    /// for repeats, with growing effort. Any other number means the nearest
-    /// level. Decompression needs none.
+    /// Level 0 is Huffman coding of the bytes as they are. Level 1 first looks for
+    /// arrays of numbers and for tables. Levels 2 to 9 also search for repeats, with
+    /// growing effort. A higher number means 9. Decompression needs no level.
     pub fn level(self, level: u32) -> Self {
         Self {
-            level: level.clamp(1, 9) as u8,
+            level: level.min(9) as u8,
             ..self
         }
     }

@@ -2,6 +2,7 @@
 
 use crate::bytes::{put_varint, take_varint};
 use crate::error::Defect;
+use crate::format::Version;
 
 /// The kind is the low bits of one varint, and the length is the rest.
 const KIND_BITS: usize = 4;
@@ -23,6 +24,10 @@ pub enum Kind {
     Planes,
     /// Copies of earlier bytes, and the literal bytes between them.
     Repeats,
+    /// One byte, a bitmap of where it is not, and the other bytes.
+    Mask,
+    /// Numbers, as their differences from a prediction.
+    Numbers,
 }
 
 /// The models from the lowest up. A block's lists hold only blocks of lower models.
@@ -31,6 +36,7 @@ pub enum Model {
     Plain,
     Repeats,
     Planes,
+    Numbers,
 }
 
 /// What is known of a kind, apart from how to code it.
@@ -61,11 +67,18 @@ const KINDS: &[Row] = &[
     row(Kind::English,    Model::Plain,   "english",    "Huffman, built-in tree"),
     row(Kind::Planes,     Model::Planes,  "planes",     "planes"),
     row(Kind::Repeats,    Model::Repeats, "repeats",    "repeats"),
+    row(Kind::Mask,       Model::Plain,   "mask",       "one byte with exceptions"),
+    row(Kind::Numbers,    Model::Numbers, "numbers",    "numbers"),
 ];
 
 impl Kind {
     pub fn row(self) -> &'static Row {
         &KINDS[self as usize]
+    }
+
+    /// The first version of the format that has it.
+    pub fn version(self) -> Version {
+        if self <= Self::Repeats { Version::One } else { Version::Two }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::block::Kind;
-use super::planes;
+use super::{numbers, planes};
 
 /// A block's kind and its main parameters. It displays as a few words for people.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,6 +17,7 @@ pub enum Layout {
     /// The kind says it all.
     None,
     Planes(planes::Layout),
+    Numbers(numbers::Shape),
 }
 
 impl Coding {
@@ -25,19 +26,20 @@ impl Coding {
         self.kind.row().name
     }
 
-    /// The bytes in an element, for planes.
+    /// The bytes in an element, for planes and numbers.
     pub fn width(self) -> Option<usize> {
         match self.layout {
             Layout::None => None,
             Layout::Planes(layout) => Some(layout.width()),
+            Layout::Numbers(shape) => Some(shape.layout.width),
         }
     }
 
     /// The name of the transform, for planes.
     pub fn transform(self) -> Option<&'static str> {
         match self.layout {
-            Layout::None => None,
             Layout::Planes(layout) => Some(layout.transform.name()),
+            _ => None,
         }
     }
 }
@@ -47,6 +49,7 @@ impl fmt::Display for Coding {
         match self.layout {
             Layout::None => f.write_str(self.kind.row().description),
             Layout::Planes(layout) => layout.fmt(f),
+            Layout::Numbers(shape) => shape.fmt(f),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::block::{Header, Kind, Model, read_header};
 use super::coding::{Coding, Layout};
-use super::{plain, planes, repeats};
+use super::{numbers, plain, planes, repeats};
 use crate::bytes::{Buffers, aligned_scratch, take};
 use crate::error::Defect;
 use crate::format::Version;
@@ -21,7 +21,7 @@ pub struct BlockDecoder {
     pub(super) cpu: Cpu,
     pub(super) pivot: pivot::Decoder,
     buffers: Buffers,
-    pub(super) version: Version,
+    version: Version,
     /// The blocks that are being decoded, outermost first.
     open: Vec<Kind>,
 }
@@ -106,7 +106,7 @@ impl BlockDecoder {
         while start < list.len() {
             let unread = input.len();
             let Header { kind, len } = read_header(input, list.len() - start)?;
-            self.check_nesting(kind)?;
+            self.check_place(kind)?;
             self.open.push(kind);
             let layout = self.body(kind, input, &mut list[..start + len], start);
             self.open.pop();
@@ -123,11 +123,19 @@ impl BlockDecoder {
         Ok(())
     }
 
-    fn check_nesting(&self, kind: Kind) -> Result<(), Defect> {
-        if !self.open.is_empty() && kind.row().model != Model::Plain {
-            return Err(Defect::Nested);
+    fn check_place(&self, kind: Kind) -> Result<(), Defect> {
+        if kind.version() > self.version {
+            return Err(Defect::UnknownKind(kind as u8));
         }
-        Ok(())
+        let Some(outer) = self.open.last().map(|outer| outer.row()) else {
+            return Ok(());
+        };
+        let masks = || self.open.iter().filter(|&&open| open == Kind::Mask).count();
+        let is_allowed = match kind.row().model {
+            Model::Plain => kind != Kind::Mask || masks() < plain::mask::DEEPEST,
+            model => model < outer.model && self.version >= Version::Two,
+        };
+        is_allowed.then_some(()).ok_or(Defect::Nested { inner: kind.row().name, outer: outer.name })
     }
 
     /// Fills `list` from `start` on. It is the list up to the end of the block.
@@ -145,6 +153,8 @@ impl BlockDecoder {
             Kind::Sequential => plain::decode::sequential(input, out)?,
             Kind::Pivoted => plain::decode::pivoted(&mut self.pivot, input, out)?,
             Kind::English => plain::decode::english(input, out)?,
+            Kind::Mask => plain::mask::decode(self, input, out)?,
+            Kind::Numbers => return numbers::decode(self, input, out).map(Layout::Numbers),
             Kind::Repeats => repeats::decode(self, input, list, start)?,
             Kind::Planes => return planes::decode(self, input, out).map(Layout::Planes),
         }

@@ -12,6 +12,9 @@ const LANES: usize = 8;
 /// From this share on, the most frequent symbol has a code of one bit.
 const DOMINANT: f32 = 0.4;
 
+/// From this share on, it is masked instead.
+const MASKED: f32 = 0.8;
+
 #[derive(Clone, Copy)]
 pub struct Estimate {
     /// The bits of the codes, for the bytes that were counted.
@@ -40,6 +43,8 @@ impl Estimate {
         let (total, top, sum) = (total as f32, top as f32, sums.iter().sum::<f32>());
         let bits = match symbols {
             ..=1 => 0.0,
+            // A mask gets close to the entropy.
+            _ if top >= MASKED * total => 1.05 * (times_log(total) - sum).max(0.0),
             // Entropy would promise less than a whole bit, which no code can be.
             _ if top >= DOMINANT * total => total + times_log(total - top) - (sum - times_log(top)),
             _ => times_log(total) - sum,
@@ -71,10 +76,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_code_is_never_less_than_a_bit() {
+    fn only_a_mask_gets_below_a_bit() {
         let bits = |data: &[u8]| Estimate::of(&Counts::of(data)).bits.round();
         assert_eq!(bits(b"aaaaaaaa"), 0.0);
-        assert_eq!(bits(b"aaaaaaab"), 8.0);
+        assert_eq!(bits(b"aaaaaabb"), 8.0);
+        assert_eq!(bits(b"aaaaaaab"), 5.0);
         assert_eq!(bits(b"abcdabcd"), 16.0);
     }
 }

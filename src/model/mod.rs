@@ -14,9 +14,13 @@ mod coding;
 mod decode;
 mod encode;
 mod estimate;
+mod numbers;
+mod pattern;
 mod plain;
 mod planes;
+mod regions;
 mod repeats;
+mod sample;
 
 pub use coding::Coding;
 pub use decode::BlockDecoder;

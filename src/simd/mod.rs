@@ -13,12 +13,14 @@ mod emulated;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod prefetch;
+mod search;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 use fearless_simd::{Level, prelude::*, u8x16, u8x32, u8x64, u16x16};
 
 pub use prefetch::{Need, prefetch, prefetch_all};
+pub use search::for_each_match;
 
 /// Bytes in a vector.
 pub const VECTOR: usize = 32;

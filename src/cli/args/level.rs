@@ -1,10 +1,10 @@
-//! The flags `-1` to `-9`, of which the last one given counts, and `HUFF_LEVEL`.
+//! The flags `-0` to `-9`, of which the last one given counts, and `HUFF_LEVEL`.
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 use crate::cli::messages::{Verbosity, printable};
 
-const FLAGS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+const FLAGS: [&str; 10] = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9"];
 const VARIABLE: &str = "HUFF_LEVEL";
 const DEFAULT: u32 = 1;
 const HIGHEST: u32 = 9;
@@ -43,13 +43,14 @@ pub fn parse(digits: &str) -> Option<u32> {
 
 impl Args for Level {
     fn augment_args(command: Command) -> Command {
-        command.args(('1'..='9').zip(FLAGS).map(|(digit, id)| {
+        command.args(('0'..='9').zip(FLAGS).map(|(digit, id)| {
             let flag = Arg::new(id)
                 .short(digit)
                 .action(ArgAction::SetTrue)
                 .overrides_with_all(FLAGS);
             match digit {
-                '1' => flag.long("fast").help("Pure Huffman coding (the default)"),
+                '0' => flag.help("Only Huffman coding, of the bytes as they are"),
+                '1' => flag.long("fast").help("Also find numbers and tables (the default)"),
                 '9' => flag
                     .long("best")
                     .help("-2 to -9 also search for repeats, with growing effort"),

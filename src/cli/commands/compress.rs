@@ -43,7 +43,7 @@ impl Conversion for Compress<'_> {
 
     fn convert(&self, progress: &Progress, output: &mut Output) -> Result<Verdict> {
         let options = progress.metering(&self.args.work.options().level(self.level));
-        let gives_advice = self.level == 1 && self.args.work.verbosity() == Verbosity::Verbose;
+        let gives_advice = self.level <= 1 && self.args.work.verbosity() == Verbosity::Verbose;
         let mut reader = Sampled::new(progress.reader(), progress.input, gives_advice);
         let writer = progress.writer(output);
         match self.args.flush_after {

@@ -7,13 +7,14 @@
 //!   so there is no second number for a damaged file to contradict.
 
 use super::flat;
+use super::fork::count_ones;
 use super::merge::{Child, merge};
 use super::plan::{Part, Plan};
 use super::{GROUP, RUN, room_for};
 use crate::bytes::{self, LINE, aligned_scratch, scratch};
 use crate::error::Defect;
 use crate::huffman::tree::Leaf;
-use crate::simd::{Cpu, dispatch};
+use crate::simd::Cpu;
 
 /// Holds the buffers, so that they serve many blocks.
 pub struct Decoder {
@@ -128,7 +129,7 @@ impl<'input> Walk<'_, 'input> {
             } => {
                 let [left, right] = self.plan.children(index);
                 let bitmap = self.take_bits(len)?;
-                let rights = dispatch!(self.cpu, count_ones(bitmap));
+                let rights = count_ones(self.cpu, bitmap);
                 let lefts = len - rights;
                 let right_start = if matches!(left, Part::Leaf(_)) {
                     0
@@ -184,23 +185,10 @@ fn child(part: Part, decoded: &[u8]) -> Child<'_> {
 }
 
 /// `bits`, or a longer copy in `padded` if they are fewer than `len` bytes.
-fn at_least<'a>(len: usize, bits: &'a [u8], padded: &'a mut Vec<u8>) -> &'a [u8] {
+pub fn at_least<'a>(len: usize, bits: &'a [u8], padded: &'a mut Vec<u8>) -> &'a [u8] {
     if bits.len() >= len {
         return bits;
     }
     scratch(padded, len)[..bits.len()].copy_from_slice(bits);
     padded
-}
-
-#[inline(always)]
-fn count_ones(bitmap: &[u8]) -> usize {
-    let (words, rest) = bitmap.as_chunks();
-    let mut ones = 0;
-    for &word in words {
-        ones += u64::from_le_bytes(word).count_ones() as usize;
-    }
-    for byte in rest {
-        ones += byte.count_ones() as usize;
-    }
-    ones
 }

@@ -15,7 +15,9 @@
 mod decode;
 mod encode;
 mod flat;
+pub mod fork;
 mod merge;
+pub mod packing;
 mod partition;
 mod plan;
 mod rank;

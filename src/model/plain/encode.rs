@@ -1,7 +1,8 @@
 //! Writes the plain blocks, which code bytes one by one.
 
 use super::split::{self, Span};
-use super::{alphabet, english, sparse};
+use super::{alphabet, english, mask};
+use crate::bytes::Buffers;
 use crate::huffman::bits::BitWriter;
 use crate::huffman::sequential::Codes;
 use crate::huffman::tree::{Leaf, Tree, coded_bits};
@@ -22,21 +23,34 @@ const WORTHWHILE: f32 = 0.99;
 const MISLEADING: f32 = 1.08;
 
 pub struct PlainEncoder {
-    cpu: Cpu,
+    pub(super) cpu: Cpu,
     pivot: pivot::Encoder,
+    pub(super) buffers: Buffers,
+    /// How many more masks may be put inside each other.
+    pub(super) masks_left: usize,
 }
 
 impl PlainEncoder {
-    pub fn new(cpu: Cpu) -> Self {
+    /// Level 0 is the textbook algorithm, and so has no masks.
+    pub fn new(cpu: Cpu, level: u8) -> Self {
         Self {
             cpu,
             pivot: pivot::Encoder::new(cpu),
+            buffers: Buffers::default(),
+            masks_left: if level == 0 { 0 } else { mask::DEEPEST },
         }
     }
 
     /// Appends a whole list of blocks for `data`.
     pub fn encode_list(&mut self, data: &[u8], out: &mut Vec<u8>) {
         self.encode(data, data.len(), out);
+    }
+
+    /// Like [`Self::encode_list`], but faster, for data that is known to be alike throughout.
+    pub fn encode_uniform_list(&mut self, data: &[u8], out: &mut Vec<u8>) {
+        if !data.is_empty() {
+            self.encode_span(data, Span::sampled(self.cpu, data), Extent::Rest, out);
+        }
     }
 
     /// Appends blocks for `data`, which starts `remaining` bytes before the end of its list.
@@ -52,10 +66,11 @@ impl PlainEncoder {
         if span.bits() > WORTHWHILE * 8.0 * data.len() as f32 && data.len() > LONGEST_ENGLISH {
             return write_stored(data, extent, out);
         }
-        if sparse::background(&span.counts)
-            .is_some_and(|background| sparse::encode(data, background, extent, out))
-        {
-            return;
+        if self.masks_left > 0 && let Some(usual) = mask::usual_byte(&span.counts, data.len()) {
+            return mask::encode(self, data, usual, extent, out);
+        } else if span.estimate.symbols == 1 && data.iter().fold(true, |is_same, &byte| is_same & (byte == data[0])) {
+            write_header(Kind::Fill, extent, out);
+            return out.push(data[0]);
         }
         let english_bits = (data.len() <= LONGEST_ENGLISH)
             .then(|| dispatch!(self.cpu, english::coded_bits(&span.counts)));
@@ -71,7 +86,7 @@ impl PlainEncoder {
             ..SHORTEST_PIVOTED => Tree::build(span.counts.present()).map(|tree| tree.leaves()),
             _ => pivot::shape::choose(&span.counts),
         };
-        // A single symbol is sparse, so there is always a tree.
+        // A single symbol was a fill, so there is always a tree.
         let Some(leaves) = leaves else {
             return write_stored(data, extent, out);
         };

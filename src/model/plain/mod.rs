@@ -1,10 +1,10 @@
-//! Plain blocks: stored, filled with one byte, or Huffman-coded.
+//! Plain blocks: stored, filled with one byte, masked, or Huffman-coded.
 
 mod alphabet;
 pub mod decode;
 mod encode;
 mod english;
-mod sparse;
+pub mod mask;
 mod split;
 
 pub use encode::PlainEncoder;

@@ -5,17 +5,15 @@
 
 use crate::huffman::frequency::Counts;
 use crate::model::estimate::Estimate;
+use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};
 
 /// Trees change only at multiples of this.
 const SEGMENT: usize = 16 << 10;
 
-/// Up to this length, counting everything costs little.
-const LONGEST_UNSAMPLED: usize = 2 * SEGMENT;
-
-/// The sample is the first 32 bytes of every `STRIDE`. The stride is no
-/// power of two, so that it does not keep step with records.
-const STRIDE: usize = 208;
+/// The sample is about this long, or else one row in `WIDEST_SPACING`.
+const SHORTEST_SAMPLE: usize = 10 << 10;
+const WIDEST_SPACING: usize = 7;
 
 /// A new tree takes time in both directions, so it must save this many bits
 /// beyond its header, and this many more for each leaf.
@@ -45,6 +43,12 @@ impl Span {
         dispatch!(cpu, Self::new(data.len(), counts))
     }
 
+    pub fn sampled(cpu: Cpu, data: &[u8]) -> Self {
+        let spacing = (data.len() / (SHORTEST_SAMPLE / 3)).min(3 * WIDEST_SPACING);
+        let counts = if spacing < 2 { Counts::of(data) } else { sample(data, spacing) };
+        dispatch!(cpu, Self::new(data.len(), counts))
+    }
+
     pub fn is_exact(&self) -> bool {
         self.estimate.total == self.len as f32
     }
@@ -57,11 +61,12 @@ impl Span {
 /// Cuts `data` into spans: each segment joins the span before it, unless it is cheaper alone.
 pub fn spans(cpu: Cpu, data: &[u8]) -> Vec<Span> {
     let mut spans: Vec<Span> = Vec::new();
+    let spacing = WIDEST_SPACING.min(data.len() / SHORTEST_SAMPLE);
     for segment in data.chunks(SEGMENT) {
-        let counts = if data.len() <= LONGEST_UNSAMPLED || segment.len() < STRIDE {
+        let counts = if spacing < 2 || segment.len() < SEGMENT / 8 {
             Counts::of(segment)
         } else {
-            sample(segment)
+            sample(segment, spacing)
         };
         dispatch!(cpu, extend(&mut spans, Span::new(segment.len(), counts)));
     }
@@ -83,12 +88,7 @@ fn extend(spans: &mut Vec<Span>, next: Span) {
     spans.push(next);
 }
 
-fn sample(segment: &[u8]) -> Counts {
-    Counts::of_rows(
-        segment
-            .as_chunks::<STRIDE>()
-            .0
-            .iter()
-            .filter_map(|stride| stride.first_chunk()),
-    )
+fn sample(segment: &[u8], spacing: usize) -> Counts {
+    let rows = segment.as_chunks().0;
+    Counts::of_rows(places(rows.len() / spacing, rows.len()).map(|place| &rows[place]))
 }

@@ -28,12 +28,6 @@ impl Transform {
             Self::StereoDelta => "stereo delta",
         }
     }
-
-    /// How many elements back the one to subtract is, for the differences.
-    #[inline(always)]
-    pub fn lag(self) -> usize {
-        if self == Self::StereoDelta { 2 } else { 1 }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

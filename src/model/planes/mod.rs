@@ -1,13 +1,12 @@
-//! Arrays of numbers. The high bytes of weights or samples are much alike and
-//! the low ones are not, so each byte position gets a *plane* with its own trees.
+//! Numbers that do not follow from their neighbours, such as weights. Their high
+//! bytes are much alike and their low ones are not, so each byte position gets a
+//! list of its own, which is called a *plane*.
 
-mod body;
-mod detect;
+mod decode;
+mod encode;
 mod layout;
-mod period;
-mod scalar;
-mod vector;
+mod transpose;
 
-pub use body::{decode, encode};
-pub use detect::{Region, find};
+pub use decode::decode;
+pub use encode::{best_layout, encode, estimate, find};
 pub use layout::Layout;

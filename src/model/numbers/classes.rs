@@ -1,0 +1,242 @@
+//! Sorts groups of residuals into *classes* by their size, and gives each class its own tree.
+//!
+//! That gains most of what a coder would that adapts at every step, and a group still moves
+//! as one vector. A large residual is cut in two. Its top bits are a symbol, and its low bits,
+//! which are as good as random, are stored as they are.
+
+use std::num::Wrapping;
+use std::ops::Range;
+
+use super::GROUP;
+use super::predict::running_sums;
+use super::word::{BIT, Word};
+use crate::bytes::{put_varint, take_count};
+use crate::error::Defect;
+use crate::huffman::frequency::Counts;
+use crate::huffman::pivot::packing;
+use crate::model::{BlockDecoder, BlockEncoder};
+use crate::simd::{Cpu, dispatch, for_each_match};
+
+/// The class of a group that is all zeros, and takes no room.
+const ZEROS: u8 = 0;
+
+/// Each class above this one stores one more low bit.
+const HIGHEST_UNSHIFTED: u8 = 6;
+
+const CLASSES: usize = HIGHEST_UNSHIFTED as usize + u64::BITS as usize;
+
+/// The symbol for top bits of this value or more. The excess is in a list of its own.
+const ESCAPE: u8 = u8::MAX;
+
+type Group<T> = [T; GROUP];
+
+/// How a class cuts a residual, from its lowest bit up: whole bytes, a few bits, and the symbol.
+#[derive(Clone, Copy)]
+struct Cut {
+    shift: usize,
+    bytes: usize,
+    bits: u8,
+}
+
+impl Cut {
+    fn of(class: u8) -> Self {
+        let shift = usize::from(class.saturating_sub(HIGHEST_UNSHIFTED));
+        Self { shift, bytes: shift / 8, bits: (shift % 8) as u8 }
+    }
+
+    /// The room for each list of `groups` groups, with the slack that packing needs.
+    fn list_room(groups: usize) -> usize {
+        packing::room(groups * GROUP)
+    }
+}
+
+fn highest_class<T: Word>() -> u8 {
+    HIGHEST_UNSHIFTED + T::BITS as u8 - 1
+}
+
+/// The groups of each class that has any, given each group's place and class.
+fn sort(places: &[u32], classes: &[u8], sorted: &mut Vec<u32>) -> Vec<(u8, Range<usize>)> {
+    let counts = Counts::of(classes);
+    let (mut next, mut ranges, mut start) = ([0; 256], Vec::new(), 0);
+    for (class, count) in counts.present() {
+        next[usize::from(class)] = start;
+        ranges.push((class, start..start + count as usize));
+        start += count as usize;
+    }
+    sorted.resize(places.len(), 0);
+    for (&place, &class) in places.iter().zip(classes) {
+        sorted[next[usize::from(class)]] = place;
+        next[usize::from(class)] += 1;
+    }
+    ranges
+}
+
+/// Goes by the mean of the logarithms, which one outlier hardly moves.
+#[inline(always)]
+fn class_of<T: Word>(group: &Group<T>) -> u8 {
+    /// By quarters of a bit. Small residuals need finer classes than one for each bit.
+    const SMALL: [u8; 16] = [1, 2, 2, 3, 3, 4, 4, 4, 4, 5, 5, 5, 5, 6, 6, 6];
+    const PAIRS: usize = GROUP / 2;
+    // Two residuals at a time say as much, for half the work.
+    let mut sum = 0;
+    for index in 0..PAIRS {
+        sum += (group[index] | group[PAIRS + index]).magnitude();
+    }
+    let quarters = (sum / (PAIRS as u32 * BIT / 4)) as usize;
+    let small = SMALL[quarters.min(SMALL.len() - 1)];
+    let large = (quarters / 4).saturating_sub(3) as u8;
+    (small + large).min(highest_class::<T>()) * u8::from(sum > 0)
+}
+
+/// Moves the groups of a class up to the next one, if that costs less than a tree of their own.
+fn merge_rare(classes: &mut [u8]) {
+    /// In bytes. Moving a group up one class costs about one, and more with each further class.
+    const TREE: u32 = 80;
+    let counts = Counts::of(classes).0;
+    let mut targets: [u8; 256] = std::array::from_fn(|class| class as u8);
+    let mut present = (1..CLASSES).rev().filter(|&class| counts[class] > 0);
+    let Some(mut kept) = present.next() else { return };
+    for class in present {
+        if counts[class] * ((kept - class) as u32).pow(2) < TREE {
+            targets[class] = kept as u8;
+        } else {
+            kept = class;
+        }
+    }
+    for class in classes {
+        *class = targets[usize::from(*class)];
+    }
+}
+
+/// Writes the zigzag residuals in the groups at `places`.
+pub fn encode<T: Word>(encoder: &mut BlockEncoder, groups: &[Group<T>], places: &[u32], out: &mut Vec<u8>) {
+    let (cpu, mut classes, mut sorted) = (encoder.cpu, vec![0; places.len()], Vec::new());
+    dispatch!(cpu, for (class, &place) in classes.iter_mut().zip(places) {
+        *class = class_of(&groups[place as usize]);
+    });
+    merge_rare(&mut classes);
+    let ranges = sort(places, &classes, &mut sorted);
+    let mut before = 0;
+    for class in &mut classes {
+        (*class, before) = (class.wrapping_sub(before), *class);
+    }
+    encoder.plain.encode_list(&classes, out);
+
+    let (start, mut excesses) = (out.len(), Vec::new());
+    for (class, range) in ranges.into_iter().filter(|(class, _)| *class != ZEROS) {
+        let (cut, room, len) = (Cut::of(class), Cut::list_room(range.len()), range.len() * GROUP);
+        encoder.with_scratch((cut.bytes + 2) * room, |encoder, lists| {
+            let places = &sorted[range];
+            cut_groups(cpu, cut, groups, places, lists);
+            for_each_escape(cpu, &lists[..len], places, |group, index| {
+                excesses.push(((groups[group][index] >> cut.shift) - T::new(ESCAPE.into())).little_endian());
+            });
+            let mut lists = lists.chunks_mut(room);
+            let (symbols, bits) = (lists.next(), lists.next());
+            for list in symbols.into_iter().chain(lists) {
+                encoder.plain.encode_uniform_list(&list[..len], out);
+            }
+            packing::pack(cpu, cut.bits, bits.unwrap_or_default(), len, out);
+        });
+    }
+    // The decoder needs the excesses first.
+    let end = out.len();
+    put_varint(excesses.len(), out);
+    encoder.elements_list(bytemuck::cast_slice(&excesses), T::BYTES, out);
+    let len = out.len() - end;
+    out[start..].rotate_right(len);
+}
+
+/// Fills `lists` with the symbols, the few bits, and each whole byte.
+fn cut_groups<T: Word>(cpu: Cpu, cut: Cut, groups: &[Group<T>], places: &[u32], lists: &mut [u8]) {
+    let (lists, room) = (lists.as_chunks_mut::<GROUP>().0, Cut::list_room(places.len()) / GROUP);
+    debug_assert!(lists.len() >= (cut.bytes + 2) * room);
+    dispatch!(cpu, for (index, &place) in places.iter().enumerate() {
+        let group = groups[place as usize];
+        lists[index] = narrow(&group, |residual| (residual >> cut.shift).min(T::new(ESCAPE.into())));
+        if cut.bits > 0 {
+            lists[room + index] = narrow(&group, |residual| residual >> (8 * cut.bytes) & T::new((1 << cut.bits) - 1));
+        }
+        for byte in 0..cut.bytes {
+            lists[(2 + byte) * room + index] = narrow(&group, |residual| residual >> (8 * byte));
+        }
+    });
+}
+
+/// Calls `visit` with the group and the index in it of each escape among `symbols`.
+fn for_each_escape(cpu: Cpu, symbols: &[u8], places: &[u32], mut visit: impl FnMut(usize, usize)) {
+    for_each_match(cpu, symbols, ESCAPE, |index| visit(places[index / GROUP] as usize, index % GROUP));
+}
+
+#[inline(always)]
+fn narrow<T: Word>(group: &Group<T>, part: impl Fn(T) -> T) -> [u8; GROUP] {
+    let mut bytes = [0; GROUP];
+    for index in 0..GROUP {
+        bytes[index] = part(group[index]).get() as u8;
+    }
+    bytes
+}
+
+/// Fills the groups at `places` with their residuals, no longer zigzagged.
+pub fn decode<T: Word>(decoder: &mut BlockDecoder, input: &mut &[u8], groups: &mut [Group<T>], places: &[u32]) -> Result<(), Defect> {
+    let (cpu, mut classes, mut sorted) = (decoder.cpu, vec![0; places.len()], Vec::new());
+    decoder.list(input, &mut classes)?;
+    running_sums::<Wrapping<u8>>(cpu, bytemuck::cast_slice_mut(&mut classes), Word::new(0));
+    let mut excesses = vec![T::new(0); take_count(input, "the number of escapes", places.len() * GROUP)?];
+    decoder.list(input, bytemuck::cast_slice_mut(&mut excesses))?;
+    let mut escapes = 0;
+
+    for (class, range) in sort(places, &classes, &mut sorted) {
+        Defect::at_most("a class", class.into(), highest_class::<T>().into())?;
+        let (cut, room, places) = (Cut::of(class), Cut::list_room(range.len()), &sorted[range]);
+        if class == ZEROS {
+            dispatch!(cpu, for &place in places {
+                groups[place as usize] = [T::new(0); GROUP];
+            });
+            continue;
+        }
+        decoder.with_scratch((cut.bytes + 2) * room, |decoder, rooms| {
+            let (len, (bits, rooms)) = (places.len() * GROUP, rooms.split_at_mut(room));
+            let lists = rooms.chunks_mut(room).map(|room| Ok(decoder.view_list(input, &mut room[..len])?.as_chunks().0));
+            let lists: Vec<&[[u8; GROUP]]> = lists.collect::<Result<_, _>>()?;
+            packing::unpack(cpu, cut.bits, input, len, bits)?;
+            join_groups(cpu, cut, &lists, bits.as_chunks().0, groups, places);
+            for_each_escape(cpu, lists[0].as_flattened(), places, |group, index| {
+                let excess = excesses.get(escapes).map_or(T::new(0), |excess| excess.little_endian());
+                let residual = &mut groups[group][index];
+                *residual = (residual.zigzag() + (excess << cut.shift)).unzigzag();
+                escapes += 1;
+            });
+            Ok(())
+        })?;
+    }
+    (escapes == excesses.len()).then_some(()).ok_or(Defect::Escapes)
+}
+
+/// `lists` are the symbols and each whole byte.
+fn join_groups<T: Word>(cpu: Cpu, cut: Cut, lists: &[&[[u8; GROUP]]], bits: &[[u8; GROUP]], groups: &mut [Group<T>], places: &[u32]) {
+    debug_assert!(lists.len() == cut.bytes + 1 && bits.len() >= places.len());
+    dispatch!(cpu, {
+        for (index, (&place, symbols)) in places.iter().zip(lists[0]).enumerate() {
+            let mut group = [T::new(0); GROUP];
+            widen(symbols, cut.shift, &mut group);
+            if cut.bits > 0 {
+                widen(&bits[index], 8 * cut.bytes, &mut group);
+            }
+            for (byte, list) in lists[1..].iter().enumerate() {
+                widen(&list[index], 8 * byte, &mut group);
+            }
+            let residuals = &mut groups[place as usize];
+            for index in 0..GROUP {
+                residuals[index] = group[index].unzigzag();
+            }
+        }
+    });
+}
+
+#[inline(always)]
+fn widen<T: Word>(bytes: &[u8; GROUP], shift: usize, group: &mut Group<T>) {
+    for index in 0..GROUP {
+        group[index] |= T::new(bytes[index].into()) << shift;
+    }
+}

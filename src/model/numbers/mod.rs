@@ -1,0 +1,31 @@
+//! Arrays in which each number follows from those near it: scans, grids, recordings.
+//!
+//! The encoder takes these steps, and the decoder takes them back:
+//!
+//! 1. [`lanes`] reads the records, and makes a sequence, or *lane*, of each of their fields.
+//! 2. [`palette`] may replace a lane's values with their places in a sorted list.
+//! 3. [`predict`] subtracts what the numbers before and above suggest, which leaves small *residuals*.
+//! 4. [`classes`] sorts those by size, since quiet and busy places need different trees.
+//!
+//! [`find`](mod@find) works out the layout of the records, [`rows`] the length of a
+//! row, and [`plan`] the steps for each lane.
+
+mod classes;
+mod decode;
+mod encode;
+mod find;
+mod lanes;
+mod layout;
+mod palette;
+mod plan;
+mod predict;
+mod rows;
+mod word;
+
+pub use decode::decode;
+pub use encode::encode;
+pub use find::{estimate, find};
+pub use layout::{LONGEST_RECORD, Layout, Shape};
+
+/// Residuals are judged and moved in groups of this many, which is a vector of bytes.
+const GROUP: usize = 32;

@@ -1,0 +1,140 @@
+//! Replaces the values of a lane with their places in a sorted list of them.
+//!
+//! That closes the gaps between values. One step so covers whole numbers held in
+//! floats, decimals, scaled integers, and a mark for "missing" that is far from the rest.
+
+use super::word::{BIT, Word};
+use super::layout::Layout;
+use crate::logarithm::log2;
+use crate::model::sample::places;
+
+pub const MOST_ENTRIES: usize = 1 << 16;
+
+/// In the hash table, a slot that has no value's number.
+const EMPTY: u16 = u16::MAX;
+
+/// Single bytes have no gaps worth closing, and for many lanes the search would take too long.
+pub fn is_considered(layout: Layout) -> bool {
+    layout.width > 1 && layout.lanes <= 8
+}
+
+/// About what it takes to store `palette`.
+pub fn bits<T: Word>(palette: &[T]) -> f32 {
+    // Gaps tend to be alike, and then cost little however wide they are.
+    let gap_bits = |entries: &[T]| {
+        let (before, gap) = (entries[1] - entries[0], entries[2] - entries[1]);
+        gap.magnitude().min((gap - before).zigzag().magnitude() + BIT)
+    };
+    palette.windows(3).map(gap_bits).sum::<u32>() as f32 / BIT as f32
+}
+
+/// The most entries that are worth having for `count` values.
+fn most_entries(count: usize) -> usize {
+    usize::from(EMPTY).min(count * 2 / 3)
+}
+
+/// Whether neighbours in a sample are often next to each other in value, which leaves no gaps to close.
+pub fn is_dense<T: Word>(sample: &[T]) -> bool {
+    let is_step = |&(&a, &b): &(&T, &T)| a - b == T::new(1) || b - a == T::new(1);
+    sample.iter().zip(&sample[1..]).filter(is_step).count() > sample.len() / 256
+}
+
+/// The bits that a palette may save on each of `count` values, from a sample of them.
+/// `None` if there seem to be too many distinct ones, or no gaps between them.
+pub fn promise(count: usize, value_at: impl Fn(usize) -> u64) -> Option<f32> {
+    const SAMPLE: usize = 768;
+    const FEWEST: usize = 2 * SAMPLE;
+    let mut sample: Vec<u64> = places(SAMPLE, Some(count).filter(|&count| count >= FEWEST)?).map(value_at).collect();
+    sample.sort_unstable();
+    let (mut gaps, mut once, mut twice, mut last) = (Vec::with_capacity(SAMPLE), 0, 0, None);
+    for equals in sample.chunk_by(|a, b| a == b) {
+        once += usize::from(equals.len() == 1);
+        twice += usize::from(equals.len() == 2);
+        gaps.extend(last.replace(equals[0]).map(|last| equals[0] - last));
+    }
+    // Chao's estimate: the more values were seen just once, the more were missed.
+    let (seen, middle) = (gaps.len() + 1, gaps.len() / 2);
+    let distinct = seen + once * once / (2 * twice + 1);
+    if gaps.is_empty() || distinct > 3 * most_entries(count) {
+        return None;
+    }
+    let gap = *gaps.select_nth_unstable(middle).1 as f32 * seen as f32 / distinct as f32;
+    (gap >= 2.0).then(|| log2(gap))
+}
+
+/// Replaces `values` with their indices, and returns the palette. `None` if it would be too long.
+/// `ids` has room for two bytes for each value.
+pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
+    /// An odd number with well-mixed bits: the fraction of the golden ratio.
+    const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
+    const BATCH: usize = 256;
+    let (most, ids) = (most_entries(values.len()), ids.as_chunks_mut::<2>().0);
+    let slot_bits = most.next_power_of_two().ilog2() + 2;
+    let home = |value: T| ((value.get() ^ value.get() >> 13).wrapping_mul(MIXER) >> (u64::BITS - slot_bits)) as usize;
+    let (mut slots, mut seen) = (vec![EMPTY; 1 << slot_bits], vec![values[0]]);
+    slots[home(values[0])] = 0;
+    // Values that were chosen to collide would otherwise take quadratic time.
+    let mut probes_left = 4 * values.len();
+    for (values, ids) in values.chunks(BATCH).zip(ids.chunks_mut(BATCH)) {
+        // Most values are in their home slot. Finding those takes no branch, and the others wait.
+        let (mut missed, mut misses) = ([0_u8; BATCH], 0);
+        for (index, (&value, id)) in values.iter().zip(&mut *ids).enumerate() {
+            let found = usize::from(slots[home(value)]).min(seen.len() - 1);
+            *id = (found as u16).to_ne_bytes();
+            missed[misses % BATCH] = index as u8;
+            misses += usize::from(seen[found] != value);
+        }
+        for index in missed[..misses].iter().copied().map(usize::from) {
+            let (value, mut slot) = (values[index], home(values[index]));
+            while slots[slot] != EMPTY && seen[usize::from(slots[slot])] != value {
+                probes_left = probes_left.checked_sub(1)?;
+                slot = (slot + 1) & (slots.len() - 1);
+            }
+            if slots[slot] == EMPTY {
+                slots[slot] = Some(seen.len()).filter(|&len| len < most)? as u16;
+                seen.push(value);
+            }
+            ids[index] = slots[slot].to_ne_bytes();
+        }
+    }
+
+    // Signed order keeps the values around zero together.
+    let top_bit = T::new(1) << (T::BITS - 1);
+    let mut sorted: Vec<(T, u16)> = seen.iter().map(|&value| value ^ top_bit).zip(0..=u16::MAX).collect();
+    sort(&mut sorted);
+    for (index, &(_, id)) in sorted.iter().enumerate() {
+        seen[usize::from(id)] = T::new(index as u64);
+    }
+    for (value, &id) in values.iter_mut().zip(&*ids) {
+        *value = seen[usize::from(u16::from_ne_bytes(id))];
+    }
+    Some(sorted.into_iter().map(|(key, _)| key ^ top_bit).collect())
+}
+
+/// Replaces indices with their entries. `Err` is an index that has none.
+pub fn look_up<T: Word>(palette: &[T], indices: &[T], values: &mut [T]) -> Result<(), u64> {
+    for (value, index) in values.iter_mut().zip(indices) {
+        let entry = usize::try_from(index.get()).ok().and_then(|index| palette.get(index));
+        *value = *entry.ok_or(index.get())?;
+    }
+    Ok(())
+}
+
+/// A radix sort, a byte at a time, which is several times as fast here as one that compares.
+fn sort<T: Word>(entries: &mut Vec<(T, u16)>) {
+    let mut spare = entries.clone();
+    for byte in 0..T::BYTES {
+        let digit = |&(key, _): &(T, u16)| usize::from((key >> (8 * byte)).get() as u8);
+        if entries.iter().all(|entry| digit(entry) == digit(&entries[0])) {
+            continue;
+        }
+        let (mut places, mut start) = ([0; 256], 0);
+        entries.iter().for_each(|entry| places[digit(entry)] += 1);
+        places.iter_mut().for_each(|place| start += std::mem::replace(place, start));
+        for entry in &*entries {
+            spare[places[digit(entry)]] = *entry;
+            places[digit(entry)] += 1;
+        }
+        std::mem::swap(entries, &mut spare);
+    }
+}

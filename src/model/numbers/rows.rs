@@ -1,0 +1,77 @@
+//! Finds the length of a row: the lag at which numbers are most like earlier ones.
+//!
+//! Why it is fast: one number is compared with all lags in a loop that the compiler
+//! vectorizes, and only the best few lags are then tried with a real prediction.
+
+use super::GROUP;
+use super::word::Word;
+use crate::model::sample::places;
+use crate::simd::{Cpu, dispatch};
+
+/// The longest row that is looked for, with a margin for a row's own header.
+const LONGEST: usize = 8192 + 2 * GROUP;
+
+/// In a smooth series the nearest numbers are always the most alike.
+const SHORTEST: usize = 3;
+
+const FEWEST_ROWS: usize = 4;
+const POINTS: usize = 64;
+const FINALISTS: usize = 12;
+const WINDOWS: usize = 24;
+
+/// The likeliest row length. Whether it is of any use is for the plan to find out.
+pub fn find<T: Word>(cpu: Cpu, numbers: &[T]) -> Option<usize> {
+    let longest = Some(LONGEST.min(numbers.len() / FEWEST_ROWS)).filter(|&longest| longest > GROUP)?;
+    // Where nothing changes, every lag fits.
+    let is_busy = |&point: &usize| numbers[point] != numbers[point - 1];
+    let busy_points = |count| {
+        let starts = places(count, numbers.len() - longest - 2 * GROUP).map(|place| place + longest + 1);
+        starts.filter_map(move |start| (start..numbers.len() - GROUP).take(8 * GROUP).find(is_busy))
+    };
+
+    let mut costs = vec![0_u32; longest + 1 - SHORTEST];
+    for point in busy_points(POINTS) {
+        let (number, earlier) = (numbers[point], &numbers[point - longest..]);
+        dispatch!(cpu, for (cost, &other) in costs.iter_mut().zip(earlier) {
+            *cost += (number - other).zigzag().magnitude();
+        });
+    }
+    // The best lag of each stretch, so that one broad valley does not take all places.
+    const STRETCH: usize = 16;
+    costs.reverse();
+    let mut lags: Vec<(u32, usize)> = Vec::with_capacity(longest / STRETCH + 1);
+    for (index, stretch) in costs.chunks(STRETCH).enumerate() {
+        let keys = stretch.iter().zip(0..).map(|(&cost, place)| cost * STRETCH as u32 + place);
+        let best = keys.fold(u32::MAX, u32::min);
+        lags.push((best / STRETCH as u32, SHORTEST + STRETCH * index + best as usize % STRETCH));
+    }
+    let finalists = FINALISTS.min(lags.len());
+    lags.select_nth_unstable(finalists - 1);
+    lags.truncate(finalists);
+    lags.sort_unstable();
+
+    let windows: Vec<usize> = busy_points(WINDOWS).collect();
+    let judged = |lag: usize| (dispatch!(cpu, cost_with_row(numbers, &windows, lag)), lag);
+    let mut best = lags.into_iter().map(|(_, lag)| judged(lag)).min()?;
+    loop {
+        let near = (best.1 - 2..=best.1 + 2).chain([best.1 / 2, best.1 / 3]);
+        match near.filter(|lag| (SHORTEST..=longest).contains(lag) && *lag != best.1).map(judged).min() {
+            Some(better) if better < best => best = better,
+            _ => return Some(best.1),
+        }
+    }
+}
+
+/// The cost of predicting from above, plus that of predicting from the left and above.
+#[inline(always)]
+fn cost_with_row<T: Word>(numbers: &[T], windows: &[usize], lag: usize) -> u32 {
+    let mut cost = 0;
+    for &start in windows {
+        let (here, above) = (&numbers[start - 1..][..=GROUP], &numbers[start - 1 - lag..][..=GROUP]);
+        for index in 0..GROUP {
+            let (left, own) = (here[index] - above[index], here[index + 1] - above[index + 1]);
+            cost += own.zigzag().magnitude() + (own - left).zigzag().magnitude();
+        }
+    }
+    cost
+}

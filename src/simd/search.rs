@@ -1,0 +1,27 @@
+//! The kernel that finds every place of a byte. It needs no slack.
+
+use fearless_simd::{prelude::*, u8x64};
+
+use super::{Cpu, WIDE, dispatch};
+
+/// Calls `visit` with each index at which `data` has `byte`, in order.
+pub fn for_each_match(cpu: Cpu, data: &[u8], byte: u8, mut visit: impl FnMut(usize)) {
+    dispatch!(cpu, simd => vectors(simd, data, byte, &mut visit), else scalar(data, 0, byte, &mut visit));
+}
+
+#[inline(always)]
+fn vectors<S: Simd>(simd: S, data: &[u8], byte: u8, visit: &mut impl FnMut(usize)) {
+    let vectors = data.as_chunks::<WIDE>().0;
+    for (index, bytes) in vectors.iter().enumerate() {
+        let mut matches = u8x64::load_array_ref(simd, bytes).simd_eq(byte).to_bitmask();
+        while matches != 0 {
+            visit(index * WIDE + matches.trailing_zeros() as usize);
+            matches &= matches - 1;
+        }
+    }
+    scalar(data, vectors.len() * WIDE, byte, visit);
+}
+
+fn scalar(data: &[u8], start: usize, byte: u8, visit: &mut impl FnMut(usize)) {
+    (start..data.len()).filter(|&index| data[index] == byte).for_each(visit);
+}

@@ -81,6 +81,22 @@ pub fn aligned_scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
     &mut bytes[start..start + len]
 }
 
+/// The bytes that [`copy_with_excess`] moves in any case.
+pub const SHORT_COPY: usize = 32;
+
+/// Copies `len` bytes and, if both sides have room, the rest of [`SHORT_COPY`].
+/// A copy of a fixed size is one or two instructions, where any other is a call.
+#[inline(always)]
+pub fn copy_with_excess(from: &[u8], len: usize, to: &mut [u8]) {
+    if let (Some(from), Some(to)) = (from.first_chunk::<SHORT_COPY>(), to.first_chunk_mut()) {
+        *to = *from;
+        if len <= SHORT_COPY {
+            return;
+        }
+    }
+    to[..len].copy_from_slice(&from[..len]);
+}
+
 /// Scratch buffers to borrow. If they come back in reverse order, each keeps
 /// serving the same purpose, and so grows no larger than that needs.
 #[derive(Default)]

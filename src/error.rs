@@ -134,15 +134,26 @@ pub(crate) enum Defect {
     #[error("impossible tree: it has a single leaf")]
     SingleLeaf,
     #[error("a {inner} block is nested in a {outer} block, where it may not be")]
-    Nested { inner: &'static str, outer: &'static str },
+    Nested {
+        inner: &'static str,
+        outer: &'static str,
+    },
     #[error("impossible numbers: {len} bytes in records of {lanes} lanes of width {width}")]
-    Records { len: usize, width: usize, lanes: usize },
+    Records {
+        len: usize,
+        width: usize,
+        lanes: usize,
+    },
     #[error("lane {lane} is predicted from a row or a lane that is not there")]
     Prediction { lane: usize },
     #[error("palette index {index} is not among its {len} entries")]
     PaletteIndex { index: u64, len: usize },
     #[error("the escapes of a block do not add up to their number")]
     Escapes,
+    #[error("a column of a table has an impossible form or width")]
+    Form,
+    #[error("the lines, cells and lists of a table do not add up")]
+    Cells,
     #[error("impossible planes: {len} bytes with element width {width} and transform {transform}")]
     Planes {
         len: usize,

@@ -4,7 +4,7 @@
 pub use crate::huffman::bits::BitWriter;
 pub use crate::huffman::header::{size_in_bits as header_size_in_bits, write as write_header};
 pub use crate::huffman::tree::{Code, Fork, Node, Tree};
-pub use crate::model::Coding;
+pub use crate::model::{Coding, ColumnReport};
 pub use crate::stream::salvage::{Loss, salvage};
 pub use crate::stream::summary::Summary;
 pub use crate::stream::survey::{BlockTotals, Survey};

@@ -28,6 +28,8 @@ pub enum Kind {
     Mask,
     /// Numbers, as their differences from a prediction.
     Numbers,
+    /// Lines of text, column by column.
+    Table,
 }
 
 /// The models from the lowest up. A block's lists hold only blocks of lower models.
@@ -37,6 +39,7 @@ pub enum Model {
     Repeats,
     Planes,
     Numbers,
+    Table,
 }
 
 /// What is known of a kind, apart from how to code it.
@@ -69,6 +72,7 @@ const KINDS: &[Row] = &[
     row(Kind::Repeats,    Model::Repeats, "repeats",    "repeats"),
     row(Kind::Mask,       Model::Plain,   "mask",       "one byte with exceptions"),
     row(Kind::Numbers,    Model::Numbers, "numbers",    "numbers"),
+    row(Kind::Table,      Model::Table,   "table",      "table"),
 ];
 
 impl Kind {
@@ -78,7 +82,11 @@ impl Kind {
 
     /// The first version of the format that has it.
     pub fn version(self) -> Version {
-        if self <= Self::Repeats { Version::One } else { Version::Two }
+        if self <= Self::Repeats {
+            Version::One
+        } else {
+            Version::Two
+        }
     }
 }
 

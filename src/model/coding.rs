@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::block::Kind;
-use super::{numbers, planes};
+use super::{numbers, planes, table};
 
 /// A block's kind and its main parameters. It displays as a few words for people.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,6 +18,7 @@ pub enum Layout {
     None,
     Planes(planes::Layout),
     Numbers(numbers::Shape),
+    Table(table::Shape),
 }
 
 impl Coding {
@@ -29,7 +30,7 @@ impl Coding {
     /// The bytes in an element, for planes and numbers.
     pub fn width(self) -> Option<usize> {
         match self.layout {
-            Layout::None => None,
+            Layout::None | Layout::Table(_) => None,
             Layout::Planes(layout) => Some(layout.width()),
             Layout::Numbers(shape) => Some(shape.layout.width),
         }
@@ -50,6 +51,7 @@ impl fmt::Display for Coding {
             Layout::None => f.write_str(self.kind.row().description),
             Layout::Planes(layout) => layout.fmt(f),
             Layout::Numbers(shape) => shape.fmt(f),
+            Layout::Table(shape) => shape.fmt(f),
         }
     }
 }

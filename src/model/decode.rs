@@ -2,7 +2,8 @@
 
 use super::block::{Header, Kind, Model, read_header};
 use super::coding::{Coding, Layout};
-use super::{numbers, plain, planes, repeats};
+use super::table::decode::ColumnReport;
+use super::{numbers, plain, planes, repeats, table};
 use crate::bytes::{Buffers, aligned_scratch, take};
 use crate::error::Defect;
 use crate::format::Version;
@@ -20,6 +21,7 @@ pub struct Decoded {
 pub struct BlockDecoder {
     pub(super) cpu: Cpu,
     pub(super) pivot: pivot::Decoder,
+    pub(super) table: table::decode::Workspace,
     buffers: Buffers,
     version: Version,
     /// The blocks that are being decoded, outermost first.
@@ -33,6 +35,7 @@ impl BlockDecoder {
             pivot: pivot::Decoder::new(cpu),
             buffers: Buffers::default(),
             version: Version::LATEST,
+            table: Default::default(),
             open: Vec::new(),
         }
     }
@@ -61,6 +64,11 @@ impl BlockDecoder {
             return Err(Defect::UnusedBytes);
         }
         Ok(())
+    }
+
+    /// The columns of the tables that were decoded since the last call. The first call turns reporting on.
+    pub fn take_columns(&mut self) -> Vec<ColumnReport> {
+        self.table.reports.replace(Vec::new()).unwrap_or_default()
     }
 
     /// Fills `out` from a list inside the current block.
@@ -135,7 +143,10 @@ impl BlockDecoder {
             Model::Plain => kind != Kind::Mask || masks() < plain::mask::DEEPEST,
             model => model < outer.model && self.version >= Version::Two,
         };
-        is_allowed.then_some(()).ok_or(Defect::Nested { inner: kind.row().name, outer: outer.name })
+        is_allowed.then_some(()).ok_or(Defect::Nested {
+            inner: kind.row().name,
+            outer: outer.name,
+        })
     }
 
     /// Fills `list` from `start` on. It is the list up to the end of the block.
@@ -155,6 +166,7 @@ impl BlockDecoder {
             Kind::English => plain::decode::english(input, out)?,
             Kind::Mask => plain::mask::decode(self, input, out)?,
             Kind::Numbers => return numbers::decode(self, input, out).map(Layout::Numbers),
+            Kind::Table => return table::decode::decode(self, input, out).map(Layout::Table),
             Kind::Repeats => repeats::decode(self, input, list, start)?,
             Kind::Planes => return planes::decode(self, input, out).map(Layout::Planes),
         }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::block::{Extent, Kind, write_header, write_stored};
 use super::plain::PlainEncoder;
 use super::regions::{self, Array, Region};
-use super::{numbers, planes};
-use super::repeats::{self, Parser, Passage, Streams};
+use super::repeats::RepeatsEncoder;
+use super::{estimate, numbers, planes, table};
 use crate::bytes::{Buffers, aligned_scratch};
 use crate::format::MAX_CHUNK_SIZE;
 use crate::simd::Cpu;
@@ -27,14 +27,25 @@ pub fn chunk_size(level: u8) -> usize {
     }
 }
 
+/// Holds the buffers of all models, so that they serve many chunks.
 pub struct BlockEncoder {
     pub(super) cpu: Cpu,
     pub(super) plain: PlainEncoder,
+    pub(super) table: table::encode::Workspace,
     level: u8,
     buffers: Buffers,
-    /// `None` at level 1.
-    parser: Option<Box<dyn Parser>>,
-    streams: Streams,
+    /// `None` up to level 1.
+    repeats: Option<RepeatsEncoder>,
+    /// Whether the lists inside a block may hold repeats. The finder serves either them or the chunk.
+    lists_repeat: bool,
+}
+
+/// Passages in a row that are one table, or none.
+struct Stretch {
+    range: Range<usize>,
+    layout: Option<table::Layout>,
+    /// All of it as one table with repeats in its columns.
+    as_table: Option<Vec<u8>>,
 }
 
 impl BlockEncoder {
@@ -42,26 +53,241 @@ impl BlockEncoder {
         Self {
             cpu,
             plain: PlainEncoder::new(cpu, level),
+            table: Default::default(),
             level,
             buffers: Buffers::default(),
-            parser: repeats::parser(level),
-            streams: Streams::default(),
+            repeats: RepeatsEncoder::new(cpu, level),
+            lists_repeat: false,
         }
     }
 
     /// Appends the payload for `chunk`, which is at most one byte longer than it.
     pub fn encode(&mut self, chunk: &[u8], out: &mut Vec<u8>) {
-        let payload_start = out.len();
-        if let Some(parser) = &mut self.parser {
-            parser.start_chunk(chunk.len());
+        let start = out.len();
+        match self.level {
+            0 => self.encode_plain(chunk, chunk.len(), out),
+            1 => self.encode_passage(chunk, table::find(self.cpu, chunk), chunk.len(), out),
+            _ => self.encode_with_repeats(chunk, out),
         }
-        for start in (0..chunk.len()).step_by(PASSAGE) {
-            self.encode_range(chunk, start..chunk.len().min(start + PASSAGE), out);
-        }
-        if out.len() - payload_start > chunk.len() + 1 {
-            out.truncate(payload_start);
+        if out.len() - start > chunk.len() + 1 {
+            out.truncate(start);
             write_stored(chunk, Extent::Rest, out);
         }
+    }
+
+    /// Codes each passage just as level 1 would, and in the ways that use repeats, and keeps the smallest.
+    fn encode_with_repeats(&mut self, chunk: &[u8], out: &mut Vec<u8>) {
+        let mut stretches: Vec<Stretch> = Vec::new();
+        for range in passages(0..chunk.len()) {
+            let layout = table::find(self.cpu, &chunk[range.clone()]);
+            match stretches.last_mut() {
+                Some(last) if last.layout == layout => last.range.end = range.end,
+                _ => stretches.push(Stretch {
+                    range,
+                    layout,
+                    as_table: None,
+                }),
+            }
+        }
+        self.lists_repeat = true;
+        for Stretch {
+            range,
+            layout,
+            as_table,
+        } in &mut stretches
+        {
+            if let Some(layout) = layout {
+                self.encode_table(
+                    layout,
+                    &chunk[range.clone()],
+                    chunk.len() - range.start,
+                    as_table.insert(Vec::new()),
+                );
+            }
+        }
+        self.lists_repeat = false;
+
+        self.repeats
+            .iter_mut()
+            .for_each(|repeats| repeats.start_list(chunk.len()));
+        for Stretch {
+            range,
+            layout,
+            as_table,
+        } in stretches
+        {
+            let stretch_start = out.len();
+            for range in passages(range) {
+                let start = out.len();
+                self.encode_passage(
+                    &chunk[range.clone()],
+                    layout,
+                    chunk.len() - range.start,
+                    out,
+                );
+                self.try_repeats(chunk, range, start, out);
+            }
+            if let Some(table) = as_table.filter(|table| table.len() < out.len() - stretch_start) {
+                out.truncate(stretch_start);
+                out.extend(table);
+            }
+        }
+    }
+
+    /// Replaces the blocks from `start` on, which stand for `range` of `list`, if repeats are smaller.
+    fn try_repeats(&mut self, list: &[u8], range: Range<usize>, start: usize, out: &mut Vec<u8>) {
+        if let Some(repeats) = &mut self.repeats {
+            let end = out.len();
+            write_header(
+                Kind::Repeats,
+                Extent::new(range.len(), list.len() - range.start),
+                out,
+            );
+            repeats.encode(&mut self.plain, &list[..range.end], range.start, out);
+            keep_smaller(start, end, out);
+        }
+    }
+
+    /// Codes `data` without repeats. It starts `remaining` bytes before the end of the chunk.
+    fn encode_passage(
+        &mut self,
+        data: &[u8],
+        layout: Option<table::Layout>,
+        remaining: usize,
+        out: &mut Vec<u8>,
+    ) {
+        /// A table is slower to decode than plain blocks, so it must cut their size to this share.
+        const WORTHWHILE: f32 = 0.97;
+        if let Some(layout) = layout {
+            let start = out.len();
+            self.encode_table(&layout, data, remaining, out);
+            let bits = 8.0 * (out.len() - start) as f32 / data.len() as f32;
+            if bits < WORTHWHILE * estimate::plain_bits(self.cpu, data) {
+                return;
+            }
+            out.truncate(start);
+        }
+        self.encode_arrays(data, remaining, out);
+    }
+
+    fn encode_table(
+        &mut self,
+        layout: &table::Layout,
+        data: &[u8],
+        remaining: usize,
+        out: &mut Vec<u8>,
+    ) {
+        let done = table::encode::encode(self, layout, data, remaining, out);
+        self.encode_plain(&data[done..], remaining - done, out);
+    }
+
+    /// Blocks for the arrays in `data`, and plain ones around them.
+    fn encode_arrays(&mut self, data: &[u8], remaining: usize, out: &mut Vec<u8>) {
+        let mut scratch = self.buffers.take();
+        let regions = regions::find(self.cpu, data, &mut scratch);
+        self.buffers.give_back(scratch);
+        let mut done = 0;
+        for Region { range, array } in regions {
+            self.encode_plain(&data[done..range.start], remaining - done, out);
+            done = range.end;
+            let (remaining, data) = (remaining - range.start, &data[range]);
+            match array {
+                Array::Planes(layout) => self.encode_planes(layout, data, remaining, out),
+                Array::Numbers(layout) => self.encode_numbers(layout, data, remaining, out),
+            }
+        }
+        self.encode_plain(&data[done..], remaining - done, out);
+    }
+
+    fn encode_numbers(
+        &mut self,
+        layout: numbers::Layout,
+        data: &[u8],
+        remaining: usize,
+        out: &mut Vec<u8>,
+    ) {
+        write_header(Kind::Numbers, Extent::new(data.len(), remaining), out);
+        numbers::encode(self, layout, data, out);
+    }
+
+    fn encode_planes(
+        &mut self,
+        layout: planes::Layout,
+        data: &[u8],
+        remaining: usize,
+        out: &mut Vec<u8>,
+    ) {
+        let most = SLICE.next_multiple_of(layout.width());
+        for (index, slice) in data.chunks(most).enumerate() {
+            write_header(
+                Kind::Planes,
+                Extent::new(slice.len(), remaining - index * most),
+                out,
+            );
+            planes::encode(self, layout, slice, out);
+        }
+    }
+
+    fn encode_plain(&mut self, data: &[u8], remaining: usize, out: &mut Vec<u8>) {
+        for (index, slice) in data.chunks(SLICE).enumerate() {
+            self.plain.encode(slice, remaining - index * SLICE, out);
+        }
+    }
+}
+
+/// The lists inside blocks. Each method appends a whole one.
+impl BlockEncoder {
+    /// For bytes, with repeats if the level allows.
+    pub(super) fn list(&mut self, list: &[u8], out: &mut Vec<u8>) {
+        let has_repeats = self.start_repeats(list);
+        for range in passages(0..list.len()) {
+            let start = out.len();
+            self.encode_plain(&list[range.clone()], list.len() - range.start, out);
+            if has_repeats {
+                self.try_repeats(list, range, start, out);
+            }
+        }
+    }
+
+    /// For little-endian elements of `width` bytes that do not follow from each other.
+    pub(super) fn elements_list(&mut self, list: &[u8], width: usize, out: &mut Vec<u8>) {
+        /// Fewer elements do not pay for the header of a block for each plane.
+        const FEWEST: usize = 8;
+        if width == 1 || list.len() < FEWEST * width {
+            return self.plain.encode_list(list, out);
+        }
+        self.encode_planes(
+            planes::layout_for(self.cpu, list, width),
+            list,
+            list.len(),
+            out,
+        );
+    }
+
+    /// For little-endian numbers of `width` bytes that may follow from each other, or repeat.
+    pub(super) fn numbers_list(&mut self, list: &[u8], width: usize, out: &mut Vec<u8>) {
+        /// Fewer numbers are not worth a plan.
+        const FEWEST: usize = 64;
+        let start = out.len();
+        if list.len() < FEWEST * width || list[width..] == list[..list.len() - width] {
+            return self.elements_list(list, width, out);
+        }
+        self.encode_numbers(numbers::Layout::simple(width), list, list.len(), out);
+        if self.start_repeats(list) {
+            self.try_repeats(list, 0..list.len(), start, out);
+        }
+    }
+
+    /// Readies the finder for a list inside a block, if that may hold repeats.
+    fn start_repeats(&mut self, list: &[u8]) -> bool {
+        const SHORTEST: usize = 64;
+        let repeats = self
+            .repeats
+            .as_mut()
+            .filter(|_| self.lists_repeat && list.len() >= SHORTEST);
+        repeats
+            .map(|repeats| repeats.start_list(list.len()))
+            .is_some()
     }
 
     /// Lends `work` a buffer of `len` bytes, which holds leftovers.
@@ -75,82 +301,20 @@ impl BlockEncoder {
         self.buffers.give_back(buffer);
         result
     }
+}
 
-    /// Codes `range` just as level 1 would, and then with repeats, and keeps the smaller.
-    fn encode_range(&mut self, chunk: &[u8], range: Range<usize>, out: &mut Vec<u8>) {
-        let first_start = out.len();
-        self.encode_arrays(&chunk[range.clone()], chunk.len() - range.start, out);
-        let Some(parser) = &mut self.parser else {
-            return;
-        };
-        let first = first_start..out.len();
+fn passages(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    let end = range.end;
+    range
+        .step_by(PASSAGE)
+        .map(move |start| start..end.min(start + PASSAGE))
+}
 
-        let bits_per_byte = 8.0 * first.len() as f32 / range.len() as f32;
-        self.streams.start_block();
-        parser.parse(
-            &Passage {
-                data: &chunk[..range.end],
-                start: range.start,
-                bits_per_byte,
-            },
-            &mut self.streams,
-        );
-        write_header(
-            Kind::Repeats,
-            Extent::new(range.len(), chunk.len() - range.start),
-            out,
-        );
-        self.streams.write(&mut self.plain, out);
-        if out.len() - first.end < first.len() {
-            out.drain(first);
-        } else {
-            out.truncate(first.end);
-        }
-    }
-
-    /// Blocks for the arrays in `data`, and plain ones around them. The data starts
-    /// `remaining` bytes before the end of its list.
-    fn encode_arrays(&mut self, data: &[u8], remaining: usize, out: &mut Vec<u8>) {
-        let mut scratch = self.buffers.take();
-        let regions = if self.level == 0 { Vec::new() } else { regions::find(self.cpu, data, &mut scratch) };
-        self.buffers.give_back(scratch);
-        let mut done = 0;
-        for Region { range, array } in regions {
-            self.encode_plain(&data[done..range.start], remaining - done, out);
-            done = range.end;
-            match array {
-                Array::Planes(layout) => self.encode_planes(layout, &data[range.clone()], remaining - range.start, out),
-                Array::Numbers(layout) => {
-                    write_header(Kind::Numbers, Extent::new(range.len(), remaining - range.start), out);
-                    numbers::encode(self, layout, &data[range], out);
-                }
-            }
-        }
-        self.encode_plain(&data[done..], remaining - done, out);
-    }
-
-    fn encode_plain(&mut self, data: &[u8], remaining: usize, out: &mut Vec<u8>) {
-        for (index, slice) in data.chunks(SLICE).enumerate() {
-            self.plain.encode(slice, remaining - index * SLICE, out);
-        }
-    }
-
-    fn encode_planes(&mut self, layout: planes::Layout, data: &[u8], remaining: usize, out: &mut Vec<u8>) {
-        let most = SLICE.next_multiple_of(layout.width());
-        for (index, slice) in data.chunks(most).enumerate() {
-            write_header(Kind::Planes, Extent::new(slice.len(), remaining - index * most), out);
-            planes::encode(self, layout, slice, out);
-        }
-    }
-
-    /// Appends a whole list for little-endian elements of `width` bytes.
-    pub(super) fn elements_list(&mut self, data: &[u8], width: usize, out: &mut Vec<u8>) {
-        /// Fewer elements do not pay for the header of a block for each plane.
-        const FEWEST: usize = 8;
-        if width == 1 || data.len() < FEWEST * width {
-            return self.plain.encode_list(data, out);
-        }
-        let layout = planes::best_layout(self.cpu, data, width).layout;
-        self.encode_planes(layout, data, data.len(), out);
+/// `out` ends with two codings of the same bytes, from `first` and from `second` on.
+fn keep_smaller(first: usize, second: usize, out: &mut Vec<u8>) {
+    if out.len() - second < second - first {
+        out.drain(first..second);
+    } else {
+        out.truncate(second);
     }
 }

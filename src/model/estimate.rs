@@ -2,9 +2,11 @@
 //!
 //! The `f32` operations have a fixed order, so that every CPU makes the same choices.
 
+use super::sample::places;
 use crate::huffman::frequency::Counts;
 use crate::huffman::header;
 use crate::logarithm::log2;
+use crate::simd::{Cpu, dispatch};
 
 /// Sums are kept in this many parts, which lets the compiler use vectors.
 const LANES: usize = 8;
@@ -64,6 +66,17 @@ impl Estimate {
         let codes = self.bits * scale + (scale - 1.0) * OVERFIT * self.symbols as f32;
         (codes + header::size_in_bits(self.symbols) as f32).min(8.0 * len as f32)
     }
+}
+
+/// What plain blocks would spend on each byte of `data`, from a sample.
+pub fn plain_bits(cpu: Cpu, data: &[u8]) -> f32 {
+    const ROWS: usize = 96;
+    let rows = data.as_chunks().0;
+    let counts = match rows.len() {
+        ..=ROWS => Counts::of(data),
+        len => Counts::of_rows(places(ROWS, len).map(|place| &rows[place])),
+    };
+    dispatch!(cpu, Estimate::of(&counts)).block_bits(data.len()) / data.len().max(1) as f32
 }
 
 #[inline(always)]

@@ -21,8 +21,10 @@ mod planes;
 mod regions;
 mod repeats;
 mod sample;
+mod table;
 
 pub use coding::Coding;
 pub use decode::BlockDecoder;
 pub use encode::{BlockEncoder, chunk_size};
 pub use repeats::table_memory;
+pub use table::decode::ColumnReport;

@@ -38,7 +38,10 @@ pub enum Pattern {
     /// Nearly constant, as the edge of a scan or a silence is. That suits any layout.
     Blank,
     /// The shortest period that explains much, and the one that explains most.
-    Periods { shortest: usize, best: usize },
+    Periods {
+        shortest: usize,
+        best: usize,
+    },
 }
 
 #[inline(always)]
@@ -48,25 +51,46 @@ fn closeness(a: u8, b: u8) -> u8 {
     EQUAL.saturating_sub((difference.wrapping_add(difference) as i8).unsigned_abs())
 }
 
+/// How many bytes of a sample pass `test`.
+#[inline(always)]
+fn count_in_sample(data: &[u8], test: impl Fn(u8) -> bool) -> u32 {
+    const ROWS: usize = 8;
+    let (rows, mut count) = (data.as_chunks::<64>().0, 0);
+    for place in places(ROWS.min(rows.len()), rows.len()) {
+        let mut in_row = 0;
+        for &byte in &rows[place] {
+            in_row += u8::from(test(byte));
+        }
+        count += u32::from(in_row);
+    }
+    count
+}
+
+/// Whether a sample has bytes that no text has.
+pub fn has_control_bytes(cpu: Cpu, data: &[u8]) -> bool {
+    dispatch!(
+        cpu,
+        count_in_sample(data, |byte| (byte < b' ')
+            & (byte.wrapping_sub(b'\t') > b'\r' - b'\t'))
+    ) > 0
+}
+
 /// Columns of digits have periods too, but nothing to gain from them. Spaces or
 /// line ends tell text from a quiet signal that happens to stay among the letters.
 pub fn is_text(cpu: Cpu, data: &[u8]) -> bool {
-    const ROW: usize = 64;
-    let rows = data.as_chunks::<ROW>().0;
-    let (mut binary, mut gaps, mut high) = (0, 0, 0);
-    dispatch!(cpu, for place in places(8.min(rows.len()), rows.len()) {
-        let count = |test: fn(u8) -> bool| u32::from(rows[place].iter().fold(0_u8, |sum, &byte| sum + u8::from(test(byte))));
-        binary += count(|byte| (byte < b' ') & (byte.wrapping_sub(b'\t') > b'\r' - b'\t'));
-        gaps += count(|byte| (byte == b' ') | (byte == b'\n'));
-        high += count(|byte| byte > b'~');
-    });
-    binary == 0 && gaps > 0 && high <= 8 * gaps
+    !has_control_bytes(cpu, data)
+        && dispatch!(cpu, {
+            let gaps = count_in_sample(data, |byte| (byte == b' ') | (byte == b'\n'));
+            gaps > 0 && count_in_sample(data, |byte| byte > b'~') <= 16 * gaps
+        })
 }
 
 /// Looks at `section`, which is at least [`SHORTEST`] long.
 pub fn find(cpu: Cpu, section: &[u8], reach: Reach) -> Pattern {
     match reach {
-        Reach::Far if section.len() >= 32 * LONGEST_RECORD => judge(&mut dispatch!(cpu, scores::<LONGEST_RECORD>(section))),
+        Reach::Far if section.len() >= 32 * LONGEST_RECORD => {
+            judge(&mut dispatch!(cpu, scores::<LONGEST_RECORD>(section)))
+        }
         _ => judge(&mut dispatch!(cpu, scores::<NEAR>(section))),
     }
 }
@@ -96,14 +120,21 @@ fn judge(scores: &mut [u16]) -> Pattern {
     let gain = u32::from(scores.iter().copied().max().unwrap_or(0)) - usual;
     if gain < SIGNIFICANT {
         let is_blank = usual > SIGNIFICANT * u32::from(EQUAL) * 3 / 4;
-        return if is_blank { Pattern::Blank } else { Pattern::None };
+        return if is_blank {
+            Pattern::Blank
+        } else {
+            Pattern::None
+        };
     }
     // Multiples of the true period score about as well, so the first good one wins.
     let first_with = |percent: u32| {
         let is_good = |&score: &u16| u32::from(score) >= usual + gain * percent / 100;
         scores.iter().position(is_good).unwrap_or(0) + 1
     };
-    Pattern::Periods { shortest: first_with(60), best: first_with(92) }
+    Pattern::Periods {
+        shortest: first_with(60),
+        best: first_with(92),
+    }
 }
 
 /// A multiple of the width of every number.
@@ -120,18 +151,27 @@ impl Profile {
         const ROW: usize = 4 * COLUMNS;
         const ROWS: usize = 12;
         let (first, mut sums) = (period.div_ceil(ROW), [0_u8; ROW]);
-        dispatch!(cpu, for row in places(ROWS, section.len() / ROW - first) {
-            let start = (first + row) * ROW;
-            let (row, earlier) = (&section[start..][..ROW], &section[start - period..][..ROW]);
-            for column in 0..ROW {
-                sums[column] += closeness(row[column], earlier[column]);
+        dispatch!(
+            cpu,
+            for row in places(ROWS, section.len() / ROW - first) {
+                let start = (first + row) * ROW;
+                let (row, earlier) = (&section[start..][..ROW], &section[start - period..][..ROW]);
+                for column in 0..ROW {
+                    sums[column] += closeness(row[column], earlier[column]);
+                }
             }
-        });
+        );
         // Only columns that are the same byte of a record tell something apart.
-        let cycle = [8, 6, 4, 3, 2, 1].into_iter().find(|&cycle| period.is_multiple_of(cycle)).unwrap_or(1);
+        let cycle = [8, 6, 4, 3, 2, 1]
+            .into_iter()
+            .find(|&cycle| period.is_multiple_of(cycle))
+            .unwrap_or(1);
         let mut totals = [0.0; COLUMNS];
         for row in sums.chunks_exact(cycle) {
-            totals.iter_mut().zip(row).for_each(|(total, &sum)| *total += f32::from(sum));
+            totals
+                .iter_mut()
+                .zip(row)
+                .for_each(|(total, &sum)| *total += f32::from(sum));
         }
         let scale = cycle as f32 / (ROW * ROWS) as f32;
         Self(std::array::from_fn(|column| totals[column % cycle] * scale))
@@ -141,7 +181,12 @@ impl Profile {
     pub fn is_like(&self, other: &Self) -> bool {
         /// In points of closeness.
         const TOLERANCE: f32 = 3.0;
-        other.0.iter().any(|&score| score > 2.0) && self.0.iter().zip(other.0).all(|(a, b)| (a - b).abs() < TOLERANCE)
+        other.0.iter().any(|&score| score > 2.0)
+            && self
+                .0
+                .iter()
+                .zip(other.0)
+                .all(|(a, b)| (a - b).abs() < TOLERANCE)
     }
 
     /// Whether the same columns stand out in both, if any do.
@@ -150,13 +195,18 @@ impl Profile {
             let mean = profile.0.iter().sum::<f32>() / COLUMNS as f32;
             profile.0.map(|score| score - mean)
         });
-        let dot = |a: [f32; COLUMNS], b: [f32; COLUMNS]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
-        dot(a, a).min(dot(b, b)) < COLUMNS as f32 || dot(a, b) > 0.7 * (dot(a, a) * dot(b, b)).sqrt()
+        let dot =
+            |a: [f32; COLUMNS], b: [f32; COLUMNS]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
+        dot(a, a).min(dot(b, b)) < COLUMNS as f32
+            || dot(a, b) > 0.7 * (dot(a, a) * dot(b, b)).sqrt()
     }
 
     /// Where little-endian numbers of `width` bytes start: after the greatest drop in closeness.
     pub fn phase(&self, width: usize) -> usize {
         let drop_at = |phase: usize| self.0[phase + width - 1] - self.0[phase];
-        (0..width).rev().max_by(|&a, &b| drop_at(a).total_cmp(&drop_at(b))).unwrap_or(0)
+        (0..width)
+            .rev()
+            .max_by(|&a, &b| drop_at(a).total_cmp(&drop_at(b)))
+            .unwrap_or(0)
     }
 }

@@ -4,12 +4,10 @@
 
 use std::ops::Range;
 
-use super::estimate::Estimate;
+use super::estimate::plain_bits;
 use super::pattern::{self, Pattern, Profile, Reach};
-use super::sample::places;
 use super::{numbers, planes};
-use crate::huffman::frequency::Counts;
-use crate::simd::{Cpu, dispatch};
+use crate::simd::Cpu;
 
 /// Each section is judged by itself, so that the files of a tar can differ. It
 /// is a multiple of every width, so a phase means the same in all of them.
@@ -84,10 +82,23 @@ impl Stretch {
 pub fn find(cpu: Cpu, data: &[u8], scratch: &mut Vec<u8>) -> Vec<Region> {
     let mut chosen: Vec<(Range<usize>, Proposal<Array>)> = Vec::new();
     for stretch in stretches(cpu, data) {
-        let before = chosen.last_mut().filter(|(range, _)| range.end == stretch.range.start);
+        let before = chosen
+            .last_mut()
+            .filter(|(range, _)| range.end == stretch.range.start);
         let incumbent = before.as_ref().map(|(_, proposal)| *proposal);
-        match (choose(cpu, &data[stretch.range.clone()], &stretch, incumbent, scratch), before) {
-            (Some(new), Some((range, old))) if (new.layout, new.phase) == (old.layout, old.phase) => {
+        match (
+            choose(
+                cpu,
+                &data[stretch.range.clone()],
+                &stretch,
+                incumbent,
+                scratch,
+            ),
+            before,
+        ) {
+            (Some(new), Some((range, old)))
+                if (new.layout, new.phase) == (old.layout, old.phase) =>
+            {
                 range.end = stretch.range.end;
             }
             (Some(new), _) => chosen.push((stretch.range, new)),
@@ -96,7 +107,10 @@ pub fn find(cpu: Cpu, data: &[u8], scratch: &mut Vec<u8>) -> Vec<Region> {
     }
     let region = |(range, Proposal { layout, phase, .. }): (Range<usize>, Proposal<Array>)| {
         let start = range.start + phase;
-        Region { range: start..range.end - (range.end - start) % layout.record_size(), array: layout }
+        Region {
+            range: start..range.end - (range.end - start) % layout.record_size(),
+            array: layout,
+        }
     };
     chosen.into_iter().map(region).collect()
 }
@@ -107,11 +121,20 @@ fn stretches(cpu: Cpu, data: &[u8]) -> Vec<Stretch> {
         let (start, end) = (index * SECTION, index * SECTION + section.len());
         let last = stretches.last_mut().filter(|last| last.range.end == start);
         let is_short = section.len() < pattern::SHORTEST;
-        let reach = if last.is_some() || index % FAR_EVERY == 0 { Reach::Far } else { Reach::Near };
+        let reach = if last.is_some() || index % FAR_EVERY == 0 {
+            Reach::Far
+        } else {
+            Reach::Near
+        };
         let pattern = match &last {
             _ if is_short => Pattern::Blank,
             _ if pattern::is_text(cpu, section) => Pattern::None,
-            Some(last) if last.best <= WIDEST_NUMBER && last.profile.is_like(&Profile::of(cpu, section, last.best)) => Pattern::Blank,
+            Some(last)
+                if last.best <= WIDEST_NUMBER
+                    && last.profile.is_like(&Profile::of(cpu, section, last.best)) =>
+            {
+                Pattern::Blank
+            }
             _ => pattern::find(cpu, section, reach),
         };
         match (pattern, last) {
@@ -120,7 +143,9 @@ fn stretches(cpu: Cpu, data: &[u8]) -> Vec<Stretch> {
             (Pattern::Blank, None) => _ = blank_since.get_or_insert(start),
             (Pattern::Periods { shortest, best }, Some(last))
                 if last.has_periods(shortest, best)
-                    && last.profile.has_shape_of(&Profile::of(cpu, section, last.best)) =>
+                    && last
+                        .profile
+                        .has_shape_of(&Profile::of(cpu, section, last.best)) =>
             {
                 last.range.end = end;
             }
@@ -136,34 +161,64 @@ fn stretches(cpu: Cpu, data: &[u8]) -> Vec<Stretch> {
 }
 
 /// `None` if plain blocks are as good.
-fn choose(cpu: Cpu, data: &[u8], stretch: &Stretch, incumbent: Option<Proposal<Array>>, scratch: &mut Vec<u8>) -> Option<Proposal<Array>> {
+fn choose(
+    cpu: Cpu,
+    data: &[u8],
+    stretch: &Stretch,
+    incumbent: Option<Proposal<Array>>,
+    scratch: &mut Vec<u8>,
+) -> Option<Proposal<Array>> {
     let plain = plain_bits(cpu, data);
     let fits = |incumbent: &Proposal<Array>| {
         let size = incumbent.layout.record_size();
         stretch.best.is_multiple_of(size) || size == 2 * stretch.shortest
     };
-    let incumbent = incumbent.filter(fits).map(|Proposal { layout, phase, .. }| {
-        let bits = match layout {
-            Array::Planes(layout) => planes::estimate(cpu, layout, &data[phase..]),
-            Array::Numbers(layout) => numbers::estimate(cpu, layout, &data[phase..], scratch),
-        };
-        Proposal { layout, phase, bits: WORTH_CHANGING * bits }
-    });
+    let incumbent = incumbent
+        .filter(fits)
+        .map(|Proposal { layout, phase, .. }| {
+            let bits = match layout {
+                Array::Planes(layout) => planes::estimate(cpu, layout, &data[phase..]),
+                Array::Numbers(layout) => numbers::estimate(cpu, layout, &data[phase..], scratch),
+            };
+            Proposal {
+                layout,
+                phase,
+                bits: WORTH_CHANGING * bits,
+            }
+        });
     let as_planes = planes::find(cpu, data, stretch.shortest, &stretch.profile);
     let as_numbers = numbers::find(cpu, data, [stretch.shortest, stretch.best], scratch);
     let proposals = [
         incumbent,
-        as_planes.map(|Proposal { layout, phase, bits }| Proposal { layout: Array::Planes(layout), phase, bits }),
+        as_planes.map(
+            |Proposal {
+                 layout,
+                 phase,
+                 bits,
+             }| Proposal {
+                layout: Array::Planes(layout),
+                phase,
+                bits,
+            },
+        ),
         // Numbers are the slower model.
-        as_numbers.map(|Proposal { layout, phase, bits }| Proposal { layout: Array::Numbers(layout), phase, bits: bits / WORTHWHILE }).filter(|numbers| numbers.bits < NUMBERS_WORTHWHILE * plain),
+        as_numbers
+            .map(
+                |Proposal {
+                     layout,
+                     phase,
+                     bits,
+                 }| Proposal {
+                    layout: Array::Numbers(layout),
+                    phase,
+                    bits: bits / WORTHWHILE,
+                },
+            )
+            .filter(|numbers| numbers.bits < NUMBERS_WORTHWHILE * plain),
     ];
-    let best = proposals.into_iter().flatten().min_by(|a, b| a.bits.total_cmp(&b.bits));
+    let best = proposals
+        .into_iter()
+        .flatten()
+        .min_by(|a, b| a.bits.total_cmp(&b.bits));
     best.filter(|best| best.bits < WORTHWHILE * plain)
-}
-
-/// What plain blocks would spend on each byte.
-fn plain_bits(cpu: Cpu, data: &[u8]) -> f32 {
-    let rows = data.as_chunks().0;
-    let counts = Counts::of_rows(places(rows.len().min(96), rows.len()).map(|place| &rows[place]));
-    dispatch!(cpu, Estimate::of(&counts)).block_bits(data.len()) / data.len() as f32
 }

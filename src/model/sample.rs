@@ -24,7 +24,9 @@ mod tests {
             assert!(places(64, len).is_sorted() && places(64, len).all(|place| place < len));
         }
         for record in 2..=256 {
-            let early = places(256, 1 << 20).filter(|place| place % record < record / 2).count();
+            let early = places(256, 1 << 20)
+                .filter(|place| place % record < record / 2)
+                .count();
             assert!((60..170).contains(&early), "{record}: {early}");
         }
     }

@@ -13,7 +13,9 @@ pub fn for_each_match(cpu: Cpu, data: &[u8], byte: u8, mut visit: impl FnMut(usi
 fn vectors<S: Simd>(simd: S, data: &[u8], byte: u8, visit: &mut impl FnMut(usize)) {
     let vectors = data.as_chunks::<WIDE>().0;
     for (index, bytes) in vectors.iter().enumerate() {
-        let mut matches = u8x64::load_array_ref(simd, bytes).simd_eq(byte).to_bitmask();
+        let mut matches = u8x64::load_array_ref(simd, bytes)
+            .simd_eq(byte)
+            .to_bitmask();
         while matches != 0 {
             visit(index * WIDE + matches.trailing_zeros() as usize);
             matches &= matches - 1;
@@ -23,5 +25,7 @@ fn vectors<S: Simd>(simd: S, data: &[u8], byte: u8, visit: &mut impl FnMut(usize
 }
 
 fn scalar(data: &[u8], start: usize, byte: u8, visit: &mut impl FnMut(usize)) {
-    (start..data.len()).filter(|&index| data[index] == byte).for_each(visit);
+    (start..data.len())
+        .filter(|&index| data[index] == byte)
+        .for_each(visit);
 }

@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::format::Version;
 use crate::frame::{Place, write_chunk};
 use crate::huffman::frequency::{Counts, SYMBOLS};
-use crate::model::{BlockDecoder, BlockEncoder, Coding};
+use crate::model::{BlockDecoder, BlockEncoder, Coding, ColumnReport};
 use crate::options::Options;
 
 /// An input's byte counts, and what compressing it writes.
@@ -24,6 +24,10 @@ pub struct Survey {
     pub compressed_size: u64,
     /// The blocks of all chunks, by how they are coded.
     pub blocks: BTreeMap<Coding, BlockTotals>,
+    /// The columns of all tables, in order. Those with the same class and index are added up.
+    pub columns: Vec<ColumnReport>,
+    /// For each class and index, the position of the first chunk with that column, and its totals.
+    by_place: BTreeMap<[usize; 2], (u64, ColumnReport)>,
 }
 
 /// The sums over some blocks.
@@ -60,7 +64,15 @@ impl Survey {
             for (coding, totals) in survey.blocks {
                 all.add(coding, totals);
             }
+            for (position, column) in survey.by_place.into_values() {
+                all.add_column(position, column);
+            }
         }
+        all.columns = all
+            .by_place
+            .values()
+            .map(|(_, column)| column.clone())
+            .collect();
         Ok(all)
     }
 
@@ -70,6 +82,25 @@ impl Survey {
             start: Vec::new(),
             compressed_size: 0,
             blocks: BTreeMap::new(),
+            columns: Vec::new(),
+            by_place: BTreeMap::new(),
+        }
+    }
+
+    fn add_column(&mut self, position: u64, more: ColumnReport) {
+        let empty = || ColumnReport {
+            size: 0,
+            compressed_size: 0,
+            ..more.clone()
+        };
+        let (first, column) = self
+            .by_place
+            .entry([more.class, more.index])
+            .or_insert_with(|| (position, empty()));
+        column.size += more.size;
+        column.compressed_size += more.compressed_size;
+        if position < *first {
+            (*first, column.first_cell) = (position, more.first_cell);
         }
     }
 
@@ -123,6 +154,7 @@ impl Coder for Surveyor {
         if place.position == 0 {
             self.survey.start = bytes[..bytes.len().min(Survey::START)].to_vec();
         }
+        self.decoder.take_columns();
         // Only decoding tells where one block ends and the next begins.
         let decoded = scratch(&mut self.decoded, bytes.len());
         let outcome = self
@@ -135,6 +167,9 @@ impl Coder for Surveyor {
                 };
                 self.survey.add(block.coding, totals);
             });
+        for column in self.decoder.take_columns() {
+            self.survey.add_column(place.position, column);
+        }
         outcome.map_err(|defect| defect.in_chunk(place.position))
     }
 }

@@ -50,7 +50,9 @@ impl Args for Level {
                 .overrides_with_all(FLAGS);
             match digit {
                 '0' => flag.help("Only Huffman coding, of the bytes as they are"),
-                '1' => flag.long("fast").help("Also find numbers and tables (the default)"),
+                '1' => flag
+                    .long("fast")
+                    .help("Also find numbers and tables (the default)"),
                 '9' => flag
                     .long("best")
                     .help("-2 to -9 also search for repeats, with growing effort"),

@@ -18,16 +18,30 @@ pub fn others_room(count: usize) -> usize {
 /// Fills `bitmap` and `others`, and returns how many others there are.
 pub fn split(cpu: Cpu, data: &[u8], usual: u8, bitmap: &mut [u8], others: &mut [u8]) -> usize {
     const PIECE: usize = 32 * GROUP;
-    debug_assert!(bitmap.len() >= bitmap_room(data.len()) && others.len() >= others_room(data.len()));
+    debug_assert!(
+        bitmap.len() >= bitmap_room(data.len()) && others.len() >= others_room(data.len())
+    );
     // XOR makes the usual byte the lowest, which is what a partition can tell from the rest.
     let (mut ranks, mut count) = ([0; PIECE + partition::SLACK], 0);
-    for (piece, bitmap) in data.chunks(PIECE).zip(bitmap.as_chunks_mut().0.chunks_mut(PIECE / GROUP)) {
-        dispatch!(cpu, for (rank, byte) in ranks.iter_mut().zip(piece) {
-            *rank = byte ^ usual;
-        });
+    for (piece, bitmap) in data
+        .chunks(PIECE)
+        .zip(bitmap.as_chunks_mut().0.chunks_mut(PIECE / GROUP))
+    {
+        dispatch!(
+            cpu,
+            for (rank, byte) in ranks.iter_mut().zip(piece) {
+                *rank = byte ^ usual;
+            }
+        );
         ranks[piece.len()..][..GROUP].fill(0);
         let bitmap = &mut bitmap[..piece.len().div_ceil(GROUP)];
-        count += Partition { right_rank: 1, ranks: &mut ranks, rights: &mut others[count..], bitmap }.run(cpu, Keep::Right);
+        count += Partition {
+            right_rank: 1,
+            ranks: &mut ranks,
+            rights: &mut others[count..],
+            bitmap,
+        }
+        .run(cpu, Keep::Right);
     }
     others[..count].iter_mut().for_each(|byte| *byte ^= usual);
     count
@@ -37,10 +51,22 @@ pub fn split(cpu: Cpu, data: &[u8], usual: u8, bitmap: &mut [u8], others: &mut [
 pub fn join(cpu: Cpu, usual: u8, bitmap: &[u8], others: &[u8], out: &mut [u8]) {
     debug_assert!(bitmap.len() >= bitmap_room(out.len()));
     let ((groups, tail), bitmap) = (out.as_chunks_mut::<GROUP>(), bitmap.as_chunks().0);
-    merge::merge(cpu, bitmap, Child::Leaf(usual), Child::Decoded(others), groups);
+    merge::merge(
+        cpu,
+        bitmap,
+        Child::Leaf(usual),
+        Child::Decoded(others),
+        groups,
+    );
     let used = count_ones(cpu, bitmap[..groups.len()].as_flattened());
     let mut last = [[0; GROUP]];
-    merge::merge(cpu, &bitmap[groups.len()..], Child::Leaf(usual), Child::Decoded(&others[used..]), &mut last);
+    merge::merge(
+        cpu,
+        &bitmap[groups.len()..],
+        Child::Leaf(usual),
+        Child::Decoded(&others[used..]),
+        &mut last,
+    );
     tail.copy_from_slice(&last[0][..tail.len()]);
 }
 

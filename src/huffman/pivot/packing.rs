@@ -22,12 +22,20 @@ pub fn pack(cpu: Cpu, bits: u8, numbers: &mut [u8], len: usize, out: &mut Vec<u8
 }
 
 /// Undoes [`pack`]. With 0 bits it leaves `numbers` as they are.
-pub fn unpack(cpu: Cpu, bits: u8, input: &mut &[u8], len: usize, numbers: &mut [u8]) -> Result<(), Defect> {
+pub fn unpack(
+    cpu: Cpu,
+    bits: u8,
+    input: &mut &[u8],
+    len: usize,
+    numbers: &mut [u8],
+) -> Result<(), Defect> {
     const SELVES: [u8; flat::LEAVES_ROOM] = table!(flat::LEAVES_ROOM, |number| number as u8);
     if bits > 0 {
-        let (all, groups, mut padded) = (*input, numbers[..room(len)].as_chunks_mut().0, Vec::new());
+        let (all, groups, mut padded) =
+            (*input, numbers[..room(len)].as_chunks_mut().0, Vec::new());
         take(input, len / 8 * usize::from(bits))?;
-        let packed = super::decode::at_least(flat::packed_room(groups.len(), bits), all, &mut padded);
+        let packed =
+            super::decode::at_least(flat::packed_room(groups.len(), bits), all, &mut padded);
         flat::unpack(cpu, bits, &SELVES, packed, groups);
     }
     Ok(())

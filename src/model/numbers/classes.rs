@@ -41,7 +41,11 @@ struct Cut {
 impl Cut {
     fn of(class: u8) -> Self {
         let shift = usize::from(class.saturating_sub(HIGHEST_UNSHIFTED));
-        Self { shift, bytes: shift / 8, bits: (shift % 8) as u8 }
+        Self {
+            shift,
+            bytes: shift / 8,
+            bits: (shift % 8) as u8,
+        }
     }
 
     /// The room for each list of `groups` groups, with the slack that packing needs.
@@ -95,7 +99,9 @@ fn merge_rare(classes: &mut [u8]) {
     let counts = Counts::of(classes).0;
     let mut targets: [u8; 256] = std::array::from_fn(|class| class as u8);
     let mut present = (1..CLASSES).rev().filter(|&class| counts[class] > 0);
-    let Some(mut kept) = present.next() else { return };
+    let Some(mut kept) = present.next() else {
+        return;
+    };
     for class in present {
         if counts[class] * ((kept - class) as u32).pow(2) < TREE {
             targets[class] = kept as u8;
@@ -109,11 +115,19 @@ fn merge_rare(classes: &mut [u8]) {
 }
 
 /// Writes the zigzag residuals in the groups at `places`.
-pub fn encode<T: Word>(encoder: &mut BlockEncoder, groups: &[Group<T>], places: &[u32], out: &mut Vec<u8>) {
+pub fn encode<T: Word>(
+    encoder: &mut BlockEncoder,
+    groups: &[Group<T>],
+    places: &[u32],
+    out: &mut Vec<u8>,
+) {
     let (cpu, mut classes, mut sorted) = (encoder.cpu, vec![0; places.len()], Vec::new());
-    dispatch!(cpu, for (class, &place) in classes.iter_mut().zip(places) {
-        *class = class_of(&groups[place as usize]);
-    });
+    dispatch!(
+        cpu,
+        for (class, &place) in classes.iter_mut().zip(places) {
+            *class = class_of(&groups[place as usize]);
+        }
+    );
     merge_rare(&mut classes);
     let ranges = sort(places, &classes, &mut sorted);
     let mut before = 0;
@@ -124,12 +138,18 @@ pub fn encode<T: Word>(encoder: &mut BlockEncoder, groups: &[Group<T>], places: 
 
     let (start, mut excesses) = (out.len(), Vec::new());
     for (class, range) in ranges.into_iter().filter(|(class, _)| *class != ZEROS) {
-        let (cut, room, len) = (Cut::of(class), Cut::list_room(range.len()), range.len() * GROUP);
+        let (cut, room, len) = (
+            Cut::of(class),
+            Cut::list_room(range.len()),
+            range.len() * GROUP,
+        );
         encoder.with_scratch((cut.bytes + 2) * room, |encoder, lists| {
             let places = &sorted[range];
             cut_groups(cpu, cut, groups, places, lists);
             for_each_escape(cpu, &lists[..len], places, |group, index| {
-                excesses.push(((groups[group][index] >> cut.shift) - T::new(ESCAPE.into())).little_endian());
+                excesses.push(
+                    ((groups[group][index] >> cut.shift) - T::new(ESCAPE.into())).little_endian(),
+                );
             });
             let mut lists = lists.chunks_mut(room);
             let (symbols, bits) = (lists.next(), lists.next());
@@ -149,23 +169,36 @@ pub fn encode<T: Word>(encoder: &mut BlockEncoder, groups: &[Group<T>], places: 
 
 /// Fills `lists` with the symbols, the few bits, and each whole byte.
 fn cut_groups<T: Word>(cpu: Cpu, cut: Cut, groups: &[Group<T>], places: &[u32], lists: &mut [u8]) {
-    let (lists, room) = (lists.as_chunks_mut::<GROUP>().0, Cut::list_room(places.len()) / GROUP);
+    let (lists, room) = (
+        lists.as_chunks_mut::<GROUP>().0,
+        Cut::list_room(places.len()) / GROUP,
+    );
     debug_assert!(lists.len() >= (cut.bytes + 2) * room);
-    dispatch!(cpu, for (index, &place) in places.iter().enumerate() {
-        let group = groups[place as usize];
-        lists[index] = narrow(&group, |residual| (residual >> cut.shift).min(T::new(ESCAPE.into())));
-        if cut.bits > 0 {
-            lists[room + index] = narrow(&group, |residual| residual >> (8 * cut.bytes) & T::new((1 << cut.bits) - 1));
+    dispatch!(
+        cpu,
+        for (index, &place) in places.iter().enumerate() {
+            let group = groups[place as usize];
+            lists[index] = narrow(&group, |residual| {
+                (residual >> cut.shift).min(T::new(ESCAPE.into()))
+            });
+            if cut.bits > 0 {
+                lists[room + index] = narrow(&group, |residual| {
+                    residual >> (8 * cut.bytes) & T::new((1 << cut.bits) - 1)
+                });
+            }
+            for byte in 0..cut.bytes {
+                lists[(2 + byte) * room + index] =
+                    narrow(&group, |residual| residual >> (8 * byte));
+            }
         }
-        for byte in 0..cut.bytes {
-            lists[(2 + byte) * room + index] = narrow(&group, |residual| residual >> (8 * byte));
-        }
-    });
+    );
 }
 
 /// Calls `visit` with the group and the index in it of each escape among `symbols`.
 fn for_each_escape(cpu: Cpu, symbols: &[u8], places: &[u32], mut visit: impl FnMut(usize, usize)) {
-    for_each_match(cpu, symbols, ESCAPE, |index| visit(places[index / GROUP] as usize, index % GROUP));
+    for_each_match(cpu, symbols, ESCAPE, |index| {
+        visit(places[index / GROUP] as usize, index % GROUP)
+    });
 }
 
 #[inline(always)]
@@ -178,11 +211,17 @@ fn narrow<T: Word>(group: &Group<T>, part: impl Fn(T) -> T) -> [u8; GROUP] {
 }
 
 /// Fills the groups at `places` with their residuals, no longer zigzagged.
-pub fn decode<T: Word>(decoder: &mut BlockDecoder, input: &mut &[u8], groups: &mut [Group<T>], places: &[u32]) -> Result<(), Defect> {
+pub fn decode<T: Word>(
+    decoder: &mut BlockDecoder,
+    input: &mut &[u8],
+    groups: &mut [Group<T>],
+    places: &[u32],
+) -> Result<(), Defect> {
     let (cpu, mut classes, mut sorted) = (decoder.cpu, vec![0; places.len()], Vec::new());
     decoder.list(input, &mut classes)?;
     running_sums::<Wrapping<u8>>(cpu, bytemuck::cast_slice_mut(&mut classes), Word::new(0));
-    let mut excesses = vec![T::new(0); take_count(input, "the number of escapes", places.len() * GROUP)?];
+    let mut excesses =
+        vec![T::new(0); take_count(input, "the number of escapes", places.len() * GROUP)?];
     decoder.list(input, bytemuck::cast_slice_mut(&mut excesses))?;
     let mut escapes = 0;
 
@@ -190,19 +229,26 @@ pub fn decode<T: Word>(decoder: &mut BlockDecoder, input: &mut &[u8], groups: &m
         Defect::at_most("a class", class.into(), highest_class::<T>().into())?;
         let (cut, room, places) = (Cut::of(class), Cut::list_room(range.len()), &sorted[range]);
         if class == ZEROS {
-            dispatch!(cpu, for &place in places {
-                groups[place as usize] = [T::new(0); GROUP];
-            });
+            dispatch!(
+                cpu,
+                for &place in places {
+                    groups[place as usize] = [T::new(0); GROUP];
+                }
+            );
             continue;
         }
         decoder.with_scratch((cut.bytes + 2) * room, |decoder, rooms| {
             let (len, (bits, rooms)) = (places.len() * GROUP, rooms.split_at_mut(room));
-            let lists = rooms.chunks_mut(room).map(|room| Ok(decoder.view_list(input, &mut room[..len])?.as_chunks().0));
+            let lists = rooms
+                .chunks_mut(room)
+                .map(|room| Ok(decoder.view_list(input, &mut room[..len])?.as_chunks().0));
             let lists: Vec<&[[u8; GROUP]]> = lists.collect::<Result<_, _>>()?;
             packing::unpack(cpu, cut.bits, input, len, bits)?;
             join_groups(cpu, cut, &lists, bits.as_chunks().0, groups, places);
             for_each_escape(cpu, lists[0].as_flattened(), places, |group, index| {
-                let excess = excesses.get(escapes).map_or(T::new(0), |excess| excess.little_endian());
+                let excess = excesses
+                    .get(escapes)
+                    .map_or(T::new(0), |excess| excess.little_endian());
                 let residual = &mut groups[group][index];
                 *residual = (residual.zigzag() + (excess << cut.shift)).unzigzag();
                 escapes += 1;
@@ -210,11 +256,20 @@ pub fn decode<T: Word>(decoder: &mut BlockDecoder, input: &mut &[u8], groups: &m
             Ok(())
         })?;
     }
-    (escapes == excesses.len()).then_some(()).ok_or(Defect::Escapes)
+    (escapes == excesses.len())
+        .then_some(())
+        .ok_or(Defect::Escapes)
 }
 
 /// `lists` are the symbols and each whole byte.
-fn join_groups<T: Word>(cpu: Cpu, cut: Cut, lists: &[&[[u8; GROUP]]], bits: &[[u8; GROUP]], groups: &mut [Group<T>], places: &[u32]) {
+fn join_groups<T: Word>(
+    cpu: Cpu,
+    cut: Cut,
+    lists: &[&[[u8; GROUP]]],
+    bits: &[[u8; GROUP]],
+    groups: &mut [Group<T>],
+    places: &[u32],
+) {
     debug_assert!(lists.len() == cut.bytes + 1 && bits.len() >= places.len());
     dispatch!(cpu, {
         for (index, (&place, symbols)) in places.iter().zip(lists[0]).enumerate() {

@@ -17,7 +17,11 @@ use crate::error::Defect;
 use crate::model::BlockDecoder;
 use crate::simd::{Cpu, dispatch};
 
-pub fn decode(decoder: &mut BlockDecoder, input: &mut &[u8], out: &mut [u8]) -> Result<Shape, Defect> {
+pub fn decode(
+    decoder: &mut BlockDecoder,
+    input: &mut &[u8],
+    out: &mut [u8],
+) -> Result<Shape, Defect> {
     let shape = Shape::read(input, out.len())?;
     for_width!(shape.layout.width, decode_as(decoder, shape, input, out))
 }
@@ -30,20 +34,38 @@ struct Lane<T> {
     sums: [T; HIGHEST_ORDER],
 }
 
-fn decode_as<T: Word>(decoder: &mut BlockDecoder, shape: Shape, input: &mut &[u8], out: &mut [u8]) -> Result<Shape, Defect> {
+fn decode_as<T: Word>(
+    decoder: &mut BlockDecoder,
+    shape: Shape,
+    input: &mut &[u8],
+    out: &mut [u8],
+) -> Result<Shape, Defect> {
     let (cpu, layout) = (decoder.cpu, shape.layout);
     let count = out.len() / layout.record_size();
     let mut states = Vec::with_capacity(layout.lanes);
     for lane in 0..layout.lanes {
         let steps = Steps::<T>::read(input, shape, lane)?;
-        let palette = if steps.has_palette { read_palette(decoder, input, count)? } else { Vec::new() };
-        states.push(Lane { steps, palette, sums: [T::new(0); HIGHEST_ORDER] });
+        let palette = if steps.has_palette {
+            read_palette(decoder, input, count)?
+        } else {
+            Vec::new()
+        };
+        states.push(Lane {
+            steps,
+            palette,
+            sums: [T::new(0); HIGHEST_ORDER],
+        });
     }
     let tile_len = tile_len(layout).min(count);
     let room = Lanes::<T>::room(layout.lanes, count) + 2 * Lanes::<T>::room(layout.lanes, tile_len);
     decoder.with_scratch(room, |decoder, mut scratch| {
         let mut lanes = Lanes::<T>::new(&mut scratch, layout.lanes, count);
-        read_residuals(decoder, input, &mut lanes, &Vec::from_iter(states.iter().map(|state| state.steps)))?;
+        read_residuals(
+            decoder,
+            input,
+            &mut lanes,
+            &Vec::from_iter(states.iter().map(|state| state.steps)),
+        )?;
         let mut values = Lanes::<T>::new(&mut scratch, layout.lanes, tile_len);
         for (index, records) in out.chunks_mut(tile_len * layout.record_size()).enumerate() {
             let tile = index * tile_len..count.min((index + 1) * tile_len);
@@ -51,32 +73,65 @@ fn decode_as<T: Word>(decoder: &mut BlockDecoder, shape: Shape, input: &mut &[u8
                 state.restore_differences(cpu, &mut lanes, lane, tile.clone());
             }
             for (lane, state) in states.iter_mut().enumerate() {
-                state.restore_values(cpu, shape.row, &mut lanes.lane_mut(lane)[..tile.end], tile.start, values.lane_mut(lane))?;
+                state.restore_values(
+                    cpu,
+                    shape.row,
+                    &mut lanes.lane_mut(lane)[..tile.end],
+                    tile.start,
+                    values.lane_mut(lane),
+                )?;
             }
             values.scatter(cpu, layout, records, cast_slice_mut(scratch));
         }
-        Ok(Shape { has_palette: states.iter().any(|state| state.steps.has_palette), ..shape })
+        Ok(Shape {
+            has_palette: states.iter().any(|state| state.steps.has_palette),
+            ..shape
+        })
     })
 }
 
-fn read_palette<T: Word>(decoder: &mut BlockDecoder, input: &mut &[u8], count: usize) -> Result<Vec<T>, Defect> {
-    let len = take_count(input, "the size of a palette", palette::MOST_ENTRIES.min(count))?;
+fn read_palette<T: Word>(
+    decoder: &mut BlockDecoder,
+    input: &mut &[u8],
+    count: usize,
+) -> Result<Vec<T>, Defect> {
+    let len = take_count(
+        input,
+        "the size of a palette",
+        palette::MOST_ENTRIES.min(count),
+    )?;
     let mut palette = vec![T::new(0); len];
     decoder.list(input, cast_slice_mut(&mut palette))?;
-    palette.iter_mut().for_each(|gap| *gap = gap.little_endian());
+    palette
+        .iter_mut()
+        .for_each(|gap| *gap = gap.little_endian());
     running_sums(decoder.cpu, &mut palette, T::new(0));
     Ok(palette)
 }
 
-fn read_residuals<T: Word>(decoder: &mut BlockDecoder, input: &mut &[u8], lanes: &mut Lanes<T>, all_steps: &[Steps<T>]) -> Result<(), Defect> {
-    for (lane, steps) in all_steps.iter().enumerate().filter(|(_, steps)| !steps.has_classes) {
+fn read_residuals<T: Word>(
+    decoder: &mut BlockDecoder,
+    input: &mut &[u8],
+    lanes: &mut Lanes<T>,
+    all_steps: &[Steps<T>],
+) -> Result<(), Defect> {
+    for (lane, steps) in all_steps
+        .iter()
+        .enumerate()
+        .filter(|(_, steps)| !steps.has_classes)
+    {
         let numbers = lanes.lane_mut(lane);
         decoder.list(input, cast_slice_mut(numbers))?;
-        numbers.iter_mut().for_each(|number| *number = number.little_endian());
+        numbers
+            .iter_mut()
+            .for_each(|number| *number = number.little_endian());
         if steps.is_signed() {
-            dispatch!(decoder.cpu, for number in numbers {
-                *number = number.unzigzag();
-            });
+            dispatch!(
+                decoder.cpu,
+                for number in numbers {
+                    *number = number.unzigzag();
+                }
+            );
         }
     }
     match &lanes.group_places(all_steps)[..] {
@@ -89,9 +144,12 @@ impl<T: Word> Lane<T> {
     fn restore_differences(&self, cpu: Cpu, lanes: &mut Lanes<T>, lane: usize, tile: Range<usize>) {
         let (bias, residuals) = (self.steps.bias, &mut lanes.lane_mut(lane)[tile.clone()]);
         if bias != T::new(0) {
-            dispatch!(cpu, for residual in residuals {
-                *residual += bias;
-            });
+            dispatch!(
+                cpu,
+                for residual in residuals {
+                    *residual += bias;
+                }
+            );
         }
         if self.steps.follows {
             let (before, own) = lanes.pair_mut(lane);
@@ -100,7 +158,14 @@ impl<T: Word> Lane<T> {
     }
 
     /// Fills `values` for the tile from `start` to the end of `numbers`.
-    fn restore_values(&mut self, cpu: Cpu, row: usize, numbers: &mut [T], start: usize, values: &mut [T]) -> Result<(), Defect> {
+    fn restore_values(
+        &mut self,
+        cpu: Cpu,
+        row: usize,
+        numbers: &mut [T],
+        start: usize,
+        values: &mut [T],
+    ) -> Result<(), Defect> {
         for sum in &mut self.sums[..self.steps.order] {
             *sum = running_sums(cpu, &mut numbers[start..], *sum);
         }
@@ -110,7 +175,8 @@ impl<T: Word> Lane<T> {
         let (tile, len) = (&numbers[start..], self.palette.len());
         let values = &mut values[..tile.len()];
         if self.steps.has_palette {
-            palette::look_up(&self.palette, tile, values).map_err(|index| Defect::PaletteIndex { index, len })?;
+            palette::look_up(&self.palette, tile, values)
+                .map_err(|index| Defect::PaletteIndex { index, len })?;
         } else {
             values.copy_from_slice(tile);
         }

@@ -4,7 +4,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::lanes::{Lanes, tile_len};
 use super::layout::{HIGHEST_ORDER, Layout, Shape, Steps};
-use super::plan::{self, Plan, Sample, WINDOW};
+use super::plan::{self, Sample, WINDOW};
 use super::predict::{flip_floats, subtract, subtract_previous, take_differences};
 use super::word::{Word, for_width};
 use super::{GROUP, classes, palette, rows};
@@ -26,29 +26,47 @@ struct Prepared<T> {
 
 fn encode_as<T: Word>(encoder: &mut BlockEncoder, layout: Layout, data: &[u8], out: &mut Vec<u8>) {
     let (cpu, count) = (encoder.cpu, data.len() / layout.record_size());
-    let spare = Lanes::<T>::room(layout.lanes, tile_len(layout).min(count)).max(2 * count * usize::from(palette::is_considered(layout)));
-    encoder.with_scratch(Lanes::<T>::room(layout.lanes, count) + spare.next_multiple_of(T::BYTES), |encoder, mut scratch| {
-        let mut lanes = Lanes::<T>::new(&mut scratch, layout.lanes, count);
-        lanes.gather(cpu, layout, data, cast_slice_mut(scratch));
-        let prepared: Vec<_> = (0..layout.lanes).map(|lane| prepare(cpu, layout, lanes.lane_mut(lane), scratch)).collect();
-        let (row, steps) = choose_steps(cpu, &mut lanes, &prepared);
+    let spare = Lanes::<T>::room(layout.lanes, tile_len(layout).min(count))
+        .max(2 * count * usize::from(palette::is_considered(layout)));
+    encoder.with_scratch(
+        Lanes::<T>::room(layout.lanes, count) + spare.next_multiple_of(T::BYTES),
+        |encoder, mut scratch| {
+            let mut lanes = Lanes::<T>::new(&mut scratch, layout.lanes, count);
+            lanes.gather(cpu, layout, data, cast_slice_mut(scratch));
+            let prepared: Vec<_> = (0..layout.lanes)
+                .map(|lane| prepare(cpu, layout, lanes.lane_mut(lane), scratch))
+                .collect();
+            let (row, steps) = choose_steps(cpu, &mut lanes, &prepared);
 
-        Shape { layout, row, has_palette: false }.write(out);
-        for (steps, Prepared { palette, .. }) in steps.iter().zip(prepared) {
-            steps.write(out);
-            if let Some(palette) = palette {
-                write_palette(encoder, palette, out);
+            Shape {
+                layout,
+                row,
+                has_palette: false,
             }
-        }
-        predict(cpu, &mut lanes, row, &steps, tile_len(layout).min(count));
-        for (lane, _) in steps.iter().enumerate().filter(|(_, steps)| !steps.has_classes) {
-            lanes.lane_mut(lane).iter_mut().for_each(|number| *number = number.little_endian());
-            encoder.elements_list(cast_slice(lanes.lane(lane)), T::BYTES, out);
-        }
-        if let places @ [_, ..] = &lanes.group_places(&steps)[..] {
-            classes::encode(encoder, lanes.all.as_chunks().0, places, out);
-        }
-    });
+            .write(out);
+            for (steps, Prepared { palette, .. }) in steps.iter().zip(prepared) {
+                steps.write(out);
+                if let Some(palette) = palette {
+                    write_palette(encoder, palette, out);
+                }
+            }
+            predict(cpu, &mut lanes, row, &steps, tile_len(layout).min(count));
+            for (lane, _) in steps
+                .iter()
+                .enumerate()
+                .filter(|(_, steps)| !steps.has_classes)
+            {
+                lanes
+                    .lane_mut(lane)
+                    .iter_mut()
+                    .for_each(|number| *number = number.little_endian());
+                encoder.elements_list(cast_slice(lanes.lane(lane)), T::BYTES, out);
+            }
+            if let places @ [_, ..] = &lanes.group_places(&steps)[..] {
+                classes::encode(encoder, lanes.all.as_chunks().0, places, out);
+            }
+        },
+    );
 }
 
 /// Where the windows start in lanes of `count` numbers, each with a row above it.
@@ -56,87 +74,152 @@ fn window_starts(lanes: usize, count: usize, row: usize) -> Vec<usize> {
     let Some(room) = count.checked_sub(row + WINDOW) else {
         return Vec::new();
     };
-    places(plan::window_count(lanes, count), room + 1).map(|start| row + start).collect()
+    places(plan::window_count(lanes, count), room + 1)
+        .map(|start| row + start)
+        .collect()
 }
 
 /// Takes the steps that come before prediction, if they pay.
 fn prepare<T: Word>(cpu: Cpu, layout: Layout, lane: &mut [T], spare: &mut [u8]) -> Prepared<T> {
     let (count, starts) = (lane.len(), window_starts(layout.lanes, lane.len(), 0));
     if starts.is_empty() {
-        return Prepared { is_float: false, palette: None };
+        return Prepared {
+            is_float: false,
+            palette: None,
+        };
     }
     let sample = Sample::of(lane, &starts, 0).numbers;
     let is_float = layout.width != 3 && plan::is_float(cpu, &sample);
     if is_float {
         flip_floats(cpu, lane);
     }
-    if !palette::is_considered(layout) || palette::is_dense(&sample) || palette::promise(count, |index| lane[index].get()).is_none() {
-        return Prepared { is_float, palette: None };
+    if !palette::is_considered(layout)
+        || palette::is_dense(&sample)
+        || palette::promise(count, |index| lane[index].get()).is_none()
+    {
+        return Prepared {
+            is_float,
+            palette: None,
+        };
     }
-    let bits = |lane: &[T]| plan::choose(cpu, &Sample::of(lane, &starts, 0), count, None).bits * count as f32;
+    let bits = |lane: &[T]| {
+        plan::choose(cpu, &[Sample::of(lane, &starts, 0)], count)[0].bits * count as f32
+    };
     let without = bits(lane);
     let palette = palette::apply(lane, spare).and_then(|palette| {
         if bits(lane) + palette::bits(&palette) < 0.95 * without {
             return Some(palette);
         }
-        lane.iter_mut().for_each(|index| *index = palette[index.get() as usize]);
+        lane.iter_mut()
+            .for_each(|index| *index = palette[index.get() as usize]);
         None
     });
     Prepared { is_float, palette }
 }
 
 /// Returns the row length, and the steps of each lane.
-fn choose_steps<T: Word>(cpu: Cpu, lanes: &mut Lanes<T>, prepared: &[Prepared<T>]) -> (usize, Vec<Steps<T>>) {
+fn choose_steps<T: Word>(
+    cpu: Cpu,
+    lanes: &mut Lanes<T>,
+    prepared: &[Prepared<T>],
+) -> (usize, Vec<Steps<T>>) {
     let changes = |&lane: &usize| {
         let numbers = lanes.lane(lane);
-        places(GROUP, lanes.count).filter(|&place| numbers[place] != numbers[place.saturating_sub(1)]).count()
+        places(GROUP, lanes.count)
+            .filter(|&place| numbers[place] != numbers[place.saturating_sub(1)])
+            .count()
     };
     // The lane that changes most shows the rows best. With many lanes, the search is not worth its time.
-    let busiest = (0..prepared.len()).rev().max_by_key(changes).filter(|_| prepared.len() <= 8);
-    let row = busiest.and_then(|lane| rows::find(cpu, lanes.lane(lane))).unwrap_or(0);
+    let busiest = (0..prepared.len())
+        .rev()
+        .max_by_key(changes)
+        .filter(|_| prepared.len() <= 8);
+    let row = busiest
+        .and_then(|lane| rows::find(cpu, lanes.lane(lane)))
+        .unwrap_or(0);
     let starts = window_starts(prepared.len(), lanes.count, row);
 
-    let (mut all, mut before) = (Vec::new(), None::<Plan<T>>);
-    for (lane, Prepared { is_float, palette }) in prepared.iter().enumerate() {
-        let plan = (!starts.is_empty()).then(|| plan::choose(cpu, &Sample::of(lanes.lane(lane), &starts, row), lanes.count, before.as_ref()));
-        let chosen = plan.as_ref().map_or(Steps::none(), |plan| plan.steps);
-        let mut steps = Steps { is_float: *is_float, has_palette: palette.is_some(), ..chosen };
-        before = plan;
-        // Planes do better with a float's own bits.
-        if steps.is_float && !steps.is_signed() && !steps.has_palette {
-            flip_floats(cpu, lanes.lane_mut(lane));
-            (steps.is_float, before) = (false, None);
-        }
-        all.push(steps);
+    let mut all = vec![Steps::none(); prepared.len()];
+    if !starts.is_empty() {
+        let samples: Vec<_> = (0..prepared.len())
+            .map(|lane| Sample::of(lanes.lane(lane), &starts, row))
+            .collect();
+        all = plan::choose(cpu, &samples, lanes.count)
+            .iter()
+            .map(|plan| plan.steps)
+            .collect();
     }
-    (if all.iter().any(|steps| steps.uses_row) { row } else { 0 }, all)
+    for (lane, (steps, Prepared { is_float, palette })) in all.iter_mut().zip(prepared).enumerate()
+    {
+        steps.has_palette = palette.is_some();
+        // Planes do better with a float's own bits.
+        steps.is_float = *is_float && (steps.is_signed() || steps.has_palette);
+        if *is_float && !steps.is_float {
+            flip_floats(cpu, lanes.lane_mut(lane));
+        }
+    }
+    (
+        if all.iter().any(|steps| steps.uses_row) {
+            row
+        } else {
+            0
+        },
+        all,
+    )
 }
 
 fn write_palette<T: Word>(encoder: &mut BlockEncoder, mut palette: Vec<T>, out: &mut Vec<u8>) {
     put_varint(palette.len(), out);
     subtract_previous(encoder.cpu, &mut palette);
-    palette.iter_mut().for_each(|gap| *gap = gap.little_endian());
+    palette
+        .iter_mut()
+        .for_each(|gap| *gap = gap.little_endian());
     encoder.elements_list(cast_slice(&palette), T::BYTES, out);
 }
 
 /// Turns the numbers into residuals, and pads each lane with zeros.
-fn predict<T: Word>(cpu: Cpu, lanes: &mut Lanes<T>, row: usize, all_steps: &[Steps<T>], tile_len: usize) {
+fn predict<T: Word>(
+    cpu: Cpu,
+    lanes: &mut Lanes<T>,
+    row: usize,
+    all_steps: &[Steps<T>],
+    tile_len: usize,
+) {
     let mut spare = vec![T::new(0); tile_len + HIGHEST_ORDER];
     // Going backwards, what a tile is predicted from has not been touched yet.
     for start in (0..lanes.count).step_by(tile_len).rev() {
         let tile = start..lanes.count.min(start + tile_len);
-        for (lane, steps) in all_steps.iter().enumerate().filter(|(_, steps)| steps.uses_row || steps.order > 0) {
-            take_differences(cpu, steps, row, &mut lanes.lane_mut(lane)[..tile.end], start, &mut spare);
+        for (lane, steps) in all_steps
+            .iter()
+            .enumerate()
+            .filter(|(_, steps)| steps.uses_row || steps.order > 0)
+        {
+            take_differences(
+                cpu,
+                steps,
+                row,
+                &mut lanes.lane_mut(lane)[..tile.end],
+                start,
+                &mut spare,
+            );
         }
-        for (lane, steps) in all_steps.iter().enumerate().rev().filter(|(_, steps)| steps.is_signed()) {
+        for (lane, steps) in all_steps
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(_, steps)| steps.is_signed())
+        {
             if steps.follows {
                 let (before, own) = lanes.pair_mut(lane);
                 subtract(cpu, &mut own[tile.clone()], &before[tile.clone()]);
             }
             let (bias, numbers) = (steps.bias, &mut lanes.lane_mut(lane)[tile.clone()]);
-            dispatch!(cpu, for number in numbers {
-                *number = (*number - bias).zigzag();
-            });
+            dispatch!(
+                cpu,
+                for number in numbers {
+                    *number = (*number - bias).zigzag();
+                }
+            );
         }
     }
     for lane in lanes.all.chunks_mut(lanes.stride) {

@@ -27,22 +27,39 @@ const MORE_LANES: f32 = 0.025;
 const FEWEST_RECORDS: usize = 2 * WINDOW;
 
 /// The best layout for records of one of these `periods`, or of twice the first.
-pub fn find(cpu: Cpu, data: &[u8], [shortest, best]: [usize; 2], scratch: &mut Vec<u8>) -> Option<Proposal<Layout>> {
+pub fn find(
+    cpu: Cpu,
+    data: &[u8],
+    [shortest, best]: [usize; 2],
+    scratch: &mut Vec<u8>,
+) -> Option<Proposal<Layout>> {
     let mut propose = |period: usize| {
         let fits = period <= LONGEST_RECORD && period * (FEWEST_RECORDS + 1) <= data.len();
-        let elements = if fits { best_elements(cpu, data, period) } else { Vec::new() };
+        let elements = if fits {
+            best_elements(cpu, data, period)
+        } else {
+            Vec::new()
+        };
         let estimated = elements.into_iter().map(|element| Proposal {
-            bits: estimate(cpu, element.layout, &data[element.phase..], scratch) * (1.0 + MORE_LANES * log2(element.layout.lanes as f32)),
+            bits: estimate(cpu, element.layout, &data[element.phase..], scratch)
+                * (1.0 + MORE_LANES * log2(element.layout.lanes as f32)),
             ..element
         });
         estimated.min_by(|a, b| a.bits.total_cmp(&b.bits))
     };
     // A part of a record that is like its neighbour is no period.
-    let shortest = if shortest <= 8 || best.is_multiple_of(shortest) { shortest } else { best };
+    let shortest = if shortest <= 8 || best.is_multiple_of(shortest) {
+        shortest
+    } else {
+        best
+    };
     let mut chosen = propose(shortest)?;
     // Channels that are much alike pass for a single one.
     let is_in_doubt = shortest <= 4 && best != 2 * shortest;
-    let longer = is_in_doubt.then_some(2 * shortest).into_iter().chain(Some(best).filter(|&best| best != shortest));
+    let longer = is_in_doubt
+        .then_some(2 * shortest)
+        .into_iter()
+        .chain(Some(best).filter(|&best| best != shortest));
     for proposal in longer.filter_map(&mut propose) {
         if proposal.bits < chosen.bits {
             chosen = proposal;
@@ -59,19 +76,39 @@ fn best_elements(cpu: Cpu, data: &[u8], period: usize) -> Vec<Proposal<Layout>> 
     /// Of two ways that cost about the same, the one with fewer numbers is faster. In bits.
     const EACH_NUMBER: f32 = 0.15;
     let (starts, mut proposals) = (busy_pieces(cpu, data, period), Vec::new());
-    let widths = WIDTHS.into_iter().filter(|&width| period.is_multiple_of(width));
+    let widths = WIDTHS
+        .into_iter()
+        .filter(|&width| period.is_multiple_of(width));
     for phase in 0..widths.clone().max().unwrap_or(1) {
         let sample = Pieces::of(data, &starts, phase, period);
         for width in widths.clone().filter(|&width| phase < width) {
             for &order in &[ByteOrder::Little, ByteOrder::Big][..width.min(2)] {
-                let layout = Layout { width, order, lanes: period / width };
-                let bits = for_width!(width, difference_bits(cpu, layout, &sample)) + EACH_NUMBER / width as f32;
-                proposals.push(Proposal { layout, phase, bits });
+                let layout = Layout {
+                    width,
+                    order,
+                    lanes: period / width,
+                };
+                let bits = for_width!(width, difference_bits(cpu, layout, &sample))
+                    + EACH_NUMBER / width as f32;
+                proposals.push(Proposal {
+                    layout,
+                    phase,
+                    bits,
+                });
             }
         }
     }
     proposals.sort_by(|a, b| a.bits.total_cmp(&b.bits));
-    proposals.truncate(if proposals.get(1).is_some_and(|next| next.bits < CLOSE * proposals[0].bits) { 2 } else { 1 });
+    proposals.truncate(
+        if proposals
+            .get(1)
+            .is_some_and(|next| next.bits < CLOSE * proposals[0].bits)
+        {
+            2
+        } else {
+            1
+        },
+    );
     for Proposal { layout, phase, .. } in &mut proposals {
         if layout.lanes > 1 && PIECE.is_multiple_of(period) {
             let sample = Pieces::of(data, &starts, *phase, period);
@@ -85,12 +122,19 @@ fn best_elements(cpu: Cpu, data: &[u8], period: usize) -> Vec<Proposal<Layout>> 
 fn busy_pieces(cpu: Cpu, data: &[u8], period: usize) -> [usize; PIECES] {
     const CHOICES: usize = 3;
     let first = period.div_ceil(PIECE);
-    let mut starts = places(CHOICES * PIECES, data.len() / PIECE - first - 1).map(|piece| (first + piece) * PIECE);
-    let mut choices: [_; CHOICES * PIECES] = std::array::from_fn(|_| (0, starts.next().unwrap_or(0)));
-    dispatch!(cpu, for (equal, start) in &mut choices {
-        let pairs = data[*start..][..PIECE].iter().zip(&data[*start - period..][..PIECE]);
-        *equal = pairs.fold(0_u8, |equal, (now, before)| equal + u8::from(now == before));
-    });
+    let mut starts = places(CHOICES * PIECES, data.len() / PIECE - first - 1)
+        .map(|piece| (first + piece) * PIECE);
+    let mut choices: [_; CHOICES * PIECES] =
+        std::array::from_fn(|_| (0, starts.next().unwrap_or(0)));
+    dispatch!(
+        cpu,
+        for (equal, start) in &mut choices {
+            let pairs = data[*start..][..PIECE]
+                .iter()
+                .zip(&data[*start - period..][..PIECE]);
+            *equal = pairs.fold(0_u8, |equal, (now, before)| equal + u8::from(now == before));
+        }
+    );
     choices.sort_unstable();
     std::array::from_fn(|index| choices[2 * index].1)
 }
@@ -103,11 +147,20 @@ type Room = [u64; SAMPLE / 3 * 4 / size_of::<u64>()];
 
 impl Pieces {
     fn of(data: &[u8], starts: &[usize; PIECES], phase: usize, period: usize) -> Self {
-        Self([0, period].map(|lag| starts.map(|start| data[start + phase - lag..].as_chunks().0[0])))
+        Self(
+            [0, period].map(|lag| starts.map(|start| data[start + phase - lag..].as_chunks().0[0])),
+        )
     }
 
-    fn differences<'a, T: Word>(&self, cpu: Cpu, layout: Layout, rooms: &'a mut [Room; 2]) -> &'a [T] {
-        let [now, before] = rooms.each_mut().map(|room| &mut cast_slice_mut::<u64, T>(room)[..SAMPLE / layout.width]);
+    fn differences<'a, T: Word>(
+        &self,
+        cpu: Cpu,
+        layout: Layout,
+        rooms: &'a mut [Room; 2],
+    ) -> &'a [T] {
+        let [now, before] = rooms
+            .each_mut()
+            .map(|room| &mut cast_slice_mut::<u64, T>(room)[..SAMPLE / layout.width]);
         lanes::read(cpu, layout, self.0[0].as_flattened(), now);
         lanes::read(cpu, layout, self.0[1].as_flattened(), before);
         subtract(cpu, now, before);
@@ -126,10 +179,17 @@ fn difference_bits<T: Word>(cpu: Cpu, layout: Layout, sample: &Pieces) -> f32 {
 fn first_lane<T: Word>(cpu: Cpu, layout: Layout, sample: &Pieces) -> usize {
     let (mut rooms, mut losses) = ([[0; _]; 2], vec![0; layout.lanes]);
     let differences = sample.differences::<T>(cpu, layout, &mut rooms);
-    for (lane, pair) in (0..layout.lanes).cycle().skip(1).zip(differences.windows(2)) {
+    for (lane, pair) in (0..layout.lanes)
+        .cycle()
+        .skip(1)
+        .zip(differences.windows(2))
+    {
         losses[lane] += i64::from((pair[1] - pair[0]).cost()) - i64::from(pair[1].cost());
     }
-    (0..layout.lanes).rev().max_by_key(|&lane| losses[lane]).unwrap_or(0)
+    (0..layout.lanes)
+        .rev()
+        .max_by_key(|&lane| losses[lane])
+        .unwrap_or(0)
 }
 
 /// The bits for each byte of `data`, which starts with a whole element. Rows are left out of account.
@@ -144,7 +204,8 @@ fn estimate_as<T: Word>(cpu: Cpu, layout: Layout, data: &[u8], scratch: &mut Vec
     if count < FEWEST_RECORDS {
         return f32::INFINITY;
     }
-    let windows = plan::window_count(layout.lanes, count).min(if layout.lanes <= 2 { 32 } else { 16 });
+    let windows =
+        plan::window_count(layout.lanes, count).min(if layout.lanes <= 2 { 32 } else { 16 });
     let mut records = Vec::with_capacity(windows * WINDOW * size);
     for start in places(windows, count - WINDOW) {
         records.extend_from_slice(&data[start * size..][..WINDOW * size]);
@@ -154,37 +215,72 @@ fn estimate_as<T: Word>(cpu: Cpu, layout: Layout, data: &[u8], scratch: &mut Vec
     let mut lanes = Lanes::<T>::new(&mut scratch, layout.lanes, windows * WINDOW);
     lanes.gather(cpu, layout, &records, cast_slice_mut(scratch));
 
-    let (mut bits, mut before) = (0.0, None);
-    for lane in 0..layout.lanes {
+    let sample = |lane| {
         let mut numbers = lanes.lane(lane).to_vec();
         if plan::is_float(cpu, &numbers) {
             flip_floats(cpu, &mut numbers);
         }
-        let plan = plan::choose(cpu, &Sample { numbers, above: None, row: 0 }, count, before.as_ref());
-        bits += LANE_BITS / count as f32 + with_palette::<T>(cpu, layout, &data[lane * layout.width..], count, lanes.lane(lane), plan.bits);
-        before = Some(plan);
+        Sample {
+            numbers,
+            above: None,
+            row: 0,
+        }
+    };
+    let (plans, mut bits) = (
+        plan::choose(cpu, &Vec::from_iter((0..layout.lanes).map(sample)), count),
+        0.0,
+    );
+    for (lane, plan) in plans.iter().enumerate() {
+        bits += LANE_BITS / count as f32
+            + with_palette::<T>(
+                cpu,
+                layout,
+                &data[lane * layout.width..],
+                count,
+                lanes.lane(lane),
+                plan.bits,
+            );
     }
     bits / size as f32
 }
 
 /// The bits of each number of a lane that takes `bits` without a palette.
-fn with_palette<T: Word>(cpu: Cpu, layout: Layout, lane: &[u8], count: usize, sample: &[T], bits: f32) -> f32 {
+fn with_palette<T: Word>(
+    cpu: Cpu,
+    layout: Layout,
+    lane: &[u8],
+    count: usize,
+    sample: &[T],
+    bits: f32,
+) -> f32 {
     /// Numbers that take more than this have too many distinct values, or no order in them.
     const HOPELESS: f32 = 0.66;
-    if !palette::is_considered(layout) || bits > HOPELESS * T::BITS as f32 || palette::is_dense(sample) {
+    if !palette::is_considered(layout)
+        || bits > HOPELESS * T::BITS as f32
+        || palette::is_dense(sample)
+    {
         return bits;
     }
     let value_at = |index: usize| {
         let element = lane[index * layout.record_size()..][..layout.width].iter();
         let push = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
-        if layout.order == ByteOrder::Big { element.fold(0, push) } else { element.rfold(0, push) }
+        if layout.order == ByteOrder::Big {
+            element.fold(0, push)
+        } else {
+            element.rfold(0, push)
+        }
     };
     let Some(saved) = palette::promise(count, value_at) else {
         return bits;
     };
     let mut cost = 0;
-    dispatch!(cpu, for (&before, &number) in sample.iter().zip(&sample[1..]) {
-        cost += (number - before).cost().saturating_sub((saved * BIT as f32) as u32);
-    });
+    dispatch!(
+        cpu,
+        for (&before, &number) in sample.iter().zip(&sample[1..]) {
+            cost += (number - before)
+                .cost()
+                .saturating_sub((saved * BIT as f32) as u32);
+        }
+    );
     bits.min(cost as f32 / (sample.len() * BIT as usize) as f32)
 }

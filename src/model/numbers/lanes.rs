@@ -37,7 +37,11 @@ impl<'a, T: Word> Lanes<'a, T> {
     pub fn new(scratch: &mut &'a mut [u8], lanes: usize, count: usize) -> Self {
         let (room, rest) = std::mem::take(scratch).split_at_mut(Self::room(lanes, count));
         *scratch = rest;
-        Self { all: bytemuck::cast_slice_mut(room), count, stride: Self::stride_for(count) }
+        Self {
+            all: bytemuck::cast_slice_mut(room),
+            count,
+            stride: Self::stride_for(count),
+        }
     }
 
     pub fn lane(&self, lane: usize) -> &[T] {
@@ -57,7 +61,11 @@ impl<'a, T: Word> Lanes<'a, T> {
     /// The numbers of the groups that go into classes, counting all groups from the first lane on.
     pub fn group_places(&self, all_steps: &[Steps<T>]) -> Vec<u32> {
         let mut places = Vec::new();
-        for (lane, _) in all_steps.iter().enumerate().filter(|(_, steps)| steps.has_classes) {
+        for (lane, _) in all_steps
+            .iter()
+            .enumerate()
+            .filter(|(_, steps)| steps.has_classes)
+        {
             let first = (lane * self.stride / GROUP) as u32;
             places.extend(first..first + self.count.div_ceil(GROUP) as u32);
         }
@@ -71,7 +79,10 @@ impl<'a, T: Word> Lanes<'a, T> {
         }
         let (tile_len, stride) = (tile_len(layout), self.stride);
         for (index, records) in records.chunks(tile_len * layout.record_size()).enumerate() {
-            let (elements, lanes) = (&mut tile[..records.len() / layout.width], &mut self.all[index * tile_len..]);
+            let (elements, lanes) = (
+                &mut tile[..records.len() / layout.width],
+                &mut self.all[index * tile_len..],
+            );
             read(cpu, layout, records, elements);
             match layout.lanes {
                 2 => dispatch!(cpu, deal::<T, 2>(elements, lanes, stride)),
@@ -90,7 +101,11 @@ impl<'a, T: Word> Lanes<'a, T> {
 
     /// Fills `records`, which are at most one tile, from the start of the lanes.
     pub fn scatter(&self, cpu: Cpu, layout: Layout, records: &mut [u8], tile: &mut [T]) {
-        let (elements, lanes, stride) = (&mut tile[..records.len() / layout.width], &*self.all, self.stride);
+        let (elements, lanes, stride) = (
+            &mut tile[..records.len() / layout.width],
+            &*self.all,
+            self.stride,
+        );
         match layout.lanes {
             1 => return write(cpu, layout, lanes, records),
             2 => dispatch!(cpu, collect::<T, 2>(lanes, stride, elements)),
@@ -136,19 +151,25 @@ fn collect<T: Word, const LANES: usize>(lanes: &[T], stride: usize, elements: &m
 pub fn read<T: Word>(cpu: Cpu, layout: Layout, bytes: &[u8], numbers: &mut [T]) {
     let is_big = layout.order == ByteOrder::Big;
     if T::BYTES == 4 && layout.width == 3 {
-        return dispatch!(cpu, for (number, &[a, b, c]) in numbers.iter_mut().zip(bytes.as_chunks().0) {
-            let top = if is_big { [0, c, b, a] } else { [0, a, b, c] };
-            *number = T::new((i32::from_le_bytes(top) >> 8) as u64);
-        });
+        return dispatch!(
+            cpu,
+            for (number, &[a, b, c]) in numbers.iter_mut().zip(bytes.as_chunks().0) {
+                let top = if is_big { [0, c, b, a] } else { [0, a, b, c] };
+                *number = T::new((i32::from_le_bytes(top) >> 8) as u64);
+            }
+        );
     }
     let elements = numbers.iter_mut().zip(bytes.chunks_exact(T::BYTES));
     if is_big == cfg!(target_endian = "big") {
         let len = bytes.len().min(size_of_val(numbers));
         bytemuck::cast_slice_mut(numbers)[..len].copy_from_slice(&bytes[..len]);
     } else {
-        dispatch!(cpu, for (number, bytes) in elements {
-            *number = pod_read_unaligned::<T>(&bytes[..T::BYTES]).swap_bytes();
-        });
+        dispatch!(
+            cpu,
+            for (number, bytes) in elements {
+                *number = pod_read_unaligned::<T>(&bytes[..T::BYTES]).swap_bytes();
+            }
+        );
     }
 }
 
@@ -156,15 +177,21 @@ pub fn read<T: Word>(cpu: Cpu, layout: Layout, bytes: &[u8], numbers: &mut [T]) 
 fn write<T: Word>(cpu: Cpu, layout: Layout, numbers: &[T], bytes: &mut [u8]) {
     let is_big = layout.order == ByteOrder::Big;
     if T::BYTES == 4 && layout.width == 3 {
-        dispatch!(cpu, for (number, element) in numbers.iter().zip(bytes.as_chunks_mut().0) {
-            let [a, b, c, ..] = number.get().to_le_bytes();
-            *element = if is_big { [c, b, a] } else { [a, b, c] };
-        });
+        dispatch!(
+            cpu,
+            for (number, element) in numbers.iter().zip(bytes.as_chunks_mut().0) {
+                let [a, b, c, ..] = number.get().to_le_bytes();
+                *element = if is_big { [c, b, a] } else { [a, b, c] };
+            }
+        );
     } else if is_big == cfg!(target_endian = "big") {
         bytes.copy_from_slice(&bytemuck::cast_slice(numbers)[..bytes.len()]);
     } else {
-        dispatch!(cpu, for (number, element) in numbers.iter().zip(bytes.chunks_exact_mut(T::BYTES)) {
-            element.copy_from_slice(bytes_of(&number.swap_bytes()));
-        });
+        dispatch!(
+            cpu,
+            for (number, element) in numbers.iter().zip(bytes.chunks_exact_mut(T::BYTES)) {
+                element.copy_from_slice(bytes_of(&number.swap_bytes()));
+            }
+        );
     }
 }

@@ -30,7 +30,11 @@ pub struct Layout {
 impl Layout {
     /// One little-endian number after another.
     pub fn simple(width: usize) -> Self {
-        Self { width, order: ByteOrder::Little, lanes: 1 }
+        Self {
+            width,
+            order: ByteOrder::Little,
+            lanes: 1,
+        }
     }
 
     pub fn record_size(self) -> usize {
@@ -50,8 +54,19 @@ pub struct Shape {
 
 impl Shape {
     pub fn write(self, out: &mut Vec<u8>) {
-        let Layout { width, order, lanes } = self.layout;
-        out.push(width as u8 | if order == ByteOrder::Big { BIG_ENDIAN } else { 0 });
+        let Layout {
+            width,
+            order,
+            lanes,
+        } = self.layout;
+        out.push(
+            width as u8
+                | if order == ByteOrder::Big {
+                    BIG_ENDIAN
+                } else {
+                    0
+                },
+        );
         out.push((lanes - 1) as u8);
         put_varint(self.row, out);
     }
@@ -59,14 +74,22 @@ impl Shape {
     /// For a block of `len` bytes.
     pub fn read(input: &mut &[u8], len: usize) -> Result<Self, Defect> {
         let (element, lanes) = (take_byte(input)?, usize::from(take_byte(input)?) + 1);
-        let order = if element & BIG_ENDIAN == 0 { ByteOrder::Little } else { ByteOrder::Big };
+        let order = if element & BIG_ENDIAN == 0 {
+            ByteOrder::Little
+        } else {
+            ByteOrder::Big
+        };
         let width = usize::from(element & !BIG_ENDIAN);
         let record = width * lanes;
         if !WIDTHS.contains(&width) || record > LONGEST_RECORD || !len.is_multiple_of(record) {
             return Err(Defect::Records { len, width, lanes });
         }
         Ok(Self {
-            layout: Layout { width, order, lanes },
+            layout: Layout {
+                width,
+                order,
+                lanes,
+            },
             row: take_count(input, "the row length", len / record)?,
             has_palette: false,
         })
@@ -75,7 +98,11 @@ impl Shape {
 
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Layout { width, order, lanes } = self.layout;
+        let Layout {
+            width,
+            order,
+            lanes,
+        } = self.layout;
         let order = match order {
             _ if width == 1 => "",
             ByteOrder::Little => " little-endian",
@@ -114,7 +141,15 @@ pub struct Steps<T> {
 
 impl<T: Word> Steps<T> {
     pub fn none() -> Self {
-        Self { is_float: false, has_palette: false, uses_row: false, order: 0, follows: false, bias: T::new(0), has_classes: false }
+        Self {
+            is_float: false,
+            has_palette: false,
+            uses_row: false,
+            order: 0,
+            follows: false,
+            bias: T::new(0),
+            has_classes: false,
+        }
     }
 
     /// Whether what is left lies on both sides of zero, and so is zigzagged.
@@ -124,8 +159,21 @@ impl<T: Word> Steps<T> {
 
     pub fn write(&self, out: &mut Vec<u8>) {
         let has_bias = self.bias != T::new(0);
-        let flags = [self.uses_row, self.follows, has_bias, self.has_classes, self.is_float, self.has_palette];
-        out.push(flags.iter().rfold(0, |bits, &flag| bits << 1 | u8::from(flag)) << 2 | self.order as u8);
+        let flags = [
+            self.uses_row,
+            self.follows,
+            has_bias,
+            self.has_classes,
+            self.is_float,
+            self.has_palette,
+        ];
+        out.push(
+            flags
+                .iter()
+                .rfold(0, |bits, &flag| bits << 1 | u8::from(flag))
+                << 2
+                | self.order as u8,
+        );
         if has_bias {
             out.extend(&self.bias.get().to_le_bytes()[..T::BYTES]);
         }
@@ -134,12 +182,30 @@ impl<T: Word> Steps<T> {
     /// For lane number `lane` of a block of this shape.
     pub fn read(input: &mut &[u8], shape: Shape, lane: usize) -> Result<Self, Defect> {
         let byte = take_byte(input)?;
-        let [uses_row, follows, has_bias, has_classes, is_float, has_palette] = [2, 3, 4, 5, 6, 7].map(|bit| byte >> bit & 1 == 1);
+        let [
+            uses_row,
+            follows,
+            has_bias,
+            has_classes,
+            is_float,
+            has_palette,
+        ] = [2, 3, 4, 5, 6, 7].map(|bit| byte >> bit & 1 == 1);
         if uses_row && shape.row == 0 || follows && lane == 0 {
             return Err(Defect::Prediction { lane });
         }
         let bias = take(input, if has_bias { T::BYTES } else { 0 })?;
-        let bias = T::new(bias.iter().rfold(0, |bias, &byte| bias << 8 | u64::from(byte)));
-        Ok(Self { is_float, has_palette, uses_row, order: usize::from(byte & 3), follows, bias, has_classes })
+        let bias = T::new(
+            bias.iter()
+                .rfold(0, |bias, &byte| bias << 8 | u64::from(byte)),
+        );
+        Ok(Self {
+            is_float,
+            has_palette,
+            uses_row,
+            order: usize::from(byte & 3),
+            follows,
+            bias,
+            has_classes,
+        })
     }
 }

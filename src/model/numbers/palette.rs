@@ -3,8 +3,8 @@
 //! That closes the gaps between values. One step so covers whole numbers held in
 //! floats, decimals, scaled integers, and a mark for "missing" that is far from the rest.
 
-use super::word::{BIT, Word};
 use super::layout::Layout;
+use super::word::{BIT, Word};
 use crate::logarithm::log2;
 use crate::model::sample::places;
 
@@ -23,7 +23,8 @@ pub fn bits<T: Word>(palette: &[T]) -> f32 {
     // Gaps tend to be alike, and then cost little however wide they are.
     let gap_bits = |entries: &[T]| {
         let (before, gap) = (entries[1] - entries[0], entries[2] - entries[1]);
-        gap.magnitude().min((gap - before).zigzag().magnitude() + BIT)
+        gap.magnitude()
+            .min((gap - before).zigzag().magnitude() + BIT)
     };
     palette.windows(3).map(gap_bits).sum::<u32>() as f32 / BIT as f32
 }
@@ -44,7 +45,9 @@ pub fn is_dense<T: Word>(sample: &[T]) -> bool {
 pub fn promise(count: usize, value_at: impl Fn(usize) -> u64) -> Option<f32> {
     const SAMPLE: usize = 768;
     const FEWEST: usize = 2 * SAMPLE;
-    let mut sample: Vec<u64> = places(SAMPLE, Some(count).filter(|&count| count >= FEWEST)?).map(value_at).collect();
+    let mut sample: Vec<u64> = places(SAMPLE, Some(count).filter(|&count| count >= FEWEST)?)
+        .map(value_at)
+        .collect();
     sample.sort_unstable();
     let (mut gaps, mut once, mut twice, mut last) = (Vec::with_capacity(SAMPLE), 0, 0, None);
     for equals in sample.chunk_by(|a, b| a == b) {
@@ -70,7 +73,9 @@ pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
     const BATCH: usize = 256;
     let (most, ids) = (most_entries(values.len()), ids.as_chunks_mut::<2>().0);
     let slot_bits = most.next_power_of_two().ilog2() + 2;
-    let home = |value: T| ((value.get() ^ value.get() >> 13).wrapping_mul(MIXER) >> (u64::BITS - slot_bits)) as usize;
+    let home = |value: T| {
+        ((value.get() ^ value.get() >> 13).wrapping_mul(MIXER) >> (u64::BITS - slot_bits)) as usize
+    };
     let (mut slots, mut seen) = (vec![EMPTY; 1 << slot_bits], vec![values[0]]);
     slots[home(values[0])] = 0;
     // Values that were chosen to collide would otherwise take quadratic time.
@@ -100,7 +105,11 @@ pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
 
     // Signed order keeps the values around zero together.
     let top_bit = T::new(1) << (T::BITS - 1);
-    let mut sorted: Vec<(T, u16)> = seen.iter().map(|&value| value ^ top_bit).zip(0..=u16::MAX).collect();
+    let mut sorted: Vec<(T, u16)> = seen
+        .iter()
+        .map(|&value| value ^ top_bit)
+        .zip(0..=u16::MAX)
+        .collect();
     sort(&mut sorted);
     for (index, &(_, id)) in sorted.iter().enumerate() {
         seen[usize::from(id)] = T::new(index as u64);
@@ -114,7 +123,9 @@ pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
 /// Replaces indices with their entries. `Err` is an index that has none.
 pub fn look_up<T: Word>(palette: &[T], indices: &[T], values: &mut [T]) -> Result<(), u64> {
     for (value, index) in values.iter_mut().zip(indices) {
-        let entry = usize::try_from(index.get()).ok().and_then(|index| palette.get(index));
+        let entry = usize::try_from(index.get())
+            .ok()
+            .and_then(|index| palette.get(index));
         *value = *entry.ok_or(index.get())?;
     }
     Ok(())
@@ -125,12 +136,17 @@ fn sort<T: Word>(entries: &mut Vec<(T, u16)>) {
     let mut spare = entries.clone();
     for byte in 0..T::BYTES {
         let digit = |&(key, _): &(T, u16)| usize::from((key >> (8 * byte)).get() as u8);
-        if entries.iter().all(|entry| digit(entry) == digit(&entries[0])) {
+        if entries
+            .iter()
+            .all(|entry| digit(entry) == digit(&entries[0]))
+        {
             continue;
         }
         let (mut places, mut start) = ([0; 256], 0);
         entries.iter().for_each(|entry| places[digit(entry)] += 1);
-        places.iter_mut().for_each(|place| start += std::mem::replace(place, start));
+        places
+            .iter_mut()
+            .for_each(|place| start += std::mem::replace(place, start));
         for entry in &*entries {
             spare[places[digit(entry)]] = *entry;
             places[digit(entry)] += 1;

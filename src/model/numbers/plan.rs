@@ -11,11 +11,14 @@ use crate::simd::{Cpu, dispatch};
 /// A group of numbers, and those before it that differences need.
 pub const WINDOW: usize = HIGHEST_ORDER + GROUP;
 
-/// A further step takes time both ways, so it must cut the size to this share.
-const WORTHWHILE: f32 = 0.992;
+/// Each step takes time both ways, so it counts as this much more size.
+const STEP: f32 = 0.008;
 
-/// A row that is shorter than a vector is slow to decode.
-const WORTH_A_SHORT_ROW: f32 = 0.85;
+/// A row that is shorter than a vector is slow to decode, so it counts as this many steps.
+const SHORT_ROW_STEPS: usize = 20;
+
+/// Added to every cost, so that steps count even where there is nothing left to code.
+const FREE: f32 = 0.01;
 
 /// The two estimates differ in kind, and classes adapt where a sample does not show it.
 const LIST_WORTHWHILE: f32 = 0.9;
@@ -36,19 +39,35 @@ impl<T: Word> Sample<T> {
     pub fn of(lane: &[T], starts: &[usize], row: usize) -> Self {
         let windows = |lag: usize| {
             let mut numbers = Vec::with_capacity(starts.len() * WINDOW);
-            starts.iter().for_each(|&start| numbers.extend_from_slice(&lane[start - lag..][..WINDOW]));
+            starts
+                .iter()
+                .for_each(|&start| numbers.extend_from_slice(&lane[start - lag..][..WINDOW]));
             numbers
         };
-        Self { numbers: windows(0), above: (row > 0).then(|| windows(row)), row }
+        Self {
+            numbers: windows(0),
+            above: (row > 0).then(|| windows(row)),
+            row,
+        }
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct Plan<T> {
     pub steps: Steps<T>,
     /// For each number.
     pub bits: f32,
-    /// The sample after the differences, which the next lane may follow.
-    pub differences: Vec<T>,
+}
+
+/// One way of taking a lane's differences.
+struct Trial<T> {
+    differences: Vec<T>,
+    alone: Plan<T>,
+    /// With the same differences in the lane before.
+    following: Option<Plan<T>>,
+    /// The least cost of the lanes so far that ends with this trial, and whether that follows.
+    total: f32,
+    follows: bool,
 }
 
 /// Whether the numbers are closer to their neighbours as floats.
@@ -59,57 +78,141 @@ pub fn is_float<T: Word>(cpu: Cpu, numbers: &[T]) -> bool {
     };
     let mut flipped = numbers.to_vec();
     flip_floats(cpu, &mut flipped);
-    T::BYTES > 1 && flipped != numbers && cost(flipped) < WORTHWHILE * cost(numbers.to_vec())
+    T::BYTES > 1 && flipped != numbers && cost(flipped) < (1.0 - STEP) * cost(numbers.to_vec())
 }
 
-/// The best steps for a lane of `count` numbers, given the plan of the lane before.
-pub fn choose<T: Word>(cpu: Cpu, sample: &Sample<T>, count: usize, before: Option<&Plan<T>>) -> Plan<T> {
-    let mut best = Plan { steps: Steps::none(), bits: f32::INFINITY, differences: Vec::new() };
-    let mut residuals = Vec::new();
+/// The best steps for each lane of `count` numbers. A lane gains from following the one
+/// before only if both take the same differences, so they are chosen together.
+pub fn choose<T: Word>(cpu: Cpu, samples: &[Sample<T>], count: usize) -> Vec<Plan<T>> {
+    let mut lanes: Vec<Vec<Trial<T>>> = Vec::new();
+    for sample in samples {
+        lanes.push(trials(cpu, sample, lanes.last().map(Vec::as_slice)));
+    }
+    let (mut chosen, mut is_followed) = (vec![0; lanes.len()], false);
+    for (lane, trials) in lanes.iter().enumerate().rev() {
+        chosen[lane] = if is_followed {
+            chosen[lane + 1]
+        } else {
+            cheapest(trials)
+        };
+        is_followed = trials[chosen[lane]].follows;
+    }
+
+    let mut plans: Vec<Plan<T>> = Vec::new();
+    for (lane, sample) in samples.iter().enumerate() {
+        let trial = &lanes[lane][chosen[lane]];
+        let (mut plan, mut residuals) = (trial.alone, trial.differences.clone());
+        if let Some(following) = trial
+            .following
+            .filter(|_| trial.follows && plans[lane - 1].steps.is_signed())
+        {
+            subtract(
+                cpu,
+                &mut residuals,
+                &lanes[lane - 1][chosen[lane]].differences,
+            );
+            plan = following;
+        }
+        plans.push(consider_lists(cpu, sample, &residuals, count, plan));
+    }
+    plans
+}
+
+fn cheapest<T>(trials: &[Trial<T>]) -> usize {
+    (0..trials.len())
+        .min_by(|&a, &b| trials[a].total.total_cmp(&trials[b].total))
+        .unwrap_or(0)
+}
+
+fn trials<T: Word>(cpu: Cpu, sample: &Sample<T>, before: Option<&[Trial<T>]>) -> Vec<Trial<T>> {
+    let (mut trials, best_before) = (
+        Vec::new(),
+        before.map_or(0.0, |before| before[cheapest(before)].total),
+    );
     for above in [None].into_iter().chain(sample.above.as_ref().map(Some)) {
-        let (mut differences, mut last_bits) = (sample.numbers.clone(), f32::INFINITY);
+        let mut differences = sample.numbers.clone();
         above.inspect(|above| subtract(cpu, &mut differences, above));
         for order in 0..=HIGHEST_ORDER {
-            let mut bits_here = f32::INFINITY;
-            for followed in [None].into_iter().chain(before.map(Some)) {
-                residuals.clone_from(&differences);
-                followed.inspect(|plan| subtract(cpu, &mut residuals, &plan.differences));
-                let (bits, bias) = centred_bits(cpu, &residuals);
-                bits_here = bits_here.min(bits);
-                let has_short_row = above.is_some() && sample.row < GROUP && !best.steps.uses_row;
-                if bits < best.bits * if has_short_row { WORTH_A_SHORT_ROW } else { WORTHWHILE } {
-                    let (uses_row, follows) = (above.is_some(), followed.is_some());
-                    best.steps = Steps { uses_row, order, follows, bias, has_classes: true, ..Steps::none() };
-                    best.bits = bits;
-                    best.differences.clone_from(&differences);
-                }
-            }
-            if bits_here > std::mem::replace(&mut last_bits, bits_here) && order > 1 {
-                break;
-            }
-            subtract_previous(cpu, &mut differences);
+            let plan = |residuals: &[T], follows| {
+                let (bits, bias) = centred_bits(cpu, residuals);
+                let steps = Steps {
+                    uses_row: above.is_some(),
+                    order,
+                    follows,
+                    bias,
+                    has_classes: true,
+                    ..Steps::none()
+                };
+                Plan { steps, bits }
+            };
+            let charged = |Plan { steps, bits }: Plan<T>| {
+                let row = if sample.row < GROUP {
+                    SHORT_ROW_STEPS
+                } else {
+                    1
+                } * usize::from(steps.uses_row);
+                (bits + FREE) * (1.0 + STEP * (row + order + usize::from(steps.follows)) as f32)
+            };
+            let (alone, like) = (
+                plan(&differences, false),
+                before.map(|before| &before[trials.len()]),
+            );
+            let following = like.map(|like| {
+                let mut residuals = differences.clone();
+                subtract(cpu, &mut residuals, &like.differences);
+                plan(&residuals, true)
+            });
+            let total_following = like
+                .zip(following)
+                .map_or(f32::INFINITY, |(like, plan)| like.total + charged(plan));
+            let total = total_following.min(best_before + charged(alone));
+            let mut next = differences.clone();
+            subtract_previous(cpu, &mut next);
+            let differences = std::mem::replace(&mut differences, next);
+            trials.push(Trial {
+                differences,
+                alone,
+                following,
+                total,
+                follows: total == total_following,
+            });
         }
     }
-    consider_lists(cpu, sample, count, before, best)
+    trials
 }
 
 /// Classes suit residuals that cluster around zero. Others are better off in planes.
-fn consider_lists<T: Word>(cpu: Cpu, sample: &Sample<T>, count: usize, before: Option<&Plan<T>>, mut best: Plan<T>) -> Plan<T> {
-    let mut residuals = best.differences.clone();
-    before.filter(|_| best.steps.follows).inspect(|plan| subtract(cpu, &mut residuals, &plan.differences));
-    let as_list = Steps { has_classes: false, ..best.steps };
-    let mut bar = LIST_WORTHWHILE * best.bits;
-    if as_list.is_signed() {
-        let bits = list_bits(cpu, &residuals, count, |residual| (residual - as_list.bias).zigzag());
+fn consider_lists<T: Word>(
+    cpu: Cpu,
+    sample: &Sample<T>,
+    residuals: &[T],
+    count: usize,
+    mut best: Plan<T>,
+) -> Plan<T> {
+    let (steps, mut bar) = (
+        Steps {
+            has_classes: false,
+            ..best.steps
+        },
+        LIST_WORTHWHILE * best.bits,
+    );
+    if steps.is_signed() {
+        let bits = list_bits(cpu, residuals, count, |residual| {
+            (residual - steps.bias).zigzag()
+        });
         if bits < bar {
-            (best.steps, best.bits, bar) = (as_list, bits, bits);
+            (best, bar) = (Plan { steps, bits }, bits);
         }
     }
     let bits = list_bits(cpu, &sample.numbers, count, |number| number);
     if bits <= bar {
-        best = Plan { steps: Steps::none(), bits, differences: sample.numbers.clone() };
+        Plan {
+            steps: Steps::none(),
+            bits,
+        }
+    } else {
+        best
     }
-    best
 }
 
 /// The mean cost of the residuals in their classes, and the bias that it takes.
@@ -130,7 +233,8 @@ fn centred_bits<T: Word>(cpu: Cpu, residuals: &[T]) -> (f32, T) {
         });
         cost as f32 / (windows.len() * GROUP * BIT as usize) as f32
     };
-    let mut picks: [T; PICKS] = std::array::from_fn(|pick| windows[pick * windows.len() / PICKS][HIGHEST_ORDER + 2 * pick]);
+    let mut picks: [T; PICKS] =
+        std::array::from_fn(|pick| windows[pick * windows.len() / PICKS][HIGHEST_ORDER + 2 * pick]);
     picks.sort_unstable_by_key(|&pick| pick ^ T::new(1) << (T::BITS - 1));
     let (uncentred, median) = (bits_around(T::new(0)), picks[PICKS / 2]);
     let is_one_sided = picks[2].sign() == picks[PICKS - 3].sign() && median != T::new(0);
@@ -158,11 +262,14 @@ fn list_bits<T: Word>(cpu: Cpu, numbers: &[T], count: usize, coded: impl Fn(T) -
     let windows = numbers.as_chunks::<WINDOW>().0;
     let (mut bits, mut rows) = (0.0, vec![[0; GROUP]; windows.len()]);
     for plane in 0..T::BYTES {
-        dispatch!(cpu, for (row, window) in rows.iter_mut().zip(windows) {
-            for (byte, &number) in row.iter_mut().zip(&window[HIGHEST_ORDER..]) {
-                *byte = (coded(number) >> (8 * plane)).get() as u8;
+        dispatch!(
+            cpu,
+            for (row, window) in rows.iter_mut().zip(windows) {
+                for (byte, &number) in row.iter_mut().zip(&window[HIGHEST_ORDER..]) {
+                    *byte = (coded(number) >> (8 * plane)).get() as u8;
+                }
             }
-        });
+        );
         let bytes = rows.as_flattened();
         if bytes[1..] != bytes[..bytes.len() - 1] {
             let counts = Counts::of(bytes);

@@ -28,21 +28,30 @@ pub fn total_cost<T: Word>(cpu: Cpu, residuals: &[T]) -> u32 {
 }
 
 pub fn flip_floats<T: Word>(cpu: Cpu, numbers: &mut [T]) {
-    dispatch!(cpu, for number in numbers {
-        *number = number.flip_float();
-    });
+    dispatch!(
+        cpu,
+        for number in numbers {
+            *number = number.flip_float();
+        }
+    );
 }
 
 pub fn subtract<T: Word>(cpu: Cpu, numbers: &mut [T], others: &[T]) {
-    dispatch!(cpu, for (number, &other) in numbers.iter_mut().zip(others) {
-        *number -= other;
-    });
+    dispatch!(
+        cpu,
+        for (number, &other) in numbers.iter_mut().zip(others) {
+            *number -= other;
+        }
+    );
 }
 
 pub fn add<T: Word>(cpu: Cpu, numbers: &mut [T], others: &[T]) {
-    dispatch!(cpu, for (number, &other) in numbers.iter_mut().zip(others) {
-        *number += other;
-    });
+    dispatch!(
+        cpu,
+        for (number, &other) in numbers.iter_mut().zip(others) {
+            *number += other;
+        }
+    );
 }
 
 /// Subtracts from each number the one before it. For samples and palettes.
@@ -53,36 +62,55 @@ pub fn subtract_previous<T: Word>(cpu: Cpu, numbers: &mut [T]) {
 
 /// Takes the differences of `steps` for the numbers from `start` on, which are one tile.
 /// Those before it must still be as they were. `spare` has room for the tile and [`HIGHEST_ORDER`] more.
-pub fn take_differences<T: Word>(cpu: Cpu, steps: &Steps<T>, row: usize, numbers: &mut [T], start: usize, spare: &mut [T]) {
+pub fn take_differences<T: Word>(
+    cpu: Cpu,
+    steps: &Steps<T>,
+    row: usize,
+    numbers: &mut [T],
+    start: usize,
+    spare: &mut [T],
+) {
     let (first, len) = (start.saturating_sub(HIGHEST_ORDER), numbers.len() - start);
     // Numbers before the lane count as zero.
     let (zeros, known) = spare[..HIGHEST_ORDER + len].split_at_mut(HIGHEST_ORDER - (start - first));
     zeros.fill(T::new(0));
     known.copy_from_slice(&numbers[first..]);
-    if steps.uses_row && let Some(with_above) = known.get_mut(row.saturating_sub(first)..) {
+    if steps.uses_row
+        && let Some(with_above) = known.get_mut(row.saturating_sub(first)..)
+    {
         subtract(cpu, with_above, &numbers[first.saturating_sub(row)..]);
     }
-    let ([d, c, b, a], out) = ([0, 1, 2, 3].map(|first| &spare[first..][..len]), &mut numbers[start..][..len]);
-    dispatch!(cpu, match steps.order {
-        0 => out.copy_from_slice(a),
-        1 => for i in 0..len {
-            out[i] = a[i] - b[i];
-        },
-        2 => for i in 0..len {
-            out[i] = (a[i] - b[i]) - (b[i] - c[i]);
-        },
-        _ => for i in 0..len {
-            let middle = b[i] - c[i];
-            out[i] = a[i] - d[i] - (middle + middle + middle);
-        },
-    });
+    let ([d, c, b, a], out) = (
+        [0, 1, 2, 3].map(|first| &spare[first..][..len]),
+        &mut numbers[start..][..len],
+    );
+    dispatch!(
+        cpu,
+        match steps.order {
+            0 => out.copy_from_slice(a),
+            1 =>
+                for i in 0..len {
+                    out[i] = a[i] - b[i];
+                },
+            2 =>
+                for i in 0..len {
+                    out[i] = (a[i] - b[i]) - (b[i] - c[i]);
+                },
+            _ =>
+                for i in 0..len {
+                    let middle = b[i] - c[i];
+                    out[i] = a[i] - d[i] - (middle + middle + middle);
+                },
+        }
+    );
 }
 
 /// Adds to each number from `start` on the one `lag` before it, if there is one.
 pub fn add_earlier<T: Word>(cpu: Cpu, numbers: &mut [T], start: usize, lag: usize) {
     let mut start = start.max(lag);
     if lag < VECTOR {
-        return (start..numbers.len()).for_each(|index| numbers[index] = numbers[index] + numbers[index - lag]);
+        return (start..numbers.len())
+            .for_each(|index| numbers[index] = numbers[index] + numbers[index - lag]);
     }
     while start < numbers.len() {
         let (done, rest) = numbers.split_at_mut(start);
@@ -163,10 +191,16 @@ mod tests {
 
     fn sums_undo_differences<T: Word + std::fmt::Debug>() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for (cpu, len) in Cpu::levels().flat_map(|cpu| [0, 1, 63, 64, 200, 2500].map(|len| (cpu, len))) {
+        for (cpu, len) in
+            Cpu::levels().flat_map(|cpu| [0, 1, 63, 64, 200, 2500].map(|len| (cpu, len)))
+        {
             let original: Vec<T> = (0..len).map(|_| T::new(rng.u64(..))).collect();
             let mut numbers = original.clone();
-            let steps = Steps { uses_row: true, order: 1, ..Steps::none() };
+            let steps = Steps {
+                uses_row: true,
+                order: 1,
+                ..Steps::none()
+            };
             let mut spare = vec![T::new(1); len + HIGHEST_ORDER];
             take_differences(cpu, &steps, 37, &mut numbers, len / 2, &mut spare);
             take_differences(cpu, &steps, 37, &mut numbers[..len / 2], 0, &mut spare);

@@ -14,6 +14,8 @@ const LONGEST: usize = 8192 + 2 * GROUP;
 /// In a smooth series the nearest numbers are always the most alike.
 const SHORTEST: usize = 3;
 
+/// For fewer, the search would take longer than all the rest.
+const FEWEST_NUMBERS: usize = 4096;
 const FEWEST_ROWS: usize = 4;
 const POINTS: usize = 64;
 const FINALISTS: usize = 12;
@@ -21,29 +23,40 @@ const WINDOWS: usize = 24;
 
 /// The likeliest row length. Whether it is of any use is for the plan to find out.
 pub fn find<T: Word>(cpu: Cpu, numbers: &[T]) -> Option<usize> {
-    let longest = Some(LONGEST.min(numbers.len() / FEWEST_ROWS)).filter(|&longest| longest > GROUP)?;
+    let longest = Some(LONGEST.min(numbers.len() / FEWEST_ROWS))
+        .filter(|_| numbers.len() >= FEWEST_NUMBERS)?;
     // Where nothing changes, every lag fits.
     let is_busy = |&point: &usize| numbers[point] != numbers[point - 1];
     let busy_points = |count| {
-        let starts = places(count, numbers.len() - longest - 2 * GROUP).map(|place| place + longest + 1);
+        let starts =
+            places(count, numbers.len() - longest - 2 * GROUP).map(|place| place + longest + 1);
         starts.filter_map(move |start| (start..numbers.len() - GROUP).take(8 * GROUP).find(is_busy))
     };
 
     let mut costs = vec![0_u32; longest + 1 - SHORTEST];
     for point in busy_points(POINTS) {
         let (number, earlier) = (numbers[point], &numbers[point - longest..]);
-        dispatch!(cpu, for (cost, &other) in costs.iter_mut().zip(earlier) {
-            *cost += (number - other).zigzag().magnitude();
-        });
+        dispatch!(
+            cpu,
+            for (cost, &other) in costs.iter_mut().zip(earlier) {
+                *cost += (number - other).zigzag().magnitude();
+            }
+        );
     }
     // The best lag of each stretch, so that one broad valley does not take all places.
     const STRETCH: usize = 16;
     costs.reverse();
     let mut lags: Vec<(u32, usize)> = Vec::with_capacity(longest / STRETCH + 1);
     for (index, stretch) in costs.chunks(STRETCH).enumerate() {
-        let keys = stretch.iter().zip(0..).map(|(&cost, place)| cost * STRETCH as u32 + place);
+        let keys = stretch
+            .iter()
+            .zip(0..)
+            .map(|(&cost, place)| cost * STRETCH as u32 + place);
         let best = keys.fold(u32::MAX, u32::min);
-        lags.push((best / STRETCH as u32, SHORTEST + STRETCH * index + best as usize % STRETCH));
+        lags.push((
+            best / STRETCH as u32,
+            SHORTEST + STRETCH * index + best as usize % STRETCH,
+        ));
     }
     let finalists = FINALISTS.min(lags.len());
     lags.select_nth_unstable(finalists - 1);
@@ -55,7 +68,11 @@ pub fn find<T: Word>(cpu: Cpu, numbers: &[T]) -> Option<usize> {
     let mut best = lags.into_iter().map(|(_, lag)| judged(lag)).min()?;
     loop {
         let near = (best.1 - 2..=best.1 + 2).chain([best.1 / 2, best.1 / 3]);
-        match near.filter(|lag| (SHORTEST..=longest).contains(lag) && *lag != best.1).map(judged).min() {
+        match near
+            .filter(|lag| (SHORTEST..=longest).contains(lag) && *lag != best.1)
+            .map(judged)
+            .min()
+        {
             Some(better) if better < best => best = better,
             _ => return Some(best.1),
         }
@@ -67,9 +84,15 @@ pub fn find<T: Word>(cpu: Cpu, numbers: &[T]) -> Option<usize> {
 fn cost_with_row<T: Word>(numbers: &[T], windows: &[usize], lag: usize) -> u32 {
     let mut cost = 0;
     for &start in windows {
-        let (here, above) = (&numbers[start - 1..][..=GROUP], &numbers[start - 1 - lag..][..=GROUP]);
+        let (here, above) = (
+            &numbers[start - 1..][..=GROUP],
+            &numbers[start - 1 - lag..][..=GROUP],
+        );
         for index in 0..GROUP {
-            let (left, own) = (here[index] - above[index], here[index + 1] - above[index + 1]);
+            let (left, own) = (
+                here[index] - above[index],
+                here[index + 1] - above[index + 1],
+            );
             cost += own.zigzag().magnitude() + (own - left).zigzag().magnitude();
         }
     }

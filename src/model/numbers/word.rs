@@ -64,13 +64,18 @@ pub trait Word:
     /// Converts between this machine's byte order and the format's.
     #[inline(always)]
     fn little_endian(self) -> Self {
-        if cfg!(target_endian = "big") { self.swap_bytes() } else { self }
+        if cfg!(target_endian = "big") {
+            self.swap_bytes()
+        } else {
+            self
+        }
     }
 
     /// About `log2(1 + self)` in [`BIT`]s: the bits of a float, read as an integer.
     #[inline(always)]
     fn magnitude(self) -> u32 {
-        ((self.to_f32() + 1.0).to_bits() - 1.0_f32.to_bits()) / ((1 << (f32::MANTISSA_DIGITS - 1)) / BIT)
+        ((self.to_f32() + 1.0).to_bits() - 1.0_f32.to_bits())
+            / ((1 << (f32::MANTISSA_DIGITS - 1)) / BIT)
     }
 
     /// About what a residual costs among others of its size, in [`BIT`]s.

@@ -66,9 +66,15 @@ impl PlainEncoder {
         if span.bits() > WORTHWHILE * 8.0 * data.len() as f32 && data.len() > LONGEST_ENGLISH {
             return write_stored(data, extent, out);
         }
-        if self.masks_left > 0 && let Some(usual) = mask::usual_byte(&span.counts, data.len()) {
+        if self.masks_left > 0
+            && let Some(usual) = mask::usual_byte(&span.counts, data.len())
+        {
             return mask::encode(self, data, usual, extent, out);
-        } else if span.estimate.symbols == 1 && data.iter().fold(true, |is_same, &byte| is_same & (byte == data[0])) {
+        } else if span.estimate.symbols == 1
+            && data
+                .iter()
+                .fold(true, |is_same, &byte| is_same & (byte == data[0]))
+        {
             write_header(Kind::Fill, extent, out);
             return out.push(data[0]);
         }
@@ -77,6 +83,9 @@ impl PlainEncoder {
         // No tree beats the estimate, so most short text needs none built.
         if english_bits.is_some_and(|bits| (bits as f32) < span.bits()) {
             return write_english(data, extent, out);
+        }
+        if span.bits() >= 8.0 * data.len() as f32 {
+            return write_stored(data, extent, out);
         }
         let is_sampled = !span.is_exact();
         if is_sampled {

@@ -27,12 +27,22 @@ pub fn usual_byte(counts: &Counts, len: usize) -> Option<u8> {
 }
 
 /// Appends a mask block, or a fill block if there are no other bytes.
-pub fn encode(encoder: &mut PlainEncoder, data: &[u8], usual: u8, extent: Extent, out: &mut Vec<u8>) {
+pub fn encode(
+    encoder: &mut PlainEncoder,
+    data: &[u8],
+    usual: u8,
+    extent: Extent,
+    out: &mut Vec<u8>,
+) {
     let (mut buffer, bitmap_room) = (encoder.buffers.take(), fork::bitmap_room(data.len()));
     let scratch = aligned_scratch(&mut buffer, bitmap_room + fork::others_room(data.len()));
     let (bitmap, others) = scratch.split_at_mut(bitmap_room);
     let count = fork::split(encoder.cpu, data, usual, bitmap, others);
-    write_header(if count == 0 { Kind::Fill } else { Kind::Mask }, extent, out);
+    write_header(
+        if count == 0 { Kind::Fill } else { Kind::Mask },
+        extent,
+        out,
+    );
     out.push(usual);
     if count > 0 {
         encoder.masks_left -= 1;
@@ -49,7 +59,10 @@ pub fn decode(decoder: &mut BlockDecoder, input: &mut &[u8], out: &mut [u8]) -> 
         let (bitmap, slack) = room.split_at_mut(len.div_ceil(8));
         decoder.list(input, bitmap)?;
         slack.fill(0);
-        if bitmap.get(len / 8).is_some_and(|last| last >> (len % 8) != 0) {
+        if bitmap
+            .get(len / 8)
+            .is_some_and(|last| last >> (len % 8) != 0)
+        {
             return Err(Defect::Padding);
         }
         let count = fork::count_ones(decoder.cpu, bitmap);

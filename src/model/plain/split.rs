@@ -45,7 +45,11 @@ impl Span {
 
     pub fn sampled(cpu: Cpu, data: &[u8]) -> Self {
         let spacing = (data.len() / (SHORTEST_SAMPLE / 3)).min(3 * WIDEST_SPACING);
-        let counts = if spacing < 2 { Counts::of(data) } else { sample(data, spacing) };
+        let counts = if spacing < 2 {
+            Counts::of(data)
+        } else {
+            sample(data, spacing)
+        };
         dispatch!(cpu, Self::new(data.len(), counts))
     }
 

@@ -5,7 +5,11 @@ use super::transpose::join;
 use crate::error::Defect;
 use crate::model::BlockDecoder;
 
-pub fn decode(decoder: &mut BlockDecoder, input: &mut &[u8], out: &mut [u8]) -> Result<Layout, Defect> {
+pub fn decode(
+    decoder: &mut BlockDecoder,
+    input: &mut &[u8],
+    out: &mut [u8],
+) -> Result<Layout, Defect> {
     let layout = Layout::read(input, out.len())?;
     decoder.with_scratch(out.len(), |decoder, rooms| {
         let planes: Vec<&[u8]> = rooms
@@ -38,7 +42,10 @@ fn add_up<const WIDTH: usize>(elements: &mut [u8], is_stereo: bool) {
         bytes[..WIDTH].copy_from_slice(element);
         let zigzag = u64::from_le_bytes(bytes);
         let earlier = if is_stereo { last_but_one } else { last };
-        (last_but_one, last) = (last, earlier.wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg()));
+        (last_but_one, last) = (
+            last,
+            earlier.wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg()),
+        );
         element.copy_from_slice(&last.to_le_bytes()[..WIDTH]);
     }
 }

@@ -18,14 +18,31 @@ const PIECE: usize = 96;
 pub fn find(cpu: Cpu, data: &[u8], period: usize, profile: &Profile) -> Option<Proposal<Layout>> {
     Layout::new(period, Transform::None).filter(|_| period > 1)?;
     let phase = profile.phase(period);
-    Some(Proposal { phase, ..best_layout(cpu, &data[phase..], period) })
+    Some(Proposal {
+        phase,
+        ..best_layout(cpu, &data[phase..], period)
+    })
 }
 
 /// For elements of a width that the format has.
-pub fn best_layout(cpu: Cpu, data: &[u8], width: usize) -> Proposal<Layout> {
-    let layouts = [Transform::None, Transform::Rotate].map(|transform| Layout::new(width, transform));
-    let proposals = layouts.into_iter().flatten().map(|layout| Proposal { layout, phase: 0, bits: estimate(cpu, layout, data) });
-    proposals.min_by(|a, b| a.bits.total_cmp(&b.bits)).expect("every width can go untransformed")
+pub fn layout_for(cpu: Cpu, data: &[u8], width: usize) -> Layout {
+    /// Rotating gains a fraction of a bit for each float, which for fewer is not worth finding out.
+    const FEWEST: usize = 4096;
+    let plain = Layout::new(width, Transform::None).filter(|_| data.len() < FEWEST * width);
+    plain.unwrap_or_else(|| best_layout(cpu, data, width).layout)
+}
+
+fn best_layout(cpu: Cpu, data: &[u8], width: usize) -> Proposal<Layout> {
+    let layouts =
+        [Transform::None, Transform::Rotate].map(|transform| Layout::new(width, transform));
+    let proposals = layouts.into_iter().flatten().map(|layout| Proposal {
+        layout,
+        phase: 0,
+        bits: estimate(cpu, layout, data),
+    });
+    proposals
+        .min_by(|a, b| a.bits.total_cmp(&b.bits))
+        .expect("every width can go untransformed")
 }
 
 /// The bits for each byte of `data`, which starts with a whole element.
@@ -42,10 +59,12 @@ pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
     };
     let planes = &mut planes[..sample.len()];
     split(cpu, layout, sample, planes);
-    let bits = planes.chunks((sample.len() / layout.width()).max(1)).map(|plane| {
-        let counts = Counts::of(plane);
-        dispatch!(cpu, Estimate::of(&counts)).block_bits(data.len() / layout.width())
-    });
+    let bits = planes
+        .chunks((sample.len() / layout.width()).max(1))
+        .map(|plane| {
+            let counts = Counts::of(plane);
+            dispatch!(cpu, Estimate::of(&counts)).block_bits(data.len() / layout.width())
+        });
     bits.sum::<f32>() / data.len().max(1) as f32
 }
 

@@ -8,5 +8,5 @@ mod layout;
 mod transpose;
 
 pub use decode::decode;
-pub use encode::{best_layout, encode, estimate, find};
+pub use encode::{encode, estimate, find, layout_for};
 pub use layout::Layout;

@@ -30,7 +30,11 @@ pub fn split(cpu: Cpu, layout: Layout, data: &[u8], planes: &mut [u8]) {
 }
 
 pub fn join(cpu: Cpu, layout: Layout, planes: &[&[u8]], out: &mut [u8]) {
-    debug_assert!(planes.iter().all(|plane| plane.len() * layout.width() == out.len()));
+    debug_assert!(
+        planes
+            .iter()
+            .all(|plane| plane.len() * layout.width() == out.len())
+    );
     let rotates = layout.transform == Transform::Rotate;
     match layout.width() {
         1 => out.copy_from_slice(planes[0]),
@@ -52,7 +56,12 @@ fn join_at<const WIDTH: usize>(cpu: Cpu, rotates: bool, planes: &[&[u8]], out: &
 }
 
 #[inline(always)]
-fn split_vectors<S: Simd, const WIDTH: usize>(simd: S, rotates: bool, data: &[u8], planes: &mut [u8]) {
+fn split_vectors<S: Simd, const WIDTH: usize>(
+    simd: S,
+    rotates: bool,
+    data: &[u8],
+    planes: &mut [u8],
+) {
     let (len, count) = (S::u8s::LEN, data.len() / WIDTH);
     for (tile, elements) in data.chunks_exact(WIDTH * len).enumerate() {
         let mut vectors = [S::u8s::splat(simd, 0); WIDTH];
@@ -62,12 +71,17 @@ fn split_vectors<S: Simd, const WIDTH: usize>(simd: S, rotates: bool, data: &[u8
         for _ in 0..WIDTH.ilog2() {
             let before = vectors;
             for pair in 0..WIDTH / 2 {
-                (vectors[pair], vectors[WIDTH / 2 + pair]) = before[2 * pair].deinterleave(before[2 * pair + 1]);
+                (vectors[pair], vectors[WIDTH / 2 + pair]) =
+                    before[2 * pair].deinterleave(before[2 * pair + 1]);
             }
         }
         for plane in 0..WIDTH {
             let (own, below) = (vectors[plane], vectors[(plane + WIDTH - 1) % WIDTH]);
-            let bytes = if rotates { (own + own) | below >> 7 } else { own };
+            let bytes = if rotates {
+                (own + own) | below >> 7
+            } else {
+                own
+            };
             bytes.store_slice(&mut planes[plane * count + tile * len..][..len]);
         }
     }
@@ -75,7 +89,12 @@ fn split_vectors<S: Simd, const WIDTH: usize>(simd: S, rotates: bool, data: &[u8
 }
 
 #[inline(always)]
-fn join_vectors<S: Simd, const WIDTH: usize>(simd: S, rotates: bool, planes: &[&[u8]], out: &mut [u8]) {
+fn join_vectors<S: Simd, const WIDTH: usize>(
+    simd: S,
+    rotates: bool,
+    planes: &[&[u8]],
+    out: &mut [u8],
+) {
     let (len, count) = (S::u8s::LEN, out.len() / WIDTH);
     let sources: [&[u8]; WIDTH] = std::array::from_fn(|plane| &planes[plane][..count]);
     for (tile, elements) in out.chunks_exact_mut(WIDTH * len).enumerate() {
@@ -92,7 +111,8 @@ fn join_vectors<S: Simd, const WIDTH: usize>(simd: S, rotates: bool, planes: &[&
         for _ in 0..WIDTH.ilog2() {
             let before = vectors;
             for pair in 0..WIDTH / 2 {
-                (vectors[2 * pair], vectors[2 * pair + 1]) = before[pair].interleave(before[WIDTH / 2 + pair]);
+                (vectors[2 * pair], vectors[2 * pair + 1]) =
+                    before[pair].interleave(before[WIDTH / 2 + pair]);
             }
         }
         for (index, vector) in vectors.iter().enumerate() {
@@ -102,17 +122,31 @@ fn join_vectors<S: Simd, const WIDTH: usize>(simd: S, rotates: bool, planes: &[&
     join_scalar::<WIDTH>(rotates, planes, out, count / len * len..count);
 }
 
-fn split_scalar<const WIDTH: usize>(rotates: bool, data: &[u8], planes: &mut [u8], range: Range<usize>) {
+fn split_scalar<const WIDTH: usize>(
+    rotates: bool,
+    data: &[u8],
+    planes: &mut [u8],
+    range: Range<usize>,
+) {
     let elements = data.as_chunks::<WIDTH>().0;
     for index in range {
         for plane in 0..WIDTH {
-            let (own, below) = (elements[index][plane], elements[index][(plane + WIDTH - 1) % WIDTH]);
-            planes[plane * elements.len() + index] = if rotates { own << 1 | below >> 7 } else { own };
+            let (own, below) = (
+                elements[index][plane],
+                elements[index][(plane + WIDTH - 1) % WIDTH],
+            );
+            planes[plane * elements.len() + index] =
+                if rotates { own << 1 | below >> 7 } else { own };
         }
     }
 }
 
-fn join_scalar<const WIDTH: usize>(rotates: bool, planes: &[&[u8]], out: &mut [u8], range: Range<usize>) {
+fn join_scalar<const WIDTH: usize>(
+    rotates: bool,
+    planes: &[&[u8]],
+    out: &mut [u8],
+    range: Range<usize>,
+) {
     let elements = out.as_chunks_mut::<WIDTH>().0;
     for index in range {
         for plane in 0..WIDTH {
@@ -136,22 +170,39 @@ mod tests {
     fn transforms_give_the_documented_values() {
         let data = [0x01, 0x80, 0x00, 0x80, 0x03, 0x80];
         let planes = |transform| planes_of(Cpu::Scalar, Layout::new(2, transform).unwrap(), &data);
-        assert_eq!(planes(Transform::None), [0x01, 0x00, 0x03, 0x80, 0x80, 0x80]);
-        assert_eq!(planes(Transform::Rotate), [0x03, 0x01, 0x07, 0x00, 0x00, 0x00]);
+        assert_eq!(
+            planes(Transform::None),
+            [0x01, 0x00, 0x03, 0x80, 0x80, 0x80]
+        );
+        assert_eq!(
+            planes(Transform::Rotate),
+            [0x03, 0x01, 0x07, 0x00, 0x00, 0x00]
+        );
     }
 
     #[test]
     fn every_layout_round_trips_alike_on_every_level() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let layouts = (1..=8).flat_map(|width| [Transform::None, Transform::Rotate].map(|transform| Layout::new(width, transform)));
+        let layouts = (1..=8).flat_map(|width| {
+            [Transform::None, Transform::Rotate].map(|transform| Layout::new(width, transform))
+        });
         for layout in layouts.flatten() {
             for count in 1..140 {
                 let data: Vec<u8> = (0..count * layout.width()).map(|_| rng.u8(..)).collect();
                 let expected = planes_of(Cpu::Scalar, layout, &data);
                 for cpu in Cpu::levels() {
-                    assert_eq!(planes_of(cpu, layout, &data), expected, "{cpu:?} {layout:?}");
+                    assert_eq!(
+                        planes_of(cpu, layout, &data),
+                        expected,
+                        "{cpu:?} {layout:?}"
+                    );
                     let mut out = vec![0; data.len()];
-                    join(cpu, layout, &Vec::from_iter(expected.chunks(count)), &mut out);
+                    join(
+                        cpu,
+                        layout,
+                        &Vec::from_iter(expected.chunks(count)),
+                        &mut out,
+                    );
                     assert_eq!(out, data, "{cpu:?} {layout:?}");
                 }
             }

@@ -4,6 +4,7 @@
 //! its choices to [`streams`] of bytes, which the plain blocks then code.
 
 mod decode;
+mod encode;
 mod finder;
 mod lazy;
 mod levels;
@@ -14,6 +15,5 @@ mod streams;
 mod symbols;
 
 pub use decode::decode;
-pub use levels::{parser, table_memory};
-pub use parse::{Parser, Passage};
-pub use streams::Streams;
+pub use encode::RepeatsEncoder;
+pub use levels::table_memory;

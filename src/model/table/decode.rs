@@ -1,0 +1,395 @@
+//! Reads the body of a table block.
+//!
+//! Why it is fast:
+//! - Cells are spelled a column at a time, where one is much like the next.
+//! - A constant or a repeated cell is not spelled again, only pointed at.
+//! - Joining copies each short cell as one vector. The next copy overwrites the excess.
+
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use super::form::{AFFIX_ROOM, Form, LONGEST_FORM, Middle, NUMBER_ROOM};
+use super::layout::Shape;
+use super::{Cell, LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS, SAME};
+use crate::bytes::{SHORT_COPY, copy_with_excess, scratch, take_byte, take_count};
+use crate::error::Defect;
+use crate::format::MAX_CHUNK_SIZE;
+use crate::model::BlockDecoder;
+use crate::simd::{Cpu, dispatch, for_each_match};
+
+/// What spelling one cell may touch past the cells before it, besides a long text.
+const SLACK: usize = 2 * AFFIX_ROOM + NUMBER_ROOM;
+
+/// What a column holds and takes, for `huff explain`.
+#[derive(Clone)]
+pub struct ColumnReport {
+    /// Of its lines, from 0.
+    pub class: usize,
+    /// Its place in those lines, from 0.
+    pub index: usize,
+    /// The start of its first cell, which in a file with a header is its name.
+    pub first_cell: Vec<u8>,
+    /// The bytes of its cells.
+    pub size: u64,
+    /// The bytes that it takes.
+    pub compressed_size: u64,
+}
+
+/// Holds the buffers, so that they serve many blocks.
+#[derive(Default)]
+pub struct Workspace {
+    /// The cells of all columns, one column after the other. They point into `spelled`.
+    cells: Vec<Cell>,
+    spelled: Vec<u8>,
+    spelled_len: usize,
+    steps: Vec<u8>,
+    lists: Lists,
+    /// `None` unless reports are wanted.
+    pub reports: Option<Vec<ColumnReport>>,
+}
+
+/// The lists of the current column.
+#[derive(Default)]
+struct Lists {
+    choices: Vec<u8>,
+    forms: Vec<Form>,
+    numbers: Vec<u64>,
+    lengths: Vec<u64>,
+    text: Vec<u8>,
+    bytes: Vec<u8>,
+}
+
+pub fn decode(
+    decoder: &mut BlockDecoder,
+    input: &mut &[u8],
+    out: &mut [u8],
+) -> Result<Shape, Defect> {
+    let mut workspace = std::mem::take(&mut decoder.table);
+    let shape = workspace.decode(decoder, input, out);
+    decoder.table = workspace;
+    shape
+}
+
+impl Workspace {
+    fn decode(
+        &mut self,
+        decoder: &mut BlockDecoder,
+        input: &mut &[u8],
+        out: &mut [u8],
+    ) -> Result<Shape, Defect> {
+        let most_cells = MOST_CELLS.min(out.len());
+        let classes = Defect::at_most(
+            "the number of classes",
+            take_byte(input)?.into(),
+            MOST_CLASSES,
+        )?;
+        let lines = take_count(input, "the number of lines", most_cells)?;
+        decoder.list(input, scratch(&mut self.steps, lines))?;
+        self.cells.clear();
+        self.spelled_len = 0;
+        scratch(&mut self.spelled, out.len() + SLACK);
+
+        let mut columns = vec![Vec::new(); classes];
+        for (class, columns) in columns.iter_mut().enumerate() {
+            for index in 0..take_count(input, "the number of columns", MOST_COLUMNS)? {
+                let (first, unread) = (self.cells.len(), input.len());
+                let text_len = self.lists.read(
+                    decoder,
+                    input,
+                    most_cells - first,
+                    out.len() - self.spelled_len,
+                )?;
+                self.spell(decoder.cpu, text_len, out.len())
+                    .ok_or(Defect::Cells)?;
+                columns.push(first..self.cells.len());
+                self.report(class, index, first, unread - input.len());
+            }
+        }
+        let shape = self.shape(&columns, lines);
+        let (steps, spelled) = (&self.steps[..lines], &self.spelled[..]);
+        dispatch!(
+            decoder.cpu,
+            join(steps, &mut columns, &self.cells, spelled, out)
+        )
+        .ok_or(Defect::Cells)?;
+        Ok(shape)
+    }
+
+    /// Adds the cells of the current column. `None` if its lists do not fit together,
+    /// or if all that is spelled would pass `most` bytes.
+    fn spell(&mut self, cpu: Cpu, text_len: usize, most: usize) -> Option<()> {
+        let Lists {
+            choices,
+            forms,
+            numbers,
+            lengths,
+            text,
+            ..
+        } = &mut self.lists;
+        let mark_len = usize::from(lengths.is_empty());
+        if lengths.is_empty() {
+            let mut start = 0;
+            for_each_match(cpu, &text[..text_len], LINE_END, |end| {
+                // More texts than cells are an error in any case.
+                lengths
+                    .extend(Some((end - start) as u64).filter(|_| lengths.len() <= choices.len()));
+                start = end + 1;
+            });
+        }
+        let (spelled, mut end) = (&mut self.spelled[..], self.spelled_len);
+        let mut constants = [Cell::default(); 1 << u8::BITS];
+        for (constant, form) in constants[1..]
+            .iter_mut()
+            .zip(&*forms)
+            .filter(|(_, form)| form.middle == Middle::Nothing)
+        {
+            *constant = Cell::new(end, form.before.put(spelled, end));
+            end = Some(constant.range().end).filter(|&end| end <= most)?;
+        }
+        let highest = choices
+            .iter()
+            .fold(0, |highest, &choice| choice.max(highest));
+        if usize::from(highest) > forms.len() || choices.first().is_none_or(|&first| first == SAME)
+        {
+            return None;
+        }
+
+        let (first, mut above) = (self.cells.len(), Cell::default());
+        if forms.iter().all(|form| form.middle == Middle::Nothing) {
+            self.cells.extend(choices.iter().map(move |&choice| {
+                above = select_unpredictable(choice == SAME, above, constants[usize::from(choice)]);
+                above
+            }));
+            self.spelled_len = end;
+            return (numbers.is_empty() && lengths.is_empty() && text_len == 0).then_some(());
+        }
+        self.cells.resize(first + choices.len(), above);
+        let column = Column {
+            choices,
+            forms,
+            constants: &constants,
+            numbers,
+            lengths,
+            text: &text[..],
+            text_len,
+            mark_len,
+        };
+        let end = dispatch!(
+            cpu,
+            column.spell(&mut self.cells[first..], spelled, end, most)
+        )?;
+        self.spelled_len = end;
+        Some(())
+    }
+
+    fn report(&mut self, class: usize, index: usize, first: usize, compressed_size: usize) {
+        let (cells, spelled) = (&self.cells[first..], &self.spelled);
+        self.reports.iter_mut().for_each(|reports| {
+            reports.push(ColumnReport {
+                class,
+                index,
+                first_cell: spelled[cells[0].range()]
+                    .iter()
+                    .copied()
+                    .take(SHORT_COPY)
+                    .collect(),
+                size: cells.iter().map(|cell| u64::from(cell.len)).sum(),
+                compressed_size: compressed_size as u64,
+            })
+        });
+    }
+
+    fn shape(&self, classes: &[Vec<Range<usize>>], lines: usize) -> Shape {
+        let line_count = |columns: &Vec<Range<usize>>| columns.first().map_or(0, Range::len);
+        let common = || {
+            classes
+                .iter()
+                .filter(|columns| 20 * line_count(columns) > lines)
+        };
+        let full_columns = |columns: &Vec<Range<usize>>| {
+            columns
+                .iter()
+                .filter(|cells| 2 * cells.len() > line_count(columns))
+                .count()
+        };
+        let cell = common()
+            .max_by_key(|columns| line_count(columns))
+            .map(|columns| self.cells[columns[0].start.midpoint(columns[0].end)]);
+        Shape {
+            classes: common().count(),
+            columns: common().map(full_columns).sum(),
+            separator: cell
+                .and_then(|cell| self.spelled[cell.range()].last().copied())
+                .unwrap_or(0),
+        }
+    }
+}
+
+/// A column that has more than constants.
+#[derive(Clone, Copy)]
+struct Column<'a> {
+    choices: &'a [u8],
+    forms: &'a [Form],
+    constants: &'a [Cell; 1 << u8::BITS],
+    numbers: &'a [u64],
+    lengths: &'a [u64],
+    /// With slack after `text_len` bytes.
+    text: &'a [u8],
+    text_len: usize,
+    /// The bytes after each text that are not part of it.
+    mark_len: usize,
+}
+
+impl Column<'_> {
+    /// Fills `cells`, and spells the new ones from `end` on. Returns the end after that.
+    /// `spelled` has [`SLACK`] after `most` bytes.
+    #[inline(always)]
+    fn spell(
+        self,
+        cells: &mut [Cell],
+        spelled: &mut [u8],
+        mut end: usize,
+        most: usize,
+    ) -> Option<usize> {
+        debug_assert!(spelled.len() >= most + SLACK);
+        let (mut numbers, mut lengths) = (self.numbers.iter(), self.lengths.iter());
+        let (mut above, mut text_used) = (Cell::default(), 0);
+        for (cell, &choice) in cells.iter_mut().zip(self.choices) {
+            match self.forms.get(usize::from(choice).wrapping_sub(1)) {
+                None => {}
+                Some(Form {
+                    middle: Middle::Nothing,
+                    ..
+                }) => above = self.constants[usize::from(choice)],
+                Some(form) => {
+                    let start = form.before.put(spelled, end);
+                    let len = if let Middle::Number(spelling) = form.middle {
+                        spelling.print(*numbers.next()?, &mut spelled[start..][..NUMBER_ROOM])
+                    } else {
+                        let room = (most - end).min(self.text_len - text_used) as u64;
+                        let len = lengths.next().copied().filter(|&len| len <= room)? as usize;
+                        copy_with_excess(&self.text[text_used..], len, &mut spelled[start..]);
+                        text_used += len + self.mark_len;
+                        len
+                    };
+                    let start = std::mem::replace(&mut end, form.after.put(spelled, start + len));
+                    above = Some(Cell::new(start, end)).filter(|_| end <= most)?;
+                }
+            }
+            *cell = above;
+        }
+        (numbers.len() == 0 && lengths.len() == 0 && text_used == self.text_len).then_some(end)
+    }
+}
+
+impl Lists {
+    /// Returns the length of the text.
+    fn read(
+        &mut self,
+        decoder: &mut BlockDecoder,
+        input: &mut &[u8],
+        most_cells: usize,
+        most_bytes: usize,
+    ) -> Result<usize, Defect> {
+        let cells = take_count(input, "the number of cells", most_cells)?;
+        self.choices.resize(cells, SAME);
+        decoder.list(input, &mut self.choices)?;
+
+        let most_forms = cells.min(u8::MAX.into());
+        let forms = scratch(
+            &mut self.bytes,
+            take_count(input, "the size of the forms", most_forms * LONGEST_FORM)?,
+        );
+        decoder.list(input, forms)?;
+        let mut forms = &*forms;
+        self.forms.clear();
+        while !forms.is_empty() {
+            Defect::at_most("the number of forms", self.forms.len() + 1, most_forms)?;
+            self.forms
+                .push(Form::read(&mut forms).or(Err(Defect::Form))?);
+        }
+
+        read_numbers(decoder, input, cells, &mut self.bytes, &mut self.numbers)?;
+        read_numbers(decoder, input, cells, &mut self.bytes, &mut self.lengths)?;
+        let len = take_count(input, "the size of a column's text", most_bytes + cells)?;
+        decoder.list(input, &mut scratch(&mut self.text, len + SHORT_COPY)[..len])?;
+        Ok(len)
+    }
+}
+
+fn read_numbers(
+    decoder: &mut BlockDecoder,
+    input: &mut &[u8],
+    most: usize,
+    buffer: &mut Vec<u8>,
+    numbers: &mut Vec<u64>,
+) -> Result<(), Defect> {
+    numbers.clear();
+    let count @ 1.. = take_count(input, "the number of values in a column", most)? else {
+        return Ok(());
+    };
+    let width @ (1 | 2 | 4 | 8) = usize::from(take_byte(input)?) else {
+        return Err(Defect::Form);
+    };
+    let len = Defect::at_most(
+        "the size of a column's values",
+        count * width,
+        MAX_CHUNK_SIZE,
+    )?;
+    let bytes = scratch(buffer, len);
+    decoder.list(input, bytes)?;
+    match width {
+        1 => numbers.extend(bytes.iter().copied().map(u64::from)),
+        2 => numbers.extend(
+            bytes
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&bytes| u64::from(u16::from_le_bytes(bytes))),
+        ),
+        4 => numbers.extend(
+            bytes
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&bytes| u64::from(u32::from_le_bytes(bytes))),
+        ),
+        _ => numbers.extend(bytes.as_chunks().0.iter().copied().map(u64::from_le_bytes)),
+    }
+    Ok(())
+}
+
+/// The kernel that takes a cell from each column in turn, until one ends the line.
+/// It needs no slack. `None` unless all cells together fill `out` exactly.
+#[inline(always)]
+fn join(
+    steps: &[u8],
+    classes: &mut [Vec<Range<usize>>],
+    cells: &[Cell],
+    spelled: &[u8],
+    mut out: &mut [u8],
+) -> Option<()> {
+    let mut class = 0;
+    for &step in steps {
+        class += Some(usize::from(step)).filter(|&step| step < classes.len())?;
+        class -= if class >= classes.len() {
+            classes.len()
+        } else {
+            0
+        };
+        let mut columns = classes[class].iter_mut();
+        loop {
+            let cell = cells[columns.next()?.next()?];
+            let (from, len) = (&spelled[cell.start as usize..], cell.len as usize);
+            if len.wrapping_sub(1) >= out.len() {
+                return None;
+            }
+            copy_with_excess(from, len, out);
+            out = &mut out[len..];
+            if from[len - 1] == LINE_END {
+                break;
+            }
+        }
+    }
+    (out.is_empty() && classes.iter().flatten().all(Range::is_empty)).then_some(())
+}

@@ -1,0 +1,94 @@
+//! Reads and prints decimal numbers.
+//!
+//! Why it is fast: eight digits are one 64-bit word, and are converted with three multiplications.
+
+/// A number with this many digits fits 64 bits.
+pub const MOST_DIGITS: usize = 19;
+
+const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
+const ONES: u64 = u64::from_ne_bytes([1; 8]);
+
+pub const POWERS: [u64; MOST_DIGITS + 1] =
+    crate::simd::table!(MOST_DIGITS + 1, |power| 10_u64.pow(power as u32));
+
+/// Whether a line is just a number.
+pub fn is_bare(line: &[u8]) -> bool {
+    let text = line.trim_ascii();
+    text.iter().any(u8::is_ascii_digit)
+        && text
+            .iter()
+            .all(|byte| byte.is_ascii_digit() || b"+-.,\"".contains(byte))
+}
+
+/// Digits that were read.
+#[derive(Clone, Copy, Default)]
+pub struct Run {
+    /// Meaningless if `len` is past [`MOST_DIGITS`].
+    pub value: u64,
+    pub len: usize,
+}
+
+/// The digits that end at `end`, and do not start before `start`. It gives up after 24.
+#[inline(always)]
+pub fn read_back(text: &[u8], start: usize, end: usize) -> Run {
+    let mut run = Run::default();
+    for power in [0, 8, 16] {
+        let before = &text[..end - run.len];
+        let word = match before.last_chunk() {
+            Some(&bytes) => u64::from_le_bytes(bytes),
+            None => before
+                .iter()
+                .fold(0, |word, &byte| word >> 8 | u64::from(byte) << 56),
+        } ^ ZEROS;
+        // The top bit of each byte that is above 9.
+        let others = (((word & (0x7F * ONES)) + 0x76 * ONES) | word) & (0x80 * ONES);
+        let len = (others.leading_zeros() as usize / 8).min(end - run.len - start);
+        let digits = word & !u64::MAX.unbounded_shr(8 * len as u32);
+        let twos = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+        let fours = (twos.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+        let eight = fours.wrapping_mul(10_000 << 32 | 1) >> 32;
+        run = Run {
+            value: run.value.wrapping_add(eight.wrapping_mul(POWERS[power])),
+            len: run.len + len,
+        };
+        if len < 8 {
+            break;
+        }
+    }
+    run
+}
+
+/// The eight digits of a number below 100,000,000, as values from 0 to 9. The first is the lowest byte.
+#[inline(always)]
+pub fn eight(value: u64) -> u64 {
+    // Each step halves all fields at once. The products stand for divisions by 100 and by 10.
+    let fours = (value / 10_000) | (value % 10_000) << 32;
+    let high = ((fours * 10_486) >> 20) & 0x0000_007F_0000_007F;
+    let twos = high | (fours - 100 * high) << 16;
+    let high = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
+    high | (twos - 10 * high) << 8
+}
+
+#[inline(always)]
+pub fn to_ascii(digits: u64) -> [u8; 8] {
+    (digits | ZEROS).to_le_bytes()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digits_read_and_print_as_the_standard_library_does() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for round in 0..20_000 {
+            let value = rng.u64(..POWERS[round % MOST_DIGITS + 1]);
+            let text = format!("{}{value}", ["", "/", "7:", "xxxxxxxx\u{b9}"][round % 4]);
+            let run = read_back(text.as_bytes(), 0, text.len());
+            assert_eq!((run.value, run.len), (value, value.to_string().len()));
+            let short = value % POWERS[8];
+            assert_eq!(to_ascii(eight(short)), format!("{short:08}").as_bytes());
+        }
+        assert_eq!(read_back(b"12345", 2, 4).value, 34);
+    }
+}

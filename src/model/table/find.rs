@@ -1,0 +1,190 @@
+//! Tells from a few lines whether some text is a table, and where to cut it.
+//!
+//! A separator shows itself by occurring equally often in most lines of a class.
+
+use super::layout::{CLASSES, Layout, Rule, Separators, UNCUT};
+use super::scan::for_each_cut;
+use super::{LINE_END, MOST_COLUMNS, digits};
+use crate::model::pattern;
+use crate::simd::{Cpu, for_each_match};
+
+/// Shorter text cannot pay for the trees of its columns.
+const SHORTEST: usize = 2 << 10;
+
+const FEWEST_LINES: usize = 12;
+const MOST_LINES: usize = 48;
+
+/// The strong ones first. Prose is full of the last two, so they must be all the more regular.
+const SEPARATORS: [u8; 6] = *b"\t,;| :";
+const STRONG: usize = 4;
+
+/// Lines of one length are worth losing their ends from this length on.
+const SHORTEST_WRAPPED: usize = 32;
+
+/// `None` if `data` does not look like a table.
+pub fn find(cpu: Cpu, data: &[u8]) -> Option<Layout> {
+    if data.len() < SHORTEST || pattern::has_control_bytes(cpu, data) {
+        return None;
+    }
+    // The middle is past any title, and may still be an odd place.
+    let from = |start: usize| layout_of(cpu, &lines_from(cpu, &data[start..], data.len()));
+    from(data.len() / 3)
+        .or_else(|| (data.len() > 32 * SHORTEST).then(|| from(data.len() * 3 / 4))?)
+}
+
+/// Some whole lines, with their ends, from the start of `text`. There are more for more `total` bytes.
+fn lines_from<'a>(cpu: Cpu, text: &'a [u8], total: usize) -> Vec<&'a [u8]> {
+    const STEP: usize = 1 << 10;
+    let (wanted, mut ends) = (
+        (total / 512).clamp(FEWEST_LINES, MOST_LINES),
+        Vec::with_capacity(2 * MOST_LINES),
+    );
+    for (index, piece) in text.chunks(STEP).enumerate() {
+        for_each_match(cpu, piece, LINE_END, |end| {
+            ends.push(index * STEP + end + 1)
+        });
+        if ends.len() > wanted {
+            break;
+        }
+    }
+    ends.windows(2)
+        .take(wanted)
+        .map(|ends| &text[ends[0]..ends[1]])
+        .collect()
+}
+
+fn layout_of(cpu: Cpu, lines: &[&[u8]]) -> Option<Layout> {
+    if lines.len() < FEWEST_LINES {
+        return None;
+    }
+    let rule = cycle(lines).unwrap_or(Rule::Marked);
+    let (mut by_class, mut class) = ([const { Vec::new() }; CLASSES], rule.classes() - 1);
+    // Empty lines say nothing of a table.
+    for &line in lines.iter().skip(first_record(rule, lines)) {
+        class = rule.class(class, line[0]);
+        by_class[class].extend(Some(line).filter(|line| !line.trim_ascii().is_empty()));
+    }
+    let is_names = |class: usize| (class == 1) == (rule == Rule::Marked) && class < 2;
+    let separators: [_; CLASSES] =
+        std::array::from_fn(|class| separators(cpu, &by_class[class], is_names(class)));
+
+    let body = &by_class[0];
+    let is_table = match rule {
+        Rule::Cycle { .. } => true,
+        Rule::Marked => {
+            let is_sequence =
+                |line: &[u8]| line.trim_ascii_end().iter().all(u8::is_ascii_alphabetic);
+            let (width, share) = commonest(body.iter().map(|line| line.len()));
+            2 * body.len() >= lines.len() && separators[0] != UNCUT
+                || width >= SHORTEST_WRAPPED && share >= 0.9
+                || share_of(body, |line| line.len() <= 24 && digits::is_bare(line)) >= 0.8
+                || !by_class[1].is_empty() && share_of(body, is_sequence) >= 0.9
+                || 2 * by_class[1].len() > lines.len()
+                    && separators[1][0] != b' '
+                    && separators[1] != UNCUT
+        }
+    };
+    is_table.then_some(Layout { rule, separators })
+}
+
+/// Records of several lines show by two lines in each that always start with their own punctuation.
+fn cycle(lines: &[&[u8]]) -> Option<Rule> {
+    (3..=CLASSES).find_map(|period| {
+        let steady_start = |phase: usize| {
+            let byte = lines[phase][0];
+            let is_steady = lines[phase..]
+                .iter()
+                .step_by(period)
+                .all(|line| line[0] == byte);
+            (is_steady && byte.is_ascii_punctuation()).then(|| (lines[phase].len(), byte))
+        };
+        let steady: Vec<_> = (0..period).filter_map(steady_start).collect();
+        // A name is longer than a line that only divides, unless it is repeated there.
+        let &(_, first_byte) = steady.iter().max()?;
+        steady
+            .iter()
+            .any(|&(_, byte)| byte != first_byte)
+            .then_some(Rule::Cycle {
+                lines: period,
+                first_byte,
+            })
+    })
+}
+
+/// The index of the first line that starts a record.
+fn first_record(rule: Rule, lines: &[&[u8]]) -> usize {
+    let Rule::Cycle {
+        lines: period,
+        first_byte,
+    } = rule
+    else {
+        return 0;
+    };
+    let starts_records = |&phase: &usize| {
+        lines[phase..]
+            .iter()
+            .step_by(period)
+            .all(|line| line[0] == first_byte)
+    };
+    (0..period).find(starts_records).unwrap_or(0)
+}
+
+/// The separators of these lines. Names are cut at their spaces even if their number varies.
+fn separators(cpu: Cpu, lines: &[&[u8]], are_names: bool) -> Separators {
+    let (mut found, mut count) = (UNCUT, 0);
+    for (rank, byte) in SEPARATORS
+        .into_iter()
+        .enumerate()
+        .filter(|_| lines.len() >= 3)
+    {
+        let cuts_in = |line: &&[u8]| {
+            let mut cuts = 0;
+            for_each_cut(cpu, line, [byte; _], |_| cuts += 1);
+            cuts
+        };
+        // Most text is dismissed here.
+        if lines
+            .iter()
+            .take(8)
+            .filter(|line| !line.contains(&byte))
+            .count()
+            > 3.min(lines.len() / 2)
+        {
+            continue;
+        }
+        let cuts: Vec<usize> = lines.iter().map(cuts_in).collect();
+        let (usual, share) = commonest(cuts.iter().copied());
+        let is_everywhere = 10 * cuts.iter().filter(|&&cuts| cuts > 0).count() >= 9 * cuts.len();
+        let is_separator = match byte {
+            b'\t' => share >= 0.6 || is_everywhere && usual > 2,
+            b' ' if are_names && count == 0 => is_everywhere,
+            // After a semicolon or a tab, a comma is more likely a decimal one.
+            _ if rank < STRONG && count > 0 => false,
+            b',' => share >= 0.6 && !lines.iter().take(3).all(|line| line.contains(&b';')),
+            _ if rank < STRONG => share >= 0.6,
+            // Inside a table's cells, these cut only what would otherwise not be numbers.
+            _ => share >= 0.95 && found[0] != b'\t',
+        };
+        if is_separator && (1..MOST_COLUMNS).contains(&usual) && count < found.len() {
+            found[count] = byte;
+            count += 1;
+        }
+    }
+    found
+}
+
+/// The commonest value, and its share of all.
+fn commonest(values: impl Iterator<Item = usize>) -> (usize, f32) {
+    let mut values: Vec<usize> = values.collect();
+    values.sort_unstable();
+    let longest = values
+        .chunk_by(|a, b| a == b)
+        .max_by_key(|equals| equals.len());
+    longest.map_or((0, 0.0), |equals| {
+        (equals[0], equals.len() as f32 / values.len() as f32)
+    })
+}
+
+fn share_of(lines: &[&[u8]], test: impl Fn(&[u8]) -> bool) -> f32 {
+    lines.iter().filter(|line| test(line)).count() as f32 / lines.len().max(1) as f32
+}

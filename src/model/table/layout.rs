@@ -1,0 +1,87 @@
+//! How the encoder cuts a table, and how a decoded one describes itself.
+
+use std::fmt;
+
+/// The classes that the encoder tells apart.
+pub const CLASSES: usize = 4;
+
+/// Lines that start with one of these are titles, comments or names.
+const MARKERS: [u8; 3] = *b">#@";
+
+/// What gives a line its class.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Rule {
+    /// Lines that start with a marker are class 1, and all others class 0.
+    Marked,
+    /// Records of `lines` lines, the first of which starts with `first_byte`.
+    Cycle { lines: usize, first_byte: u8 },
+}
+
+impl Rule {
+    pub fn classes(self) -> usize {
+        match self {
+            Self::Marked => 2,
+            Self::Cycle { lines, .. } => lines,
+        }
+    }
+
+    /// The class of a line that starts with `byte`, after one of the class `before`.
+    #[inline(always)]
+    pub fn class(self, before: usize, byte: u8) -> usize {
+        match self {
+            Self::Marked => usize::from(MARKERS.contains(&byte)),
+            Self::Cycle { lines, .. } if before + 1 < lines => before + 1,
+            // Waiting for the first byte finds the way back after a stray line.
+            Self::Cycle { first_byte, .. } => {
+                if byte == first_byte {
+                    0
+                } else {
+                    before
+                }
+            }
+        }
+    }
+}
+
+/// The bytes at which the lines of a class are cut. Unused places hold a line end.
+pub type Separators = [u8; 3];
+pub const UNCUT: Separators = [super::LINE_END; 3];
+
+/// None of this is stored: the decoder only joins cells.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Layout {
+    pub rule: Rule,
+    pub separators: [Separators; CLASSES],
+}
+
+/// What a block turned out to hold. Classes and columns with few cells do not count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Shape {
+    pub classes: usize,
+    pub columns: usize,
+    /// The byte after the first cell of the commonest lines.
+    pub separator: u8,
+}
+
+impl fmt::Display for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self {
+            classes,
+            columns,
+            separator,
+        } = *self;
+        let separated_by = match separator {
+            _ if classes > 1 => {
+                return write!(f, "table with {classes} kinds of line, {columns} columns");
+            }
+            _ if columns <= 1 => return write!(f, "table of one column"),
+            b',' => "commas",
+            b'\t' => "tabs",
+            b';' => "semicolons",
+            b'|' => "bars",
+            b':' => "colons",
+            _ => "spaces",
+        };
+        write!(f, "table of {columns} columns, with {separated_by}")
+    }
+}

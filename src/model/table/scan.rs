@@ -1,0 +1,210 @@
+//! The kernel that cuts lines into cells. It needs no slack.
+//!
+//! Why it is fast: a few comparisons turn 64 bytes into a bitmap of where something
+//! may end, and only the set bits are visited.
+
+use fearless_simd::{prelude::*, u8x64};
+
+use super::layout::{CLASSES, Layout, Separators, UNCUT};
+use super::{Cell, LINE_END, MOST_CELLS, MOST_COLUMNS};
+use crate::format::MAX_CHUNK_SIZE;
+use crate::simd::{Cpu, WIDE, dispatch};
+
+/// With this many, the numbers of one column are still no longer than a chunk.
+const MOST_LINES: usize = MAX_CHUNK_SIZE / size_of::<u64>();
+
+const QUOTE: u8 = b'"';
+
+/// The cells of some whole lines.
+#[derive(Default)]
+pub struct Grid {
+    /// The class of each line.
+    pub classes: Vec<u8>,
+    /// By class. The columns past the last one in use are empty.
+    pub columns: [Vec<Vec<Cell>>; CLASSES],
+}
+
+impl Grid {
+    /// Cuts as many whole lines from the start of `text` as one block can hold. Returns their length.
+    pub fn fill(&mut self, cpu: Cpu, layout: &Layout, text: &[u8]) -> usize {
+        self.clear();
+        let whole = text
+            .iter()
+            .rposition(|&byte| byte == LINE_END)
+            .map_or(0, |last| last + 1);
+        let text = &text[..whole];
+        dispatch!(cpu, simd => self.cut_lines(layout, text, #[inline(always)] |piece, separators| stops_vectors(simd, piece, separators)),
+            else self.cut_lines(layout, text, stops_scalar))
+    }
+
+    /// Keeps the room of the columns, unless tables of many shapes have made that too much.
+    fn clear(&mut self) {
+        let room: usize = self.columns.iter().flatten().map(Vec::capacity).sum();
+        if room > MOST_CELLS {
+            *self = Self::default();
+        }
+        self.classes.clear();
+        self.columns.iter_mut().flatten().for_each(Vec::clear);
+    }
+
+    #[inline(always)]
+    fn cut_lines(
+        &mut self,
+        layout: &Layout,
+        text: &[u8],
+        stops: impl Fn(&[u8], Separators) -> Stops + Copy,
+    ) -> usize {
+        let (mut start, mut cells, mut class) = (0, 0, layout.rule.classes() - 1);
+        while start < text.len()
+            && cells + MOST_COLUMNS <= MOST_CELLS
+            && self.classes.len() < MOST_LINES
+        {
+            class = layout.rule.class(class, text[start]);
+            self.classes.push(class as u8);
+            let (columns, mut column, mut cell_start) = (&mut self.columns[class], 0, start);
+            let end = cut_line(
+                text,
+                start,
+                layout.separators[class],
+                stops,
+                #[inline(always)]
+                |end| {
+                    // The last column takes whatever is left of a line.
+                    if column + 1 < MOST_COLUMNS {
+                        push(columns, column, Cell::new(cell_start, end));
+                        (column, cell_start) = (column + 1, end);
+                    }
+                },
+            );
+            push(columns, column, Cell::new(cell_start, end));
+            (start, cells) = (end, cells + column + 1);
+        }
+        start
+    }
+}
+
+#[inline(always)]
+fn push(columns: &mut Vec<Vec<Cell>>, column: usize, cell: Cell) {
+    match columns.get_mut(column) {
+        Some(cells) => cells.push(cell),
+        None => columns.push(vec![cell]),
+    }
+}
+
+/// Calls `cut` with the end of each cell of `line` but its last.
+pub fn for_each_cut(cpu: Cpu, line: &[u8], separators: Separators, cut: impl FnMut(usize)) {
+    dispatch!(cpu, simd => cut_line(line, 0, separators, #[inline(always)] |piece, separators| stops_vectors(simd, piece, separators), cut),
+        else cut_line(line, 0, separators, stops_scalar, cut));
+}
+
+/// For the next 64 bytes, a bit for each that is of some kind.
+#[derive(Clone, Copy, Default)]
+struct Stops {
+    line_ends: u64,
+    separators: u64,
+    quotes: u64,
+}
+
+#[inline(always)]
+fn stops_vectors<S: Simd>(simd: S, text: &[u8], separators: Separators) -> Stops {
+    let bytes = match text.first_chunk() {
+        Some(bytes) => u8x64::load_array_ref(simd, bytes),
+        None => {
+            let mut padded = [0; WIDE];
+            padded[..text.len()].copy_from_slice(text);
+            u8x64::load_array(simd, padded)
+        }
+    };
+    let line_ends = bytes.simd_eq(LINE_END).to_bitmask();
+    if separators == UNCUT {
+        return Stops {
+            line_ends,
+            ..Stops::default()
+        };
+    }
+    let [a, b, c] = separators;
+    Stops {
+        line_ends,
+        separators: (bytes.simd_eq(a) | bytes.simd_eq(b) | bytes.simd_eq(c)).to_bitmask(),
+        quotes: bytes.simd_eq(QUOTE).to_bitmask(),
+    }
+}
+
+fn stops_scalar(text: &[u8], separators: Separators) -> Stops {
+    let mut stops = Stops::default();
+    for (index, byte) in text.iter().take(WIDE).enumerate() {
+        stops.line_ends |= u64::from(*byte == LINE_END) << index;
+        stops.separators |= u64::from(separators.contains(byte)) << index;
+        stops.quotes |= u64::from(*byte == QUOTE) << index;
+    }
+    stops
+}
+
+/// Cuts the line at `start`, which must have an end, and returns that. A quote at the start of a cell hides
+/// separators until it closes. Getting that wrong only costs size.
+#[inline(always)]
+fn cut_line(
+    text: &[u8],
+    start: usize,
+    separators: Separators,
+    stops: impl Fn(&[u8], Separators) -> Stops,
+    mut cut: impl FnMut(usize),
+) -> usize {
+    let (mut offset, mut is_quoted, mut may_open) = (start, false, start);
+    loop {
+        let Stops {
+            line_ends,
+            separators,
+            quotes,
+        } = stops(&text[offset..], separators);
+        let before_end = line_ends.wrapping_sub(1) & !line_ends;
+        let mut places = (separators | quotes) & before_end;
+        while places != 0 {
+            let (index, is_quote) = (
+                places.trailing_zeros() as usize,
+                places & places.wrapping_neg() & quotes != 0,
+            );
+            places &= places - 1;
+            if !is_quote && !is_quoted {
+                cut(offset + index + 1);
+                may_open = offset + index + 1;
+            } else if is_quote && (is_quoted || offset + index == may_open) {
+                // A doubled quote closes and opens again.
+                (is_quoted, may_open) = (!is_quoted, offset + index + 1);
+            }
+        }
+        if line_ends != 0 {
+            return offset + line_ends.trailing_zeros() as usize + 1;
+        }
+        offset += WIDE;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quotes_hide_separators_only_from_the_start_of_a_cell() {
+        let long = format!("\"{}\",", ",".repeat(70));
+        let cells = [
+            "a,",
+            "\"b,\"\"c,\"\"\",",
+            "5\" disk,",
+            ",",
+            &long,
+            "\"open,end\n",
+        ];
+        for cpu in Cpu::levels() {
+            let (line, mut ends) = (cells.concat(), vec![0]);
+            for_each_cut(cpu, line.as_bytes(), [b','; 3], |end| ends.push(end));
+            ends.push(line.len());
+            assert!(
+                ends.windows(2)
+                    .map(|ends| &line[ends[0]..ends[1]])
+                    .eq(cells),
+                "{cpu:?}"
+            );
+        }
+    }
+}

@@ -2,5 +2,5 @@
 mod handmade;
 #[path = "../../tests/common/properties.rs"]
 mod properties;
-#[path = "../../tests/common/reference.rs"]
+#[path = "../../tests/common/reference/mod.rs"]
 mod reference;

@@ -3,6 +3,7 @@ use fastrand::Rng;
 use super::bits::{BitReader, BitWriter};
 use super::frequency::Counts;
 use super::lookup::Lookup;
+use super::pivot::shape::Aim;
 use super::sequential::{Codes, walk};
 use super::tree::{Leaf, Tree, coded_bits};
 use super::{header, pivot};
@@ -180,7 +181,7 @@ fn shaping_keeps_every_symbol_and_costs_little_size() {
     let mut rng = Rng::with_seed(7);
     for round in 0..3000 {
         let counts = random_counts(&mut rng, 2 + round % 255);
-        let shaped = pivot::shape::choose(&counts).unwrap();
+        let shaped = pivot::shape::choose(&counts, Aim::Speed).unwrap();
         assert_eq!(Tree::from_leaves(&shaped).leaves(), shaped);
         let mut bytes: Vec<u8> = shaped.iter().map(|leaf| leaf.byte).collect();
         bytes.sort();
@@ -190,6 +191,8 @@ fn shaping_keeps_every_symbol_and_costs_little_size() {
             coded_bits(&shaped, &counts) as f64 <= 1.00601 * cheapest as f64,
             "{counts:?}"
         );
+        let exact = pivot::shape::choose(&counts, Aim::Size).unwrap();
+        assert_eq!(coded_bits(&exact, &counts), cheapest);
     }
 }
 
@@ -224,8 +227,9 @@ fn pivoted_codes_round_trip_around_every_vector_and_run_boundary() {
     });
     for len in (1..400).chain(4090..4100).chain(around_runs) {
         let symbols = [2, 3, rng.usize(4..256), 256][len % 4];
-        let shaped =
-            Tree::from_leaves(&pivot::shape::choose(&random_counts(&mut rng, symbols)).unwrap());
+        let shaped = Tree::from_leaves(
+            &pivot::shape::choose(&random_counts(&mut rng, symbols), Aim::Speed).unwrap(),
+        );
         for tree in [shaped, random_tree(&mut rng, symbols)] {
             assert_pivot_round_trip(&tree, &random_leaves(&mut rng, &tree, len));
         }

@@ -167,6 +167,9 @@ impl BlockDecoder {
             Kind::Mask => plain::mask::decode(self, input, out)?,
             Kind::Numbers => return numbers::decode(self, input, out).map(Layout::Numbers),
             Kind::Table => return table::decode::decode(self, input, out).map(Layout::Table),
+            Kind::Repeats if self.version == Version::One => {
+                repeats::decode_format1(self, input, list, start)?
+            }
             Kind::Repeats => repeats::decode(self, input, list, start)?,
             Kind::Planes => return planes::decode(self, input, out).map(Layout::Planes),
         }

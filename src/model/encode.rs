@@ -36,16 +36,8 @@ pub struct BlockEncoder {
     buffers: Buffers,
     /// `None` up to level 1.
     repeats: Option<RepeatsEncoder>,
-    /// Whether the lists inside a block may hold repeats. The finder serves either them or the chunk.
+    /// Whether the lists of the current table may hold repeats.
     lists_repeat: bool,
-}
-
-/// Passages in a row that are one table, or none.
-struct Stretch {
-    range: Range<usize>,
-    layout: Option<table::Layout>,
-    /// All of it as one table with repeats in its columns.
-    as_table: Option<Vec<u8>>,
 }
 
 impl BlockEncoder {
@@ -66,7 +58,7 @@ impl BlockEncoder {
         let start = out.len();
         match self.level {
             0 => self.encode_plain(chunk, chunk.len(), out),
-            1 => self.encode_passage(chunk, table::find(self.cpu, chunk), chunk.len(), out),
+            1 => self.encode_passage(chunk, table::find(self.cpu, chunk), None, chunk.len(), out),
             _ => self.encode_with_repeats(chunk, out),
         }
         if out.len() - start > chunk.len() + 1 {
@@ -77,75 +69,49 @@ impl BlockEncoder {
 
     /// Codes each passage just as level 1 would, and in the ways that use repeats, and keeps the smallest.
     fn encode_with_repeats(&mut self, chunk: &[u8], out: &mut Vec<u8>) {
-        let mut stretches: Vec<Stretch> = Vec::new();
-        for range in passages(0..chunk.len()) {
-            let layout = table::find(self.cpu, &chunk[range.clone()]);
-            match stretches.last_mut() {
-                Some(last) if last.layout == layout => last.range.end = range.end,
-                _ => stretches.push(Stretch {
-                    range,
-                    layout,
-                    as_table: None,
-                }),
+        let (cpu, bodies) = (self.cpu, self.repeats_for(chunk));
+        let with_layout = |(range, body): (Range<usize>, _)| {
+            (table::find(cpu, &chunk[range.clone()]), range, body)
+        };
+        let passages: Vec<_> = bodies.into_iter().map(with_layout).collect();
+        for alike in passages.chunk_by(|a, b| a.0 == b.0) {
+            let start = out.len();
+            for (layout, range, body) in alike {
+                let (data, remaining, start) =
+                    (&chunk[range.clone()], chunk.len() - range.start, out.len());
+                let regions = self.regions(data);
+                if layout.is_some() || could_beat(cpu, data, &regions, body.len()) {
+                    self.encode_passage(data, *layout, Some(regions), remaining, out);
+                }
+                prefer_repeats(start, body, Extent::new(data.len(), remaining), out);
             }
-        }
-        self.lists_repeat = true;
-        for Stretch {
-            range,
-            layout,
-            as_table,
-        } in &mut stretches
-        {
-            if let Some(layout) = layout {
+            // Passages that are one table share their columns.
+            if let (Some(layout), first, _) = &alike[0] {
+                let (range, end) = (first.start..alike[alike.len() - 1].1.end, out.len());
+                self.lists_repeat = true;
                 self.encode_table(
                     layout,
                     &chunk[range.clone()],
                     chunk.len() - range.start,
-                    as_table.insert(Vec::new()),
-                );
-            }
-        }
-        self.lists_repeat = false;
-
-        self.repeats
-            .iter_mut()
-            .for_each(|repeats| repeats.start_list(chunk.len()));
-        for Stretch {
-            range,
-            layout,
-            as_table,
-        } in stretches
-        {
-            let stretch_start = out.len();
-            for range in passages(range) {
-                let start = out.len();
-                self.encode_passage(
-                    &chunk[range.clone()],
-                    layout,
-                    chunk.len() - range.start,
                     out,
                 );
-                self.try_repeats(chunk, range, start, out);
-            }
-            if let Some(table) = as_table.filter(|table| table.len() < out.len() - stretch_start) {
-                out.truncate(stretch_start);
-                out.extend(table);
+                self.lists_repeat = false;
+                keep_smaller(start, end, out);
             }
         }
     }
 
-    /// Replaces the blocks from `start` on, which stand for `range` of `list`, if repeats are smaller.
-    fn try_repeats(&mut self, list: &[u8], range: Range<usize>, start: usize, out: &mut Vec<u8>) {
-        if let Some(repeats) = &mut self.repeats {
-            let end = out.len();
-            write_header(
-                Kind::Repeats,
-                Extent::new(range.len(), list.len() - range.start),
-                out,
-            );
-            repeats.encode(&mut self.plain, &list[..range.end], range.start, out);
-            keep_smaller(start, end, out);
-        }
+    /// Each passage of `list`, with the body of a repeats block for it.
+    fn repeats_for(&mut self, list: &[u8]) -> Vec<(Range<usize>, Vec<u8>)> {
+        let ranges: Vec<_> = (0..list.len())
+            .step_by(PASSAGE)
+            .map(|start| start..list.len().min(start + PASSAGE))
+            .collect();
+        let bodies = self
+            .repeats
+            .as_mut()
+            .map(|repeats| repeats.bodies(&mut self.plain, list, &ranges));
+        ranges.into_iter().zip(bodies.unwrap_or_default()).collect()
     }
 
     /// Codes `data` without repeats. It starts `remaining` bytes before the end of the chunk.
@@ -153,6 +119,7 @@ impl BlockEncoder {
         &mut self,
         data: &[u8],
         layout: Option<table::Layout>,
+        regions: Option<Vec<Region>>,
         remaining: usize,
         out: &mut Vec<u8>,
     ) {
@@ -167,7 +134,15 @@ impl BlockEncoder {
             }
             out.truncate(start);
         }
-        self.encode_arrays(data, remaining, out);
+        let regions = regions.unwrap_or_else(|| self.regions(data));
+        self.encode_arrays(data, regions, remaining, out);
+    }
+
+    fn regions(&mut self, data: &[u8]) -> Vec<Region> {
+        let mut scratch = self.buffers.take();
+        let regions = regions::find(self.cpu, data, &mut scratch);
+        self.buffers.give_back(scratch);
+        regions
     }
 
     fn encode_table(
@@ -182,12 +157,15 @@ impl BlockEncoder {
     }
 
     /// Blocks for the arrays in `data`, and plain ones around them.
-    fn encode_arrays(&mut self, data: &[u8], remaining: usize, out: &mut Vec<u8>) {
-        let mut scratch = self.buffers.take();
-        let regions = regions::find(self.cpu, data, &mut scratch);
-        self.buffers.give_back(scratch);
+    fn encode_arrays(
+        &mut self,
+        data: &[u8],
+        regions: Vec<Region>,
+        remaining: usize,
+        out: &mut Vec<u8>,
+    ) {
         let mut done = 0;
-        for Region { range, array } in regions {
+        for Region { range, array, .. } in regions {
             self.encode_plain(&data[done..range.start], remaining - done, out);
             done = range.end;
             let (remaining, data) = (remaining - range.start, &data[range]);
@@ -239,13 +217,13 @@ impl BlockEncoder {
 impl BlockEncoder {
     /// For bytes, with repeats if the level allows.
     pub(super) fn list(&mut self, list: &[u8], out: &mut Vec<u8>) {
-        let has_repeats = self.start_repeats(list);
-        for range in passages(0..list.len()) {
-            let start = out.len();
-            self.encode_plain(&list[range.clone()], list.len() - range.start, out);
-            if has_repeats {
-                self.try_repeats(list, range, start, out);
-            }
+        if !self.may_repeat(list) {
+            return self.encode_plain(list, list.len(), out);
+        }
+        for (range, body) in self.repeats_for(list) {
+            let (start, remaining) = (out.len(), list.len() - range.start);
+            self.encode_plain(&list[range.clone()], remaining, out);
+            prefer_repeats(start, &body, Extent::new(range.len(), remaining), out);
         }
     }
 
@@ -273,21 +251,16 @@ impl BlockEncoder {
             return self.elements_list(list, width, out);
         }
         self.encode_numbers(numbers::Layout::simple(width), list, list.len(), out);
-        if self.start_repeats(list) {
-            self.try_repeats(list, 0..list.len(), start, out);
+        if self.may_repeat(list) {
+            let end = out.len();
+            self.list(list, out);
+            keep_smaller(start, end, out);
         }
     }
 
-    /// Readies the finder for a list inside a block, if that may hold repeats.
-    fn start_repeats(&mut self, list: &[u8]) -> bool {
+    fn may_repeat(&self, list: &[u8]) -> bool {
         const SHORTEST: usize = 64;
-        let repeats = self
-            .repeats
-            .as_mut()
-            .filter(|_| self.lists_repeat && list.len() >= SHORTEST);
-        repeats
-            .map(|repeats| repeats.start_list(list.len()))
-            .is_some()
+        self.lists_repeat && list.len() >= SHORTEST
     }
 
     /// Lends `work` a buffer of `len` bytes, which holds leftovers.
@@ -303,11 +276,26 @@ impl BlockEncoder {
     }
 }
 
-fn passages(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-    let end = range.end;
-    range
-        .step_by(PASSAGE)
-        .map(move |start| start..end.min(start + PASSAGE))
+/// Whether coding `data` without repeats might take less than `len` bytes. The estimates are rough.
+fn could_beat(cpu: Cpu, data: &[u8], regions: &[Region], len: usize) -> bool {
+    let plain = estimate::plain_bits(cpu, data);
+    // The estimate for an array knows nothing of rows, which can halve it.
+    let saved = regions
+        .iter()
+        .map(|region| (plain - region.bits / 3.0) * region.range.len() as f32);
+    0.8 * (plain * data.len() as f32 - saved.sum::<f32>()) < 8.0 * len as f32
+}
+
+/// Puts a repeats block in the place of the blocks from `start` on, if it is smaller or there are none.
+fn prefer_repeats(start: usize, body: &[u8], extent: Extent, out: &mut Vec<u8>) {
+    let end = out.len();
+    write_header(Kind::Repeats, extent, out);
+    if start == end || out.len() - end + body.len() < end - start {
+        out.drain(start..end);
+        out.extend_from_slice(body);
+    } else {
+        out.truncate(end);
+    }
 }
 
 /// `out` ends with two codings of the same bytes, from `first` and from `second` on.

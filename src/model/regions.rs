@@ -57,6 +57,8 @@ impl Array {
 pub struct Region {
     pub range: Range<usize>,
     pub array: Array,
+    /// An estimate, for each byte.
+    pub bits: f32,
 }
 
 /// Sections in a row that look alike.
@@ -105,11 +107,19 @@ pub fn find(cpu: Cpu, data: &[u8], scratch: &mut Vec<u8>) -> Vec<Region> {
             (None, _) => {}
         }
     }
-    let region = |(range, Proposal { layout, phase, .. }): (Range<usize>, Proposal<Array>)| {
+    let region = |(
+        range,
+        Proposal {
+            layout,
+            phase,
+            bits,
+        },
+    ): (Range<usize>, Proposal<Array>)| {
         let start = range.start + phase;
         Region {
             range: start..range.end - (range.end - start) % layout.record_size(),
             array: layout,
+            bits,
         }
     };
     chosen.into_iter().map(region).collect()

@@ -20,7 +20,7 @@ mod x86;
 use fearless_simd::{Level, prelude::*, u8x16, u8x32, u8x64, u16x16};
 
 pub use prefetch::{Need, prefetch, prefetch_all};
-pub use search::for_each_match;
+pub use search::{for_each_match, mask_of};
 
 /// Bytes in a vector.
 pub const VECTOR: usize = 32;
@@ -65,7 +65,16 @@ macro_rules! dispatch {
         $crate::simd::dispatch!($cpu, $simd => $vectors, wide $vectors, else $scalar)
     };
     ($cpu:expr, $body:expr) => {
-        $crate::simd::dispatch!($cpu, simd => $body, else $body)
+        match $cpu {
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Cpu::Sse42(simd) => $crate::simd::dispatch!(@with simd, $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Cpu::Avx2(simd) => $crate::simd::dispatch!(@with simd, $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Cpu::Avx512(simd) => $crate::simd::dispatch!(@with simd, $body),
+            // NEON is always enabled, so the plain loop has it already.
+            _ => $body,
+        }
     };
 }
 pub(crate) use dispatch;
@@ -178,14 +187,6 @@ pub trait Shuffles: Simd {
             low.0.combine(high.0).to_bytes(),
             low.1.combine(high.1).to_bytes(),
         ]
-    }
-
-    /// Undoes [`Self::zip_bytes`].
-    #[inline(always)]
-    fn unzip_bytes(self, a: u8x32<Self>, b: u8x32<Self>) -> [u8x32<Self>; 2] {
-        let (a, b) = (a.split(), b.split());
-        let (low, high) = (a.0.deinterleave(b.0), a.1.deinterleave(b.1));
-        [low.0.combine(high.0), low.1.combine(high.1)]
     }
 
     #[inline(always)]

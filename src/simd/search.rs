@@ -29,3 +29,11 @@ fn scalar(data: &[u8], start: usize, byte: u8, visit: &mut impl FnMut(usize)) {
         .filter(|&index| data[index] == byte)
         .for_each(visit);
 }
+
+/// A bit for each byte whose `bits` are `value`.
+#[inline(always)]
+pub fn mask_of<S: Simd>(simd: S, bytes: &[u8; WIDE], bits: u8, value: u8) -> u64 {
+    (u8x64::load_array_ref(simd, bytes) & bits)
+        .simd_eq(value)
+        .to_bitmask()
+}

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use fearless_simd::{Avx2, Avx512, Level, Sse4_2, kernel, prelude::*, u8x16, u8x32, u8x64, u16x16};
+use fearless_simd::{Avx2, Avx512, Level, Sse4_2, kernel, prelude::*, u8x16, u8x32, u8x64};
 
 use super::{Need, Shuffles, Wide};
 
@@ -42,16 +42,6 @@ impl Shuffles for Avx2 {
         [
             intrinsic!(_mm256_unpacklo_epi8, self: Avx2, a, b: __m256i),
             intrinsic!(_mm256_unpackhi_epi8, self: Avx2, a, b: __m256i),
-        ]
-    }
-
-    #[inline(always)]
-    fn unzip_bytes(self, a: u8x32<Self>, b: u8x32<Self>) -> [u8x32<Self>; 2] {
-        let (a, b) = (u16x16::from_bytes(a), u16x16::from_bytes(b));
-        let (even_a, even_b, odd_a, odd_b) = (a & 0xFF, b & 0xFF, a >> 8, b >> 8);
-        [
-            intrinsic!(_mm256_packus_epi16, self: Avx2, even_a, even_b: __m256i),
-            intrinsic!(_mm256_packus_epi16, self: Avx2, odd_a, odd_b: __m256i),
         ]
     }
 

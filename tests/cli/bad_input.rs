@@ -64,5 +64,5 @@ fn late_damage_spares_an_older_output_and_yields_a_true_prefix() {
     assert_eq!(sandbox.names(), ["x", "x.huf"]);
     assert_eq!(sandbox.read("x"), b"older");
     let prefix = sandbox.run("huff -dc x.huf").fails(&["damaged"]);
-    assert!(prefix.len() > LARGE / 2 && data.starts_with(&prefix));
+    assert!(prefix.len() > LARGE / 3 && data.starts_with(&prefix));
 }

@@ -145,6 +145,7 @@ fn the_last_level_flag_counts_in_either_form() {
         ("-11", 9),
         ("c -k21T12", 9),
         ("-03", 3),
+        ("-0", 0),
     ] {
         let mut expected = Vec::new();
         huff::compress_into(

@@ -83,7 +83,13 @@ fn the_report_fits_80_columns_and_has_no_control_characters() {
         .zip(counts)
         .flat_map(|(byte, count)| vec![byte; count])
         .collect();
-    for data in [deeper_than_a_block, data::mixed(LARGE), data::noise(64)] {
+    for data in [
+        deeper_than_a_block,
+        data::mixed(LARGE),
+        data::noise(64),
+        data::csv(50_000),
+        data::grid(300_000),
+    ] {
         for line in explain(&data, "--steps").lines() {
             assert!(
                 line.chars().count() <= 80 && !line.contains(char::is_control),
@@ -119,4 +125,35 @@ fn awkward_bytes_stay_text_in_a_graph() {
                 .all(|text| picture.contains(text))
         );
     }
+}
+
+#[test]
+fn the_headline_says_what_was_found_and_what_compress_writes() {
+    let data = data::scan(300_000);
+    let (text, size) = (explain(&data, ""), crate::sandbox::packed(&data).len());
+    let headline: Vec<_> = text.lines().take(3).collect();
+    assert!(headline[1].contains(&format!(" {size} bytes")), "{text}");
+    assert!(
+        headline[2].ends_with("16-bit big-endian numbers, rows of 300"),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_table_shows_which_columns_take_the_room() {
+    let data = [
+        b"id,place,reading,change,code,state\n".to_vec(),
+        data::csv(LARGE),
+    ]
+    .concat();
+    let text = explain(&data, "");
+    assert!(text.contains("table of 6 columns, with commas"), "{text}");
+    assert!(
+        text.split("Of output\n")
+            .nth(1)
+            .unwrap()
+            .starts_with("   1       5  code,"),
+        "{text}"
+    );
+    assert_eq!(report(&data, "")["columns"][1]["first_cell"], "place,");
 }

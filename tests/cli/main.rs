@@ -6,7 +6,7 @@
 mod data;
 #[path = "../common/handmade.rs"]
 mod handmade;
-#[path = "../common/reference.rs"]
+#[path = "../common/reference/mod.rs"]
 mod reference;
 mod sandbox;
 

@@ -7,7 +7,7 @@ use crate::sandbox::{Finished, LARGE, Sandbox, can, packed};
 
 #[test]
 fn a_range_comes_from_a_file_or_a_pipe() {
-    let (sandbox, data) = (Sandbox::new(), data::text(4 * LARGE));
+    let (sandbox, data) = (Sandbox::new(), data::text(4_800_000));
     sandbox.write(
         "x.huf",
         [packed(&data[..LARGE]), packed(&data[LARGE..])].concat(),
@@ -47,7 +47,7 @@ fn a_range_comes_from_a_file_or_a_pipe() {
 /// The commands are taken from the manual, with this machine for each host.
 #[test]
 fn the_manuals_recipe_spreads_a_file_over_hosts() {
-    let (sandbox, data) = (Sandbox::new(), data::mixed(3 * LARGE));
+    let (sandbox, data) = (Sandbox::new(), data::mixed(3_600_000));
     if can(
         "run GNU parallel",
         sandbox

@@ -137,7 +137,7 @@ fn an_error_ends_the_run_while_stdin_is_open_and_idle() {
         ("exec huff t -T4", damaged, "damaged"),
         (
             "ulimit -f 1; exec huff c -T4 -o out",
-            data::noise(300_000),
+            data::noise(1_100_000),
             "too large",
         ),
     ];

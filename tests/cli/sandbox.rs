@@ -13,7 +13,7 @@ use tempfile::TempDir;
 const HUFF: &str = env!("CARGO_BIN_EXE_huff");
 
 /// Several chunks at the default level.
-pub const LARGE: usize = 1_200_000;
+pub const LARGE: usize = 2_300_000;
 
 pub struct Sandbox(TempDir);
 

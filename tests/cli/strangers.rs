@@ -32,6 +32,57 @@ fn max_size_stops_the_output() {
     sandbox.ok("huff d --max-size 2MiB x.huf");
 }
 
+/// 256 lanes with every step, and every residual an escape.
+fn widest_numbers() -> Vec<u8> {
+    let fill = |byte| block(FILL, REST, &[byte]);
+    let lanes = (0..256).flat_map(|lane| {
+        [
+            vec![if lane == 0 { 0xE7 } else { 0xEF }],
+            varint(256),
+            fill(0),
+        ]
+        .concat()
+    });
+    let classes = [
+        block(STORED, 1, &[1]),
+        fill(0),
+        varint(MAX_CHUNK),
+        fill(0),
+        fill(255),
+    ]
+    .concat();
+    stream(
+        &vec![0; MAX_CHUNK],
+        &block(
+            NUMBERS,
+            REST,
+            &[vec![1, 255], varint(1), lanes.collect(), classes].concat(),
+        ),
+    )
+}
+
+/// As many columns and cells as a table can have.
+fn fullest_table() -> Vec<u8> {
+    const LINES: usize = (1 << 20) / 4096;
+    let column = |end: u8| {
+        Column {
+            choices: &[1; LINES],
+            forms: &[0, 2, 3, 0, 0, 0, 1, end],
+            numbers: &[0; LINES],
+            ..Column::default()
+        }
+        .bytes()
+    };
+    let line = ["000,".repeat(4095), "000\n".into()].concat();
+    stream(
+        line.repeat(LINES).as_bytes(),
+        &table(
+            LINES,
+            &[vec![column(b','); 4095], vec![column(b'\n')]].concat(),
+        ),
+    )
+}
+
 /// If any of these took quadratic time, the test would not finish.
 #[test]
 fn floods_are_decoded_under_a_memory_cap() {
@@ -67,9 +118,16 @@ fn floods_are_decoded_under_a_memory_cap() {
         ),
         (flood(block(PLANES, 1, &[1, 2, FILL as u8, 0])), MAX_CHUNK),
         (
-            flood(block(REPEATS, 1, &[1, 0, 0, 0, FILL as u8, 0])),
+            flood(block(REPEATS, 1, &[1, 0, 0, 0, 0, FILL as u8, 0])),
             MAX_CHUNK,
         ),
+        (flood(block(MASK, 1, &[0, FILL as u8, 0])), MAX_CHUNK),
+        (
+            flood(block(NUMBERS, 1, &[1, 0, 0, 0x20, FILL as u8, 0, 0])),
+            MAX_CHUNK,
+        ),
+        (widest_numbers(), MAX_CHUNK),
+        (fullest_table(), MAX_CHUNK),
     ];
     let sandbox = Sandbox::new();
     for (file, size) in files {

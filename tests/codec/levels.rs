@@ -57,6 +57,37 @@ fn totals_never_grow_with_the_level() {
 }
 
 #[test]
+fn no_level_is_much_larger_than_a_lower_one_on_regular_data() {
+    let spelled = |piece: fn(usize) -> String| {
+        let mut numbers = 0..;
+        data::pieces(400_000, |_| piece(numbers.next().unwrap()))
+    };
+    let fibonacci = std::iter::successors(Some([b"a".to_vec(), b"ab".to_vec()]), |[a, b]| {
+        Some([b.clone(), [&b[..], a].concat()])
+    });
+    for (index, data) in [
+        spelled(|number| format!("{number}\n")),
+        spelled(|number| format!("{number} ")),
+        spelled(|number| format!("{{\"id\":{number},\"square\":{}}},", number * number)),
+        spelled(|number| "*".repeat(number % 700) + "\n"),
+        spelled(|number| (number.count_ones() % 2).to_string()),
+        fibonacci.map(|[word, _]| word).nth(28).unwrap(),
+    ]
+    .iter()
+    .enumerate()
+    {
+        let sizes: Vec<usize> = (0..=9).map(|level| pack_at(data, level).len()).collect();
+        for (level, &size) in sizes.iter().enumerate().skip(1) {
+            let lowest = *sizes[..level].iter().min().unwrap();
+            assert!(
+                size <= lowest + (lowest / 50).max(1000),
+                "input {index}: {sizes:?}"
+            );
+        }
+    }
+}
+
+#[test]
 fn weights_and_genomes_never_get_worse() {
     for generate in [data::weights_bf16, data::genome, data::noise] {
         let data = generate(MAX_CHUNK + 300_000);
@@ -103,8 +134,7 @@ fn threads_change_no_byte() {
 }
 
 #[test]
-fn a_level_out_of_range_is_the_nearest_one() {
+fn a_level_above_9_is_9() {
     let data = data::log(20_000);
-    assert_eq!(pack_at(&data, 0), pack_at(&data, 1));
     assert_eq!(pack_at(&data, 257), pack_at(&data, 9));
 }

@@ -7,10 +7,14 @@ use crate::reference::{self, MAGIC, MAX_CHUNK, MAX_EXCESS};
 use crate::{CHUNK, data, pack, unpack};
 
 #[track_caller]
-fn assert_decodes(contents: &[u8], payload: &[u8]) {
-    let file = stream(contents, payload);
-    assert!(unpack(&file).unwrap() == contents);
-    assert!(reference::decode_file(&file).unwrap() == contents);
+pub fn assert_decodes(contents: &[u8], payload: &[u8]) {
+    assert_file_decodes(contents, &stream(contents, payload));
+}
+
+#[track_caller]
+fn assert_file_decodes(contents: &[u8], file: &[u8]) {
+    assert!(unpack(file).unwrap() == contents);
+    assert!(reference::decode_file(file).unwrap() == contents);
 }
 
 #[track_caller]
@@ -21,7 +25,7 @@ fn assert_file_refused(file: &[u8], cause: &str) {
 }
 
 #[track_caller]
-fn assert_refused(size: usize, payload: &[u8], cause: &str) {
+pub fn assert_refused(size: usize, payload: &[u8], cause: &str) {
     assert_file_refused(&stream(&vec![0; size], payload), cause);
 }
 
@@ -76,7 +80,13 @@ fn block_headers() {
         "block's size is 6, past the limit of 5",
     );
     assert_refused(5, &block(FILL, (1 << 24) - 1, &[0]), "past the limit of 5");
-    for kind in 7..16 {
+    for kind in 7..10 {
+        assert_file_refused(
+            &old_stream(&[0; 5], &block(kind, REST, &[0])),
+            "needs a newer huff",
+        );
+    }
+    for kind in 10..16 {
         assert_refused(5, &block(kind, REST, &[0]), "needs a newer huff");
     }
 }
@@ -149,24 +159,43 @@ fn planes() {
 #[test]
 fn nesting() {
     let in_planes = |inner: &[u8]| block(PLANES, REST, &[&[1, 0], inner].concat());
-    let in_repeats = |inner: &[u8]| block(REPEATS, REST, &[&[4, 0, 0, 0], inner].concat());
-    let plain = stored(&[0; 4]);
-    for inner in [in_planes(&plain), in_repeats(&plain)] {
-        assert_decodes(&[0; 4], &inner);
-        assert_refused(4, &in_planes(&inner), "nested");
-        assert_refused(4, &in_repeats(&inner), "nested");
+    let in_repeats = |inner: &[u8]| block(REPEATS, REST, &[&[4, 0, 0, 0, 0], inner].concat());
+    let in_numbers = |inner: &[u8]| block(NUMBERS, REST, &[&[1, 0, 0, 0], inner].concat());
+    let models = [in_repeats, in_planes, in_numbers];
+    for (outer_rank, outer) in models.iter().enumerate() {
+        for (inner_rank, inner) in models.iter().enumerate() {
+            let payload = outer(&inner(&stored(&[0; 4])));
+            if inner_rank < outer_rank {
+                assert_decodes(&[0; 4], &payload);
+            } else {
+                assert_refused(4, &payload, "nested");
+            }
+        }
+        assert_refused(4, &outer(&block(TABLE, REST, &[])), "nested");
     }
+    let old_repeats = block(
+        REPEATS,
+        REST,
+        &[&[4, 0, 0, 0], &stored(&[0; 4])[..]].concat(),
+    );
+    assert_file_refused(&old_stream(&[0; 4], &in_planes(&old_repeats)), "nested");
 }
 
 #[test]
-fn repeats() {
+fn repeats_of_format_1() {
+    let assert_decodes = |contents: &[u8], payload: &[u8]| {
+        assert_file_decodes(contents, &old_stream(contents, payload))
+    };
+    let assert_refused = |size, payload: &[u8], cause| {
+        assert_file_refused(&old_stream(&vec![0; size], payload), cause)
+    };
     let good = Repeats {
         literals: b"ab",
         tokens: &[2 * 32 + 1],
         offset_codes: &[2],
         ..Repeats::default()
     };
-    assert_decodes(b"ababab", &good.block());
+    assert_decodes(b"ababab", &good.old_block());
     let from_the_block_before = Repeats {
         literals: b"",
         tokens: &[1],
@@ -174,7 +203,7 @@ fn repeats() {
     };
     assert_decodes(
         b"ababab",
-        &[block(STORED, 2, b"ab"), from_the_block_before.block()].concat(),
+        &[block(STORED, 2, b"ab"), from_the_block_before.old_block()].concat(),
     );
 
     let longest = Repeats {
@@ -265,11 +294,121 @@ fn repeats() {
             "number of matches",
         ),
     ] {
+        assert_refused(6, &bad.old_block(), cause);
+    }
+}
+
+#[test]
+fn repeats() {
+    let good = Repeats {
+        literals: b"ab",
+        tokens: &[2 * 32 + 2],
+        offset_codes: &[17],
+        ..Repeats::default()
+    };
+    assert_decodes(b"ababab", &good.block());
+    // The offsets are 2, the 1 from before the block, and then the 2 again.
+    let recent = Repeats {
+        tokens: &[2 * 32, 0, 0],
+        offset_codes: &[17, 15, 1],
+        ..good
+    };
+    assert_decodes(b"ababbbbb", &recent.block());
+    let long = Repeats {
+        literals: &[7; 9],
+        tokens: &[255],
+        offset_codes: &[0],
+        long_counts: &[2],
+        long_lengths: &[255, 0x80, 1],
+        extra: &[],
+    };
+    assert_decodes(&[7; 9 + 33 + 255 + 128], &long.block());
+
+    let longest = Repeats {
+        tokens: &[2 * 32 + 31],
+        long_lengths: &[255, 0xFF, 0xFF, 0xFF, 0x7F],
+        ..good
+    };
+    assert_refused(600, &longest.block(), "length is 268435743");
+    for (bad, cause) in [
+        (
+            Repeats {
+                offset_codes: &[18],
+                ..good
+            },
+            "offset is 3, past the limit of 2",
+        ),
+        (
+            Repeats {
+                offset_codes: &[98],
+                extra: &[0xFF, 0xFF, 0x07],
+                ..good
+            },
+            "offset is 4194303",
+        ),
+        (
+            Repeats {
+                offset_codes: &[99],
+                ..good
+            },
+            "offset code is 99",
+        ),
+        (
+            Repeats {
+                tokens: &[3 * 32],
+                ..good
+            },
+            "do not add up",
+        ),
+        (
+            Repeats {
+                tokens: &[7 * 32],
+                ..good
+            },
+            "do not add up",
+        ),
+        (
+            Repeats {
+                tokens: &[2 * 32],
+                ..good
+            },
+            "do not add up",
+        ),
+        (
+            Repeats {
+                extra: &[0],
+                ..good
+            },
+            "do not add up",
+        ),
+        (
+            Repeats {
+                long_counts: &[0],
+                ..good
+            },
+            "do not add up",
+        ),
+        (
+            Repeats {
+                long_lengths: &[0; 2],
+                ..good
+            },
+            "size of the long lengths",
+        ),
+        (
+            Repeats {
+                tokens: &[0; 3],
+                offset_codes: &[0; 3],
+                ..good
+            },
+            "number of matches",
+        ),
+    ] {
         assert_refused(6, &bad.block(), cause);
     }
     let reaching_back = Repeats {
-        tokens: &[0],
-        offset_codes: &[1],
+        tokens: &[1],
+        offset_codes: &[0],
         ..Repeats::default()
     }
     .block();
@@ -280,6 +419,16 @@ fn repeats() {
     ]
     .concat();
     assert_file_refused(&across_chunks, "offset is 1, past the limit of 0");
+}
+
+#[test]
+fn masks() {
+    let mask = |bitmap: &[u8], others: &[u8]| block(MASK, REST, &[b"a", bitmap, others].concat());
+    assert_decodes(b"axaaaaaaay", &mask(&stored(&[2, 2]), &stored(b"xy")));
+    assert_refused(10, &mask(&stored(&[2, 4]), &stored(b"xy")), "padding");
+    let nested = |depth| (0..depth).fold(stored(b"x"), |inner, _| mask(&stored(&[1]), &inner));
+    assert_decodes(b"x", &nested(5));
+    assert_refused(1, &nested(6), "mask block is nested in a mask block");
 }
 
 #[test]

@@ -6,7 +6,7 @@ mod data;
 mod handmade;
 #[path = "../common/properties.rs"]
 mod properties;
-#[path = "../common/reference.rs"]
+#[path = "../common/reference/mod.rs"]
 mod reference;
 
 mod adapters;
@@ -15,14 +15,16 @@ mod golden;
 mod levels;
 mod limits;
 mod modelling;
+mod numbers;
 mod round_trip;
 mod salvage;
 mod streaming;
+mod tables;
 
 use huff::{Error, Options};
 
 /// The size of a chunk at level 1.
-const CHUNK: usize = 256 << 10;
+const CHUNK: usize = 1 << 20;
 
 fn one_thread() -> Options {
     Options::default().threads(1)
@@ -32,6 +34,16 @@ fn pack_at(data: &[u8], level: u32) -> Vec<u8> {
     let mut packed = Vec::new();
     huff::compress_into(data, &mut packed, &one_thread().level(level));
     packed
+}
+
+/// The descriptions of the kinds of block that hold at least a tenth of `data`.
+fn main_codings(data: &[u8]) -> Vec<String> {
+    let blocks = huff::unstable::Survey::of(data, &one_thread())
+        .unwrap()
+        .blocks
+        .into_iter();
+    let large = blocks.filter(|(_, totals)| 10 * totals.size >= data.len() as u64);
+    large.map(|(coding, _)| coding.to_string()).collect()
 }
 
 fn pack(data: &[u8]) -> Vec<u8> {

@@ -3,23 +3,7 @@
 use huff::unstable::Survey;
 
 use crate::properties::round_trip;
-use crate::{CHUNK, data, one_thread, pack};
-
-/// The kinds of block that hold at least a tenth of `data`.
-fn main_codings(data: &[u8]) -> Vec<String> {
-    let blocks = Survey::of(data, &one_thread()).unwrap().blocks.into_iter();
-    let large = blocks.filter(|(_, totals)| 10 * totals.size >= data.len() as u64);
-    large
-        .map(|(coding, _)| {
-            coding
-                .width()
-                .zip(coding.transform())
-                .map_or(coding.kind().into(), |(width, name)| {
-                    format!("{width} {name}")
-                })
-        })
-        .collect()
-}
+use crate::{CHUNK, data, main_codings, one_thread, pack};
 
 fn block_count(data: &[u8]) -> u64 {
     Survey::of(data, &one_thread())
@@ -33,26 +17,64 @@ fn block_count(data: &[u8]) -> u64 {
 #[test]
 fn each_kind_of_data_gets_its_coding() {
     let expected = [
-        ("text", "pivoted"),
-        ("genome", "pivoted"),
+        ("text", "Huffman, pivoted"),
+        ("genome", "table of one column"),
         ("noise", "stored"),
-        ("weights_f32", "4 rotate"),
-        ("weights_bf16", "2 rotate"),
-        ("series_f64", "8 delta"),
-        ("timestamps", "8 delta"),
-        ("audio_8", "1 delta"),
-        ("audio_16", "2 delta"),
-        ("stereo_16", "2 stereo delta"),
-        ("stereo_24", "3 stereo delta"),
-        ("utf16", "2 none"),
+        ("sparse", "one byte with exceptions"),
+        ("weights_f32", "4-byte planes, rotate"),
+        ("weights_bf16", "2-byte planes, rotate"),
+        ("series_f64", "64-bit little-endian numbers"),
+        ("timestamps", "64-bit little-endian numbers"),
+        ("audio_8", "8-bit numbers"),
+        ("audio_16", "16-bit little-endian numbers"),
+        ("stereo_16", "16-bit little-endian numbers, 2 to a record"),
+        ("stereo_24", "24-bit little-endian numbers, 2 to a record"),
+        ("utf16", "2-byte planes"),
+        ("scan", "16-bit big-endian numbers, rows of 300"),
+        ("photo", "8-bit numbers, 3 to a record, rows of 411"),
+        (
+            "grid",
+            "32-bit big-endian numbers, rows of 180, few distinct values",
+        ),
+        ("records", "32-bit little-endian numbers, 26 to a record"),
+        ("csv", "table of 6 columns, with commas"),
+        ("fastq", "table with 4 kinds of line, 8 columns"),
+        ("fasta", "table with 2 kinds of line, 4 columns"),
     ];
-    for (name, coding) in expected {
-        let kind = data::KINDS.iter().find(|kind| kind.name == name).unwrap();
-        assert_eq!(
-            main_codings(&(kind.generate)(2 * CHUNK)),
-            [coding],
-            "{name}"
+    let found = |name| {
+        main_codings(&(data::KINDS
+            .iter()
+            .find(|kind| kind.name == name)
+            .unwrap()
+            .generate)(CHUNK))
+    };
+    // A tone comes round again, which makes rows of a kind.
+    let fits = |name: &str, coding: &str, found: &[String]| {
+        found == [coding]
+            || (name.starts_with("audio") || name.starts_with("stereo"))
+                && found[0].starts_with(&format!("{coding}, rows"))
+    };
+    let wrong: Vec<_> = expected
+        .into_iter()
+        .map(|(name, coding)| (name, coding, found(name)))
+        .filter(|(name, coding, found)| !fits(name, coding, found))
+        .collect();
+    assert!(wrong.is_empty(), "{wrong:?}");
+}
+
+#[test]
+fn level_0_is_only_huffman_coding() {
+    for generate in [data::sparse, data::scan, data::csv] {
+        let data = generate(300_000);
+        let blocks = Survey::of(&data[..], &one_thread().level(0))
+            .unwrap()
+            .blocks;
+        assert!(
+            blocks
+                .keys()
+                .all(|coding| ["pivoted", "stored"].contains(&coding.kind()))
         );
+        assert!(round_trip(&data, 0).len() > data.len() / 8);
     }
 }
 
@@ -64,7 +86,7 @@ fn numbers_are_found_behind_any_header_and_before_any_tail() {
         data::weights_f32,
         data::timestamps,
     ] {
-        let numbers = generate(CHUNK + 60_000);
+        let numbers = generate(320_000);
         let alone = pack(&numbers).len();
         for header in (1..=9).chain([44, 513]) {
             let file = [
@@ -100,16 +122,11 @@ fn an_archive_is_little_larger_than_its_files_apart() {
 
 #[test]
 fn trees_change_where_the_data_does_and_only_there() {
-    assert_eq!(block_count(&data::text(CHUNK - 1)), 1);
+    const PART: usize = 64 << 10;
+    let bases = data::pieces(2 * PART, |rng| [b"ACGT"[rng.usize(..4)]]);
+    assert_eq!(block_count(&data::text(4 * PART)), 1);
     assert_eq!(
-        block_count(
-            &[
-                data::text(CHUNK / 4),
-                data::genome(CHUNK / 2),
-                data::log(CHUNK / 8)
-            ]
-            .concat()
-        ),
+        block_count(&[data::text(PART), bases, data::text(PART / 2)].concat()),
         3
     );
 }
@@ -128,13 +145,13 @@ fn next_to_no_gain_is_stored() {
 }
 
 #[test]
-fn data_that_keeps_step_with_the_sample_is_still_counted_right() {
-    // The encoder samples 32 of every 208 bytes in each 16 KiB, and would see only zeros here.
-    let mut data = data::genome(CHUNK - 1);
-    data.chunks_mut(16 << 10)
-        .flat_map(|segment| segment.chunks_mut(208))
-        .for_each(|stride| stride[..32].fill(0));
-    assert!(round_trip(&data, 1).len() < data.len() * 33 / 100);
+fn no_record_size_keeps_step_with_the_sample() {
+    for size in [100, 104, 208, 224, 256] {
+        let mut data = data::pieces(300_000, |rng| [b"ACGT"[rng.usize(..4)]]);
+        data.chunks_mut(size)
+            .for_each(|record| record.iter_mut().take(32).for_each(|byte| *byte = 0));
+        assert!(round_trip(&data, 0).len() < data.len() * 30 / 100, "{size}");
+    }
 }
 
 #[test]

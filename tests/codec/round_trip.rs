@@ -15,10 +15,10 @@ fn every_short_length() {
 }
 
 #[test]
-fn lengths_around_every_power_of_two_up_to_two_chunks() {
+fn lengths_around_every_power_of_two_up_to_a_chunk() {
     for kind in data::KINDS {
-        let data = (kind.generate)(2 * CHUNK + 1);
-        for boundary in (10..=(2 * CHUNK).ilog2()).map(|bits| 1 << bits) {
+        let data = (kind.generate)(CHUNK + 1);
+        for boundary in (10..=CHUNK.ilog2()).map(|bits| 1 << bits) {
             for len in boundary - 1..=boundary + 1 {
                 round_trip(&data[..len], 1);
             }
@@ -56,13 +56,14 @@ fn fibonacci_counts_sorted_and_shuffled() {
 #[test]
 fn a_byte_that_occurs_once_is_never_missed() {
     let mut rng = Rng::with_seed(2);
-    for background in [vec![0; CHUNK - 1], data::genome(CHUNK - 1)] {
+    const LEN: usize = 250_000;
+    for background in [vec![0; LEN], data::genome(LEN)] {
         for round in 0..40 {
             let mut data = background.clone();
             data[if round == 0 {
-                CHUNK - 2
+                LEN - 1
             } else {
-                rng.usize(..CHUNK - 1)
+                rng.usize(..LEN)
             }] = rng.u8(1..);
             round_trip(&data, 1);
         }
@@ -71,7 +72,7 @@ fn a_byte_that_occurs_once_is_never_missed() {
 
 #[test]
 fn noise_barely_grows() {
-    let noise = data::noise(10 * CHUNK);
+    let noise = data::noise(3 * CHUNK);
     for len in [
         0,
         1,

@@ -28,6 +28,13 @@ pub const KINDS: &[Kind] = kinds![
     stereo_16,
     stereo_24,
     utf16,
+    scan,
+    photo,
+    grid,
+    records,
+    csv,
+    fastq,
+    fasta,
     mixed
 ];
 
@@ -164,6 +171,119 @@ pub fn utf16(len: usize) -> Vec<u8> {
         .flat_map(|byte| [byte, 0])
         .take(len)
         .collect()
+}
+
+/// A smooth landscape around 0.5, with edges in it that run down the rows.
+fn landscape(x: usize, y: usize) -> f64 {
+    let wave = |t: f64| {
+        let phase = t % 2.0 - 1.0;
+        4.0 * phase * (1.0 - phase.abs())
+    };
+    0.5 + 0.2 * wave(x as f64 / 90.0 + y as f64 / 140.0) + 0.1 * Rng::with_seed(x as u64).f64()
+}
+
+/// Rows of `row` pixels, each made by `pixel` from a height.
+pub fn image<P: AsRef<[u8]>>(
+    len: usize,
+    row: usize,
+    pixel: impl Fn(f64, &mut Rng) -> P,
+) -> Vec<u8> {
+    let mut places = (0..).map(|index| landscape(index % row, index / row));
+    pieces(len, |rng| pixel(places.next().unwrap(), rng))
+}
+
+/// 12-bit big-endian pixels.
+pub fn scan(len: usize) -> Vec<u8> {
+    image(len, 300, |height, rng| {
+        ((4000.0 * height + 2.0 * bell(rng)) as u16).to_be_bytes()
+    })
+}
+
+/// Three colours with the same grain.
+pub fn photo(len: usize) -> Vec<u8> {
+    image(len, 411, |height, rng| {
+        let light = 200.0 * height + 4.0 * bell(rng);
+        [0.0, 20.0, 45.0].map(|tint| (light + tint) as u8)
+    })
+}
+
+/// Temperatures with two decimals in big-endian floats, and a mark where one is missing.
+pub fn grid(len: usize) -> Vec<u8> {
+    image(len, 180, |height, rng| {
+        let degrees = ((height - 0.5) * 3000.0 + bell(rng)).round() as f32 / 100.0;
+        if height > 0.75 { -1e10 } else { degrees }.to_be_bytes()
+    })
+}
+
+/// Records of `size` bytes, in which each four are a slow counter, a constant or noise.
+pub fn records_of(len: usize, size: usize) -> Vec<u8> {
+    let mut fields: Vec<u32> = (0..size.div_ceil(4) as u64)
+        .map(|seed| Rng::with_seed(seed).u32(..))
+        .collect();
+    pieces(len, |rng| {
+        for (index, field) in fields.iter_mut().enumerate() {
+            *field =
+                field.wrapping_add([rng.u32(..4), 0, rng.u32(..), rng.u32(..300), 0][index % 5]);
+        }
+        fields
+            .iter()
+            .flat_map(|field| field.to_le_bytes())
+            .take(size)
+            .collect::<Vec<_>>()
+    })
+}
+
+pub fn records(len: usize) -> Vec<u8> {
+    records_of(len, 104)
+}
+
+/// The cells of one row after another: a counter, a place, a reading, a signed change, a padded code and a word.
+pub fn rows() -> impl Iterator<Item = Vec<String>> {
+    let (mut rng, mut reading) = (Rng::with_seed(5), 50_000_i64);
+    (0_usize..).map(move |index| {
+        let change = rng.i64(-20..=20);
+        reading = (reading + change).abs();
+        vec![
+            (1000 + index).to_string(),
+            ["Oslo", "Lima", "Cape Town", "Hanoi"][index / 300 % 4].into(),
+            format!("{}.{:02}", reading / 100, reading % 100),
+            change.to_string(),
+            format!("{:05}", rng.u32(..500)),
+            ["ok", "ok", "ok", "late"][rng.usize(..4)].into(),
+        ]
+    })
+}
+
+pub fn csv(len: usize) -> Vec<u8> {
+    let mut rows = rows();
+    pieces(len, |_| rows.next().unwrap().join(",") + "\n")
+}
+
+fn letters(rng: &mut Rng, len: usize, alphabet: &[u8]) -> String {
+    (0..len)
+        .map(|_| char::from(alphabet[rng.usize(..alphabet.len())]))
+        .collect()
+}
+
+pub fn fastq(len: usize) -> Vec<u8> {
+    let mut place = 0;
+    pieces(len, |rng| {
+        place += rng.u32(..50);
+        let (bases, qualities) = (letters(rng, 100, b"ACGT"), letters(rng, 100, b"JJJJJF@:"));
+        format!(
+            "@RUN7:{}:{place} 1:N\n{bases}\n+\n{qualities}\n",
+            rng.u32(..30_000)
+        )
+    })
+}
+
+pub fn fasta(len: usize) -> Vec<u8> {
+    let mut number = 0;
+    pieces(len, |rng| {
+        number += 1;
+        let lines = [60, 60, rng.usize(1..60)].map(|len| letters(rng, len, b"ACGU") + "\n");
+        format!(">seq{number} made up\n{}", lines.concat())
+    })
 }
 
 /// Like an archive: files of several kinds and odd sizes, one after the other.

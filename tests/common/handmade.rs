@@ -11,6 +11,9 @@ pub const PIVOTED: usize = 3;
 pub const ENGLISH: usize = 4;
 pub const PLANES: usize = 5;
 pub const REPEATS: usize = 6;
+pub const MASK: usize = 7;
+pub const NUMBERS: usize = 8;
+pub const TABLE: usize = 9;
 
 /// The length of a block that covers the rest of its list.
 pub const REST: usize = 0;
@@ -62,6 +65,13 @@ pub fn stream(contents: &[u8], payload: &[u8]) -> Vec<u8> {
     [&MAGIC[..], &chunk(contents, payload, 0, true)].concat()
 }
 
+/// Like [`stream`], in format 1.
+pub fn old_stream(contents: &[u8], payload: &[u8]) -> Vec<u8> {
+    let mut file = stream(contents, payload);
+    file[3] = 1;
+    file
+}
+
 /// Packs a text of `0` and `1` into an MSB string.
 pub fn msb(bits: &str) -> Vec<u8> {
     let pack = |bits: &[u8]| {
@@ -91,12 +101,38 @@ pub struct Repeats<'a> {
     pub literals: &'a [u8],
     pub tokens: &'a [u8],
     pub offset_codes: &'a [u8],
+    /// Only in format 2.
+    pub long_counts: &'a [u8],
     pub long_lengths: &'a [u8],
     pub extra: &'a [u8],
 }
 
 impl Repeats<'_> {
     pub fn block(self) -> Vec<u8> {
+        let counts = [
+            self.literals,
+            self.tokens,
+            self.long_counts,
+            self.long_lengths,
+            self.extra,
+        ]
+        .map(|field| varint(field.len()));
+        let lists = [
+            self.literals,
+            self.tokens,
+            self.offset_codes,
+            self.long_counts,
+            self.long_lengths,
+        ]
+        .map(stored);
+        block(
+            REPEATS,
+            REST,
+            &[&counts.concat(), self.extra, &lists.concat()].concat(),
+        )
+    }
+
+    pub fn old_block(self) -> Vec<u8> {
         let counts = [self.literals, self.tokens, self.long_lengths, self.extra]
             .map(|field| varint(field.len()));
         let lists = [
@@ -112,4 +148,41 @@ impl Repeats<'_> {
             &[&counts.concat(), self.extra, &lists.concat()].concat(),
         )
     }
+}
+
+/// A column of a table whose lists are stored, with numbers and lengths of one byte.
+#[derive(Clone, Copy, Default)]
+pub struct Column<'a> {
+    pub choices: &'a [u8],
+    pub forms: &'a [u8],
+    pub numbers: &'a [u8],
+    pub lengths: &'a [u8],
+    pub text: &'a [u8],
+}
+
+impl Column<'_> {
+    pub fn bytes(self) -> Vec<u8> {
+        let sized = |list: &[u8]| [varint(list.len()), stored(list)].concat();
+        let values =
+            |list: &[u8]| [varint(list.len()), vec![1; list.len().min(1)], stored(list)].concat();
+        [
+            sized(self.choices),
+            sized(self.forms),
+            values(self.numbers),
+            values(self.lengths),
+            sized(self.text),
+        ]
+        .concat()
+    }
+}
+
+/// A table of one class.
+pub fn table(lines: usize, columns: &[Vec<u8>]) -> Vec<u8> {
+    let start = [
+        vec![1],
+        varint(lines),
+        block(FILL, REST, &[0]),
+        varint(columns.len()),
+    ];
+    block(TABLE, REST, &[start.concat(), columns.concat()].concat())
 }

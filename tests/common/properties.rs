@@ -99,5 +99,38 @@ pub fn any_level_round_trips(input: &[u8]) {
                 .map(|(index, byte)| byte.wrapping_add(step.wrapping_mul(index as u8 % 4))),
         );
     }
-    round_trip(&data, u32::from(level % 9) + 1);
+    round_trip(&data, u32::from(level % 10));
+}
+
+/// [`round_trip`] of a table from a fuzzer's bytes. Its pieces are cells that go round
+/// in regular rows, so that the table is found, and it is put in whole at odd places.
+pub fn any_table_round_trips(input: &[u8]) {
+    let [shape, oddness, seed @ ..] = input else {
+        return;
+    };
+    let separator = b",\t;| :"[usize::from(shape % 6)];
+    let cells: Vec<&[u8]> = seed.split(|&byte| byte == 0).collect();
+    let (columns, mut data) = (usize::from(shape / 6 % 5) + 1, Vec::new());
+    for index in 0..900 {
+        let cell = cells[index * usize::from(oddness % 7) % cells.len()]
+            .iter()
+            .take(80);
+        data.extend(cell.map(|&byte| {
+            if byte == 1 {
+                b'0' + (index * 7 % 10) as u8
+            } else {
+                byte.max(b'\t')
+            }
+        }));
+        data.extend(b"0123456789".get(index / columns % 20));
+        data.push(if index % columns + 1 == columns {
+            b'\n'
+        } else {
+            separator
+        });
+        if index % 200 == usize::from(*oddness) {
+            data.extend(seed.iter().take(2000));
+        }
+    }
+    round_trip(&data, if *shape < 240 { 1 } else { 3 });
 }

@@ -7,7 +7,7 @@
 //! Cutting only where Huffman's code lengths change would cost no size at all.
 //! The search here also *nudges* lengths, where that buys enough speed.
 
-use crate::huffman::frequency::Counts;
+use crate::huffman::frequency::{Counts, SYMBOLS};
 use crate::huffman::tree::{Leaf, Tree, coded_bits};
 use crate::logarithm::log2;
 
@@ -39,6 +39,14 @@ struct Search {
 /// Too large is this much larger than Huffman's.
 const MOST_GROWTH: f32 = 0.006;
 
+/// What matters more.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Aim {
+    Speed,
+    /// Huffman's own lengths are kept.
+    Size,
+}
+
 /// Unpacking a flat subtree takes this share of a pass through a fork.
 const UNPACK_PASSES: f32 = 0.5;
 
@@ -46,25 +54,26 @@ const UNPACK_PASSES: f32 = 0.5;
 const GROUP_PASSES: f32 = 0.006;
 
 /// The leaves of the tree to use. `None` for fewer than two symbols.
-pub fn choose(counts: &Counts) -> Option<Vec<Leaf>> {
+pub fn choose(counts: &Counts, aim: Aim) -> Option<Vec<Leaf>> {
     let symbols = Sorted::new(counts)?;
-    let fewest_bits = symbols.huffman_bits() as f32;
-    for search in SEARCHES {
+    let depths = symbols.huffman_depths();
+    let bits_of =
+        |(&byte, &depth): (&u8, &u8)| u64::from(counts.0[usize::from(byte)]) * u64::from(depth);
+    let fewest_bits = symbols.bytes.iter().zip(&depths).map(bits_of).sum::<u64>() as f32;
+    for search in SEARCHES.into_iter().filter(|_| aim == Aim::Speed) {
         let pass_bits = search.pass_worth * fewest_bits / symbols.weight_from(0);
         let leaves = symbols.leaves(&symbols.nudged_groups(pass_bits, search.cuts_per_doubling));
         if coded_bits(&leaves, counts) as f32 <= fewest_bits * (1.0 + MOST_GROWTH) {
             return Some(leaves);
         }
     }
-    Some(symbols.leaves(&exact_groups(&Tree::build(counts.present())?)))
+    Some(symbols.leaves(&exact_groups(&depths)))
 }
 
-/// The largest groups that keep the code lengths of `tree`.
-fn exact_groups(tree: &Tree) -> Vec<Group> {
-    let mut leaves = tree.leaves();
-    leaves.sort_unstable_by_key(|leaf| leaf.depth);
+/// The largest groups that keep these code lengths.
+fn exact_groups(depths: &[u8]) -> Vec<Group> {
     let (mut groups, mut start) = (Vec::new(), 0);
-    for equals in leaves.chunk_by(|a, b| a.depth == b.depth) {
+    for equals in depths.chunk_by(|a, b| a == b) {
         let end = start + equals.len();
         while let Some(depth) = (end - start).checked_ilog2() {
             groups.push(Group { start, depth });
@@ -130,27 +139,33 @@ impl Sorted {
         self.sums[group.start] - self.sums[group.end()]
     }
 
-    /// The size of Huffman's codes, which is the sum of all forks' weights. Sorted
-    /// counts need no heap: the rarest node is the next leaf or the next fork.
-    fn huffman_bits(&self) -> u64 {
-        let mut leaves = self.bytes.len();
-        let (mut forks, mut next_fork) = (vec![u32::MAX; leaves - 1], 0);
-        for fork in 0..forks.len() {
+    /// Huffman's code lengths, shortest first. Sorted counts need no heap: the rarest
+    /// node is the next leaf or the next fork.
+    fn huffman_depths(&self) -> Vec<u8> {
+        let len = self.bytes.len();
+        // The forks follow the leaves in `parents`. Each comes after its children.
+        let (mut weights, mut parents) = ([u32::MAX; SYMBOLS], [0; 2 * SYMBOLS]);
+        let (mut leaves, mut next_fork) = (len, 0);
+        for fork in 0..len - 1 {
             let mut weight = 0;
             for _ in 0..2 {
-                let leaf = if leaves > 0 {
-                    self.sums[leaves - 1] - self.sums[leaves]
-                } else {
-                    u32::MAX
-                };
-                let takes_leaf = leaf <= forks[next_fork];
-                weight += leaf.min(forks[next_fork]);
+                let leaf = leaves
+                    .checked_sub(1)
+                    .map_or(u32::MAX, |leaf| self.sums[leaf] - self.sums[leaf + 1]);
+                let takes_leaf = leaf <= weights[next_fork];
+                weight += leaf.min(weights[next_fork]);
                 leaves -= usize::from(takes_leaf);
+                parents[if takes_leaf { leaves } else { len + next_fork }] = fork as u8;
                 next_fork += usize::from(!takes_leaf);
             }
-            forks[fork] = weight;
+            weights[fork] = weight;
         }
-        forks.into_iter().map(u64::from).sum()
+        let mut depths = vec![0; 2 * len - 1];
+        for node in (0..2 * len - 2).rev() {
+            depths[node] = depths[len + usize::from(parents[node])] + 1;
+        }
+        depths.truncate(len);
+        depths
     }
 
     /// Good groups, if a pass costs each symbol as much as `pass_bits`: the best

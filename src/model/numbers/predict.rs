@@ -109,8 +109,10 @@ pub fn take_differences<T: Word>(
 pub fn add_earlier<T: Word>(cpu: Cpu, numbers: &mut [T], start: usize, lag: usize) {
     let mut start = start.max(lag);
     if lag < VECTOR {
-        return (start..numbers.len())
-            .for_each(|index| numbers[index] = numbers[index] + numbers[index - lag]);
+        return (start..numbers.len()).for_each(|index| {
+            let earlier = numbers[index - lag];
+            numbers[index] += earlier;
+        });
     }
     while start < numbers.len() {
         let (done, rest) = numbers.split_at_mut(start);

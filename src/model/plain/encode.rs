@@ -1,17 +1,21 @@
 //! Writes the plain blocks, which code bytes one by one.
 
-use super::split::{self, Span};
+use super::split::{self, Care, Span};
 use super::{alphabet, english, mask};
 use crate::bytes::Buffers;
 use crate::huffman::bits::BitWriter;
+use crate::huffman::pivot::shape::{self, Aim};
 use crate::huffman::sequential::Codes;
-use crate::huffman::tree::{Leaf, Tree, coded_bits};
+use crate::huffman::tree::{Leaf, coded_bits};
 use crate::huffman::{header, pivot};
 use crate::model::block::{Extent, Kind, write_header, write_stored};
 use crate::simd::{Cpu, dispatch};
 
 /// Below this, the padding at each node costs more than the pivoted layout's speed is worth.
 const SHORTEST_PIVOTED: usize = 512;
+
+/// Below this, searching for a tree that is faster to use takes longer than it saves.
+const SHORTEST_NUDGED: usize = 8 << 10;
 
 /// The built-in tree uses the slow layout, and past this length it seldom wins.
 const LONGEST_ENGLISH: usize = 2048;
@@ -25,6 +29,8 @@ const MISLEADING: f32 = 1.08;
 pub struct PlainEncoder {
     pub(super) cpu: Cpu,
     pivot: pivot::Encoder,
+    aim: Aim,
+    care: Care,
     pub(super) buffers: Buffers,
     /// How many more masks may be put inside each other.
     pub(super) masks_left: usize,
@@ -36,6 +42,12 @@ impl PlainEncoder {
         Self {
             cpu,
             pivot: pivot::Encoder::new(cpu),
+            aim: if level <= 1 { Aim::Speed } else { Aim::Size },
+            care: if level <= 3 {
+                Care::HASTY
+            } else {
+                Care::THOROUGH
+            },
             buffers: Buffers::default(),
             masks_left: if level == 0 { 0 } else { mask::DEEPEST },
         }
@@ -55,7 +67,7 @@ impl PlainEncoder {
 
     /// Appends blocks for `data`, which starts `remaining` bytes before the end of its list.
     pub fn encode(&mut self, mut data: &[u8], mut remaining: usize, out: &mut Vec<u8>) {
-        for span in split::spans(self.cpu, data) {
+        for span in split::spans(self.cpu, data, self.care) {
             let (block, rest) = data.split_at(span.len);
             self.encode_span(block, span, Extent::new(block.len(), remaining), out);
             (data, remaining) = (rest, remaining - block.len());
@@ -91,10 +103,12 @@ impl PlainEncoder {
         if is_sampled {
             alphabet::complete(self.cpu, &mut span.counts, data);
         }
-        let leaves = match data.len() {
-            ..SHORTEST_PIVOTED => Tree::build(span.counts.present()).map(|tree| tree.leaves()),
-            _ => pivot::shape::choose(&span.counts),
+        let aim = if data.len() < SHORTEST_NUDGED {
+            Aim::Size
+        } else {
+            self.aim
         };
+        let leaves = shape::choose(&span.counts, aim);
         // A single symbol was a fill, so there is always a tree.
         let Some(leaves) = leaves else {
             return write_stored(data, extent, out);

@@ -20,6 +20,25 @@ const WIDEST_SPACING: usize = 7;
 const NEW_TREE_BITS: f32 = 1500.0;
 const NEW_LEAF_BITS: f32 = 48.0;
 
+/// How much time goes into choosing trees.
+#[derive(Clone, Copy)]
+pub struct Care {
+    widest_spacing: usize,
+    worth_of_time: f32,
+}
+
+impl Care {
+    pub const HASTY: Self = Self {
+        widest_spacing: WIDEST_SPACING,
+        worth_of_time: 1.0,
+    };
+    /// Every byte is counted.
+    pub const THOROUGH: Self = Self {
+        widest_spacing: 1,
+        worth_of_time: 0.1,
+    };
+}
+
 /// Bytes that share a tree.
 pub struct Span {
     pub len: usize,
@@ -63,27 +82,31 @@ impl Span {
 }
 
 /// Cuts `data` into spans: each segment joins the span before it, unless it is cheaper alone.
-pub fn spans(cpu: Cpu, data: &[u8]) -> Vec<Span> {
+pub fn spans(cpu: Cpu, data: &[u8], care: Care) -> Vec<Span> {
     let mut spans: Vec<Span> = Vec::new();
-    let spacing = WIDEST_SPACING.min(data.len() / SHORTEST_SAMPLE);
+    let spacing = care.widest_spacing.min(data.len() / SHORTEST_SAMPLE);
     for segment in data.chunks(SEGMENT) {
         let counts = if spacing < 2 || segment.len() < SEGMENT / 8 {
             Counts::of(segment)
         } else {
             sample(segment, spacing)
         };
-        dispatch!(cpu, extend(&mut spans, Span::new(segment.len(), counts)));
+        dispatch!(
+            cpu,
+            extend(&mut spans, Span::new(segment.len(), counts), care)
+        );
     }
     spans
 }
 
 #[inline(always)]
-fn extend(spans: &mut Vec<Span>, next: Span) {
+fn extend(spans: &mut Vec<Span>, next: Span, care: Care) {
     if let Some(last) = spans.last_mut() {
         let mut counts = last.counts.clone();
         counts += &next.counts;
         let joined = Span::new(last.len + next.len, counts);
-        let time = NEW_TREE_BITS + NEW_LEAF_BITS * next.estimate.symbols as f32;
+        let time =
+            care.worth_of_time * (NEW_TREE_BITS + NEW_LEAF_BITS * next.estimate.symbols as f32);
         if joined.bits() <= last.bits() + next.bits() + time {
             *last = joined;
             return;

@@ -1,22 +1,20 @@
-//! Decodes a repeats block.
+//! Reads the body of a repeats block.
 //!
-//! Why it is fast:
-//! - The Huffman codes are all decoded first, by the vector kernels.
-//! - Lengths and offsets are worked out a batch at a time, without branches,
-//!   and each match's source is fetched then, well before it is copied.
-//! - Most copies have one fixed size. The next copy overwrites the excess.
+//! Why it is fast: the Huffman codes are all decoded first, by the vector kernels. Then
+//! each batch of sequences is worked out field by field, in loops that the compiler
+//! vectorizes. The few long lengths and recent offsets are patched in afterwards.
 
+use super::copy::{BATCH, Batch, Output};
 use super::symbols::*;
-use crate::bytes::{take, take_count, take_varint};
+use crate::bytes::{take, take_byte, take_count, take_varint};
 use crate::error::Defect;
 use crate::model::BlockDecoder;
-use crate::simd::{Need, dispatch, prefetch, table};
+use crate::simd::{dispatch, mask_of};
 
-const BATCH: usize = 64;
-
-/// The sizes of the fixed copies.
-const LITERAL_COPY: usize = 16;
-const MATCH_COPY: usize = 32;
+/// A long length takes one byte, and then a varint only if it stands for at least 255 bytes.
+fn most_long_bytes(matches: usize, len: usize) -> usize {
+    matches + len / 64
+}
 
 /// Fills `list` from `start` on. It is the list up to the end of the block.
 pub fn decode(
@@ -26,202 +24,186 @@ pub fn decode(
     start: usize,
 ) -> Result<(), Defect> {
     let len = list.len() - start;
-    let literal_count = take_count(input, "the number of literals", len)?;
-    let matches = take_count(
+    let literals = take_count(input, "the number of literals", len)?;
+    let matches = take_count(input, "the number of matches", (len - literals) / MIN_MATCH)?;
+    let long_counts = take_count(
         input,
-        "the number of matches",
-        (len - literal_count) / MIN_MATCH,
+        "the size of the long counts",
+        most_long_bytes(matches, len),
     )?;
-    let long_count = take_count(input, "the number of long lengths", 2 * matches)?;
+    let long_lengths = take_count(
+        input,
+        "the size of the long lengths",
+        most_long_bytes(matches, len),
+    )?;
     let extra_len = take_varint(input)?;
-    let extra = take(input, extra_len)?;
+    let extra = ExtraBits {
+        bytes: input,
+        used: 0,
+    };
+    take(input, extra_len)?;
 
-    decoder.with_scratch(
-        literal_count + 2 * matches + long_count,
-        |decoder, streams| {
-            let (literals, rest) = streams.split_at_mut(literal_count);
-            let (tokens, rest) = rest.split_at_mut(matches);
-            let (offset_codes, long_lengths) = rest.split_at_mut(matches);
-            for stream in [&mut *literals, tokens, offset_codes, long_lengths] {
-                decoder.list(input, stream)?;
-            }
-            if let Some(code) = offset_codes.iter().copied().max() {
-                Defect::at_most("an offset code", code.into(), OFFSET_CODES - 1)?;
-            }
-
-            let fields = Fields {
-                long_lengths,
-                longs_used: 0,
-                extra,
-                bits_used: 0,
-                offset: FIRST_OFFSET as u32,
-            };
-            dispatch!(
-                decoder.cpu,
-                rebuild(tokens, offset_codes, fields, literals, list, start)
-            )
-        },
-    )
-}
-
-/// Some literals, then a match.
-#[derive(Clone, Copy, Default)]
-struct Sequence {
-    literals: u32,
-    len: u32,
-    offset: u32,
-}
-
-#[inline(always)]
-fn rebuild(
-    tokens: &[u8],
-    offset_codes: &[u8],
-    mut fields: Fields,
-    mut literals: &[u8],
-    out: &mut [u8],
-    mut position: usize,
-) -> Result<(), Defect> {
-    let mut batch = [Sequence::default(); BATCH];
-    for (tokens, codes) in tokens.chunks(BATCH).zip(offset_codes.chunks(BATCH)) {
-        let mut target = out.as_ptr().wrapping_add(position);
-        for ((sequence, &token), &code) in batch.iter_mut().zip(tokens).zip(codes) {
-            *sequence = fields.sequence(token, code);
-            target = target.wrapping_add(sequence.literals as usize);
-            prefetch(target.wrapping_sub(sequence.offset as usize), Need::Soon);
-            target = target.wrapping_add(sequence.len as usize);
+    let sizes = [literals, matches, matches, long_counts, long_lengths];
+    decoder.with_scratch(sizes.iter().sum(), |decoder, mut rooms| {
+        let mut lists = [&[][..]; 5];
+        for (list, size) in lists.iter_mut().zip(sizes) {
+            *list = decoder.view_list(input, rooms.split_off_mut(..size).unwrap_or_default())?;
         }
-        for sequence in &batch[..tokens.len()] {
-            position = copy_literals(&mut literals, sequence.literals as usize, out, position)?;
-            position = copy_match(
-                Match {
-                    len: sequence.len as usize,
-                    offset: sequence.offset as usize,
-                },
-                out,
-                position,
-            )?;
+        let [literals, tokens, codes, long_counts, long_lengths] = lists;
+        let highest = dispatch!(decoder.cpu, codes.iter().fold(0, |highest, &code| code.max(highest)));
+        Defect::at_most("an offset code", highest.into(), OFFSET_CODES - 1)?;
+
+        let mut fields = Fields { tokens, codes, long_counts, long_lengths, extra };
+        let mut output = Output { list, position: start, literals };
+        // A larger step costs little, and saves a wrong guess of the CPU for each match that then fits.
+        let has_long_matches = len - literals.len() > 20 * matches;
+        dispatch!(decoder.cpu, simd => fields.rebuild(&mut output, has_long_matches, #[inline(always)] |bytes, bits, value| mask_of(simd, bytes, bits, value)),
+            else fields.rebuild(&mut output, has_long_matches, mask_scalar))?;
+        if !fields.long_counts.is_empty() || !fields.long_lengths.is_empty() || !fields.extra.ends_at(extra_len) {
+            return Err(Defect::RepeatsMismatch);
         }
-    }
-    if literals.len() != out.len() - position || !fields.is_used_up() {
-        return Err(Defect::RepeatsMismatch);
-    }
-    out[position..].copy_from_slice(literals);
-    Ok(())
+        output.finish()
+    })
 }
 
-/// What completes the tokens and offset codes. Reading past the end gives zeros,
-/// which is found out once, at the end of the block.
+fn mask_scalar(bytes: &[u8; BATCH], bits: u8, value: u8) -> u64 {
+    bytes
+        .iter()
+        .rfold(0, |mask, &byte| mask << 1 | u64::from(byte & bits == value))
+}
+
+/// What is left of a block's lists.
 struct Fields<'a> {
+    tokens: &'a [u8],
+    codes: &'a [u8],
+    long_counts: &'a [u8],
     long_lengths: &'a [u8],
-    longs_used: usize,
-    extra: &'a [u8],
-    bits_used: usize,
-    offset: u32,
+    extra: ExtraBits<'a>,
 }
 
 impl Fields<'_> {
+    /// `mask_of` gives a bit for each byte in which some bits have some value.
     #[inline(always)]
-    fn sequence(&mut self, token: u8, code: u8) -> Sequence {
-        static BASES: [u32; 256] = table!(256, |code| if code < OFFSET_CODES {
-            offset_base(code as u8)
+    fn rebuild(
+        &mut self,
+        output: &mut Output,
+        has_long_matches: bool,
+        mask_of: impl Fn(&[u8; BATCH], u8, u8) -> u64,
+    ) -> Result<(), Defect> {
+        const COUNT_BITS: u8 = (LONG_LITERALS << LENGTH_BITS) as u8;
+        const LEN_BITS: u8 = LONG_LENGTH as u8;
+        let mut batch = Batch {
+            count: 0,
+            literals: [0; _],
+            lens: [0; _],
+            offsets: [FIRST_OFFSET; _],
+        };
+        for (tokens, codes) in self.tokens.chunks(BATCH).zip(self.codes.chunks(BATCH)) {
+            batch.count = tokens.len();
+            let (tokens, codes) = (padded(tokens), padded(codes));
+            for (index, &token) in tokens.iter().enumerate() {
+                batch.literals[index] = u32::from(token >> LENGTH_BITS);
+                batch.lens[index] = u32::from(token & LEN_BITS) + MIN_MATCH as u32;
+            }
+            add_long(
+                mask_of(&tokens, COUNT_BITS, COUNT_BITS),
+                &mut self.long_counts,
+                &mut batch.literals,
+            )?;
+            add_long(
+                mask_of(&tokens, LEN_BITS, LEN_BITS),
+                &mut self.long_lengths,
+                &mut batch.lens,
+            )?;
+
+            batch.offsets.copy_within(BATCH.., 0);
+            self.extra.read_offsets(
+                &codes,
+                batch.offsets.last_chunk_mut().unwrap_or(&mut [0; _]),
+            );
+            let mut recent = mask_of(&codes, !(RECENT as u8 - 1), 0);
+            while recent != 0 {
+                let index = recent.trailing_zeros() as usize % BATCH;
+                batch.offsets[RECENT + index] =
+                    batch.offsets[RECENT - 1 + index - usize::from(codes[index]) % RECENT];
+                recent &= recent - 1;
+            }
+            if has_long_matches {
+                output.copy_batch::<64>(&batch)?;
+            } else {
+                output.copy_batch::<32>(&batch)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Zeros stand for sequences that need nothing from any other list.
+#[inline(always)]
+fn padded(bytes: &[u8]) -> [u8; BATCH] {
+    bytes
+        .first_chunk()
+        .copied()
+        .unwrap_or_else(|| std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0)))
+}
+
+/// Adds the next long length to each of the fields in `mask`.
+#[inline(always)]
+fn add_long(mut mask: u64, longs: &mut &[u8], fields: &mut [u32; BATCH]) -> Result<(), Defect> {
+    let mut rest = *longs;
+    while mask != 0 {
+        let byte = take_byte(&mut rest).or(Err(Defect::RepeatsMismatch))?;
+        let beyond = if byte == VERY_LONG {
+            take_varint(&mut rest).or(Err(Defect::RepeatsMismatch))?
         } else {
             0
+        };
+        fields[mask.trailing_zeros() as usize % BATCH] += u32::from(byte) + beyond as u32;
+        mask &= mask - 1;
+    }
+    *longs = rest;
+    Ok(())
+}
+
+/// The low bits of the offsets, lowest first. Reading past their end is found out at the end of the block.
+struct ExtraBits<'a> {
+    /// They run on to the end of the input.
+    bytes: &'a [u8],
+    used: usize,
+}
+
+impl ExtraBits<'_> {
+    #[inline(always)]
+    fn read_offsets(&mut self, codes: &[u8; BATCH], offsets: &mut [u32; BATCH]) {
+        /// Any byte that a `u8` can name, and a word there. A batch has fewer bits than that.
+        const WINDOW: usize = u8::MAX as usize + size_of::<u32>();
+        let (rest, mut padded) = (self.bytes.get(self.used / 8..).unwrap_or_default(), None);
+        let window = rest.first_chunk::<WINDOW>().unwrap_or_else(|| {
+            padded.insert(std::array::from_fn(|index| {
+                rest.get(index).copied().unwrap_or(0)
+            }))
         });
-        let literals = self.length(usize::from(token) >> LENGTH_BITS, LONG_LITERALS);
-        let len = self.length(usize::from(token) & LONG_LENGTH, LONG_LENGTH) + MIN_MATCH as u32;
-        let offset = BASES[usize::from(code)] + self.bits(extra_bits(code));
-        self.offset = std::hint::select_unpredictable(code == SAME_OFFSET, self.offset, offset);
-        Sequence {
-            literals,
-            len,
-            offset: self.offset,
+        let (mut lens, mut bit) = ([0; BATCH], self.used as u32 % 8);
+        for index in 0..BATCH {
+            lens[index] = extra_bits(bucket(codes[index]));
         }
+        for index in 0..BATCH {
+            let word = u32::from_le_bytes(window[usize::from((bit / 8) as u8)..].as_chunks().0[0]);
+            offsets[index] = word >> (bit % 8);
+            bit += lens[index];
+        }
+        for index in 0..BATCH {
+            offsets[index] = offset_base(bucket(codes[index]))
+                + (offsets[index] & !u32::MAX.wrapping_shl(lens[index]));
+        }
+        self.used = self.used / 8 * 8 + bit as usize;
     }
 
-    #[inline(always)]
-    fn length(&mut self, field: usize, highest: usize) -> u32 {
-        let next = self.long_lengths.get(self.longs_used).copied().unwrap_or(0);
-        let long = std::hint::select_unpredictable(field == highest, next, 0);
-        self.longs_used += usize::from(field == highest);
-        let beyond = if long == VERY_LONG {
-            self.bits(VERY_LONG_BITS)
-        } else {
-            0
-        };
-        field as u32 + u32::from(long) + beyond
-    }
-
-    #[inline(always)]
-    fn bits(&mut self, len: u32) -> u32 {
-        let first = self.bits_used / 8;
-        let word = match self.extra.get(first..first + 4) {
-            Some(&[a, b, c, d]) => u32::from_le_bytes([a, b, c, d]),
-            _ => self
-                .extra
+    /// Whether exactly `len` bytes were used, but for padding of zeros.
+    fn ends_at(&self, len: usize) -> bool {
+        self.used.div_ceil(8) == len
+            && self.bytes[self.used / 8..len]
                 .iter()
-                .skip(first)
-                .rev()
-                .fold(0, |word, &byte| word << 8 | u32::from(byte)),
-        };
-        let value = word >> (self.bits_used % 8) & ((1 << len) - 1);
-        self.bits_used += len as usize;
-        value
+                .all(|last| last >> (self.used % 8) == 0)
     }
-
-    #[inline(always)]
-    fn is_used_up(&mut self) -> bool {
-        self.longs_used == self.long_lengths.len()
-            && self.bits_used.div_ceil(8) == self.extra.len()
-            && self.bits(8) == 0
-    }
-}
-
-/// Returns the position after them.
-#[inline(always)]
-fn copy_literals(
-    literals: &mut &[u8],
-    count: usize,
-    out: &mut [u8],
-    position: usize,
-) -> Result<usize, Defect> {
-    let room = &mut out[position..];
-    if count <= LITERAL_COPY && literals.len() >= LITERAL_COPY && room.len() >= LITERAL_COPY {
-        room[..LITERAL_COPY].copy_from_slice(&literals[..LITERAL_COPY]);
-    } else if count <= literals.len().min(room.len()) {
-        room[..count].copy_from_slice(&literals[..count]);
-    } else {
-        return Err(Defect::RepeatsMismatch);
-    }
-    *literals = &literals[count..];
-    Ok(position + count)
-}
-
-/// Returns the position after it.
-#[inline(always)]
-fn copy_match(
-    Match { len, offset }: Match,
-    out: &mut [u8],
-    position: usize,
-) -> Result<usize, Defect> {
-    let source = position - Defect::at_most("a match's offset", offset, position)?;
-    let room = out.len() - position;
-    if len <= MATCH_COPY && len <= offset && room >= MATCH_COPY {
-        out.copy_within(source..source + MATCH_COPY, position);
-    } else if offset >= MATCH_COPY && room >= len + MATCH_COPY {
-        for done in (0..len).step_by(MATCH_COPY) {
-            out.copy_within(source + done..source + done + MATCH_COPY, position + done);
-        }
-    } else {
-        // A match may overlap its own start. Each copy then doubles the pattern.
-        let (mut filled, end) = (
-            position,
-            position + Defect::at_most("a match's length", len, room)?,
-        );
-        while filled < end {
-            let step = (filled - source).min(end - filled);
-            out.copy_within(source..source + step, filled);
-            filled += step;
-        }
-    }
-    Ok(position + len)
 }

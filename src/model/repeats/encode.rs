@@ -1,49 +1,220 @@
-//! Writes the body of a repeats block.
+//! Writes the bodies of repeats blocks, with the parser of a level.
 
-use super::levels;
-use super::parse::{Parser, Passage};
-use super::streams::Streams;
-use crate::model::estimate;
+use std::ops::Range;
+
+use super::finder::Finder;
+use super::greedy::Greedy;
+use super::keys::Passage;
+use super::lazy;
+use super::levels::{LOWEST, Strategy, Texture};
+use super::lists::Lists;
+use super::optimal::Optimal;
+use super::symbols::Sequence;
+use crate::bytes::aligned_scratch;
+use crate::model::estimate::plain_bits;
 use crate::model::plain::PlainEncoder;
-use crate::simd::Cpu;
+use crate::model::sample::places;
+use crate::simd::{Cpu, dispatch};
 
+/// The fastest level that weighs what a match costs.
+const QUICK: u8 = 3;
+
+/// If it cannot cut a list to this share of its plain size, the higher levels do not search.
+const IN_VAIN: f32 = 0.985;
+
+/// Holds the buffers, so that they serve many lists.
 pub struct RepeatsEncoder {
     cpu: Cpu,
-    parser: Box<dyn Parser>,
-    streams: Streams,
+    level: u8,
+    tables: Vec<u8>,
+    sequences: Vec<Sequence>,
+    lists: Lists,
+    body: Vec<u8>,
+}
+
+/// What the lowest level makes of a few pieces of a list.
+#[derive(Clone, Copy, Default)]
+struct Probe {
+    /// It is clearly smaller than plain blocks.
+    gains: bool,
+    /// It also spends very little on each match, or on each byte.
+    is_regular: bool,
+    match_len: usize,
 }
 
 impl RepeatsEncoder {
     /// `None` for a level that looks for no repeats.
     pub fn new(cpu: Cpu, level: u8) -> Option<Self> {
-        Some(Self {
+        (level >= LOWEST).then(|| Self {
             cpu,
-            parser: levels::parser(level)?,
-            streams: Streams::default(),
+            level,
+            tables: Vec::new(),
+            sequences: Vec::new(),
+            lists: Lists::default(),
+            body: Vec::new(),
         })
     }
 
-    pub fn start_list(&mut self, len: usize) {
-        self.parser.start_chunk(len);
-    }
-
-    pub fn encode(
+    /// The body of a block for each of the `passages` of `list`.
+    ///
+    /// On very regular data, the size depends less on finding long matches than on
+    /// making the same choice every time, which a simple parser often does by luck. So
+    /// there the lower levels get their turn too, and a higher level is never the worse.
+    pub fn bodies(
         &mut self,
         plain: &mut PlainEncoder,
-        data: &[u8],
-        start: usize,
-        out: &mut Vec<u8>,
-    ) {
-        self.streams.start_block();
-        let bits_per_byte = estimate::plain_bits(self.cpu, &data[start..]);
-        self.parser.parse(
-            &Passage {
-                data,
-                start,
-                bits_per_byte,
-            },
-            &mut self.streams,
-        );
-        self.streams.write(plain, out);
+        list: &[u8],
+        passages: &[Range<usize>],
+    ) -> Vec<Vec<u8>> {
+        let probe = if self.level > LOWEST {
+            self.probe(plain, list)
+        } else {
+            Probe::default()
+        };
+        // Where the probe finds nothing, a quick look at all of it tells whether a search is in vain.
+        if !probe.gains && self.level > QUICK {
+            let bodies = self.bodies_at(QUICK, probe, plain, list, passages);
+            self.body.clear();
+            plain.encode_list(list, &mut self.body);
+            if bodies.iter().map(Vec::len).sum::<usize>() as f32 > IN_VAIN * self.body.len() as f32
+            {
+                return bodies;
+            }
+        }
+        let lowest = if probe.is_regular { LOWEST } else { self.level };
+        let mut best = self.bodies_at(self.level, probe, plain, list, passages);
+        for level in lowest..self.level {
+            for (best, body) in best
+                .iter_mut()
+                .zip(self.bodies_at(level, probe, plain, list, passages))
+            {
+                if body.len() < best.len() {
+                    *best = body;
+                }
+            }
+        }
+        best
+    }
+
+    fn probe(&mut self, plain: &mut PlainEncoder, list: &[u8]) -> Probe {
+        const PIECE: usize = 16 << 10;
+        /// Prose and programs take over 20.
+        const BITS_PER_MATCH: usize = 18;
+        const BITS_PER_100_BYTES: usize = 24;
+        // In less, the levels cannot differ by much.
+        let Some(room) = list.len().checked_sub(PIECE) else {
+            return Probe {
+                gains: true,
+                ..Probe::default()
+            };
+        };
+        let (pieces, mut regular, mut matches, mut matched) =
+            ((list.len() >> 20).clamp(1, 3), 0, 0, 0);
+        let mut gains = false;
+        for start in places(pieces, room + 1) {
+            let (piece, all) = (&list[start..start + PIECE], 0..PIECE);
+            let bits = 8 * self.bodies_at(LOWEST, Probe::default(), plain, piece, &[all])[0].len();
+            let is_smaller = (bits as f32) < 0.92 * plain_bits(self.cpu, piece) * PIECE as f32;
+            gains |= is_smaller;
+            regular += usize::from(
+                is_smaller && bits < BITS_PER_MATCH * self.sequences.len()
+                    || 100 * bits < BITS_PER_100_BYTES * PIECE,
+            );
+            matches += self.sequences.len();
+            matched += PIECE - self.lists.literals().len();
+        }
+        Probe {
+            gains,
+            is_regular: 2 * regular >= pieces,
+            match_len: matched / matches.max(1),
+        }
+    }
+
+    fn bodies_at(
+        &mut self,
+        level: u8,
+        probe: Probe,
+        plain: &mut PlainEncoder,
+        list: &[u8],
+        passages: &[Range<usize>],
+    ) -> Vec<Vec<u8>> {
+        let Self {
+            cpu,
+            sequences,
+            lists,
+            body,
+            ..
+        } = self;
+        // The lowest level takes every match that it finds. On regular data that is what makes them cheap.
+        let bits_of = |range: &Range<usize>| {
+            if level > LOWEST {
+                plain_bits(*cpu, &list[range.clone()]).max(1.5)
+            } else {
+                8.0
+            }
+        };
+        let bits: Vec<f32> = passages.iter().map(bits_of).collect();
+        let strategy = Strategy::for_level(level).suited_to(Texture {
+            len: list.len(),
+            bits_per_byte: bits.iter().sum::<f32>() / bits.len().max(1) as f32,
+            // The lowest level makes no probe, and must do here just what it does alone.
+            match_len: if level > LOWEST { probe.match_len } else { 0 },
+        });
+        let memory = bytemuck::cast_slice_mut(aligned_scratch(&mut self.tables, strategy.memory()));
+
+        let mut each_passage = |parse: &mut dyn FnMut(&Passage, &mut Vec<Sequence>)| {
+            let body_of = |(range, bits): (&Range<usize>, &f32)| {
+                body.clear();
+                sequences.clear();
+                parse(
+                    &Passage {
+                        data: &list[..range.end],
+                        start: range.start,
+                        literal_cost: (4.0 * bits) as i32,
+                    },
+                    sequences,
+                );
+                lists.fill(*cpu, &list[range.clone()], sequences);
+                lists.write(plain, body);
+                body.clone()
+            };
+            passages.iter().zip(&bits).map(body_of).collect()
+        };
+        let cpu = *cpu;
+        match strategy {
+            Strategy::Greedy {
+                tables,
+                patience_bits,
+            } => {
+                let mut greedy = Greedy::new(tables, patience_bits, memory);
+                each_passage(&mut |passage, out| dispatch!(cpu, greedy.parse(passage, out)))
+            }
+            Strategy::Lazy { tables, effort } => {
+                let mut finder = Finder::<4, _>::new(tables, memory);
+                each_passage(&mut |passage, out| {
+                    dispatch!(cpu, lazy::parse(&mut finder, effort, passage, out))
+                })
+            }
+            Strategy::DeepLazy { tables, effort } => {
+                let mut finder = Finder::<8, _>::new(tables, memory);
+                each_passage(&mut |passage, out| {
+                    dispatch!(cpu, lazy::parse(&mut finder, effort, passage, out))
+                })
+            }
+            Strategy::Optimal { tables, effort } => {
+                let (mut finder, mut optimal) = (
+                    Finder::<8, _>::new(tables, memory),
+                    Optimal::new(cpu, effort),
+                );
+                each_passage(&mut |passage, out| optimal.parse(&mut finder, passage, out))
+            }
+            Strategy::DeepOptimal { tables, effort } => {
+                let (mut finder, mut optimal) = (
+                    Finder::<16, _>::new(tables, memory),
+                    Optimal::new(cpu, effort),
+                );
+                each_passage(&mut |passage, out| optimal.parse(&mut finder, passage, out))
+            }
+        }
     }
 }

@@ -1,134 +1,124 @@
-//! The fast parser: take the best match here, unless the next position has a better one.
-//!
-//! Why it is fast: most positions inside a match are neither searched nor
-//! remembered, and the search strides ever faster through data without matches.
+//! The middle parser: take the best match here, unless the next position has a better one.
 
-use super::finder::{Finder, KEY_REACH, Keys, match_at};
-use super::parse::{Parser, Passage, stride};
-use super::streams::Streams;
-use super::symbols::{MIN_MATCH, Match};
-
-/// Savings are counted in this fraction of a bit.
-const BIT: isize = 4;
-
-/// About what a token and an offset code cost together.
-const MATCH_BITS: isize = 9;
+use super::finder::Finder;
+use super::keys::{KEY_REACH, Passage, match_len, stride, word_at};
+use super::symbols::{FIRST_OFFSET, Sequence};
 
 #[derive(Clone, Copy)]
 pub struct Effort {
-    pub keys: [Keys; 2],
-    /// A match this long is taken without a look at the next position.
+    /// How many positions after a match are looked at in vain before it is taken.
+    pub look_ahead: usize,
+    /// A match this long is taken at once.
     pub good: usize,
-    /// A match this long ends the search.
-    pub enough: usize,
     /// How many positions at each end of a match are remembered.
     pub remembered: usize,
     /// See [`stride`].
     pub patience_bits: u32,
 }
 
-pub struct Lazy<const SHORT: usize, const LONG: usize> {
-    effort: Effort,
-    finder: Finder<SHORT, LONG>,
-}
-
 #[derive(Clone, Copy, Default)]
 struct Choice {
-    found: Match,
-    saving: isize,
+    start: usize,
+    len: usize,
+    offset: usize,
+    saving: i32,
 }
 
-impl<const SHORT: usize, const LONG: usize> Lazy<SHORT, LONG> {
-    pub fn new(effort: Effort) -> Self {
-        Self {
-            effort,
-            finder: Finder::default(),
+#[inline(always)]
+pub fn parse<const WAYS: usize, const TABLES: usize>(
+    finder: &mut Finder<WAYS, TABLES>,
+    effort: Effort,
+    passage: &Passage,
+    sequences: &mut Vec<Sequence>,
+) {
+    /// What waiting one more position must save, in quarters of a bit. The next match might have covered that byte.
+    const DELAY: i32 = 4;
+    let data = passage.data;
+    let (mut written, mut position) = (passage.start, passage.start.max(1));
+    let (mut recent, mut best) = ([FIRST_OFFSET as usize; 3], Choice::default());
+    while position + KEY_REACH < data.len() || best.saving > 0 {
+        if position + KEY_REACH < data.len() {
+            let bar = if best.saving > 0 {
+                best.saving + DELAY * (position - best.start) as i32
+            } else {
+                0
+            };
+            best = improve(finder, passage, position, recent, bar).unwrap_or(best);
+        }
+        if best.saving == 0 {
+            position += stride(position - written, effort.patience_bits);
+        } else if best.len < effort.good
+            && position < best.start + effort.look_ahead
+            && position + 1 < best.start + best.len
+        {
+            position += 1;
+        } else {
+            let Choice {
+                start, len, offset, ..
+            } = std::mem::take(&mut best);
+            passage.push(sequences, written, start..start + len, offset);
+            recent = match recent {
+                _ if recent[0] == offset => recent,
+                [a, b, c] => [offset, a, if b == offset { c } else { b }],
+            };
+            written = start + len;
+            finder.insert_all(data, position + 1..written, effort.remembered);
+            position = written;
         }
     }
+}
 
-    /// The match at `position` that saves most, if any saves at all.
-    #[inline(always)]
-    fn choose(
-        &mut self,
-        data: &[u8],
-        position: usize,
-        last_offset: usize,
-        byte_cost: isize,
-    ) -> Choice {
-        let mut best = Choice::default();
-        let mut consider = |found: Match, offset_bits: u32| {
-            let saving = found.len as isize * byte_cost - (MATCH_BITS + offset_bits as isize) * BIT;
+/// The match at `start` that saves most, if that is more than `bar`.
+#[inline(always)]
+fn improve<const WAYS: usize, const TABLES: usize>(
+    finder: &mut Finder<WAYS, TABLES>,
+    passage: &Passage,
+    start: usize,
+    recent: [usize; 3],
+    bar: i32,
+) -> Option<Choice> {
+    const THREE_BYTES: u32 = 0xFF_FFFF;
+    let (data, mut best) = (
+        passage.data,
+        Choice {
+            saving: bar,
+            ..Choice::default()
+        },
+    );
+    for (age, offset) in (0..).zip(recent) {
+        if (word_at(data, start) ^ word_at(data, start - offset)) & THREE_BYTES == 0 {
+            let len = match_len(data, start, start - offset);
+            let saving = passage.saving(len, None) - 4 * age;
             if saving > best.saving {
-                best = Choice { found, saving };
+                best = Choice {
+                    start,
+                    len,
+                    offset,
+                    saving,
+                };
             }
-        };
-        let again = match_at(data, position, last_offset);
-        if again.len >= MIN_MATCH {
-            consider(again, 0);
         }
-        let enough = self.effort.enough;
-        self.finder
-            .search(data, position, again.len.max(MIN_MATCH), enough, |found| {
-                consider(found, found.offset.ilog2())
-            });
-        best
     }
-}
-
-impl<const SHORT: usize, const LONG: usize> Parser for Lazy<SHORT, LONG> {
-    fn start_chunk(&mut self, len: usize) {
-        self.finder.reset(self.effort.keys, len);
-    }
-
-    fn parse(
-        &mut self,
-        &Passage {
-            data,
-            start,
-            bits_per_byte,
-        }: &Passage,
-        streams: &mut Streams,
-    ) {
-        let Effort {
-            good,
-            remembered,
-            patience_bits,
-            ..
-        } = self.effort;
-        let byte_cost = (bits_per_byte.max(1.0) * BIT as f32) as isize;
-        let (mut written, mut position) = (start, start);
-        while position + KEY_REACH < data.len() {
-            let mut choice = self.choose(data, position, streams.last_offset, byte_cost);
-            if choice.saving == 0 {
-                position += stride(position - written, patience_bits);
-                continue;
+    // No match that is too short to pass the bar is worth measuring.
+    let useless =
+        ((best.saving - passage.saving(0, Some(16))) / passage.literal_cost).max(3) as usize;
+    finder.search(
+        data,
+        start,
+        useless,
+        #[inline(always)]
+        |found| {
+            let (len, offset) = (found.len as usize, found.offset as usize);
+            let saving = passage.saving(len, Some(offset));
+            if saving > best.saving {
+                best = Choice {
+                    start,
+                    len,
+                    offset,
+                    saving,
+                };
             }
-            let mut searched = position;
-            while choice.found.len < good {
-                searched += 1;
-                let next = self.choose(data, searched, streams.last_offset, byte_cost);
-                if next.saving <= choice.saving + byte_cost / 2 {
-                    break;
-                }
-                (choice, position) = (next, searched);
-            }
-
-            let Match { mut len, offset } = choice.found;
-            while position > written.max(offset)
-                && data[position - 1] == data[position - 1 - offset]
-            {
-                position -= 1;
-                len += 1;
-            }
-            streams.push(&data[written..], position - written, Match { len, offset });
-            position += len;
-            written = position;
-
-            let head = searched + 1..position.min(searched + 1 + remembered);
-            let tail = head.end.max(position.saturating_sub(remembered))..position;
-            head.for_each(|inside| self.finder.insert(data, inside));
-            tail.for_each(|inside| self.finder.insert(data, inside));
-        }
-        streams.literals.extend_from_slice(&data[written..]);
-    }
+        },
+    );
+    (best.len > 0).then_some(best)
 }

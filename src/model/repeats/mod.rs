@@ -1,19 +1,24 @@
-//! LZ77: bytes that occurred before in the chunk become a length and an offset.
+//! LZ77: bytes that occurred before in the list become a length and an offset.
 //!
-//! A parser ([`lazy`] or [`optimal`]) asks the [`finder`] for matches and writes
-//! its choices to [`streams`] of bytes, which the plain blocks then code.
+//! A *parser* chooses the matches: [`greedy`] quickly, [`lazy`] with a look ahead, and
+//! [`optimal`] by their [`prices`]. The last two ask the [`finder`] what there is to choose
+//! from. [`lists`] spells the choices as lists of bytes, which plain blocks then code.
 
+mod copy;
 mod decode;
 mod encode;
 mod finder;
+mod format1;
+mod greedy;
+mod keys;
 mod lazy;
 mod levels;
+mod lists;
 mod optimal;
-mod parse;
 mod prices;
-mod streams;
 mod symbols;
 
 pub use decode::decode;
 pub use encode::RepeatsEncoder;
+pub use format1::decode as decode_format1;
 pub use levels::table_memory;

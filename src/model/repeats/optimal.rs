@@ -1,217 +1,371 @@
-//! The thorough parser: the cheapest path through a window of positions, where
-//! each literal and each length of each match is an edge with a price.
+//! The thorough parser: the cheapest path through a section, where each literal
+//! and each length of each match is an edge with a price.
 //!
-//! Why it is not slower: a very long match is taken unexamined, and positions
-//! that cannot start a better path are remembered but not searched.
+//! The prices depend on the path, and the path on the prices. So the matches are found once,
+//! a greedy path gives the first prices, and each pass then prices the next.
+//!
+//! Why it is not slower: a very long match is taken unexamined, which keeps runs linear.
 
-use super::finder::{Finder, Keys, match_at};
-use super::parse::{Parser, Passage, stride};
-use super::prices::Prices;
-use super::streams::Streams;
-use super::symbols::{MIN_MATCH, Match, SAME_OFFSET, offset_code};
+use std::ops::Range;
 
-/// Positions for each path. Prices are brought up to date as often.
-const WINDOW: usize = 4096;
+use super::finder::Finder;
+use super::keys::{Passage, match_len, stride};
+use super::lists::Lists;
+use super::prices::{Prices, Statistics};
+use super::symbols::*;
+use crate::simd::{Cpu, dispatch};
+
+/// Positions for each path. The prices change as often.
+const SECTION: usize = 64 << 10;
 
 /// See [`stride`].
 const PATIENCE_BITS: u32 = 8;
 
-/// How many positions at the end of a very long match are remembered.
-const REMEMBERED: usize = 256;
+/// A match is also tried at each length up to this. Cutting a longer one short seldom
+/// gains, as the match after it could as well start later.
+const EVERY_LENGTH: u32 = 48;
+
+/// The most matches that are kept for one position.
+const MOST_MATCHES: usize = 16;
 
 #[derive(Clone, Copy)]
 pub struct Effort {
-    pub keys: [Keys; 2],
-    /// A match this long is taken at once, which keeps long runs linear.
+    /// A match this long is taken at once.
     pub enough: usize,
+    pub passes: usize,
+}
+
+/// The last few different offsets on a path, newest first, and how many matches ago each was used.
+#[derive(Clone, Copy)]
+struct Recent {
+    offsets: [u32; 4],
+    ages: [u8; 4],
+}
+
+impl Recent {
+    const FIRST: Self = Self {
+        offsets: [FIRST_OFFSET, 0, 0, 0],
+        ages: [0, u8::MAX, u8::MAX, u8::MAX],
+    };
+
+    #[inline(always)]
+    fn after(self, offset: u32) -> Self {
+        let (mut next, mut is_before) = (
+            Self {
+                offsets: [offset; 4],
+                ages: [0; 4],
+            },
+            true,
+        );
+        for rank in 1..4 {
+            is_before &= self.offsets[rank - 1] != offset;
+            let source = rank - usize::from(is_before);
+            (next.offsets[rank], next.ages[rank]) =
+                (self.offsets[source], self.ages[source].saturating_add(1));
+        }
+        next
+    }
 }
 
 /// The cheapest way known to reach a position.
 #[derive(Clone, Copy)]
 struct Arrival {
     price: u32,
-    /// Of the match that ends here, or 0 after a literal.
-    len: u32,
-    /// Of the last match on the way.
-    offset: u32,
-    /// Since that match.
+    /// The match that ends here. After a literal its length is 0.
+    by: Match,
+    /// These two are filled in once the position is reached.
     literals: u32,
+    recent: Recent,
 }
 
 const UNREACHED: Arrival = Arrival {
     price: u32::MAX,
-    len: 0,
-    offset: 0,
+    by: Match { len: 0, offset: 0 },
     literals: 0,
+    recent: Recent::FIRST,
 };
 
-pub struct Optimal<const SHORT: usize, const LONG: usize> {
+/// Holds the buffers, and what was learnt from the sections before.
+pub struct Optimal {
+    cpu: Cpu,
     effort: Effort,
-    finder: Finder<SHORT, LONG>,
-    /// By distance from the start of the window.
+    /// The matches of a section, and how many belong to each position.
+    matches: Vec<Match>,
+    counts: Vec<u8>,
     arrivals: Vec<Arrival>,
-    /// Where the finder is asked next.
-    next_search: usize,
-    /// Where a match last paid.
-    last_hit: usize,
+    path: Vec<Sequence>,
+    lists: Lists,
+    learnt: Option<Statistics>,
 }
 
-/// Where a window's path ends, and the very long match that ended it early, if any.
-struct PathEnd {
-    index: usize,
-    long_match: Option<Match>,
-}
-
-impl<const SHORT: usize, const LONG: usize> Optimal<SHORT, LONG> {
-    pub fn new(effort: Effort) -> Self {
-        let arrivals = vec![UNREACHED; WINDOW + effort.enough + 1];
+impl Optimal {
+    pub fn new(cpu: Cpu, effort: Effort) -> Self {
         Self {
+            cpu,
             effort,
-            finder: Finder::default(),
-            arrivals,
-            next_search: 0,
-            last_hit: 0,
+            matches: Vec::new(),
+            counts: Vec::new(),
+            arrivals: Vec::new(),
+            path: Vec::new(),
+            lists: Lists::default(),
+            learnt: None,
         }
     }
 
-    /// Fills in the arrivals of the window at `start`, given the first.
-    fn explore(&mut self, data: &[u8], start: usize, prices: &Prices) -> PathEnd {
-        let enough = self.effort.enough;
-        let window = WINDOW.min(data.len() - start);
-        self.arrivals[1..enough].fill(UNREACHED);
-        for index in 0..window {
-            let position = start + index;
-            let ahead = &mut self.arrivals[index..=index + enough];
-            ahead[enough] = UNREACHED;
-            let here = ahead[0];
-            let price = here.price + prices.literal(data[position]);
-            if price < ahead[1].price {
-                ahead[1] = Arrival {
-                    price,
-                    len: 0,
-                    offset: here.offset,
-                    literals: here.literals + 1,
-                };
-            }
-            if here.len > 0 {
-                self.last_hit = position;
-            } else if position < self.next_search {
-                continue;
-            }
-            self.next_search = position + stride(position - self.last_hit, PATIENCE_BITS);
-
-            // A match from here would hardly beat one from the next position, if that is reached as cheaply.
-            if ahead[1].price <= here.price {
-                self.finder.insert(data, position);
-                continue;
-            }
-
-            // Each match is longer and farther than the one before, so only its new lengths are tried.
-            let mut longest = Match {
-                len: MIN_MATCH - 1,
-                offset: 0,
-            };
-            let mut try_lengths = |found: Match, code: u8| {
-                let base = here.price + prices.offset(code);
-                for (len, arrival) in ahead
-                    .iter_mut()
-                    .enumerate()
-                    .take(found.len + 1)
-                    .skip(longest.len + 1)
-                {
-                    let price = base + prices.lengths(here.literals as usize, len);
-                    if price < arrival.price {
-                        *arrival = Arrival {
-                            price,
-                            len: len as u32,
-                            offset: found.offset as u32,
-                            literals: 0,
-                        };
-                    }
-                }
-                longest = found;
-            };
-            let again = match_at(data, position, here.offset as usize);
-            if again.len >= MIN_MATCH {
-                try_lengths(again, SAME_OFFSET);
-            }
-            let known = again.len.max(MIN_MATCH - 1);
-            self.finder.search(data, position, known, enough, |found| {
-                try_lengths(found, offset_code(found.offset))
+    pub fn parse<const WAYS: usize, const TABLES: usize>(
+        &mut self,
+        finder: &mut Finder<WAYS, TABLES>,
+        passage: &Passage,
+        sequences: &mut Vec<Sequence>,
+    ) {
+        let (data, mut start) = (passage.data, passage.start);
+        let (mut first, mut last_hit) = (
+            Arrival {
+                price: 0,
+                ..UNREACHED
+            },
+            start,
+        );
+        while start < data.len() {
+            let section = start
+                ..dispatch!(
+                    self.cpu,
+                    self.find_matches(finder, passage, start, &mut last_hit)
+                );
+            let mut statistics = self.learnt.clone().unwrap_or_else(|| {
+                self.take_greedily(passage, section.len());
+                self.statistics(&data[section.clone()])
             });
-            if longest.len >= enough {
-                return PathEnd {
-                    index,
-                    long_match: Some(longest),
-                };
+            for _ in 0..self.effort.passes + usize::from(self.learnt.is_none()) {
+                let prices = Prices::new(&statistics);
+                dispatch!(
+                    self.cpu,
+                    self.explore(data, section.clone(), first, &prices)
+                );
+                self.trace_back();
+                statistics = self.statistics(&data[section.clone()]);
             }
-        }
-        PathEnd {
-            index: window,
-            long_match: None,
+            self.learnt = Some(statistics);
+            self.path
+                .iter_mut()
+                .take(1)
+                .for_each(|sequence| sequence.literals += first.literals);
+            sequences.extend_from_slice(&self.path);
+            first = Arrival {
+                price: 0,
+                by: Match::default(),
+                ..self.arrivals[section.len()]
+            };
+            start = section.end;
         }
     }
 
-    /// The matches on the path to `index`, last first, each with the index where it starts.
-    fn trace_back(&self, mut index: usize, path: &mut Vec<Step>) {
+    fn statistics(&mut self, section: &[u8]) -> Statistics {
+        self.lists.fill(self.cpu, section, &self.path);
+        Statistics::of(&self.lists).after(self.learnt.as_ref())
+    }
+
+    /// Collects the matches of the section at `start`, and returns its end. A very long match extends it.
+    #[inline(always)]
+    fn find_matches<const WAYS: usize, const TABLES: usize>(
+        &mut self,
+        finder: &mut Finder<WAYS, TABLES>,
+        passage: &Passage,
+        start: usize,
+        last_hit: &mut usize,
+    ) -> usize {
+        let (data, mut position) = (passage.data, start);
+        self.matches.clear();
+        self.counts.clear();
+        while position < data.len().min(start + SECTION) {
+            let before = self.matches.len();
+            finder.search(
+                data,
+                position,
+                MIN_MATCH,
+                #[inline(always)]
+                |found| {
+                    self.matches.truncate(before + MOST_MATCHES - 1);
+                    self.matches.push(found);
+                },
+            );
+            self.counts.push((self.matches.len() - before) as u8);
+            let Match { len, offset } = self.matches[before..].last().copied().unwrap_or_default();
+            let next = if len as usize >= self.effort.enough {
+                finder.insert_all(
+                    data,
+                    position + 1..position + len as usize,
+                    self.effort.enough,
+                );
+                position + len as usize
+            } else {
+                data.len()
+                    .min(position + stride(position - *last_hit, PATIENCE_BITS))
+            };
+            if passage.saving(len as usize, Some(offset as usize)) > 0 {
+                *last_hit = next;
+            }
+            position = next;
+            self.counts.resize(position - start, 0);
+        }
+        position
+    }
+
+    /// A first path, by the rough prices of the other parsers.
+    fn take_greedily(&mut self, passage: &Passage, len: usize) {
+        let (mut written, mut used) = (0, 0);
+        self.path.clear();
+        for (index, &count) in self
+            .counts
+            .iter()
+            .enumerate()
+            .take(len)
+            .filter(|&(_, &count)| count > 0)
+        {
+            used += usize::from(count);
+            let Match { len: found, offset } = self.matches[used - 1];
+            let found = found.min((len - index) as u32);
+            if index >= written
+                && found > MIN_MATCH as u32
+                && passage.saving(found as usize, Some(offset as usize)) > 0
+            {
+                self.path.push(Sequence {
+                    literals: (index - written) as u32,
+                    len: found,
+                    offset,
+                });
+                written = index + found as usize;
+            }
+        }
+    }
+
+    /// Fills in the arrivals of `section`, given the first.
+    #[inline(always)]
+    fn explore(&mut self, data: &[u8], section: Range<usize>, first: Arrival, prices: &Prices) {
+        self.arrivals.clear();
+        self.arrivals.resize(section.len() + 1, UNREACHED);
+        self.arrivals[0] = first;
+        let (data, mut matches, mut skip_to) = (&data[..section.end], &self.matches[..], 0);
+        for (index, position) in section.clone().enumerate() {
+            let found = matches
+                .split_off(..usize::from(self.counts[index]))
+                .unwrap_or_default();
+            if index < skip_to {
+                continue;
+            }
+            let here = settle(&mut self.arrivals, index);
+            let ahead = &mut self.arrivals[index..];
+            let price = here.price + prices.literal(data[position], here.literals);
+            if price <= ahead[1].price {
+                (ahead[1].price, ahead[1].by) = (price, Match::default());
+            }
+
+            // Each match is longer and dearer than the one before, so only its new lengths are tried.
+            let mut tried = MIN_MATCH as u32 - 1;
+            for (offset, age) in here.recent.offsets.into_iter().zip(here.recent.ages) {
+                if usize::from(age) < RECENT
+                    && let Some(earlier) = position.checked_sub(offset as usize)
+                    && data[earlier] == data[position]
+                {
+                    let len = match_len(data, position, earlier) as u32;
+                    try_lengths(ahead, &here, &mut tried, Match { len, offset }, age, prices);
+                }
+            }
+            for &Match { len, offset } in found {
+                let len = len.min((section.end - position) as u32);
+                try_lengths(
+                    ahead,
+                    &here,
+                    &mut tried,
+                    Match { len, offset },
+                    offset_code(offset),
+                    prices,
+                );
+            }
+            if tried as usize >= self.effort.enough {
+                skip_to = index + tried as usize;
+            }
+        }
+        settle(&mut self.arrivals, section.len());
+    }
+
+    /// Makes the path that leads to the last arrival.
+    fn trace_back(&mut self) {
+        let mut index = self.arrivals.len() - 1;
+        self.path.clear();
         while index > 0 {
-            let Arrival { len, offset, .. } = self.arrivals[index];
+            let Match { len, offset } = self.arrivals[index].by;
             index -= len.max(1) as usize;
             if len > 0 {
-                path.push(Step {
-                    index,
-                    found: Match {
-                        len: len as usize,
-                        offset: offset as usize,
-                    },
+                self.path.push(Sequence {
+                    literals: 0,
+                    len,
+                    offset,
                 });
+            } else if let Some(next) = self.path.last_mut() {
+                next.literals += 1;
             }
         }
+        self.path.reverse();
     }
 }
 
-struct Step {
-    index: usize,
+/// Completes an arrival that nothing can improve any more.
+#[inline(always)]
+fn settle(arrivals: &mut [Arrival], index: usize) -> Arrival {
+    let Arrival { price, by, .. } = arrivals[index];
+    if index > 0 {
+        let from = &arrivals[index - by.len.max(1) as usize];
+        let (literals, recent) = if by.len == 0 {
+            (from.literals + 1, from.recent)
+        } else {
+            (0, from.recent.after(by.offset))
+        };
+        arrivals[index] = Arrival {
+            price,
+            by,
+            literals,
+            recent,
+        };
+        return Arrival {
+            price,
+            by,
+            literals,
+            recent,
+        };
+    }
+    arrivals[index]
+}
+
+/// Tries the lengths of `found` that are past `tried`, and moves that on.
+#[inline(always)]
+fn try_lengths(
+    ahead: &mut [Arrival],
+    here: &Arrival,
+    tried: &mut u32,
     found: Match,
-}
-
-impl<const SHORT: usize, const LONG: usize> Parser for Optimal<SHORT, LONG> {
-    fn start_chunk(&mut self, len: usize) {
-        self.finder.reset(self.effort.keys, len);
-    }
-
-    fn parse(&mut self, &Passage { data, start, .. }: &Passage, streams: &mut Streams) {
-        let mut prices = Prices::new(&data[start..data.len().min(start + WINDOW)]);
-        let (mut written, mut position, mut priced) = (start, start, start);
-        (self.next_search, self.last_hit) = (start, start);
-        let mut path = Vec::new();
-        while position < data.len() {
-            let (offset, literals) = (streams.last_offset as u32, (position - written) as u32);
-            self.arrivals[0] = Arrival {
-                price: 0,
-                len: 0,
-                offset,
-                literals,
-            };
-            let PathEnd { index, long_match } = self.explore(data, position, &prices);
-            path.extend(long_match.map(|found| Step { index, found }));
-            self.trace_back(index, &mut path);
-            for Step { index, found } in path.drain(..).rev() {
-                streams.push(&data[written..], position + index - written, found);
-                written = position + index + found.len;
-            }
-            position += index;
-            if long_match.is_some() {
-                for inside in (position + 1).max(written.saturating_sub(REMEMBERED))..written {
-                    self.finder.insert(data, inside);
-                }
-                (position, self.last_hit) = (written, written);
-            }
-            if position >= priced + WINDOW {
-                prices.learn(streams);
-                priced = position;
-            }
+    code: u8,
+    prices: &Prices,
+) {
+    let base = here.price + prices.code(code);
+    while *tried < found.len {
+        *tried = if *tried < EVERY_LENGTH {
+            *tried + 1
+        } else {
+            found.len
+        };
+        let (price, arrival) = (
+            base + prices.lengths(here.literals, *tried),
+            &mut ahead[*tried as usize],
+        );
+        if price < arrival.price {
+            (arrival.price, arrival.by) = (
+                price,
+                Match {
+                    len: *tried,
+                    ..found
+                },
+            );
         }
-        streams.literals.extend_from_slice(&data[written..]);
     }
 }

@@ -1,96 +1,102 @@
-//! What each symbol is expected to cost, from how often the parser has chosen it lately.
+//! What each symbol is expected to cost, from how often the parser has chosen it.
 
-use super::streams::Streams;
+use super::lists::Lists;
 use super::symbols::*;
 use crate::huffman::frequency::{Counts, SYMBOLS};
 use crate::logarithm::log2;
 
 /// Prices are in this fraction of a bit.
-const BIT: u32 = 16;
+const BIT: u32 = 32;
 
-/// About what a long length costs.
-const LONG_PRICE: u32 = 6 * BIT;
+/// The counts of literals, tokens, offset codes, long counts and long lengths.
+#[derive(Clone)]
+pub struct Statistics([Counts; 5]);
 
-/// When a table has counted this much its counts are halved, so that it follows the data.
-const MEMORY: u32 = 1 << 15;
-
-/// The prices of one stream's symbols.
-struct Table {
-    counts: Counts,
-    /// How much of the stream has been counted.
-    seen: usize,
-    prices: [u32; SYMBOLS],
-}
-
-impl Table {
-    fn new(guess: Counts) -> Self {
-        let mut table = Self {
-            counts: guess,
-            seen: 0,
-            prices: [0; SYMBOLS],
-        };
-        table.learn(&[]);
-        table
+impl Statistics {
+    pub fn of(lists: &Lists) -> Self {
+        Self(
+            [
+                lists.literals(),
+                &lists.tokens,
+                &lists.codes,
+                &lists.long_counts,
+                &lists.long_lengths,
+            ]
+            .map(Counts::of),
+        )
     }
 
-    fn learn(&mut self, stream: &[u8]) {
-        self.counts += &Counts::of(&stream[self.seen..]);
-        self.seen = stream.len();
-        let total: u32 = self.counts.0.iter().sum();
-        let log_total = log2((total + SYMBOLS as u32) as f32);
-        for (price, count) in self.prices.iter_mut().zip(&mut self.counts.0) {
-            *price = ((log_total - log2((*count + 1) as f32)).max(1.0) * BIT as f32) as u32;
-            *count >>= u32::from(total > MEMORY);
+    /// Adds most of `earlier`, which steadies the prices and still lets them follow the data.
+    pub fn after(mut self, earlier: Option<&Self>) -> Self {
+        for (own, earlier) in self
+            .0
+            .iter_mut()
+            .zip(earlier.into_iter().flat_map(|earlier| &earlier.0))
+        {
+            *own += &Counts(earlier.0.map(|count| count - count / 5));
         }
-    }
-
-    #[inline(always)]
-    fn price(&self, symbol: u8) -> u32 {
-        self.prices[usize::from(symbol)]
+        self
     }
 }
 
 pub struct Prices {
-    literals: Table,
-    tokens: Table,
-    offset_codes: Table,
+    literals: [u32; SYMBOLS],
+    tokens: [u32; SYMBOLS],
+    /// With their extra bits.
+    codes: [u32; SYMBOLS],
+    long_counts: [u32; SYMBOLS],
+    long_lengths: [u32; SYMBOLS],
 }
 
 impl Prices {
-    /// Guesses for a block that starts with `start`.
-    pub fn new(start: &[u8]) -> Self {
-        let short_is_common =
-            |token: usize| 64 >> (token >> LENGTH_BITS).min(3) >> ((token & LONG_LENGTH) / 6);
+    pub fn new(statistics: &Statistics) -> Self {
+        let [literals, tokens, mut codes, long_counts, long_lengths] =
+            statistics.0.each_ref().map(|counts| {
+                // What was never chosen must not be priced out for good.
+                let total = log2((counts.0.iter().sum::<u32>() + SYMBOLS as u32) as f32);
+                counts.0.map(|count| {
+                    ((total - log2((count + 1) as f32)).clamp(0.25, 13.0) * BIT as f32) as u32
+                })
+            });
+        for (code, price) in (0..=u8::MAX).zip(&mut codes) {
+            *price += extra_bits(bucket(code)) * BIT;
+        }
         Self {
-            literals: Table::new(Counts::of(start)),
-            tokens: Table::new(Counts(std::array::from_fn(short_is_common))),
-            offset_codes: Table::new(Counts(std::array::from_fn(|code| {
-                16 * u32::from(code < OFFSET_CODES)
-            }))),
+            literals,
+            tokens,
+            codes,
+            long_counts,
+            long_lengths,
         }
     }
 
-    /// Takes in what was added to the streams since the last call.
-    pub fn learn(&mut self, streams: &Streams) {
-        self.literals.learn(&streams.literals);
-        self.tokens.learn(&streams.tokens);
-        self.offset_codes.learn(&streams.offset_codes);
+    /// Of one more literal after `count` of them, with what that adds to their long count.
+    #[inline(always)]
+    pub fn literal(&self, byte: u8, count: u32) -> u32 {
+        let long = |count: u32| {
+            count
+                .checked_sub(LONG_LITERALS as u32)
+                .map_or(0, |excess| long_price(&self.long_counts, excess))
+        };
+        (self.literals[usize::from(byte)] + long(count + 1)).saturating_sub(long(count))
     }
 
     #[inline(always)]
-    pub fn literal(&self, byte: u8) -> u32 {
-        self.literals.price(byte)
+    pub fn lengths(&self, literals: u32, len: u32) -> u32 {
+        let excess = len.checked_sub((MIN_MATCH + LONG_LENGTH) as u32);
+        self.tokens[usize::from(token(literals, len))]
+            + excess.map_or(0, |excess| long_price(&self.long_lengths, excess))
     }
 
     #[inline(always)]
-    pub fn lengths(&self, literals: usize, len: usize) -> u32 {
-        let longs =
-            u32::from(literals >= LONG_LITERALS) + u32::from(len >= MIN_MATCH + LONG_LENGTH);
-        self.tokens.price(token(literals, len)) + longs * LONG_PRICE
+    pub fn code(&self, code: u8) -> u32 {
+        self.codes[usize::from(code)]
     }
+}
 
-    #[inline(always)]
-    pub fn offset(&self, code: u8) -> u32 {
-        self.offset_codes.price(code) + extra_bits(code) * BIT
-    }
+#[inline(always)]
+fn long_price(prices: &[u32; SYMBOLS], excess: u32) -> u32 {
+    const VARINT: u32 = 12 * BIT;
+    let very_long = u32::from(VERY_LONG);
+    prices[excess.min(very_long) as usize] + if excess >= very_long { VARINT } else { 0 }
 }

@@ -3,56 +3,74 @@
 use crate::format::CHUNK_BITS;
 
 /// The shortest match that the format can express.
-pub const MIN_MATCH: usize = 3;
+pub const MIN_MATCH: usize = 2;
 
 /// A token holds the number of literals before a match in its high three bits,
 /// and the match's length less [`MIN_MATCH`] in its low five.
 pub const LENGTH_BITS: u32 = 5;
 
-/// A field with its highest value continues in the stream of long lengths.
+/// A field with its highest value continues in a list of long lengths.
 pub const LONG_LITERALS: usize = 7;
 pub const LONG_LENGTH: usize = (1 << LENGTH_BITS) - 1;
 
-/// A long length of this value continues in enough extra bits for a whole chunk.
+/// A long length of this value continues in a varint.
 pub const VERY_LONG: u8 = u8::MAX;
-pub const VERY_LONG_BITS: u32 = CHUNK_BITS;
 
-/// The offset code for the same offset as the match before.
-pub const SAME_OFFSET: u8 = 0;
+/// An offset code below this means the offset of an earlier match: 0 that of the last, 1 that of the one before.
+pub const RECENT: usize = 16;
 
-/// What that means in a block's first match.
-pub const FIRST_OFFSET: usize = 1;
+/// The offset of the matches before a block's first.
+pub const FIRST_OFFSET: u32 = 1;
 
-/// Codes from this one on would mean offsets that no chunk has room for.
-pub const OFFSET_CODES: usize = 4 * (CHUNK_BITS as usize - 1);
+/// There is a bucket for each of the offsets 1 to 7, and then four for each power of two. Bucket 0 is not used.
+pub const BUCKETS: usize = 4 * (CHUNK_BITS as usize - 1);
+
+/// The codes of the recent offsets, and then one for each bucket.
+pub const OFFSET_CODES: usize = RECENT + BUCKETS - 1;
 
 /// Copy `len` bytes from `offset` bytes back.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Match {
-    pub len: usize,
-    pub offset: usize,
+    pub len: u32,
+    pub offset: u32,
+}
+
+/// Some literals, then a match.
+#[derive(Clone, Copy, Default)]
+pub struct Sequence {
+    pub literals: u32,
+    pub len: u32,
+    pub offset: u32,
 }
 
 #[inline(always)]
-pub fn token(literals: usize, len: usize) -> u8 {
-    (literals.min(LONG_LITERALS) << LENGTH_BITS | (len - MIN_MATCH).min(LONG_LENGTH)) as u8
+pub fn token(literals: u32, len: u32) -> u8 {
+    (literals.min(LONG_LITERALS as u32) << LENGTH_BITS
+        | (len - MIN_MATCH as u32).min(LONG_LENGTH as u32)) as u8
 }
 
-/// An offset's three highest bits and their place. The bits below are extra bits.
+/// The code of an offset's bucket: its three highest bits and their place. The bits below are extra bits.
 #[inline(always)]
-pub fn offset_code(offset: usize) -> u8 {
+pub fn offset_code(offset: u32) -> u8 {
     let extra = (offset | 4).ilog2() - 2;
-    (4 * extra + (offset >> extra) as u32) as u8
+    (RECENT as u32 - 1 + 4 * extra + (offset >> extra)) as u8
+}
+
+/// The bucket of a code. For a recent offset it is 0, which has no extra bits.
+#[inline(always)]
+pub const fn bucket(code: u8) -> u8 {
+    code.saturating_sub(RECENT as u8 - 1)
 }
 
 #[inline(always)]
-pub const fn extra_bits(code: u8) -> u32 {
-    (code as u32 / 4).saturating_sub(1)
+pub const fn extra_bits(bucket: u8) -> u32 {
+    (bucket as u32 / 4).saturating_sub(1)
 }
 
-/// The smallest offset with this code.
-pub const fn offset_base(code: u8) -> u32 {
-    (code as u32 - 4 * extra_bits(code)) << extra_bits(code)
+/// The smallest offset in a bucket.
+#[inline(always)]
+pub const fn offset_base(bucket: u8) -> u32 {
+    (bucket as u32 - 4 * extra_bits(bucket)).wrapping_shl(extra_bits(bucket))
 }
 
 #[cfg(test)]
@@ -62,13 +80,11 @@ mod tests {
     #[test]
     fn the_codes_cover_every_offset_in_a_chunk_once() {
         let mut next = 1;
-        for code in 1..OFFSET_CODES as u8 {
-            assert_eq!(offset_base(code), next);
-            next += 1 << extra_bits(code);
-            assert_eq!(
-                [offset_base(code), next - 1].map(|offset| offset_code(offset as usize)),
-                [code; 2]
-            );
+        for code in RECENT as u8..OFFSET_CODES as u8 {
+            assert_eq!(offset_base(bucket(code)), next);
+            assert_eq!(offset_code(next), code);
+            next += 1 << extra_bits(bucket(code));
+            assert_eq!(offset_code(next - 1), code);
         }
         assert_eq!(next, 1 << CHUNK_BITS);
     }

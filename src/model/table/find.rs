@@ -33,7 +33,7 @@ pub fn find(cpu: Cpu, data: &[u8]) -> Option<Layout> {
 }
 
 /// Some whole lines, with their ends, from the start of `text`. There are more for more `total` bytes.
-fn lines_from<'a>(cpu: Cpu, text: &'a [u8], total: usize) -> Vec<&'a [u8]> {
+fn lines_from(cpu: Cpu, text: &[u8], total: usize) -> Vec<&[u8]> {
     const STEP: usize = 1 << 10;
     let (wanted, mut ends) = (
         (total / 512).clamp(FEWEST_LINES, MOST_LINES),
@@ -76,7 +76,7 @@ fn layout_of(cpu: Cpu, lines: &[&[u8]]) -> Option<Layout> {
                 |line: &[u8]| line.trim_ascii_end().iter().all(u8::is_ascii_alphabetic);
             let (width, share) = commonest(body.iter().map(|line| line.len()));
             2 * body.len() >= lines.len() && separators[0] != UNCUT
-                || width >= SHORTEST_WRAPPED && share >= 0.9
+                || width >= SHORTEST_WRAPPED && share >= 0.9 && !is_padded(body)
                 || share_of(body, |line| line.len() <= 24 && digits::is_bare(line)) >= 0.8
                 || !by_class[1].is_empty() && share_of(body, is_sequence) >= 0.9
                 || 2 * by_class[1].len() > lines.len()
@@ -163,7 +163,7 @@ fn separators(cpu: Cpu, lines: &[&[u8]], are_names: bool) -> Separators {
             b',' => share >= 0.6 && !lines.iter().take(3).all(|line| line.contains(&b';')),
             _ if rank < STRONG => share >= 0.6,
             // Inside a table's cells, these cut only what would otherwise not be numbers.
-            _ => share >= 0.95 && found[0] != b'\t',
+            _ => share >= 0.95 && found[0] != b'\t' && !is_padded(lines),
         };
         if is_separator && (1..MOST_COLUMNS).contains(&usual) && count < found.len() {
             found[count] = byte;
@@ -171,6 +171,13 @@ fn separators(cpu: Cpu, lines: &[&[u8]], are_names: bool) -> Separators {
         }
     }
     found
+}
+
+/// Text that is aligned with runs of spaces would be cut into mostly empty cells, at a high price in time.
+fn is_padded(lines: &[&[u8]]) -> bool {
+    share_of(&lines[..lines.len().min(8)], |line| {
+        line.windows(2).any(|pair| pair == b"  ")
+    }) > 0.5
 }
 
 /// The commonest value, and its share of all.

@@ -14,12 +14,23 @@ pub struct Report {
     level: u32,
     compressed_size: u64,
     blocks: Vec<Blocks>,
+    columns: Vec<Column>,
     symbols: Vec<Symbol>,
+}
+
+#[derive(Serialize)]
+struct Column {
+    class: usize,
+    index: usize,
+    first_cell: String,
+    size: u64,
+    compressed_size: u64,
 }
 
 #[derive(Serialize)]
 struct Blocks {
     kind: &'static str,
+    description: String,
     width: Option<usize>,
     transform: Option<&'static str>,
     count: u64,
@@ -42,6 +53,7 @@ impl Report {
             .iter()
             .map(|(coding, totals)| Blocks {
                 kind: coding.kind(),
+                description: coding.to_string(),
                 width: coding.width(),
                 transform: coding.transform(),
                 count: totals.count,
@@ -53,6 +65,13 @@ impl Report {
             count: symbol.count,
             code: symbol.code.to_string(),
         });
+        let columns = analysis.survey.columns.iter().map(|column| Column {
+            class: column.class,
+            index: column.index,
+            first_cell: String::from_utf8_lossy(&column.first_cell).into(),
+            size: column.size,
+            compressed_size: column.compressed_size,
+        });
         Self {
             size: analysis.size,
             entropy: analysis.entropy(),
@@ -62,6 +81,7 @@ impl Report {
             level,
             compressed_size: analysis.survey.compressed_size,
             blocks: blocks.collect(),
+            columns: columns.collect(),
             symbols: symbols.collect(),
         }
     }

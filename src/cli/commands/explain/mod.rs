@@ -20,7 +20,7 @@ use crate::cli::files::{
 use crate::cli::messages::{self, Verbosity, printable};
 use analysis::Analysis;
 
-/// The rows of a table of codes at a terminal, so that the rest of the report stays in sight.
+/// The rows of a table at a terminal, so that the rest of the report stays in sight.
 const SHORT_TABLE: usize = 16;
 
 pub fn run(args: &ExplainArgs) -> Result<()> {
@@ -41,18 +41,17 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
         drawing::write_graph(&analysis, &mut text)?;
     } else {
         let is_cut = !args.all && stdout().is_terminal();
-        report::write_codes(
-            &analysis,
-            if is_cut { SHORT_TABLE } else { usize::MAX },
-            &mut text,
-        )?;
+        let most_rows = if is_cut { SHORT_TABLE } else { usize::MAX };
+        report::write_headline(&analysis, level, &mut text)?;
+        report::write_codes(&analysis, most_rows, &mut text)?;
         if args.steps {
             steps::write(&analysis, &mut text)?;
         }
         if args.tree {
             drawing::write_boxes(&analysis, &mut text)?;
         }
-        report::write_blocks(&analysis, level, &mut text)?;
+        report::write_blocks(&analysis, &mut text)?;
+        report::write_columns(&analysis, most_rows, &mut text)?;
     }
     output::print(text)
 }

@@ -1,5 +1,6 @@
 //! The figures and tables that `huff explain` always prints.
 
+use std::cmp::Reverse;
 use std::fmt::{Result, Write};
 use std::io::{IsTerminal, stdout};
 
@@ -12,14 +13,38 @@ use crate::cli::messages::percent;
 const COLUMNS: usize = 80;
 const LONGEST_BAR: usize = 24;
 
-/// Shows the `most_rows` most frequent symbols.
-pub fn write_codes(analysis: &Analysis, most_rows: usize, out: &mut String) -> Result {
+/// The figures at the top, which start with what `huff compress` writes.
+pub fn write_headline(analysis: &Analysis, level: u32, out: &mut String) -> Result {
+    let survey = &analysis.survey;
     writeln!(
         out,
         "Size              {}, {} distinct",
         bytes(analysis.size),
         analysis.symbols.len()
     )?;
+    let ratio = if analysis.size > 0 {
+        format!(" ({})", percent(survey.compressed_size, analysis.size))
+    } else {
+        String::new()
+    };
+    writeln!(
+        out,
+        "Compressed        {}{ratio}, by huff compress -{level}",
+        bytes(survey.compressed_size)
+    )?;
+    if let Some((coding, _)) = survey.blocks.iter().max_by_key(|(_, totals)| totals.size) {
+        writeln!(
+            out,
+            "Coded mostly as   {}",
+            wrap(&coding.to_string(), "Coded mostly as   ".len())
+        )?;
+    }
+    Ok(())
+}
+
+/// Shows the `most_rows` most frequent symbols.
+pub fn write_codes(analysis: &Analysis, most_rows: usize, out: &mut String) -> Result {
+    writeln!(out, "\nWith one tree for the bytes as they are:\n")?;
     writeln!(
         out,
         "Entropy           {:.3} bits a byte",
@@ -66,9 +91,7 @@ pub fn write_codes(analysis: &Analysis, most_rows: usize, out: &mut String) -> R
         );
         writeln!(out, "{}", row.trim_end())?;
     }
-    if let Some(hidden @ 1..) = analysis.symbols.len().checked_sub(most_rows) {
-        writeln!(out, "... and {hidden} more. --all shows them.")?;
-    }
+    write_cut(analysis.symbols.len(), most_rows, out)?;
     if analysis.tree.is_none() {
         writeln!(
             out,
@@ -78,35 +101,21 @@ pub fn write_codes(analysis: &Analysis, most_rows: usize, out: &mut String) -> R
     Ok(())
 }
 
-pub fn write_blocks(analysis: &Analysis, level: u32, out: &mut String) -> Result {
-    let survey = &analysis.survey;
-    if analysis.tree.is_some() {
-        writeln!(
-            out,
-            "\nThese are the whole input's codes. A compressed file may use several trees,"
-        )?;
-        writeln!(out, "with their leaves rearranged for speed, or none.")?;
-    }
-    let ratio = if analysis.size > 0 {
-        format!(" ({})", percent(survey.compressed_size, analysis.size))
-    } else {
-        String::new()
-    };
+pub fn write_blocks(analysis: &Analysis, out: &mut String) -> Result {
+    const KIND: usize = 34;
+    let (survey, heading) = (&analysis.survey, styled(Style::new().bold()));
     writeln!(
         out,
-        "\nhuff compress -{level} writes {}{ratio}:\n",
-        bytes(survey.compressed_size)
+        "\nWhat huff compress writes, where each block has trees of its own:\n"
     )?;
-
-    let heading = styled(Style::new().bold());
     writeln!(
         out,
-        "{heading}{:<30}{:>8}{:>15}{:>15}{:>9}{heading:#}",
+        "{heading}{:<KIND$}{:>8}{:>14}{:>14}{:>9}{heading:#}",
         "Kind of block", "Blocks", "Bytes in", "Bytes out", "Ratio"
     )?;
     let mut framing = survey.compressed_size;
     for (
-        &coding,
+        coding,
         &BlockTotals {
             count,
             size,
@@ -114,15 +123,72 @@ pub fn write_blocks(analysis: &Analysis, level: u32, out: &mut String) -> Result
         },
     ) in &survey.blocks
     {
-        let ratio = percent(compressed_size, size);
+        let (mut kind, ratio) = (coding.to_string(), percent(compressed_size, size));
+        if kind.len() > KIND {
+            writeln!(out, "{}", wrap(&std::mem::take(&mut kind), 2))?;
+        }
         writeln!(
             out,
-            "{:<30}{count:>8}{size:>15}{compressed_size:>15}{ratio:>9}",
-            coding.to_string()
+            "{kind:<KIND$}{count:>8}{size:>14}{compressed_size:>14}{ratio:>9}"
         )?;
         framing -= compressed_size;
     }
-    writeln!(out, "{:<53}{framing:>15}", "magic, sizes and checksums")
+    writeln!(out, "{:<KIND$}{framing:>36}", "magic, sizes and checksums")
+}
+
+/// Shows the `most_rows` columns that take the most room.
+pub fn write_columns(analysis: &Analysis, most_rows: usize, out: &mut String) -> Result {
+    const CELL: usize = 24;
+    let (survey, heading) = (&analysis.survey, styled(Style::new().bold()));
+    let mut columns: Vec<_> = survey.columns.iter().collect();
+    if columns.is_empty() {
+        return Ok(());
+    }
+    columns.sort_by_key(|column| Reverse(column.compressed_size));
+    writeln!(
+        out,
+        "\nThe table's columns, from the one that takes the most room:\n"
+    )?;
+    writeln!(
+        out,
+        "{heading}Line  Column  {:<CELL$}{:>14}{:>14}{:>13}{heading:#}",
+        "First cell", "Bytes in", "Bytes out", "Of output"
+    )?;
+    for column in columns.iter().take(most_rows) {
+        let cell = column
+            .first_cell
+            .escape_ascii()
+            .to_string()
+            .replace("\\\"", "\"");
+        let share = percent(column.compressed_size, survey.compressed_size);
+        writeln!(
+            out,
+            "{:>4}  {:>6}  {cell:<CELL$.CELL$}{:>14}{:>14}{share:>13}",
+            column.class + 1,
+            column.index + 1,
+            column.size,
+            column.compressed_size
+        )?;
+    }
+    write_cut(columns.len(), most_rows, out)
+}
+
+fn write_cut(rows: usize, most_rows: usize, out: &mut String) -> Result {
+    match rows.saturating_sub(most_rows) {
+        0 => Ok(()),
+        hidden => writeln!(out, "... and {hidden} more. --all shows them."),
+    }
+}
+
+/// Breaks a description that starts at the column `indent` after a comma, if it is too long for one line.
+fn wrap(text: &str, indent: usize) -> String {
+    match text
+        .get(..COLUMNS - indent)
+        .and_then(|line| line.rfind(", "))
+    {
+        Some(comma) => format!("{},\n{:indent$}{}", &text[..comma], "", &text[comma + 2..]),
+        None => text.into(),
+    }
 }
 
 fn bytes(count: u64) -> String {

@@ -4,6 +4,10 @@
 
 #![allow(dead_code, reason = "each test uses its own selection")]
 
+mod arrays;
+mod repeats;
+mod table;
+
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
@@ -52,9 +56,17 @@ pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
     }
 }
 
-pub fn decode_payload(payload: &[u8], size: usize, _version: usize) -> Option<Vec<u8>> {
+pub fn decode_payload(payload: &[u8], size: usize, version: usize) -> Option<Vec<u8>> {
     let mut input = Input(payload);
-    let chunk = block_list(&mut input, size, Kinds::Any)?;
+    let chunk = block_list(
+        &mut input,
+        size,
+        Within {
+            version,
+            rank: 5,
+            masks: 0,
+        },
+    )?;
     input.0.is_empty().then_some(chunk)
 }
 
@@ -77,6 +89,10 @@ impl<'a> Input<'a> {
 
     fn varint(&mut self) -> Option<usize> {
         self.number_of_up_to(4)
+    }
+
+    fn at_most(&mut self, limit: usize) -> Option<usize> {
+        self.varint().filter(|&value| value <= limit)
     }
 
     fn number_of_up_to(&mut self, bytes: usize) -> Option<usize> {
@@ -145,13 +161,27 @@ impl Bits<'_> {
     }
 }
 
-#[derive(PartialEq)]
-enum Kinds {
-    Any,
-    Plain,
+/// Where a list is: which kinds of block it may hold.
+#[derive(Clone, Copy)]
+struct Within {
+    version: usize,
+    /// Only models below this rank: plain 0, repeats 1, planes 2, numbers 3, table 4.
+    rank: usize,
+    masks: usize,
 }
 
-fn block_list(input: &mut Input, size: usize, allowed: Kinds) -> Option<Vec<u8>> {
+impl Within {
+    /// Inside a block of this rank, if one may stand here.
+    fn enter(self, rank: usize) -> Option<Self> {
+        require(rank < self.rank && (self.version == 2 || rank <= 2))?;
+        Some(Self {
+            rank: if self.version == 1 { 1 } else { rank },
+            ..self
+        })
+    }
+}
+
+fn block_list(input: &mut Input, size: usize, within: Within) -> Option<Vec<u8>> {
     let mut out = Vec::new();
     while out.len() < size {
         let field = input.varint()?;
@@ -172,12 +202,56 @@ fn block_list(input: &mut Input, size: usize, allowed: Kinds) -> Option<Vec<u8>>
                 }
             }
             4 => out.extend(input.string(Order::Msb, |bits| codes(&BUILT_IN, bits, length))?),
-            5 if allowed == Kinds::Any => out.extend(planes(input, length)?),
-            6 if allowed == Kinds::Any => repeats(input, length, &mut out)?,
+            5 => out.extend(arrays::planes(input, length, within.enter(2)?)?),
+            6 if within.version == 1 => {
+                repeats::format_1(input, length, within.enter(1)?, &mut out)?
+            }
+            6 => repeats::format_2(input, length, within.enter(1)?, &mut out)?,
+            7 if within.version == 2 && within.masks < 5 => {
+                out.extend(mask(
+                    input,
+                    length,
+                    Within {
+                        rank: 1,
+                        masks: within.masks + 1,
+                        ..within
+                    },
+                )?);
+            }
+            8 => out.extend(arrays::numbers(input, length, within.enter(3)?)?),
+            9 => out.extend(table::table(input, length, within.enter(4)?)?),
             _ => return None,
         }
     }
     Some(out)
+}
+
+fn mask(input: &mut Input, length: usize, within: Within) -> Option<Vec<u8>> {
+    let usual = input.byte()? as u8;
+    let bitmap = block_list(input, length.div_ceil(8), within)?;
+    let bits: Vec<usize> =
+        Input(&bitmap).string(Order::Lsb, |bits| (0..length).map(|_| bits.bit()).collect())?;
+    let mut others = block_list(input, bits.iter().sum(), within)?.into_iter();
+    bits.into_iter()
+        .map(|bit| if bit == 0 { Some(usual) } else { others.next() })
+        .collect()
+}
+
+/// `count` little-endian numbers of `width` bytes, from a block list.
+fn number_list(input: &mut Input, count: usize, width: usize, within: Within) -> Option<Vec<u128>> {
+    Some(
+        block_list(input, count * width, within)?
+            .chunks(width)
+            .map(little_endian)
+            .collect(),
+    )
+}
+
+fn little_endian(bytes: &[u8]) -> u128 {
+    bytes
+        .iter()
+        .rev()
+        .fold(0, |value, &byte| 256 * value + u128::from(byte))
 }
 
 enum Node {
@@ -247,7 +321,7 @@ fn run(input: &mut Input, node: &Node, n: usize) -> Option<Vec<u8>> {
 }
 
 static BUILT_IN: LazyLock<Node> = LazyLock::new(|| {
-    let section = include_str!("../../docs/format.md")
+    let section = include_str!("../../../docs/format.md")
         .split("\n## ")
         .find(|text| text.starts_with("The built-in tree"))
         .unwrap();
@@ -278,86 +352,3 @@ static BUILT_IN: LazyLock<Node> = LazyLock::new(|| {
     leaves.sort();
     grow(0, &mut leaves)
 });
-
-fn planes(input: &mut Input, length: usize) -> Option<Vec<u8>> {
-    let (width, transform) = (input.byte()?, input.byte()?);
-    require([1, 2, 3, 4, 8].contains(&width) && length.is_multiple_of(width))?;
-    require(transform <= 3 && (transform != 1 || width % 2 == 0))?;
-    let mut elements = vec![0_i128; length / width];
-    for plane in 0..width {
-        for (element, byte) in
-            elements
-                .iter_mut()
-                .zip(block_list(input, length / width, Kinds::Plain)?)
-        {
-            *element += i128::from(byte) << (8 * plane);
-        }
-    }
-    let modulus = 1_i128 << (8 * width);
-    for i in 0..elements.len() {
-        let c = elements[i];
-        let unzigzag = if c % 2 == 0 { c / 2 } else { -(c + 1) / 2 };
-        let before = |distance| {
-            if i >= distance {
-                elements[i - distance]
-            } else {
-                0
-            }
-        };
-        let x = [
-            c,
-            c / 2 + c % 2 * (modulus / 2),
-            before(1) + unzigzag,
-            before(2) + unzigzag,
-        ][transform];
-        elements[i] = x.rem_euclid(modulus);
-    }
-    Some(
-        elements
-            .iter()
-            .flat_map(|element| element.to_le_bytes().into_iter().take(width))
-            .collect(),
-    )
-}
-
-fn repeats(input: &mut Input, block_length: usize, chunk: &mut Vec<u8>) -> Option<()> {
-    let [l, m, n, e] = [
-        input.varint()?,
-        input.varint()?,
-        input.varint()?,
-        input.varint()?,
-    ];
-    require(l + 3 * m <= block_length && n <= 2 * m)?;
-    let mut extra = Input(input.bytes(e)?);
-    let mut list = |size| block_list(input, size, Kinds::Plain).map(Vec::into_iter);
-    let [mut literals, tokens, offset_codes, mut long_lengths] =
-        [list(l)?, list(m)?, list(m)?, list(n)?];
-
-    let (end, mut offset) = (chunk.len() + block_length, 1);
-    extra.string(Order::Lsb, |bits| {
-        for (token, code) in tokens.map(usize::from).zip(offset_codes.map(usize::from)) {
-            let mut long_length = || match long_lengths.next()? {
-                255 => Some(255 + bits.number(22)?),
-                byte => Some(usize::from(byte)),
-            };
-            let count = token / 32 + if token / 32 == 7 { long_length()? } else { 0 };
-            let length = token % 32 + if token % 32 == 31 { long_length()? } else { 0 } + 3;
-            offset = match code {
-                0 => offset,
-                1..=3 => code,
-                4..84 => ((4 + code % 4) << (code / 4 - 1)) + bits.number(code / 4 - 1)?,
-                _ => return None,
-            };
-            require(chunk.len() + count + length <= end)?;
-            for _ in 0..count {
-                chunk.push(literals.next()?);
-            }
-            for _ in 0..length {
-                chunk.push(chunk[chunk.len().checked_sub(offset)?]);
-            }
-        }
-        Some(())
-    })?;
-    chunk.extend(literals);
-    require(chunk.len() == end && long_lengths.len() == 0 && extra.0.is_empty())
-}

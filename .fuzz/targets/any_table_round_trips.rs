@@ -1,0 +1,5 @@
+#![no_main]
+
+include!("common.rs");
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| properties::any_table_round_trips(input));

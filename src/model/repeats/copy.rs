@@ -1,0 +1,124 @@
+//! The kernel that carries out sequences: it copies literals, and then a match. It needs no slack.
+//!
+//! Why it is fast:
+//! - It parses nothing. Lengths and offsets come ready, a batch at a time.
+//! - Each match's source is fetched well before it is copied.
+//! - Most copies have one fixed size. The next copy overwrites the excess.
+
+use super::symbols::RECENT;
+use crate::error::Defect;
+use crate::simd::{Need, prefetch};
+
+pub const BATCH: usize = 64;
+
+/// The size of the fixed copy of literals.
+const LITERAL_COPY: usize = 16;
+
+/// Sequences, field by field.
+pub struct Batch {
+    pub count: usize,
+    pub literals: [u32; BATCH],
+    pub lens: [u32; BATCH],
+    /// Those of the last matches before the batch come first.
+    pub offsets: [u32; RECENT + BATCH],
+}
+
+/// A block's output so far, and the literals that are left.
+pub struct Output<'a> {
+    /// The list up to the end of the block.
+    pub list: &'a mut [u8],
+    pub position: usize,
+    pub literals: &'a [u8],
+}
+
+impl Output<'_> {
+    /// Matches are copied `STEP` bytes at a time.
+    #[inline(always)]
+    pub fn copy_batch<const STEP: usize>(&mut self, batch: &Batch) -> Result<(), Defect> {
+        let (list, mut position, mut literals) = (&mut *self.list, self.position, self.literals);
+        let mut ahead = list.as_ptr().wrapping_add(position);
+        for index in 0..BATCH {
+            ahead = ahead.wrapping_add(batch.literals[index] as usize);
+            prefetch(
+                ahead.wrapping_sub(batch.offsets[RECENT + index] as usize),
+                Need::Soon,
+            );
+            ahead = ahead.wrapping_add(batch.lens[index] as usize);
+        }
+        for index in 0..batch.count.min(BATCH) {
+            let [count, len, offset] = [
+                batch.literals[index],
+                batch.lens[index],
+                batch.offsets[RECENT + index],
+            ]
+            .map(|field| field as usize);
+            match (
+                literals.first_chunk::<LITERAL_COPY>(),
+                list[position..].first_chunk_mut(),
+            ) {
+                (Some(from), Some(to)) if count <= LITERAL_COPY => *to = *from,
+                _ => copy_literals(literals, count, &mut list[position..])?,
+            }
+            (literals, position) = (&literals[count..], position + count);
+
+            if len <= offset && offset <= position && position + len + STEP <= list.len() {
+                let mut done = 0;
+                loop {
+                    list.copy_within(
+                        position + done - offset..position + done - offset + STEP,
+                        position + done,
+                    );
+                    done += STEP;
+                    if done >= len {
+                        break;
+                    }
+                }
+            } else {
+                copy_match(list, position, len, offset)?;
+            }
+            position += len;
+        }
+        (self.position, self.literals) = (position, literals);
+        Ok(())
+    }
+
+    /// Copies the literals after the last match, which must fill the block.
+    pub fn finish(self) -> Result<(), Defect> {
+        let room =
+            Some(&mut self.list[self.position..]).filter(|room| room.len() == self.literals.len());
+        room.ok_or(Defect::RepeatsMismatch)?
+            .copy_from_slice(self.literals);
+        Ok(())
+    }
+}
+
+#[inline(never)]
+fn copy_literals(literals: &[u8], count: usize, room: &mut [u8]) -> Result<(), Defect> {
+    let (from, to) = literals
+        .get(..count)
+        .zip(room.get_mut(..count))
+        .ok_or(Defect::RepeatsMismatch)?;
+    to.copy_from_slice(from);
+    Ok(())
+}
+
+/// For a match that overlaps its own start, or is near the end of the block, or is impossible.
+#[inline(never)]
+fn copy_match(list: &mut [u8], position: usize, len: usize, offset: usize) -> Result<(), Defect> {
+    /// Up to this length, a plain loop is faster than calls.
+    const SHORT: usize = 12;
+    let source = position - Defect::at_most("a match's offset", offset, position)?;
+    let end = position + Defect::at_most("a match's length", len, list.len() - position)?;
+    if len <= SHORT {
+        (position..end).for_each(|index| list[index] = list[index - offset]);
+        return Ok(());
+    }
+    // Each copy doubles the pattern.
+    let mut filled = position;
+    while filled < end {
+        let step = (filled - source).min(end - filled);
+        list.copy_within(source..source + step, filled);
+        filled += step;
+    }
+    Ok(())
+}

@@ -1,0 +1,168 @@
+//! The fast parser: take the first match that pays.
+//!
+//! Why it is fast: each of its two tables has one position for a key, so there is nothing to
+//! search. The long key finds the long matches that the short one has lost sight of.
+//! Most positions inside a match are passed over.
+
+use std::hint::select_unpredictable;
+
+use super::keys::{Hasher, KEY_REACH, Passage, Slot, match_len, stride, word_at};
+use super::levels::Table;
+use super::symbols::{FIRST_OFFSET, Sequence};
+
+/// The bits of an index into either table. Their size is fixed, which saves registers
+/// and bounds checks. A short list uses only the start of each.
+pub const INDEX_BITS: u32 = 17;
+
+const SHORT: usize = 0;
+const LONG: usize = 1;
+
+pub struct Greedy<'a> {
+    tables: &'a mut [[u32; 1 << INDEX_BITS]; 2],
+    index_mask: usize,
+    short: Hasher<1>,
+    long: Hasher<2>,
+    /// See [`stride`].
+    patience_bits: u32,
+}
+
+/// Where a match starts and ends, and its offset.
+struct Found {
+    start: usize,
+    end: usize,
+    offset: usize,
+}
+
+impl<'a> Greedy<'a> {
+    /// Both tables have the size of the second.
+    pub fn new([short, long]: [Table; 2], patience_bits: u32, memory: &'a mut [u32]) -> Self {
+        let tables: &mut [_; 2] = &mut memory.as_chunks_mut().0.as_chunks_mut().0[0];
+        tables
+            .iter_mut()
+            .for_each(|table| table[..1 << long.bits].fill(0));
+        Self {
+            tables,
+            index_mask: (1 << long.bits) - 1,
+            short: Hasher::new(short.key_len),
+            long: Hasher::new(long.key_len),
+            patience_bits,
+        }
+    }
+
+    #[inline(always)]
+    fn slot(&self, table: usize, key: &[u8; KEY_REACH]) -> Slot {
+        let Slot { index, tag } = if table == SHORT {
+            self.short.slot(key, INDEX_BITS)
+        } else {
+            self.long.slot(key, INDEX_BITS)
+        };
+        Slot {
+            index: index & self.index_mask,
+            tag,
+        }
+    }
+
+    /// The last position with this key. With another tag, high bits are left, which put it past every position.
+    #[inline(always)]
+    fn get(&self, table: usize, slot: Slot) -> usize {
+        (self.tables[table][slot.index] ^ slot.tag) as usize
+    }
+
+    #[inline(always)]
+    fn set(&mut self, table: usize, slot: Slot, position: usize) {
+        self.tables[table][slot.index] = slot.tag | position as u32;
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, table: usize, key: &[u8; KEY_REACH], position: usize) {
+        self.set(table, self.slot(table, key), position);
+    }
+
+    #[inline(always)]
+    pub fn parse(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
+        // A copy that nothing else can see stays in registers.
+        let mut tables = Greedy {
+            tables: self.tables,
+            ..*self
+        };
+        let passage = &{ *passage };
+        let (data, mut written) = (passage.data, passage.start);
+        let (mut last, mut last_but_one) = (FIRST_OFFSET as usize, FIRST_OFFSET as usize);
+        while let Some(Found { start, end, offset }) = tables.next_match(passage, written, last) {
+            passage.push(sequences, written, start..end, offset);
+            last_but_one = if offset == last { last_but_one } else { last };
+            (last, written) = (offset, end);
+            let Some(around_end) = data[end - 2..].first_chunk::<{ KEY_REACH + 2 }>() else {
+                break;
+            };
+            let inner = key_at(data, start + 2);
+            tables.insert(LONG, inner, start + 2);
+            tables.insert(SHORT, inner, start + 2);
+            tables.insert(LONG, key_at(around_end, 0), end - 2);
+            tables.insert(SHORT, key_at(around_end, 1), end - 1);
+            // Two sources often take turns.
+            while written + KEY_REACH < data.len()
+                && word_at(data, written) == word_at(data, written - last_but_one)
+            {
+                (last, last_but_one) = (last_but_one, last);
+                let len = match_len(data, written, written - last);
+                sequences.push(Sequence {
+                    literals: 0,
+                    len: len as u32,
+                    offset: last as u32,
+                });
+                written += len;
+            }
+        }
+    }
+
+    /// The first match from `from` on that pays. It has at least four bytes.
+    #[inline(always)]
+    fn next_match(&mut self, passage: &Passage, from: usize, last: usize) -> Option<Found> {
+        let (data, mut position) = (passage.data, from.max(1));
+        loop {
+            let around = data.get(position..)?.first_chunk::<{ KEY_REACH + 1 }>()?;
+            let key = key_at(around, 0);
+            let slots = [self.slot(SHORT, key), self.slot(LONG, key)];
+            let (short, long) = (self.get(SHORT, slots[SHORT]), self.get(LONG, slots[LONG]));
+            self.set(SHORT, slots[SHORT], position);
+            self.set(LONG, slots[LONG], position);
+
+            if word_at(key, 1) == word_at(data, position + 1 - last) {
+                let len = match_len(data, position + 1, position + 1 - last);
+                if passage.saving(len, None) > 0 {
+                    return Some(Found {
+                        start: position + 1,
+                        end: position + 1 + len,
+                        offset: last,
+                    });
+                }
+            }
+            if long.min(short) < position {
+                // A long match often starts just after a short one.
+                let (next, slot) = (position + 1, self.slot(LONG, key_at(around, 1)));
+                let later = self.get(LONG, slot);
+                self.set(LONG, slot, next);
+                let (start, earlier) = if long < position {
+                    (position, long)
+                } else {
+                    select_unpredictable(later < position, (next, later), (position, short))
+                };
+                let len = match_len(data, start, earlier);
+                if len >= 4 && passage.saving(len, Some(start - earlier)) > 0 {
+                    return Some(Found {
+                        start,
+                        end: start + len,
+                        offset: start - earlier,
+                    });
+                }
+            }
+            position += stride(position - from, self.patience_bits);
+        }
+    }
+}
+
+#[inline(always)]
+fn key_at(bytes: &[u8], index: usize) -> &[u8; KEY_REACH] {
+    &bytes[index..][..KEY_REACH].as_chunks().0[0]
+}

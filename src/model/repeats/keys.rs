@@ -1,0 +1,133 @@
+//! What all parsers share: hashing the bytes at a position, and measuring a match.
+
+use std::ops::Range;
+
+use super::symbols::Sequence;
+use crate::format::CHUNK_BITS;
+
+/// The bytes that are read to make a key. No match is looked for closer to the end of a passage.
+pub const KEY_REACH: usize = 16;
+
+/// The part of a list to parse.
+#[derive(Clone, Copy)]
+pub struct Passage<'a> {
+    /// The list up to the end of the passage. Matches may reach back into all of it.
+    pub data: &'a [u8],
+    pub start: usize,
+    /// What a literal costs, in quarters of a bit.
+    pub literal_cost: i32,
+}
+
+impl Passage<'_> {
+    /// In quarters of a bit, about what a match saves. One with a recent offset has no `offset`.
+    #[inline(always)]
+    pub fn saving(&self, len: usize, offset: Option<usize>) -> i32 {
+        /// A token, and an offset's code less the bits of the offset that it covers.
+        const MATCH_BITS: u32 = 8;
+        len as i32 * self.literal_cost
+            - 4 * (MATCH_BITS + offset.map_or(0, |offset| (offset | 1).ilog2())) as i32
+    }
+
+    /// Adds the match at `found`, and as much of the literals before it as fits it too. Those start at `written`.
+    #[inline(always)]
+    pub fn push(
+        &self,
+        sequences: &mut Vec<Sequence>,
+        written: usize,
+        mut found: Range<usize>,
+        offset: usize,
+    ) {
+        let mut back = size_of::<u64>();
+        // Comparing a word at a time leaves the CPU nothing to guess in most matches.
+        while back == size_of::<u64>()
+            && let Some(&earlier) = self.data[..found.start - offset].last_chunk()
+        {
+            let here = self.data[..found.start]
+                .last_chunk()
+                .copied()
+                .unwrap_or(earlier);
+            back = ((u64::from_le_bytes(here) ^ u64::from_le_bytes(earlier)).leading_zeros()
+                as usize
+                / 8)
+            .min(found.start - written);
+            found.start -= back;
+        }
+        sequences.push(Sequence {
+            literals: (found.start - written) as u32,
+            len: (found.end - found.start) as u32,
+            offset: offset as u32,
+        });
+    }
+}
+
+/// Hashes a fixed number of bytes, of at most `WORDS` words.
+#[derive(Clone, Copy)]
+pub struct Hasher<const WORDS: usize> {
+    /// An odd number for each word, shifted up so that the bytes past the key drop out of the product.
+    factors: [u64; WORDS],
+}
+
+/// Where a key belongs in a table. An entry there is a position, and above that a *tag*:
+/// more bits of the hash, so that a false entry seldom costs a look at the data.
+#[derive(Clone, Copy, Default)]
+pub struct Slot {
+    pub index: usize,
+    pub tag: u32,
+}
+
+impl<const WORDS: usize> Hasher<WORDS> {
+    pub fn new(len: usize) -> Self {
+        /// The fractions of the golden ratio and of the square root of 2, which have well-mixed bits.
+        const MIXERS: [u64; 2] = [0x9E37_79B9_7F4A_7C15, 0x6A09_E667_F3BC_C909];
+        let unused = |word: usize| (8 * word + 8).saturating_sub(len) as u32;
+        Self {
+            factors: std::array::from_fn(|word| MIXERS[word].unbounded_shl(8 * unused(word))),
+        }
+    }
+
+    #[inline(always)]
+    pub fn slot(&self, key: &[u8; KEY_REACH], index_bits: u32) -> Slot {
+        let shift = u64::BITS - index_bits;
+        let mut hash = 0_u64;
+        for (&word, factor) in key.as_chunks().0.iter().zip(self.factors) {
+            hash = hash.wrapping_add(u64::from_le_bytes(word).wrapping_mul(factor));
+        }
+        let tag = hash >> (shift - (u32::BITS - CHUNK_BITS));
+        Slot {
+            index: (hash >> shift) as usize,
+            tag: (tag as u32) << CHUNK_BITS,
+        }
+    }
+}
+
+/// How many bytes from `position` on equal those from `earlier` on.
+#[inline(always)]
+pub fn match_len(data: &[u8], position: usize, earlier: usize) -> usize {
+    let (here, there, mut len) = (&data[position..], &data[earlier..], 0);
+    while let (Some(&a), Some(&b)) = (here[len..].first_chunk(), there[len..].first_chunk()) {
+        let difference = u128::from_le_bytes(a) ^ u128::from_le_bytes(b);
+        if difference != 0 {
+            return len + difference.trailing_zeros() as usize / 8;
+        }
+        len += size_of::<u128>();
+    }
+    len + here[len..]
+        .iter()
+        .zip(&there[len..])
+        .take_while(|(a, b)| a == b)
+        .count()
+}
+
+#[inline(always)]
+pub fn word_at(data: &[u8], position: usize) -> u32 {
+    u32::from_le_bytes(data[position..][..4].as_chunks().0[0])
+}
+
+/// How far to move on after `misses` bytes without a useful match. The step
+/// grows, so that data without repeats is passed over quickly.
+#[inline(always)]
+pub fn stride(misses: usize, patience_bits: u32) -> usize {
+    /// Longer steps could miss whole repeated pages.
+    const LONGEST: usize = 61;
+    (1 + (misses >> patience_bits)).min(LONGEST)
+}

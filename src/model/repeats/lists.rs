@@ -1,0 +1,157 @@
+//! Spells a parser's choices as lists of bytes, and writes them as the body of a repeats block.
+//!
+//! Why it is fast: each list is made in a loop of its own, with few branches or none.
+
+use super::symbols::*;
+use crate::bytes::{SHORT_COPY, copy_with_excess, put_varint, scratch};
+use crate::model::plain::PlainEncoder;
+use crate::simd::{Cpu, dispatch};
+
+/// Holds the buffers, so that they serve many blocks.
+#[derive(Default)]
+pub struct Lists {
+    pub tokens: Vec<u8>,
+    pub codes: Vec<u8>,
+    pub long_counts: Vec<u8>,
+    pub long_lengths: Vec<u8>,
+    /// These two hold leftovers after their lengths.
+    literal_room: Vec<u8>,
+    extra_room: Vec<u8>,
+    literal_count: usize,
+    extra_len: usize,
+    offsets: Vec<u32>,
+}
+
+impl Lists {
+    pub fn literals(&self) -> &[u8] {
+        &self.literal_room[..self.literal_count]
+    }
+
+    /// For `sequences` that start where `data` does. What they leave of it is literals.
+    pub fn fill(&mut self, cpu: Cpu, data: &[u8], sequences: &[Sequence]) {
+        self.tokens.resize(sequences.len(), 0);
+        self.codes.resize(sequences.len(), 0);
+        self.offsets.clear();
+        self.offsets.extend(
+            [FIRST_OFFSET; RECENT]
+                .into_iter()
+                .chain(sequences.iter().map(|sequence| sequence.offset)),
+        );
+        let literals = scratch(&mut self.literal_room, data.len() + SHORT_COPY);
+        let extra = scratch(&mut self.extra_room, 3 * sequences.len() + size_of::<u64>());
+        dispatch!(cpu, {
+            for (slot, sequence) in self.tokens.iter_mut().zip(sequences) {
+                *slot = token(sequence.literals, sequence.len);
+            }
+            choose_codes(&self.offsets, &mut self.codes);
+            self.extra_len = pack_extra_bits(&self.offsets[RECENT..], &self.codes, extra);
+            self.literal_count = gather_literals(data, sequences, literals);
+        });
+        list_long(sequences, &mut self.long_counts, |sequence| {
+            sequence.literals.wrapping_sub(LONG_LITERALS as u32)
+        });
+        list_long(sequences, &mut self.long_lengths, |sequence| {
+            sequence.len.wrapping_sub((MIN_MATCH + LONG_LENGTH) as u32)
+        });
+    }
+
+    pub fn write(&self, plain: &mut PlainEncoder, out: &mut Vec<u8>) {
+        for size in [
+            self.literal_count,
+            self.tokens.len(),
+            self.long_counts.len(),
+            self.long_lengths.len(),
+            self.extra_len,
+        ] {
+            put_varint(size, out);
+        }
+        out.extend_from_slice(&self.extra_room[..self.extra_len]);
+        for list in [
+            self.literals(),
+            &self.tokens,
+            &self.codes,
+            &self.long_counts,
+            &self.long_lengths,
+        ] {
+            plain.encode_list(list, out);
+        }
+    }
+}
+
+/// `offsets` start with the [`RECENT`] ones before the first that needs a code.
+#[inline(always)]
+fn choose_codes(offsets: &[u32], codes: &mut [u8]) {
+    const LANES: usize = 16;
+    let done = codes.len() / LANES * LANES;
+    let (whole, tail) = codes.as_chunks_mut::<LANES>();
+    for (index, codes) in whole.iter_mut().enumerate() {
+        *codes = codes_of(&offsets[index * LANES..][..RECENT + LANES]);
+    }
+    for (index, code) in tail.iter_mut().enumerate() {
+        [*code] = codes_of(&offsets[done + index..][..RECENT + 1]);
+    }
+}
+
+#[inline(always)]
+fn codes_of<const LANES: usize>(window: &[u32]) -> [u8; LANES] {
+    let mut codes = [0_u32; LANES];
+    for lane in 0..LANES {
+        codes[lane] = offset_code(window[RECENT + lane]).into();
+    }
+    for age in (0..RECENT).rev() {
+        for lane in 0..LANES {
+            let is_equal = window[RECENT + lane] == window[RECENT - 1 - age + lane];
+            codes[lane] = if is_equal { age as u32 } else { codes[lane] };
+        }
+    }
+    codes.map(|code| code as u8)
+}
+
+/// Returns their size. `out` has a word of slack.
+#[inline(always)]
+fn pack_extra_bits(offsets: &[u32], codes: &[u8], out: &mut [u8]) -> usize {
+    let (mut pending, mut pending_len, mut end) = (0_u64, 0, 0);
+    for (&offset, &code) in offsets.iter().zip(codes) {
+        let len = extra_bits(bucket(code));
+        pending |= (u64::from(offset) & ((1 << len) - 1)) << pending_len;
+        pending_len += len;
+        // Writing all of it and keeping only the whole bytes needs no branch.
+        out[end..][..size_of::<u64>()].copy_from_slice(&pending.to_le_bytes());
+        end += pending_len as usize / 8;
+        (pending, pending_len) = (pending >> (pending_len / 8 * 8), pending_len % 8);
+    }
+    out[end] = pending as u8;
+    end + usize::from(pending_len > 0)
+}
+
+/// Returns their number.
+#[inline(always)]
+fn gather_literals(mut data: &[u8], sequences: &[Sequence], out: &mut [u8]) -> usize {
+    let mut end = 0;
+    for sequence in sequences {
+        copy_with_excess(data, sequence.literals as usize, &mut out[end..]);
+        end += sequence.literals as usize;
+        data = &data[(sequence.literals + sequence.len) as usize..];
+    }
+    out[end..][..data.len()].copy_from_slice(data);
+    end + data.len()
+}
+
+/// `excess` wraps around for a field that fits its token.
+fn list_long(sequences: &[Sequence], out: &mut Vec<u8>, excess: impl Fn(&Sequence) -> u32) {
+    const BATCH: usize = 256;
+    out.clear();
+    for batch in sequences.chunks(BATCH) {
+        let (mut longs, mut count) = ([0; BATCH], 0);
+        for excess in batch.iter().map(&excess) {
+            longs[count % BATCH] = excess;
+            count += usize::from(excess.cast_signed() >= 0);
+        }
+        for &excess in &longs[..count] {
+            out.push(excess.min(VERY_LONG.into()) as u8);
+            excess
+                .checked_sub(VERY_LONG.into())
+                .inspect(|&beyond| put_varint(beyond as usize, out));
+        }
+    }
+}

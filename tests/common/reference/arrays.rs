@@ -1,0 +1,186 @@
+//! Planes and numbers.
+
+use super::{Input, Order, Within, block_list, little_endian, number_list, require};
+
+pub(super) fn planes(input: &mut Input, length: usize, within: Within) -> Option<Vec<u8>> {
+    let (width, transform) = (input.byte()?, input.byte()?);
+    require([1, 2, 3, 4, 8].contains(&width) && length.is_multiple_of(width))?;
+    require(transform <= 3 && (transform != 1 || width % 2 == 0))?;
+    let mut elements = vec![0_i128; length / width];
+    for plane in 0..width {
+        for (element, byte) in elements
+            .iter_mut()
+            .zip(block_list(input, length / width, within)?)
+        {
+            *element += i128::from(byte) << (8 * plane);
+        }
+    }
+    let modulus = 1_i128 << (8 * width);
+    for i in 0..elements.len() {
+        let c = elements[i];
+        let unzigzag = if c % 2 == 0 { c / 2 } else { -(c + 1) / 2 };
+        let before = |distance| {
+            if i >= distance {
+                elements[i - distance]
+            } else {
+                0
+            }
+        };
+        let x = [
+            c,
+            c / 2 + c % 2 * (modulus / 2),
+            before(1) + unzigzag,
+            before(2) + unzigzag,
+        ][transform];
+        elements[i] = x.rem_euclid(modulus);
+    }
+    Some(
+        elements
+            .iter()
+            .flat_map(|element| element.to_le_bytes().into_iter().take(width))
+            .collect(),
+    )
+}
+
+struct Lane {
+    steps: usize,
+    bias: u128,
+    palette: Option<Vec<u128>>,
+    values: Vec<u128>,
+}
+
+impl Lane {
+    fn has(&self, bit: usize) -> bool {
+        self.steps >> bit & 1 == 1
+    }
+}
+
+pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Option<Vec<u8>> {
+    let (element, lane_count) = (input.byte()?, input.byte()? + 1);
+    let (width, is_big) = (element % 16, element / 16 == 1);
+    require(element < 32 && [1, 2, 3, 4, 8].contains(&width) && width * lane_count <= 256)?;
+    require(length.is_multiple_of(width * lane_count))?;
+    let (count, word) = (
+        length / (width * lane_count),
+        if width == 3 { 4 } else { width },
+    );
+    let (row, modulus) = (input.at_most(count)?, 1_u128 << (8 * word));
+    let sum_up = |values: &mut Vec<u128>, lag: usize| {
+        (lag..values.len()).for_each(|i| values[i] = (values[i] + values[i - lag]) % modulus);
+    };
+
+    let mut lanes = Vec::new();
+    for index in 0..lane_count {
+        let mut lane = Lane {
+            steps: input.byte()?,
+            bias: 0,
+            palette: None,
+            values: Vec::new(),
+        };
+        require((!lane.has(2) || row > 0) && (!lane.has(3) || index > 0))?;
+        if lane.has(4) {
+            lane.bias = little_endian(input.bytes(word)?);
+        }
+        if lane.has(7) {
+            let size = input.at_most(count.min(65_536))?;
+            sum_up(
+                lane.palette.insert(number_list(input, size, word, within)?),
+                1,
+            );
+        }
+        lanes.push(lane);
+    }
+    for lane in lanes.iter_mut().filter(|lane| !lane.has(5)) {
+        lane.values = number_list(input, count, word, within)?;
+    }
+    let groups = count.div_ceil(32);
+    let in_classes = lanes.iter().filter(|lane| lane.has(5)).count();
+    if in_classes > 0 {
+        let all = classes(input, groups * in_classes, word, within)?;
+        for (lane, values) in lanes
+            .iter_mut()
+            .filter(|lane| lane.has(5))
+            .zip(all.chunks(32 * groups))
+        {
+            lane.values = values[..count].to_vec();
+        }
+    }
+
+    let (mut out, mut before) = (vec![0; length], Vec::new());
+    for (index, mut lane) in lanes.into_iter().enumerate() {
+        for (i, c) in lane.values.clone().into_iter().enumerate() {
+            let is_zigzag = !lane.steps.is_multiple_of(16) || lane.has(5);
+            let residual = if is_zigzag && c % 2 == 1 {
+                modulus - 1 - c / 2
+            } else if is_zigzag {
+                c / 2
+            } else {
+                c
+            };
+            lane.values[i] =
+                (residual + lane.bias + if lane.has(3) { before[i] } else { 0 }) % modulus;
+        }
+        before = lane.values.clone();
+        (0..lane.steps % 4).for_each(|_| sum_up(&mut lane.values, 1));
+        if lane.has(2) {
+            sum_up(&mut lane.values, row);
+        }
+        for (i, &value) in lane.values.iter().enumerate() {
+            let mut value = lane
+                .palette
+                .as_ref()
+                .map_or(Some(value), |palette| palette.get(value as usize).copied())?;
+            if lane.has(6) && value >= modulus / 2 {
+                value ^= modulus / 2 - 1;
+            }
+            let element = &mut out[(i * lane_count + index) * width..][..width];
+            element.copy_from_slice(&value.to_le_bytes()[..width]);
+            if is_big {
+                element.reverse();
+            }
+        }
+    }
+    Some(out)
+}
+
+fn classes(input: &mut Input, groups: usize, word: usize, within: Within) -> Option<Vec<u128>> {
+    let mut classes = block_list(input, groups, within)?;
+    (1..groups).for_each(|group| classes[group] = classes[group].wrapping_add(classes[group - 1]));
+    require(
+        classes
+            .iter()
+            .all(|&class| usize::from(class) <= 8 * word + 5),
+    )?;
+    let escapes = input.at_most(32 * groups)?;
+    let mut excesses = number_list(input, escapes, word, within)?.into_iter();
+
+    let mut values = vec![0; 32 * groups];
+    for class in 1..=8 * word + 5 {
+        let places: Vec<usize> = (0..32 * groups)
+            .filter(|place| usize::from(classes[place / 32]) == class)
+            .collect();
+        let shift = class.saturating_sub(6);
+        for (&place, symbol) in places.iter().zip(block_list(input, places.len(), within)?) {
+            values[place] =
+                (u128::from(symbol) + if symbol == 255 { excesses.next()? } else { 0 }) << shift;
+        }
+        for byte in 0..shift / 8 {
+            for (&place, low) in places.iter().zip(block_list(input, places.len(), within)?) {
+                values[place] += u128::from(low) << (8 * byte);
+            }
+        }
+        input.string(Order::Lsb, |bits| {
+            places.iter().try_for_each(|&place| {
+                bits.number(shift % 8)
+                    .map(|low| values[place] += (low as u128) << (shift / 8 * 8))
+            })
+        })?;
+    }
+    require(excesses.len() == 0)?;
+    Some(
+        values
+            .into_iter()
+            .map(|value| value % (1 << (8 * word)))
+            .collect(),
+    )
+}

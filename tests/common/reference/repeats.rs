@@ -1,0 +1,118 @@
+//! The repeats blocks of both formats.
+
+use super::{Input, Order, Within, block_list, require};
+
+pub(super) fn format_1(
+    input: &mut Input,
+    block_length: usize,
+    within: Within,
+    chunk: &mut Vec<u8>,
+) -> Option<()> {
+    let [l, m, n, e] = [
+        input.varint()?,
+        input.varint()?,
+        input.varint()?,
+        input.varint()?,
+    ];
+    require(l + 3 * m <= block_length && n <= 2 * m)?;
+    let mut extra = Input(input.bytes(e)?);
+    let mut list = |size| block_list(input, size, within).map(Vec::into_iter);
+    let [mut literals, tokens, offset_codes, mut long_lengths] =
+        [list(l)?, list(m)?, list(m)?, list(n)?];
+
+    let (end, mut offset) = (chunk.len() + block_length, 1);
+    extra.string(Order::Lsb, |bits| {
+        for (token, code) in tokens.map(usize::from).zip(offset_codes.map(usize::from)) {
+            let mut long_length = || match long_lengths.next()? {
+                255 => Some(255 + bits.number(22)?),
+                byte => Some(usize::from(byte)),
+            };
+            let count = token / 32 + if token / 32 == 7 { long_length()? } else { 0 };
+            let length = token % 32 + if token % 32 == 31 { long_length()? } else { 0 } + 3;
+            offset = match code {
+                0 => offset,
+                1..=3 => code,
+                4..84 => ((4 + code % 4) << (code / 4 - 1)) + bits.number(code / 4 - 1)?,
+                _ => return None,
+            };
+            require(chunk.len() + count + length <= end)?;
+            for _ in 0..count {
+                chunk.push(literals.next()?);
+            }
+            for _ in 0..length {
+                chunk.push(chunk[chunk.len().checked_sub(offset)?]);
+            }
+        }
+        Some(())
+    })?;
+    chunk.extend(literals);
+    require(chunk.len() == end && long_lengths.len() == 0 && extra.0.is_empty())
+}
+
+pub(super) fn format_2(
+    input: &mut Input,
+    block_length: usize,
+    within: Within,
+    list: &mut Vec<u8>,
+) -> Option<()> {
+    let l = input.at_most(block_length)?;
+    let m = input.at_most((block_length - l) / 2)?;
+    let [c, n] = [
+        input.at_most(m + block_length / 64)?,
+        input.at_most(m + block_length / 64)?,
+    ];
+    let e = input.varint()?;
+    let mut extra = Input(input.bytes(e)?);
+    let mut read = |size| block_list(input, size, within);
+    let [literals, tokens, codes, long_counts, long_lengths] =
+        [read(l)?, read(m)?, read(m)?, read(c)?, read(n)?];
+    let [mut literals, mut long_counts, mut long_lengths] =
+        [&literals, &long_counts, &long_lengths].map(|list| Input(list));
+    let long = |list: &mut Input| match list.byte()? {
+        255 => Some(255 + list.varint()?),
+        byte => Some(byte),
+    };
+
+    let (end, mut offsets) = (list.len() + block_length, vec![1; 16]);
+    extra.string(Order::Lsb, |bits| {
+        for (&token, &code) in tokens.iter().zip(&codes) {
+            let (token, code) = (usize::from(token), usize::from(code));
+            let count = token / 32
+                + if token / 32 == 7 {
+                    long(&mut long_counts)?
+                } else {
+                    0
+                };
+            let length = token % 32
+                + if token % 32 == 31 {
+                    long(&mut long_lengths)?
+                } else {
+                    0
+                }
+                + 2;
+            let offset = match code {
+                0..16 => offsets[offsets.len() - 1 - code],
+                16..19 => code - 15,
+                19..99 => {
+                    ((4 + (code - 15) % 4) << ((code - 15) / 4 - 1))
+                        + bits.number((code - 15) / 4 - 1)?
+                }
+                _ => return None,
+            };
+            offsets.push(offset);
+            require(list.len() + count + length <= end)?;
+            list.extend(literals.bytes(count)?);
+            for _ in 0..length {
+                list.push(list[list.len().checked_sub(offset)?]);
+            }
+        }
+        Some(())
+    })?;
+    list.extend(literals.0);
+    require(
+        list.len() == end
+            && [long_counts, long_lengths, extra]
+                .iter()
+                .all(|rest| rest.0.is_empty()),
+    )
+}

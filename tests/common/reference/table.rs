@@ -1,0 +1,172 @@
+//! Tables.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use super::{Input, MAX_CHUNK, Within, block_list, number_list, require};
+
+enum Middle {
+    Nothing,
+    Text,
+    Number {
+        width: usize,
+        decimals: usize,
+        dropped: usize,
+        point: u8,
+    },
+}
+
+struct Form {
+    before: Vec<u8>,
+    middle: Middle,
+    after: Vec<u8>,
+}
+
+/// What the columns so far have left of the block's limits.
+struct Room {
+    cells: usize,
+    bytes: usize,
+}
+
+pub(super) fn table(input: &mut Input, length: usize, within: Within) -> Option<Vec<u8>> {
+    let class_count = input.byte().filter(|&count| count <= 8)?;
+    let mut room = Room {
+        cells: length.min(1 << 20),
+        bytes: length,
+    };
+    let lines = input.at_most(room.cells)?;
+    let steps = block_list(input, lines, within)?;
+    let mut classes = Vec::new();
+    for _ in 0..class_count {
+        let columns = (0..input.at_most(4096)?).map(|_| column(input, &mut room, within));
+        classes.push(columns.collect::<Option<Vec<_>>>()?);
+    }
+
+    let (mut out, mut class) = (Vec::new(), 0);
+    for step in steps.into_iter().map(usize::from) {
+        require(step < class_count)?;
+        class = (class + step) % class_count;
+        for column in 0.. {
+            let cell = classes[class].get_mut(column)?.pop_front()?;
+            out.extend(cell.iter());
+            require(out.len() <= length)?;
+            if *cell.last()? == b'\n' {
+                break;
+            }
+        }
+    }
+    require(out.len() == length && classes.iter().flatten().all(VecDeque::is_empty))?;
+    Some(out)
+}
+
+fn column(input: &mut Input, room: &mut Room, within: Within) -> Option<VecDeque<Rc<[u8]>>> {
+    let count = input.at_most(room.cells).filter(|&count| count > 0)?;
+    room.cells -= count;
+    let choices = block_list(input, count, within)?;
+    let size = input.at_most(69 * count.min(255))?;
+    let (bytes, mut forms) = (block_list(input, size, within)?, Vec::new());
+    let mut rest = Input(&bytes);
+    while !rest.0.is_empty() {
+        forms.push(form(&mut rest)?);
+    }
+    require(forms.len() <= count.min(255))?;
+    let mut numbers = values(input, count, within)?;
+    let mut lengths = values(input, count, within)?;
+    let size = input.at_most(room.bytes + count)?;
+    let text = block_list(input, size, within)?;
+    let (mut text, is_marked) = (Input(&text), lengths.is_empty());
+
+    for form in forms
+        .iter()
+        .filter(|form| matches!(form.middle, Middle::Nothing))
+    {
+        room.bytes = room.bytes.checked_sub(form.before.len())?;
+    }
+    let mut cells = VecDeque::<Rc<[u8]>>::new();
+    for choice in choices.into_iter().map(usize::from) {
+        if choice == 0 {
+            cells.push_back(cells.back()?.clone());
+            continue;
+        }
+        let Form {
+            before,
+            middle,
+            after,
+        } = forms.get(choice - 1)?;
+        let inner = match *middle {
+            Middle::Nothing => Vec::new(),
+            Middle::Text if is_marked => {
+                let len = text.0.iter().position(|&byte| byte == b'\n')?;
+                text.bytes(len + 1)?[..len].to_vec()
+            }
+            Middle::Text => text.bytes(lengths.pop_front()? as usize)?.to_vec(),
+            Middle::Number {
+                width,
+                decimals,
+                dropped,
+                point,
+            } => {
+                let mut digits =
+                    format!("{:0>1$}", numbers.pop_front()?, width + decimals + dropped)
+                        .into_bytes();
+                digits.truncate(digits.len() - dropped);
+                if decimals > 0 {
+                    digits.insert(digits.len() - decimals, point);
+                }
+                digits
+            }
+        };
+        let cell = [&before[..], &inner, after].concat();
+        if !matches!(middle, Middle::Nothing) {
+            room.bytes = room.bytes.checked_sub(cell.len())?;
+        }
+        cells.push_back(cell.into());
+    }
+    require(numbers.is_empty() && lengths.is_empty() && text.0.is_empty())?;
+    Some(cells)
+}
+
+fn form(input: &mut Input) -> Option<Form> {
+    let affix = |input: &mut Input| {
+        let len = input.byte().filter(|&len| len <= 31)?;
+        Some(input.bytes(len)?.to_vec())
+    };
+    let before = affix(input)?;
+    let middle = match input.byte()? {
+        0 => {
+            return Some(Form {
+                before,
+                middle: Middle::Nothing,
+                after: Vec::new(),
+            });
+        }
+        1 => Middle::Text,
+        2 => {
+            let [width, decimals, dropped] = [input.byte()?, input.byte()?, input.byte()?];
+            require(width > 0 && width + decimals + dropped <= 19)?;
+            Middle::Number {
+                width,
+                decimals,
+                dropped,
+                point: input.byte()? as u8,
+            }
+        }
+        _ => return None,
+    };
+    Some(Form {
+        before,
+        middle,
+        after: affix(input)?,
+    })
+}
+
+fn values(input: &mut Input, most: usize, within: Within) -> Option<VecDeque<u128>> {
+    let count = input.at_most(most)?;
+    if count == 0 {
+        return Some(VecDeque::new());
+    }
+    let width = input
+        .byte()
+        .filter(|width| [1, 2, 4, 8].contains(width) && count * width <= MAX_CHUNK)?;
+    Some(number_list(input, count, width, within)?.into())
+}

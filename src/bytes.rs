@@ -84,13 +84,25 @@ pub fn aligned_scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
 /// The bytes that [`copy_with_excess`] moves in any case.
 pub const SHORT_COPY: usize = 32;
 
-/// Copies `len` bytes and, if both sides have room, the rest of [`SHORT_COPY`].
+/// And those that it moves for a length such as that of a line.
+const LONG_COPY: usize = 3 * SHORT_COPY;
+
+/// Copies `len` bytes and, if both sides have room, some more.
 /// A copy of a fixed size is one or two instructions, where any other is a call.
 #[inline(always)]
 pub fn copy_with_excess(from: &[u8], len: usize, to: &mut [u8]) {
     if let (Some(from), Some(to)) = (from.first_chunk::<SHORT_COPY>(), to.first_chunk_mut()) {
         *to = *from;
         if len <= SHORT_COPY {
+            return;
+        }
+    }
+    if let (Some(from), Some(to)) = (
+        from.first_chunk::<LONG_COPY>(),
+        to.first_chunk_mut::<LONG_COPY>(),
+    ) {
+        to[SHORT_COPY..].copy_from_slice(&from[SHORT_COPY..]);
+        if len <= LONG_COPY {
             return;
         }
     }

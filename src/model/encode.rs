@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::arrays::Array;
 use super::block::{Extent, Kind, write_header, write_stored};
 use super::plain::PlainEncoder;
-use super::regions::{self, Array, Region};
+use super::regions::{self, Content, Region};
 use super::repeats::RepeatsEncoder;
 use super::{estimate, numbers, planes, table};
 use crate::bytes::{Buffers, aligned_scratch};
@@ -57,8 +58,11 @@ impl BlockEncoder {
     pub fn encode(&mut self, chunk: &[u8], out: &mut Vec<u8>) {
         let start = out.len();
         match self.level {
-            0 => self.encode_plain(chunk, chunk.len(), out),
-            1 => self.encode_passage(chunk, table::find(self.cpu, chunk), None, chunk.len(), out),
+            0 => self.plain.encode(chunk, chunk.len(), out),
+            1 => {
+                let regions = self.regions(chunk);
+                self.encode_regions(chunk, &regions, chunk.len(), out);
+            }
             _ => self.encode_with_repeats(chunk, out),
         }
         if out.len() - start > chunk.len() + 1 {
@@ -69,28 +73,40 @@ impl BlockEncoder {
 
     /// Codes each passage just as level 1 would, and in the ways that use repeats, and keeps the smallest.
     fn encode_with_repeats(&mut self, chunk: &[u8], out: &mut Vec<u8>) {
-        let (cpu, bodies) = (self.cpu, self.repeats_for(chunk));
-        let with_layout = |(range, body): (Range<usize>, _)| {
-            (table::find(cpu, &chunk[range.clone()]), range, body)
+        let bodies = self.repeats_for(chunk);
+        let with_regions = |(range, body): (Range<usize>, _)| Passage {
+            regions: self.regions(&chunk[range.clone()]),
+            range,
+            body,
         };
-        let passages: Vec<_> = bodies.into_iter().map(with_layout).collect();
-        for alike in passages.chunk_by(|a, b| a.0 == b.0) {
+        let passages: Vec<Passage> = bodies.into_iter().map(with_regions).collect();
+        for alike in passages.chunk_by(|a, b| a.as_table() == b.as_table()) {
             let start = out.len();
-            for (layout, range, body) in alike {
-                let (data, remaining, start) =
-                    (&chunk[range.clone()], chunk.len() - range.start, out.len());
-                let regions = self.regions(data);
-                if layout.is_some() || could_beat(cpu, data, &regions, body.len()) {
-                    self.encode_passage(data, *layout, Some(regions), remaining, out);
+            for passage in alike {
+                let (data, remaining) = (
+                    &chunk[passage.range.clone()],
+                    chunk.len() - passage.range.start,
+                );
+                let start = out.len();
+                if passage.could_do_without_repeats(self.cpu, data) {
+                    self.encode_regions(data, &passage.regions, remaining, out);
                 }
-                prefer_repeats(start, body, Extent::new(data.len(), remaining), out);
+                prefer_repeats(
+                    start,
+                    &passage.body,
+                    Extent::new(data.len(), remaining),
+                    out,
+                );
             }
             // Passages that are one table share their columns.
-            if let (Some(layout), first, _) = &alike[0] {
-                let (range, end) = (first.start..alike[alike.len() - 1].1.end, out.len());
+            if let Some(layout) = alike[0].as_table() {
+                let (range, end) = (
+                    alike[0].range.start..alike[alike.len() - 1].range.end,
+                    out.len(),
+                );
                 self.lists_repeat = true;
                 self.encode_table(
-                    layout,
+                    &layout,
                     &chunk[range.clone()],
                     chunk.len() - range.start,
                     out,
@@ -114,30 +130,6 @@ impl BlockEncoder {
         ranges.into_iter().zip(bodies.unwrap_or_default()).collect()
     }
 
-    /// Codes `data` without repeats. It starts `remaining` bytes before the end of the chunk.
-    fn encode_passage(
-        &mut self,
-        data: &[u8],
-        layout: Option<table::Layout>,
-        regions: Option<Vec<Region>>,
-        remaining: usize,
-        out: &mut Vec<u8>,
-    ) {
-        /// A table is slower to decode than plain blocks, so it must cut their size to this share.
-        const WORTHWHILE: f32 = 0.97;
-        if let Some(layout) = layout {
-            let start = out.len();
-            self.encode_table(&layout, data, remaining, out);
-            let bits = 8.0 * (out.len() - start) as f32 / data.len() as f32;
-            if bits < WORTHWHILE * estimate::plain_bits(self.cpu, data) {
-                return;
-            }
-            out.truncate(start);
-        }
-        let regions = regions.unwrap_or_else(|| self.regions(data));
-        self.encode_arrays(data, regions, remaining, out);
-    }
-
     fn regions(&mut self, data: &[u8]) -> Vec<Region> {
         let mut scratch = self.buffers.take();
         let regions = regions::find(self.cpu, data, &mut scratch);
@@ -153,28 +145,55 @@ impl BlockEncoder {
         out: &mut Vec<u8>,
     ) {
         let done = table::encode::encode(self, layout, data, remaining, out);
-        self.encode_plain(&data[done..], remaining - done, out);
+        self.plain.encode(&data[done..], remaining - done, out);
     }
 
-    /// Blocks for the arrays in `data`, and plain ones around them.
-    fn encode_arrays(
+    /// Codes `data` without repeats. It starts `remaining` bytes before the end of the chunk.
+    fn encode_regions(
         &mut self,
         data: &[u8],
-        regions: Vec<Region>,
+        regions: &[Region],
         remaining: usize,
         out: &mut Vec<u8>,
     ) {
         let mut done = 0;
-        for Region { range, array, .. } in regions {
-            self.encode_plain(&data[done..range.start], remaining - done, out);
+        for Region { range, content, .. } in regions {
+            self.plain
+                .encode(&data[done..range.start], remaining - done, out);
             done = range.end;
-            let (remaining, data) = (remaining - range.start, &data[range]);
-            match array {
-                Array::Planes(layout) => self.encode_planes(layout, data, remaining, out),
-                Array::Numbers(layout) => self.encode_numbers(layout, data, remaining, out),
+            let (remaining, data) = (remaining - range.start, &data[range.clone()]);
+            match *content {
+                Content::Table(layout) => {
+                    self.encode_table_if_it_pays(&layout, data, remaining, out)
+                }
+                Content::Array(Array::Planes(layout)) => {
+                    self.encode_planes(layout, data, remaining, out)
+                }
+                Content::Array(Array::Numbers(layout)) => {
+                    self.encode_numbers(layout, data, remaining, out)
+                }
             }
         }
-        self.encode_plain(&data[done..], remaining - done, out);
+        self.plain.encode(&data[done..], remaining - done, out);
+    }
+
+    fn encode_table_if_it_pays(
+        &mut self,
+        layout: &table::Layout,
+        data: &[u8],
+        remaining: usize,
+        out: &mut Vec<u8>,
+    ) {
+        /// A table is slower to decode than plain blocks, so it must cut their size to this share.
+        const WORTHWHILE: f32 = 0.97;
+        let start = out.len();
+        self.encode_table(layout, data, remaining, out);
+        if 8.0 * (out.len() - start) as f32
+            > WORTHWHILE * estimate::plain_bits(self.cpu, data) * data.len() as f32
+        {
+            out.truncate(start);
+            self.plain.encode(data, remaining, out);
+        }
     }
 
     fn encode_numbers(
@@ -205,12 +224,6 @@ impl BlockEncoder {
             planes::encode(self, layout, slice, out);
         }
     }
-
-    fn encode_plain(&mut self, data: &[u8], remaining: usize, out: &mut Vec<u8>) {
-        for (index, slice) in data.chunks(SLICE).enumerate() {
-            self.plain.encode(slice, remaining - index * SLICE, out);
-        }
-    }
 }
 
 /// The lists inside blocks. Each method appends a whole one.
@@ -218,11 +231,11 @@ impl BlockEncoder {
     /// For bytes, with repeats if the level allows.
     pub(super) fn list(&mut self, list: &[u8], out: &mut Vec<u8>) {
         if !self.may_repeat(list) {
-            return self.encode_plain(list, list.len(), out);
+            return self.plain.encode(list, list.len(), out);
         }
         for (range, body) in self.repeats_for(list) {
             let (start, remaining) = (out.len(), list.len() - range.start);
-            self.encode_plain(&list[range.clone()], remaining, out);
+            self.plain.encode(&list[range.clone()], remaining, out);
             prefer_repeats(start, &body, Extent::new(range.len(), remaining), out);
         }
     }
@@ -276,14 +289,32 @@ impl BlockEncoder {
     }
 }
 
-/// Whether coding `data` without repeats might take less than `len` bytes. The estimates are rough.
-fn could_beat(cpu: Cpu, data: &[u8], regions: &[Region], len: usize) -> bool {
-    let plain = estimate::plain_bits(cpu, data);
-    // The estimate for an array knows nothing of rows, which can halve it.
-    let saved = regions
-        .iter()
-        .map(|region| (plain - region.bits / 3.0) * region.range.len() as f32);
-    0.8 * (plain * data.len() as f32 - saved.sum::<f32>()) < 8.0 * len as f32
+/// A part of a chunk, and the body of a repeats block for it.
+struct Passage {
+    range: Range<usize>,
+    regions: Vec<Region>,
+    body: Vec<u8>,
+}
+
+impl Passage {
+    /// Its layout, if nearly all of it is one table.
+    fn as_table(&self) -> Option<table::Layout> {
+        self.regions.iter().find_map(|region| match region.content {
+            Content::Table(layout) if 4 * region.range.len() > 3 * self.range.len() => Some(layout),
+            _ => None,
+        })
+    }
+
+    /// Whether coding it without repeats might take less room. The estimates are rough.
+    fn could_do_without_repeats(&self, cpu: Cpu, data: &[u8]) -> bool {
+        let plain = estimate::plain_bits(cpu, data);
+        // The estimate for an array knows nothing of rows, which can more than halve it.
+        let saved = self
+            .regions
+            .iter()
+            .map(|region| (plain - region.bits / 3.0) * region.range.len() as f32);
+        0.8 * (plain * data.len() as f32 - saved.sum::<f32>()) < 8.0 * self.body.len() as f32
+    }
 }
 
 /// Puts a repeats block in the place of the blocks from `start` on, if it is smaller or there are none.

@@ -9,6 +9,7 @@
 //! layout with an estimate of its size. `encode` and `decode` are the body of the
 //! block, and the layout describes itself for `huff explain`.
 
+mod arrays;
 mod block;
 mod coding;
 mod decode;

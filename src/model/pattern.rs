@@ -51,12 +51,11 @@ fn closeness(a: u8, b: u8) -> u8 {
     EQUAL.saturating_sub((difference.wrapping_add(difference) as i8).unsigned_abs())
 }
 
-/// How many bytes of a sample pass `test`.
+/// How many bytes of a sample of 64-byte rows pass `test`.
 #[inline(always)]
-fn count_in_sample(data: &[u8], test: impl Fn(u8) -> bool) -> u32 {
-    const ROWS: usize = 8;
+fn count_in_sample(data: &[u8], most_rows: usize, test: impl Fn(u8) -> bool) -> u32 {
     let (rows, mut count) = (data.as_chunks::<64>().0, 0);
-    for place in places(ROWS.min(rows.len()), rows.len()) {
+    for place in places(most_rows.min(rows.len()), rows.len()) {
         let mut in_row = 0;
         for &byte in &rows[place] {
             in_row += u8::from(test(byte));
@@ -70,19 +69,19 @@ fn count_in_sample(data: &[u8], test: impl Fn(u8) -> bool) -> u32 {
 pub fn has_control_bytes(cpu: Cpu, data: &[u8]) -> bool {
     dispatch!(
         cpu,
-        count_in_sample(data, |byte| (byte < b' ')
+        count_in_sample(data, 4, |byte| (byte < b' ')
             & (byte.wrapping_sub(b'\t') > b'\r' - b'\t'))
     ) > 0
 }
 
-/// Columns of digits have periods too, but nothing to gain from them. Spaces or
-/// line ends tell text from a quiet signal that happens to stay among the letters.
-pub fn is_text(cpu: Cpu, data: &[u8]) -> bool {
-    !has_control_bytes(cpu, data)
-        && dispatch!(cpu, {
-            let gaps = count_in_sample(data, |byte| (byte == b' ') | (byte == b'\n'));
-            gaps > 0 && count_in_sample(data, |byte| byte > b'~') <= 16 * gaps
-        })
+/// Spaces or line ends tell text from a quiet signal that happens to stay among the letters.
+/// Columns of digits have periods too, but as an array nothing to gain from them.
+pub fn has_gaps(cpu: Cpu, data: &[u8]) -> bool {
+    let gaps = dispatch!(
+        cpu,
+        count_in_sample(data, 16, |byte| (byte == b' ') | (byte == b'\n'))
+    );
+    gaps > 0 && dispatch!(cpu, count_in_sample(data, 16, |byte| byte > b'~')) <= 16 * gaps
 }
 
 /// Looks at `section`, which is at least [`SHORTEST`] long.
@@ -125,6 +124,10 @@ fn judge(scores: &mut [u16]) -> Pattern {
         } else {
             Pattern::None
         };
+    }
+    // Neighbours are a little alike in most data. A signal of single bytes must gain more.
+    if u32::from(scores[0]) == usual + gain && gain < 3 * SIGNIFICANT {
+        return Pattern::None;
     }
     // Multiples of the true period score about as well, so the first good one wins.
     let first_with = |percent: u32| {

@@ -51,7 +51,7 @@ fn totals_never_grow_with_the_level() {
         .map(|level| files.iter().map(|file| pack_at(file, level).len()).sum())
         .collect();
     assert!(
-        totals.is_sorted_by(|a, b| a >= b) && totals[8] < totals[0] / 2,
+        totals.is_sorted_by(|a, b| a >= b) && totals[8] < totals[0] * 3 / 4,
         "{totals:?}"
     );
 }

@@ -36,7 +36,7 @@ fn each_kind_of_data_gets_its_coding() {
             "grid",
             "32-bit big-endian numbers, rows of 180, few distinct values",
         ),
-        ("records", "32-bit little-endian numbers, 26 to a record"),
+        ("records", "16-bit little-endian numbers, 52 to a record"),
         ("csv", "table of 6 columns, with commas"),
         ("fastq", "table with 4 kinds of line, 8 columns"),
         ("fasta", "table with 2 kinds of line, 4 columns"),

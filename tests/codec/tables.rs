@@ -111,7 +111,8 @@ fn lines_that_a_chunk_cuts_cost_little() {
     for generate in [data::csv, data::fastq, data::fasta] {
         let data = generate(2 * CHUNK + 100_000);
         let one = pack(&data[..CHUNK]).len() as f64 / CHUNK as f64;
-        assert!((round_trip(&data, 1).len() as f64) < 1.03 * one * data.len() as f64);
+        let all = round_trip(&data, 1).len() as f64 / data.len() as f64;
+        assert!(all < 1.03 * one, "{all} against {one}");
     }
 }
 

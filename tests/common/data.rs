@@ -179,7 +179,7 @@ fn landscape(x: usize, y: usize) -> f64 {
         let phase = t % 2.0 - 1.0;
         4.0 * phase * (1.0 - phase.abs())
     };
-    0.5 + 0.2 * wave(x as f64 / 90.0 + y as f64 / 140.0) + 0.1 * Rng::with_seed(x as u64).f64()
+    0.5 + 0.2 * wave(x as f64 / 90.0 + y as f64 / 140.0) + 0.02 * Rng::with_seed(x as u64).f64()
 }
 
 /// Rows of `row` pixels, each made by `pixel` from a height.
@@ -202,7 +202,7 @@ pub fn scan(len: usize) -> Vec<u8> {
 /// Three colours with the same grain.
 pub fn photo(len: usize) -> Vec<u8> {
     image(len, 411, |height, rng| {
-        let light = 200.0 * height + 4.0 * bell(rng);
+        let light = 200.0 * height + 0.3 * bell(rng);
         [0.0, 20.0, 45.0].map(|tint| (light + tint) as u8)
     })
 }

@@ -10,7 +10,9 @@ use super::plan::{self, Sample, WINDOW};
 use super::predict::{flip_floats, subtract, total_cost};
 use super::word::{BIT, Word, for_width};
 use crate::bytes::aligned_scratch;
+use crate::huffman::frequency::Counts;
 use crate::logarithm::log2;
+use crate::model::estimate::Estimate;
 use crate::model::regions::Proposal;
 use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};
@@ -27,22 +29,24 @@ const MORE_LANES: f32 = 0.025;
 const FEWEST_RECORDS: usize = 2 * WINDOW;
 
 /// The best layout for records of one of these `periods`, or of twice the first.
+/// `None` if their differences take more than `bar` times the entropy of their bytes.
 pub fn find(
     cpu: Cpu,
     data: &[u8],
     [shortest, best]: [usize; 2],
+    bar: f32,
     scratch: &mut Vec<u8>,
 ) -> Option<Proposal<Layout>> {
     let mut propose = |period: usize| {
         let fits = period <= LONGEST_RECORD && period * (FEWEST_RECORDS + 1) <= data.len();
         let elements = if fits {
-            best_elements(cpu, data, period)
+            best_elements(cpu, data, period, bar)
         } else {
             Vec::new()
         };
         let estimated = elements.into_iter().map(|element| Proposal {
             bits: estimate(cpu, element.layout, &data[element.phase..], scratch)
-                * (1.0 + MORE_LANES * log2(element.layout.lanes as f32)),
+                * handicap(element),
             ..element
         });
         estimated.min_by(|a, b| a.bits.total_cmp(&b.bits))
@@ -53,25 +57,36 @@ pub fn find(
     } else {
         best
     };
-    let mut chosen = propose(shortest)?;
+    let mut chosen = propose(shortest);
     // Channels that are much alike pass for a single one.
-    let is_in_doubt = shortest <= 4 && best != 2 * shortest;
+    let is_in_doubt = chosen.is_some() && shortest <= 4 && best != 2 * shortest;
     let longer = is_in_doubt
         .then_some(2 * shortest)
         .into_iter()
         .chain(Some(best).filter(|&best| best != shortest));
     for proposal in longer.filter_map(&mut propose) {
-        if proposal.bits < chosen.bits {
-            chosen = proposal;
+        if chosen.is_none_or(|chosen| proposal.bits < chosen.bits) {
+            chosen = Some(proposal);
         }
     }
-    Some(chosen)
+    chosen
+}
+
+fn handicap(Proposal { layout, phase, .. }: Proposal<Layout>) -> f32 {
+    /// Most headers keep the numbers aligned. Where a sample hardly tells, that is the better guess.
+    const UNALIGNED: f32 = 0.015;
+    1.0 + MORE_LANES * log2(layout.lanes as f32)
+        + if phase.is_multiple_of(layout.width) {
+            0.0
+        } else {
+            UNALIGNED
+        }
 }
 
 /// The right element is the one whose differences from the record before are smallest.
 /// With a wrong one, carries between bytes land in the wrong place.
 /// Returns the best, and the next if it is close.
-fn best_elements(cpu: Cpu, data: &[u8], period: usize) -> Vec<Proposal<Layout>> {
+fn best_elements(cpu: Cpu, data: &[u8], period: usize, bar: f32) -> Vec<Proposal<Layout>> {
     const CLOSE: f32 = 1.04;
     /// Of two ways that cost about the same, the one with fewer numbers is faster. In bits.
     const EACH_NUMBER: f32 = 0.15;
@@ -98,6 +113,9 @@ fn best_elements(cpu: Cpu, data: &[u8], period: usize) -> Vec<Proposal<Layout>> 
             }
         }
     }
+    let counts = Counts::of(Pieces::of(data, &starts, 0, period).0[0].as_flattened());
+    let entropy = dispatch!(cpu, Estimate::of(&counts)).block_bits(data.len()) / data.len() as f32;
+    proposals.retain(|proposal| proposal.bits <= bar * entropy);
     proposals.sort_by(|a, b| a.bits.total_cmp(&b.bits));
     proposals.truncate(
         if proposals

@@ -67,7 +67,17 @@ pub fn find<T: Word>(cpu: Cpu, numbers: &[T]) -> Option<usize> {
     let judged = |lag: usize| (dispatch!(cpu, cost_with_row(numbers, &windows, lag)), lag);
     let mut best = lags.into_iter().map(|(_, lag)| judged(lag)).min()?;
     loop {
-        let near = (best.1 - 2..=best.1 + 2).chain([best.1 / 2, best.1 / 3]);
+        // A multiple of the row fits about as well as the row.
+        let fractions = (2..=8)
+            .rev()
+            .filter(|&parts| best.1.is_multiple_of(parts) && best.1 / parts >= SHORTEST);
+        if let Some(shorter) = fractions
+            .map(|parts| judged(best.1 / parts))
+            .find(|shorter| shorter.0 <= best.0 + best.0 / 32)
+        {
+            return Some(shorter.1);
+        }
+        let near = best.1 - 2..=best.1 + 2;
         match near
             .filter(|lag| (SHORTEST..=longest).contains(lag) && *lag != best.1)
             .map(judged)

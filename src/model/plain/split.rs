@@ -13,7 +13,11 @@ const SEGMENT: usize = 16 << 10;
 
 /// The sample is about this long, or else one row in `WIDEST_SPACING`.
 const SHORTEST_SAMPLE: usize = 10 << 10;
-const WIDEST_SPACING: usize = 7;
+const WIDEST_SPACING: usize = 8;
+
+/// Once a span is `STEADY` long, only the last segment of each `STRETCH` is looked at.
+const STEADY: usize = 12 * SEGMENT;
+const STRETCH: usize = 4 * SEGMENT;
 
 /// A new tree takes time in both directions, so it must save this many bits
 /// beyond its header, and this many more for each leaf.
@@ -63,7 +67,7 @@ impl Span {
     }
 
     pub fn sampled(cpu: Cpu, data: &[u8]) -> Self {
-        let spacing = (data.len() / (SHORTEST_SAMPLE / 3)).min(3 * WIDEST_SPACING);
+        let spacing = (data.len() / (SHORTEST_SAMPLE / 3)).min(2 * WIDEST_SPACING);
         let counts = if spacing < 2 {
             Counts::of(data)
         } else {
@@ -79,40 +83,54 @@ impl Span {
     pub fn bits(&self) -> f32 {
         self.estimate.block_bits(self.len)
     }
+
+    /// Takes `next` in, unless that is cheaper with a tree of its own.
+    #[inline(always)]
+    fn absorbs(&mut self, next: &Self, care: Care) -> bool {
+        let mut counts = self.counts.clone();
+        counts += &next.counts;
+        let joined = Self::new(self.len + next.len, counts);
+        let time =
+            care.worth_of_time * (NEW_TREE_BITS + NEW_LEAF_BITS * next.estimate.symbols as f32);
+        let is_cheaper = joined.bits() <= self.bits() + next.bits() + time;
+        if is_cheaper {
+            *self = joined;
+        }
+        is_cheaper
+    }
 }
 
 /// Cuts `data` into spans: each segment joins the span before it, unless it is cheaper alone.
 pub fn spans(cpu: Cpu, data: &[u8], care: Care) -> Vec<Span> {
-    let mut spans: Vec<Span> = Vec::new();
     let spacing = care.widest_spacing.min(data.len() / SHORTEST_SAMPLE);
-    for segment in data.chunks(SEGMENT) {
+    let span_of = |segment: &[u8]| {
         let counts = if spacing < 2 || segment.len() < SEGMENT / 8 {
             Counts::of(segment)
         } else {
             sample(segment, spacing)
         };
-        dispatch!(
-            cpu,
-            extend(&mut spans, Span::new(segment.len(), counts), care)
-        );
-    }
-    spans
-}
-
-#[inline(always)]
-fn extend(spans: &mut Vec<Span>, next: Span, care: Care) {
-    if let Some(last) = spans.last_mut() {
-        let mut counts = last.counts.clone();
-        counts += &next.counts;
-        let joined = Span::new(last.len + next.len, counts);
-        let time =
-            care.worth_of_time * (NEW_TREE_BITS + NEW_LEAF_BITS * next.estimate.symbols as f32);
-        if joined.bits() <= last.bits() + next.bits() + time {
-            *last = joined;
-            return;
+        dispatch!(cpu, Span::new(segment.len(), counts))
+    };
+    let mut spans: Vec<Span> = Vec::new();
+    for stretch in data.chunks(STRETCH) {
+        // Data that has been alike for a while is likely to stay so: its end is enough to check.
+        if let Some(last) = spans.last_mut()
+            && last.len >= STEADY
+            && spacing > 1
+            && let Some((skipped, end)) = stretch.split_last_chunk::<SEGMENT>()
+            && dispatch!(cpu, last.absorbs(&span_of(end), care))
+        {
+            last.len += skipped.len();
+            continue;
+        }
+        for next in stretch.chunks(SEGMENT).map(span_of) {
+            let last = spans.last_mut();
+            if !last.is_some_and(|last| dispatch!(cpu, last.absorbs(&next, care))) {
+                spans.push(next);
+            }
         }
     }
-    spans.push(next);
+    spans
 }
 
 fn sample(segment: &[u8], spacing: usize) -> Counts {

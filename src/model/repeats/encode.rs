@@ -9,7 +9,7 @@ use super::lazy;
 use super::levels::{LOWEST, Strategy, Texture};
 use super::lists::Lists;
 use super::optimal::Optimal;
-use super::symbols::Sequence;
+use super::symbols::{RECENT, Sequence};
 use crate::bytes::aligned_scratch;
 use crate::model::estimate::plain_bits;
 use crate::model::plain::PlainEncoder;
@@ -37,7 +37,7 @@ pub struct RepeatsEncoder {
 struct Probe {
     /// It is clearly smaller than plain blocks.
     gains: bool,
-    /// It also spends very little on each match, or on each byte.
+    /// It also spends very little on each match or on each byte, or most offsets are recent ones.
     is_regular: bool,
     match_len: usize,
 }
@@ -116,9 +116,16 @@ impl RepeatsEncoder {
             let bits = 8 * self.bodies_at(LOWEST, Probe::default(), plain, piece, &[all])[0].len();
             let is_smaller = (bits as f32) < 0.92 * plain_bits(self.cpu, piece) * PIECE as f32;
             gains |= is_smaller;
+            let recent = self
+                .lists
+                .codes
+                .iter()
+                .filter(|&&code| usize::from(code) < RECENT)
+                .count();
+            let has_cheap_matches =
+                bits < BITS_PER_MATCH * self.sequences.len() || 2 * recent > self.sequences.len();
             regular += usize::from(
-                is_smaller && bits < BITS_PER_MATCH * self.sequences.len()
-                    || 100 * bits < BITS_PER_100_BYTES * PIECE,
+                is_smaller && has_cheap_matches || 100 * bits < BITS_PER_100_BYTES * PIECE,
             );
             matches += self.sequences.len();
             matched += PIECE - self.lists.literals().len();

@@ -5,14 +5,14 @@
 use super::layout::{CLASSES, Layout, Rule, Separators, UNCUT};
 use super::scan::for_each_cut;
 use super::{LINE_END, MOST_COLUMNS, digits};
-use crate::model::pattern;
 use crate::simd::{Cpu, for_each_match};
 
 /// Shorter text cannot pay for the trees of its columns.
 const SHORTEST: usize = 2 << 10;
 
+/// A sample is this many lines in a row, from each of a few places.
+const LINES: usize = 16;
 const FEWEST_LINES: usize = 12;
-const MOST_LINES: usize = 48;
 
 /// The strong ones first. Prose is full of the last two, so they must be all the more regular.
 const SEPARATORS: [u8; 6] = *b"\t,;| :";
@@ -21,49 +21,55 @@ const STRONG: usize = 4;
 /// Lines of one length are worth losing their ends from this length on.
 const SHORTEST_WRAPPED: usize = 32;
 
-/// `None` if `data` does not look like a table.
+/// `None` if `data`, which is text, does not look like a table.
 pub fn find(cpu: Cpu, data: &[u8]) -> Option<Layout> {
-    if data.len() < SHORTEST || pattern::has_control_bytes(cpu, data) {
+    if data.len() < SHORTEST {
         return None;
     }
-    // The middle is past any title, and may still be an odd place.
-    let from = |start: usize| layout_of(cpu, &lines_from(cpu, &data[start..], data.len()));
-    from(data.len() / 3)
-        .or_else(|| (data.len() > 32 * SHORTEST).then(|| from(data.len() * 3 / 4))?)
+    // The middle is past any title. What is regular there need not be so elsewhere.
+    let sixths: &[usize] = if data.len() < 8 * SHORTEST {
+        &[1]
+    } else {
+        &[3, 1, 5]
+    };
+    let windows: Vec<_> = sixths
+        .iter()
+        .map(|sixth| lines_from(cpu, &data[data.len() / 6 * sixth..]))
+        .collect();
+    layout_of(cpu, &windows)
 }
 
-/// Some whole lines, with their ends, from the start of `text`. There are more for more `total` bytes.
-fn lines_from(cpu: Cpu, text: &[u8], total: usize) -> Vec<&[u8]> {
-    const STEP: usize = 1 << 10;
-    let (wanted, mut ends) = (
-        (total / 512).clamp(FEWEST_LINES, MOST_LINES),
-        Vec::with_capacity(2 * MOST_LINES),
-    );
+/// Some whole lines, with their ends, from the start of `text`.
+fn lines_from(cpu: Cpu, text: &[u8]) -> Vec<&[u8]> {
+    const STEP: usize = 512;
+    let mut ends = Vec::with_capacity(2 * LINES);
     for (index, piece) in text.chunks(STEP).enumerate() {
         for_each_match(cpu, piece, LINE_END, |end| {
             ends.push(index * STEP + end + 1)
         });
-        if ends.len() > wanted {
+        if ends.len() > LINES {
             break;
         }
     }
     ends.windows(2)
-        .take(wanted)
+        .take(LINES)
         .map(|ends| &text[ends[0]..ends[1]])
         .collect()
 }
 
-fn layout_of(cpu: Cpu, lines: &[&[u8]]) -> Option<Layout> {
-    if lines.len() < FEWEST_LINES {
-        return None;
+fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Layout> {
+    let rule =
+        cycle(windows.iter().find(|lines| lines.len() >= FEWEST_LINES)?).unwrap_or(Rule::Marked);
+    let mut by_class = [const { Vec::new() }; CLASSES];
+    for lines in windows {
+        let mut class = rule.classes() - 1;
+        for &line in lines.iter().skip(first_record(rule, lines)) {
+            class = rule.class(class, line[0]);
+            // Empty lines say nothing of a table.
+            by_class[class].extend(Some(line).filter(|line| !line.trim_ascii().is_empty()));
+        }
     }
-    let rule = cycle(lines).unwrap_or(Rule::Marked);
-    let (mut by_class, mut class) = ([const { Vec::new() }; CLASSES], rule.classes() - 1);
-    // Empty lines say nothing of a table.
-    for &line in lines.iter().skip(first_record(rule, lines)) {
-        class = rule.class(class, line[0]);
-        by_class[class].extend(Some(line).filter(|line| !line.trim_ascii().is_empty()));
-    }
+    let lines: usize = by_class.iter().map(Vec::len).sum();
     let is_names = |class: usize| (class == 1) == (rule == Rule::Marked) && class < 2;
     let separators: [_; CLASSES] =
         std::array::from_fn(|class| separators(cpu, &by_class[class], is_names(class)));
@@ -75,11 +81,11 @@ fn layout_of(cpu: Cpu, lines: &[&[u8]]) -> Option<Layout> {
             let is_sequence =
                 |line: &[u8]| line.trim_ascii_end().iter().all(u8::is_ascii_alphabetic);
             let (width, share) = commonest(body.iter().map(|line| line.len()));
-            2 * body.len() >= lines.len() && separators[0] != UNCUT
+            2 * body.len() >= lines && separators[0] != UNCUT
                 || width >= SHORTEST_WRAPPED && share >= 0.9 && !is_padded(body)
                 || share_of(body, |line| line.len() <= 24 && digits::is_bare(line)) >= 0.8
                 || !by_class[1].is_empty() && share_of(body, is_sequence) >= 0.9
-                || 2 * by_class[1].len() > lines.len()
+                || 2 * by_class[1].len() > lines
                     && separators[1][0] != b' '
                     && separators[1] != UNCUT
         }
@@ -121,8 +127,9 @@ fn first_record(rule: Rule, lines: &[&[u8]]) -> usize {
         return 0;
     };
     let starts_records = |&phase: &usize| {
-        lines[phase..]
+        lines
             .iter()
+            .skip(phase)
             .step_by(period)
             .all(|line| line[0] == first_byte)
     };
@@ -142,26 +149,29 @@ fn separators(cpu: Cpu, lines: &[&[u8]], are_names: bool) -> Separators {
             for_each_cut(cpu, line, [byte; _], |_| cuts += 1);
             cuts
         };
-        // Most text is dismissed here.
-        if lines
-            .iter()
-            .take(8)
-            .filter(|line| !line.contains(&byte))
-            .count()
-            > 3.min(lines.len() / 2)
-        {
+        // Most text is dismissed by its first few lines.
+        let are_long = lines.iter().take(8).map(|line| line.len()).sum::<usize>() > SHORTEST / 2;
+        let (few, rest) = lines.split_at(lines.len().min(if are_long { 4 } else { 8 }));
+        let mut cuts: Vec<usize> = few.iter().map(cuts_in).collect();
+        let is_rare = cuts.iter().filter(|&&cuts| cuts == 0).count() > 3.min(few.len() / 2);
+        let may_vary = byte == b'\t' || byte == b' ' && are_names;
+        if is_rare || !may_vary && commonest(cuts.iter().copied()).1 < 0.3 {
             continue;
         }
-        let cuts: Vec<usize> = lines.iter().map(cuts_in).collect();
+        cuts.extend(rest.iter().map(cuts_in));
         let (usual, share) = commonest(cuts.iter().copied());
         let is_everywhere = 10 * cuts.iter().filter(|&&cuts| cuts > 0).count() >= 9 * cuts.len();
+        // One or two commas to a line also happen in prose.
+        let is_regular = share >= [0.9, 0.9, 0.75, 0.6][usual.min(3)];
         let is_separator = match byte {
-            b'\t' => share >= 0.6 || is_everywhere && usual > 2,
+            b'\t' => is_regular || is_everywhere && usual > 2,
             b' ' if are_names && count == 0 => is_everywhere,
+            // Names of several words would shift the cells after them.
+            b' ' if count > 0 => false,
             // After a semicolon or a tab, a comma is more likely a decimal one.
             _ if rank < STRONG && count > 0 => false,
-            b',' => share >= 0.6 && !lines.iter().take(3).all(|line| line.contains(&b';')),
-            _ if rank < STRONG => share >= 0.6,
+            b',' => is_regular && !lines.iter().take(3).all(|line| line.contains(&b';')),
+            _ if rank < STRONG => is_regular,
             // Inside a table's cells, these cut only what would otherwise not be numbers.
             _ => share >= 0.95 && found[0] != b'\t' && !is_padded(lines),
         };

@@ -67,6 +67,7 @@ pub fn salvage(
         offset: 0,
         written: 0,
         stream: None,
+        version: Version::LATEST,
         damage: None,
         has_seen_stream: false,
         spent: 0,
@@ -91,6 +92,7 @@ struct Salvage<'a, W, F> {
     written: u64,
     /// The bytes written of the current stream. `None` between streams.
     stream: Option<u64>,
+    version: Version,
     damage: Option<Damage>,
     has_seen_stream: bool,
     spent: u64,
@@ -116,8 +118,9 @@ impl<W: Write, F: FnMut(Loss)> Salvage<'_, W, F> {
             && bytes.starts_with(&SIGNATURE)
         {
             (self.stream, self.has_seen_stream) = (Some(0), true);
-            if Version::new(bytes[SIGNATURE.len()]).is_none() {
-                self.note_damage(Some(0), false);
+            match Version::new(bytes[SIGNATURE.len()]) {
+                Some(version) => self.version = version,
+                None => _ = self.note_damage(Some(0), false),
             }
             return Ok(MAGIC_LEN);
         }
@@ -177,10 +180,15 @@ impl<W: Write, F: FnMut(Loss)> Salvage<'_, W, F> {
             return None;
         }
         let contents = scratch(&mut self.contents, header.size);
-        let is_decoded = self
-            .decoder
-            .decode(Version::LATEST, payload, contents)
-            .is_ok();
+        // The magic number that gave the version may have been damaged, or be another stream's.
+        let other = if self.version == Version::One {
+            Version::Two
+        } else {
+            Version::One
+        };
+        let is_decoded = [self.version, other]
+            .into_iter()
+            .any(|version| self.decoder.decode(version, payload, contents).is_ok());
 
         let written = self.stream.unwrap_or(0);
         let passed_over = self.damage.map_or(0, |damage| self.offset - damage.offset);
@@ -194,6 +202,7 @@ impl<W: Write, F: FnMut(Loss)> Salvage<'_, W, F> {
         let mut tries = 0;
         let found = (std::iter::once(candidate.position.unwrap_or(expected)).chain(guesses))
             .take_while(|_| is_decoded)
+            .filter(|&position| header.is_regular_at(position) == candidate.position.is_none())
             .filter(|&position| position >= written || !is_on_track)
             .filter(|&position| {
                 position.saturating_sub(written) / MAX_CHUNK_SIZE as u64 <= most_lost

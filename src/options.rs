@@ -49,8 +49,9 @@ impl Options {
     }
 
     /// Codes chunks on at most this many threads at a time. With 1, all work is
-    /// done on the caller's thread. 0 means one thread for each core. A number
-    /// above both four and the number of cores is lowered to the greater of those.
+    /// done on the caller's thread. 0 means one thread for each core. More threads
+    /// than cores gain nothing, so a larger number is lowered to the number of
+    /// cores, though never below four.
     /// The compressed bytes do not depend on it.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }

@@ -2,7 +2,7 @@
 
 use std::ffi::{c_int, c_uint, c_void};
 
-use crate::coder::Coder;
+use super::coder::Coder;
 
 const BLOCK: usize = 128 << 10;
 const MAX_SYMBOL: c_uint = 255;

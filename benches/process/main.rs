@@ -5,15 +5,16 @@
 mod chart;
 #[path = "../common/mod.rs"]
 mod common;
+mod levels;
 mod runner;
 mod tools;
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::{Parser, ValueEnum};
-use common::{Sample, megabytes_per_second};
+use common::megabytes_per_second;
 use runner::Runner;
 use tools::Tool;
 
@@ -24,13 +25,16 @@ struct Arguments {
     /// Only these parts
     #[arg(long, value_delimiter = ',')]
     only: Vec<Part>,
-    /// Draw the levels' size against their speed, as SVG
+    /// Draw each program's size and speed at its default level, as SVG
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
+    /// Draw only the files with these names
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    chart_of: Vec<String>,
     /// Where to put the files [default: /dev/shm if it exists, else the temporary directory]
     #[arg(long, value_name = "DIRECTORY")]
     scratch: Option<PathBuf>,
-    /// How often to run each command. The best time counts
+    /// How often to run each command, unless it is slow. The best time counts
     #[arg(long, default_value_t = 15)]
     rounds: usize,
     /// Cargo passes this
@@ -53,6 +57,7 @@ fn main() -> Result<()> {
     let runner = Runner::new(
         &arguments
             .scratch
+            .clone()
             .or(memory_disk)
             .unwrap_or_else(std::env::temp_dir),
     )?;
@@ -75,12 +80,7 @@ fn main() -> Result<()> {
         memory(&runner, all.len())?;
     }
     if wants(Part::Levels) {
-        levels(
-            &runner,
-            &samples,
-            arguments.rounds.div_ceil(5),
-            arguments.chart.as_deref(),
-        )?;
+        levels::run(&runner, &samples, &arguments)?;
     }
     Ok(())
 }
@@ -197,7 +197,7 @@ fn memory(runner: &Runner, len: usize) -> Result<()> {
             "Decompress MiB",
         ],
     );
-    for (level, copies) in [(1, 1), (1, 10), (1, 100), (3, 1), (3, 10), (9, 1)] {
+    for (level, copies) in [(1, 1), (1, 10), (3, 1), (3, 10), (9, 1)] {
         let feed = format!("for i in $(seq {copies}); do cat all; done");
         let pipe = format!(
             "{feed} | env time -f %M -o c huff -T2 -{level} | env time -f %M -o d huff -T2 -d | wc -c"
@@ -225,96 +225,4 @@ fn memory(runner: &Runner, len: usize) -> Result<()> {
         );
     }
     Ok(())
-}
-
-fn levels(runner: &Runner, samples: &[Sample], rounds: usize, chart: Option<&Path>) -> Result<()> {
-    let tools: Vec<Tool> = tools::levels()
-        .into_iter()
-        .filter(|tool| runner.has(tool.program()))
-        .collect();
-    let len: usize = samples.iter().map(|sample| sample.bytes.len()).sum();
-    let mut totals = vec![Totals::default(); tools.len()];
-    heading(
-        "Size in percent",
-        &[
-            &["File"][..],
-            &tools.iter().map(|tool| &*tool.label).collect::<Vec<_>>(),
-        ]
-        .concat(),
-    );
-    for sample in samples {
-        fs::write(runner.path("one"), &sample.bytes)?;
-        let compress: Vec<_> = tools
-            .iter()
-            .enumerate()
-            .map(|(index, tool)| format!("{} < one > one{index}", tool.compress))
-            .collect();
-        let decompress: Vec<_> = tools
-            .iter()
-            .enumerate()
-            .map(|(index, tool)| format!("{} < one{index}", tool.decompress))
-            .collect();
-        let compress_times = runner.best_of_scripts(&compress, rounds)?;
-        let discarded: Vec<_> = decompress
-            .iter()
-            .map(|script| format!("{script} > /dev/null"))
-            .collect();
-        let decompress_times = runner.best_of_scripts(&discarded, rounds)?;
-        print!("| {} |", sample.name);
-        for (index, totals) in totals.iter_mut().enumerate() {
-            runner.run(&format!("{} | cmp - one", decompress[index]))?;
-            let size = fs::metadata(runner.path(&format!("one{index}")))?.len();
-            totals.size += size;
-            totals.compress += compress_times[index];
-            totals.decompress += decompress_times[index];
-            print!(" {:.1} |", 100.0 * size as f64 / sample.bytes.len() as f64);
-        }
-        println!();
-    }
-
-    heading(
-        "Each file alone, one thread",
-        &[
-            "Tool",
-            "Total bytes",
-            "Size %",
-            "Compress MB/s",
-            "Decompress MB/s",
-        ],
-    );
-    let mut points = Vec::new();
-    for (
-        tool,
-        Totals {
-            size,
-            compress,
-            decompress,
-        },
-    ) in tools.iter().zip(totals)
-    {
-        let (percent, speeds) = (
-            100.0 * size as f64 / len as f64,
-            [compress, decompress].map(|time| megabytes_per_second(len, time)),
-        );
-        println!(
-            "| {} | {size} | {percent:.1} | {:.1} | {:.0} |",
-            tool.label, speeds[0], speeds[1]
-        );
-        points.push(chart::Point {
-            label: &tool.label,
-            percent,
-            speeds,
-        });
-    }
-    if let Some(path) = chart {
-        fs::write(path, chart::draw(&points)?)?;
-    }
-    Ok(())
-}
-
-#[derive(Clone, Default)]
-struct Totals {
-    size: u64,
-    compress: std::time::Duration,
-    decompress: std::time::Duration,
 }

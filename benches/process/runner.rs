@@ -82,9 +82,14 @@ pub fn best_of(
     rounds: usize,
     clean_up: impl Fn() -> Result<()>,
 ) -> Result<Vec<Duration>> {
+    /// A command runs again only while it has had less than this much time for each round.
+    const TIME_A_ROUND: Duration = Duration::from_millis(40);
     let mut best = vec![Duration::MAX; commands.len()];
-    for _ in 0..rounds.max(1) {
+    for round in 0..rounds.max(1) as u32 {
         for (command, best) in commands.iter_mut().zip(&mut best) {
+            if round > 0 && *best * round > TIME_A_ROUND * rounds as u32 {
+                continue;
+            }
             let start = Instant::now();
             finish(command)?;
             *best = start.elapsed().min(*best);

@@ -58,13 +58,12 @@ pub fn fastest() -> Vec<Tool> {
 
 /// On one thread.
 pub fn levels() -> Vec<Tool> {
-    let huff = (1..=9).map(|level| Tool::new(&format!("huff -{level}"), "-T1"));
+    let huff = [0, 1, 2, 3, 6, 9].map(|level| Tool::new(&format!("huff -{level}"), "-T1"));
     let zstd = [1, 3, 9].map(|level| Tool::new(&format!("zstd -{level}"), "--single-thread"));
-    let others = [
-        Tool::new("gzip -6", ""),
-        Tool::new("gzip -9", ""),
-        Tool::new("lz4 -1", ""),
-        Tool::new("pigz -H", "-p1"),
-    ];
-    huff.chain(zstd).chain(others).collect()
+    let others = [Tool::new("xz -6", "-T1"), Tool::new("lz4 -1", "")];
+    huff.into_iter()
+        .chain([Tool::new("gzip -6", "")])
+        .chain(zstd)
+        .chain(others)
+        .collect()
 }

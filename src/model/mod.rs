@@ -29,3 +29,6 @@ pub use decode::BlockDecoder;
 pub use encode::{BlockEncoder, chunk_size};
 pub use repeats::table_memory;
 pub use table::decode::ColumnReport;
+
+/// 2^64 over the golden ratio. Multiplying by it spreads any pattern over the high bits.
+const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;

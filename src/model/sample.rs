@@ -1,10 +1,10 @@
 //! Where to look, when looking everywhere would take too long.
 
+use super::MIXER;
+
 /// `count` places in `0..len`, in order. Each has its own share of the range, and lies
 /// anywhere in it. Even spacing would fall in step with records of some size, and see only one field.
 pub fn places(count: usize, len: usize) -> impl Iterator<Item = usize> + Clone {
-    /// An odd number with well-mixed bits: the fraction of the golden ratio.
-    const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
     const SIXTEENTHS: u64 = 16;
     let share = len as u64 * SIXTEENTHS / count.max(1) as u64;
     (0..count as u64).map(move |index| {

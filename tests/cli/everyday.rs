@@ -181,6 +181,24 @@ fn it_documents_itself() {
 }
 
 #[test]
+fn the_manual_page_has_each_option_once_with_its_value() {
+    let page = String::from_utf8(Sandbox::new().ok("huff man")).unwrap();
+    for text in [
+        r"\-\-output\fR \fIFILE",
+        r"\-\-threads\fR \fIN",
+        r"\-\-salvage",
+        r"\-\-json",
+        r"\-\-force",
+        ".SH EXIT STATUS",
+        ".SH ENVIRONMENT",
+        ".SH FILES",
+        ".SH SEE ALSO",
+    ] {
+        assert_eq!(page.matches(text).count(), 1, "{text}");
+    }
+}
+
+#[test]
 fn each_commands_help_has_only_what_applies_to_it() {
     let sandbox = Sandbox::new();
     for (command, foreign_words) in [

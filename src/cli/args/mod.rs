@@ -22,6 +22,7 @@ Examples:
   huff compress data.bin                 write data.bin.huf
   huff decompress data.bin.huf           write data.bin
   huff compress -6 server.log            also find repeats: for logs and text
+  huff d -c --offset 1G --length 4K big.huf
   huff c -r --rm scans/                  replace each file with its .huf
   producer | huff | ssh host 'huff -d | consumer'
   tar -I huff -cf backup.tar.huf dir/
@@ -33,8 +34,8 @@ const FORCE_READING: &str = "Read compressed data from a terminal";
 
 /// A fast Huffman compressor
 ///
-/// With no command, huff takes gzip's flags: it compresses, or with -d
-/// decompresses, each FILE or else standard input.
+/// With no command, huff works as gzip does, but keeps its inputs: it compresses,
+/// or with -d decompresses, each FILE or else standard input.
 #[derive(Parser)]
 #[command(name = "huff", version, after_help = EXAMPLES)]
 #[command(args_conflicts_with_subcommands = true, args_override_self = true)]

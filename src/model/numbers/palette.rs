@@ -6,6 +6,7 @@
 use super::layout::Layout;
 use super::word::{BIT, Word};
 use crate::logarithm::log2;
+use crate::model::MIXER;
 use crate::model::sample::places;
 
 pub const MOST_ENTRIES: usize = 1 << 16;
@@ -68,8 +69,6 @@ pub fn promise(count: usize, value_at: impl Fn(usize) -> u64) -> Option<f32> {
 /// Replaces `values` with their indices, and returns the palette. `None` if it would be too long.
 /// `ids` has room for two bytes for each value.
 pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
-    /// An odd number with well-mixed bits: the fraction of the golden ratio.
-    const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
     const BATCH: usize = 256;
     let (most, ids) = (most_entries(values.len()), ids.as_chunks_mut::<2>().0);
     let slot_bits = most.next_power_of_two().ilog2() + 2;

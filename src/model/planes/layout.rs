@@ -11,9 +11,10 @@ pub enum Transform {
     None = 0,
     /// One bit left, which moves a float's sign away and its whole exponent into one byte.
     Rotate = 1,
-    /// The zigzag difference from the element before.
+    /// The difference from the element before. This and the next are only read, for
+    /// files of format 1: the numbers model does their job better.
     Delta = 2,
-    /// The zigzag difference from the element two before, in the same channel.
+    /// The difference from the element two before, in the same channel.
     StereoDelta = 3,
 }
 

@@ -78,7 +78,7 @@ pub struct Slot {
 impl<const WORDS: usize> Hasher<WORDS> {
     pub fn new(len: usize) -> Self {
         /// The fractions of the golden ratio and of the square root of 2, which have well-mixed bits.
-        const MIXERS: [u64; 2] = [0x9E37_79B9_7F4A_7C15, 0x6A09_E667_F3BC_C909];
+        const MIXERS: [u64; 2] = [crate::model::MIXER, 0x6A09_E667_F3BC_C909];
         let unused = |word: usize| (8 * word + 8).saturating_sub(len) as u32;
         Self {
             factors: std::array::from_fn(|word| MIXERS[word].unbounded_shl(8 * unused(word))),

@@ -6,6 +6,7 @@
 use super::digits::{self, MOST_DIGITS, POWERS};
 use super::form::{AFFIX_ROOM, Affix, Form, Middle, Spelling};
 use super::{Cell, LINE_END, SAME};
+use crate::model::MIXER;
 use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};
 
@@ -163,8 +164,6 @@ impl Forms<'_> {
     /// Adds the form if it is new. `None` if there is no room for it.
     #[inline(always)]
     fn choice(&mut self, before: &Affix, middle: Middle, after: &Affix) -> Option<u8> {
-        /// An odd number with well-mixed bits: the fraction of the golden ratio.
-        const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
         let words = before
             .0
             .as_chunks()

@@ -132,7 +132,7 @@ pub struct TestArgs {
 pub struct ListArgs {
     #[command(flatten)]
     pub inputs: InputArgs,
-    /// Print only a JSON array, with an object for each file
+    /// Print only JSON
     #[arg(long)]
     pub json: bool,
 }
@@ -156,7 +156,7 @@ pub struct ExplainArgs {
     /// Print only the tree, as a Graphviz graph
     #[arg(long, conflicts_with_all = ["tree", "steps", "json"])]
     pub dot: bool,
-    /// Print only a JSON object
+    /// Print only JSON
     #[arg(long, conflicts_with_all = ["tree", "steps"])]
     pub json: bool,
 }

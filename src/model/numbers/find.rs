@@ -8,6 +8,7 @@ use super::layout::{ByteOrder, LONGEST_RECORD, Layout, WIDTHS};
 use super::palette;
 use super::plan::{self, Sample, WINDOW};
 use super::predict::{flip_floats, subtract, total_cost};
+use super::rows;
 use super::word::{BIT, Word, for_width};
 use crate::bytes::aligned_scratch;
 use crate::huffman::frequency::Counts;
@@ -65,11 +66,43 @@ pub fn find(
         .into_iter()
         .chain(Some(best).filter(|&best| best != shortest));
     for proposal in longer.filter_map(&mut propose) {
-        if chosen.is_none_or(|chosen| proposal.bits < chosen.bits) {
+        let is_better = |chosen: Proposal<Layout>| {
+            // The estimates know nothing of rows, which count for more than a narrow lead.
+            const NARROW: f32 = 0.9;
+            let parts = proposal.layout.lanes;
+            proposal.bits < NARROW * chosen.bits
+                || proposal.bits < chosen.bits
+                    && !(chosen.layout.lanes == 1
+                        && for_width!(
+                            chosen.layout.width,
+                            would_break_rows(cpu, chosen, data, parts)
+                        ))
+        };
+        if chosen.is_none_or(is_better) {
             chosen = Some(proposal);
         }
     }
     chosen
+}
+
+/// Whether the numbers of `single`, which has one lane, form rows that do not divide into records of `lanes`.
+fn would_break_rows<T: Word>(
+    cpu: Cpu,
+    single: Proposal<Layout>,
+    data: &[u8],
+    lanes: usize,
+) -> bool {
+    /// Enough for a few of the longest rows.
+    const NUMBERS: usize = 40_000;
+    let (data, width) = (&data[single.phase..], single.layout.width);
+    let mut numbers = vec![T::zeroed(); NUMBERS.min(data.len() / width)];
+    lanes::read(
+        cpu,
+        single.layout,
+        &data[..numbers.len() * width],
+        &mut numbers,
+    );
+    rows::find(cpu, &numbers).is_some_and(|row| row > WINDOW && !row.is_multiple_of(lanes))
 }
 
 fn handicap(Proposal { layout, phase, .. }: Proposal<Layout>) -> f32 {

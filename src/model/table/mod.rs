@@ -5,7 +5,7 @@
 //! is a list of one-byte *choices*. Each repeats the cell above, or names a [`form`] that
 //! spells the cell: a constant, or fixed bytes around the column's next number or next text.
 //!
-//! [`find`](mod@find) works out where to cut, [`scan`] cuts, and [`column`] codes a column.
+//! [`find`](mod@find) works out where to cut, [`scan`] cuts, and [`column`](mod@column) codes a column.
 
 mod column;
 pub mod decode;

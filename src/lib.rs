@@ -58,6 +58,14 @@
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
+#![cfg_attr(
+    not(target_arch = "x86_64"),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "only x86-64 runs the 64-byte kernels"
+    )
+)]
 
 mod bytes;
 mod error;

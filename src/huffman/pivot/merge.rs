@@ -70,6 +70,8 @@ pub trait Side: Copy {
     fn eight(self) -> [u8; 8];
     /// Shuffles, in each half, the 16 symbols from that half's start on.
     fn pick<S: Shuffles>(self, simd: S, starts: [usize; 2], indices: u8x32<S>) -> u8x32<S>;
+    /// Puts the symbols from `start` on in `places`. The other lanes hold leftovers.
+    fn spread<S: Wide>(self, simd: S, start: usize, places: mask8x64<S>) -> u8x64<S>;
     /// Puts the symbols from `start` on in the `places` of `others`.
     fn expand<S: Wide>(
         self,
@@ -99,6 +101,12 @@ impl Side for &[u8] {
     #[inline(always)]
     fn pick<S: Shuffles>(self, simd: S, [low, high]: [usize; 2], indices: u8x32<S>) -> u8x32<S> {
         simd.shuffle(simd.load_halves(&self[low..], &self[high..]), indices)
+    }
+
+    #[inline(always)]
+    fn spread<S: Wide>(self, simd: S, start: usize, places: mask8x64<S>) -> u8x64<S> {
+        // On Zen 4, the form that zeroes the other lanes waits for the step before.
+        self.expand(simd, start, places, simd.load_wide(&self[start..]))
     }
 
     #[inline(always)]
@@ -134,6 +142,11 @@ impl Side for u8 {
         // Shuffles are the scarce operation, and a comparison does as well here.
         let is_skipped = indices.cast_signed().simd_lt(0).to_vector().to_bytes();
         !is_skipped & self
+    }
+
+    #[inline(always)]
+    fn spread<S: Wide>(self, simd: S, _: usize, _: mask8x64<S>) -> u8x64<S> {
+        simd.splat_u8x64(self)
     }
 
     #[inline(always)]

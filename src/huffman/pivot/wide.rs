@@ -26,7 +26,7 @@ pub fn merge<S: Wide>(
         for (step, out) in out.as_chunks_mut::<WIDE>().0.iter_mut().enumerate() {
             let word = u64::from_le_bytes(bits.as_chunks().0[step]);
             let goes_right = mask8x64::from_bitmask(simd, word);
-            let merged = left.expand(simd, step * WIDE - ones, !goes_right, simd.splat_u8x64(0));
+            let merged = left.spread(simd, step * WIDE - ones, !goes_right);
             right
                 .expand(simd, ones, goes_right, merged)
                 .store_array(out);

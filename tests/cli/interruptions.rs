@@ -107,7 +107,7 @@ fn with_sigpipe_ignored_a_closed_pipe_is_an_error() {
 #[cfg(target_os = "linux")]
 fn a_memory_limit_means_fewer_threads_or_a_plain_error() {
     let sandbox = Sandbox::new();
-    sandbox.write("a", data::log(9_000_000));
+    sandbox.write("a", data::log(100_000).repeat(90));
     let mut statuses = Vec::new();
     for mebibytes in [20, 30, 40, 60, 80, 120, 200] {
         let finished = sandbox.run(&format!("ulimit -v {}; huff -9 -T4 a", mebibytes << 10));

@@ -5,6 +5,7 @@ use std::os::unix::fs::MetadataExt;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
+use crate::data;
 use crate::file_systems::failing;
 use crate::sandbox::{Finished, Sandbox, can, text, wait_for};
 
@@ -66,14 +67,14 @@ fn rm_keeps_an_input_that_changed_while_it_was_read() {
     for change in changes {
         let sandbox = Sandbox::new();
         sandbox.write("b", "new");
-        // A hole takes no room on disk, and long enough to read to be caught at it.
-        let hole = File::create(sandbox.path("a")).unwrap();
-        hole.set_len(2 << 30).unwrap();
+        // At level 9 this takes long enough to be caught at it.
+        sandbox.write("a", data::text(1_500_000));
         // A coarse clock could give the change the same time as the creation.
-        hole.set_modified(std::time::UNIX_EPOCH).unwrap();
+        let input = File::open(sandbox.path("a")).unwrap();
+        input.set_modified(std::time::UNIX_EPOCH).unwrap();
         let child = sandbox
             .huff()
-            .args(["c", "--rm", "-T1", "a"])
+            .args(["c", "--rm", "-9", "a"])
             .spawn()
             .unwrap();
         let pid = Pid::from_raw(child.id() as i32);

@@ -32,14 +32,13 @@ pub(super) fn planes(input: &mut Input, length: usize, within: Within) -> Option
             before(1) + unzigzag,
             before(2) + unzigzag,
         ][transform];
-        elements[i] = x.rem_euclid(modulus);
+        elements[i] = x & (modulus - 1);
     }
-    Some(
-        elements
-            .iter()
-            .flat_map(|element| element.to_le_bytes().into_iter().take(width))
-            .collect(),
-    )
+    let mut out = Vec::new();
+    for element in elements {
+        out.extend_from_slice(&element.to_le_bytes()[..width]);
+    }
+    Some(out)
 }
 
 struct Lane {
@@ -66,7 +65,7 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
     );
     let (row, modulus) = (input.at_most(count)?, 1_u128 << (8 * word));
     let sum_up = |values: &mut Vec<u128>, lag: usize| {
-        (lag..values.len()).for_each(|i| values[i] = (values[i] + values[i - lag]) % modulus);
+        (lag..values.len()).for_each(|i| values[i] = (values[i] + values[i - lag]) & (modulus - 1));
     };
 
     let mut lanes = Vec::new();

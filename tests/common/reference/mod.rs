@@ -307,17 +307,28 @@ fn run(input: &mut Input, node: &Node, n: usize) -> Option<Vec<u8>> {
     if let Some(leaves) = flat_leaves(node) {
         let depth = leaves.len().ilog2() as usize;
         return input.string(Order::Lsb, |bits| {
-            (0..n).map(|_| Some(leaves[bits.number(depth)?])).collect()
+            let mut out = vec![0; n];
+            for byte in &mut out {
+                *byte = leaves[bits.number(depth)?];
+            }
+            Some(out)
         });
     }
-    let turns: Vec<usize> =
-        input.string(Order::Lsb, |bits| (0..n).map(|_| bits.bit()).collect())?;
-    let ones: usize = turns.iter().sum();
+    let mut turns = vec![0; n];
+    input.string(Order::Lsb, |bits| {
+        turns
+            .iter_mut()
+            .try_for_each(|turn| bits.bit().map(|bit| *turn = bit as u8))
+    })?;
+    let ones = turns.iter().filter(|&&turn| turn == 1).count();
     let mut sides = [
         run(input, &children[0], n - ones)?.into_iter(),
         run(input, &children[1], ones)?.into_iter(),
     ];
-    turns.into_iter().map(|turn| sides[turn].next()).collect()
+    for turn in &mut turns {
+        *turn = sides[usize::from(*turn)].next()?;
+    }
+    Some(turns)
 }
 
 static BUILT_IN: LazyLock<Node> = LazyLock::new(|| {

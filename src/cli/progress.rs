@@ -1,6 +1,6 @@
 //! Counts the bytes read and written, and shows a progress bar once the work has lasted.
 
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -51,13 +51,10 @@ impl<'a> Progress<'a> {
     }
 
     pub fn reader(&self) -> Counted<'_, &Input> {
-        Counted {
-            progress: self,
-            inner: self.input,
-        }
+        self.counting(self.input)
     }
 
-    pub fn writer<W>(&self, inner: W) -> Counted<'_, W> {
+    pub fn counting<T>(&self, inner: T) -> Counted<'_, T> {
         Counted {
             progress: self,
             inner,
@@ -130,12 +127,18 @@ pub struct Counted<'a, T> {
     inner: T,
 }
 
-impl Read for Counted<'_, &Input> {
+impl<R: Read> Read for Counted<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = self.inner.read(buffer)?;
         self.progress.read.fetch_add(len as u64, Relaxed);
         self.progress.draw();
         Ok(len)
+    }
+}
+
+impl<S: Seek> Seek for Counted<'_, S> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.inner.seek(to)
     }
 }
 

@@ -32,6 +32,8 @@ fn a_range_comes_from_a_file_or_a_pipe() {
             );
         }
     }
+    let after_a_prefix = "cat <(echo) x.huf > y; { read; huff -d --offset 4799990; } < y; rm y";
+    assert_eq!(sandbox.ok(after_a_prefix), data[end - 10..]);
     assert_eq!(sandbox.ok("huff d --rm --length 3 x.huf; cat x"), data[..3]);
     assert_eq!(sandbox.names(), ["x", "x.huf"]);
     for script in [

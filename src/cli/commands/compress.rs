@@ -45,7 +45,7 @@ impl Conversion for Compress<'_> {
         let options = progress.metering(&self.args.work.options().level(self.level));
         let gives_advice = self.level <= 1 && self.args.work.verbosity() == Verbosity::Verbose;
         let mut reader = Sampled::new(progress.reader(), progress.input, gives_advice);
-        let writer = progress.writer(output);
+        let writer = progress.counting(output);
         match self.args.flush_after {
             Some(milliseconds) => {
                 let patience = Duration::from_millis(milliseconds.into());

@@ -64,11 +64,12 @@ impl Conversion for DecompressArgs {
             progress.metering(&self.work.options()),
             self.limit.max_size(),
         );
-        let (reader, writer) = (progress.reader(), progress.writer(output));
+        let (reader, writer) = (progress.reader(), progress.counting(output));
         if self.part.salvage {
             return salvage(progress, writer, &options.max_size(max_size));
         } else if self.part.is_range() {
-            let mut decoder = huff::Decoder::new(Seekable::new(progress.input, reader), &options);
+            let input = Seekable::new(progress.input).map_err(Error::Read)?;
+            let mut decoder = huff::Decoder::new(progress.counting(input), &options);
             let offset = SeekFrom::Start(self.part.offset.unwrap_or(0));
             decoder.seek(offset).map_err(from_decoder)?;
             copy(

@@ -22,7 +22,7 @@ fn test(path: &Path, args: &TestArgs) -> Result<()> {
     let verbosity = args.work.verbosity();
     let progress = Progress::new(&input, verbosity);
     let options = progress.metering(&args.work.options().max_size(args.limit.max_size()));
-    let size = huff::decompress(progress.reader(), progress.writer(io::sink()), &options)
+    let size = huff::decompress(progress.reader(), progress.counting(io::sink()), &options)
         .map_err(with_advice)
         .with_context(|| input.name.clone())?;
     let read = progress.finish().read;

@@ -4,6 +4,7 @@
 use std::ffi::OsStr;
 use std::fs::{DirBuilder, File, Metadata};
 use std::io::{self, ErrorKind};
+use std::os::windows::fs::FileExt;
 use std::os::windows::io::AsHandle;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -106,6 +107,10 @@ pub fn name_from_bytes(bytes: &[u8]) -> Option<&OsStr> {
 
 pub fn has_other_names(_: &Metadata) -> bool {
     false
+}
+
+pub fn read_at(file: &File, buffer: &mut [u8], position: u64) -> io::Result<usize> {
+    file.seek_read(buffer, position)
 }
 
 pub fn descriptor_behind(_: &Path) -> Option<Descriptor> {

@@ -1,11 +1,11 @@
-//! Which file is which.
+//! Which file is which, and small things that are done with one.
 
 use std::ffi::OsStr;
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::Path;
 
 use crate::cli::platform::Descriptor;
@@ -75,4 +75,8 @@ pub fn name_from_bytes(bytes: &[u8]) -> Option<&OsStr> {
 
 pub fn has_other_names(metadata: &Metadata) -> bool {
     metadata.nlink() > 1
+}
+
+pub fn read_at(file: &File, buffer: &mut [u8], position: u64) -> io::Result<usize> {
+    file.read_at(buffer, position)
 }

@@ -1,7 +1,7 @@
 //! A new file before it has its name. It gets that name whole or not at all.
 //!
 //! File systems differ in what they can do, so each step has a way to fall back on.
-//! A fallback is taken only if the better way is refused, and never after a real error.
+//! Once the file has data, a fallback is taken only if the better way is refused, and never after a real error.
 
 use std::fs::{self, File};
 use std::io::{self, BufReader, ErrorKind, Seek};
@@ -59,6 +59,7 @@ impl Draft {
     pub fn create(destination: PathBuf, manner: Manner, mode: u32) -> Result<Self> {
         let directory = directory_of(&destination);
         let named = || Temporary::make(directory, |path| platform::create_new(path, mode));
+        // File systems refuse an unnamed file with all kinds of errors, and nothing can be lost yet.
         let created = platform::create_unnamed(directory, mode)
             .map(|file| (Home::Unnamed, file))
             .or_else(|_| named().map(|(name, file)| (Home::Named(name), file)));
@@ -91,12 +92,12 @@ impl Draft {
         self.writer.finish().context("cannot write")?;
         // Ctrl-C also kills whoever feeds a pipe, which looks like the end of the input.
         temporary::heed_signals();
-        let is_named = match &self.home {
+        let named = match &self.home {
             Home::Unnamed => settle(self.file()).and_then(|()| self.link(settle))?,
             Home::Named(name) => settle(self.file()).and_then(|()| self.rename(name))?,
             Home::Elsewhere => None,
         };
-        let file = match is_named {
+        let file = match named {
             Some(file) => file,
             None => temporary::undisturbed(|| self.write_in_place(settle))?,
         };

@@ -64,11 +64,22 @@ pub fn put_varint(value: usize, out: &mut Vec<u8>) {
 /// The first `len` bytes of a scratch buffer, which grows as needed. They hold
 /// leftovers: a buffer that is used again is not cleared again.
 pub fn scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
-    if buffer.len() < len {
+    if buffer.capacity() == 0 {
+        // The system's fresh pages are zeros already, and take no memory until they are used.
+        *buffer = vec![0; len];
+    } else if buffer.len() < len {
         buffer.reserve_exact(len - buffer.len());
         buffer.resize(len, 0);
     }
     &mut buffer[..len]
+}
+
+/// The start of `bytes`, and zeros where they are too few. For the end of an input.
+#[cold]
+pub fn zero_padded<const LEN: usize>(bytes: &[u8]) -> [u8; LEN] {
+    let (mut padded, len) = ([0; LEN], bytes.len().min(LEN));
+    padded[..len].copy_from_slice(&bytes[..len]);
+    padded
 }
 
 /// The size of a cache line. A vector that lies across two takes twice as long to move.
@@ -121,6 +132,19 @@ impl Buffers {
 
     pub fn give_back(&mut self, buffer: Vec<u8>) {
         self.0.push(buffer);
+    }
+}
+
+/// A coder that has [`Buffers`], and can still be used while one of them is out.
+pub trait Lender {
+    fn buffers(&mut self) -> &mut Buffers;
+
+    /// Lends `work` a buffer of `len` bytes, which holds leftovers.
+    fn with_scratch<T>(&mut self, len: usize, work: impl FnOnce(&mut Self, &mut [u8]) -> T) -> T {
+        let mut buffer = self.buffers().take();
+        let result = work(self, aligned_scratch(&mut buffer, len));
+        self.buffers().give_back(buffer);
+        result
     }
 }
 

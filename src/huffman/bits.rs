@@ -4,6 +4,7 @@
 
 use bitvec::prelude::*;
 
+use crate::bytes::zero_padded;
 use crate::error::Defect;
 
 const WORD: usize = u64::BITS as usize;
@@ -75,7 +76,7 @@ impl<'a> BitReader<'a> {
         let word = rest
             .first_chunk()
             .copied()
-            .unwrap_or_else(|| std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0)));
+            .unwrap_or_else(|| zero_padded(rest));
         u64::from_be_bytes(word) << (self.position % 8)
     }
 

@@ -4,7 +4,7 @@ use super::block::{Header, Kind, Model, read_header};
 use super::coding::{Coding, Layout};
 use super::table::decode::ColumnReport;
 use super::{numbers, plain, planes, repeats, table};
-use crate::bytes::{Buffers, aligned_scratch, take};
+use crate::bytes::{Buffers, Lender, take};
 use crate::error::Defect;
 use crate::format::Version;
 use crate::huffman::pivot;
@@ -92,18 +92,6 @@ impl BlockDecoder {
         Ok(room)
     }
 
-    /// Lends `work` a buffer of `len` bytes, which holds leftovers.
-    pub(super) fn with_scratch<T>(
-        &mut self,
-        len: usize,
-        work: impl FnOnce(&mut Self, &mut [u8]) -> T,
-    ) -> T {
-        let mut buffer = self.buffers.take();
-        let result = work(self, aligned_scratch(&mut buffer, len));
-        self.buffers.give_back(buffer);
-        result
-    }
-
     fn blocks(
         &mut self,
         input: &mut &[u8],
@@ -174,5 +162,11 @@ impl BlockDecoder {
             Kind::Planes => return planes::decode(self, input, out).map(Layout::Planes),
         }
         Ok(Layout::None)
+    }
+}
+
+impl Lender for BlockDecoder {
+    fn buffers(&mut self) -> &mut Buffers {
+        &mut self.buffers
     }
 }

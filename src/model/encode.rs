@@ -8,7 +8,7 @@ use super::plain::PlainEncoder;
 use super::regions::{self, Content, Region};
 use super::repeats::RepeatsEncoder;
 use super::{estimate, numbers, planes, table};
-use crate::bytes::{Buffers, aligned_scratch};
+use crate::bytes::{Buffers, Lender};
 use crate::format::MAX_CHUNK_SIZE;
 use crate::simd::Cpu;
 
@@ -275,17 +275,11 @@ impl BlockEncoder {
         const SHORTEST: usize = 64;
         self.lists_repeat && list.len() >= SHORTEST
     }
+}
 
-    /// Lends `work` a buffer of `len` bytes, which holds leftovers.
-    pub(super) fn with_scratch<T>(
-        &mut self,
-        len: usize,
-        work: impl FnOnce(&mut Self, &mut [u8]) -> T,
-    ) -> T {
-        let mut buffer = self.buffers.take();
-        let result = work(self, aligned_scratch(&mut buffer, len));
-        self.buffers.give_back(buffer);
-        result
+impl Lender for BlockEncoder {
+    fn buffers(&mut self) -> &mut Buffers {
+        &mut self.buffers
     }
 }
 

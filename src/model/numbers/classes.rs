@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::GROUP;
 use super::predict::running_sums;
 use super::word::{BIT, Word};
-use crate::bytes::{put_varint, take_count};
+use crate::bytes::{Lender, put_varint, take_count};
 use crate::error::Defect;
 use crate::huffman::frequency::Counts;
 use crate::huffman::pivot::packing;
@@ -59,8 +59,12 @@ fn highest_class<T: Word>() -> u8 {
 }
 
 /// The groups of each class that has any, given each group's place and class.
-fn sort(places: &[u32], classes: &[u8], sorted: &mut Vec<u32>) -> Vec<(u8, Range<usize>)> {
-    let counts = Counts::of(classes);
+fn sort(
+    places: &[u32],
+    classes: &[u8],
+    counts: &Counts,
+    sorted: &mut Vec<u32>,
+) -> Vec<(u8, Range<usize>)> {
     let (mut next, mut ranges, mut start) = ([0; 256], Vec::new(), 0);
     for (class, count) in counts.present() {
         next[usize::from(class)] = start;
@@ -93,25 +97,26 @@ fn class_of<T: Word>(group: &Group<T>) -> u8 {
 }
 
 /// Moves the groups of a class up to the next one, if that costs less than a tree of their own.
-fn merge_rare(classes: &mut [u8]) {
+/// Returns how many groups each class then has.
+fn merge_rare(classes: &mut [u8]) -> Counts {
     /// In bytes. Moving a group up one class costs about one, and more with each further class.
     const TREE: u32 = 80;
-    let counts = Counts::of(classes).0;
+    let (mut counts, mut kept) = (Counts::of(classes), None::<usize>);
     let mut targets: [u8; 256] = std::array::from_fn(|class| class as u8);
-    let mut present = (1..CLASSES).rev().filter(|&class| counts[class] > 0);
-    let Some(mut kept) = present.next() else {
-        return;
-    };
-    for class in present {
-        if counts[class] * ((kept - class) as u32).pow(2) < TREE {
-            targets[class] = kept as u8;
-        } else {
-            kept = class;
+    for class in (1..CLASSES).rev() {
+        let count = counts.0[class];
+        match kept {
+            Some(kept) if count * ((kept - class) as u32).pow(2) < TREE => {
+                targets[class] = kept as u8;
+                counts.0[kept] += std::mem::take(&mut counts.0[class]);
+            }
+            _ => kept = Some(class).filter(|_| count > 0),
         }
     }
     for class in classes {
         *class = targets[usize::from(*class)];
     }
+    counts
 }
 
 /// Writes the zigzag residuals in the groups at `places`.
@@ -128,8 +133,8 @@ pub fn encode<T: Word>(
             *class = class_of(&groups[place as usize]);
         }
     );
-    merge_rare(&mut classes);
-    let ranges = sort(places, &classes, &mut sorted);
+    let counts = merge_rare(&mut classes);
+    let ranges = sort(places, &classes, &counts, &mut sorted);
     let mut before = 0;
     for class in &mut classes {
         (*class, before) = (class.wrapping_sub(before), *class);
@@ -163,8 +168,8 @@ pub fn encode<T: Word>(
     let end = out.len();
     put_varint(excesses.len(), out);
     encoder.elements_list(bytemuck::cast_slice(&excesses), T::BYTES, out);
-    let len = out.len() - end;
-    out[start..].rotate_right(len);
+    let excesses = out.split_off(end);
+    out.splice(start..start, excesses);
 }
 
 /// Fills `lists` with the symbols, the few bits, and each whole byte.
@@ -225,7 +230,7 @@ pub fn decode<T: Word>(
     decoder.list(input, bytemuck::cast_slice_mut(&mut excesses))?;
     let mut escapes = 0;
 
-    for (class, range) in sort(places, &classes, &mut sorted) {
+    for (class, range) in sort(places, &classes, &Counts::of(&classes), &mut sorted) {
         Defect::at_most("a class", class.into(), highest_class::<T>().into())?;
         let (cut, room, places) = (Cut::of(class), Cut::list_room(range.len()), &sorted[range]);
         if class == ZEROS {

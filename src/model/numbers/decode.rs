@@ -12,7 +12,7 @@ use super::layout::{HIGHEST_ORDER, Shape, Steps};
 use super::predict::{add, add_earlier, flip_floats, running_sums};
 use super::word::{Word, for_width};
 use super::{classes, palette};
-use crate::bytes::take_count;
+use crate::bytes::{Lender, take_count};
 use crate::error::Defect;
 use crate::model::BlockDecoder;
 use crate::simd::{Cpu, dispatch};

@@ -8,7 +8,7 @@ use super::plan::{self, Sample, WINDOW};
 use super::predict::{flip_floats, subtract, subtract_previous, take_differences};
 use super::word::{Word, for_width};
 use super::{GROUP, classes, palette, rows};
-use crate::bytes::put_varint;
+use crate::bytes::{Lender, put_varint};
 use crate::model::BlockEncoder;
 use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};

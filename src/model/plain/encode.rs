@@ -2,7 +2,7 @@
 
 use super::split::{self, Care, Span};
 use super::{alphabet, english, mask};
-use crate::bytes::Buffers;
+use crate::bytes::{Buffers, Lender};
 use crate::huffman::bits::BitWriter;
 use crate::huffman::pivot::shape::{self, Aim};
 use crate::huffman::sequential::Codes;
@@ -31,7 +31,7 @@ pub struct PlainEncoder {
     pivot: pivot::Encoder,
     aim: Aim,
     care: Care,
-    pub(super) buffers: Buffers,
+    buffers: Buffers,
     /// How many more masks may be put inside each other.
     pub(super) masks_left: usize,
 }
@@ -154,6 +154,12 @@ impl PlainEncoder {
             bits.finish();
             self.pivot.encode(leaves, data, out);
         }
+    }
+}
+
+impl Lender for PlainEncoder {
+    fn buffers(&mut self) -> &mut Buffers {
+        &mut self.buffers
     }
 }
 

@@ -3,7 +3,7 @@
 //! list of bytes too, and its codes stand for eight bytes each.
 
 use super::PlainEncoder;
-use crate::bytes::{aligned_scratch, take_byte};
+use crate::bytes::{Lender, take_byte};
 use crate::error::Defect;
 use crate::huffman::frequency::Counts;
 use crate::huffman::pivot::fork;
@@ -34,23 +34,26 @@ pub fn encode(
     extent: Extent,
     out: &mut Vec<u8>,
 ) {
-    let (mut buffer, bitmap_room) = (encoder.buffers.take(), fork::bitmap_room(data.len()));
-    let scratch = aligned_scratch(&mut buffer, bitmap_room + fork::others_room(data.len()));
-    let (bitmap, others) = scratch.split_at_mut(bitmap_room);
-    let count = fork::split(encoder.cpu, data, usual, bitmap, others);
-    write_header(
-        if count == 0 { Kind::Fill } else { Kind::Mask },
-        extent,
-        out,
+    let bitmap_room = fork::bitmap_room(data.len());
+    encoder.with_scratch(
+        bitmap_room + fork::others_room(data.len()),
+        |encoder, scratch| {
+            let (bitmap, others) = scratch.split_at_mut(bitmap_room);
+            let count = fork::split(encoder.cpu, data, usual, bitmap, others);
+            write_header(
+                if count == 0 { Kind::Fill } else { Kind::Mask },
+                extent,
+                out,
+            );
+            out.push(usual);
+            if count > 0 {
+                encoder.masks_left -= 1;
+                encoder.encode_list(&bitmap[..data.len().div_ceil(8)], out);
+                encoder.encode_list(&others[..count], out);
+                encoder.masks_left += 1;
+            }
+        },
     );
-    out.push(usual);
-    if count > 0 {
-        encoder.masks_left -= 1;
-        encoder.encode_list(&bitmap[..data.len().div_ceil(8)], out);
-        encoder.encode_list(&others[..count], out);
-        encoder.masks_left += 1;
-    }
-    encoder.buffers.give_back(buffer);
 }
 
 pub fn decode(decoder: &mut BlockDecoder, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {

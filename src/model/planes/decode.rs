@@ -2,6 +2,7 @@
 
 use super::layout::{Layout, Transform};
 use super::transpose::join;
+use crate::bytes::Lender;
 use crate::error::Defect;
 use crate::model::BlockDecoder;
 

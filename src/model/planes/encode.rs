@@ -2,6 +2,7 @@
 
 use super::layout::{Layout, Transform};
 use super::transpose::split;
+use crate::bytes::Lender;
 use crate::huffman::frequency::Counts;
 use crate::model::BlockEncoder;
 use crate::model::estimate::Estimate;

@@ -6,7 +6,7 @@
 
 use super::copy::{BATCH, Batch, Output};
 use super::symbols::*;
-use crate::bytes::{take, take_byte, take_count, take_varint};
+use crate::bytes::{Lender, take, take_byte, take_count, take_varint, zero_padded};
 use crate::error::Defect;
 use crate::model::BlockDecoder;
 use crate::simd::{dispatch, mask_of};
@@ -144,7 +144,7 @@ fn padded(bytes: &[u8]) -> [u8; BATCH] {
     bytes
         .first_chunk()
         .copied()
-        .unwrap_or_else(|| std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0)))
+        .unwrap_or_else(|| zero_padded(bytes))
 }
 
 /// Adds the next long length to each of the fields in `mask`.
@@ -178,11 +178,9 @@ impl ExtraBits<'_> {
         /// Any byte that a `u8` can name, and a word there. A batch has fewer bits than that.
         const WINDOW: usize = u8::MAX as usize + size_of::<u32>();
         let (rest, mut padded) = (self.bytes.get(self.used / 8..).unwrap_or_default(), None);
-        let window = rest.first_chunk::<WINDOW>().unwrap_or_else(|| {
-            padded.insert(std::array::from_fn(|index| {
-                rest.get(index).copied().unwrap_or(0)
-            }))
-        });
+        let window = rest
+            .first_chunk::<WINDOW>()
+            .unwrap_or_else(|| padded.insert(zero_padded(rest)));
         let (mut lens, mut bit) = ([0; BATCH], self.used as u32 % 8);
         for index in 0..BATCH {
             lens[index] = extra_bits(bucket(codes[index]));

@@ -3,7 +3,7 @@
 
 use super::copy::{BATCH, Batch, Output};
 use super::symbols::*;
-use crate::bytes::{take, take_count, take_varint};
+use crate::bytes::{Lender, take, take_count, take_varint, zero_padded};
 use crate::error::Defect;
 use crate::format::CHUNK_BITS;
 use crate::model::BlockDecoder;
@@ -108,7 +108,7 @@ impl Fields<'_> {
         let word = rest
             .first_chunk()
             .copied()
-            .unwrap_or_else(|| std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0)));
+            .unwrap_or_else(|| zero_padded(rest));
         let value = u32::from_le_bytes(word) >> (self.bits_used % 8) & ((1 << len) - 1);
         self.bits_used += len as usize;
         value

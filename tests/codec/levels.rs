@@ -56,22 +56,37 @@ fn totals_never_grow_with_the_level() {
     );
 }
 
+fn fibonacci_word(number: usize) -> Vec<u8> {
+    let next = |[a, b]: [Vec<u8>; 2], _| [b.clone(), [b, a].concat()];
+    let [word, _] = (0..number).fold([b"a".to_vec(), b"ab".to_vec()], next);
+    word
+}
+
+#[test]
+fn no_level_is_caught_in_a_cycle_of_short_matches() {
+    for level in 2..=4 {
+        assert!(pack_at(&fibonacci_word(28), level).len() < 1000);
+    }
+}
+
 #[test]
 fn no_level_is_much_larger_than_a_lower_one_on_regular_data() {
     let spelled = |piece: fn(usize) -> String| {
         let mut numbers = 0..;
         data::pieces(400_000, |_| piece(numbers.next().unwrap()))
     };
-    let fibonacci = std::iter::successors(Some([b"a".to_vec(), b"ab".to_vec()]), |[a, b]| {
-        Some([b.clone(), [&b[..], a].concat()])
-    });
     for (index, data) in [
         spelled(|number| format!("{number}\n")),
         spelled(|number| format!("{number} ")),
         spelled(|number| format!("{{\"id\":{number},\"square\":{}}},", number * number)),
         spelled(|number| "*".repeat(number % 700) + "\n"),
         spelled(|number| (number.count_ones() % 2).to_string()),
-        fibonacci.map(|[word, _]| word).nth(28).unwrap(),
+        spelled(|line| {
+            (0..16).fold(format!("{line:08x}:"), |text, at| {
+                text + &format!(" {:02x}", (16 * line + at) % 251)
+            }) + "\n"
+        }),
+        fibonacci_word(28),
     ]
     .iter()
     .enumerate()

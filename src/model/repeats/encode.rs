@@ -9,17 +9,20 @@ use super::lazy;
 use super::levels::{LOWEST, Strategy, Texture};
 use super::lists::Lists;
 use super::optimal::Optimal;
-use super::symbols::{RECENT, Sequence};
+use super::probe::{Probe, Regularity, Trial};
+use super::symbols::Sequence;
 use crate::bytes::aligned_scratch;
 use crate::model::estimate::plain_bits;
 use crate::model::plain::PlainEncoder;
-use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};
 
 /// The fastest level that weighs what a match costs.
 const QUICK: u8 = 3;
 
-/// If it cannot cut a list to this share of its plain size, the higher levels do not search.
+/// The fastest level that looks for a longer match where a recent offset fits.
+const FARSIGHTED: u8 = 4;
+
+/// If the quick level cannot cut a list to this share of its plain size, the higher levels do not search.
 const IN_VAIN: f32 = 0.985;
 
 /// Holds the buffers, so that they serve many lists.
@@ -30,16 +33,6 @@ pub struct RepeatsEncoder {
     sequences: Vec<Sequence>,
     lists: Lists,
     body: Vec<u8>,
-}
-
-/// What the lowest level makes of a few pieces of a list.
-#[derive(Clone, Copy, Default)]
-struct Probe {
-    /// It is clearly smaller than plain blocks.
-    gains: bool,
-    /// It also spends very little on each match or on each byte, or most offsets are recent ones.
-    is_regular: bool,
-    match_len: usize,
 }
 
 impl RepeatsEncoder {
@@ -66,11 +59,7 @@ impl RepeatsEncoder {
         list: &[u8],
         passages: &[Range<usize>],
     ) -> Vec<Vec<u8>> {
-        let probe = if self.level > LOWEST {
-            self.probe(plain, list)
-        } else {
-            Probe::default()
-        };
+        let probe = self.probe(plain, list);
         // Where the probe finds nothing, a quick look at all of it tells whether a search is in vain.
         if !probe.gains && self.level > QUICK {
             let bodies = self.bodies_at(QUICK, probe, plain, list, passages);
@@ -81,9 +70,17 @@ impl RepeatsEncoder {
                 return bodies;
             }
         }
-        let lowest = if probe.is_regular { LOWEST } else { self.level };
         let mut best = self.bodies_at(self.level, probe, plain, list, passages);
-        for level in lowest..self.level {
+        // The pieces of the probe are too short to show a long period.
+        let overall = Regularity::by_size(list.len(), best.iter().map(Vec::len).sum());
+        let rivals = match probe.regularity.max(overall) {
+            Regularity::Ordinary => self.level..=self.level,
+            Regularity::Unknown => LOWEST..=LOWEST,
+            Regularity::Regular => LOWEST..=self.level,
+            Regularity::Cyclic => LOWEST..=self.level.max(FARSIGHTED),
+        };
+        let own = self.level;
+        for level in rivals.filter(|&level| level != own) {
             for (best, body) in best
                 .iter_mut()
                 .zip(self.bodies_at(level, probe, plain, list, passages))
@@ -97,44 +94,12 @@ impl RepeatsEncoder {
     }
 
     fn probe(&mut self, plain: &mut PlainEncoder, list: &[u8]) -> Probe {
-        const PIECE: usize = 16 << 10;
-        /// Prose and programs take over 20.
-        const BITS_PER_MATCH: usize = 18;
-        const BITS_PER_100_BYTES: usize = 24;
-        // In less, the levels cannot differ by much.
-        let Some(room) = list.len().checked_sub(PIECE) else {
-            return Probe {
-                gains: true,
-                ..Probe::default()
-            };
-        };
-        let (pieces, mut regular, mut matches, mut matched) =
-            ((list.len() >> 20).clamp(1, 3), 0, 0, 0);
-        let mut gains = false;
-        for start in places(pieces, room + 1) {
-            let (piece, all) = (&list[start..start + PIECE], 0..PIECE);
-            let bits = 8 * self.bodies_at(LOWEST, Probe::default(), plain, piece, &[all])[0].len();
-            let is_smaller = (bits as f32) < 0.92 * plain_bits(self.cpu, piece) * PIECE as f32;
-            gains |= is_smaller;
-            let recent = self
-                .lists
-                .codes
-                .iter()
-                .filter(|&&code| usize::from(code) < RECENT)
-                .count();
-            let has_cheap_matches =
-                bits < BITS_PER_MATCH * self.sequences.len() || 2 * recent > self.sequences.len();
-            regular += usize::from(
-                is_smaller && has_cheap_matches || 100 * bits < BITS_PER_100_BYTES * PIECE,
-            );
-            matches += self.sequences.len();
-            matched += PIECE - self.lists.literals().len();
-        }
-        Probe {
-            gains,
-            is_regular: 2 * regular >= pieces,
-            match_len: matched / matches.max(1),
-        }
+        let cpu = self.cpu;
+        Probe::of(list, |piece| {
+            let all = 0..piece.len();
+            let bodies = self.bodies_at(LOWEST, Probe::default(), plain, piece, &[all]);
+            Trial::new(cpu, piece, &self.lists, bodies[0].len())
+        })
     }
 
     fn bodies_at(
@@ -164,7 +129,7 @@ impl RepeatsEncoder {
         let strategy = Strategy::for_level(level).suited_to(Texture {
             len: list.len(),
             bits_per_byte: bits.iter().sum::<f32>() / bits.len().max(1) as f32,
-            // The lowest level makes no probe, and must do here just what it does alone.
+            // The lowest level must do here just what it does in the probe.
             match_len: if level > LOWEST { probe.match_len } else { 0 },
         });
         let memory = bytemuck::cast_slice_mut(aligned_scratch(&mut self.tables, strategy.memory()));

@@ -19,7 +19,7 @@ const LONG: usize = 1;
 
 pub struct Greedy<'a> {
     tables: &'a mut [[u32; 1 << INDEX_BITS]; 2],
-    index_mask: usize,
+    index_masks: [usize; 2],
     short: Hasher<1>,
     long: Hasher<2>,
     /// See [`stride`].
@@ -34,15 +34,15 @@ struct Found {
 }
 
 impl<'a> Greedy<'a> {
-    /// Both tables have the size of the second.
     pub fn new([short, long]: [Table; 2], patience_bits: u32, memory: &'a mut [u32]) -> Self {
         let tables: &mut [_; 2] = &mut memory.as_chunks_mut().0.as_chunks_mut().0[0];
-        tables
-            .iter_mut()
-            .for_each(|table| table[..1 << long.bits].fill(0));
+        let index_masks = [short, long].map(|table| (1 << table.bits) - 1);
+        for (table, mask) in tables.iter_mut().zip(index_masks) {
+            table[..=mask].fill(0);
+        }
         Self {
             tables,
-            index_mask: (1 << long.bits) - 1,
+            index_masks,
             short: Hasher::new(short.key_len),
             long: Hasher::new(long.key_len),
             patience_bits,
@@ -57,7 +57,7 @@ impl<'a> Greedy<'a> {
             self.long.slot(key, INDEX_BITS)
         };
         Slot {
-            index: index & self.index_mask,
+            index: index & self.index_masks[table],
             tag,
         }
     }

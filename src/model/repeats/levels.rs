@@ -109,11 +109,8 @@ impl Strategy {
             table.bits = table.bits.min(texture.len.max(1 << 8).ilog2() + 2);
         }
         let shortest_useful = (MATCH_BITS / texture.bits_per_byte).round() as usize;
-        let shortest_key = if matches!(self, Self::Greedy { .. }) {
-            5
-        } else {
-            4
-        };
+        let is_greedy = matches!(self, Self::Greedy { .. });
+        let shortest_key = if is_greedy { 5 } else { 4 };
         match self.tables() {
             [short, long] => {
                 // Where matches are long, many places share a short key, and only a longer one tells them apart.
@@ -121,6 +118,10 @@ impl Strategy {
                     .saturating_sub(6)
                     .max(texture.match_len / 3)
                     .clamp(shortest_key, LONGEST_SHORT_KEY);
+                // With a key that is nearly the long one, the short table adds little, and is better kept in the cache.
+                if is_greedy && short.key_len > shortest_key {
+                    short.bits = short.bits.min(greedy::INDEX_BITS - 1);
+                }
                 long.key_len = long
                     .key_len
                     .max(texture.match_len)

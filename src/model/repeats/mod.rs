@@ -16,6 +16,7 @@ mod levels;
 mod lists;
 mod optimal;
 mod prices;
+mod probe;
 mod symbols;
 
 pub use decode::decode;

@@ -26,6 +26,9 @@ const WORTHWHILE: f32 = 0.96;
 /// Plain blocks adapt in ways that one sample does not show, so numbers need a wider margin over them.
 const NUMBERS_WORTHWHILE: f32 = 0.86;
 
+/// Programs take fewer bits than this for each byte. What takes more has little for plain blocks to adapt to.
+const GRAINY_BITS: f32 = 7.0;
+
 /// Numbers are slower than planes.
 const WORTH_PREDICTING: f32 = 0.98;
 
@@ -135,7 +138,16 @@ fn stretches(cpu: Cpu, data: &[u8]) -> Vec<Stretch> {
             _ => pattern::find(cpu, section, reach),
         };
         match (pattern, last) {
-            (Pattern::None, _) => blank_since = None,
+            (Pattern::Faint, Some(last)) if last.shortest == 1 => last.range.end = end,
+            (Pattern::Faint, _) if plain_bits(cpu, section) > GRAINY_BITS => {
+                stretches.push(Stretch {
+                    range: blank_since.take().unwrap_or(start)..end,
+                    shortest: 1,
+                    best: 1,
+                    profile: Profile::of(cpu, section, 1),
+                })
+            }
+            (Pattern::None | Pattern::Faint, _) => blank_since = None,
             (Pattern::Blank, Some(last)) => last.range.end = end,
             (Pattern::Blank, None) => _ = blank_since.get_or_insert(start),
             (Pattern::Periods { shortest, best }, Some(last))
@@ -218,7 +230,9 @@ fn choose(
                     bits: bits / WORTH_PREDICTING,
                 },
             )
-            .filter(|numbers| is_array || numbers.bits < NUMBERS_WORTHWHILE * plain),
+            .filter(|numbers| {
+                is_array || plain > GRAINY_BITS || numbers.bits < NUMBERS_WORTHWHILE * plain
+            }),
     ];
     let best = proposals
         .into_iter()

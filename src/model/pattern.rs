@@ -37,6 +37,8 @@ pub enum Pattern {
     None,
     /// Nearly constant, as the edge of a scan or a silence is. That suits any layout.
     Blank,
+    /// Only neighbours are alike, and not very. That is so in a grainy image, but in programs too.
+    Faint,
     /// The shortest period that explains much, and the one that explains most.
     Periods {
         shortest: usize,
@@ -125,9 +127,8 @@ fn judge(scores: &mut [u16]) -> Pattern {
             Pattern::None
         };
     }
-    // Neighbours are a little alike in most data. A signal of single bytes must gain more.
     if u32::from(scores[0]) == usual + gain && gain < 3 * SIGNIFICANT {
-        return Pattern::None;
+        return Pattern::Faint;
     }
     // Multiples of the true period score about as well, so the first good one wins.
     let first_with = |percent: u32| {

@@ -51,6 +51,26 @@ fn rows_of_any_length_are_found() {
 }
 
 #[test]
+fn a_grainy_image_is_still_an_image() {
+    let mut level = 128.0;
+    let image = data::pieces(300_000, |rng| {
+        level = 128.0 + 0.93 * (level - 128.0) + f64::from(rng.i32(-18..=18) + rng.i32(-18..=18));
+        [level as u8]
+    });
+    assert!(main_codings(&image)[0].starts_with("8-bit numbers"));
+}
+
+#[test]
+fn colours_that_are_nearly_grey_are_told_apart() {
+    let image = data::image(600_000, 400, |height, rng| {
+        let grey = (200.0 * height) as u8 + rng.u8(..6);
+        [grey, grey + 1, grey]
+    });
+    let found = main_codings(&image);
+    assert!(found[0].contains("3 to a record"), "{found:?}");
+}
+
+#[test]
 fn records_of_any_size_shrink_alike() {
     for size in [20, 52, 100, 104, 127, 208, 256] {
         let data = data::records_of(600_000, size);

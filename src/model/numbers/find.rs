@@ -29,7 +29,7 @@ const MORE_LANES: f32 = 0.025;
 /// A lane needs this many numbers to be planned.
 const FEWEST_RECORDS: usize = 2 * WINDOW;
 
-/// The best layout for records of one of these `periods`, or of twice the first.
+/// The best layout for records of one of these `periods`, or of a few times the first.
 /// `None` if their differences take more than `bar` times the entropy of their bytes.
 pub fn find(
     cpu: Cpu,
@@ -60,10 +60,14 @@ pub fn find(
     };
     let mut chosen = propose(shortest);
     // Channels that are much alike pass for a single one.
-    let is_in_doubt = chosen.is_some() && shortest <= 4 && best != 2 * shortest;
-    let longer = is_in_doubt
-        .then_some(2 * shortest)
-        .into_iter()
+    let channels: &[usize] = match shortest {
+        _ if chosen.is_none() => &[],
+        1 => &[2, 3],
+        2..=4 => &[2],
+        _ => &[],
+    };
+    let longer = (channels.iter().map(|count| count * shortest))
+        .filter(|&period| period != best)
         .chain(Some(best).filter(|&best| best != shortest));
     for proposal in longer.filter_map(&mut propose) {
         let is_better = |chosen: Proposal<Layout>| {

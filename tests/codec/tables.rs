@@ -106,6 +106,94 @@ fn a_file_as_people_save_it_shrinks_like_a_clean_one() {
     );
 }
 
+/// The bits for each line of a table, which must be found to be one.
+fn bits_per_line(mut line: impl FnMut(usize, &mut Rng) -> String) -> f64 {
+    let mut rng = Rng::with_seed(1);
+    let text: String = (0..ROWS).map(|index| line(index, &mut rng)).collect();
+    assert!(
+        main_codings(text.as_bytes())[0].starts_with("table"),
+        "{}",
+        &text[..80]
+    );
+    8.0 * round_trip(text.as_bytes(), 1).len() as f64 / ROWS as f64
+}
+
+#[test]
+fn dates_and_times_are_numbers() {
+    let spellings: [fn([usize; 5]) -> String; 5] = [
+        |[y, m, d, h, min]| format!("{y}-{m:02}-{d:02} {h:02}:{min:02}:00"),
+        |[y, m, d, h, min]| format!("{y}-{m:02}-{d:02}T{h:02}:{min:02}:00.000+05:30"),
+        |[y, m, d, h, min]| format!("\"{y}/{m:02}/{d:02} {h:02}:{min:02}\""),
+        |[y, m, d, h, min]| format!("{m}/{d}/{y} {h}:{min:02}"),
+        |[y, m, d, h, min]| format!("{d:02}.{m:02}.{y} {h:02}.{min:02}"),
+    ];
+    let sizes = spellings.map(|spell| {
+        bits_per_line(|index, rng| {
+            let (hours, days) = (index / 2, index / 48);
+            let time = [
+                2020 + days / 336,
+                1 + days / 28 % 12,
+                1 + days % 28,
+                hours % 24,
+                index % 2 * 30,
+            ];
+            format!("{},{}\n", spell(time), rng.usize(100..116))
+        })
+    });
+    // The second column takes 4 bits. Without leading zeros, digits shift and make the number jump.
+    let most = [5.0, 5.0, 5.0, 9.0, 5.0];
+    assert!(
+        sizes.iter().zip(most).all(|(&bits, most)| bits < most),
+        "{sizes:?}"
+    );
+}
+
+#[test]
+fn an_exponent_does_not_hide_its_number() {
+    // Six random digits take 20 bits, and one of eight exponents 3.
+    for columns in [1, 3] {
+        let bits = bits_per_line(|_, rng| {
+            let cell = |_| format!("1.{:06}e-0{}", rng.u32(..1_000_000), rng.u32(..8));
+            Vec::from_iter((0..columns).map(cell)).join(" ") + "\n"
+        });
+        assert!(bits < 24.5 * f64::from(columns), "{bits}");
+    }
+}
+
+#[test]
+fn columns_may_be_aligned_with_spaces() {
+    let mut level = 50.0;
+    let bits = bits_per_line(|index, rng| {
+        level += f64::from(rng.i32(-8..8)) / 100.0;
+        format!("{index:8}{level:12.2}{:6}\n", rng.u32(100..116))
+    });
+    assert!(bits < 9.5, "{bits}");
+}
+
+#[test]
+fn words_that_take_turns_cost_next_to_nothing() {
+    const DAYS: [&str; 7] = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
+    let bits = bits_per_line(|index, _| format!("{index},{},{}\n", DAYS[index % 7], index % 24));
+    assert!(bits < 1.5, "{bits}");
+}
+
+#[test]
+fn numbers_of_every_length_and_spelling_come_back() {
+    for (before, after) in [
+        ("", ""),
+        ("-", "e+07"),
+        ("a name that is long, no. 5: ", " km"),
+    ] {
+        bits_per_line(|index, rng| {
+            let digits: String = (0..=index % 21).map(|_| rng.digit(10)).collect();
+            let (whole, fraction) = digits.split_at(rng.usize(1..=digits.len()));
+            format!(
+                "sample {index} of the series\t{before}{digits}{after}\t{whole}.{fraction}\t{digits:0>8}\n"
+            )
+        });
+    }
+}
+
 #[test]
 fn lines_that_a_chunk_cuts_cost_little() {
     for generate in [data::csv, data::fastq, data::fasta] {
@@ -163,7 +251,11 @@ fn extreme_shapes_round_trip() {
 
 #[test]
 fn seeded_inputs_of_the_fuzz_target() {
-    const PIECES: [&str; 16] = [
+    const PIECES: [&str; 20] = [
+        "\x02",
+        "\x02\x02",
+        "e-",
+        "  ",
         "\0",
         "\0",
         "\0",
@@ -219,6 +311,17 @@ fn forms_have_their_documented_meaning() {
     ] {
         assert_decodes(CONTENTS, &table(3, &[NUMBERS.bytes(), words.bytes()]));
     }
+}
+
+#[test]
+fn a_picture_takes_the_last_digits_of_its_number() {
+    let times = Column {
+        choices: &[1, 1, 2, 2, 2],
+        forms: b"\x060\xFF:\xFF\xFF\n\x03\x02\xFF\n\x03",
+        numbers: &[5, 130, 7, 42, 59],
+        ..Column::default()
+    };
+    assert_decodes(b"00:05\n01:30\n7\n2\n9\n", &table(5, &[times.bytes()]));
 }
 
 #[test]
@@ -286,7 +389,8 @@ fn counts_and_lengths_that_do_not_add_up_are_refused() {
         );
     }
     for forms in [
-        &b"\x00\x03"[..],
+        &b"\x00\x04"[..],
+        &[&[17][..], &[0xFF; 17], &[3]].concat(),
         b"\x00\x02\x00\x00\x00.\x00",
         b"\x00\x02\x0A\x05\x05.\x00",
         &[32; 40],

@@ -104,6 +104,7 @@ pub fn any_level_round_trips(input: &[u8]) {
 
 /// [`round_trip`] of a table from a fuzzer's bytes. Its pieces are cells that go round
 /// in regular rows, so that the table is found, and it is put in whole at odd places.
+/// The byte 0 divides the pieces, 1 is a digit that changes in step, and 2 a random one.
 pub fn any_table_round_trips(input: &[u8]) {
     let [shape, oddness, seed @ ..] = input else {
         return;
@@ -111,16 +112,18 @@ pub fn any_table_round_trips(input: &[u8]) {
     let separator = b",\t;| :"[usize::from(shape % 6)];
     let cells: Vec<&[u8]> = seed.split(|&byte| byte == 0).collect();
     let (columns, mut data) = (usize::from(shape / 6 % 5) + 1, Vec::new());
+    let mut noise = 1_u32;
     for index in 0..900 {
         let cell = cells[index * usize::from(oddness % 7) % cells.len()]
             .iter()
             .take(80);
-        data.extend(cell.map(|&byte| {
-            if byte == 1 {
-                b'0' + (index * 7 % 10) as u8
-            } else {
-                byte.max(b'\t')
+        data.extend(cell.map(|&byte| match byte {
+            1 => b'0' + (index * 7 % 10) as u8,
+            2 => {
+                noise = noise.wrapping_mul(69_069).wrapping_add(1);
+                b'0' + ((noise >> 16) % 10) as u8
             }
+            _ => byte.max(b'\t'),
         }));
         data.extend(b"0123456789".get(index / columns % 20));
         data.push(if index % columns + 1 == columns {

@@ -3,20 +3,22 @@
 //! A sample decides what to try on each cell. Whatever fails falls back on text,
 //! so an odd cell costs only itself.
 
-use super::digits::{self, MOST_DIGITS, POWERS};
-use super::form::{AFFIX_ROOM, Affix, Form, Middle, Spelling};
+use super::form::{Affix, Form, Middle};
+use super::memo::{Memo, Recalled};
+use super::number::{Number, Picture, read_number, read_picture};
+use super::strategy::{Pictures, Strategy};
 use super::{Cell, LINE_END, SAME};
 use crate::model::MIXER;
-use crate::model::sample::places;
-use crate::simd::{Cpu, dispatch};
-
-const SAMPLE: usize = 96;
+use crate::simd::{Cpu, dispatch, table};
 
 /// Choices are bytes, and one of them is [`SAME`].
 const MOST_FORMS: usize = u8::MAX as usize;
 
 /// Constants and numbers leave this many forms, which is enough for text with any quotes and ends.
 const FORMS_FOR_TEXT: usize = 32;
+
+/// The memo takes numbers of up to 16 digits.
+const LONGEST_LEARNT: u32 = 16;
 
 /// What a column is made of.
 #[derive(Default)]
@@ -28,22 +30,6 @@ pub struct Parts {
     pub texts: Vec<Cell>,
 }
 
-/// What to try on each cell.
-#[derive(Clone, Copy, Default)]
-struct Strategy {
-    repeats_above: bool,
-    constants: bool,
-    numbers: Option<Habit>,
-}
-
-/// How most numbers of a column are written.
-#[derive(Clone, Copy, Default)]
-struct Habit {
-    /// The width that leading zeros make up.
-    width: u8,
-    decimals: u8,
-}
-
 impl Parts {
     pub fn fill(&mut self, cpu: Cpu, text: &[u8], cells: &[Cell]) {
         self.forms.clear();
@@ -51,61 +37,171 @@ impl Parts {
         self.texts.clear();
         self.choices.resize(cells.len(), SAME);
         let strategy = Strategy::for_cells(text, cells);
-        dispatch!(cpu, self.choose_all(strategy, text, cells));
-    }
-
-    #[inline(always)]
-    fn choose_all(&mut self, strategy: Strategy, text: &[u8], cells: &[Cell]) {
-        let mut forms = Forms {
-            list: &mut self.forms,
-            slots: [SAME; _],
+        let mut chooser = Chooser {
+            cpu,
+            strategy,
+            text,
+            forms: Forms {
+                list: &mut self.forms,
+                slots: [SAME; _],
+            },
+            recent: Recent::default(),
+            memo: Memo::default(),
+            numbers: &mut self.numbers,
+            texts: &mut self.texts,
         };
-        let (mut above, mut recent) = (Cell::default(), Recent::default());
-        for (&cell, choice) in cells.iter().zip(&mut self.choices) {
-            if strategy.repeats_above && is_same(text, cell, std::mem::replace(&mut above, cell)) {
-                *choice = SAME;
-                continue;
-            }
-            if let Some(habit) = strategy.numbers
-                && let Some(number) = read_number(text, cell, habit)
-                && let Some(found) = recent.choice(
-                    &mut forms,
-                    text,
-                    cell,
-                    number.middle,
-                    Middle::Number(number.spelling),
-                )
-            {
-                self.numbers.push(number.value);
-                *choice = found;
-            } else if strategy.constants
-                && let Some(before) = Affix::new(&text[cell.start as usize..], cell.len as usize)
-                && let Some(found) = forms.choice(&before, Middle::Nothing, &Affix::default())
-            {
-                *choice = found;
-            } else {
-                let middle = text_middle(text, cell);
-                self.texts.push(middle);
-                *choice = recent
-                    .choice(&mut forms, text, cell, middle, Middle::Text)
-                    .expect("forms are kept free for text");
-            }
+        if strategy.repeats_above {
+            self.choices.fill(SAME);
+            chooser.choose_changed(cells, &mut self.choices);
+        } else {
+            chooser.choose_all(cells, &mut self.choices);
         }
     }
 }
 
 #[inline(always)]
 fn is_same(text: &[u8], a: Cell, b: Cell) -> bool {
+    const WORDS: usize = size_of::<u128>();
+    static MASKS: [u128; WORDS + 1] =
+        table!(WORDS + 1, |len| !u128::MAX.unbounded_shl(8 * len as u32));
     let start = |cell: Cell| {
-        text[cell.start as usize..]
-            .first_chunk()
-            .map(|&bytes| u128::from_le_bytes(bytes))
+        let bytes = text.get(cell.start as usize..cell.start as usize + WORDS)?;
+        Some(u128::from_le_bytes(bytes.as_chunks().0[0]))
     };
-    match start(a).zip(start(b)) {
-        Some((first, second)) if a.len <= u128::BITS / 8 => {
-            (a.len == b.len) & ((first ^ second).trailing_zeros() / 8 >= a.len)
+    match (start(a), start(b), MASKS.get(a.len as usize)) {
+        (Some(first), Some(second), Some(mask)) => {
+            (a.len == b.len) & ((first ^ second) & mask == 0)
         }
         _ => text[a.range()] == text[b.range()],
+    }
+}
+
+/// Gives cells their forms, and collects what those need.
+struct Chooser<'a> {
+    cpu: Cpu,
+    strategy: Strategy,
+    text: &'a [u8],
+    forms: Forms<'a>,
+    recent: Recent,
+    memo: Memo,
+    numbers: &'a mut Vec<u64>,
+    texts: &'a mut Vec<Cell>,
+}
+
+impl Chooser<'_> {
+    /// For the cells that differ from the one above. They are gathered first, a batch at a time.
+    fn choose_changed(&mut self, cells: &[Cell], choices: &mut [u8]) {
+        const BATCH: usize = 1024;
+        let (text, mut above) = (self.text, Cell::default());
+        let (mut changed, mut places, mut chosen) = ([above; BATCH], [0; BATCH], [SAME; BATCH]);
+        for (cells, choices) in cells.chunks(BATCH).zip(choices.chunks_mut(BATCH)) {
+            let count = dispatch!(self.cpu, {
+                let (mut count, mut above) = (0, above);
+                for (place, &cell) in cells.iter().enumerate() {
+                    if !is_same(text, cell, above) {
+                        (changed[count % BATCH], places[count % BATCH]) = (cell, place as u16);
+                        (count, above) = (count + 1, cell);
+                    }
+                }
+                count
+            });
+            above = cells[cells.len() - 1];
+            self.choose_all(&changed[..count], &mut chosen);
+            for (&place, &choice) in places[..count].iter().zip(&chosen) {
+                choices[usize::from(place)] = choice;
+            }
+        }
+    }
+
+    fn choose_all(&mut self, cells: &[Cell], choices: &mut [u8]) {
+        let (text, places) = (self.text, cells.iter().copied().zip(choices));
+        if self.strategy.numbers.is_none() && self.strategy.pictures.is_none() {
+            return dispatch!(
+                self.cpu,
+                for (cell, choice) in places {
+                    *choice = self.choose_bytes(cell);
+                }
+            );
+        }
+        dispatch!(self.cpu, simd => for (cell, choice) in places {
+            *choice = match self.memo.recall(simd, text, cell) {
+                Some(Recalled { choice, value }) => {
+                    self.numbers.push(value);
+                    choice
+                }
+                None => self.choose_anew(cell),
+            };
+        }, else for (cell, choice) in places {
+            *choice = self.choose_anew(cell);
+        });
+    }
+
+    /// For a cell that may have a number. The memo then gives the same for cells like it.
+    #[inline(never)]
+    fn choose_anew(&mut self, cell: Cell) -> u8 {
+        dispatch!(
+            self.cpu,
+            self.choose_number(cell).unwrap_or_else(
+                #[inline(always)]
+                || self.choose_bytes(cell)
+            )
+        )
+    }
+
+    #[inline(always)]
+    fn choose_number(&mut self, cell: Cell) -> Option<u8> {
+        let text = self.text;
+        let (value, choice) = if let Some(Pictures { kept }) = self.strategy.pictures {
+            let Picture {
+                fixed,
+                value,
+                middle,
+            } = read_picture(text, cell, kept)?;
+            let choice = self
+                .forms
+                .choice(&fixed, Middle::Digits, &Affix::default())?;
+            self.memo.learn(text, cell, middle, 0, choice);
+            (value, choice)
+        } else {
+            let Number {
+                value,
+                middle,
+                spelling,
+            } = read_number(text, cell, self.strategy.numbers?)?;
+            let choice = self.recent.choice(
+                &mut self.forms,
+                text,
+                cell,
+                middle,
+                Middle::Number(spelling),
+            )?;
+            if middle.len <= LONGEST_LEARNT {
+                self.memo
+                    .learn(text, cell, middle, spelling.dropped, choice);
+            }
+            (value, choice)
+        };
+        self.numbers.push(value);
+        Some(choice)
+    }
+
+    /// Makes it a constant or a text.
+    #[inline(always)]
+    fn choose_bytes(&mut self, cell: Cell) -> u8 {
+        if self.strategy.constants
+            && let Some(before) = Affix::new(&self.text[cell.start as usize..], cell.len as usize)
+            && let Some(choice) = self
+                .forms
+                .choice(&before, Middle::Nothing, &Affix::default())
+        {
+            return choice;
+        }
+        let middle = text_middle(self.text, cell);
+        self.texts.push(middle);
+        (self
+            .recent
+            .choice(&mut self.forms, self.text, cell, middle, Middle::Text))
+        .expect("forms are kept free for text")
     }
 }
 
@@ -213,142 +309,4 @@ fn text_middle(text: &[u8], cell: Cell) -> Cell {
         _ => (0, 1),
     };
     Cell::new(range.start + before, range.end - after)
-}
-
-struct Number {
-    value: u64,
-    middle: Cell,
-    spelling: Spelling,
-}
-
-/// The last number in a cell.
-#[inline(always)]
-fn read_number(text: &[u8], cell: Cell, habit: Habit) -> Option<Number> {
-    let (start, bytes) = (cell.start as usize, &text[cell.range()]);
-    let end = start + bytes.len()
-        - bytes
-            .iter()
-            .rev()
-            .take(AFFIX_ROOM)
-            .position(u8::is_ascii_digit)?;
-    let (mut whole, mut fraction, mut point) = (
-        digits::read_back(text, start, end),
-        digits::Run::default(),
-        0,
-    );
-    let mut first = end - whole.len;
-    if first > start + 1 && matches!(text[first - 1], b'.' | b',') {
-        let before_point = digits::read_back(text, start, first - 1);
-        let earlier = first - 1 - before_point.len;
-        // After a letter, the point belongs to a name.
-        if before_point.len > 0
-            && !text[start..earlier]
-                .last()
-                .is_some_and(u8::is_ascii_alphabetic)
-        {
-            (fraction, whole, point, first) = (whole, before_point, text[first - 1], earlier);
-        }
-    }
-    let spare_digits = MOST_DIGITS.checked_sub(whole.len + fraction.len)?;
-    let dropped = Some(usize::from(habit.decimals).saturating_sub(fraction.len))
-        .filter(|&zeros| zeros <= spare_digits)
-        .unwrap_or(0);
-    let width = match whole.len as u8 {
-        len if text[first] == b'0' => len,
-        len if len >= habit.width => habit.width,
-        _ => 1,
-    };
-    Some(Number {
-        value: (whole.value * POWERS[fraction.len] + fraction.value) * POWERS[dropped],
-        middle: Cell::new(first, end),
-        spelling: Spelling {
-            width: width.max(1),
-            decimals: fraction.len as u8,
-            dropped: dropped as u8,
-            point,
-        },
-    })
-}
-
-impl Strategy {
-    fn for_cells(text: &[u8], cells: &[Cell]) -> Self {
-        let bytes = |cell: Cell| &text[cell.range()];
-        let count = SAMPLE.min(cells.len() - 1);
-        let (mut changed, mut all) = (Vec::with_capacity(count), Vec::with_capacity(count));
-        for place in places(count, cells.len() - 1) {
-            all.push(fingerprint(bytes(cells[place + 1])));
-            if bytes(cells[place + 1]) != bytes(cells[place]) {
-                changed.push(cells[place + 1]);
-            }
-        }
-        let Variety {
-            distinct,
-            chance_of_equal,
-        } = Variety::of(all);
-        let same = (count - changed.len()) as f32 / count.max(1) as f32;
-        // What is equal only by chance is cheaper as what it is.
-        let repeats_above = same > chance_of_equal + 0.15 || same > 0.9;
-        let is_few = 3 * distinct <= count && distinct <= 24;
-
-        let numbers: Vec<_> = changed
-            .iter()
-            .filter_map(|&cell| Some((cell, read_number(text, cell, Habit::default())?)))
-            .collect();
-        let affixes = numbers.iter().map(|(cell, number)| {
-            fingerprint(&text[cell.start as usize..number.middle.start as usize])
-                ^ fingerprint(&text[number.middle.range().end..cell.range().end]).rotate_left(1)
-        });
-        let has_steady_affixes = Variety::of(affixes.collect()).distinct <= 2 + numbers.len() / 8;
-        let is_numeric = !is_few && 3 * numbers.len() > changed.len() && has_steady_affixes;
-        let habit = || {
-            let mut decimals: Vec<u8> = numbers
-                .iter()
-                .map(|(_, number)| number.spelling.decimals)
-                .collect();
-            decimals.sort_unstable();
-            let mut widths: Vec<u8> = numbers
-                .iter()
-                .map(|(_, number)| number.spelling.width)
-                .collect();
-            widths.sort_unstable();
-            Habit {
-                width: widths[widths.len() * 19 / 20],
-                decimals: decimals[decimals.len() * 3 / 4],
-            }
-        };
-        Self {
-            repeats_above,
-            constants: is_numeric || 5 * distinct <= 4 * count && (is_few || same < 0.5),
-            numbers: is_numeric.then(habit),
-        }
-    }
-}
-
-/// Tells cells apart well enough for a sample.
-fn fingerprint(bytes: &[u8]) -> u32 {
-    let ends = bytes.iter().take(AFFIX_ROOM);
-    ends.fold(bytes.len() as u32, |hash, &byte| {
-        hash.wrapping_mul(131) ^ u32::from(byte)
-    })
-}
-
-struct Variety {
-    distinct: usize,
-    /// For two that are picked at random.
-    chance_of_equal: f32,
-}
-
-impl Variety {
-    fn of(mut fingerprints: Vec<u32>) -> Self {
-        fingerprints.sort_unstable();
-        let (mut distinct, mut pairs) = (0, 0);
-        for equals in fingerprints.chunk_by(|a, b| a == b) {
-            distinct += 1;
-            pairs += equals.len().pow(2);
-        }
-        Self {
-            distinct,
-            chance_of_equal: pairs as f32 / fingerprints.len().max(1).pow(2) as f32,
-        }
-    }
 }

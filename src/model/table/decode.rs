@@ -3,22 +3,20 @@
 //! Why it is fast:
 //! - Cells are spelled a column at a time, where one is much like the next.
 //! - A constant or a repeated cell is not spelled again, only pointed at.
-//! - Joining copies each short cell as one vector. The next copy overwrites the excess.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::form::{AFFIX_ROOM, Form, LONGEST_FORM, Middle, NUMBER_ROOM};
+use super::form::{Form, LONGEST_FORM, Middle};
+use super::join::join;
 use super::layout::Shape;
+use super::spell::{Column, SLACK};
 use super::{Cell, LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS, SAME};
-use crate::bytes::{SHORT_COPY, copy_with_excess, scratch, take_byte, take_count};
+use crate::bytes::{SHORT_COPY, scratch, take_byte, take_count};
 use crate::error::Defect;
 use crate::format::MAX_CHUNK_SIZE;
 use crate::model::BlockDecoder;
 use crate::simd::{Cpu, dispatch, for_each_match};
-
-/// What spelling one cell may touch past the cells before it, besides a long text.
-const SLACK: usize = 2 * AFFIX_ROOM + NUMBER_ROOM;
 
 /// What a column holds and takes, for `huff explain`.
 #[derive(Clone)]
@@ -107,11 +105,14 @@ impl Workspace {
         }
         let shape = self.shape(&columns, lines);
         let (steps, spelled) = (&self.steps[..lines], &self.spelled[..]);
-        dispatch!(
-            decoder.cpu,
-            join(steps, &mut columns, &self.cells, spelled, out)
-        )
-        .ok_or(Defect::Cells)?;
+        let cells_of = |columns: &Vec<Range<usize>>| {
+            columns
+                .iter()
+                .map(|cells| self.cells[cells.clone()].iter())
+                .collect()
+        };
+        let mut classes: Vec<_> = columns.iter().map(cells_of).collect();
+        dispatch!(decoder.cpu, join(steps, &mut classes, spelled, out)).ok_or(Defect::Cells)?;
         Ok(shape)
     }
 
@@ -174,10 +175,7 @@ impl Workspace {
             text_len,
             mark_len,
         };
-        let end = dispatch!(
-            cpu,
-            column.spell(&mut self.cells[first..], spelled, end, most)
-        )?;
+        let end = column.spell(cpu, &mut self.cells[first..], spelled, end, most)?;
         self.spelled_len = end;
         Some(())
     }
@@ -222,63 +220,6 @@ impl Workspace {
                 .and_then(|cell| self.spelled[cell.range()].last().copied())
                 .unwrap_or(0),
         }
-    }
-}
-
-/// A column that has more than constants.
-#[derive(Clone, Copy)]
-struct Column<'a> {
-    choices: &'a [u8],
-    forms: &'a [Form],
-    constants: &'a [Cell; 1 << u8::BITS],
-    numbers: &'a [u64],
-    lengths: &'a [u64],
-    /// With slack after `text_len` bytes.
-    text: &'a [u8],
-    text_len: usize,
-    /// The bytes after each text that are not part of it.
-    mark_len: usize,
-}
-
-impl Column<'_> {
-    /// Fills `cells`, and spells the new ones from `end` on. Returns the end after that.
-    /// `spelled` has [`SLACK`] after `most` bytes.
-    #[inline(always)]
-    fn spell(
-        self,
-        cells: &mut [Cell],
-        spelled: &mut [u8],
-        mut end: usize,
-        most: usize,
-    ) -> Option<usize> {
-        debug_assert!(spelled.len() >= most + SLACK);
-        let (mut numbers, mut lengths) = (self.numbers.iter(), self.lengths.iter());
-        let (mut above, mut text_used) = (Cell::default(), 0);
-        for (cell, &choice) in cells.iter_mut().zip(self.choices) {
-            match self.forms.get(usize::from(choice).wrapping_sub(1)) {
-                None => {}
-                Some(Form {
-                    middle: Middle::Nothing,
-                    ..
-                }) => above = self.constants[usize::from(choice)],
-                Some(form) => {
-                    let start = form.before.put(spelled, end);
-                    let len = if let Middle::Number(spelling) = form.middle {
-                        spelling.print(*numbers.next()?, &mut spelled[start..][..NUMBER_ROOM])
-                    } else {
-                        let room = (most - end).min(self.text_len - text_used) as u64;
-                        let len = lengths.next().copied().filter(|&len| len <= room)? as usize;
-                        copy_with_excess(&self.text[text_used..], len, &mut spelled[start..]);
-                        text_used += len + self.mark_len;
-                        len
-                    };
-                    let start = std::mem::replace(&mut end, form.after.put(spelled, start + len));
-                    above = Some(Cell::new(start, end)).filter(|_| end <= most)?;
-                }
-            }
-            *cell = above;
-        }
-        (numbers.len() == 0 && lengths.len() == 0 && text_used == self.text_len).then_some(end)
     }
 }
 
@@ -357,39 +298,4 @@ fn read_numbers(
         _ => numbers.extend(bytes.as_chunks().0.iter().copied().map(u64::from_le_bytes)),
     }
     Ok(())
-}
-
-/// The kernel that takes a cell from each column in turn, until one ends the line.
-/// It needs no slack. `None` unless all cells together fill `out` exactly.
-#[inline(always)]
-fn join(
-    steps: &[u8],
-    classes: &mut [Vec<Range<usize>>],
-    cells: &[Cell],
-    spelled: &[u8],
-    mut out: &mut [u8],
-) -> Option<()> {
-    let mut class = 0;
-    for &step in steps {
-        class += Some(usize::from(step)).filter(|&step| step < classes.len())?;
-        class -= if class >= classes.len() {
-            classes.len()
-        } else {
-            0
-        };
-        let mut columns = classes[class].iter_mut();
-        loop {
-            let cell = cells[columns.next()?.next()?];
-            let (from, len) = (&spelled[cell.start as usize..], cell.len as usize);
-            if len.wrapping_sub(1) >= out.len() {
-                return None;
-            }
-            copy_with_excess(from, len, out);
-            out = &mut out[len..];
-            if from[len - 1] == LINE_END {
-                break;
-            }
-        }
-    }
-    (out.is_empty() && classes.iter().flatten().all(Range::is_empty)).then_some(())
 }

@@ -5,19 +5,22 @@
 /// A number with this many digits fits 64 bits.
 pub const MOST_DIGITS: usize = 19;
 
+/// The digits that [`padded`] prints.
+pub const PADDED: usize = 24;
+
 const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
 
 pub const POWERS: [u64; MOST_DIGITS + 1] =
     crate::simd::table!(MOST_DIGITS + 1, |power| 10_u64.pow(power as u32));
 
-/// Whether a line is just a number.
+/// Whether a line is just a number, a date or a time.
 pub fn is_bare(line: &[u8]) -> bool {
     let text = line.trim_ascii();
     text.iter().any(u8::is_ascii_digit)
         && text
             .iter()
-            .all(|byte| byte.is_ascii_digit() || b"+-.,\"".contains(byte))
+            .all(|byte| byte.is_ascii_digit() || b"+-.,\"eE/:TZ".contains(byte))
 }
 
 /// Digits that were read.
@@ -60,9 +63,9 @@ pub fn read_back(text: &[u8], start: usize, end: usize) -> Run {
 
 /// The eight digits of a number below 100,000,000, as values from 0 to 9. The first is the lowest byte.
 #[inline(always)]
-pub fn eight(value: u64) -> u64 {
+pub fn eight(value: u32) -> u64 {
     // Each step halves all fields at once. The products stand for divisions by 100 and by 10.
-    let fours = (value / 10_000) | (value % 10_000) << 32;
+    let fours = u64::from(value / 10_000) | u64::from(value % 10_000) << 32;
     let high = ((fours * 10_486) >> 20) & 0x0000_007F_0000_007F;
     let twos = high | (fours - 100 * high) << 16;
     let high = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
@@ -72,6 +75,21 @@ pub fn eight(value: u64) -> u64 {
 #[inline(always)]
 pub fn to_ascii(digits: u64) -> [u8; 8] {
     (digits | ZEROS).to_le_bytes()
+}
+
+/// Any number, with leading zeros.
+#[inline(always)]
+pub fn padded(value: u64) -> [u8; PADDED] {
+    let mut all = [0; PADDED];
+    for (bytes, power) in all
+        .as_chunks_mut()
+        .0
+        .iter_mut()
+        .zip([POWERS[16], POWERS[8], 1])
+    {
+        *bytes = to_ascii(eight((value / power % POWERS[8]) as u32));
+    }
+    all
 }
 
 #[cfg(test)]
@@ -87,7 +105,10 @@ mod tests {
             let run = read_back(text.as_bytes(), 0, text.len());
             assert_eq!((run.value, run.len), (value, value.to_string().len()));
             let short = value % POWERS[8];
-            assert_eq!(to_ascii(eight(short)), format!("{short:08}").as_bytes());
+            assert_eq!(
+                to_ascii(eight(short as u32)),
+                format!("{short:08}").as_bytes()
+            );
         }
         assert_eq!(read_back(b"12345", 2, 4).value, 34);
     }

@@ -7,6 +7,7 @@ use super::{Cell, LINE_END};
 use crate::bytes::{copy_with_excess, put_varint, scratch};
 use crate::model::BlockEncoder;
 use crate::model::block::{Extent, Kind, write_header};
+use crate::simd::{Cpu, dispatch};
 
 /// Texts that are shorter on average end with a mark. That is cheaper than a length, and repeats can span it.
 const LONGEST_MARKED: usize = 24;
@@ -79,10 +80,14 @@ fn write_column(
 ) {
     let mut forms = Vec::new();
     parts.forms.iter().for_each(|form| form.write(&mut forms));
-    for list in [&parts.choices, &forms] {
-        put_varint(list.len(), out);
-        encoder.list(list, out);
+    put_varint(parts.choices.len(), out);
+    if follow_each_other(encoder.cpu, &parts.choices) {
+        encoder.numbers_list(&parts.choices, 1, out);
+    } else {
+        encoder.list(&parts.choices, out);
     }
+    put_varint(forms.len(), out);
+    encoder.list(&forms, out);
     write_numbers(encoder, parts.numbers.iter().copied(), buffer, out);
 
     let (count, total) = (
@@ -110,6 +115,22 @@ fn write_column(
     );
     put_varint(joined.len(), out);
     encoder.list(joined, out);
+}
+
+/// Whether choices come in long runs, or count up. Forms are numbered as they first occur, so a cycle of them counts up.
+fn follow_each_other(cpu: Cpu, choices: &[u8]) -> bool {
+    const SAMPLE: usize = 1024;
+    let sample = &choices[choices.len() / 3..];
+    let misses = |lag: usize, step: u8| {
+        let pairs = sample.iter().zip(sample.iter().skip(lag)).take(SAMPLE);
+        dispatch!(
+            cpu,
+            pairs.fold(0_u16, |misses, (&a, &b)| misses
+                + u16::from(a.wrapping_add(step) != b))
+        )
+    };
+    let by_chance = misses(sample.len() / 2, 0).max(misses(sample.len() / 3 + 1, 0));
+    4 * misses(1, 0).min(misses(1, 1)) + SAMPLE as u16 / 8 < by_chance
 }
 
 /// Puts `mark_len` line ends after each. `room` has a byte of slack.

@@ -2,9 +2,11 @@
 //!
 //! A separator shows itself by occurring equally often in most lines of a class.
 
+use super::form::AFFIX_ROOM;
 use super::layout::{CLASSES, Layout, Rule, Separators, UNCUT};
 use super::scan::for_each_cut;
 use super::{LINE_END, MOST_COLUMNS, digits};
+use crate::model::sample::places;
 use crate::simd::{Cpu, for_each_match};
 
 /// Shorter text cannot pay for the trees of its columns.
@@ -13,6 +15,7 @@ const SHORTEST: usize = 2 << 10;
 /// A sample is this many lines in a row, from each of a few places.
 const LINES: usize = 16;
 const FEWEST_LINES: usize = 12;
+const MORE_WINDOWS: usize = 8;
 
 /// The strong ones first. Prose is full of the last two, so they must be all the more regular.
 const SEPARATORS: [u8; 6] = *b"\t,;| :";
@@ -26,16 +29,19 @@ pub fn find(cpu: Cpu, data: &[u8]) -> Option<Layout> {
     if data.len() < SHORTEST {
         return None;
     }
+    let window_at = |start: usize| lines_from(cpu, &data[start..]);
+    let sixth = data.len() / 6;
+    if data.len() < 8 * SHORTEST {
+        return layout_of(cpu, &[window_at(sixth)]);
+    }
     // The middle is past any title. What is regular there need not be so elsewhere.
-    let sixths: &[usize] = if data.len() < 8 * SHORTEST {
-        &[1]
-    } else {
-        &[3, 1, 5]
-    };
-    let windows: Vec<_> = sixths
-        .iter()
-        .map(|sixth| lines_from(cpu, &data[data.len() / 6 * sixth..]))
-        .collect();
+    let mut windows = Vec::from([3 * sixth, sixth, 5 * sixth].map(window_at));
+    let layout = layout_of(cpu, &windows)?;
+    if !is_padded(&windows[0]) {
+        return Some(layout);
+    }
+    // Aligned text often holds many short tables of different shapes, so it needs more proof.
+    windows.extend(places(MORE_WINDOWS, 4 * sixth).map(|place| window_at(sixth + place)));
     layout_of(cpu, &windows)
 }
 
@@ -83,7 +89,9 @@ fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Layout> {
             let (width, share) = commonest(body.iter().map(|line| line.len()));
             2 * body.len() >= lines && separators[0] != UNCUT
                 || width >= SHORTEST_WRAPPED && share >= 0.9 && !is_padded(body)
-                || share_of(body, |line| line.len() <= 24 && digits::is_bare(line)) >= 0.8
+                || share_of(body, |line| {
+                    line.len() < AFFIX_ROOM && digits::is_bare(line)
+                }) >= 0.8
                 || !by_class[1].is_empty() && share_of(body, is_sequence) >= 0.9
                 || 2 * by_class[1].len() > lines
                     && separators[1][0] != b' '
@@ -172,8 +180,9 @@ fn separators(cpu: Cpu, lines: &[&[u8]], are_names: bool) -> Separators {
             _ if rank < STRONG && count > 0 => false,
             b',' => is_regular && !lines.iter().take(3).all(|line| line.contains(&b';')),
             _ if rank < STRONG => is_regular,
+            b':' if !are_names && holds_times(cpu, lines[0], found) => false,
             // Inside a table's cells, these cut only what would otherwise not be numbers.
-            _ => share >= 0.95 && found[0] != b'\t' && !is_padded(lines),
+            _ => share >= 0.95 && found[0] != b'\t',
         };
         if is_separator && (1..MOST_COLUMNS).contains(&usual) && count < found.len() {
             found[count] = byte;
@@ -183,7 +192,20 @@ fn separators(cpu: Cpu, lines: &[&[u8]], are_names: bool) -> Separators {
     found
 }
 
-/// Text that is aligned with runs of spaces would be cut into mostly empty cells, at a high price in time.
+/// Whether the cells of `line` that have a colon are times, each of which makes one number.
+fn holds_times(cpu: Cpu, line: &[u8], separators: Separators) -> bool {
+    let mut ends = vec![0];
+    for_each_cut(cpu, line, separators, |end| ends.push(end));
+    ends.push(line.len());
+    let is_time = |cell: &[u8]| {
+        let is_clock = |part: &[u8]| matches!(part, [b'0'..=b'9', b':', b'0'..=b'5', b'0'..=b'9']);
+        cell.len() < AFFIX_ROOM && cell.windows(4).any(is_clock)
+    };
+    let cells = ends.windows(2).map(|ends| &line[ends[0]..ends[1]]);
+    cells.filter(|cell| cell.contains(&b':')).all(is_time)
+}
+
+/// Whether most lines are aligned with runs of spaces.
 fn is_padded(lines: &[&[u8]]) -> bool {
     share_of(&lines[..lines.len().min(8)], |line| {
         line.windows(2).any(|pair| pair == b"  ")

@@ -3,8 +3,8 @@
 //! Signs, quotes, units and separators are all fixed bytes. So `"-007.50",` and `NA,`
 //! need no rules of their own, only forms of their own.
 
-use super::digits::{self, MOST_DIGITS, POWERS};
-use crate::bytes::{take, take_byte};
+use super::digits::{self, MOST_DIGITS, PADDED};
+use crate::bytes::{take, take_byte, zero_padded};
 use crate::error::Defect;
 
 /// Fixed bytes are copied this many at a time, and are fewer than that.
@@ -13,8 +13,12 @@ pub const AFFIX_ROOM: usize = 32;
 /// The most bytes that a form takes in the format.
 pub const LONGEST_FORM: usize = 2 * AFFIX_ROOM + 5;
 
-/// The most that printing a number touches.
-pub const NUMBER_ROOM: usize = 2 * AFFIX_ROOM;
+/// The most that printing a cell with a number touches.
+pub const PRINT_ROOM: usize = 4 * AFFIX_ROOM;
+
+/// The place of a digit in a picture. No UTF-8 text has this byte.
+pub const BLANK: u8 = 0xFF;
+pub const MOST_BLANKS: usize = 16;
 
 /// Fixed bytes, padded with zeros. The last byte is their number.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
@@ -33,13 +37,12 @@ impl Affix {
                 0
             });
         let mask = &MASKS[AFFIX_ROOM - Some(len).filter(|&len| len < AFFIX_ROOM)?..][..AFFIX_ROOM];
-        let mut bytes = [0; AFFIX_ROOM];
-        match text.first_chunk() {
-            Some(&whole) => bytes = whole,
-            None => bytes[..len].copy_from_slice(&text[..len]),
-        }
+        let (mut bytes, mut padded) = ([0; AFFIX_ROOM], None);
+        let whole = text
+            .first_chunk::<AFFIX_ROOM>()
+            .unwrap_or_else(|| padded.insert(zero_padded(text)));
         for index in 0..AFFIX_ROOM {
-            bytes[index] = bytes[index] & mask[index] | len as u8 & LAST[index];
+            bytes[index] = whole[index] & mask[index] | len as u8 & LAST[index];
         }
         Some(Self(bytes))
     }
@@ -59,6 +62,26 @@ impl Affix {
     pub fn put(&self, out: &mut [u8], at: usize) -> usize {
         out[at..][..AFFIX_ROOM].copy_from_slice(&self.0);
         at + self.len()
+    }
+
+    /// A bit for each [`BLANK`].
+    #[inline(always)]
+    fn blanks(&self) -> u32 {
+        let mut places = 0;
+        for (index, &byte) in self.0.iter().enumerate() {
+            places |= u32::from(byte == BLANK) << index;
+        }
+        places
+    }
+
+    /// Puts the last digits of `value` into `copy`, which is a copy of this picture.
+    #[inline(always)]
+    fn fill_in(&self, value: u64, copy: &mut [u8]) {
+        let mut places = self.blanks();
+        for &digit in &digits::padded(value)[PADDED - places.count_ones() as usize..] {
+            copy[places.trailing_zeros() as usize] = digit;
+            places &= places - 1;
+        }
     }
 
     fn write(&self, out: &mut Vec<u8>) {
@@ -85,34 +108,20 @@ pub struct Spelling {
 }
 
 impl Spelling {
-    /// Prints `value` into `out`, which has [`NUMBER_ROOM`]. Returns the length.
+    fn hidden(self) -> usize {
+        usize::from(self.decimals) + usize::from(self.dropped)
+    }
+
+    /// Prints `value` at the start of `out`, and returns the length.
     #[inline(always)]
-    pub fn print(self, value: u64, out: &mut [u8]) -> usize {
-        let (width, decimals) = (usize::from(self.width), usize::from(self.decimals));
-        let hidden = decimals + usize::from(self.dropped);
-        if value < POWERS[8] && width + hidden <= 8 {
-            let digits = digits::eight(value);
-            let len = (8 - digits.trailing_zeros() as usize / 8).max(width + hidden);
-            let shown = digits >> (8 * (8 - len));
-            out[..8].copy_from_slice(&digits::to_ascii(shown));
-            let whole = len - hidden;
-            if decimals == 0 {
-                return whole;
-            }
-            out[whole] = self.point;
-            out[whole + 1..][..8].copy_from_slice(&digits::to_ascii(shown >> (8 * whole)));
-            return whole + 1 + decimals;
-        }
-        const PADDED: usize = 24;
+    fn print(self, value: u64, out: &mut [u8]) -> usize {
+        let (width, decimals, hidden) = (
+            usize::from(self.width),
+            usize::from(self.decimals),
+            self.hidden(),
+        );
         let mut all = [0; 2 * PADDED];
-        for (eight, power) in all
-            .as_chunks_mut()
-            .0
-            .iter_mut()
-            .zip([POWERS[16], POWERS[8], 1])
-        {
-            *eight = digits::to_ascii(digits::eight(value / power % POWERS[8]));
-        }
+        all[..PADDED].copy_from_slice(&digits::padded(value));
         let len = (value.max(1).ilog10() as usize + 1).max(width + hidden);
         let whole = len - hidden;
         out[..PADDED].copy_from_slice(&all[PADDED - len..][..PADDED]);
@@ -129,6 +138,8 @@ pub enum Middle {
     Nothing,
     Text,
     Number(Spelling),
+    /// The fixed bytes are a *picture*, such as `####-##-##`. The digits of a number fill its blanks.
+    Digits,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
@@ -139,10 +150,31 @@ pub struct Form {
 }
 
 impl Form {
+    /// For a form with a number: prints its cell into `out`, which has [`PRINT_ROOM`], and returns the length.
+    #[inline(always)]
+    pub fn print(&self, value: u64, out: &mut [u8]) -> usize {
+        let middle = self.before.put(out, 0);
+        let Middle::Number(spelling) = self.middle else {
+            self.before.fill_in(value, out);
+            return middle;
+        };
+        let len = spelling.print(value, &mut out[middle..]);
+        self.after.put(out, middle + len)
+    }
+
+    /// For a form with a number of `count` digits: how many digits it deals with, leading zeros and dropped ones included.
+    pub fn places_for(&self, count: usize) -> usize {
+        match self.middle {
+            Middle::Number(spelling) => count.max(usize::from(spelling.width) + spelling.hidden()),
+            _ => self.before.blanks().count_ones() as usize,
+        }
+    }
+
     pub fn write(&self, out: &mut Vec<u8>) {
         self.before.write(out);
         match self.middle {
             Middle::Nothing => return out.push(0),
+            Middle::Digits => return out.push(3),
             Middle::Text => out.push(1),
             Middle::Number(Spelling {
                 width,
@@ -156,12 +188,15 @@ impl Form {
 
     pub fn read(input: &mut &[u8]) -> Result<Self, Defect> {
         let before = Affix::read(input)?;
+        let alone = |middle| Self {
+            before,
+            middle,
+            after: Affix::default(),
+        };
         let middle = match take_byte(input)? {
-            0 => {
-                return Ok(Self {
-                    before,
-                    ..Self::default()
-                });
+            0 => return Ok(alone(Middle::Nothing)),
+            3 if before.blanks().count_ones() as usize <= MOST_BLANKS => {
+                return Ok(alone(Middle::Digits));
             }
             1 => Middle::Text,
             2 => {

@@ -3,9 +3,10 @@
 //! Lines fall into a few *classes*, and each class is cut into *columns*. A *cell* includes the
 //! separator after it, so joining cells gives the text back, whatever the cuts were. A column
 //! is a list of one-byte *choices*. Each repeats the cell above, or names a [`form`] that
-//! spells the cell: a constant, or fixed bytes around the column's next number or next text.
+//! spells the cell: a constant, or fixed bytes with the column's next number or next text.
 //!
-//! [`find`](mod@find) works out where to cut, [`scan`] cuts, and [`column`](mod@column) codes a column.
+//! [`find`](mod@find) works out where to cut, [`scan`] cuts, and [`column`](mod@column) codes a column
+//! by a [`strategy`] that suits it. The decoder has [`spell`] print each column, and [`join`] make lines of them.
 
 mod column;
 pub mod decode;
@@ -13,8 +14,14 @@ mod digits;
 pub mod encode;
 mod find;
 mod form;
+mod join;
 mod layout;
+mod memo;
+mod number;
 mod scan;
+mod spell;
+mod stencil;
+mod strategy;
 
 pub use find::find;
 pub use layout::{Layout, Shape};

@@ -7,6 +7,7 @@ use fearless_simd::{prelude::*, u8x64};
 
 use super::layout::{CLASSES, Layout, Separators, UNCUT};
 use super::{Cell, LINE_END, MOST_CELLS, MOST_COLUMNS};
+use crate::bytes::zero_padded;
 use crate::format::MAX_CHUNK_SIZE;
 use crate::simd::{Cpu, WIDE, dispatch};
 
@@ -103,17 +104,14 @@ struct Stops {
     line_ends: u64,
     separators: u64,
     quotes: u64,
+    spaces: u64,
 }
 
 #[inline(always)]
 fn stops_vectors<S: Simd>(simd: S, text: &[u8], separators: Separators) -> Stops {
     let bytes = match text.first_chunk() {
         Some(bytes) => u8x64::load_array_ref(simd, bytes),
-        None => {
-            let mut padded = [0; WIDE];
-            padded[..text.len()].copy_from_slice(text);
-            u8x64::load_array(simd, padded)
-        }
+        None => u8x64::load_array(simd, zero_padded(text)),
     };
     let line_ends = bytes.simd_eq(LINE_END).to_bitmask();
     if separators == UNCUT {
@@ -127,6 +125,7 @@ fn stops_vectors<S: Simd>(simd: S, text: &[u8], separators: Separators) -> Stops
         line_ends,
         separators: (bytes.simd_eq(a) | bytes.simd_eq(b) | bytes.simd_eq(c)).to_bitmask(),
         quotes: bytes.simd_eq(QUOTE).to_bitmask(),
+        spaces: bytes.simd_eq(b' ').to_bitmask(),
     }
 }
 
@@ -136,6 +135,7 @@ fn stops_scalar(text: &[u8], separators: Separators) -> Stops {
         stops.line_ends |= u64::from(*byte == LINE_END) << index;
         stops.separators |= u64::from(separators.contains(byte)) << index;
         stops.quotes |= u64::from(*byte == QUOTE) << index;
+        stops.spaces |= u64::from(*byte == b' ') << index;
     }
     stops
 }
@@ -151,14 +151,26 @@ fn cut_line(
     mut cut: impl FnMut(usize),
 ) -> usize {
     let (mut offset, mut is_quoted, mut may_open) = (start, false, start);
+    let mut follows_space = 1;
     loop {
         let Stops {
             line_ends,
             separators,
             quotes,
+            spaces,
         } = stops(&text[offset..], separators);
+        // Spaces that align a cell belong to it.
+        let padding = spaces & (spaces << 1 | follows_space);
+        follows_space = spaces >> (WIDE - 1);
         let before_end = line_ends.wrapping_sub(1) & !line_ends;
-        let mut places = (separators | quotes) & before_end;
+        let mut places = (separators | quotes) & !padding & before_end;
+        if quotes & before_end == 0 && !is_quoted {
+            while places != 0 {
+                may_open = offset + places.trailing_zeros() as usize + 1;
+                cut(may_open);
+                places &= places - 1;
+            }
+        }
         while places != 0 {
             let (index, is_quote) = (
                 places.trailing_zeros() as usize,

@@ -8,6 +8,7 @@ use super::{Input, MAX_CHUNK, Within, block_list, number_list, require};
 enum Middle {
     Nothing,
     Text,
+    Picture,
     Number {
         width: usize,
         decimals: usize,
@@ -100,6 +101,14 @@ fn column(input: &mut Input, room: &mut Room, within: Within) -> Option<VecDeque
                 text.bytes(len + 1)?[..len].to_vec()
             }
             Middle::Text => text.bytes(lengths.pop_front()? as usize)?.to_vec(),
+            Middle::Picture => {
+                let (mut cell, mut number) = (before.clone(), numbers.pop_front()?);
+                for blank in cell.iter_mut().rev().filter(|byte| **byte == 0xFF) {
+                    *blank = b'0' + (number % 10) as u8;
+                    number /= 10;
+                }
+                cell
+            }
             Middle::Number {
                 width,
                 decimals,
@@ -116,7 +125,12 @@ fn column(input: &mut Input, room: &mut Room, within: Within) -> Option<VecDeque
                 digits
             }
         };
-        let cell = [&before[..], &inner, after].concat();
+        let before = if matches!(middle, Middle::Picture) {
+            &[][..]
+        } else {
+            before
+        };
+        let cell = [before, &inner, after].concat();
         if !matches!(middle, Middle::Nothing) {
             room.bytes = room.bytes.checked_sub(cell.len())?;
         }
@@ -133,13 +147,8 @@ fn form(input: &mut Input) -> Option<Form> {
     };
     let before = affix(input)?;
     let middle = match input.byte()? {
-        0 => {
-            return Some(Form {
-                before,
-                middle: Middle::Nothing,
-                after: Vec::new(),
-            });
-        }
+        0 => Middle::Nothing,
+        3 if before.iter().filter(|&&byte| byte == 0xFF).count() <= 16 => Middle::Picture,
         1 => Middle::Text,
         2 => {
             let [width, decimals, dropped] = [input.byte()?, input.byte()?, input.byte()?];
@@ -153,10 +162,11 @@ fn form(input: &mut Input) -> Option<Form> {
         }
         _ => return None,
     };
+    let has_after = !matches!(middle, Middle::Nothing | Middle::Picture);
     Some(Form {
         before,
         middle,
-        after: affix(input)?,
+        after: if has_after { affix(input)? } else { Vec::new() },
     })
 }
 

@@ -1,0 +1,101 @@
+//! Finds the number in a cell.
+
+use super::Cell;
+use super::digits::{self, MOST_DIGITS, POWERS};
+use super::form::{AFFIX_ROOM, Affix, BLANK, MOST_BLANKS, Spelling};
+
+/// How most numbers of a column are written.
+#[derive(Clone, Copy, Default)]
+pub struct Habit {
+    /// The width that leading zeros make up.
+    pub width: u8,
+    pub decimals: u8,
+}
+
+pub struct Number {
+    pub value: u64,
+    pub middle: Cell,
+    pub spelling: Spelling,
+}
+
+pub struct Picture {
+    pub fixed: Affix,
+    pub value: u64,
+    /// From the first blank to the last.
+    pub middle: Cell,
+}
+
+/// Makes one number of the last digits of a cell, but for `kept` at its end, which stay as they are.
+#[inline(never)]
+pub fn read_picture(text: &[u8], cell: Cell, kept: usize) -> Option<Picture> {
+    let (start, bytes) = (cell.start as usize, &text[cell.range()]);
+    let mut fixed = Affix::new(bytes, bytes.len()).filter(|_| !bytes.contains(&BLANK))?;
+    let mut places = (0..bytes.len())
+        .rev()
+        .filter(|&index| bytes[index].is_ascii_digit())
+        .skip(kept)
+        .peekable();
+    let (mut value, mut first, end) = (0, 0, places.peek()? + 1);
+    for (index, power) in places.zip(&POWERS[..MOST_BLANKS]) {
+        value += u64::from(bytes[index] - b'0') * power;
+        (fixed.0[index], first) = (BLANK, index);
+    }
+    Some(Picture {
+        fixed,
+        value,
+        middle: Cell::new(start + first, start + end),
+    })
+}
+
+/// The last number in a cell. An exponent is not one, and stays among the fixed bytes.
+#[inline(always)]
+pub fn read_number(text: &[u8], cell: Cell, habit: Habit) -> Option<Number> {
+    let (start, bytes) = (cell.start as usize, &text[cell.range()]);
+    let mut end = start + bytes.len()
+        - bytes
+            .iter()
+            .rev()
+            .take(AFFIX_ROOM)
+            .position(u8::is_ascii_digit)?;
+    let (mut whole, mut fraction, mut point) = (
+        digits::read_back(text, start, end),
+        digits::Run::default(),
+        0,
+    );
+    if let [.., b'0'..=b'9', b'e' | b'E', b'+' | b'-'] = text[start..end - whole.len] {
+        end -= whole.len + "e+".len();
+        whole = digits::read_back(text, start, end);
+    }
+    let mut first = end - whole.len;
+    if first > start + 1 && matches!(text[first - 1], b'.' | b',') {
+        let before_point = digits::read_back(text, start, first - 1);
+        let earlier = first - 1 - before_point.len;
+        // After a letter, the point belongs to a name.
+        if before_point.len > 0
+            && !text[start..earlier]
+                .last()
+                .is_some_and(u8::is_ascii_alphabetic)
+        {
+            (fraction, whole, point, first) = (whole, before_point, text[first - 1], earlier);
+        }
+    }
+    let spare_digits = MOST_DIGITS.checked_sub(whole.len + fraction.len)?;
+    let dropped = Some(usize::from(habit.decimals).saturating_sub(fraction.len))
+        .filter(|&zeros| zeros <= spare_digits)
+        .unwrap_or(0);
+    let width = match whole.len as u8 {
+        len if text[first] == b'0' => len,
+        len if len >= habit.width => habit.width,
+        _ => 1,
+    };
+    Some(Number {
+        value: (whole.value * POWERS[fraction.len] + fraction.value) * POWERS[dropped],
+        middle: Cell::new(first, end),
+        spelling: Spelling {
+            width: width.max(1),
+            decimals: fraction.len as u8,
+            dropped: dropped as u8,
+            point,
+        },
+    })
+}

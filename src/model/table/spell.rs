@@ -1,0 +1,112 @@
+//! Spells the cells of one column.
+
+use super::Cell;
+use super::form::{Form, Middle, PRINT_ROOM};
+use super::stencil::{self, Digits, Stencil, Stencils};
+use crate::bytes::copy_with_excess;
+use crate::simd::{Cpu, VECTOR, dispatch};
+
+/// What spelling one cell may touch past the cells before it, besides a long text.
+pub const SLACK: usize = PRINT_ROOM;
+
+/// A column that has more than constants.
+#[derive(Clone, Copy)]
+pub struct Column<'a> {
+    pub choices: &'a [u8],
+    pub forms: &'a [Form],
+    pub constants: &'a [Cell; 1 << u8::BITS],
+    pub numbers: &'a [u64],
+    pub lengths: &'a [u64],
+    /// With slack after `text_len` bytes.
+    pub text: &'a [u8],
+    pub text_len: usize,
+    /// The bytes after each text that are not part of it.
+    pub mark_len: usize,
+}
+
+impl Column<'_> {
+    /// Fills `cells`, and spells the new ones from `end` on. Returns the end after that.
+    /// `spelled` has [`SLACK`] after `most` bytes.
+    pub fn spell(
+        self,
+        cpu: Cpu,
+        cells: &mut [Cell],
+        spelled: &mut [u8],
+        end: usize,
+        most: usize,
+    ) -> Option<usize> {
+        debug_assert!(spelled.len() >= most + SLACK);
+        let spelled = &mut spelled[..most + SLACK];
+        dispatch!(cpu, simd => self.spell_with(cells, spelled, end, #[inline(always)] |stencil, digits| stencil.stamp(simd, digits)),
+            else self.spell_with(cells, spelled, end, Stencil::stamp_scalar))
+    }
+
+    #[inline(always)]
+    fn spell_with(
+        self,
+        cells: &mut [Cell],
+        spelled: &mut [u8],
+        mut end: usize,
+        stamp: impl Fn(&Stencil, &[u8; stencil::DIGITS]) -> [u8; VECTOR],
+    ) -> Option<usize> {
+        let most = spelled.len() - SLACK;
+        let (mut stencils, mut digits) = (Stencils::new(self.forms), Digits::new());
+        let (mut numbers, mut lengths) = (self.numbers, self.lengths.iter());
+        let (mut above, mut text_used) = (Cell::default(), 0);
+        for (cells, choices) in cells
+            .chunks_mut(stencil::BATCH)
+            .zip(self.choices.chunks(stencil::BATCH))
+        {
+            let (batch, mut used) = (&numbers[..numbers.len().min(stencil::BATCH)], 0);
+            if !batch.is_empty() {
+                digits.print(batch);
+            }
+            for (cell, &choice) in cells.iter_mut().zip(choices) {
+                let start = end;
+                if used < batch.len()
+                    && let Some((stencil, digits)) = stencils.get(choice, &digits, used)
+                {
+                    spelled[start..][..VECTOR].copy_from_slice(&stamp(stencil, digits));
+                    (end, used) = (end + stencil.len(), used + 1);
+                } else {
+                    match self.forms.get(usize::from(choice).wrapping_sub(1)) {
+                        None => {
+                            *cell = above;
+                            continue;
+                        }
+                        Some(Form {
+                            middle: Middle::Nothing,
+                            ..
+                        }) => {
+                            above = self.constants[usize::from(choice)];
+                            *cell = above;
+                            continue;
+                        }
+                        Some(
+                            form @ Form {
+                                middle: Middle::Text,
+                                ..
+                            },
+                        ) => {
+                            let room = (most - end).min(self.text_len - text_used) as u64;
+                            let len = lengths.next().copied().filter(|&len| len <= room)? as usize;
+                            let middle = form.before.put(spelled, start);
+                            copy_with_excess(&self.text[text_used..], len, &mut spelled[middle..]);
+                            text_used += len + self.mark_len;
+                            end = form.after.put(spelled, middle + len);
+                        }
+                        Some(form) => {
+                            end += form.print(*batch.get(used)?, &mut spelled[start..]);
+                            stencils.make(choice, form, &digits, used);
+                            used += 1;
+                        }
+                    }
+                }
+                above = Some(Cell::new(start, end)).filter(|_| end <= most)?;
+                *cell = above;
+            }
+            numbers = &numbers[used..];
+        }
+        (numbers.is_empty() && lengths.len() == 0 && text_used == self.text_len).then_some(end)
+    }
+}

@@ -38,7 +38,14 @@ pub struct Lookup {
 impl Lookup {
     /// The table is as large as is worth building for `len` bytes.
     pub fn new(leaves: Vec<Leaf>, len: usize) -> Self {
-        let index_bits = (len.max(2).ilog2() as usize).min(WIDEST_INDEX);
+        let deepest = leaves
+            .iter()
+            .fold(1, |deepest, leaf| leaf.depth.max(deepest));
+        let affordable = len.max(2).ilog2() as usize;
+        // An index that is longer than every code only saves lookups, and that pays later.
+        let index_bits = affordable
+            .min(affordable.saturating_sub(3).max(deepest.into()))
+            .min(WIDEST_INDEX);
         let (mut firsts, mut lengths) = (vec![Entry::default(); 1 << index_bits], [0; SYMBOLS]);
         // The code of a leaf, with zeros after it, is the first index that leads there.
         let mut code = 0_u64;

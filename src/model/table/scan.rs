@@ -9,10 +9,13 @@ use super::layout::{CLASSES, Layout, Separators, UNCUT};
 use super::{Cell, LINE_END, MOST_CELLS, MOST_COLUMNS};
 use crate::bytes::zero_padded;
 use crate::format::MAX_CHUNK_SIZE;
-use crate::simd::{Cpu, WIDE, dispatch};
+use crate::simd::{Cpu, Need, WIDE, dispatch, prefetch};
 
 /// With this many, the numbers of one column are still no longer than a chunk.
 const MOST_LINES: usize = MAX_CHUNK_SIZE / size_of::<u64>();
+
+/// How far down a column the room for its cells is fetched in advance.
+const CELLS_AHEAD: usize = 16;
 
 const QUOTE: u8 = b'"';
 
@@ -87,7 +90,14 @@ impl Grid {
 #[inline(always)]
 fn push(columns: &mut Vec<Vec<Cell>>, column: usize, cell: Cell) {
     match columns.get_mut(column) {
-        Some(cells) => cells.push(cell),
+        Some(cells) => {
+            // A wide table has more columns than the CPU can follow by itself.
+            prefetch(
+                cells.as_ptr_range().end.wrapping_add(CELLS_AHEAD),
+                Need::Soon,
+            );
+            cells.push(cell)
+        }
         None => columns.push(vec![cell]),
     }
 }

@@ -4,11 +4,10 @@
 //! so an odd cell costs only itself.
 
 use super::form::{Affix, Form, Middle};
-use super::memo::{Memo, Recalled};
+use super::memo::{Memo, Recalled, SLOTS, home_slot};
 use super::number::{Number, Picture, read_number, read_picture};
 use super::strategy::{Pictures, Strategy};
 use super::{Cell, LINE_END, SAME};
-use crate::model::MIXER;
 use crate::simd::{Cpu, dispatch, table};
 
 /// Choices are bytes, and one of them is [`SAME`].
@@ -253,23 +252,14 @@ impl Recent {
 /// The forms so far, with a hash table of their choices.
 struct Forms<'a> {
     list: &'a mut Vec<Form>,
-    slots: [u8; 1024],
+    slots: [u8; SLOTS],
 }
 
 impl Forms<'_> {
     /// Adds the form if it is new. `None` if there is no room for it.
     #[inline(always)]
     fn choice(&mut self, before: &Affix, middle: Middle, after: &Affix) -> Option<u8> {
-        let words = before
-            .0
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&word| u64::from_le_bytes(word));
-        let hash = words
-            .fold(0, |hash: u64, word| hash.rotate_left(23) ^ word)
-            .wrapping_mul(MIXER);
-        let mut slot = (hash >> (u64::BITS - self.slots.len().ilog2())) as usize;
+        let mut slot = home_slot(&before.0);
         while let choice @ 1.. = self.slots[slot] {
             let form = &self.list[usize::from(choice) - 1];
             if form.before == *before

@@ -117,10 +117,24 @@ fn value_of<S: Simd>(simd: S, halves: u8x32<S>) -> u64 {
     eight(fours[0]) * POWERS[8] + eight(fours[1])
 }
 
+/// The size of a hash table whose entries a byte can count.
+pub const SLOTS: usize = 1024;
+
+#[inline(always)]
+pub fn home_slot(key: &Key) -> usize {
+    let words = key
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&word| u64::from_le_bytes(word));
+    let hash = words.fold(0, |hash: u64, word| hash.rotate_left(23) ^ word);
+    (hash.wrapping_mul(MIXER) >> (u64::BITS - SLOTS.ilog2())) as usize
+}
+
 /// A hash table that takes no more entries once a byte cannot count them.
 struct Map<T> {
     /// 0 is no entry, and 1 the first.
-    slots: [u8; 1024],
+    slots: [u8; SLOTS],
     entries: Vec<(Key, T)>,
 }
 
@@ -137,15 +151,7 @@ impl<T> Map<T> {
     /// The value for `key`, or else the free slot where it belongs.
     #[inline(always)]
     fn find(&self, key: &Key) -> Result<&T, usize> {
-        let words = key
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&word| u64::from_le_bytes(word));
-        let hash = words
-            .fold(0, |hash: u64, word| hash.rotate_left(23) ^ word)
-            .wrapping_mul(MIXER);
-        let mut slot = (hash >> (u64::BITS - self.slots.len().ilog2())) as usize;
+        let mut slot = home_slot(key);
         while let Some((own, value)) = self
             .entries
             .get(usize::from(self.slots[slot]).wrapping_sub(1))

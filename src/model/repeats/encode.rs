@@ -50,7 +50,7 @@ impl RepeatsEncoder {
 
     /// The body of a block for each of the `passages` of `list`.
     ///
-    /// On very regular data, the size depends less on finding long matches than on
+    /// On regular data, the size depends less on finding long matches than on
     /// making the same choice every time, which a simple parser often does by luck. So
     /// there the lower levels get their turn too, and a higher level is never the worse.
     pub fn bodies(

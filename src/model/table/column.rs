@@ -60,11 +60,11 @@ impl Parts {
 
 #[inline(always)]
 fn is_same(text: &[u8], a: Cell, b: Cell) -> bool {
-    const WORDS: usize = size_of::<u128>();
-    static MASKS: [u128; WORDS + 1] =
-        table!(WORDS + 1, |len| !u128::MAX.unbounded_shl(8 * len as u32));
+    const WORD: usize = size_of::<u128>();
+    static MASKS: [u128; WORD + 1] =
+        table!(WORD + 1, |len| !u128::MAX.unbounded_shl(8 * len as u32));
     let start = |cell: Cell| {
-        let bytes = text.get(cell.start as usize..cell.start as usize + WORDS)?;
+        let bytes = text.get(cell.start as usize..cell.start as usize + WORD)?;
         Some(u128::from_le_bytes(bytes.as_chunks().0[0]))
     };
     match (start(a), start(b), MASKS.get(a.len as usize)) {

@@ -1,12 +1,12 @@
 //! The kernel that reads the number in a cell which looks like an earlier one. It needs no slack.
 //!
-//! Why it is fast: a cell is one vector, and no branch depends on its digits. Its picture
+//! Why it is fast: a cell is one vector, and no branch depends on its digits. Its outline
 //! tells where the number is, and one shuffle gathers those digits:
 //!
 //! ```text
 //! cell      - 3 7 . 2 5 e - 0 4 ,
-//! picture   - 0 0 . 0 0 e - 0 0 ,   leads to the places of the number
-//! model     - 1 0 . 0 0 e - 0 4 ,   the lowest cell of the same form, which leads to its choice
+//! outline   - 0 0 . 0 0 e - 0 0 ,   leads to the places of the number
+//! prototype - 1 0 . 0 0 e - 0 4 ,   the lowest cell of the same form, which leads to its choice
 //! ```
 
 use std::ops::Range;
@@ -24,8 +24,8 @@ type Key = [u8; AFFIX_ROOM];
 /// What is known of the cells of one column so far.
 #[derive(Default)]
 pub struct Memo {
-    by_picture: Map<Places>,
-    by_model: Map<u8>,
+    by_outline: Map<Places>,
+    by_prototype: Map<u8>,
 }
 
 pub struct Recalled {
@@ -33,9 +33,9 @@ pub struct Recalled {
     pub value: u64,
 }
 
-/// Where the number is in cells of one picture.
+/// Where the number is in cells of one outline.
 struct Places {
-    /// The highest value that each byte has in a model.
+    /// The highest value that each byte has in a prototype.
     ceiling: Key,
     /// For each half of a cell, the shuffle that moves its digits to their places among 16.
     gather: Key,
@@ -48,9 +48,11 @@ impl Memo {
     pub fn recall<S: Shuffles>(&self, simd: S, text: &[u8], cell: Cell) -> Option<Recalled> {
         let bytes = simd.load(&Affix::new(&text[cell.start as usize..], cell.len as usize)?.0);
         let is_digit = (bytes - b'0').simd_le(9);
-        let picture: u8x32<S> = is_digit.select(simd.splat_u8x32(b'0'), bytes);
-        let places = self.by_picture.get(&picture)?;
-        let choice = *self.by_model.get(&bytes.min(simd.load(&places.ceiling)))?;
+        let outline: u8x32<S> = is_digit.select(simd.splat_u8x32(b'0'), bytes);
+        let places = self.by_outline.get(&outline)?;
+        let choice = *self
+            .by_prototype
+            .get(&bytes.min(simd.load(&places.ceiling)))?;
         let value = value_of(simd, simd.shuffle(bytes & 0x0F, simd.load(&places.gather)));
         Some(Recalled {
             choice,
@@ -61,7 +63,7 @@ impl Memo {
     /// Remembers the `choice` of a cell whose number is the digits in `middle`, less `dropped` more.
     #[inline(always)]
     pub fn learn(&mut self, text: &[u8], cell: Cell, middle: Cell, dropped: u8, choice: u8) {
-        if !self.by_model.is_full()
+        if !self.by_prototype.is_full()
             && let Some(Affix(bytes)) = Affix::new(&text[cell.start as usize..], cell.len as usize)
         {
             let first = (middle.start - cell.start) as usize;
@@ -85,17 +87,17 @@ impl Memo {
             ceiling[index] = if place == first_place { b'1' } else { b'0' };
             gather[index / HALF * HALF + place] = (index % HALF) as u8;
         }
-        let picture = bytes.map(|byte| if byte.is_ascii_digit() { b'0' } else { byte });
+        let outline = bytes.map(|byte| if byte.is_ascii_digit() { b'0' } else { byte });
         let scale = POWERS[usize::from(dropped)];
-        self.by_picture.add(
-            picture,
+        self.by_outline.add(
+            outline,
             Places {
                 ceiling,
                 gather,
                 scale,
             },
         );
-        self.by_model.add(
+        self.by_prototype.add(
             std::array::from_fn(|index| bytes[index].min(ceiling[index])),
             choice,
         );

@@ -76,7 +76,7 @@ impl Digits {
             .as_chunks_mut()
             .0;
         for (ones, &two) in ones.iter_mut().zip(twos.as_flattened()) {
-            *ones = (two / 10 | (two % 10) << 8 | u16::from_le_bytes(*b"00")).to_le_bytes();
+            *ones = ((two / 10) | (two % 10) << 8 | u16::from_le_bytes(*b"00")).to_le_bytes();
         }
     }
 }

@@ -78,7 +78,7 @@ impl Strategy {
             },
             6 => Self::DeepLazy {
                 tables: [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 20 }],
-                effort: lazy::Effort { look_ahead: 1, good: 128, remembered: 24, patience_bits: 8 },
+                effort: lazy::Effort { look_ahead: 1, good: 128, remembered: 12, patience_bits: 8 },
             },
             7 => Self::Optimal {
                 tables: [Table { key_len: 4, bits: 19 }, Table { key_len: 10, bits: 21 }],

@@ -46,6 +46,7 @@ impl Parts {
             },
             recent: Recent::default(),
             memo: Memo::default(),
+            bare_texts: [SAME; _],
             numbers: &mut self.numbers,
             texts: &mut self.texts,
         };
@@ -83,6 +84,8 @@ struct Chooser<'a> {
     forms: Forms<'a>,
     recent: Recent,
     memo: Memo,
+    /// The choice for a text and then each separator, once there is one.
+    bare_texts: [u8; 1 << u8::BITS],
     numbers: &'a mut Vec<u64>,
     texts: &'a mut Vec<Cell>,
 }
@@ -197,10 +200,19 @@ impl Chooser<'_> {
         }
         let middle = text_middle(self.text, cell);
         self.texts.push(middle);
-        (self
+        // Without quotes, the last byte is all that tells the forms of texts apart.
+        let last_byte = usize::from(self.text[cell.range().end - 1]);
+        if middle.len + 1 == cell.len && self.bare_texts[last_byte] != SAME {
+            return self.bare_texts[last_byte];
+        }
+        let choice = self
             .recent
-            .choice(&mut self.forms, self.text, cell, middle, Middle::Text))
-        .expect("forms are kept free for text")
+            .choice(&mut self.forms, self.text, cell, middle, Middle::Text)
+            .expect("forms are kept free for text");
+        if middle.len + 1 == cell.len {
+            self.bare_texts[last_byte] = choice;
+        }
+        choice
     }
 }
 

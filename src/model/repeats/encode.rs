@@ -157,8 +157,15 @@ impl RepeatsEncoder {
             Strategy::Greedy {
                 tables,
                 patience_bits,
+            } if tables[1].key_len <= size_of::<u64>() => {
+                let mut greedy = Greedy::<1>::new(tables, patience_bits, memory);
+                each_passage(&mut |passage, out| dispatch!(cpu, greedy.parse(passage, out)))
+            }
+            Strategy::Greedy {
+                tables,
+                patience_bits,
             } => {
-                let mut greedy = Greedy::new(tables, patience_bits, memory);
+                let mut greedy = Greedy::<2>::new(tables, patience_bits, memory);
                 each_passage(&mut |passage, out| dispatch!(cpu, greedy.parse(passage, out)))
             }
             Strategy::Lazy { tables, effort } => {

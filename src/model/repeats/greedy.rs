@@ -17,11 +17,12 @@ pub const INDEX_BITS: u32 = 17;
 const SHORT: usize = 0;
 const LONG: usize = 1;
 
-pub struct Greedy<'a> {
+/// Its long key has at most `LONG_WORDS` words.
+pub struct Greedy<'a, const LONG_WORDS: usize> {
     tables: &'a mut [[u32; 1 << INDEX_BITS]; 2],
     index_masks: [usize; 2],
     short: Hasher<1>,
-    long: Hasher<2>,
+    long: Hasher<LONG_WORDS>,
     /// See [`stride`].
     patience_bits: u32,
 }
@@ -33,7 +34,7 @@ struct Found {
     offset: usize,
 }
 
-impl<'a> Greedy<'a> {
+impl<'a, const LONG_WORDS: usize> Greedy<'a, LONG_WORDS> {
     pub fn new([short, long]: [Table; 2], patience_bits: u32, memory: &'a mut [u32]) -> Self {
         let tables: &mut [_; 2] = &mut memory.as_chunks_mut().0.as_chunks_mut().0[0];
         let index_masks = [short, long].map(|table| (1 << table.bits) - 1);
@@ -120,6 +121,7 @@ impl<'a> Greedy<'a> {
     #[inline(always)]
     fn next_match(&mut self, passage: &Passage, from: usize, last: usize) -> Option<Found> {
         let (data, mut position) = (passage.data, from.max(1));
+        let patient_until = from + (1 << self.patience_bits);
         loop {
             let around = data.get(position..)?.first_chunk::<{ KEY_REACH + 1 }>()?;
             let key = key_at(around, 0);
@@ -157,7 +159,13 @@ impl<'a> Greedy<'a> {
                     });
                 }
             }
-            position += stride(position - from, self.patience_bits);
+            // Most searches end before the stride grows, and are spared working it out.
+            if position < patient_until {
+                position += 1;
+            } else {
+                std::hint::cold_path();
+                position += stride(position - from, self.patience_bits);
+            }
         }
     }
 }

@@ -64,11 +64,17 @@ pub fn put_varint(value: usize, out: &mut Vec<u8>) {
 /// The first `len` bytes of a scratch buffer, which grows as needed. They hold
 /// leftovers: a buffer that is used again is not cleared again.
 pub fn scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
+    /// Lengths vary a little from chunk to chunk, and each move would leave a hole in the heap.
+    const MOST_HEADROOM: usize = 512 << 10;
+    let capacity = len + MOST_HEADROOM.min(len / 4);
     if buffer.capacity() == 0 {
         // The system's fresh pages are zeros already, and take no memory until they are used.
-        *buffer = vec![0; len];
+        *buffer = vec![0; capacity];
+        buffer.truncate(len);
     } else if buffer.len() < len {
-        buffer.reserve_exact(len - buffer.len());
+        if buffer.capacity() < len {
+            buffer.reserve_exact(capacity - buffer.len());
+        }
         buffer.resize(len, 0);
     }
     &mut buffer[..len]

@@ -12,7 +12,7 @@ use std::{mem, thread};
 use crate::bytes::uninterrupted;
 use crate::error::Error;
 
-/// Enough that a thread seldom waits for another. One more is for the chunk that is being written.
+/// Enough that a thread seldom waits for another.
 const BUFFERS_PER_THREAD: usize = 2;
 
 /// Where chunks go, in order.
@@ -59,7 +59,7 @@ impl<K: Sink> Queue<K> {
             due: 0,
             waiting: BTreeMap::new(),
             spare: Vec::new(),
-            allowance: 1,
+            allowance: 0,
             outcome: Ok(0),
             is_closed: false,
             sleepers: 0,

@@ -53,7 +53,6 @@ struct Lists {
     forms: Vec<Form>,
     numbers: Vec<u64>,
     lengths: Vec<u64>,
-    text: Vec<u8>,
     bytes: Vec<u8>,
 }
 
@@ -75,7 +74,7 @@ impl Workspace {
         input: &mut &[u8],
         out: &mut [u8],
     ) -> Result<Shape, Defect> {
-        let most_cells = MOST_CELLS.min(out.len());
+        let (size, most_cells) = (out.len(), MOST_CELLS.min(out.len()));
         let classes = Defect::at_most(
             "the number of classes",
             take_byte(input)?.into(),
@@ -84,6 +83,8 @@ impl Workspace {
         let lines = take_count(input, "the number of lines", most_cells)?;
         decoder.list(input, scratch(&mut self.steps, lines))?;
         self.cells.clear();
+        // Growing step by step would leave holes in the heap, and room that is not used takes no memory.
+        self.cells.reserve(most_cells / 2);
         self.spelled_len = 0;
         scratch(&mut self.spelled, out.len() + SLACK);
 
@@ -91,14 +92,17 @@ impl Workspace {
         for (class, columns) in columns.iter_mut().enumerate() {
             for index in 0..take_count(input, "the number of columns", MOST_COLUMNS)? {
                 let (first, unread) = (self.cells.len(), input.len());
-                let text_len = self.lists.read(
-                    decoder,
-                    input,
-                    most_cells - first,
-                    out.len() - self.spelled_len,
-                )?;
-                self.spell(decoder.cpu, text_len, out.len())
-                    .ok_or(Defect::Cells)?;
+                self.lists.read(decoder, input, most_cells - first)?;
+                let most_text = size - self.spelled_len + self.lists.choices.len();
+                let text_len = take_count(input, "the size of a column's text", most_text)?;
+                // The output is not written until all columns are spelled, so it can hold their text meanwhile.
+                let mut long_text = Vec::new();
+                let text = match out.get_mut(..text_len) {
+                    Some(room) => room,
+                    None => scratch(&mut long_text, text_len),
+                };
+                decoder.list(input, text)?;
+                self.spell(decoder.cpu, text, size).ok_or(Defect::Cells)?;
                 columns.push(first..self.cells.len());
                 self.report(class, index, first, unread - input.len());
             }
@@ -118,19 +122,18 @@ impl Workspace {
 
     /// Adds the cells of the current column. `None` if its lists do not fit together,
     /// or if all that is spelled would pass `most` bytes.
-    fn spell(&mut self, cpu: Cpu, text_len: usize, most: usize) -> Option<()> {
+    fn spell(&mut self, cpu: Cpu, text: &[u8], most: usize) -> Option<()> {
         let Lists {
             choices,
             forms,
             numbers,
             lengths,
-            text,
             ..
         } = &mut self.lists;
         let mark_len = usize::from(lengths.is_empty());
         if lengths.is_empty() {
             let mut start = 0;
-            for_each_match(cpu, &text[..text_len], LINE_END, |end| {
+            for_each_match(cpu, text, LINE_END, |end| {
                 // More texts than cells are an error in any case.
                 lengths
                     .extend(Some((end - start) as u64).filter(|_| lengths.len() <= choices.len()));
@@ -162,7 +165,7 @@ impl Workspace {
                 above
             }));
             self.spelled_len = end;
-            return (numbers.is_empty() && lengths.is_empty() && text_len == 0).then_some(());
+            return (numbers.is_empty() && lengths.is_empty() && text.is_empty()).then_some(());
         }
         self.cells.resize(first + choices.len(), above);
         let column = Column {
@@ -171,8 +174,7 @@ impl Workspace {
             constants: &constants,
             numbers,
             lengths,
-            text: &text[..],
-            text_len,
+            text,
             mark_len,
         };
         let end = column.spell(cpu, &mut self.cells[first..], spelled, end, most)?;
@@ -224,14 +226,13 @@ impl Workspace {
 }
 
 impl Lists {
-    /// Returns the length of the text.
+    /// Reads all of a column but its text.
     fn read(
         &mut self,
         decoder: &mut BlockDecoder,
         input: &mut &[u8],
         most_cells: usize,
-        most_bytes: usize,
-    ) -> Result<usize, Defect> {
+    ) -> Result<(), Defect> {
         let cells = take_count(input, "the number of cells", most_cells)?;
         self.choices.resize(cells, SAME);
         decoder.list(input, &mut self.choices)?;
@@ -251,10 +252,7 @@ impl Lists {
         }
 
         read_numbers(decoder, input, cells, &mut self.bytes, &mut self.numbers)?;
-        read_numbers(decoder, input, cells, &mut self.bytes, &mut self.lengths)?;
-        let len = take_count(input, "the size of a column's text", most_bytes + cells)?;
-        decoder.list(input, &mut scratch(&mut self.text, len + SHORT_COPY)[..len])?;
-        Ok(len)
+        read_numbers(decoder, input, cells, &mut self.bytes, &mut self.lengths)
     }
 }
 

@@ -11,11 +11,11 @@ use crate::bytes::zero_padded;
 use crate::format::MAX_CHUNK_SIZE;
 use crate::simd::{Cpu, Need, WIDE, dispatch, prefetch};
 
-/// With this many, the numbers of one column are still no longer than a chunk.
-const MOST_LINES: usize = MAX_CHUNK_SIZE / size_of::<u64>();
-
 /// How far down a column the room for its cells is fetched in advance.
 const CELLS_AHEAD: usize = 16;
+
+/// With this many, the numbers of one column are still no longer than a chunk, and neither is a decoder's list of cells.
+const CELLS_PER_BLOCK: usize = MAX_CHUNK_SIZE / size_of::<u64>();
 
 const QUOTE: u8 = b'"';
 
@@ -59,10 +59,7 @@ impl Grid {
         stops: impl Fn(&[u8], Separators) -> Stops + Copy,
     ) -> usize {
         let (mut start, mut cells, mut class) = (0, 0, layout.rule.classes() - 1);
-        while start < text.len()
-            && cells + MOST_COLUMNS <= MOST_CELLS
-            && self.classes.len() < MOST_LINES
-        {
+        while start < text.len() && cells + MOST_COLUMNS <= CELLS_PER_BLOCK {
             class = layout.rule.class(class, text[start]);
             self.classes.push(class as u8);
             let (columns, mut column, mut cell_start) = (&mut self.columns[class], 0, start);

@@ -17,9 +17,7 @@ pub struct Column<'a> {
     pub constants: &'a [Cell; 1 << u8::BITS],
     pub numbers: &'a [u64],
     pub lengths: &'a [u64],
-    /// With slack after `text_len` bytes.
     pub text: &'a [u8],
-    pub text_len: usize,
     /// The bytes after each text that are not part of it.
     pub mark_len: usize,
 }
@@ -88,7 +86,7 @@ impl Column<'_> {
                                 ..
                             },
                         ) => {
-                            let room = (most - end).min(self.text_len - text_used) as u64;
+                            let room = (most - end).min(self.text.len() - text_used) as u64;
                             let len = lengths.next().copied().filter(|&len| len <= room)? as usize;
                             let middle = form.before.put(spelled, start);
                             copy_with_excess(&self.text[text_used..], len, &mut spelled[middle..]);
@@ -107,6 +105,6 @@ impl Column<'_> {
             }
             numbers = &numbers[used..];
         }
-        (numbers.is_empty() && lengths.len() == 0 && text_used == self.text_len).then_some(end)
+        (numbers.is_empty() && lengths.len() == 0 && text_used == self.text.len()).then_some(end)
     }
 }

@@ -18,6 +18,9 @@ use crate::simd::{Cpu, dispatch};
 /// Positions for each path. The prices change as often.
 const SECTION: usize = 64 << 10;
 
+/// A very long match extends its section, but no further than this, as each position takes memory.
+const LONGEST_SECTION: usize = 2 * SECTION;
+
 /// See [`stride`].
 const PATIENCE_BITS: u32 = 8;
 
@@ -192,12 +195,9 @@ impl Optimal {
             self.counts.push((self.matches.len() - before) as u8);
             let Match { len, offset } = self.matches[before..].last().copied().unwrap_or_default();
             let next = if len as usize >= self.effort.enough {
-                finder.insert_all(
-                    data,
-                    position + 1..position + len as usize,
-                    self.effort.enough,
-                );
-                position + len as usize
+                let end = (position + len as usize).min(start + LONGEST_SECTION);
+                finder.insert_all(data, position + 1..end, self.effort.enough);
+                end
             } else {
                 data.len()
                     .min(position + stride(position - *last_hit, PATIENCE_BITS))

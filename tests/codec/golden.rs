@@ -62,6 +62,24 @@ fn every_golden_file_opens_whole() {
 }
 
 #[test]
+fn the_golden_files_take_every_branch_of_the_reference_decoder() {
+    let missed_by = |goldens: &[Golden]| {
+        reference::branches::missed_by(|| {
+            for golden in goldens {
+                reference::decode_file(&golden.file).expect(&golden.name);
+            }
+        })
+    };
+    let missed = missed_by(&all());
+    assert!(
+        missed.is_empty(),
+        "no golden file reaches:\n{}",
+        missed.join("\n")
+    );
+    assert!(missed_by(&all()[..1]).contains(&"masks deep".into()));
+}
+
+#[test]
 fn the_example_in_the_format_document_is_what_huff_writes() {
     let hex: Vec<_> = crate::pack("Mississippi".repeat(3).as_bytes())
         .iter()

@@ -1,11 +1,20 @@
 //! Planes and numbers.
 
+use super::branches::{one_of, whether};
 use super::{Input, Order, Within, block_list, little_endian, number_list, require};
 
 pub(super) fn planes(input: &mut Input, length: usize, within: Within) -> Option<Vec<u8>> {
     let (width, transform) = (input.byte()?, input.byte()?);
     require([1, 2, 3, 4, 8].contains(&width) && length.is_multiple_of(width))?;
     require(transform <= 3 && (transform != 1 || width % 2 == 0))?;
+    let layouts = [
+        10, 20, 30, 40, 80, 21, 41, 81, 12, 22, 32, 42, 82, 13, 23, 33, 43, 83,
+    ];
+    one_of(
+        "width and transform of planes",
+        10 * width + transform,
+        layouts,
+    );
     let mut elements = vec![0_i128; length / width];
     for plane in 0..width {
         for (element, byte) in elements
@@ -59,6 +68,12 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
     let (width, is_big) = (element % 16, element / 16 == 1);
     require(element < 32 && [1, 2, 3, 4, 8].contains(&width) && width * lane_count <= 256)?;
     require(length.is_multiple_of(width * lane_count))?;
+    one_of(
+        "the element of numbers",
+        element,
+        [1, 2, 3, 4, 8, 17, 18, 19, 20, 24],
+    );
+    one_of("lanes, up to 5", lane_count.min(5), 1..=5);
     let (count, word) = (
         length / (width * lane_count),
         if width == 3 { 4 } else { width },
@@ -77,10 +92,17 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
             values: Vec::new(),
         };
         require((!lane.has(2) || row > 0) && (!lane.has(3) || index > 0))?;
-        if lane.has(4) {
+        one_of("the order of a lane", lane.steps % 4, 0..4);
+        for bit in (2..8).filter(|&bit| lane.has(bit)) {
+            let all = [1, 2, 4, 8]
+                .into_iter()
+                .flat_map(|word| 10 * word + 2..10 * word + 8);
+            one_of("a word and a step", 10 * word + bit, all);
+        }
+        if whether("a bias", lane.has(4)) {
             lane.bias = little_endian(input.bytes(word)?);
         }
-        if lane.has(7) {
+        if whether("a palette", lane.has(7)) {
             let size = input.at_most(count.min(65_536))?;
             sum_up(
                 lane.palette.insert(number_list(input, size, word, within)?),
@@ -94,7 +116,11 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
     }
     let groups = count.div_ceil(32);
     let in_classes = lanes.iter().filter(|lane| lane.has(5)).count();
-    if in_classes > 0 {
+    whether(
+        "direct lanes beside classes",
+        (1..lane_count).contains(&in_classes),
+    );
+    if whether("classes", in_classes > 0) {
         let all = classes(input, groups * in_classes, word, within)?;
         for (lane, values) in lanes
             .iter_mut()
@@ -108,7 +134,8 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
     let (mut out, mut before) = (vec![0; length], Vec::new());
     for (index, mut lane) in lanes.into_iter().enumerate() {
         for (i, c) in lane.values.clone().into_iter().enumerate() {
-            let is_zigzag = !lane.steps.is_multiple_of(16) || lane.has(5);
+            let is_zigzag = whether("a lane in classes", lane.has(5))
+                || whether("a direct lane with zigzag", !lane.steps.is_multiple_of(16));
             let residual = if is_zigzag && c % 2 == 1 {
                 modulus - 1 - c / 2
             } else if is_zigzag {
@@ -121,7 +148,8 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
         }
         before = lane.values.clone();
         (0..lane.steps % 4).for_each(|_| sum_up(&mut lane.values, 1));
-        if lane.has(2) {
+        if whether("rows", lane.has(2)) {
+            whether("a row shorter than a group", row < 32);
             sum_up(&mut lane.values, row);
         }
         for (i, &value) in lane.values.iter().enumerate() {
@@ -129,7 +157,7 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
                 .palette
                 .as_ref()
                 .map_or(Some(value), |palette| palette.get(value as usize).copied())?;
-            if lane.has(6) && value >= modulus / 2 {
+            if lane.has(6) && whether("a negative float", value >= modulus / 2) {
                 value ^= modulus / 2 - 1;
             }
             let element = &mut out[(i * lane_count + index) * width..][..width];
@@ -150,6 +178,7 @@ fn classes(input: &mut Input, groups: usize, word: usize, within: Within) -> Opt
             .iter()
             .all(|&class| usize::from(class) <= 8 * word + 5),
     )?;
+    whether("a group of zeros", classes.contains(&0));
     let escapes = input.at_most(32 * groups)?;
     let mut excesses = number_list(input, escapes, word, within)?.into_iter();
 
@@ -159,9 +188,18 @@ fn classes(input: &mut Input, groups: usize, word: usize, within: Within) -> Opt
             .filter(|place| usize::from(classes[place / 32]) == class)
             .collect();
         let shift = class.saturating_sub(6);
+        if !places.is_empty() {
+            one_of("whole low bytes", shift / 8, 0..8);
+            one_of("low bits", shift % 8, 0..8);
+        }
         for (&place, symbol) in places.iter().zip(block_list(input, places.len(), within)?) {
-            values[place] =
-                (u128::from(symbol) + if symbol == 255 { excesses.next()? } else { 0 }) << shift;
+            values[place] = (u128::from(symbol)
+                + if whether("an escape", symbol == 255) {
+                    excesses.next()?
+                } else {
+                    0
+                })
+                << shift;
         }
         for byte in 0..shift / 8 {
             for (&place, low) in places.iter().zip(block_list(input, places.len(), within)?) {

@@ -5,11 +5,14 @@
 #![allow(dead_code, reason = "each test uses its own selection")]
 
 mod arrays;
+pub mod branches;
 mod repeats;
 mod table;
 
 use std::collections::HashSet;
 use std::sync::LazyLock;
+
+use branches::{one_of, whether};
 
 pub const MAGIC: [u8; 4] = [0xB7, 0x48, 0x46, 0x02];
 pub const MAX_CHUNK: usize = 4_194_304;
@@ -30,6 +33,7 @@ pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
     loop {
         require(input.bytes(3)? == &MAGIC[..3])?;
         let version = input.byte().filter(|version| [1, 2].contains(version))?;
+        branches::enter_version(version);
         let stream_start = contents.len();
         loop {
             let field = input.varint()?;
@@ -40,17 +44,19 @@ pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
             )?;
             let expected = input.bytes(4)?;
             let position = contents.len() - stream_start;
-            if version == 2 && !is_regular(position, size, is_last) {
+            whether("an empty chunk", size == 0);
+            if version == 2 && whether("a stated position", !is_regular(position, size, is_last)) {
                 require(input.number_of_up_to(9)? == position)?;
             }
             let chunk = decode_payload(input.bytes(payload_size)?, size, version)?;
             require(checksum(&chunk, position, is_last) == expected)?;
             contents.extend(chunk);
-            if is_last {
+            if whether("a last chunk", is_last) {
                 break;
             }
         }
-        if input.0.iter().all(|&byte| byte == 0) {
+        if whether("a last stream", input.0.iter().all(|&byte| byte == 0)) {
+            whether("padding", !input.0.is_empty());
             return Some(contents);
         }
     }
@@ -174,6 +180,14 @@ impl Within {
     /// Inside a block of this rank, if one may stand here.
     fn enter(self, rank: usize) -> Option<Self> {
         require(rank < self.rank && (self.version == 2 || rank <= 2))?;
+        if self.version == 2 {
+            let nestings = [21, 31, 32, 41, 42, 43, 51, 52, 53, 54];
+            one_of(
+                "ranks of a block and one in it",
+                10 * self.rank + rank,
+                nestings,
+            );
+        }
         Some(Self {
             rank: if self.version == 1 { 1 } else { rank },
             ..self
@@ -185,18 +199,20 @@ fn block_list(input: &mut Input, size: usize, within: Within) -> Option<Vec<u8>>
     let mut out = Vec::new();
     while out.len() < size {
         let field = input.varint()?;
-        let length = if field / 16 == 0 {
+        let length = if whether("a block for all that is left", field / 16 == 0) {
             size - out.len()
         } else {
             field / 16
         };
         require(length <= size - out.len())?;
-        match field % 16 {
+        let kinds = if within.version == 1 { 0..7 } else { 0..10 };
+        match one_of("the kind of a block", field % 16, kinds) {
             0 => out.extend(input.bytes(length)?),
             1 => out.extend(vec![input.byte()? as u8; length]),
             2 => out.extend(input.string(Order::Msb, |bits| codes(&tree(bits)?, bits, length))?),
             3 => {
                 let root = input.string(Order::Msb, tree)?;
+                whether("several runs", length > 65_536);
                 for start in (0..length).step_by(65_536) {
                     out.extend(run(input, &root, (length - start).min(65_536))?);
                 }
@@ -227,6 +243,8 @@ fn block_list(input: &mut Input, size: usize, within: Within) -> Option<Vec<u8>>
 }
 
 fn mask(input: &mut Input, length: usize, within: Within) -> Option<Vec<u8>> {
+    one_of("masks deep", within.masks, 1..=5);
+    whether("a padded bitmap", !length.is_multiple_of(8));
     let usual = input.byte()? as u8;
     let bitmap = block_list(input, length.div_ceil(8), within)?;
     let bits: Vec<usize> =
@@ -269,6 +287,7 @@ fn tree(bits: &mut Bits) -> Option<Node> {
             ])));
         }
         let byte = bits.number(8)?;
+        whether("a leaf at the deepest level", depth == 32);
         (depth > 0 && seen.insert(byte)).then_some(Node::Leaf(byte as u8))
     }
     node(bits, 0, &mut HashSet::new())
@@ -300,12 +319,17 @@ fn flat_leaves(node: &Node) -> Option<Vec<u8>> {
 }
 
 fn run(input: &mut Input, node: &Node, n: usize) -> Option<Vec<u8>> {
+    whether("a node that no byte reaches", n == 0);
     let children = match node {
         Node::Leaf(byte) => return Some(vec![*byte; n]),
         Node::Inner(children) => children,
     };
     if let Some(leaves) = flat_leaves(node) {
-        let depth = leaves.len().ilog2() as usize;
+        let depth = one_of(
+            "the depth of a flat node",
+            leaves.len().ilog2() as usize,
+            1..=8,
+        );
         return input.string(Order::Lsb, |bits| {
             let mut out = vec![0; n];
             for byte in &mut out {

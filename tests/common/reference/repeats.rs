@@ -1,5 +1,6 @@
 //! The repeats blocks of both formats.
 
+use super::branches::{one_of, whether};
 use super::{Input, Order, Within, block_list, require};
 
 pub(super) fn format_1(
@@ -23,13 +24,30 @@ pub(super) fn format_1(
     let (end, mut offset) = (chunk.len() + block_length, 1);
     extra.string(Order::Lsb, |bits| {
         for (token, code) in tokens.map(usize::from).zip(offset_codes.map(usize::from)) {
-            let mut long_length = || match long_lengths.next()? {
-                255 => Some(255 + bits.number(22)?),
-                byte => Some(usize::from(byte)),
+            let mut long_length = || {
+                let byte = usize::from(long_lengths.next()?);
+                Some(
+                    byte + if whether("a very long length", byte == 255) {
+                        bits.number(22)?
+                    } else {
+                        0
+                    },
+                )
             };
-            let count = token / 32 + if token / 32 == 7 { long_length()? } else { 0 };
-            let length = token % 32 + if token % 32 == 31 { long_length()? } else { 0 } + 3;
-            offset = match code {
+            let count = token / 32
+                + if whether("a long count", token / 32 == 7) {
+                    long_length()?
+                } else {
+                    0
+                };
+            let length = token % 32
+                + if whether("a long length", token % 32 == 31) {
+                    long_length()?
+                } else {
+                    0
+                }
+                + 3;
+            offset = match one_of("an offset code", code, 0..84) {
                 0 => offset,
                 1..=3 => code,
                 4..84 => ((4 + code % 4) << (code / 4 - 1)) + bits.number(code / 4 - 1)?,
@@ -68,9 +86,15 @@ pub(super) fn format_2(
         [read(l)?, read(m)?, read(m)?, read(c)?, read(n)?];
     let [mut literals, mut long_counts, mut long_lengths] =
         [&literals, &long_counts, &long_lengths].map(|list| Input(list));
-    let long = |list: &mut Input| match list.byte()? {
-        255 => Some(255 + list.varint()?),
-        byte => Some(byte),
+    let long = |list: &mut Input| {
+        let byte = list.byte()?;
+        Some(
+            byte + if whether("a very long length", byte == 255) {
+                list.varint()?
+            } else {
+                0
+            },
+        )
     };
 
     let (end, mut offsets) = (list.len() + block_length, vec![1; 16]);
@@ -78,19 +102,19 @@ pub(super) fn format_2(
         for (&token, &code) in tokens.iter().zip(&codes) {
             let (token, code) = (usize::from(token), usize::from(code));
             let count = token / 32
-                + if token / 32 == 7 {
+                + if whether("a long count", token / 32 == 7) {
                     long(&mut long_counts)?
                 } else {
                     0
                 };
             let length = token % 32
-                + if token % 32 == 31 {
+                + if whether("a long length", token % 32 == 31) {
                     long(&mut long_lengths)?
                 } else {
                     0
                 }
                 + 2;
-            let offset = match code {
+            let offset = match one_of("an offset code", code, 0..99) {
                 0..16 => offsets[offsets.len() - 1 - code],
                 16..19 => code - 15,
                 19..99 => {
@@ -99,6 +123,15 @@ pub(super) fn format_2(
                 }
                 _ => return None,
             };
+            whether(
+                "a recent offset from before the block",
+                code < 16 && offsets.len() - code <= 16,
+            );
+            whether(
+                "a match in an earlier block",
+                list.len() + count + block_length < end + offset,
+            );
+            whether("a match that overlaps itself", offset < length);
             offsets.push(offset);
             require(list.len() + count + length <= end)?;
             list.extend(literals.bytes(count)?);
@@ -108,6 +141,7 @@ pub(super) fn format_2(
         }
         Some(())
     })?;
+    whether("literals after the last match", !literals.0.is_empty());
     list.extend(literals.0);
     require(
         list.len() == end

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use super::branches::{one_of, whether};
 use super::{Input, MAX_CHUNK, Within, block_list, number_list, require};
 
 enum Middle {
@@ -43,15 +44,18 @@ pub(super) fn table(input: &mut Input, length: usize, within: Within) -> Option<
         classes.push(columns.collect::<Option<Vec<_>>>()?);
     }
 
+    whether("a class without columns", classes.iter().any(Vec::is_empty));
     let (mut out, mut class) = (Vec::new(), 0);
     for step in steps.into_iter().map(usize::from) {
         require(step < class_count)?;
+        whether("a class that wraps", class + step >= class_count);
         class = (class + step) % class_count;
         for column in 0.. {
             let cell = classes[class].get_mut(column)?.pop_front()?;
             out.extend(cell.iter());
             require(out.len() <= length)?;
             if *cell.last()? == b'\n' {
+                whether("a short line", column + 1 < classes[class].len());
                 break;
             }
         }
@@ -85,7 +89,7 @@ fn column(input: &mut Input, room: &mut Room, within: Within) -> Option<VecDeque
     }
     let mut cells = VecDeque::<Rc<[u8]>>::new();
     for choice in choices.into_iter().map(usize::from) {
-        if choice == 0 {
+        if whether("a repeated cell", choice == 0) {
             cells.push_back(cells.back()?.clone());
             continue;
         }
@@ -96,7 +100,7 @@ fn column(input: &mut Input, room: &mut Room, within: Within) -> Option<VecDeque
         } = forms.get(choice - 1)?;
         let inner = match *middle {
             Middle::Nothing => Vec::new(),
-            Middle::Text if is_marked => {
+            Middle::Text if whether("texts that end at 0A", is_marked) => {
                 let len = text.0.iter().position(|&byte| byte == b'\n')?;
                 text.bytes(len + 1)?[..len].to_vec()
             }
@@ -107,6 +111,7 @@ fn column(input: &mut Input, room: &mut Room, within: Within) -> Option<VecDeque
                     *blank = b'0' + (number % 10) as u8;
                     number /= 10;
                 }
+                whether("digits without a blank", number > 0);
                 cell
             }
             Middle::Number {
@@ -118,8 +123,11 @@ fn column(input: &mut Input, room: &mut Room, within: Within) -> Option<VecDeque
                 let mut digits =
                     format!("{:0>1$}", numbers.pop_front()?, width + decimals + dropped)
                         .into_bytes();
+                whether("leading zeros", digits.len() > 1 && digits[0] == b'0');
+                whether("more than 16 digits", digits.len() > 16);
+                whether("dropped digits", dropped > 0);
                 digits.truncate(digits.len() - dropped);
-                if decimals > 0 {
+                if whether("decimals", decimals > 0) {
                     digits.insert(digits.len() - decimals, point);
                 }
                 digits
@@ -146,7 +154,7 @@ fn form(input: &mut Input) -> Option<Form> {
         Some(input.bytes(len)?.to_vec())
     };
     let before = affix(input)?;
-    let middle = match input.byte()? {
+    let middle = match one_of("the type of a form", input.byte()?, 0..4) {
         0 => Middle::Nothing,
         3 if before.iter().filter(|&&byte| byte == 0xFF).count() <= 16 => Middle::Picture,
         1 => Middle::Text,
@@ -172,11 +180,12 @@ fn form(input: &mut Input) -> Option<Form> {
 
 fn values(input: &mut Input, most: usize, within: Within) -> Option<VecDeque<u128>> {
     let count = input.at_most(most)?;
-    if count == 0 {
+    if whether("an empty value list", count == 0) {
         return Some(VecDeque::new());
     }
     let width = input
         .byte()
         .filter(|width| [1, 2, 4, 8].contains(width) && count * width <= MAX_CHUNK)?;
+    one_of("the width of a value list", width, [1, 2, 4, 8]);
     Some(number_list(input, count, width, within)?.into())
 }

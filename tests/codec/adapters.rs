@@ -343,3 +343,21 @@ fn the_adapters_can_move_between_threads_if_their_ends_can() {
     assert!(shared(Compressor::new(&one_thread())).starts_with("Compressor"));
     assert!(shared(Decompressor::new(&one_thread())).starts_with("Decompressor"));
 }
+
+#[test]
+fn a_flush_costs_no_more_than_the_format_document_says() {
+    let noise = data::noise(300_000);
+    for piece in [1, 63, 8000] {
+        let data = &noise[..noise.len().min(1000 * piece)];
+        let mut encoder = Encoder::new(Vec::new(), &one_thread());
+        for piece in data.chunks(piece) {
+            encoder
+                .write_all(piece)
+                .and_then(|()| encoder.flush())
+                .unwrap();
+        }
+        let growth = encoder.finish().unwrap().len() - data.len();
+        assert!(growth > 16 + data.len() / 10_000);
+        assert!(growth <= 16 + 13 * data.len().div_ceil(piece), "{piece}");
+    }
+}

@@ -8,7 +8,7 @@ use indicatif::HumanBytes;
 use super::args::{OutputArgs, WorkArgs, usage_error};
 use super::files::guard::Guard;
 use super::files::input::{Input, is_stdio};
-use super::files::mirror;
+use super::files::mirror::Mirror;
 use super::files::output::{Durability, Existing, Manner, Output, Target, Zeros};
 use super::files::removal::{Removal, Removals};
 use super::files::walk::{Found, Wanted};
@@ -118,7 +118,12 @@ impl<C: Conversion> Batch<'_, C> {
             .and_then(|file| self.removals.device_to_wait_for(&input, file));
         let is_synced_now = self.outputs.synchronous || removes_input && later.is_none();
         let finished = output
-            .finish(&input, durability(is_synced_now), &mut self.guard)
+            .finish(
+                &input,
+                durability(is_synced_now),
+                &mut self.guard,
+                verbosity,
+            )
             .with_context(|| output_name.clone())?;
         match verdict {
             Verdict::Good => self.summarize(&output_name, totals, ""),
@@ -151,8 +156,12 @@ impl<C: Conversion> Batch<'_, C> {
                 let Some(root) = &self.outputs.output_dir else {
                     return Ok(Target::Derived(beside));
                 };
-                let durability = durability(self.outputs.rm || self.outputs.synchronous);
-                let directory = mirror::make_directory(root, found, durability)?;
+                let mirror = Mirror {
+                    root,
+                    durability: durability(self.outputs.rm || self.outputs.synchronous),
+                    verbosity: self.work.verbosity(),
+                };
+                let directory = mirror.directory_for(found)?;
                 Target::Derived(directory.join(beside.file_name().unwrap_or_default()))
             }
         })

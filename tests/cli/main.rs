@@ -23,6 +23,7 @@ mod overwriting;
 mod parts;
 mod permissions;
 mod pipes;
+mod privacy;
 mod removing;
 mod strangers;
 mod terminal;

@@ -2,6 +2,7 @@ use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
+use crate::file_systems::failing;
 use crate::sandbox::{Finished, Sandbox, can};
 
 fn is_root() -> bool {
@@ -124,5 +125,46 @@ fn the_access_list_is_the_inputs_and_not_the_directorys() {
             sandbox.ok("getfacl -c a.huf b.huf"),
             sandbox.ok("getfacl -c a b")
         );
+    }
+}
+
+#[test]
+fn extended_attributes_survive_both_directions_or_are_missed_aloud() {
+    let sandbox = Sandbox::with_a();
+    let script =
+        "setfattr -n user.origin -v $(seq -s, 200) a; setfattr -n user.empty a; chmod 444 a";
+    if !can(
+        "set extended attributes",
+        sandbox.run(script).0.status.success(),
+    ) {
+        return;
+    }
+    let before = sandbox.ok("getfattr -d a");
+    let user = sandbox
+        .as_stranger()
+        .map_or("huff".into(), |user| format!("{user} ./huff"));
+    assert_eq!(
+        sandbox.ok(&format!(
+            "{user} --rm a; {user} -d --rm a.huf; getfattr -d a"
+        )),
+        before
+    );
+    if let Some(strace) = failing(&sandbox, &["fsetxattr:error=EOPNOTSUPP"]) {
+        let finished = sandbox.run(&format!("{strace} huff a"));
+        assert!(finished.0.status.success() && finished.stderr().contains("extended attributes"));
+    }
+}
+
+#[test]
+fn quiet_means_no_warning_about_attributes() {
+    let sandbox = Sandbox::with_a();
+    if let Some(strace) = failing(&sandbox, &["fchmod,utimensat,flistxattr:error=EPERM"]) {
+        assert!(
+            sandbox
+                .run(&format!("{strace} huff a"))
+                .stderr()
+                .contains("warning")
+        );
+        sandbox.ok(&format!("{strace} huff -qf a"));
     }
 }

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, anyhow};
 
 use super::sparse::{SparseWriter, Zeros};
 use super::temporary::{self, Temporary};
-use crate::cli::platform::{self, is_unsupported};
+use crate::cli::platform::{self, Original, is_unsupported};
 
 pub const EXISTS: &str = "already exists; use -f to overwrite";
 
@@ -88,7 +88,7 @@ impl Draft {
     }
 
     /// Gives the file its name, once `settle` has been through it.
-    pub fn publish(mut self, settle: Settle) -> Result<Finished> {
+    pub fn publish(mut self, original: Option<Original>, settle: Settle) -> Result<Finished> {
         self.writer.finish().context("cannot write")?;
         // Ctrl-C also kills whoever feeds a pipe, which looks like the end of the input.
         temporary::heed_signals();
@@ -99,7 +99,7 @@ impl Draft {
         };
         let file = match named {
             Some(file) => file,
-            None => temporary::undisturbed(|| self.write_in_place(settle))?,
+            None => temporary::undisturbed(|| self.write_in_place(original, settle))?,
         };
         Ok(Finished {
             file,
@@ -147,13 +147,16 @@ impl Draft {
     }
 
     /// The last resort. Only a failure in the middle of this copy can spoil an older file.
-    fn write_in_place(&self, settle: Settle) -> Result<File> {
+    fn write_in_place(&self, original: Option<Original>, settle: Settle) -> Result<File> {
         let path = &self.destination;
         if self.may_replace() && path.symlink_metadata().is_ok() {
             let file = platform::open_existing(path).map_err(cannot_create)?;
+            if let Some(original) = original {
+                platform::make_private(&file, original).context(
+                    "cannot be replaced, nor given the owner and permissions to be overwritten",
+                )?;
+            }
             file.set_len(0).context("cannot write")?;
-            // The permissions come first, as the older ones may be wider.
-            settle(&file)?;
             return self.copy_to(&file, settle).map(|()| file);
         }
         let file = platform::create_new(path, self.mode).map_err(cannot_create)?;

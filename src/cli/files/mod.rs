@@ -1,5 +1,6 @@
 //! Finding, reading and writing files without ever losing one.
 
+mod attributes;
 mod draft;
 pub mod guard;
 pub mod input;

@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use super::attributes::Heir;
 use super::draft::{Draft, EXISTS, directory_of};
 pub use super::draft::{Existing, Finished, Manner};
 use super::guard::Guard;
 use super::input::{Input, STDIO};
 pub use super::sparse::Zeros;
-use crate::cli::messages::{self, printable};
+use crate::cli::messages::{Verbosity, printable};
 use crate::cli::platform::{self, Descriptor};
 
 const STDOUT_NAME: &str = "stdout";
@@ -77,6 +78,7 @@ impl Output {
         input: &Input,
         durability: Durability,
         guard: &mut Guard,
+        verbosity: Verbosity,
     ) -> Result<Option<Finished>> {
         let settle = |file: &File| {
             platform::check_writes(file).context("cannot write")?;
@@ -89,21 +91,15 @@ impl Output {
             Sink::WrittenInto(file) => return settle(&file).map(|()| None),
             Sink::New(draft) => draft,
         };
-        // Some file systems have no attributes. The data is whole, and no less private than it was.
-        let warn = |error: io::Error| {
-            messages::say(format_args!(
-                "huff: {}: warning: cannot set its permissions or time: {}",
-                self.name,
-                messages::without_number(&error.to_string())
-            ));
-        };
-        let original = input.original();
-        let finished = draft.publish(&|file| {
-            original.map(|original| platform::copy_attributes(original, file).map_err(warn));
+        let (original, name) = (input.original(), &self.name);
+        let heir = Heir { name, verbosity };
+        let finished = draft.publish(original, &|file| {
+            original.inspect(|&original| heir.inherit(original, file));
             settle(file)
         })?;
         let Finished { file, path } = &finished;
-        original.map(|original| platform::copy_owner(original, file).map_err(warn));
+        original
+            .inspect(|&original| heir.warn("permissions", platform::copy_owner(original, file)));
         guard.add_output(&file.metadata()?, path);
         if durability == Durability::Synced {
             // The file's count of names has changed since it was synced.
@@ -118,7 +114,17 @@ impl Output {
 impl Sink {
     fn open(target: Target, manner: Manner, input: &Input, guard: &Guard) -> Result<Self> {
         let may_replace = manner.existing == Existing::Replace;
-        let may_write_into = matches!(target, Target::Named(_)) || may_replace;
+        let is_named = matches!(target, Target::Named(_));
+        let may_write_into = is_named || may_replace;
+        // Anyone who can guess a derived name may have put a FIFO there, to listen in.
+        let check_owner = |metadata: &fs::Metadata| {
+            let is_trusted = |original| platform::has_trusted_owner(metadata, original);
+            ensure!(
+                is_named || input.original().is_none_or(is_trusted),
+                "belongs to another user; name it with -o to write into it"
+            );
+            Ok(())
+        };
         let path = match target {
             Target::Stdout => {
                 return Self::write_into(platform::duplicate(io::stdout())?, input, guard);
@@ -135,14 +141,16 @@ impl Sink {
                     ensure!(!metadata.is_dir(), "is a directory");
                     let descriptor = platform::descriptor_behind(&path);
                     if may_write_into && (descriptor.is_some() || !metadata.is_file()) {
+                        check_owner(&metadata)?;
                         let file = match descriptor {
                             Some(Descriptor::Stdout) => platform::duplicate(io::stdout()),
                             _ => File::options()
                                 .write(true)
                                 .append(metadata.is_file())
                                 .open(&path),
-                        };
-                        return Self::write_into(file?, input, guard);
+                        }?;
+                        check_owner(&file.metadata()?)?;
+                        return Self::write_into(file, input, guard);
                     }
                 }
                 ensure!(may_replace, EXISTS);

@@ -2,14 +2,14 @@
 //! and files known by their canonical paths.
 
 use std::ffi::OsStr;
-use std::fs::{DirBuilder, File, Metadata};
+use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind};
 use std::os::windows::fs::FileExt;
 use std::os::windows::io::AsHandle;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::{Descriptor, Original, Readiness};
+use super::types::{Descriptor, Original, Readiness};
 
 #[derive(PartialEq, Eq, Hash)]
 pub struct FileId(PathBuf);
@@ -35,8 +35,20 @@ pub fn first_mode(_: Option<Original>) -> u32 {
     0
 }
 
-pub fn directory_builder(_: Option<&Metadata>) -> DirBuilder {
-    DirBuilder::new()
+pub fn create_private_directory(path: &Path) -> io::Result<()> {
+    fs::create_dir(path)
+}
+
+pub fn open_new_directory(_: &Path) -> io::Result<File> {
+    Err(ErrorKind::Unsupported.into())
+}
+
+pub fn has_trusted_owner(_: &Metadata, _: Original) -> bool {
+    true
+}
+
+pub fn make_private(_: &File, _: Original) -> io::Result<()> {
+    Ok(())
 }
 
 pub fn is_unsupported(error: &io::Error) -> bool {
@@ -66,14 +78,22 @@ pub fn rename_unless_taken(_: &Path, _: &Path) -> io::Result<()> {
     Err(ErrorKind::Unsupported.into())
 }
 
-pub fn copy_attributes(Original { file, metadata }: Original, output: &File) -> io::Result<()> {
+pub fn copy_user_attributes(_: &File, _: &File) -> io::Result<()> {
+    Ok(())
+}
+
+pub fn copy_times(Original { metadata, .. }: Original, output: &File) -> io::Result<()> {
     if !metadata.is_file() {
         return Ok(());
     }
-    let timed = output.set_modified(metadata.modified()?);
-    output
-        .set_permissions(file.metadata()?.permissions())
-        .and(timed)
+    output.set_modified(metadata.modified()?)
+}
+
+pub fn copy_permissions(Original { metadata, .. }: Original, output: &File) -> io::Result<()> {
+    if !metadata.is_file() {
+        return Ok(());
+    }
+    output.set_permissions(metadata.permissions())
 }
 
 pub fn copy_owner(_: Original, _: &File) -> io::Result<()> {

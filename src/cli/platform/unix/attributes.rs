@@ -1,47 +1,89 @@
 //! An output's owner, permissions and times.
+//!
+//! An output is never open to anyone whom its input keeps out. So it starts private,
+//! and opens up only once its group and its access list are right.
 
+use std::ffi::CStr;
 use std::fs::{DirBuilder, File, FileTimes, Metadata, Permissions};
 use std::io;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, fchown};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::path::Path;
 
-use crate::cli::platform::Original;
+use nix::fcntl::OFlag;
+use nix::sys::stat::{Mode, umask};
+use nix::unistd::geteuid;
+
+use super::extended::{self, ACCESS_LIST, DEFAULT_LIST};
+use crate::cli::platform::types::Original;
 
 const SET_USER: u32 = 0o4000;
 const SET_GROUP: u32 = 0o2000;
 const GROUP_AND_OTHERS: u32 = 0o077;
 const PRIVATE: u32 = 0o600;
+const PRIVATE_DIRECTORY: u32 = 0o700;
 const LIKE_ANY_FILE: u32 = 0o666;
 
 /// The mode to create an output with. The system takes from it what the umask or
-/// the directory's default access list forbids. A copy of a regular file starts private.
+/// the directory's default access list forbids.
 pub fn first_mode(original: Option<Original>) -> u32 {
-    match original {
-        Some(original) if original.metadata.is_file() => PRIVATE,
-        Some(original) => original.metadata.mode() & LIKE_ANY_FILE,
-        None => LIKE_ANY_FILE,
-    }
+    original.map_or(LIKE_ANY_FILE, |_| PRIVATE)
 }
 
-pub fn directory_builder(like: Option<&Metadata>) -> DirBuilder {
-    /// huff has to write there, even if the original is read-only.
-    const USABLE: u32 = 0o700;
-    let mut builder = DirBuilder::new();
-    builder.mode(like.map_or(0o777, |metadata| metadata.mode() & 0o777 | USABLE));
-    builder
+pub fn create_private_directory(path: &Path) -> io::Result<()> {
+    DirBuilder::new().mode(PRIVATE_DIRECTORY).create(path)
 }
 
-/// Gives `output` the times, the group and the permissions of `original`. A step that
-/// fails does not stop the others. The group comes before the permissions, so that
-/// they never apply to the wrong people.
-pub fn copy_attributes(Original { file, metadata }: Original, output: &File) -> io::Result<()> {
-    let created = output.metadata()?;
-    let (mut mode, mut timed) = (created.mode() & 0o777, Ok(()));
-    if metadata.is_file() {
-        mode = metadata.mode() & 0o7777;
-        let times = FileTimes::new().set_accessed(metadata.accessed()?);
-        timed = output.set_times(times.set_modified(metadata.modified()?));
-    }
+/// Opens a directory, but not a link that someone has put in its place.
+pub fn open_new_directory(path: &Path) -> io::Result<File> {
+    let flags = OFlag::O_DIRECTORY | OFlag::O_NOFOLLOW;
+    File::options()
+        .read(true)
+        .custom_flags(flags.bits())
+        .open(path)
+}
 
+/// Whether `file` belongs to someone who can read the original in any case.
+pub fn has_trusted_owner(file: &Metadata, original: Original) -> bool {
+    [0, geteuid().as_raw(), original.metadata.uid()].contains(&file.uid())
+}
+
+/// Shuts an older file to all but those who can read the original in any case.
+pub fn make_private(file: &File, original: Original) -> io::Result<()> {
+    if !has_trusted_owner(&file.metadata()?, original) {
+        fchown(file, Some(geteuid().as_raw()), None)?;
+    }
+    file.set_permissions(Permissions::from_mode(PRIVATE))?;
+    // Some file systems accept both calls and change nothing.
+    let now = file.metadata()?;
+    let is_private = has_trusted_owner(&now, original) && now.mode() & GROUP_AND_OTHERS == 0;
+    is_private
+        .then_some(())
+        .ok_or(io::ErrorKind::Unsupported.into())
+}
+
+pub fn copy_times(Original { metadata, .. }: Original, output: &File) -> io::Result<()> {
+    if !metadata.is_file() {
+        return Ok(());
+    }
+    let times = FileTimes::new().set_accessed(metadata.accessed()?);
+    output.set_times(times.set_modified(metadata.modified()?))
+}
+
+/// Gives a private `output` the group, the access lists and the mode of `original`,
+/// or as much of them as lets nobody else in.
+pub fn copy_permissions(original: Original, output: &File) -> io::Result<()> {
+    let (metadata, created) = (original.metadata, output.metadata()?);
+    let mut mode = if metadata.is_file() {
+        metadata.mode() & 0o7777
+    } else if metadata.is_dir() {
+        // huff has to write there, even if the original is read-only.
+        metadata.mode() & 0o7777 | PRIVATE_DIRECTORY
+    } else {
+        metadata.mode() & LIKE_ANY_FILE & !current_umask()
+    };
+    if created.uid() != metadata.uid() {
+        mode &= !SET_USER;
+    }
     let has_group =
         created.gid() == metadata.gid() || fchown(output, None, Some(metadata.gid())).is_ok();
     if !has_group {
@@ -49,20 +91,29 @@ pub fn copy_attributes(Original { file, metadata }: Original, output: &File) -> 
         let shared = mode & mode >> 3 & 0o7;
         mode = mode & !(SET_GROUP | GROUP_AND_OTHERS) | shared << 3 | shared;
     }
-    if created.uid() != metadata.uid() {
-        mode &= !SET_USER;
-    }
 
-    let is_same_access = match access_list::of(file) {
-        Some(list) => has_group && metadata.is_file() && access_list::set(output, &list),
-        None => !metadata.is_file() || access_list::clear(output),
+    // Whether the output now has the same list, which with another group it must not.
+    let copy_list = |name: &CStr| match extended::get(original.file, name)? {
+        Some(list) if has_group => extended::set(output, name, &list).map(|()| true),
+        list => extended::remove(output, name).map(|()| list.is_none()),
     };
-    if !is_same_access {
+    let listed = copy_list(ACCESS_LIST);
+    if !matches!(listed, Ok(true)) {
         mode &= !GROUP_AND_OTHERS;
     }
-    output
-        .set_permissions(Permissions::from_mode(mode))
-        .and(timed)
+    output.set_permissions(Permissions::from_mode(mode))?;
+    if metadata.is_dir() {
+        copy_list(DEFAULT_LIST)?;
+    }
+    listed.map(drop)
+}
+
+/// It can only be read by setting it. No other thread creates files.
+fn current_umask() -> u32 {
+    let mask = umask(Mode::all());
+    umask(mask);
+    #[allow(clippy::useless_conversion, reason = "it is narrower on some systems")]
+    mask.bits().into()
 }
 
 /// Gives `output` the owner of `original`, if that is allowed. This comes last,
@@ -81,55 +132,4 @@ pub fn copy_owner(Original { metadata, .. }: Original, output: &File) -> io::Res
         return Ok(());
     }
     output.set_permissions(Permissions::from_mode(mode))
-}
-
-/// A POSIX ACL changes whom the mode's group bits are for, and a new file may
-/// inherit one from its directory. The functions return whether they succeeded.
-#[cfg(target_os = "linux")]
-mod access_list {
-    use std::fs::File;
-
-    use rustix::fs::{XattrFlags, fgetxattr, fremovexattr, fsetxattr};
-    use rustix::io::Errno;
-
-    const NAME: &str = "system.posix_acl_access";
-
-    pub fn of(file: &File) -> Option<Vec<u8>> {
-        /// The most that an extended attribute can hold.
-        const MAX_SIZE: usize = 64 << 10;
-        // Few files have one, so ask before making room for it.
-        fgetxattr(file, NAME, &mut [0_u8; 0]).ok()?;
-        let mut list = vec![0; MAX_SIZE];
-        let len = fgetxattr(file, NAME, &mut list[..]).ok()?;
-        list.truncate(len);
-        Some(list)
-    }
-
-    pub fn set(file: &File, list: &[u8]) -> bool {
-        fsetxattr(file, NAME, list, XattrFlags::empty()).is_ok()
-    }
-
-    pub fn clear(file: &File) -> bool {
-        matches!(
-            fremovexattr(file, NAME),
-            Ok(()) | Err(Errno::NODATA | Errno::NOTSUP)
-        ) || of(file).is_none()
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-mod access_list {
-    use std::fs::File;
-
-    pub fn of(_: &File) -> Option<Vec<u8>> {
-        None
-    }
-
-    pub fn set(_: &File, _: &[u8]) -> bool {
-        false
-    }
-
-    pub fn clear(_: &File) -> bool {
-        true
-    }
 }

@@ -8,7 +8,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::Path;
 
-use crate::cli::platform::Descriptor;
+use crate::cli::platform::types::Descriptor;
 
 #[derive(PartialEq, Eq, Hash)]
 pub enum FileId {

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod creating;
+mod extended;
 mod files;
 mod pipes;
 mod signals;
@@ -9,6 +10,7 @@ mod syncing;
 
 pub use attributes::*;
 pub use creating::*;
+pub use extended::copy_user_attributes;
 pub use files::*;
 pub use pipes::*;
 pub use signals::*;

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
-use crate::cli::platform::Readiness;
+use crate::cli::platform::types::Readiness;
 
 /// A pipe holds 64 KiB by default, so each chunk would cost several switches
 /// between the two processes. If the system says no, that is all it costs.

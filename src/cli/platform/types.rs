@@ -1,0 +1,26 @@
+//! The types that all systems share.
+
+use std::fs::{File, Metadata};
+
+/// The input whose attributes an output gets.
+#[derive(Clone, Copy)]
+pub struct Original<'a> {
+    pub file: &'a File,
+    pub metadata: &'a Metadata,
+}
+
+/// An open file that a path such as /dev/stdout or /dev/fd/63 stands for.
+#[cfg_attr(windows, allow(dead_code))]
+pub enum Descriptor {
+    Stdout,
+    Other,
+}
+
+/// Whether a read would have to wait.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[allow(dead_code, reason = "each system gives only some answers")]
+pub enum Readiness {
+    Ready,
+    Idle,
+    Unknown,
+}

@@ -1,0 +1,117 @@
+//! An output is never open to anyone whom its input keeps out.
+
+use std::os::unix::fs::MetadataExt;
+
+use crate::file_systems::failing;
+use crate::sandbox::{Sandbox, can, packed, text};
+
+fn can_run(sandbox: &Sandbox, what: &str, script: &str) -> bool {
+    can(what, sandbox.run(script).0.status.success())
+}
+
+#[test]
+fn a_secret_is_not_copied_into_a_strangers_file() {
+    let sandbox = Sandbox::with_a();
+    let Some(user) = sandbox.as_stranger() else {
+        return;
+    };
+    sandbox.ok("chown 1234 a; chmod 600 a; echo bait > a.huf; chown 4321 a.huf; chmod 666 a.huf");
+    // The first directory refuses the rename, and the second any new file.
+    for mode in ["1777", "555"] {
+        sandbox
+            .run(&format!("chmod {mode} .; {user} ./huff -f --rm a"))
+            .fails(&["a.huf"]);
+        assert_eq!(sandbox.names(), ["a", "a.huf", "huff"]);
+        assert_eq!(
+            (sandbox.read("a.huf"), sandbox.mode("a.huf")),
+            (b"bait\n".into(), 0o666)
+        );
+    }
+    sandbox.ok(&format!("chown 1234 a.huf; {user} ./huff -f a"));
+    assert_eq!(
+        (sandbox.read("a.huf"), sandbox.mode("a.huf")),
+        (packed(&text()), 0o600)
+    );
+}
+
+#[test]
+fn a_secret_is_not_written_into_a_strangers_fifo() {
+    let sandbox = Sandbox::with_a();
+    if can_run(
+        &sandbox,
+        "change owners",
+        "mkfifo trap; chown 4321 trap; ln -s trap a.huf",
+    ) {
+        sandbox.run("huff -f a").fails(&["a.huf", "another user"]);
+        assert_eq!(
+            sandbox.ok("cat trap & huff a -o trap; wait"),
+            packed(&text())
+        );
+    }
+}
+
+#[test]
+fn output_from_a_fifo_inherits_no_access_from_its_directory() {
+    let sandbox = Sandbox::with_a();
+    if can_run(
+        &sandbox,
+        "set access lists",
+        "mkfifo -m 640 fifo; setfacl -dm u:4321:r .",
+    ) {
+        sandbox.ok("umask 022; cat a > fifo & huff fifo; wait");
+        assert_eq!(
+            sandbox.ok("getfacl -c fifo.huf"),
+            sandbox.ok("getfacl -c fifo")
+        );
+    }
+}
+
+#[test]
+fn a_mirrored_directory_gets_the_group_and_the_lists_of_its_original() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in/group/a", "a");
+    sandbox.write("in/named/a", "a");
+    let script = "chgrp 5678 in/group; chmod 750 in/group; chmod 700 in/named
+        setfacl -m u:1234:rx,d:u:1234:r in/named; mkdir out; setfacl -dm u:4321:rx out";
+    if can_run(&sandbox, "set groups and access lists", script) {
+        sandbox.ok("huff -r --output-dir out in");
+        let lists = "getfacl in in/group in/named";
+        assert_eq!(sandbox.ok(&format!("cd out; {lists}")), sandbox.ok(lists));
+    }
+}
+
+#[test]
+fn a_mirrored_directory_in_another_group_stays_shut_to_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in/a", "a");
+    if let Some(user) = sandbox.as_stranger() {
+        sandbox.ok(&format!(
+            "chown 1234:5678 in; chmod 750 in; {user} ./huff -r --output-dir out in"
+        ));
+        assert_eq!(
+            [sandbox.metadata("out/in").gid(), sandbox.mode("out/in")],
+            [0, 0o700]
+        );
+    }
+}
+
+#[test]
+fn a_list_that_cannot_be_read_leaves_the_output_private() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in/a", "a");
+    if !can_run(
+        &sandbox,
+        "set access lists",
+        "chmod 700 in in/a; setfacl -m u:1234:rx in in/a",
+    ) {
+        return;
+    }
+    if let Some(strace) = failing(&sandbox, &["fgetxattr:error=EIO"]) {
+        let finished = sandbox.run(&format!("{strace} huff -r --output-dir out in"));
+        assert!(finished.0.status.success() && finished.stderr().contains("Input/output error"));
+        assert_eq!(
+            ["out/in", "out/in/a.huf"].map(|name| sandbox.mode(name)),
+            [0o700; 2]
+        );
+    }
+}

@@ -137,7 +137,7 @@ fn many_small_files_share_one_sync_before_any_goes() {
     );
     let trace = String::from_utf8(sandbox.read("trace")).unwrap();
     let is_local = sandbox
-        .run("stat -fc %T . | grep -E 'ext|xfs|btrfs|f2fs|tmpfs|overlay'")
+        .run("stat -fc %T . | grep -E 'ext|xfs|btrfs|f2fs|tmpfs|overlay'; (echo 5.8; uname -r) | sort -CV")
         .0
         .status
         .success();
@@ -146,6 +146,25 @@ fn many_small_files_share_one_sync_before_any_goes() {
         assert_eq!(
             [before, after].map(|calls| calls.matches("unlink").count()),
             [1, 40],
+            "{trace}"
+        );
+    }
+}
+
+#[test]
+fn an_old_kernel_has_each_output_synced_by_itself() {
+    let sandbox = Sandbox::new();
+    let old = "setarch --uname-2.6 strace -o trace -e trace=/sync";
+    if can(
+        "pose as an old kernel",
+        sandbox.run(&format!("{old} huff -V")).0.status.success(),
+    ) {
+        sandbox.ok(&format!(
+            "mkdir d; for i in $(seq 40); do echo $i > d/$i; done; {old} huff -r --rm d"
+        ));
+        let trace = String::from_utf8(sandbox.read("trace")).unwrap();
+        assert!(
+            !trace.contains("syncfs") && trace.matches("fsync").count() >= 40,
             "{trace}"
         );
     }

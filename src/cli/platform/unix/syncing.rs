@@ -55,7 +55,7 @@ fn or_if_lacking(error: io::Error, fallback: impl FnOnce() -> io::Result<()>) ->
     }
 }
 
-/// Syncs all of the file system that holds `file`, and reports any failed write there since `file` was opened.
+/// Syncs all of the file system that holds `file`, and from Linux 5.8 on reports any failed write there since `file` was opened.
 #[cfg(target_os = "linux")]
 pub fn sync_file_system(file: &File) -> io::Result<()> {
     rustix::fs::syncfs(file).or_else(|error| or_if_lacking(error.into(), sync_everything))
@@ -89,11 +89,42 @@ pub fn file_system_to_sync(file: &File) -> Option<u64> {
     let kind = rustix::fs::fstatfs(file).ok()?.f_type as u32;
     file.metadata()
         .ok()
-        .filter(|_| LOCAL.contains(&kind))
+        .filter(|_| {
+            LOCAL.contains(&kind) && reports_failed_writes(rustix::system::uname().release())
+        })
         .map(|metadata| metadata.dev())
+}
+
+/// Before Linux 5.8, `syncfs` succeeds even if writes have failed.
+#[cfg(target_os = "linux")]
+fn reports_failed_writes(release: &std::ffi::CStr) -> bool {
+    let release = release.to_string_lossy();
+    let mut numbers = release
+        .split(|c: char| !c.is_ascii_digit())
+        .map_while(|digits| digits.parse::<u32>().ok());
+    [numbers.next(), numbers.next()] >= [Some(5), Some(8)]
 }
 
 #[cfg(not(target_os = "linux"))]
 pub fn file_system_to_sync(_: &File) -> Option<u64> {
     None
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    #[test]
+    fn releases_compare_as_numbers() {
+        let releases = [
+            c"4.18.0-553.el8",
+            c"5.7.19",
+            c"",
+            c"5.8-rc1",
+            c"5.10.0",
+            c"6.1.0",
+        ];
+        assert_eq!(
+            releases.map(super::reports_failed_writes),
+            [false, false, false, true, true, true]
+        );
+    }
 }

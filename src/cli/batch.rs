@@ -31,12 +31,19 @@ pub trait Conversion {
         Zeros::Written
     }
 
-    /// Whether an output stands for all of its input, which can then go.
-    fn is_whole(&self) -> bool {
-        true
+    fn coverage(&self) -> Coverage {
+        Coverage::Whole
     }
 
     fn convert(&self, progress: &Progress, output: &mut Output) -> Result<Verdict>;
+}
+
+/// How much of its input an output stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Coverage {
+    Whole,
+    Range,
+    WhatIsIntact,
 }
 
 /// What there is to say of an output that is kept.
@@ -86,6 +93,7 @@ impl<C: Conversion> Batch<'_, C> {
         if is_in_the_way {
             self.removals.flush();
         }
+        let has_name_of_whole = matches!(target, Target::Derived(_));
         let mut output = self.open(target, &input)?;
 
         let (verbosity, output_name) = (self.work.verbosity(), output.name.clone());
@@ -125,6 +133,12 @@ impl<C: Conversion> Batch<'_, C> {
                 verbosity,
             )
             .with_context(|| output_name.clone())?;
+        if has_name_of_whole && self.conversion.coverage() == Coverage::Range {
+            verbosity.warn(format_args!(
+                "{output_name}: holds only the part of {} that was asked for; -o can give it another name",
+                input.name
+            ));
+        }
         match verdict {
             Verdict::Good => self.summarize(&output_name, totals, ""),
             Verdict::Advice(advice) => self.summarize(&output_name, totals, advice),
@@ -186,7 +200,7 @@ impl<C: Conversion> Batch<'_, C> {
 
     /// Says why, if it cannot.
     fn can_remove(&self, input: &Input, output: &Output) -> bool {
-        let obstacle = if !self.conversion.is_whole() {
+        let obstacle = if self.conversion.coverage() != Coverage::Whole {
             "its output may not hold all of it"
         } else if !input.is_removable() || output.new_file().is_none() {
             "--rm needs a regular file on both sides"

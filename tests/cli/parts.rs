@@ -34,7 +34,10 @@ fn a_range_comes_from_a_file_or_a_pipe() {
     }
     let after_a_prefix = "cat <(echo) x.huf > y; { read; huff -d --offset 4799990; } < y; rm y";
     assert_eq!(sandbox.ok(after_a_prefix), data[end - 10..]);
-    assert_eq!(sandbox.ok("huff d --rm --length 3 x.huf; cat x"), data[..3]);
+    let finished = sandbox.run("huff d --rm --length 3 x.huf");
+    assert!(finished.0.status.success() && finished.stderr().contains("warning: x: holds only"));
+    assert_eq!(sandbox.read("x"), data[..3]);
+    sandbox.ok("huff d -qf --length 3 x.huf; huff d -f --length 3 x.huf -o x");
     assert_eq!(sandbox.names(), ["x", "x.huf"]);
     for script in [
         "huff -d --offset 4M < cut",

@@ -8,7 +8,7 @@ use huff::unstable::Loss;
 use huff::{Error, Options};
 
 use crate::cli::args::DecompressArgs;
-use crate::cli::batch::{self, Conversion, Verdict};
+use crate::cli::batch::{self, Conversion, Coverage, Verdict};
 use crate::cli::files::input::Input;
 use crate::cli::files::output::{Output, Zeros};
 use crate::cli::files::seekable::Seekable;
@@ -55,8 +55,14 @@ impl Conversion for DecompressArgs {
         }
     }
 
-    fn is_whole(&self) -> bool {
-        !self.part.is_range() && !self.part.salvage
+    fn coverage(&self) -> Coverage {
+        if self.part.is_range() {
+            Coverage::Range
+        } else if self.part.salvage {
+            Coverage::WhatIsIntact
+        } else {
+            Coverage::Whole
+        }
     }
 
     fn convert(&self, progress: &Progress, output: &mut Output) -> Result<Verdict> {

@@ -3,6 +3,7 @@
 use std::io::{BufRead, BufReader, Write};
 
 use crate::data;
+use crate::file_systems::failing;
 use crate::sandbox::{Finished, LARGE, Sandbox, can, packed};
 
 #[test]
@@ -133,4 +134,35 @@ fn each_line_of_a_live_pipe_comes_through() {
 
     sandbox.write("a", data::mixed(3 * LARGE));
     sandbox.ok("cat a | huff --flush-after 0 | huff -d | cmp - a");
+}
+
+#[test]
+fn salvage_goes_on_past_what_cannot_be_read() {
+    const CHUNK: usize = 256 << 10;
+    let (sandbox, data) = (Sandbox::new(), data::noise(48 * CHUNK));
+    sandbox.write("a", &data);
+    sandbox.ok("huff -0 a -o x.huf");
+    // The first read takes 32 chunks. A read that fails is tried again, a page at a time.
+    for (reads, report, lost) in [
+        ("2", "a read failed", 0..0),
+        ("2..5", "cannot read bytes 8396800 to 8409087,", 32..33),
+        ("2+", "cannot read bytes 8396800 to 125", 32..48),
+    ] {
+        let Some(strace) = failing(&sandbox, &[&format!("read:error=EIO:when={reads}")]) else {
+            return;
+        };
+        let finished = sandbox.run(&format!(
+            "{strace} -P \"$PWD/x.huf\" huff -df --salvage x.huf"
+        ));
+        let message = finished.stderr();
+        assert_eq!(finished.0.status.code(), Some(1), "{message}");
+        assert!(
+            message.contains(report) && message.contains("Input/output error"),
+            "{message}"
+        );
+        let (mut expected, mut out) = (data.clone(), sandbox.read("x"));
+        expected[lost.start * CHUNK..lost.end * CHUNK].fill(0);
+        out.resize(data.len(), 0);
+        assert!(out == expected, "{reads}");
+    }
 }

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod draft;
+pub mod failing;
 pub mod guard;
 pub mod input;
 pub mod mirror;

@@ -81,6 +81,16 @@ pub enum Error {
         /// The bytes that could not be had.
         needed: usize,
     },
+
+    /// [`Options::verify`](crate::Options::verify) found that a chunk does not decode to its input.
+    #[error(
+        "verification failed: the chunk from byte {position} on would not come back; this is a bug in huff or a fault of the machine"
+    )]
+    #[non_exhaustive]
+    Mismatch {
+        /// Where the chunk starts among the original bytes.
+        position: u64,
+    },
 }
 
 /// An error of the reader or the writer comes back as it was. Any other keeps

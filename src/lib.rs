@@ -101,8 +101,8 @@ pub use stream::encoder::Encoder;
 ///
 /// # Errors
 ///
-/// [`Error::Read`], [`Error::Write`] or [`Error::OutOfMemory`]. The stream then lacks its end, so it
-/// cannot pass for a whole one.
+/// [`Error::Read`], [`Error::Write`], [`Error::OutOfMemory`] or [`Error::Mismatch`].
+/// The stream then lacks its end, so it cannot pass for a whole one.
 pub fn compress(
     reader: impl Read + Send,
     writer: impl Write + Send,

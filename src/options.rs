@@ -7,6 +7,9 @@ use std::thread;
 
 use crate::simd::Cpu;
 
+/// Stands in for a bug, in tests: it may change the coded chunk for this position.
+pub type Fault = fn(u64, &mut [u8]);
+
 /// Settings for compression and decompression.
 ///
 /// ```
@@ -19,6 +22,8 @@ pub struct Options {
     pub(crate) level: u8,
     pub(crate) threads: usize,
     pub(crate) max_size: u64,
+    pub(crate) verifies: bool,
+    pub(crate) fault: Option<Fault>,
     pub(crate) cpu: Cpu,
     /// Counts the input whose chunks are done, for a progress bar.
     pub(crate) meter: Option<Arc<AtomicU64>>,
@@ -31,6 +36,8 @@ impl Default for Options {
             level: 1,
             threads: 0,
             max_size: u64::MAX,
+            verifies: false,
+            fault: None,
             cpu: Cpu::best(),
             meter: None,
         }
@@ -69,6 +76,21 @@ impl Options {
     /// ```
     pub fn max_size(self, max_size: u64) -> Self {
         Self { max_size, ..self }
+    }
+
+    /// Makes compression decode each chunk again, and compare it with the input. Use it
+    /// if the input will be deleted. It is off by default, and the bytes are the same with it.
+    ///
+    /// A difference would be a bug in huff, and is an [`Error::Mismatch`](crate::Error::Mismatch).
+    /// The `compress_into` functions cannot fail, so they store such a chunk uncompressed.
+    ///
+    /// ```
+    /// let options = huff::Options::default().verify(true);
+    /// huff::compress(&b"the only copy"[..], &mut Vec::new(), &options)?;
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn verify(self, verifies: bool) -> Self {
+        Self { verifies, ..self }
     }
 
     pub(crate) fn count_done(&self, bytes: usize) {

@@ -12,7 +12,7 @@ pub use crate::stream::survey::{BlockTotals, Survey};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use crate::options::Options;
+use crate::options::{Fault, Options};
 use crate::simd::Cpu;
 
 /// `options` once for each set of kernels that this CPU can run, plain loops first.
@@ -34,6 +34,14 @@ pub fn kernels(options: &Options) -> &'static str {
 pub fn metered(options: &Options, meter: Arc<AtomicU64>) -> Options {
     Options {
         meter: Some(meter),
+        ..options.clone()
+    }
+}
+
+/// `options` with which the encoder has a bug, to test [`Options::verify`].
+pub fn with_fault(options: &Options, fault: Fault) -> Options {
+    Options {
+        fault: Some(fault),
         ..options.clone()
     }
 }

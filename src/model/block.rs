@@ -122,6 +122,13 @@ pub fn write_stored(data: &[u8], extent: Extent, out: &mut Vec<u8>) {
     out.extend_from_slice(data);
 }
 
+/// Appends a whole list that holds `data` as it is.
+pub fn store(data: &[u8], out: &mut Vec<u8>) {
+    if !data.is_empty() {
+        write_stored(data, Extent::Rest, out);
+    }
+}
+
 pub struct Header {
     pub kind: Kind,
     pub len: usize,

@@ -24,6 +24,7 @@ mod repeats;
 mod sample;
 mod table;
 
+pub use block::store;
 pub use coding::Coding;
 pub use decode::BlockDecoder;
 pub use encode::{BlockEncoder, chunk_size};

@@ -6,11 +6,12 @@ use std::io::{Read, Write};
 use super::memory::Memory;
 use super::pipeline::{Coder, Job, Pipeline, Source, UntilClosed};
 use super::queue::Queue;
+use super::verify::Verifier;
 use crate::bytes::{read_fully, scratch};
 use crate::error::Error;
 use crate::frame::{Place, write_chunk};
 use crate::model::{self, BlockEncoder};
-use crate::options::Options;
+use crate::options::{Fault, Options};
 
 /// Compresses one slice after another, and keeps its buffers in between. For
 /// many short messages that is faster than [`compress_into`](crate::compress_into).
@@ -47,11 +48,13 @@ impl Compressor {
             if self.0.run(slices, &Queue::new(&mut *output)).is_ok() {
                 return;
             }
-            // Only memory can have been short, and this way takes the least.
+            // This way takes the least memory, and can do without a chunk that fails its check.
             output.truncate(old_len);
         }
-        while let Some(job) = slices.cut() {
-            self.0.coder().append(job.label, job.bytes, output);
+        while let Some(Job { label, bytes, .. }) = slices.cut() {
+            if self.0.coder().append(label, bytes, output).is_err() {
+                write_chunk(label, bytes, output, |out| model::store(bytes, out));
+            }
         }
     }
 }
@@ -84,11 +87,30 @@ pub fn run_on_reader(
     pipeline.run(cutter, queue)
 }
 
-pub struct ChunkEncoder(BlockEncoder);
+pub struct ChunkEncoder {
+    blocks: BlockEncoder,
+    verifier: Option<Verifier>,
+    fault: Option<Fault>,
+}
 
 impl ChunkEncoder {
-    fn append(&mut self, place: Place, contents: &[u8], out: &mut Vec<u8>) {
-        write_chunk(place, contents, out, |out| self.0.encode(contents, out));
+    fn append(&mut self, place: Place, contents: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
+        let start = out.len();
+        write_chunk(place, contents, out, |out| {
+            self.blocks.encode(contents, out)
+        });
+        if let Some(fault) = self.fault {
+            fault(place.position, &mut out[start..]);
+        }
+        if let Some(verifier) = &mut self.verifier
+            && !verifier.confirms(place, &out[start..], contents)
+        {
+            out.truncate(start);
+            return Err(Error::Mismatch {
+                position: place.position,
+            });
+        }
+        Ok(())
     }
 }
 
@@ -96,21 +118,25 @@ impl Coder for ChunkEncoder {
     type Label = Place;
 
     fn new(options: &Options) -> Self {
-        Self(BlockEncoder::new(options.cpu, options.level))
+        Self {
+            blocks: BlockEncoder::new(options.cpu, options.level),
+            verifier: options.verifies.then(|| Verifier::new(options)),
+            fault: options.fault,
+        }
     }
 
     fn memory(options: &Options, _: &Place, len: usize) -> Memory {
         let tables = model::table_memory(options.level, len);
+        let decoded = if options.verifies { len } else { 0 };
         Memory {
-            least: tables + len,
-            most: 2 * tables + 12 * len,
+            least: tables + len + decoded,
+            most: 2 * tables + 12 * len + 8 * decoded,
         }
     }
 
     fn code(&mut self, place: &Place, contents: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
         out.clear();
-        self.append(*place, contents, out);
-        Ok(())
+        self.append(*place, contents, out)
     }
 }
 

@@ -14,3 +14,4 @@ mod relay;
 pub mod salvage;
 pub mod summary;
 pub mod survey;
+mod verify;

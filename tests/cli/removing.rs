@@ -169,3 +169,23 @@ fn an_old_kernel_has_each_output_synced_by_itself() {
         );
     }
 }
+
+#[test]
+#[cfg(debug_assertions)]
+fn a_faulty_encoder_costs_no_input() {
+    let sandbox = Sandbox::with_a();
+    for flags in [
+        "--rm",
+        "--verify",
+        "--no-verify --verify --rm",
+        "--rm --flush-after 5",
+    ] {
+        sandbox
+            .run(&format!("HUFF_TEST_FAULT=1 huff {flags} a"))
+            .fails(&["huff: a: verification failed"]);
+        assert_eq!(sandbox.names(), ["a"], "{flags}");
+    }
+    sandbox
+        .ok("huff -c --verify a | cmp - <(huff -c a); HUFF_TEST_FAULT=1 huff --no-verify --rm a");
+    sandbox.run("huff -t a.huf").fails(&["damaged"]);
+}

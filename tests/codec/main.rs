@@ -20,6 +20,7 @@ mod round_trip;
 mod salvage;
 mod streaming;
 mod tables;
+mod verifying;
 
 use huff::{Error, Options};
 

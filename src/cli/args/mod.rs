@@ -100,6 +100,18 @@ pub struct CompressArgs {
     /// End a chunk once data has waited this many milliseconds, for live pipes
     #[arg(long, value_name = "MS")]
     pub flush_after: Option<u32>,
+    /// Decode each chunk again and compare it with the input. --rm implies this
+    #[arg(long, overrides_with = "no_verify")]
+    verify: bool,
+    /// Do not verify, even with --rm
+    #[arg(long)]
+    no_verify: bool,
+}
+
+impl CompressArgs {
+    pub fn verifies(&self) -> bool {
+        self.verify || self.outputs.rm && !self.no_verify
+    }
 }
 
 #[derive(Args)]

@@ -17,12 +17,26 @@ use crate::cli::progress::{Progress, Totals};
 
 pub fn run(args: &CompressArgs) -> Status {
     let level = args.level.resolve(args.work.verbosity());
-    batch::run(&Compress { args, level }, &args.work, &args.outputs)
+    let mut options = args.work.options().level(level).verify(args.verifies());
+    // A working encoder gives verification nothing to find, so the tests need a way to break it.
+    if cfg!(debug_assertions) && std::env::var_os("HUFF_TEST_FAULT").is_some() {
+        options = huff::unstable::with_fault(&options, |_, chunk| chunk[chunk.len() / 2] ^= 1);
+    }
+    batch::run(
+        &Compress {
+            args,
+            level,
+            options,
+        },
+        &args.work,
+        &args.outputs,
+    )
 }
 
 struct Compress<'a> {
     args: &'a CompressArgs,
     level: u32,
+    options: Options,
 }
 
 impl Conversion for Compress<'_> {
@@ -42,7 +56,7 @@ impl Conversion for Compress<'_> {
     }
 
     fn convert(&self, progress: &Progress, output: &mut Output) -> Result<Verdict> {
-        let options = progress.metering(&self.args.work.options().level(self.level));
+        let options = progress.metering(&self.options);
         let gives_advice = self.level <= 1 && self.args.work.verbosity() == Verbosity::Verbose;
         let mut reader = Sampled::new(progress.reader(), progress.input, gives_advice);
         let writer = progress.counting(output);
@@ -79,14 +93,14 @@ fn compress_live(
             && (left.is_zero()
                 || platform::input_within(&input.file, left).ok() != Some(Readiness::Ready))
         {
-            encoder.flush().map_err(Error::Write)?;
+            encoder.flush().map_err(from_encoder)?;
             deadline = None;
         }
         match reader.read(&mut buffer) {
-            Ok(0) => return encoder.finish().map(drop).map_err(Error::Write),
+            Ok(0) => return encoder.finish().map(drop).map_err(from_encoder),
             Ok(len) => {
                 deadline.get_or_insert(Instant::now() + patience);
-                encoder.write_all(&buffer[..len]).map_err(Error::Write)?;
+                encoder.write_all(&buffer[..len]).map_err(from_encoder)?;
             }
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
             Err(error) => {
@@ -95,6 +109,10 @@ fn compress_live(
             }
         }
     }
+}
+
+fn from_encoder(error: io::Error) -> Error {
+    error.downcast().unwrap_or_else(Error::Write)
 }
 
 /// Keeps a copy of one stretch of what is read: the middle of a file, or the start of a pipe.

@@ -177,7 +177,7 @@ impl<R: Read + Seek> FrameReader<R> {
     /// The seek is relative, since the streams need not start where the reader's file does.
     fn seek_input(&mut self, offset: u64) -> Result<(), Error> {
         let distance = offset.wrapping_sub(self.reached) as i64;
-        self.input.seek_relative(distance).map_err(Error::Read)?;
+        uninterrupted(|| self.input.seek_relative(distance)).map_err(Error::Read)?;
         (self.held, self.reached, self.surplus) = (0..0, offset, LEAST_SURPLUS);
         Ok(())
     }

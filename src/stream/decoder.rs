@@ -46,6 +46,9 @@ const PATIENCE: usize = 2;
 /// remembers where they are, and decodes only where it is then read. So damage
 /// inside the chunks that it passes goes unnoticed, and a seek away from a
 /// damaged chunk ends the error.
+///
+/// If `R` fails during a seek, its error is passed on, the position stays as it was, and the
+/// seek may be tried again. Should `R` also fail to go back, reads fail until a seek succeeds.
 pub struct Decoder<R> {
     frames: FrameReader<R>,
     index: Index,
@@ -191,51 +194,69 @@ impl<R: Read> Read for Decoder<R> {
 }
 
 impl<R: Read + Seek> Decoder<R> {
-    /// Hops to the chunk that holds `position`, or else to the end of the input.
-    fn hop_to(&mut self, position: u64) -> Result<(), Error> {
+    /// The position that `to` means, if that can be told without the size of the contents.
+    fn without_size(&self, to: SeekFrom) -> Option<u64> {
+        match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
+            SeekFrom::End(_) => None,
+        }
+    }
+
+    /// Moves the frames to the chunk that `to` lies in, and returns that position, unless there is none.
+    fn locate(&mut self, to: SeekFrom) -> Result<Option<u64>, Error> {
+        let position = match to {
+            SeekFrom::End(distance) => self
+                .index
+                .size(&mut self.frames)?
+                .checked_add_signed(distance),
+            _ => self.without_size(to),
+        };
+        self.index
+            .find(&mut self.frames, position.unwrap_or(self.position))?;
+        Ok(position)
+    }
+
+    /// Gives up the current chunk only once the other one is found.
+    fn hop(&mut self, to: SeekFrom) -> io::Result<Option<u64>> {
+        let before = self.frames.cursor();
+        let position = match self.locate(to) {
+            Ok(position) => position,
+            Err(Error::Read(cause)) => {
+                if self.frames.go_to(before).is_err() {
+                    self.failure = Some(io::Error::other(
+                        "a failed seek has lost the place; seek again",
+                    ));
+                }
+                return Err(cause);
+            }
+            Err(error) => return Err(self.fail(error)),
+        };
         while let Some(relay) = self.relay.as_mut().filter(|relay| !relay.is_idle()) {
             let _ = relay.receive(&mut self.contents);
         }
         self.contents.clear();
         (self.streak, self.deferred, self.failure) = (0, None, None);
-        self.frames.go_to(self.index.before(position))?;
-        let ends_before = |chunk: &Chunk| chunk.end() <= position;
-        while let Some(chunk) = self.frames.peek()?.filter(ends_before) {
-            self.frames.hop(&chunk)?;
-            self.index.remember(self.frames.cursor());
-        }
         self.start = self.frames.cursor().size;
-        Ok(())
-    }
-
-    fn move_to(&mut self, position: u64) -> io::Result<()> {
-        if self.failure.is_some() || !(self.start..=self.end()).contains(&position) {
-            self.hop_to(position).map_err(|error| self.fail(error))?;
-        }
-        self.position = position;
-        Ok(())
+        Ok(position)
     }
 }
 
 impl<R: Read + Seek> Seek for Decoder<R> {
     /// Positions count original bytes. One past the end is allowed, and reads as the end.
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let before = self.position;
-        let position = match to {
-            SeekFrom::Start(position) => Some(position),
-            SeekFrom::Current(distance) => before.checked_add_signed(distance),
-            SeekFrom::End(distance) => {
-                self.hop_to(u64::MAX).map_err(|error| self.fail(error))?;
-                self.start.checked_add_signed(distance)
-            }
+        let is_at_hand =
+            |position: &u64| self.failure.is_none() && (self.start..=self.end()).contains(position);
+        self.position = match self.without_size(to).filter(is_at_hand) {
+            Some(position) => position,
+            None => self.hop(to)?.ok_or_else(|| {
+                io::Error::new(
+                    ErrorKind::InvalidInput,
+                    "seek to a negative or overflowing position",
+                )
+            })?,
         };
-        self.move_to(position.unwrap_or(before))?;
-        position.ok_or_else(|| {
-            io::Error::new(
-                ErrorKind::InvalidInput,
-                "seek to a negative or overflowing position",
-            )
-        })
+        Ok(self.position)
     }
 
     fn stream_position(&mut self) -> io::Result<u64> {

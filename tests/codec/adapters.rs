@@ -361,3 +361,62 @@ fn a_flush_costs_no_more_than_the_format_document_says() {
         assert!(growth <= 16 + 13 * data.len().div_ceil(piece), "{piece}");
     }
 }
+
+#[test]
+fn a_failed_seek_changes_nothing_and_can_be_tried_again() {
+    let data = data::text(5 * CHUNK + 9);
+    let packed = pack(&data);
+    for (fails_every, options) in [2, 3, 5].into_iter().zip(thread_counts()) {
+        let mut decoder = Decoder::new(Watched::new(&packed, fails_every), &options);
+        let (mut position, mut failures) = (0, 0);
+        for (to, expected) in [
+            (SeekFrom::Current(3 * CHUNK as i64), 3 * CHUNK),
+            (SeekFrom::End(-20), data.len() - 20),
+            (SeekFrom::Start(7), 7),
+        ] {
+            while let Err(error) = decoder.seek(to) {
+                failures += 1;
+                assert!(error.kind() == ErrorKind::WouldBlock && failures < 100);
+                assert_eq!(decoder.stream_position().unwrap(), position as u64);
+            }
+            position = expected;
+            while decoder.fill_buf().is_err() {}
+            assert_eq!(decoder.fill_buf().unwrap()[..5], data[position..][..5]);
+        }
+        assert!(failures > 0);
+    }
+
+    let mut decoder = Decoder::new(Watched::new(&packed, 3), &one_thread());
+    assert!(decoder.seek(SeekFrom::End(0)).is_err());
+    let mut all = Vec::new();
+    while let Err(error) = decoder.read_to_end(&mut all) {
+        assert_eq!(error.kind(), ErrorKind::WouldBlock);
+    }
+    assert!(all == data);
+}
+
+#[test]
+fn an_interrupted_seek_of_the_reader_does_not_stick() {
+    struct Nervous<'a>(Cursor<&'a [u8]>, bool);
+    impl Read for Nervous<'_> {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            self.0.read(buffer)
+        }
+    }
+    impl Seek for Nervous<'_> {
+        fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+            self.1 = !self.1;
+            if self.1 {
+                Err(ErrorKind::Interrupted.into())
+            } else {
+                self.0.seek(to)
+            }
+        }
+    }
+    let data = data::text(2 * CHUNK + 9);
+    let (packed, mut end) = (pack(&data), Vec::new());
+    let mut decoder = Decoder::new(Nervous(Cursor::new(&packed), false), &one_thread());
+    decoder.seek(SeekFrom::End(-20)).unwrap();
+    decoder.read_to_end(&mut end).unwrap();
+    assert_eq!(end, data[data.len() - 20..]);
+}

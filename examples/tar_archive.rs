@@ -12,9 +12,17 @@ fn main() -> io::Result<()> {
     };
     let options = huff::Options::default().level(3);
 
-    let mut builder = tar::Builder::new(huff::Encoder::new(File::create_new(archive)?, &options));
-    builder.append_dir_all(".", directory)?;
-    builder.into_inner()?.finish()?.sync_all()?;
+    let mut encoder = huff::Encoder::new(File::create_new(archive)?, &options);
+    let mut builder = tar::Builder::new(&mut encoder);
+    let built = builder
+        .append_dir_all(".", directory)
+        .and_then(|()| builder.into_inner());
+    if let Err(error) = built {
+        // Dropping the encoder would end the stream, and half an archive would pass for a whole one.
+        encoder.abandon();
+        return Err(error);
+    }
+    encoder.finish()?.sync_all()?;
 
     let mut reader = tar::Archive::new(huff::Decoder::new(File::open(archive)?, &options));
     for entry in reader.entries()? {

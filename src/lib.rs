@@ -21,12 +21,10 @@
 //! A filter from standard input to standard output:
 //!
 //! ```no_run
-//! use std::io::{copy, stdin, stdout};
+//! use std::io::{stdin, stdout};
 //!
-//! let mut encoder = huff::Encoder::new(stdout().lock(), &huff::Options::default());
-//! copy(&mut stdin().lock(), &mut encoder)?;
-//! drop(encoder.finish()?);
-//! # Ok::<(), std::io::Error>(())
+//! huff::compress(stdin(), stdout(), &huff::Options::default())?;
+//! # Ok::<(), huff::Error>(())
 //! ```
 //!
 //! A round trip in memory:

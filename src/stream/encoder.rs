@@ -14,15 +14,20 @@ use crate::options::Options;
 /// Compresses what is written to it, and writes one stream to `W`.
 ///
 /// ```
-/// use std::io::Write;
+/// use std::io;
 ///
+/// let mut source = &b"99 bottles"[..];
 /// let mut encoder = huff::Encoder::new(Vec::new(), &huff::Options::default());
-/// writeln!(encoder, "{} bottles", 99)?;
+/// if let Err(error) = io::copy(&mut source, &mut encoder) {
+///     // With `?`, the encoder would be dropped, and a part would pass for the whole.
+///     encoder.abandon();
+///     return Err(error);
+/// }
 /// let packed: Vec<u8> = encoder.finish()?;
 ///
-/// let text = std::io::read_to_string(huff::Decoder::new(&packed[..], &Default::default()))?;
-/// assert_eq!(text, "99 bottles\n");
-/// # Ok::<(), std::io::Error>(())
+/// let text = io::read_to_string(huff::Decoder::new(&packed[..], &Default::default()))?;
+/// assert_eq!(text, "99 bottles");
+/// # Ok::<(), io::Error>(())
 /// ```
 ///
 /// It collects a chunk before it compresses, so neither side needs a buffer.
@@ -33,7 +38,8 @@ use crate::options::Options;
 /// [`compress_into`](crate::compress_into).
 ///
 /// Dropping an encoder finishes its stream, but only [`finish`](Self::finish) can
-/// report an error. If `W` has failed, or the thread is panicking, the stream is
+/// report an error. So if the source of the data fails, call [`abandon`](Self::abandon).
+/// If `W` has failed, or the thread is panicking, the stream is
 /// left without its end, so that it cannot pass for a whole one. Once `W` has
 /// failed, even with `WouldBlock`, every later call fails too.
 pub struct Encoder<W: Write> {

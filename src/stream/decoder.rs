@@ -7,7 +7,7 @@ use super::decompress::ChunkDecoder;
 use super::pipeline::{Coder, Pipeline};
 use super::relay::Relay;
 use crate::error::Error;
-use crate::frame::{Chunk, FrameReader, Index};
+use crate::frame::{FrameReader, Index};
 use crate::options::Options;
 
 /// A smaller chunk is decoded sooner than it is handed to another thread.

@@ -28,8 +28,14 @@ fn assert_harmless(damaged: &[u8], original: &[u8], options: &Options) -> Option
 
 /// The golden files of one short stream, which have every kind of block.
 fn small_files() -> Vec<Vec<u8>> {
+    let joined = [
+        "concatenated.huf",
+        "padded.huf",
+        "2-padded.huf",
+        "2-every-tree.huf",
+    ];
     let is_small =
-        |golden: &golden::Golden| golden.size <= 5000 && golden.name != "concatenated.huf";
+        |golden: &golden::Golden| golden.size <= 5000 && !joined.contains(&golden.name.as_str());
     golden::all()
         .into_iter()
         .filter(is_small)

@@ -56,7 +56,9 @@ pub enum Verdict {
 }
 
 pub fn run<C: Conversion>(conversion: &C, work: &WorkArgs, outputs: &OutputArgs) -> Status {
-    outputs.gzip.refuse_the_impossible();
+    if let Some(reason) = outputs.gzip.refusal() {
+        usage_error(reason);
+    }
     let files = &work.inputs.files;
     let has_several =
         || files.len() > 1 || work.inputs.recursive && files.iter().any(|path| path.is_dir());

@@ -223,7 +223,7 @@ fn impossible_trees_are_refused() {
 fn pivoted_codes_round_trip_around_every_vector_and_run_boundary() {
     let mut rng = Rng::with_seed(4);
     let around_runs = (1..=2).flat_map(|runs| {
-        [-129, -128, -1, 0, 1, 128].map(|by| (runs * pivot::RUN).wrapping_add_signed(by))
+        [-129, -128, -1, 0, 1, 128].map(|by| (runs * pivot::sizes::RUN).wrapping_add_signed(by))
     });
     for len in (1..400).chain(4090..4100).chain(around_runs) {
         let symbols = [2, 3, rng.usize(4..256), 256][len % 4];
@@ -258,8 +258,11 @@ fn the_deepest_tree_round_trips() {
         let mut deepest = 0;
         tree.for_each_leaf(|_, code| deepest = deepest.max(code.len));
         assert_eq!(deepest, header::MAX_DEPTH);
-        assert_pivot_round_trip(&tree, &random_leaves(&mut rng, &tree, pivot::RUN + 5));
-        assert_pivot_round_trip(&tree, &[0; pivot::RUN]);
+        assert_pivot_round_trip(
+            &tree,
+            &random_leaves(&mut rng, &tree, pivot::sizes::RUN + 5),
+        );
+        assert_pivot_round_trip(&tree, &[0; pivot::sizes::RUN]);
         assert_sequential_round_trip(&tree, &random_leaves(&mut rng, &tree, 5000));
     }
 }

@@ -2,7 +2,7 @@
 
 use fearless_simd::{Fallback, prelude::*, u8x16, u8x64};
 
-use super::{HALF, SKIP, Shuffles, Wide};
+use super::vectors::{HALF, SKIP, Shuffles, Wide};
 
 impl Shuffles for Fallback {
     fn shuffle_half(self, table: u8x16<Self>, indices: u8x16<Self>) -> u8x16<Self> {

@@ -2,7 +2,7 @@
 
 use fearless_simd::{Neon, prelude::*, u8x16};
 
-use super::{SKIP, Shuffles};
+use super::vectors::{SKIP, Shuffles};
 
 impl Shuffles for Neon {
     #[inline(always)]

@@ -15,7 +15,7 @@ pub enum Need {
 #[inline(always)]
 pub fn prefetch<T>(address: *const T, need: Need) {
     #[cfg(target_arch = "x86_64")]
-    super::x86::prefetch(address.cast(), need);
+    prefetch_x86(address.cast(), need);
     // Stable Rust has no such instruction for other CPUs.
     let _ = (address, need);
 }
@@ -24,5 +24,25 @@ pub fn prefetch<T>(address: *const T, need: Need) {
 pub fn prefetch_all(bytes: &[u8]) {
     for line in bytes.chunks(LINE) {
         prefetch(line.as_ptr(), Need::Later);
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn prefetch_x86(address: *const u8, need: Need) {
+    use fearless_simd::{Level, kernel};
+    use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
+
+    kernel!(
+        #[inline(always)]
+        fn call(_token: Sse2, address: *const i8, need: Need) {
+            match need {
+                Need::Soon => _mm_prefetch::<_MM_HINT_T0>(address),
+                Need::Later => _mm_prefetch::<_MM_HINT_T1>(address),
+            }
+        }
+    );
+    if let Some(sse2) = Level::baseline().as_sse2() {
+        call(sse2, address.cast(), need);
     }
 }

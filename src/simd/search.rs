@@ -2,7 +2,8 @@
 
 use fearless_simd::{prelude::*, u8x64};
 
-use super::{Cpu, WIDE, dispatch};
+use super::cpu::{Cpu, dispatch};
+use super::vectors::WIDE;
 
 /// Calls `visit` with each index at which `data` has `byte`, in order.
 pub fn for_each_match(cpu: Cpu, data: &[u8], byte: u8, mut visit: impl FnMut(usize)) {

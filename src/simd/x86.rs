@@ -2,9 +2,9 @@
 
 use std::arch::x86_64::*;
 
-use fearless_simd::{Avx2, Avx512, Level, Sse4_2, kernel, prelude::*, u8x16, u8x32, u8x64};
+use fearless_simd::{Avx2, Avx512, Sse4_2, kernel, prelude::*, u8x16, u8x32, u8x64};
 
-use super::{Need, Shuffles, Wide};
+use super::vectors::{Shuffles, Wide};
 
 /// Calls one two-operand intrinsic. The token proves that the CPU has it.
 macro_rules! intrinsic {
@@ -70,21 +70,5 @@ impl Wide for Avx512 {
     #[inline(always)]
     fn bytes_at_bits(self, first_bits: u8x64<Self>, lanes: u8x64<Self>) -> u8x64<Self> {
         intrinsic!(_mm512_multishift_epi64_epi8, self: Avx512, first_bits, lanes: __m512i)
-    }
-}
-
-#[inline(always)]
-pub fn prefetch(address: *const u8, need: Need) {
-    kernel!(
-        #[inline(always)]
-        fn call(_token: Sse2, address: *const i8, need: Need) {
-            match need {
-                Need::Soon => _mm_prefetch::<_MM_HINT_T0>(address),
-                Need::Later => _mm_prefetch::<_MM_HINT_T1>(address),
-            }
-        }
-    );
-    if let Some(sse2) = Level::baseline().as_sse2() {
-        call(sse2, address.cast(), need);
     }
 }

@@ -2,8 +2,6 @@
 
 use clap::Args;
 
-use super::usage_error;
-
 #[derive(Args)]
 pub struct GzipArgs {
     /// No effect: a .huf file holds no name or time
@@ -23,18 +21,20 @@ pub struct GzipArgs {
 }
 
 impl GzipArgs {
-    /// Exits if a flag was given that huff cannot honour.
-    pub fn refuse_the_impossible(&self) {
+    /// The reason, if a flag was given that huff cannot honour.
+    pub fn refusal(&self) -> Option<&'static str> {
         if self.rsyncable {
-            usage_error(
+            Some(
                 "--rsyncable is not supported: huff cuts chunks by size and checks their positions, so an insertion changes all output after it",
-            );
+            )
         } else if self.ascii {
-            usage_error(
+            Some(
                 "--ascii is not supported: huff gives back every byte as it was, line ends included",
-            );
+            )
         } else if self.lzw || self.bits.is_some() {
-            usage_error("--lzw and --bits are not supported: huff writes only its own format");
+            Some("--lzw and --bits are not supported: huff writes only its own format")
+        } else {
+            None
         }
     }
 }

@@ -7,7 +7,8 @@ use std::path::Path;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 
-use super::{Cli, Command, InputArgs, level};
+use super::flags::{Cli, Command, InputArgs};
+use super::level;
 use crate::cli::files::output;
 use crate::cli::messages::{Status, Verbosity, printable};
 
@@ -42,6 +43,7 @@ pub fn parse() -> Command {
         warn_of_hidden_file(Path::new(&words[1]), command);
     }
     cli.into_command()
+        .unwrap_or_else(|message| usage_error(message))
 }
 
 pub fn usage_error(message: &str) -> ! {

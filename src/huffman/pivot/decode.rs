@@ -10,7 +10,7 @@ use super::flat;
 use super::fork::count_ones;
 use super::merge::{Child, merge};
 use super::plan::{Part, Plan};
-use super::{GROUP, RUN, room_for};
+use super::sizes::{GROUP, RUN, room_for};
 use crate::bytes::{self, LINE, aligned_scratch, scratch};
 use crate::error::Defect;
 use crate::huffman::tree::Leaf;

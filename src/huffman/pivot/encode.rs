@@ -7,7 +7,7 @@ use super::flat;
 use super::partition::{Keep, Partition};
 use super::plan::{Part, Plan};
 use super::rank::RankTable;
-use super::{GROUP, RUN, room_for};
+use super::sizes::{GROUP, RUN, room_for};
 use crate::bytes::{LINE, aligned_scratch};
 use crate::huffman::tree::Leaf;
 use crate::simd::Cpu;

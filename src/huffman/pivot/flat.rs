@@ -6,7 +6,8 @@
 
 use fearless_simd::{i16x16, prelude::*, u8x32, u16x16, u64x4};
 
-use super::{GROUP, wide};
+use super::sizes::GROUP;
+use super::wide;
 use crate::simd::{Cpu, HALF, Shuffles, VECTOR, WIDE, dispatch, table};
 
 /// The length of a table of leaves, with its slack. Only one of depth 8 is longer.

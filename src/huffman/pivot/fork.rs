@@ -2,7 +2,7 @@
 
 use super::merge::{self, Child};
 use super::partition::{self, Keep, Partition};
-use super::{GROUP, GroupBits};
+use super::sizes::{GROUP, GroupBits};
 use crate::simd::{Cpu, dispatch};
 
 /// The room for the bitmap of `len` bytes, with its slack.

@@ -18,8 +18,8 @@
 
 use fearless_simd::{mask8x64, prelude::*, u8x32, u8x64, u16x16, u32x8};
 
-use super::{GROUP, GroupBits, wide};
-use crate::simd::{Cpu, HALF, SKIP, Shuffles, VECTOR, Wide, dispatch, table};
+use super::sizes::{GROUP, GroupBits};
+use crate::simd::{Cpu, HALF, SKIP, Shuffles, VECTOR, WIDE, Wide, dispatch, table};
 
 /// A child is read up to this far past the symbols of the groups before the current one.
 pub const SLACK: usize = GROUP + HALF;
@@ -58,12 +58,12 @@ fn merge_sides(
     out: &mut [[u8; GROUP]],
 ) {
     dispatch!(cpu, simd => merge_vectors(simd, bitmap, left, right, out),
-        wide wide::merge(simd, bitmap, left, right, out),
+        wide merge_wide(simd, bitmap, left, right, out),
         else merge_scalar(bitmap, left, right, out));
 }
 
 /// A [`Child`] whose variant is known at compile time.
-pub trait Side: Copy {
+trait Side: Copy {
     /// The part that one group can use.
     fn window(self) -> Self;
     fn skip(self, count: usize) -> Self;
@@ -277,5 +277,30 @@ fn merge_scalar(
             ones += usize::from(goes_right);
         }
         (lefts, rights) = (lefts.skip(8 - ones), rights.skip(ones));
+    }
+}
+
+/// AVX-512 has one instruction that *expands* bytes to the set bits of a mask.
+#[inline(always)]
+fn merge_wide<S: Wide>(
+    simd: S,
+    bitmap: &[GroupBits],
+    mut lefts: impl Side,
+    mut rights: impl Side,
+    out: &mut [[u8; GROUP]],
+) {
+    for (bits, out) in bitmap.iter().zip(out) {
+        let (left, right) = (lefts.window(), rights.window());
+        let mut ones = 0;
+        for (step, out) in out.as_chunks_mut::<WIDE>().0.iter_mut().enumerate() {
+            let word = u64::from_le_bytes(bits.as_chunks().0[step]);
+            let goes_right = mask8x64::from_bitmask(simd, word);
+            let merged = left.spread(simd, step * WIDE - ones, !goes_right);
+            right
+                .expand(simd, ones, goes_right, merged)
+                .store_array(out);
+            ones += word.count_ones() as usize;
+        }
+        (lefts, rights) = (lefts.skip(GROUP - ones), rights.skip(ones));
     }
 }

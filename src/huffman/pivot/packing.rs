@@ -1,6 +1,7 @@
 //! Small numbers in a few bits each, lowest bit first: a flat subtree with no tree around it.
 
-use super::{GROUP, flat};
+use super::flat;
+use super::sizes::GROUP;
 use crate::bytes::take;
 use crate::error::Defect;
 use crate::simd::{Cpu, table};

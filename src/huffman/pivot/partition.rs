@@ -21,8 +21,8 @@
 use fearless_simd::{prelude::*, u8x32};
 
 use super::routes::{BATCH, HALVES, LEFT, RIGHT, Routes, entry};
-use super::{GROUP, GroupBits, wide};
-use crate::simd::{Cpu, HALF, Shuffles, VECTOR, dispatch, table};
+use super::sizes::{GROUP, GroupBits};
+use crate::simd::{Cpu, HALF, Shuffles, VECTOR, WIDE, Wide, dispatch, table};
 
 /// Room for a store at any position that a byte can name.
 pub const SLACK: usize = u8::MAX as usize + HALF;
@@ -60,7 +60,7 @@ impl Partition<'_> {
 
     fn keeping<const KEEP_LEFT: bool, const KEEP_RIGHT: bool>(self, cpu: Cpu) -> usize {
         dispatch!(cpu, simd => self.vectors::<_, KEEP_LEFT, KEEP_RIGHT>(simd),
-            wide wide::partition::<_, KEEP_LEFT, KEEP_RIGHT>(simd, self),
+            wide partition_wide::<_, KEEP_LEFT, KEEP_RIGHT>(simd, self),
             else self.scalar())
     }
 
@@ -155,4 +155,41 @@ fn store_halves<S: Shuffles>(vector: u8x32<S>, window: &mut [u8], [low_at, high_
     let (low, high) = vector.split();
     low.store_slice(&mut window[usize::from(low_at)..][..HALF]);
     high.store_slice(&mut window[usize::from(high_at)..][..HALF]);
+}
+
+/// AVX-512 has one instruction that *compresses* bytes from the set bits of a mask.
+#[inline(always)]
+fn partition_wide<S: Wide, const KEEP_LEFT: bool, const KEEP_RIGHT: bool>(
+    simd: S,
+    Partition {
+        right_rank,
+        ranks,
+        rights,
+        bitmap,
+    }: Partition,
+) -> usize {
+    let (mut zeros, mut ones) = (0, 0);
+    for bits in bitmap {
+        let group = &ranks[zeros + ones..][..GROUP];
+        let vectors = [simd.load_wide(group), simd.load_wide(&group[WIDE..])];
+        let (left_window, right_window) =
+            (&mut ranks[zeros..][..GROUP], &mut rights[ones..][..GROUP]);
+        let mut group_ones = 0;
+        for (step, bits) in bits.as_chunks_mut().0.iter_mut().enumerate() {
+            let goes_right = vectors[step].simd_ge(right_rank);
+            *bits = goes_right.to_bitmask().to_le_bytes();
+            if KEEP_LEFT {
+                let room = &mut left_window[step * WIDE - group_ones..][..WIDE];
+                vectors[step].compress(!goes_right).store_slice(room);
+            }
+            if KEEP_RIGHT {
+                let room = &mut right_window[group_ones..][..WIDE];
+                vectors[step].compress(goes_right).store_slice(room);
+            }
+            group_ones += goes_right.to_bitmask().count_ones() as usize;
+        }
+        zeros += GROUP - group_ones;
+        ones += group_ones;
+    }
+    ones
 }

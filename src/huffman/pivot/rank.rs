@@ -5,7 +5,8 @@
 
 use fearless_simd::{i8x32, prelude::*};
 
-use super::{GROUP, wide};
+use super::sizes::GROUP;
+use super::wide;
 use crate::huffman::frequency::SYMBOLS;
 use crate::simd::{Cpu, HALF, SKIP, Shuffles, VECTOR, dispatch};
 

@@ -13,7 +13,7 @@
 
 use fearless_simd::{prelude::*, u16x16, u64x4};
 
-use super::{GROUP, GroupBits};
+use super::sizes::{GROUP, GroupBits};
 use crate::simd::{HALF, SKIP, Shuffles, VECTOR, table};
 
 /// Groups that are planned together. Their ranks stay in the first-level cache.

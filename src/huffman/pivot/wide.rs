@@ -1,76 +1,11 @@
-//! The kernels on 64-byte vectors, for CPUs with AVX-512 VBMI2.
-//!
-//! Those have one instruction that *expands* bytes to the set bits of a mask, one
-//! that *compresses* them from there, and shuffles that reach a whole vector. So
-//! these are the plainest statement of each kernel, as well as the fastest.
+//! Looking up, packing and unpacking on 64-byte vectors, for CPUs with AVX-512 VBMI2.
+//! Their shuffles reach a whole vector, so these are the plainest statement of each kernel, as well as the fastest.
 
-use fearless_simd::{i16x32, mask8x64, prelude::*, u8x64, u16x32, u64x8};
+use fearless_simd::{i16x32, prelude::*, u8x64, u16x32, u64x8};
 
-use super::merge::Side;
-use super::partition::Partition;
-use super::{GROUP, GroupBits};
+use super::sizes::GROUP;
 use crate::huffman::frequency::SYMBOLS;
 use crate::simd::{WIDE, Wide, table};
-
-#[inline(always)]
-pub fn merge<S: Wide>(
-    simd: S,
-    bitmap: &[GroupBits],
-    mut lefts: impl Side,
-    mut rights: impl Side,
-    out: &mut [[u8; GROUP]],
-) {
-    for (bits, out) in bitmap.iter().zip(out) {
-        let (left, right) = (lefts.window(), rights.window());
-        let mut ones = 0;
-        for (step, out) in out.as_chunks_mut::<WIDE>().0.iter_mut().enumerate() {
-            let word = u64::from_le_bytes(bits.as_chunks().0[step]);
-            let goes_right = mask8x64::from_bitmask(simd, word);
-            let merged = left.spread(simd, step * WIDE - ones, !goes_right);
-            right
-                .expand(simd, ones, goes_right, merged)
-                .store_array(out);
-            ones += word.count_ones() as usize;
-        }
-        (lefts, rights) = (lefts.skip(GROUP - ones), rights.skip(ones));
-    }
-}
-
-#[inline(always)]
-pub fn partition<S: Wide, const KEEP_LEFT: bool, const KEEP_RIGHT: bool>(
-    simd: S,
-    Partition {
-        right_rank,
-        ranks,
-        rights,
-        bitmap,
-    }: Partition,
-) -> usize {
-    let (mut zeros, mut ones) = (0, 0);
-    for bits in bitmap {
-        let group = &ranks[zeros + ones..][..GROUP];
-        let vectors = [simd.load_wide(group), simd.load_wide(&group[WIDE..])];
-        let (left_window, right_window) =
-            (&mut ranks[zeros..][..GROUP], &mut rights[ones..][..GROUP]);
-        let mut group_ones = 0;
-        for (step, bits) in bits.as_chunks_mut().0.iter_mut().enumerate() {
-            let goes_right = vectors[step].simd_ge(right_rank);
-            *bits = goes_right.to_bitmask().to_le_bytes();
-            if KEEP_LEFT {
-                let room = &mut left_window[step * WIDE - group_ones..][..WIDE];
-                vectors[step].compress(!goes_right).store_slice(room);
-            }
-            if KEEP_RIGHT {
-                let room = &mut right_window[group_ones..][..WIDE];
-                vectors[step].compress(goes_right).store_slice(room);
-            }
-            group_ones += goes_right.to_bitmask().count_ones() as usize;
-        }
-        zeros += GROUP - group_ones;
-        ones += group_ones;
-    }
-    ones
-}
 
 /// A table with an entry for every byte, in four vectors.
 #[derive(Clone, Copy)]

@@ -172,7 +172,7 @@ impl<T> Map<T> {
     }
 
     fn is_full(&self) -> bool {
-        self.entries.len() == u8::MAX.into()
+        self.entries.len() == usize::from(u8::MAX)
     }
 
     fn add(&mut self, key: Key, value: T) {

@@ -144,7 +144,9 @@ impl Buffers {
 /// A coder that has [`Buffers`], and can still be used while one of them is out.
 pub trait Lender {
     fn buffers(&mut self) -> &mut Buffers;
+}
 
+pub trait Scratch: Lender {
     /// Lends `work` a buffer of `len` bytes, which holds leftovers.
     fn with_scratch<T>(&mut self, len: usize, work: impl FnOnce(&mut Self, &mut [u8]) -> T) -> T {
         let mut buffer = self.buffers().take();
@@ -153,6 +155,8 @@ pub trait Lender {
         result
     }
 }
+
+impl<L: Lender + ?Sized> Scratch for L {}
 
 /// Calls `attempt` again for as long as it is interrupted.
 pub fn uninterrupted<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {

@@ -143,6 +143,8 @@ pub(crate) enum Defect {
     DuplicateLeaf(u8),
     #[error("impossible tree: it has a single leaf")]
     SingleLeaf,
+    #[error("impossible tree: its code lengths do not add up")]
+    Lengths,
     #[error("a {inner} block is nested in a {outer} block, where it may not be")]
     Nested {
         inner: &'static str,

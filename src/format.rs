@@ -11,14 +11,15 @@ pub const MAX_CHUNK_SIZE: usize = 1 << CHUNK_BITS;
 pub enum Version {
     One = 1,
     Two = 2,
+    Three = 3,
 }
 
 impl Version {
     /// The one that is written.
-    pub const LATEST: Self = Self::Two;
+    pub const LATEST: Self = Self::Three;
 
     pub fn new(number: u8) -> Option<Self> {
-        [Self::One, Self::Two]
+        [Self::One, Self::Two, Self::Three]
             .into_iter()
             .find(|&version| version as u8 == number)
     }

@@ -66,6 +66,7 @@
 )]
 
 mod bytes;
+mod choose;
 mod error;
 mod format;
 mod frame;

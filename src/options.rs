@@ -7,6 +7,9 @@ use std::thread;
 
 use crate::simd::Cpu;
 
+/// The level of the command with no flag, and of [`Options::default`].
+pub const DEFAULT_LEVEL: u8 = 3;
+
 /// Stands in for a bug, in tests: it may change the coded chunk for this position.
 pub type Fault = fn(u64, &mut [u8]);
 
@@ -30,10 +33,10 @@ pub struct Options {
 }
 
 impl Default for Options {
-    /// Level 1, on all cores, with no limit on the size.
+    /// Level 3, on all cores, with no limit on the size.
     fn default() -> Self {
         Self {
-            level: 1,
+            level: DEFAULT_LEVEL,
             threads: 0,
             max_size: u64::MAX,
             verifies: false,
@@ -47,7 +50,7 @@ impl Default for Options {
 impl Options {
     /// Level 0 is Huffman coding of the bytes as they are. Level 1 first looks for
     /// arrays of numbers and for tables. Levels 2 to 9 also search for repeats, with
-    /// growing effort. A higher number means 9. Decompression needs no level.
+    /// growing effort. The default is 3. A higher number means 9. Decompression needs no level.
     pub fn level(self, level: u32) -> Self {
         Self {
             level: level.min(9) as u8,
@@ -56,7 +59,8 @@ impl Options {
     }
 
     /// Codes chunks on at most this many threads at a time. With 1, all work is
-    /// done on the caller's thread. 0 means one thread for each core. More threads
+    /// done on the caller's thread. 0 means one thread for each core, but up to level 3
+    /// no more than fit into 512 MiB. More threads
     /// than cores gain nothing, so a larger number is lowered to the number of
     /// cores, though never below four.
     /// The compressed bytes do not depend on it.
@@ -97,6 +101,11 @@ impl Options {
         if let Some(meter) = &self.meter {
             meter.fetch_add(bytes as u64, Ordering::Relaxed);
         }
+    }
+
+    /// Whether threads are limited to keep memory in bounds. Higher levels are slow enough to want all cores.
+    pub(crate) fn saves_memory(&self) -> bool {
+        self.threads == 0 && self.level <= DEFAULT_LEVEL
     }
 
     /// The number of threads that [`Self::threads`] stands for on this machine.

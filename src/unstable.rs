@@ -1,10 +1,12 @@
 //! What the `huff` command, the tests and the benchmarks need beyond the public
 //! API. It may change or vanish in any release.
 
+pub use crate::choose::{Outcome, Verdict};
 pub use crate::huffman::bits::BitWriter;
 pub use crate::huffman::header::{size_in_bits as header_size_in_bits, write as write_header};
 pub use crate::huffman::tree::{Code, Fork, Node, Tree};
 pub use crate::model::{Coding, ColumnReport};
+pub use crate::options::DEFAULT_LEVEL;
 pub use crate::stream::salvage::{Loss, salvage};
 pub use crate::stream::summary::Summary;
 pub use crate::stream::survey::{BlockTotals, Survey};
@@ -12,6 +14,7 @@ pub use crate::stream::survey::{BlockTotals, Survey};
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
+use crate::choose::{Chooser, Level};
 use crate::options::{Fault, Options};
 use crate::simd::Cpu;
 
@@ -44,4 +47,23 @@ pub fn with_fault(options: &Options, fault: Fault) -> Options {
         fault: Some(fault),
         ..options.clone()
     }
+}
+
+/// For each part of `data`: the verdict of the chooser, and the verdict if every proposal is coded.
+pub fn hindsight(data: &[u8], options: &Options) -> Vec<[Verdict; 2]> {
+    let level = Level::new(options.level);
+    let (mut chooser, mut all) = (Chooser::new(options.cpu, level), Vec::new());
+    for (chunk, start) in data
+        .chunks(level.chunk_size)
+        .zip((0..).step_by(level.chunk_size))
+    {
+        let verdicts = chooser
+            .explain(chunk, &mut Vec::new())
+            .into_iter()
+            .zip(chooser.try_everything(chunk));
+        all.extend(
+            verdicts.map(|(chosen, best)| [chosen, best].map(|verdict| verdict.moved(start))),
+        );
+    }
+    all
 }

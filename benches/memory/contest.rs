@@ -6,6 +6,8 @@ mod coder;
 mod common;
 #[path = "peers.rs"]
 mod peers;
+#[path = "regret.rs"]
+mod regret;
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -30,9 +32,12 @@ struct Arguments {
     /// Measure these sets of kernels side by side, or `all` that this CPU has [default: the best]
     #[arg(long, value_delimiter = ',')]
     kernels: Vec<String>,
-    /// Cut the files into short messages, and measure those against zstd-1
+    /// Cut the files into short messages, and measure those against zstd at the same level
     #[arg(long)]
     messages: bool,
+    /// Measure no time, but what the chooser loses against coding every proposal
+    #[arg(long)]
+    regret: bool,
     /// The time to spend on each file in each direction
     #[arg(long, default_value_t = 1.0)]
     seconds: f64,
@@ -149,17 +154,19 @@ fn whole_files(arguments: &Arguments, samples: &[Sample], budget: Duration) -> R
 fn messages(arguments: &Arguments, samples: &[Sample], budget: Duration) -> Result<()> {
     /// Of each length, from all over the file.
     const MESSAGES: usize = 32;
-    let mut contest = Contest::new(arguments, 1, "zstd-1")?;
-    for sample in samples {
-        for len in [256, 1 << 10, 4 << 10, 16 << 10] {
-            let parts = sample
-                .bytes
-                .chunks(sample.bytes.len().div_ceil(MESSAGES).max(len));
-            let inputs: Vec<_> = parts.map(|part| &part[..len.min(part.len())]).collect();
-            contest.run(&format!("{} {len}", sample.name), &inputs, budget)?;
+    for &level in &arguments.levels {
+        let mut contest = Contest::new(arguments, level, &format!("zstd-{}", level.max(1)))?;
+        for sample in samples {
+            for len in [1 << 10, 4 << 10, 16 << 10] {
+                let parts = sample
+                    .bytes
+                    .chunks(sample.bytes.len().div_ceil(MESSAGES).max(len));
+                let inputs: Vec<_> = parts.map(|part| &part[..len.min(part.len())]).collect();
+                contest.run(&format!("{} {len}", sample.name), &inputs, budget)?;
+            }
         }
+        contest.print();
     }
-    contest.print();
     Ok(())
 }
 
@@ -167,7 +174,13 @@ pub fn main() -> Result<()> {
     let arguments = Arguments::parse();
     let samples = common::samples(&arguments.paths)?;
     let budget = Duration::try_from_secs_f64(arguments.seconds)?;
-    if arguments.messages {
+    if arguments.regret {
+        arguments
+            .levels
+            .iter()
+            .for_each(|&level| regret::print(&samples, level));
+        return Ok(());
+    } else if arguments.messages {
         return messages(&arguments, &samples, budget);
     }
     whole_files(&arguments, &samples, budget)?;

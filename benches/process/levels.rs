@@ -11,7 +11,7 @@ use crate::tools::{self, Tool};
 use crate::{Arguments, chart, heading};
 
 /// Each program as it runs with no flag.
-const DEFAULTS: [&str; 4] = ["huff -1", "gzip -6", "zstd -3", "xz -6"];
+const DEFAULTS: [&str; 4] = ["huff -3", "gzip -6", "zstd -3", "xz -6"];
 
 #[derive(Clone, Copy, Default)]
 struct Figures {

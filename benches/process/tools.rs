@@ -44,7 +44,9 @@ impl Tool {
 pub fn fastest() -> Vec<Tool> {
     let copy = "dd bs=1M";
     vec![
-        Tool::new("huff", ""),
+        Tool::new("huff -1", ""),
+        Tool::new("huff -3", ""),
+        Tool::new("zstd -3", "-T2"),
         Tool {
             label: copy.into(),
             compress: copy.into(),

@@ -49,8 +49,6 @@ pub enum Coverage {
 /// What there is to say of an output that is kept.
 pub enum Verdict {
     Good,
-    /// To be added to its summary.
-    Advice(&'static str),
     /// To be reported as a failure.
     Flawed(anyhow::Error),
 }
@@ -142,8 +140,7 @@ impl<C: Conversion> Batch<'_, C> {
             ));
         }
         match verdict {
-            Verdict::Good => self.summarize(&output_name, totals, ""),
-            Verdict::Advice(advice) => self.summarize(&output_name, totals, advice),
+            Verdict::Good => self.summarize(&output_name, totals),
             Verdict::Flawed(error) => return Err(error.context(input.name)),
         }
 
@@ -217,15 +214,15 @@ impl<C: Conversion> Batch<'_, C> {
         false
     }
 
-    fn summarize(&self, name: &str, Totals { read, written }: Totals, advice: &str) {
+    fn summarize(&self, name: &str, Totals { read, written }: Totals) {
         let ratio = match C::WANTED {
             Wanted::Plain => percent(written, read),
             Wanted::Compressed => percent(read, written),
         };
         let [read, written] = [read, written].map(HumanBytes);
-        self.work.verbosity().say(format_args!(
-            "{name}: {read} -> {written} ({ratio}){advice}"
-        ));
+        self.work
+            .verbosity()
+            .say(format_args!("{name}: {read} -> {written} ({ratio})"));
     }
 }
 

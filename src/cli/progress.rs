@@ -61,16 +61,12 @@ impl<'a> Progress<'a> {
         }
     }
 
-    pub fn totals(&self) -> Totals {
+    /// Clears the bar.
+    pub fn finish(self) -> Totals {
         Totals {
             read: self.read.load(Relaxed),
             written: self.written.load(Relaxed),
         }
-    }
-
-    /// Clears the bar.
-    pub fn finish(self) -> Totals {
-        self.totals()
     }
 
     /// Takes the bar off the screen while `say` prints.

@@ -43,6 +43,11 @@ impl<'a> BitWriter<'a> {
         self.word_len %= 8;
     }
 
+    /// The bits in the buffer, those that were there before included.
+    pub(crate) fn len(&self) -> usize {
+        8 * self.out.len() + self.word_len
+    }
+
     /// Writes the last byte.
     pub fn finish(mut self) {
         if self.word_len > 0 {

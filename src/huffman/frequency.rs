@@ -22,8 +22,18 @@ impl Counts {
     pub const ZERO: Self = Self([0; SYMBOLS]);
 
     pub fn of(data: &[u8]) -> Self {
-        let (rows, rest) = data.as_chunks();
-        let mut counts = Self::of_rows(rows);
+        /// For less, clearing and adding the tables takes longer than they save.
+        const SHORT: usize = 512;
+        let (rows, rest) = if data.len() < SHORT {
+            (&[][..], data)
+        } else {
+            data.as_chunks()
+        };
+        let mut counts = if rows.is_empty() {
+            Self::ZERO
+        } else {
+            Self::of_rows(rows)
+        };
         for &byte in rest {
             counts.0[usize::from(byte)] += 1;
         }

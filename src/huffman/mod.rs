@@ -7,11 +7,13 @@
 //! 4. [`header`] writes the tree, so that the decoder has it too.
 //! 5. [`sequential`] writes code after code, and reads them by walking the tree.
 //! 6. [`lookup`] reads several codes at once, from a table.
-//! 7. [`pivot`] writes the same bits in an order that vector instructions like.
+//! 7. [`lengths`] writes a large tree in fewer bits.
+//! 8. [`pivot`] writes the same bits in an order that vector instructions like.
 
 pub mod bits;
 pub mod frequency;
 pub mod header;
+pub mod lengths;
 pub mod lookup;
 pub mod pivot;
 pub mod sequential;

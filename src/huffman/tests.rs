@@ -2,10 +2,11 @@ use fastrand::Rng;
 
 use super::bits::{BitReader, BitWriter};
 use super::frequency::Counts;
+use super::lengths::Lengths;
 use super::lookup::Lookup;
 use super::pivot::shape::Aim;
 use super::sequential::{Codes, walk};
-use super::tree::{Leaf, Tree, coded_bits};
+use super::tree::{Leaf, Tree};
 use super::{header, pivot};
 use crate::error::Defect;
 use crate::simd::Cpu;
@@ -181,7 +182,7 @@ fn shaping_keeps_every_symbol_and_costs_little_size() {
     let mut rng = Rng::with_seed(7);
     for round in 0..3000 {
         let counts = random_counts(&mut rng, 2 + round % 255);
-        let shaped = pivot::shape::choose(&counts, Aim::Speed).unwrap();
+        let shaped = pivot::shape::choose(&counts, Aim::Speed).unwrap().leaves();
         assert_eq!(Tree::from_leaves(&shaped).leaves(), shaped);
         let mut bytes: Vec<u8> = shaped.iter().map(|leaf| leaf.byte).collect();
         bytes.sort();
@@ -191,7 +192,7 @@ fn shaping_keeps_every_symbol_and_costs_little_size() {
             coded_bits(&shaped, &counts) as f64 <= 1.00601 * cheapest as f64,
             "{counts:?}"
         );
-        let exact = pivot::shape::choose(&counts, Aim::Size).unwrap();
+        let exact = pivot::shape::choose(&counts, Aim::Size).unwrap().leaves();
         assert_eq!(coded_bits(&exact, &counts), cheapest);
     }
 }
@@ -228,7 +229,9 @@ fn pivoted_codes_round_trip_around_every_vector_and_run_boundary() {
     for len in (1..400).chain(4090..4100).chain(around_runs) {
         let symbols = [2, 3, rng.usize(4..256), 256][len % 4];
         let shaped = Tree::from_leaves(
-            &pivot::shape::choose(&random_counts(&mut rng, symbols), Aim::Speed).unwrap(),
+            &pivot::shape::choose(&random_counts(&mut rng, symbols), Aim::Speed)
+                .unwrap()
+                .leaves(),
         );
         for tree in [shaped, random_tree(&mut rng, symbols)] {
             assert_pivot_round_trip(&tree, &random_leaves(&mut rng, &tree, len));
@@ -264,5 +267,39 @@ fn the_deepest_tree_round_trips() {
         );
         assert_pivot_round_trip(&tree, &[0; pivot::sizes::RUN]);
         assert_sequential_round_trip(&tree, &random_leaves(&mut rng, &tree, 5000));
+    }
+}
+
+fn coded_bits(leaves: &[Leaf], counts: &Counts) -> u64 {
+    leaves
+        .iter()
+        .map(|leaf| u64::from(counts.0[usize::from(leaf.byte)]) * u64::from(leaf.depth))
+        .sum()
+}
+
+#[test]
+fn code_lengths_come_back_and_make_a_tree_as_good() {
+    let mut rng = Rng::with_seed(9);
+    for symbols in 2..=256 {
+        let mut by_byte = [0; 256];
+        random_tree(&mut rng, symbols)
+            .leaves()
+            .iter()
+            .for_each(|leaf| by_byte[usize::from(leaf.byte)] = leaf.depth);
+        let (lengths, mut bytes) = (Lengths::new(&by_byte), Vec::new());
+        let mut bits = BitWriter::new(&mut bytes);
+        lengths.write(&mut bits);
+        bits.finish();
+        assert_eq!(bytes.len(), lengths.size_in_bits().div_ceil(8));
+        let leaves = Lengths::read(&mut BitReader::new(&bytes)).unwrap().leaves();
+        assert_eq!(
+            (leaves.len(), Tree::from_leaves(&leaves).leaves()),
+            (symbols, lengths.leaves())
+        );
+        assert!(
+            leaves
+                .iter()
+                .all(|leaf| by_byte[usize::from(leaf.byte)] == leaf.depth)
+        );
     }
 }

@@ -5,8 +5,6 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::fmt;
 
-use super::frequency::Counts;
-
 /// A place in a [`Tree`].
 ///
 /// The derived order settles ties between equal counts, so that the same input
@@ -33,14 +31,6 @@ pub struct Fork {
 pub struct Leaf {
     pub byte: u8,
     pub depth: u8,
-}
-
-/// The size of the codes for data with these counts.
-pub fn coded_bits(leaves: &[Leaf], counts: &Counts) -> u64 {
-    leaves
-        .iter()
-        .map(|leaf| u64::from(counts.0[usize::from(leaf.byte)]) * u64::from(leaf.depth))
-        .sum()
 }
 
 /// A binary tree with bytes for leaves. The newest fork is the root.

@@ -1,8 +1,10 @@
 //! A block's header: its kind, and how many bytes it decodes to.
 
+use std::ops::Range;
+
 use crate::bytes::{put_varint, take_varint};
 use crate::error::Defect;
-use crate::format::Version;
+use crate::format::{MAX_CHUNK_SIZE, Version};
 
 /// The kind is the low bits of one varint, and the length is the rest.
 const KIND_BITS: usize = 4;
@@ -90,42 +92,59 @@ impl Kind {
     }
 }
 
-/// How much of its list a block covers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Extent {
-    Bytes(usize),
-    /// All that is left, which takes no room to say.
-    Rest,
+/// Some bytes of a list, for which one or more blocks are to be written.
+#[derive(Clone, Copy)]
+pub struct Piece<'a> {
+    pub bytes: &'a [u8],
+    /// Whether the list ends with them. The length of its last block then takes no room to say.
+    pub is_last: bool,
 }
 
-impl Extent {
-    /// For a block of `len` bytes that starts `remaining` bytes before the end of its list.
-    pub fn new(len: usize, remaining: usize) -> Self {
-        if len == remaining {
-            Self::Rest
-        } else {
-            Self::Bytes(len)
+impl<'a> Piece<'a> {
+    pub fn whole(list: &'a [u8]) -> Self {
+        Self {
+            bytes: list,
+            is_last: true,
         }
     }
-}
 
-pub fn write_header(kind: Kind, extent: Extent, out: &mut Vec<u8>) {
-    let len = match extent {
-        Extent::Bytes(len) => len,
-        Extent::Rest => 0,
-    };
-    put_varint(len << KIND_BITS | kind as usize, out);
-}
+    pub fn of(list: &'a [u8], range: Range<usize>) -> Self {
+        Self {
+            is_last: range.end == list.len(),
+            bytes: &list[range],
+        }
+    }
 
-pub fn write_stored(data: &[u8], extent: Extent, out: &mut Vec<u8>) {
-    write_header(Kind::Stored, extent, out);
-    out.extend_from_slice(data);
-}
+    /// Splits off the first `len` bytes.
+    pub fn take(&mut self, len: usize) -> Self {
+        let (bytes, rest) = self.bytes.split_at(len);
+        self.bytes = rest;
+        Self {
+            bytes,
+            is_last: self.is_last && rest.is_empty(),
+        }
+    }
 
-/// Appends a whole list that holds `data` as it is.
-pub fn store(data: &[u8], out: &mut Vec<u8>) {
-    if !data.is_empty() {
-        write_stored(data, Extent::Rest, out);
+    /// As few pieces of about one length as have at most `most` bytes, give or take a `unit`.
+    pub fn slices(mut self, most: usize, unit: usize) -> impl Iterator<Item = Self> {
+        let count = self.bytes.len().div_ceil(most);
+        (1..=count)
+            .rev()
+            .map(move |left| self.take((self.bytes.len() / unit).div_ceil(left) * unit))
+    }
+
+    pub fn write_header(self, kind: Kind, out: &mut Vec<u8>) {
+        assert!((1..=MAX_CHUNK_SIZE).contains(&self.bytes.len()));
+        let len = if self.is_last { 0 } else { self.bytes.len() };
+        put_varint(len << KIND_BITS | kind as usize, out);
+    }
+
+    /// Appends a stored block, unless there are no bytes.
+    pub fn store(self, out: &mut Vec<u8>) {
+        if !self.bytes.is_empty() {
+            self.write_header(Kind::Stored, out);
+            out.extend_from_slice(self.bytes);
+        }
     }
 }
 

@@ -2,7 +2,8 @@
 
 use super::block::{Header, Kind, Model, read_header};
 use super::coding::{Coding, Layout};
-use super::table::decode::ColumnReport;
+use super::lists::Reader;
+use super::table::ColumnReport;
 use super::{numbers, plain, planes, repeats, table};
 use crate::bytes::{Buffers, Lender, take};
 use crate::error::Defect;
@@ -19,9 +20,9 @@ pub struct Decoded {
 
 /// Holds the buffers of all models, so that they serve many chunks.
 pub struct BlockDecoder {
-    pub(super) cpu: Cpu,
-    pub(super) pivot: pivot::Decoder,
-    pub(super) table: table::decode::Workspace,
+    cpu: Cpu,
+    pivot: pivot::Decoder,
+    table: table::Decoder,
     buffers: Buffers,
     version: Version,
     /// The blocks that are being decoded, outermost first.
@@ -71,27 +72,6 @@ impl BlockDecoder {
         self.table.reports.replace(Vec::new()).unwrap_or_default()
     }
 
-    /// Fills `out` from a list inside the current block.
-    pub(super) fn list(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
-        self.blocks(input, out, &mut drop)
-    }
-
-    /// Like [`Self::list`], but a list that is one stored block is left where it lies.
-    pub(super) fn view_list<'a, 'input: 'a>(
-        &mut self,
-        input: &mut &'input [u8],
-        room: &'a mut [u8],
-    ) -> Result<&'a [u8], Defect> {
-        let mut body = *input;
-        let is_all_stored = |Header { kind, len }| kind == Kind::Stored && len == room.len();
-        if !room.is_empty() && read_header(&mut body, room.len()).is_ok_and(is_all_stored) {
-            *input = body;
-            return take(input, room.len());
-        }
-        self.list(input, room)?;
-        Ok(room)
-    }
-
     fn blocks(
         &mut self,
         input: &mut &[u8],
@@ -128,7 +108,7 @@ impl BlockDecoder {
         };
         let masks = || self.open.iter().filter(|&&open| open == Kind::Mask).count();
         let is_allowed = match kind.row().model {
-            Model::Plain => kind != Kind::Mask || masks() < plain::mask::DEEPEST,
+            Model::Plain => kind != Kind::Mask || masks() < plain::DEEPEST_MASK,
             model => model < outer.model && self.version >= Version::Two,
         };
         is_allowed.then_some(()).ok_or(Defect::Nested {
@@ -149,12 +129,17 @@ impl BlockDecoder {
         match kind {
             Kind::Stored => plain::decode::stored(input, out)?,
             Kind::Fill => plain::decode::fill(input, out)?,
-            Kind::Sequential => plain::decode::sequential(input, out)?,
-            Kind::Pivoted => plain::decode::pivoted(&mut self.pivot, input, out)?,
+            Kind::Sequential => plain::decode::sequential(self.version, input, out)?,
+            Kind::Pivoted => plain::decode::pivoted(self.version, &mut self.pivot, input, out)?,
             Kind::English => plain::decode::english(input, out)?,
-            Kind::Mask => plain::mask::decode(self, input, out)?,
+            Kind::Mask => plain::decode::mask(self, input, out)?,
             Kind::Numbers => return numbers::decode(self, input, out).map(Layout::Numbers),
-            Kind::Table => return table::decode::decode(self, input, out).map(Layout::Table),
+            Kind::Table => {
+                let mut table = std::mem::take(&mut self.table);
+                let shape = table.decode(self, input, out);
+                self.table = table;
+                return shape.map(Layout::Table);
+            }
             Kind::Repeats if self.version == Version::One => {
                 repeats::decode_format1(self, input, list, start)?
             }
@@ -168,5 +153,30 @@ impl BlockDecoder {
 impl Lender for BlockDecoder {
     fn buffers(&mut self) -> &mut Buffers {
         &mut self.buffers
+    }
+}
+
+impl Reader for BlockDecoder {
+    fn cpu(&self) -> Cpu {
+        self.cpu
+    }
+
+    fn list(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
+        self.blocks(input, out, &mut drop)
+    }
+
+    fn view_list<'a, 'input: 'a>(
+        &mut self,
+        input: &mut &'input [u8],
+        room: &'a mut [u8],
+    ) -> Result<&'a [u8], Defect> {
+        let mut body = *input;
+        let is_all_stored = |Header { kind, len }| kind == Kind::Stored && len == room.len();
+        if !room.is_empty() && read_header(&mut body, room.len()).is_ok_and(is_all_stored) {
+            *input = body;
+            return take(input, room.len());
+        }
+        self.list(input, room)?;
+        Ok(room)
     }
 }

@@ -5,31 +5,29 @@
 //! the data. *Plain* blocks code bytes one by one. Any other block holds further
 //! lists, whose blocks belong to lower models.
 //!
-//! Each model is a folder of one shape. `find` looks at a sample, and gives a
-//! layout with an estimate of its size. `encode` and `decode` are the body of the
-//! block, and the layout describes itself for `huff explain`.
+//! Each model is a folder with these files:
+//!
+//! | File | Its job |
+//! | --- | --- |
+//! | `layout.rs` | The parameters of a block, which describe it for `huff explain` |
+//! | `propose.rs` | Offers layouts for a [`sample`], from cheap signs. It decides nothing |
+//! | `estimate.rs` | Says what a layout would take, by running it on that sample |
+//! | `encode.rs`, `decode.rs` | Write and read the blocks. Their lists go through a handle from [`lists`] |
 
-mod arrays;
-mod block;
+pub mod block;
 mod coding;
 mod decode;
-mod encode;
-mod estimate;
-mod numbers;
-mod pattern;
-mod plain;
-mod planes;
-mod regions;
-mod repeats;
-mod sample;
-mod table;
+pub mod entropy;
+pub mod hash;
+pub mod lists;
+pub mod numbers;
+pub mod periods;
+pub mod plain;
+pub mod planes;
+pub mod repeats;
+pub mod sample;
+pub mod table;
 
-pub use block::store;
 pub use coding::Coding;
 pub use decode::BlockDecoder;
-pub use encode::{BlockEncoder, chunk_size};
-pub use repeats::table_memory;
-pub use table::decode::ColumnReport;
-
-/// 2^64 over the golden ratio. Multiplying by it spreads any pattern over the high bits.
-const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
+pub use table::ColumnReport;

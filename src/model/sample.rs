@@ -1,6 +1,72 @@
 //! Where to look, when looking everywhere would take too long.
 
-use super::MIXER;
+use std::ops::{Range, RangeInclusive};
+
+use super::entropy::Estimate;
+use super::hash::MIXER;
+use crate::huffman::frequency::Counts;
+use crate::simd::{Cpu, dispatch};
+
+/// A model that needs some context reads windows of about this length.
+const WINDOW: usize = 4 << 10;
+const MOST_WINDOWS: usize = 8;
+
+/// A part of a list, and what every model wants to know of it first.
+pub struct Sample<'a> {
+    pub cpu: Cpu,
+    pub part: &'a [u8],
+    /// Of a few thousand bytes from all over it.
+    pub counts: Counts,
+    /// What plain blocks would spend on each byte.
+    pub plain_bits: f32,
+    /// The bytes in all of its windows.
+    pub size: usize,
+}
+
+impl<'a> Sample<'a> {
+    pub fn new(cpu: Cpu, part: &'a [u8], size: usize) -> Self {
+        const ROWS: usize = 96;
+        let rows = part.as_chunks().0;
+        let counts = match rows.len() {
+            ..=ROWS => Counts::of(part),
+            len => Counts::of_rows(places(ROWS, len).map(|place| &rows[place])),
+        };
+        let bits = dispatch!(cpu, Estimate::of(&counts)).block_bits(part.len());
+        Self {
+            cpu,
+            part,
+            counts,
+            plain_bits: bits / part.len().max(1) as f32,
+            size: size.min(part.len()),
+        }
+    }
+
+    /// In order, and apart from each other.
+    pub fn windows(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let count = (self.size / WINDOW).clamp(1, MOST_WINDOWS);
+        let len = self.size / count;
+        let gaps = places(count, self.part.len() - count * len + 1);
+        gaps.enumerate()
+            .map(move |(index, gap)| gap + index * len..gap + (index + 1) * len)
+    }
+
+    /// How many of the counted bytes are among `bytes`.
+    pub fn count(&self, bytes: RangeInclusive<u8>) -> u32 {
+        self.counts.0[usize::from(*bytes.start())..=usize::from(*bytes.end())]
+            .iter()
+            .sum()
+    }
+
+    /// Whether it has hardly a kind of byte that text lacks. A few may be separators or padding.
+    pub fn may_be_text(&self) -> bool {
+        const MOST_CONTROL_KINDS: usize = 3;
+        let count = |byte: u8| self.counts.0[usize::from(byte)];
+        let controls = (0..b'\t')
+            .chain(b'\r' + 1..b' ')
+            .filter(|&byte| count(byte) > 0);
+        controls.count() <= MOST_CONTROL_KINDS && 4 * count(0) < self.count(0..=u8::MAX)
+    }
+}
 
 /// `count` places in `0..len`, in order. Each has its own share of the range, and lies
 /// anywhere in it. Even spacing would fall in step with records of some size, and see only one field.

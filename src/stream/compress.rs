@@ -8,9 +8,10 @@ use super::pipeline::{Coder, Job, Pipeline, Source, UntilClosed};
 use super::queue::Queue;
 use super::verify::Verifier;
 use crate::bytes::{read_fully, scratch};
+use crate::choose::{Chooser, Level};
 use crate::error::Error;
 use crate::frame::{Place, write_chunk};
-use crate::model::{self, BlockEncoder};
+use crate::model::block::Piece;
 use crate::options::{Fault, Options};
 
 /// Compresses one slice after another, and keeps its buffers in between. For
@@ -53,7 +54,7 @@ impl Compressor {
         }
         while let Some(Job { label, bytes, .. }) = slices.cut() {
             if self.0.coder().append(label, bytes, output).is_err() {
-                write_chunk(label, bytes, output, |out| model::store(bytes, out));
+                write_chunk(label, bytes, output, |out| Piece::whole(bytes).store(out));
             }
         }
     }
@@ -88,7 +89,7 @@ pub fn run_on_reader(
 }
 
 pub struct ChunkEncoder {
-    blocks: BlockEncoder,
+    blocks: Chooser,
     verifier: Option<Verifier>,
     fault: Option<Fault>,
 }
@@ -119,18 +120,19 @@ impl Coder for ChunkEncoder {
 
     fn new(options: &Options) -> Self {
         Self {
-            blocks: BlockEncoder::new(options.cpu, options.level),
+            blocks: Chooser::new(options.cpu, Level::new(options.level)),
             verifier: options.verifies.then(|| Verifier::new(options)),
             fault: options.fault,
         }
     }
 
     fn memory(options: &Options, _: &Place, len: usize) -> Memory {
-        let tables = model::table_memory(options.level, len);
+        let tables = Level::new(options.level).table_memory(len);
         let decoded = if options.verifies { len } else { 0 };
         Memory {
             least: tables + len + decoded,
             most: 2 * tables + 12 * len + 8 * decoded,
+            usual: tables + 10 * len + 5 * decoded,
         }
     }
 
@@ -151,7 +153,7 @@ struct Places {
 impl Places {
     fn new(options: &Options) -> Self {
         Self {
-            chunk_size: model::chunk_size(options.level),
+            chunk_size: Level::new(options.level).chunk_size,
             position: Some(0),
         }
     }

@@ -85,6 +85,7 @@ impl Coder for ChunkDecoder {
         Memory {
             least: chunk.header.size,
             most: 8 * chunk.header.size,
+            usual: 7 * chunk.header.size,
         }
     }
 

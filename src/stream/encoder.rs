@@ -7,8 +7,8 @@ use super::compress::ChunkEncoder;
 use super::pipeline::{Coder, Pipeline};
 use super::relay::Relay;
 use crate::bytes::uninterrupted;
+use crate::choose::Level;
 use crate::frame::Place;
-use crate::model;
 use crate::options::Options;
 
 /// Compresses what is written to it, and writes one stream to `W`.
@@ -99,7 +99,7 @@ impl<W: Write> Encoder<W> {
     }
 
     fn chunk_size(&self) -> usize {
-        model::chunk_size(self.own.options.level)
+        Level::new(self.own.options.level).chunk_size
     }
 
     fn unless_broken(&mut self, step: impl FnOnce(&mut Self) -> io::Result<()>) -> io::Result<()> {

@@ -167,10 +167,12 @@ impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
 
     /// Whether another thread is wanted, and there is memory for it and for those that run.
     fn admit_helper(&self, intake: &mut Intake<S>, job: &Job<C::Label>) -> bool {
-        let most = || C::memory(self.options, &job.label, job.bytes.len()).most;
+        let memory = || C::memory(self.options, &job.label, job.bytes.len());
         let is_admitted = job.expects_more
             && intake.threads < self.options.thread_limit()
-            && memory::is_available((intake.threads + 1) * most());
+            && (intake.threads < memory::affordable_threads(memory())
+                || !self.options.saves_memory())
+            && memory::is_available((intake.threads + 1) * memory().most);
         intake.threads += usize::from(is_admitted);
         is_admitted
     }

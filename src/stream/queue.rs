@@ -12,9 +12,6 @@ use std::{mem, thread};
 use crate::bytes::uninterrupted;
 use crate::error::Error;
 
-/// Enough that a thread seldom waits for another.
-const BUFFERS_PER_THREAD: usize = 2;
-
 /// Where chunks go, in order.
 pub trait Sink: Send {
     /// Takes a chunk, or the error in its place. Returns a buffer to use again, or an error to stop.
@@ -45,6 +42,7 @@ struct State<K> {
     spare: Vec<Vec<u8>>,
     /// How many more buffers may be handed out. This is what bounds memory.
     allowance: usize,
+    threads: usize,
     /// The bytes written, or the first error in the order of the stream.
     outcome: Result<u64, Error>,
     is_closed: bool,
@@ -60,6 +58,7 @@ impl<K: Sink> Queue<K> {
             waiting: BTreeMap::new(),
             spare: Vec::new(),
             allowance: 0,
+            threads: 0,
             outcome: Ok(0),
             is_closed: false,
             sleepers: 0,
@@ -75,7 +74,10 @@ impl<K: Sink> Queue<K> {
     }
 
     pub fn admit_thread(&self) {
-        self.lock().allowance += BUFFERS_PER_THREAD;
+        let mut state = self.lock();
+        state.threads += 1;
+        // One spare buffer for two threads is enough that they seldom wait for each other.
+        state.allowance += 1 + usize::from(state.threads.is_multiple_of(2));
     }
 
     /// Waits for a buffer to fill. `None` once the queue is closed.

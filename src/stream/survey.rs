@@ -7,11 +7,12 @@ use super::compress::{ChunkEncoder, run_on_reader};
 use super::memory::Memory;
 use super::pipeline::{Coder, Pipeline};
 use crate::bytes::scratch;
+use crate::choose::{Chooser, Level, Verdict};
 use crate::error::Error;
 use crate::format::Version;
 use crate::frame::{Place, write_chunk};
 use crate::huffman::frequency::{Counts, SYMBOLS};
-use crate::model::{BlockDecoder, BlockEncoder, Coding, ColumnReport};
+use crate::model::{BlockDecoder, Coding, ColumnReport};
 use crate::options::Options;
 
 /// An input's byte counts, and what compressing it writes.
@@ -26,6 +27,8 @@ pub struct Survey {
     pub blocks: BTreeMap<Coding, BlockTotals>,
     /// The columns of all tables, in order. Those with the same class and index are added up.
     pub columns: Vec<ColumnReport>,
+    /// What was weighed for the parts of the first [`Self::EXPLAINED`] bytes, in order.
+    pub verdicts: Vec<Verdict>,
     /// For each class and index, the position of the first chunk with that column, and its totals.
     by_place: BTreeMap<[usize; 2], (u64, ColumnReport)>,
 }
@@ -45,6 +48,9 @@ impl Survey {
     /// How much of the input is kept.
     pub const START: usize = 64;
 
+    /// Verdicts are kept for this much of the input, which bounds their memory.
+    pub const EXPLAINED: u64 = 1 << 30;
+
     /// Reads all of `reader`, in bounded memory.
     ///
     /// # Errors
@@ -58,6 +64,7 @@ impl Survey {
         };
         for Surveyor { survey, .. } in pipeline.into_coders() {
             all.start.extend(survey.start);
+            all.verdicts.extend(survey.verdicts);
             for (count, more) in all.counts.iter_mut().zip(survey.counts) {
                 *count += more;
             }
@@ -68,6 +75,7 @@ impl Survey {
                 all.add_column(position, column);
             }
         }
+        all.verdicts.sort_by_key(|verdict| verdict.range.start);
         all.columns = all
             .by_place
             .values()
@@ -83,6 +91,7 @@ impl Survey {
             compressed_size: 0,
             blocks: BTreeMap::new(),
             columns: Vec::new(),
+            verdicts: Vec::new(),
             by_place: BTreeMap::new(),
         }
     }
@@ -115,7 +124,7 @@ impl Survey {
 /// Surveys the chunks of one thread.
 struct Surveyor {
     survey: Survey,
-    encoder: BlockEncoder,
+    encoder: Chooser,
     decoder: BlockDecoder,
     payload: Vec<u8>,
     decoded: Vec<u8>,
@@ -127,7 +136,7 @@ impl Coder for Surveyor {
     fn new(options: &Options) -> Self {
         Self {
             survey: Survey::empty(),
-            encoder: BlockEncoder::new(options.cpu, options.level),
+            encoder: Chooser::new(options.cpu, Level::new(options.level)),
             decoder: BlockDecoder::new(options.cpu),
             payload: Vec::new(),
             decoded: Vec::new(),
@@ -135,16 +144,24 @@ impl Coder for Surveyor {
     }
 
     fn memory(options: &Options, place: &Place, len: usize) -> Memory {
-        let Memory { least, most } = ChunkEncoder::memory(options, place, len);
+        let Memory { least, most, usual } = ChunkEncoder::memory(options, place, len);
         Memory {
             least,
             most: 2 * most,
+            usual: 2 * usual,
         }
     }
 
     fn code(&mut self, place: &Place, bytes: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
         self.payload.clear();
-        self.encoder.encode(bytes, &mut self.payload);
+        let verdicts = self.encoder.explain(bytes, &mut self.payload);
+        if place.position < Survey::EXPLAINED {
+            self.survey.verdicts.extend(
+                verdicts
+                    .into_iter()
+                    .map(|verdict| verdict.moved(place.position)),
+            );
+        }
         out.clear();
         write_chunk(*place, bytes, out, |out| out.extend(&self.payload));
 

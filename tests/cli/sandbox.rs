@@ -12,7 +12,10 @@ use tempfile::TempDir;
 
 const HUFF: &str = env!("CARGO_BIN_EXE_huff");
 
-/// Several chunks at the default level.
+/// Tests run at this level unless they say otherwise. Its chunks are short, so they need little data.
+const LEVEL: u32 = 1;
+
+/// Several chunks at that level.
 pub const LARGE: usize = 2_300_000;
 
 pub struct Sandbox(TempDir);
@@ -112,7 +115,7 @@ impl Sandbox {
     fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command
-            .env_remove("HUFF_LEVEL")
+            .env("HUFF_LEVEL", LEVEL.to_string())
             .current_dir(self.0.path())
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
@@ -200,7 +203,7 @@ pub fn text() -> Vec<u8> {
 
 pub fn packed(data: &[u8]) -> Vec<u8> {
     let mut out = Vec::new();
-    huff::compress_into(data, &mut out, &Default::default());
+    huff::compress_into(data, &mut out, &huff::Options::default().level(LEVEL));
     out
 }
 

@@ -109,24 +109,6 @@ fn no_color_is_honoured() {
 }
 
 #[test]
-fn the_summary_says_when_repeats_would_pay() {
-    let sandbox = Sandbox::new();
-    sandbox.write("prose", crate::data::text(3000).repeat(100));
-    sandbox.write("weights", crate::data::weights_bf16(300_000));
-    for (script, is_advised) in [
-        ("huff prose", true),
-        ("huff -3f prose", false),
-        ("huff weights", false),
-    ] {
-        assert_eq!(
-            at_terminal(&sandbox, script).text.contains("-3 would"),
-            is_advised,
-            "{script}"
-        );
-    }
-}
-
-#[test]
 fn reports_are_made_for_reading() {
     let sandbox = Sandbox::with_a();
     assert!(

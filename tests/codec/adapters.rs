@@ -111,7 +111,7 @@ fn all_that_was_flushed_can_be_read_without_waiting() {
 #[test]
 fn dropping_finishes_the_stream_but_not_in_a_panic() {
     let (data, mut packed) = (data::text(CHUNK + 9), Vec::new());
-    Encoder::new(&mut packed, &Options::default())
+    Encoder::new(&mut packed, &Options::default().level(1))
         .write_all(&data)
         .unwrap();
     assert!(packed == pack(&data));

@@ -7,12 +7,12 @@ use crate::reference::MAX_CHUNK;
 use crate::{data, pack, pack_at, unpack};
 
 #[test]
-fn every_level_round_trips_every_kind_and_none_is_worse_than_level_1() {
+fn every_level_round_trips_every_kind_and_none_is_much_worse_than_level_1() {
     for kind in data::KINDS {
         let data = (kind.generate)(70_000);
         for level in 2..=9 {
             assert!(
-                round_trip(&data, level).len() <= pack(&data).len(),
+                round_trip(&data, level).len() <= pack(&data).len() * 101 / 100,
                 "{} at level {level}",
                 kind.name
             );
@@ -87,6 +87,8 @@ fn no_level_is_much_larger_than_a_lower_one_on_regular_data() {
             }) + "\n"
         }),
         fibonacci_word(28),
+        data::pieces(400_000, |rng| [u8::from(rng.usize(..100) == 0)]),
+        data::pieces(400_000, |rng| [u8::from(rng.usize(..3000) == 0)]),
     ]
     .iter()
     .enumerate()

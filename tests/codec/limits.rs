@@ -104,7 +104,10 @@ fn trees() {
     for kind in [SEQUENTIAL, PIVOTED] {
         assert_refused(1, &block(kind, REST, &msb(&ladder(33))), "deeper than 32");
         assert_refused(1, &block(kind, REST, &[0; 1000]), "deeper than 32");
-        assert_refused(1, &block(kind, REST, &msb(&leaf(0))), "single leaf");
+        assert_file_refused(
+            &in_version(2, &[0], &block(kind, REST, &msb(&leaf(0)))),
+            "single leaf",
+        );
         assert_refused(
             1,
             &block(kind, REST, &msb(&format!("0{}{}", leaf(9), leaf(9)))),
@@ -115,6 +118,31 @@ fn trees() {
             &block(kind, REST, &msb(&ladder(2))),
             "more bytes than it has",
         );
+    }
+}
+
+#[test]
+fn code_lengths() {
+    // Lengths 1 to `depth`, and `depth` once more, for the bytes from 0 on.
+    let ladder = |depth: usize| {
+        format!(
+            "1 1 {:011b} 000011 {} 10",
+            depth + 1,
+            "010".repeat(depth - 1)
+        )
+    };
+    let sequential = |bits: &str| block(SEQUENTIAL, REST, &msb(&bits.replace(' ', "")));
+    assert_decodes(&[0], &sequential(&(ladder(32) + "0")));
+    // Bytes 254 and 255, with one bit each.
+    assert_decodes(&[255], &sequential("1 000000011111111 010 000011 10 1"));
+    for bits in [
+        &ladder(33),
+        "1 00000000100000000 010 000011 10 1",
+        "1 1 011 000011 10 10 0",
+        "1 1 010 0000011 10 0",
+        "1",
+    ] {
+        assert_refused(1, &sequential(bits), "code lengths");
     }
 }
 

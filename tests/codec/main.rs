@@ -10,6 +10,7 @@ mod properties;
 mod reference;
 
 mod adapters;
+mod choosing;
 mod damage;
 mod golden;
 mod levels;
@@ -28,7 +29,7 @@ use huff::{Error, Options};
 const CHUNK: usize = 1 << 20;
 
 fn one_thread() -> Options {
-    Options::default().threads(1)
+    Options::default().level(1).threads(1)
 }
 
 fn pack_at(data: &[u8], level: u32) -> Vec<u8> {

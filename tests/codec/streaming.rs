@@ -67,7 +67,7 @@ impl Write for Broken {
 }
 
 pub fn thread_counts() -> [Options; 4] {
-    [1, 2, 4, usize::MAX].map(|threads| Options::default().threads(threads))
+    [1, 2, 4, usize::MAX].map(|threads| Options::default().level(1).threads(threads))
 }
 
 #[test]

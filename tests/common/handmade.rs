@@ -67,8 +67,12 @@ pub fn stream(contents: &[u8], payload: &[u8]) -> Vec<u8> {
 
 /// Like [`stream`], in format 1.
 pub fn old_stream(contents: &[u8], payload: &[u8]) -> Vec<u8> {
+    in_version(1, contents, payload)
+}
+
+pub fn in_version(version: u8, contents: &[u8], payload: &[u8]) -> Vec<u8> {
     let mut file = stream(contents, payload);
-    file[3] = 1;
+    file[3] = version;
     file
 }
 

@@ -32,7 +32,7 @@ pub fn decoders_agree(input: &[u8]) {
         return;
     };
     let size = u32::from_le_bytes([a, b, c % 4, 0]) as usize;
-    let expected = reference::decode_payload(payload, size, 2)
+    let expected = reference::decode_payload(payload, size, 3)
         .filter(|_| payload.len() <= size + reference::MAX_EXCESS);
     let file = handmade::stream(expected.as_deref().unwrap_or(&vec![0; size]), payload);
     for options in cpu_levels(&Options::default().threads(1)) {

@@ -16,7 +16,7 @@ const EXAMPLES: &str = "\
 Examples:
   huff compress data.bin                 write data.bin.huf
   huff decompress data.bin.huf           write data.bin
-  huff compress -6 server.log            also find repeats: for logs and text
+  huff compress -6 server.log            search harder for repeats
   huff d -c --offset 1G --length 4K big.huf
   huff c -r --rm scans/                  replace each file with its .huf
   producer | huff | ssh host 'huff -d | consumer'
@@ -270,7 +270,7 @@ impl LimitArgs {
 pub struct WorkArgs {
     #[command(flatten)]
     pub inputs: InputArgs,
-    /// The number of threads. 0 means one for each core
+    /// The number of threads. 0 means one for each core, as far as memory allows
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
     threads: usize,
     /// Print only errors

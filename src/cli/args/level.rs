@@ -6,7 +6,7 @@ use crate::cli::messages::{Verbosity, printable};
 
 const FLAGS: [&str; 10] = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9"];
 const VARIABLE: &str = "HUFF_LEVEL";
-const DEFAULT: u32 = 1;
+const DEFAULT: u32 = huff::unstable::DEFAULT_LEVEL as u32;
 const HIGHEST: u32 = 9;
 
 /// The level that a flag gave, if any.
@@ -52,10 +52,10 @@ impl Args for Level {
                 '0' => flag.help("Only Huffman coding, of the bytes as they are"),
                 '1' => flag
                     .long("fast")
-                    .help("Also find numbers and tables (the default)"),
-                '9' => flag
-                    .long("best")
-                    .help("-2 to -9 also search for repeats, with growing effort"),
+                    .help("Also find numbers and tables, but no repeats"),
+                '9' => flag.long("best").help(
+                    "-2 to -9 also search for repeats, with growing effort. -3 is the default",
+                ),
                 _ => flag.hide(true),
             }
         }))

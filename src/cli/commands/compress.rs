@@ -11,9 +11,9 @@ use crate::cli::args::CompressArgs;
 use crate::cli::batch::{self, Conversion, Verdict};
 use crate::cli::files::walk::Wanted;
 use crate::cli::files::{input::Input, output::Output};
-use crate::cli::messages::{Status, Verbosity};
+use crate::cli::messages::Status;
 use crate::cli::platform::{self, Readiness};
-use crate::cli::progress::{Progress, Totals};
+use crate::cli::progress::Progress;
 
 pub fn run(args: &CompressArgs) -> Status {
     let level = args.level.resolve(args.work.verbosity());
@@ -22,20 +22,11 @@ pub fn run(args: &CompressArgs) -> Status {
     if cfg!(debug_assertions) && std::env::var_os("HUFF_TEST_FAULT").is_some() {
         options = huff::unstable::with_fault(&options, |_, chunk| chunk[chunk.len() / 2] ^= 1);
     }
-    batch::run(
-        &Compress {
-            args,
-            level,
-            options,
-        },
-        &args.work,
-        &args.outputs,
-    )
+    batch::run(&Compress { args, options }, &args.work, &args.outputs)
 }
 
 struct Compress<'a> {
     args: &'a CompressArgs,
-    level: u32,
     options: Options,
 }
 
@@ -57,8 +48,7 @@ impl Conversion for Compress<'_> {
 
     fn convert(&self, progress: &Progress, output: &mut Output) -> Result<Verdict> {
         let options = progress.metering(&self.options);
-        let gives_advice = self.level <= 1 && self.args.work.verbosity() == Verbosity::Verbose;
-        let mut reader = Sampled::new(progress.reader(), progress.input, gives_advice);
+        let mut reader = progress.reader();
         let writer = progress.counting(output);
         match self.args.flush_after {
             Some(milliseconds) => {
@@ -72,11 +62,7 @@ impl Conversion for Compress<'_> {
             }
             None => _ = huff::compress(&mut reader, writer, &options)?,
         }
-        Ok(if repeats_would_pay(&reader.sample, progress.totals()) {
-            Verdict::Advice("; -3 would make it much smaller")
-        } else {
-            Verdict::Good
-        })
+        Ok(Verdict::Good)
     }
 }
 
@@ -113,54 +99,4 @@ fn compress_live(
 
 fn from_encoder(error: io::Error) -> Error {
     error.downcast().unwrap_or_else(Error::Write)
-}
-
-/// Keeps a copy of one stretch of what is read: the middle of a file, or the start of a pipe.
-struct Sampled<R> {
-    reader: R,
-    skip: u64,
-    room: usize,
-    sample: Vec<u8>,
-}
-
-impl<R> Sampled<R> {
-    fn new(reader: R, input: &Input, is_wanted: bool) -> Self {
-        const SAMPLE: usize = 256 << 10;
-        Self {
-            reader,
-            skip: input.size().unwrap_or(0).saturating_sub(SAMPLE as u64) / 2,
-            room: if is_wanted { SAMPLE } else { 0 },
-            sample: Vec::new(),
-        }
-    }
-}
-
-impl<R: Read> Read for Sampled<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.reader.read(buffer)?;
-        let skipped = self.skip.min(len as u64) as usize;
-        let kept = (len - skipped).min(self.room - self.sample.len());
-        self.sample.extend_from_slice(&buffer[skipped..][..kept]);
-        self.skip -= skipped as u64;
-        Ok(len)
-    }
-}
-
-/// Whether level 3 shrinks the sample well beyond what level 1 does to it, and did to the whole.
-fn repeats_would_pay(sample: &[u8], Totals { read, written }: Totals) -> bool {
-    const MUCH_SMALLER: f64 = 0.8;
-    /// Below this many bytes of output, nothing is worth a second run.
-    const TRIFLE: u64 = 1000;
-    let ratio = |level| {
-        let mut packed = Vec::new();
-        huff::compress_into(
-            sample,
-            &mut packed,
-            &Options::default().level(level).threads(1),
-        );
-        packed.len() as f64 / sample.len() as f64
-    };
-    !sample.is_empty()
-        && written > TRIFLE
-        && ratio(3) < MUCH_SMALLER * ratio(1).min(written as f64 / read as f64)
 }

@@ -1,4 +1,4 @@
-//! Step 7: the same bits, ordered by tree node instead of by symbol.
+//! Step 8: the same bits, ordered by tree node instead of by symbol.
 //!
 //! In sequential codes nobody knows where one code starts until the one before
 //! it is read. Here each inner node stores a bitmap instead: for each symbol

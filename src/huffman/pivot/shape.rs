@@ -8,7 +8,8 @@
 //! The search here also *nudges* lengths, where that buys enough speed.
 
 use crate::huffman::frequency::{Counts, SYMBOLS};
-use crate::huffman::tree::{Leaf, Tree, coded_bits};
+use crate::huffman::lengths::Lengths;
+use crate::huffman::tree::{Leaf, Tree};
 use crate::logarithm::log2;
 
 /// If a search makes the tree too large, the next is tried, and at last Huffman's own lengths.
@@ -53,34 +54,31 @@ const UNPACK_PASSES: f32 = 0.5;
 /// Visiting a group at all takes about as long as this share of a pass.
 const GROUP_PASSES: f32 = 0.006;
 
-/// The leaves of the tree to use. `None` for fewer than two symbols.
-pub fn choose(counts: &Counts, aim: Aim) -> Option<Vec<Leaf>> {
+/// The code lengths to use. `None` for fewer than two symbols.
+pub fn choose(counts: &Counts, aim: Aim) -> Option<Lengths> {
     let symbols = Sorted::new(counts)?;
-    let depths = symbols.huffman_depths();
-    let bits_of =
-        |(&byte, &depth): (&u8, &u8)| u64::from(counts.0[usize::from(byte)]) * u64::from(depth);
-    let fewest_bits = symbols.bytes.iter().zip(&depths).map(bits_of).sum::<u64>() as f32;
-    for search in SEARCHES.into_iter().filter(|_| aim == Aim::Speed) {
+    let mut by_byte = [0; SYMBOLS];
+    for (&byte, depth) in symbols.bytes.iter().zip(symbols.huffman_depths()) {
+        by_byte[usize::from(byte)] = depth;
+    }
+    let huffmans = Lengths::new(&by_byte);
+    if aim == Aim::Size {
+        return Some(huffmans);
+    }
+    let fewest_bits = huffmans.coded_bits(counts) as f32;
+    let nudged = |search: Search| {
         let pass_bits = search.pass_worth * fewest_bits / symbols.weight_from(0);
-        let leaves = symbols.leaves(&symbols.nudged_groups(pass_bits, search.cuts_per_doubling));
-        if coded_bits(&leaves, counts) as f32 <= fewest_bits * (1.0 + MOST_GROWTH) {
-            return Some(leaves);
-        }
-    }
-    Some(symbols.leaves(&exact_groups(&depths)))
-}
-
-/// The largest groups that keep these code lengths.
-fn exact_groups(depths: &[u8]) -> Vec<Group> {
-    let (mut groups, mut start) = (Vec::new(), 0);
-    for equals in depths.chunk_by(|a, b| a == b) {
-        let end = start + equals.len();
-        while let Some(depth) = (end - start).checked_ilog2() {
-            groups.push(Group { start, depth });
-            start += 1 << depth;
-        }
-    }
-    groups
+        symbols.lengths(&symbols.nudged_groups(pass_bits, search.cuts_per_doubling))
+    };
+    let is_small =
+        |lengths: &Lengths| lengths.coded_bits(counts) as f32 <= fewest_bits * (1.0 + MOST_GROWTH);
+    Some(
+        SEARCHES
+            .into_iter()
+            .map(nudged)
+            .find(is_small)
+            .unwrap_or(huffmans),
+    )
 }
 
 /// `2^depth` of the sorted symbols.
@@ -117,13 +115,7 @@ struct Sorted {
 
 impl Sorted {
     fn new(counts: &Counts) -> Option<Self> {
-        // Counts stay below 2^24, so one small number sorts by count and then by byte.
-        let mut keys: Vec<u32> = counts
-            .present()
-            .map(|(byte, count)| !(count as u32) << 8 | u32::from(byte))
-            .collect();
-        keys.sort_unstable();
-        let bytes: Vec<u8> = keys.iter().map(|&key| key as u8).collect();
+        let bytes = by_falling_count(counts);
         let mut sums = vec![0; bytes.len() + 1];
         for (index, &byte) in bytes.iter().enumerate().rev() {
             sums[index] = sums[index + 1] + counts.0[usize::from(byte)];
@@ -226,22 +218,43 @@ impl Sorted {
         }
     }
 
-    fn leaves(&self, groups: &[Group]) -> Vec<Leaf> {
+    fn lengths(&self, groups: &[Group]) -> Lengths {
         let weights = groups.iter().map(|&group| u64::from(self.weight(group)));
         let top = Tree::build((0..=u8::MAX).zip(weights))
             .map_or(vec![Leaf { byte: 0, depth: 0 }], |top| top.leaves());
-        let mut leaves = Vec::with_capacity(self.bytes.len());
+        let mut by_byte = [0; SYMBOLS];
         for place in top {
             let group = groups[usize::from(place.byte)];
-            let depth = place.depth + group.depth as u8;
-            leaves.extend(
-                self.bytes[group.start..group.end()]
-                    .iter()
-                    .map(|&byte| Leaf { byte, depth }),
-            );
+            for &byte in &self.bytes[group.start..group.end()] {
+                by_byte[usize::from(byte)] = place.depth + group.depth as u8;
+            }
         }
-        leaves
+        Lengths::new(&by_byte)
     }
+}
+
+/// The bytes that occur. Most are rare, and those are sorted by counting, which has no branch to guess.
+fn by_falling_count(counts: &Counts) -> Vec<u8> {
+    const RARE: usize = 64;
+    // Counts stay below 2^24, so one small number sorts by count and then by byte.
+    let (mut keys, mut len) = ([0_u32; SYMBOLS], 0);
+    for (byte, &count) in counts.0.iter().enumerate() {
+        keys[len % SYMBOLS] = !count << 8 | byte as u32;
+        len += usize::from(count > 0);
+    }
+    let bucket = |key: u32| RARE.saturating_sub((!key >> 8) as usize);
+    let (mut next, mut sorted) = ([0_u16; RARE + 1], [0; SYMBOLS]);
+    keys[..len]
+        .iter()
+        .for_each(|&key| next[bucket(key) + 1] += 1);
+    let frequent = usize::from(next[1]);
+    (1..RARE).for_each(|bucket| next[bucket] += next[bucket - 1]);
+    for &key in &keys[..len] {
+        sorted[usize::from(next[bucket(key)])] = key;
+        next[bucket(key)] += 1;
+    }
+    sorted[..frequent].sort_unstable();
+    sorted[..len].iter().map(|&key| key as u8).collect()
 }
 
 /// The greatest power of two that is at most `x`: its exponent without its mantissa.

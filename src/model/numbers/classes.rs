@@ -7,14 +7,14 @@
 use std::num::Wrapping;
 use std::ops::Range;
 
-use super::GROUP;
 use super::predict::running_sums;
+use super::word::GROUP;
 use super::word::{BIT, Word};
-use crate::bytes::{Lender, put_varint, take_count};
+use crate::bytes::{Scratch, put_varint, take_count};
 use crate::error::Defect;
 use crate::huffman::frequency::Counts;
 use crate::huffman::pivot::packing;
-use crate::model::{BlockDecoder, BlockEncoder};
+use crate::model::lists::{Holds, Reader, Writer};
 use crate::simd::{Cpu, dispatch, for_each_match};
 
 /// The class of a group that is all zeros, and takes no room.
@@ -121,12 +121,12 @@ fn merge_rare(classes: &mut [u8]) -> Counts {
 
 /// Writes the zigzag residuals in the groups at `places`.
 pub fn encode<T: Word>(
-    encoder: &mut BlockEncoder,
+    writer: &mut dyn Writer,
     groups: &[Group<T>],
     places: &[u32],
     out: &mut Vec<u8>,
 ) {
-    let (cpu, mut classes, mut sorted) = (encoder.cpu, vec![0; places.len()], Vec::new());
+    let (cpu, mut classes, mut sorted) = (writer.cpu(), vec![0; places.len()], Vec::new());
     dispatch!(
         cpu,
         for (class, &place) in classes.iter_mut().zip(places) {
@@ -139,7 +139,7 @@ pub fn encode<T: Word>(
     for class in &mut classes {
         (*class, before) = (class.wrapping_sub(before), *class);
     }
-    encoder.plain.encode_list(&classes, out);
+    writer.list(&classes, Holds::Bytes, out);
 
     let (start, mut excesses) = (out.len(), Vec::new());
     for (class, range) in ranges.into_iter().filter(|(class, _)| *class != ZEROS) {
@@ -148,7 +148,7 @@ pub fn encode<T: Word>(
             Cut::list_room(range.len()),
             range.len() * GROUP,
         );
-        encoder.with_scratch((cut.bytes + 2) * room, |encoder, lists| {
+        writer.with_scratch((cut.bytes + 2) * room, |writer, lists| {
             let places = &sorted[range];
             cut_groups(cpu, cut, groups, places, lists);
             for_each_escape(cpu, &lists[..len], places, |group, index| {
@@ -159,7 +159,7 @@ pub fn encode<T: Word>(
             let mut lists = lists.chunks_mut(room);
             let (symbols, bits) = (lists.next(), lists.next());
             for list in symbols.into_iter().chain(lists) {
-                encoder.plain.encode_uniform_list(&list[..len], out);
+                writer.list(&list[..len], Holds::LikeBytes, out);
             }
             packing::pack(cpu, cut.bits, bits.unwrap_or_default(), len, out);
         });
@@ -167,7 +167,11 @@ pub fn encode<T: Word>(
     // The decoder needs the excesses first.
     let end = out.len();
     put_varint(excesses.len(), out);
-    encoder.elements_list(bytemuck::cast_slice(&excesses), T::BYTES, out);
+    writer.list(
+        bytemuck::cast_slice(&excesses),
+        Holds::Elements { width: T::BYTES },
+        out,
+    );
     let excesses = out.split_off(end);
     out.splice(start..start, excesses);
 }
@@ -217,17 +221,17 @@ fn narrow<T: Word>(group: &Group<T>, part: impl Fn(T) -> T) -> [u8; GROUP] {
 
 /// Fills the groups at `places` with their residuals, no longer zigzagged.
 pub fn decode<T: Word>(
-    decoder: &mut BlockDecoder,
+    reader: &mut dyn Reader,
     input: &mut &[u8],
     groups: &mut [Group<T>],
     places: &[u32],
 ) -> Result<(), Defect> {
-    let (cpu, mut classes, mut sorted) = (decoder.cpu, vec![0; places.len()], Vec::new());
-    decoder.list(input, &mut classes)?;
+    let (cpu, mut classes, mut sorted) = (reader.cpu(), vec![0; places.len()], Vec::new());
+    reader.list(input, &mut classes)?;
     running_sums::<Wrapping<u8>>(cpu, bytemuck::cast_slice_mut(&mut classes), Word::new(0));
     let mut excesses =
         vec![T::new(0); take_count(input, "the number of escapes", places.len() * GROUP)?];
-    decoder.list(input, bytemuck::cast_slice_mut(&mut excesses))?;
+    reader.list(input, bytemuck::cast_slice_mut(&mut excesses))?;
     let mut escapes = 0;
 
     for (class, range) in sort(places, &classes, &Counts::of(&classes), &mut sorted) {
@@ -242,11 +246,11 @@ pub fn decode<T: Word>(
             );
             continue;
         }
-        decoder.with_scratch((cut.bytes + 2) * room, |decoder, rooms| {
+        reader.with_scratch((cut.bytes + 2) * room, |reader, rooms| {
             let (len, (bits, rooms)) = (places.len() * GROUP, rooms.split_at_mut(room));
             let lists = rooms
                 .chunks_mut(room)
-                .map(|room| Ok(decoder.view_list(input, &mut room[..len])?.as_chunks().0));
+                .map(|room| Ok(reader.view_list(input, &mut room[..len])?.as_chunks().0));
             let lists: Vec<&[[u8; GROUP]]> = lists.collect::<Result<_, _>>()?;
             packing::unpack(cpu, cut.bits, input, len, bits)?;
             join_groups(cpu, cut, &lists, bits.as_chunks().0, groups, places);

@@ -8,22 +8,18 @@ use std::ops::Range;
 use bytemuck::cast_slice_mut;
 
 use super::lanes::{Lanes, tile_len};
-use super::layout::{HIGHEST_ORDER, Shape, Steps};
+use super::layout::{HIGHEST_ORDER, Layout, Shape, Steps};
 use super::predict::{add, add_earlier, flip_floats, running_sums};
 use super::word::{Word, for_width};
 use super::{classes, palette};
-use crate::bytes::{Lender, take_count};
+use crate::bytes::{Scratch, take_count};
 use crate::error::Defect;
-use crate::model::BlockDecoder;
+use crate::model::lists::Reader;
 use crate::simd::{Cpu, dispatch};
 
-pub fn decode(
-    decoder: &mut BlockDecoder,
-    input: &mut &[u8],
-    out: &mut [u8],
-) -> Result<Shape, Defect> {
-    let shape = Shape::read(input, out.len())?;
-    for_width!(shape.layout.width, decode_as(decoder, shape, input, out))
+pub fn decode(reader: &mut dyn Reader, input: &mut &[u8], out: &mut [u8]) -> Result<Shape, Defect> {
+    let layout = Layout::read(input, out.len())?;
+    for_width!(layout.width, decode_as(reader, layout, input, out))
 }
 
 /// What a lane needs besides its residuals.
@@ -35,18 +31,18 @@ struct Lane<T> {
 }
 
 fn decode_as<T: Word>(
-    decoder: &mut BlockDecoder,
-    shape: Shape,
+    reader: &mut dyn Reader,
+    layout: Layout,
     input: &mut &[u8],
     out: &mut [u8],
 ) -> Result<Shape, Defect> {
-    let (cpu, layout) = (decoder.cpu, shape.layout);
+    let cpu = reader.cpu();
     let count = out.len() / layout.record_size();
     let mut states = Vec::with_capacity(layout.lanes);
     for lane in 0..layout.lanes {
-        let steps = Steps::<T>::read(input, shape, lane)?;
+        let steps = Steps::<T>::read(input, layout, lane)?;
         let palette = if steps.has_palette {
-            read_palette(decoder, input, count)?
+            read_palette(reader, input, count)?
         } else {
             Vec::new()
         };
@@ -58,10 +54,10 @@ fn decode_as<T: Word>(
     }
     let tile_len = tile_len(layout).min(count);
     let room = Lanes::<T>::room(layout.lanes, count) + 2 * Lanes::<T>::room(layout.lanes, tile_len);
-    decoder.with_scratch(room, |decoder, mut scratch| {
+    reader.with_scratch(room, |reader, mut scratch| {
         let mut lanes = Lanes::<T>::new(&mut scratch, layout.lanes, count);
         read_residuals(
-            decoder,
+            reader,
             input,
             &mut lanes,
             &Vec::from_iter(states.iter().map(|state| state.steps)),
@@ -75,7 +71,7 @@ fn decode_as<T: Word>(
             for (lane, state) in states.iter_mut().enumerate() {
                 state.restore_values(
                     cpu,
-                    shape.row,
+                    layout.row,
                     &mut lanes.lane_mut(lane)[..tile.end],
                     tile.start,
                     values.lane_mut(lane),
@@ -85,13 +81,13 @@ fn decode_as<T: Word>(
         }
         Ok(Shape {
             has_palette: states.iter().any(|state| state.steps.has_palette),
-            ..shape
+            layout,
         })
     })
 }
 
 fn read_palette<T: Word>(
-    decoder: &mut BlockDecoder,
+    reader: &mut dyn Reader,
     input: &mut &[u8],
     count: usize,
 ) -> Result<Vec<T>, Defect> {
@@ -101,16 +97,16 @@ fn read_palette<T: Word>(
         palette::MOST_ENTRIES.min(count),
     )?;
     let mut palette = vec![T::new(0); len];
-    decoder.list(input, cast_slice_mut(&mut palette))?;
+    reader.list(input, cast_slice_mut(&mut palette))?;
     palette
         .iter_mut()
         .for_each(|gap| *gap = gap.little_endian());
-    running_sums(decoder.cpu, &mut palette, T::new(0));
+    running_sums(reader.cpu(), &mut palette, T::new(0));
     Ok(palette)
 }
 
 fn read_residuals<T: Word>(
-    decoder: &mut BlockDecoder,
+    reader: &mut dyn Reader,
     input: &mut &[u8],
     lanes: &mut Lanes<T>,
     all_steps: &[Steps<T>],
@@ -121,13 +117,13 @@ fn read_residuals<T: Word>(
         .filter(|(_, steps)| !steps.has_classes)
     {
         let numbers = lanes.lane_mut(lane);
-        decoder.list(input, cast_slice_mut(numbers))?;
+        reader.list(input, cast_slice_mut(numbers))?;
         numbers
             .iter_mut()
             .for_each(|number| *number = number.little_endian());
         if steps.is_signed() {
             dispatch!(
-                decoder.cpu,
+                reader.cpu(),
                 for number in numbers {
                     *number = number.unzigzag();
                 }
@@ -136,7 +132,7 @@ fn read_residuals<T: Word>(
     }
     match &lanes.group_places(all_steps)[..] {
         [] => Ok(()),
-        places => classes::decode(decoder, input, lanes.all.as_chunks_mut().0, places),
+        places => classes::decode(reader, input, lanes.all.as_chunks_mut().0, places),
     }
 }
 

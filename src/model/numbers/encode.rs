@@ -3,19 +3,26 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::lanes::{Lanes, tile_len};
-use super::layout::{HIGHEST_ORDER, Layout, Shape, Steps};
-use super::plan::{self, Sample, WINDOW};
+use super::layout::{HIGHEST_ORDER, Layout, Steps};
+use super::plan::{self, Windows, window_starts};
 use super::predict::{flip_floats, subtract, subtract_previous, take_differences};
-use super::word::{Word, for_width};
-use super::{GROUP, classes, palette, rows};
-use crate::bytes::{Lender, put_varint};
-use crate::model::BlockEncoder;
+use super::word::{GROUP, Word, for_width};
+use super::{classes, palette, rows};
+use crate::bytes::{Scratch, put_varint};
+use crate::model::block::{Kind, Piece};
+use crate::model::lists::{Holds, Writer};
 use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};
 
-/// `data` is one or more whole records.
-pub fn encode(encoder: &mut BlockEncoder, layout: Layout, data: &[u8], out: &mut Vec<u8>) {
-    for_width!(layout.width, encode_as(encoder, layout, data, out));
+/// A shorter block would spend too much on trees and palettes, and a longer one leave the cache.
+const LONGEST_BLOCK: usize = 3 << 19;
+
+/// `piece` is whole records.
+pub fn encode(writer: &mut dyn Writer, layout: Layout, piece: Piece, out: &mut Vec<u8>) {
+    for block in piece.slices(LONGEST_BLOCK, layout.record_size()) {
+        block.write_header(Kind::Numbers, out);
+        for_width!(layout.width, encode_as(writer, layout, block.bytes, out));
+    }
 }
 
 /// What has become of a lane before it is predicted.
@@ -24,30 +31,26 @@ struct Prepared<T> {
     palette: Option<Vec<T>>,
 }
 
-fn encode_as<T: Word>(encoder: &mut BlockEncoder, layout: Layout, data: &[u8], out: &mut Vec<u8>) {
-    let (cpu, count) = (encoder.cpu, data.len() / layout.record_size());
+fn encode_as<T: Word>(writer: &mut dyn Writer, layout: Layout, data: &[u8], out: &mut Vec<u8>) {
+    let (cpu, count) = (writer.cpu(), data.len() / layout.record_size());
     let spare = Lanes::<T>::room(layout.lanes, tile_len(layout).min(count))
         .max(2 * count * usize::from(palette::is_considered(layout)));
-    encoder.with_scratch(
+    writer.with_scratch(
         Lanes::<T>::room(layout.lanes, count) + spare.next_multiple_of(T::BYTES),
-        |encoder, mut scratch| {
+        |writer, mut scratch| {
             let mut lanes = Lanes::<T>::new(&mut scratch, layout.lanes, count);
             lanes.gather(cpu, layout, data, cast_slice_mut(scratch));
             let prepared: Vec<_> = (0..layout.lanes)
                 .map(|lane| prepare(cpu, layout, lanes.lane_mut(lane), scratch))
                 .collect();
-            let (row, steps) = choose_steps(cpu, &mut lanes, &prepared);
-
-            Shape {
-                layout,
-                row,
-                has_palette: false,
-            }
-            .write(out);
+            let row = find_row(cpu, &lanes, layout);
+            let steps = choose_steps(cpu, &mut lanes, row, &prepared);
+            let row = row * usize::from(steps.iter().any(|steps| steps.uses_row));
+            Layout { row, ..layout }.write(data.len(), out);
             for (steps, Prepared { palette, .. }) in steps.iter().zip(prepared) {
                 steps.write(out);
                 if let Some(palette) = palette {
-                    write_palette(encoder, palette, out);
+                    write_palette(writer, palette, out);
                 }
             }
             predict(cpu, &mut lanes, row, &steps, tile_len(layout).min(count));
@@ -60,23 +63,17 @@ fn encode_as<T: Word>(encoder: &mut BlockEncoder, layout: Layout, data: &[u8], o
                     .lane_mut(lane)
                     .iter_mut()
                     .for_each(|number| *number = number.little_endian());
-                encoder.elements_list(cast_slice(lanes.lane(lane)), T::BYTES, out);
+                writer.list(
+                    cast_slice(lanes.lane(lane)),
+                    Holds::Elements { width: T::BYTES },
+                    out,
+                );
             }
             if let places @ [_, ..] = &lanes.group_places(&steps)[..] {
-                classes::encode(encoder, lanes.all.as_chunks().0, places, out);
+                classes::encode(writer, lanes.all.as_chunks().0, places, out);
             }
         },
     );
-}
-
-/// Where the windows start in lanes of `count` numbers, each with a row above it.
-fn window_starts(lanes: usize, count: usize, row: usize) -> Vec<usize> {
-    let Some(room) = count.checked_sub(row + WINDOW) else {
-        return Vec::new();
-    };
-    places(plan::window_count(lanes, count), room + 1)
-        .map(|start| row + start)
-        .collect()
 }
 
 /// Takes the steps that come before prediction, if they pay.
@@ -88,7 +85,7 @@ fn prepare<T: Word>(cpu: Cpu, layout: Layout, lane: &mut [T], spare: &mut [u8]) 
             palette: None,
         };
     }
-    let sample = Sample::of(lane, &starts, 0).numbers;
+    let sample = Windows::of(lane, &starts, 0).numbers;
     let is_float = layout.width != 3 && plan::is_float(cpu, &sample);
     if is_float {
         flip_floats(cpu, lane);
@@ -103,7 +100,7 @@ fn prepare<T: Word>(cpu: Cpu, layout: Layout, lane: &mut [T], spare: &mut [u8]) 
         };
     }
     let bits = |lane: &[T]| {
-        plan::choose(cpu, &[Sample::of(lane, &starts, 0)], count)[0].bits * count as f32
+        plan::choose(cpu, &[Windows::of(lane, &starts, 0)], count)[0].bits * count as f32
     };
     let without = bits(lane);
     let palette = palette::apply(lane, spare).and_then(|palette| {
@@ -117,32 +114,37 @@ fn prepare<T: Word>(cpu: Cpu, layout: Layout, lane: &mut [T], spare: &mut [u8]) 
     Prepared { is_float, palette }
 }
 
-/// Returns the row length, and the steps of each lane.
-fn choose_steps<T: Word>(
-    cpu: Cpu,
-    lanes: &mut Lanes<T>,
-    prepared: &[Prepared<T>],
-) -> (usize, Vec<Steps<T>>) {
+/// The lane that changes most shows the rows best.
+fn find_row<T: Word>(cpu: Cpu, lanes: &Lanes<T>, layout: Layout) -> usize {
+    /// With more lanes, the search is not worth its time.
+    const MOST_LANES: usize = 8;
     let changes = |&lane: &usize| {
         let numbers = lanes.lane(lane);
         places(GROUP, lanes.count)
             .filter(|&place| numbers[place] != numbers[place.saturating_sub(1)])
             .count()
     };
-    // The lane that changes most shows the rows best. With many lanes, the search is not worth its time.
-    let busiest = (0..prepared.len())
+    let busiest = (0..layout.lanes)
         .rev()
-        .max_by_key(changes)
-        .filter(|_| prepared.len() <= 8);
-    let row = busiest
+        .filter(|_| layout.lanes <= MOST_LANES)
+        .max_by_key(changes);
+    busiest
         .and_then(|lane| rows::find(cpu, lanes.lane(lane)))
-        .unwrap_or(0);
+        .unwrap_or(0)
+}
+
+fn choose_steps<T: Word>(
+    cpu: Cpu,
+    lanes: &mut Lanes<T>,
+    row: usize,
+    prepared: &[Prepared<T>],
+) -> Vec<Steps<T>> {
     let starts = window_starts(prepared.len(), lanes.count, row);
 
     let mut all = vec![Steps::none(); prepared.len()];
     if !starts.is_empty() {
         let samples: Vec<_> = (0..prepared.len())
-            .map(|lane| Sample::of(lanes.lane(lane), &starts, row))
+            .map(|lane| Windows::of(lanes.lane(lane), &starts, row))
             .collect();
         all = plan::choose(cpu, &samples, lanes.count)
             .iter()
@@ -158,23 +160,21 @@ fn choose_steps<T: Word>(
             flip_floats(cpu, lanes.lane_mut(lane));
         }
     }
-    (
-        if all.iter().any(|steps| steps.uses_row) {
-            row
-        } else {
-            0
-        },
-        all,
-    )
+    all
 }
 
-fn write_palette<T: Word>(encoder: &mut BlockEncoder, mut palette: Vec<T>, out: &mut Vec<u8>) {
+fn write_palette<T: Word>(writer: &mut dyn Writer, mut palette: Vec<T>, out: &mut Vec<u8>) {
+    assert!(palette.len() <= palette::MOST_ENTRIES);
     put_varint(palette.len(), out);
-    subtract_previous(encoder.cpu, &mut palette);
+    subtract_previous(writer.cpu(), &mut palette);
     palette
         .iter_mut()
         .for_each(|gap| *gap = gap.little_endian());
-    encoder.elements_list(cast_slice(&palette), T::BYTES, out);
+    writer.list(
+        cast_slice(&palette),
+        Holds::Elements { width: T::BYTES },
+        out,
+    );
 }
 
 /// Turns the numbers into residuals, and pads each lane with zeros.

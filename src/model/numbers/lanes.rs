@@ -5,8 +5,8 @@
 
 use bytemuck::{bytes_of, pod_read_unaligned};
 
-use super::GROUP;
 use super::layout::{ByteOrder, Layout, Steps};
+use super::word::GROUP;
 use super::word::Word;
 use crate::simd::{Cpu, dispatch};
 

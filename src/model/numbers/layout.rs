@@ -25,6 +25,8 @@ pub struct Layout {
     pub width: usize,
     pub order: ByteOrder,
     pub lanes: usize,
+    /// The records in a row, or 0 if there are no rows. The encoder finds them for each block.
+    pub row: usize,
 }
 
 impl Layout {
@@ -34,6 +36,7 @@ impl Layout {
             width,
             order: ByteOrder::Little,
             lanes: 1,
+            row: 0,
         }
     }
 
@@ -46,19 +49,20 @@ impl Layout {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Shape {
     pub layout: Layout,
-    /// The records in a row, or 0 if there are no rows.
-    pub row: usize,
     /// Whether any lane has one. The format does not store this.
     pub has_palette: bool,
 }
 
-impl Shape {
-    pub fn write(self, out: &mut Vec<u8>) {
-        let Layout {
+impl Layout {
+    /// For a block of `len` bytes.
+    pub fn write(self, len: usize, out: &mut Vec<u8>) {
+        let Self {
             width,
             order,
             lanes,
-        } = self.layout;
+            row,
+        } = self;
+        assert!(self.is_possible(len) && row <= len / self.record_size());
         out.push(
             width as u8
                 | if order == ByteOrder::Big {
@@ -68,7 +72,12 @@ impl Shape {
                 },
         );
         out.push((lanes - 1) as u8);
-        put_varint(self.row, out);
+        put_varint(row, out);
+    }
+
+    fn is_possible(self, len: usize) -> bool {
+        let record = self.record_size();
+        WIDTHS.contains(&self.width) && record <= LONGEST_RECORD && len.is_multiple_of(record)
     }
 
     /// For a block of `len` bytes.
@@ -80,19 +89,26 @@ impl Shape {
             ByteOrder::Big
         };
         let width = usize::from(element & !BIG_ENDIAN);
-        let record = width * lanes;
-        if !WIDTHS.contains(&width) || record > LONGEST_RECORD || !len.is_multiple_of(record) {
+        let layout = Self {
+            width,
+            order,
+            lanes,
+            row: 0,
+        };
+        if !layout.is_possible(len) {
             return Err(Defect::Records { len, width, lanes });
         }
-        Ok(Self {
-            layout: Layout {
-                width,
-                order,
-                lanes,
-            },
-            row: take_count(input, "the row length", len / record)?,
+        let row = take_count(input, "the row length", len / layout.record_size())?;
+        Ok(Self { row, ..layout })
+    }
+}
+
+impl Shape {
+    pub fn of(layout: Layout) -> Self {
+        Self {
+            layout,
             has_palette: false,
-        })
+        }
     }
 }
 
@@ -102,6 +118,7 @@ impl fmt::Display for Shape {
             width,
             order,
             lanes,
+            row,
         } = self.layout;
         let order = match order {
             _ if width == 1 => "",
@@ -112,8 +129,8 @@ impl fmt::Display for Shape {
         if lanes > 1 {
             write!(f, ", {lanes} to a record")?;
         }
-        if self.row > 0 {
-            write!(f, ", rows of {}", self.row)?;
+        if row > 0 {
+            write!(f, ", rows of {row}")?;
         }
         if self.has_palette {
             write!(f, ", few distinct values")?;
@@ -179,8 +196,8 @@ impl<T: Word> Steps<T> {
         }
     }
 
-    /// For lane number `lane` of a block of this shape.
-    pub fn read(input: &mut &[u8], shape: Shape, lane: usize) -> Result<Self, Defect> {
+    /// For lane number `lane` of a block of this layout.
+    pub fn read(input: &mut &[u8], layout: Layout, lane: usize) -> Result<Self, Defect> {
         let byte = take_byte(input)?;
         let [
             uses_row,
@@ -190,7 +207,7 @@ impl<T: Word> Steps<T> {
             is_float,
             has_palette,
         ] = [2, 3, 4, 5, 6, 7].map(|bit| byte >> bit & 1 == 1);
-        if uses_row && shape.row == 0 || follows && lane == 0 {
+        if uses_row && layout.row == 0 || follows && lane == 0 {
             return Err(Defect::Prediction { lane });
         }
         let bias = take(input, if has_bias { T::BYTES } else { 0 })?;

@@ -7,25 +7,24 @@
 //! 3. [`predict`] subtracts what the numbers before and above suggest, which leaves small *residuals*.
 //! 4. [`classes`] sorts those by size, since quiet and busy places need different trees.
 //!
-//! [`find`](mod@find) works out the layout of the records, [`rows`] the length of a
+//! [`propose`](mod@propose) works out the layout of the records, [`rows`] the length of a
 //! row, and [`plan`] the steps for each lane.
 
 mod classes;
 mod decode;
 mod encode;
-mod find;
+mod estimate;
 mod lanes;
 mod layout;
 mod palette;
 mod plan;
 mod predict;
+mod propose;
 mod rows;
 mod word;
 
 pub use decode::decode;
 pub use encode::encode;
-pub use find::{estimate, find};
-pub use layout::{LONGEST_RECORD, Layout, Shape};
-
-/// Residuals are judged and moved in groups of this many, which is a vector of bytes.
-const GROUP: usize = 32;
+pub use estimate::{estimate, estimate_list};
+pub use layout::{Layout, Shape};
+pub use propose::propose;

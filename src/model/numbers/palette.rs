@@ -6,7 +6,7 @@
 use super::layout::Layout;
 use super::word::{BIT, Word};
 use crate::logarithm::log2;
-use crate::model::MIXER;
+use crate::model::hash::MIXER;
 use crate::model::sample::places;
 
 pub const MOST_ENTRIES: usize = 1 << 16;
@@ -41,9 +41,15 @@ pub fn is_dense<T: Word>(sample: &[T]) -> bool {
     sample.iter().zip(&sample[1..]).filter(is_step).count() > sample.len() / 256
 }
 
-/// The bits that a palette may save on each of `count` values, from a sample of them.
+pub struct Promise {
+    /// The bits that are saved on each value, which are those that each entry takes.
+    pub saved: f32,
+    pub entries: usize,
+}
+
+/// What a palette may do for `count` values, from a sample of them.
 /// `None` if there seem to be too many distinct ones, or no gaps between them.
-pub fn promise(count: usize, value_at: impl Fn(usize) -> u64) -> Option<f32> {
+pub fn promise(count: usize, value_at: impl Fn(usize) -> u64) -> Option<Promise> {
     const SAMPLE: usize = 768;
     const FEWEST: usize = 2 * SAMPLE;
     let mut sample: Vec<u64> = places(SAMPLE, Some(count).filter(|&count| count >= FEWEST)?)
@@ -63,7 +69,10 @@ pub fn promise(count: usize, value_at: impl Fn(usize) -> u64) -> Option<f32> {
         return None;
     }
     let gap = *gaps.select_nth_unstable(middle).1 as f32 * seen as f32 / distinct as f32;
-    (gap >= 2.0).then(|| log2(gap))
+    (gap >= 2.0).then(|| Promise {
+        saved: log2(gap),
+        entries: distinct,
+    })
 }
 
 /// Replaces `values` with their indices, and returns the palette. `None` if it would be too long.

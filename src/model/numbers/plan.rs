@@ -1,11 +1,12 @@
 //! Chooses the steps for each lane, by trying them on a few windows of it.
 
-use super::GROUP;
 use super::layout::{HIGHEST_ORDER, Steps};
 use super::predict::{flip_floats, subtract, subtract_previous, total_cost};
+use super::word::GROUP;
 use super::word::{BIT, Word};
 use crate::huffman::frequency::Counts;
-use crate::model::estimate::Estimate;
+use crate::model::entropy::Estimate;
+use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};
 
 /// A group of numbers, and those before it that differences need.
@@ -25,17 +26,31 @@ const LIST_WORTHWHILE: f32 = 0.9;
 
 /// How many windows of each lane to look at.
 pub fn window_count(lanes: usize, count: usize) -> usize {
-    (256 / lanes).clamp(4, 32).min(count.div_ceil(4 * WINDOW))
+    /// A long lane is worth a window for this many numbers.
+    const SPACING: usize = 4096;
+    (256 / lanes)
+        .clamp(4, (count / SPACING).clamp(32, 64))
+        .min(count.div_ceil(4 * WINDOW))
+}
+
+/// Where the windows start in lanes of `count` numbers, each with a row above it.
+pub fn window_starts(lanes: usize, count: usize, row: usize) -> Vec<usize> {
+    let Some(room) = count.checked_sub(row + WINDOW) else {
+        return Vec::new();
+    };
+    places(window_count(lanes, count), room + 1)
+        .map(|start| row + start)
+        .collect()
 }
 
 /// Some windows of a lane, one after the other, and the same windows a row higher.
-pub struct Sample<T> {
+pub struct Windows<T> {
     pub numbers: Vec<T>,
     pub above: Option<Vec<T>>,
     pub row: usize,
 }
 
-impl<T: Word> Sample<T> {
+impl<T: Word> Windows<T> {
     pub fn of(lane: &[T], starts: &[usize], row: usize) -> Self {
         let windows = |lag: usize| {
             let mut numbers = Vec::with_capacity(starts.len() * WINDOW);
@@ -83,7 +98,7 @@ pub fn is_float<T: Word>(cpu: Cpu, numbers: &[T]) -> bool {
 
 /// The best steps for each lane of `count` numbers. A lane gains from following the one
 /// before only if both take the same differences, so they are chosen together.
-pub fn choose<T: Word>(cpu: Cpu, samples: &[Sample<T>], count: usize) -> Vec<Plan<T>> {
+pub fn choose<T: Word>(cpu: Cpu, samples: &[Windows<T>], count: usize) -> Vec<Plan<T>> {
     let mut lanes: Vec<Vec<Trial<T>>> = Vec::new();
     for sample in samples {
         lanes.push(trials(cpu, sample, lanes.last().map(Vec::as_slice)));
@@ -124,7 +139,7 @@ fn cheapest<T>(trials: &[Trial<T>]) -> usize {
         .unwrap_or(0)
 }
 
-fn trials<T: Word>(cpu: Cpu, sample: &Sample<T>, before: Option<&[Trial<T>]>) -> Vec<Trial<T>> {
+fn trials<T: Word>(cpu: Cpu, sample: &Windows<T>, before: Option<&[Trial<T>]>) -> Vec<Trial<T>> {
     let (mut trials, best_before) = (
         Vec::new(),
         before.map_or(0.0, |before| before[cheapest(before)].total),
@@ -184,7 +199,7 @@ fn trials<T: Word>(cpu: Cpu, sample: &Sample<T>, before: Option<&[Trial<T>]>) ->
 /// Classes suit residuals that cluster around zero. Others are better off in planes.
 fn consider_lists<T: Word>(
     cpu: Cpu,
-    sample: &Sample<T>,
+    sample: &Windows<T>,
     residuals: &[T],
     count: usize,
     mut best: Plan<T>,

@@ -188,8 +188,8 @@ fn sums_wide<S: Wide, T: Word>(simd: S, numbers: &mut [T], sum: T) -> T {
 
 #[cfg(test)]
 mod tests {
-    use super::super::word::for_width;
     use super::*;
+    use crate::model::numbers::word::for_width;
 
     fn sums_undo_differences<T: Word + std::fmt::Debug>() {
         let mut rng = fastrand::Rng::with_seed(1);

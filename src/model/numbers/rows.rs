@@ -3,8 +3,7 @@
 //! Why it is fast: one number is compared with all lags in a loop that the compiler
 //! vectorizes, and only the best few lags are then tried with a real prediction.
 
-use super::GROUP;
-use super::word::Word;
+use super::word::{GROUP, Word};
 use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};
 

@@ -6,6 +6,9 @@ use std::ops::{Add, AddAssign, BitAnd, BitOr, BitOrAssign, BitXor, Neg, Shl, Shr
 use bytemuck::Pod;
 use fearless_simd::{prelude::*, u8x32, u8x64, u16x16, u16x32, u32x8, u32x16, u64x4, u64x8};
 
+/// Residuals are judged and moved in groups of this many, which is a vector of bytes.
+pub const GROUP: usize = 32;
+
 /// Costs and magnitudes are counted in this fraction of a bit.
 pub const BIT: u32 = 256;
 

@@ -1,11 +1,16 @@
 //! Reads the plain blocks. Each function fills `out` from the body of one.
 
 use super::english;
-use crate::bytes::{take, take_byte};
+use crate::bytes::{Scratch, take, take_byte};
 use crate::error::Defect;
+use crate::format::Version;
 use crate::huffman::bits::BitReader;
+use crate::huffman::header;
+use crate::huffman::lengths::Lengths;
 use crate::huffman::lookup::Lookup;
-use crate::huffman::{header, pivot};
+use crate::huffman::pivot::{self, fork};
+use crate::huffman::tree::Leaf;
+use crate::model::lists::Reader;
 
 pub fn stored(input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
     take(input, out.len()).map(|bytes| out.copy_from_slice(bytes))
@@ -15,22 +20,32 @@ pub fn fill(input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
     take_byte(input).map(|byte| out.fill(byte))
 }
 
-pub fn sequential(input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
+pub fn sequential(version: Version, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
     let mut bits = BitReader::new(input);
-    Lookup::new(header::read(&mut bits)?, out.len()).decode(&mut bits, out)?;
+    Lookup::new(read_tree(version, &mut bits)?, out.len()).decode(&mut bits, out)?;
     *input = bits.finish()?;
     Ok(())
 }
 
 pub fn pivoted(
+    version: Version,
     pivot: &mut pivot::Decoder,
     input: &mut &[u8],
     out: &mut [u8],
 ) -> Result<(), Defect> {
     let mut bits = BitReader::new(input);
-    let leaves = header::read(&mut bits)?;
+    let leaves = read_tree(version, &mut bits)?;
     *input = bits.finish()?;
     pivot.decode(&leaves, input, out)
+}
+
+fn read_tree(version: Version, bits: &mut BitReader) -> Result<Vec<Leaf>, Defect> {
+    let is_lengths = bits.peek().leading_zeros() == 0 && version >= Version::Three;
+    if is_lengths {
+        Ok(Lengths::read(bits)?.leaves())
+    } else {
+        header::read(bits)
+    }
 }
 
 pub fn english(input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
@@ -38,4 +53,25 @@ pub fn english(input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
     english::LOOKUP.decode(&mut bits, out)?;
     *input = bits.finish()?;
     Ok(())
+}
+
+pub fn mask(reader: &mut dyn Reader, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
+    let (usual, len) = (take_byte(input)?, out.len());
+    reader.with_scratch(fork::bitmap_room(len), |reader, room| {
+        let (bitmap, slack) = room.split_at_mut(len.div_ceil(8));
+        reader.list(input, bitmap)?;
+        slack.fill(0);
+        if bitmap
+            .get(len / 8)
+            .is_some_and(|last| last >> (len % 8) != 0)
+        {
+            return Err(Defect::Padding);
+        }
+        let count = fork::count_ones(reader.cpu(), bitmap);
+        reader.with_scratch(fork::others_room(count), |reader, others| {
+            reader.list(input, &mut others[..count])?;
+            fork::join(reader.cpu(), usual, room, others, out);
+            Ok(())
+        })
+    })
 }

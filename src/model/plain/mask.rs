@@ -2,77 +2,43 @@
 //! become a bitmap of where that byte is not, and the other bytes. The bitmap is a
 //! list of bytes too, and its codes stand for eight bytes each.
 
-use super::PlainEncoder;
-use crate::bytes::{Lender, take_byte};
-use crate::error::Defect;
-use crate::huffman::frequency::Counts;
+use super::propose::Span;
+use crate::bytes::Scratch;
 use crate::huffman::pivot::fork;
 use crate::logarithm::log2;
-use crate::model::BlockDecoder;
-use crate::model::block::{Extent, Kind, write_header};
-
-/// How many masks may lie inside each other. Each one shortens its bitmap eightfold.
-pub const DEEPEST: usize = 5;
+use crate::model::block::{Kind, Piece};
+use crate::model::entropy::Estimate;
+use crate::model::lists::{Holds, Writer};
 
 /// The byte to mask in a list of `len` bytes with about these counts, if that pays.
-pub fn usual_byte(counts: &Counts, len: usize) -> Option<u8> {
+pub fn usual_byte(span: &Span, len: usize) -> Option<u8> {
     /// The codes of the bitmap fall this far short of its entropy, and take time.
     const EFFICIENCY: f32 = 0.9;
-    let total: u32 = counts.0.iter().sum();
-    let byte = counts.0.iter().position(|&count| 10 * count > 7 * total)?;
-    let share = counts.0[byte] as f32 / total as f32;
+    const LEAST_SHARE: f32 = 0.7;
+    let Estimate { top, total, .. } = span.estimate;
+    let share = Some(top / total).filter(|&share| share > LEAST_SHARE)?;
+    let byte = span
+        .counts
+        .0
+        .iter()
+        .position(|&count| count as f32 == top)?;
     let entropy = -share * log2(share) - (1.0 - share) * log2(1.0 - share);
     let tree_bits = 60.0 + 10.0 * ((1.0 - share) * len as f32 / 2.0).min(256.0);
     (EFFICIENCY * (1.0 - entropy) * len as f32 > tree_bits).then_some(byte as u8)
 }
 
 /// Appends a mask block, or a fill block if there are no other bytes.
-pub fn encode(
-    encoder: &mut PlainEncoder,
-    data: &[u8],
-    usual: u8,
-    extent: Extent,
-    out: &mut Vec<u8>,
-) {
-    let bitmap_room = fork::bitmap_room(data.len());
-    encoder.with_scratch(
-        bitmap_room + fork::others_room(data.len()),
-        |encoder, scratch| {
-            let (bitmap, others) = scratch.split_at_mut(bitmap_room);
-            let count = fork::split(encoder.cpu, data, usual, bitmap, others);
-            write_header(
-                if count == 0 { Kind::Fill } else { Kind::Mask },
-                extent,
-                out,
-            );
-            out.push(usual);
-            if count > 0 {
-                encoder.masks_left -= 1;
-                encoder.encode_list(&bitmap[..data.len().div_ceil(8)], out);
-                encoder.encode_list(&others[..count], out);
-                encoder.masks_left += 1;
-            }
-        },
-    );
-}
-
-pub fn decode(decoder: &mut BlockDecoder, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
-    let (usual, len) = (take_byte(input)?, out.len());
-    decoder.with_scratch(fork::bitmap_room(len), |decoder, room| {
-        let (bitmap, slack) = room.split_at_mut(len.div_ceil(8));
-        decoder.list(input, bitmap)?;
-        slack.fill(0);
-        if bitmap
-            .get(len / 8)
-            .is_some_and(|last| last >> (len % 8) != 0)
-        {
-            return Err(Defect::Padding);
+pub fn encode(writer: &mut dyn Writer, piece: Piece, usual: u8, out: &mut Vec<u8>) {
+    let len = piece.bytes.len();
+    let bitmap_room = fork::bitmap_room(len);
+    writer.with_scratch(bitmap_room + fork::others_room(len), |writer, scratch| {
+        let (bitmap, others) = scratch.split_at_mut(bitmap_room);
+        let count = fork::split(writer.cpu(), piece.bytes, usual, bitmap, others);
+        piece.write_header(if count == 0 { Kind::Fill } else { Kind::Mask }, out);
+        out.push(usual);
+        if count > 0 {
+            writer.list(&bitmap[..len.div_ceil(8)], Holds::Bytes, out);
+            writer.list(&others[..count], Holds::Bytes, out);
         }
-        let count = fork::count_ones(decoder.cpu, bitmap);
-        decoder.with_scratch(fork::others_room(count), |decoder, others| {
-            decoder.list(input, &mut others[..count])?;
-            fork::join(decoder.cpu, usual, room, others, out);
-            Ok(())
-        })
-    })
+    });
 }

@@ -4,7 +4,11 @@ mod alphabet;
 pub mod decode;
 mod encode;
 mod english;
-pub mod mask;
-mod split;
+mod estimate;
+mod layout;
+mod mask;
+mod propose;
 
-pub use encode::PlainEncoder;
+pub use encode::Encoder;
+pub use estimate::estimate;
+pub use layout::{DEEPEST_MASK, Layout};

@@ -2,22 +2,22 @@
 
 use super::layout::{Layout, Transform};
 use super::transpose::join;
-use crate::bytes::Lender;
+use crate::bytes::Scratch;
 use crate::error::Defect;
-use crate::model::BlockDecoder;
+use crate::model::lists::Reader;
 
 pub fn decode(
-    decoder: &mut BlockDecoder,
+    reader: &mut dyn Reader,
     input: &mut &[u8],
     out: &mut [u8],
 ) -> Result<Layout, Defect> {
     let layout = Layout::read(input, out.len())?;
-    decoder.with_scratch(out.len(), |decoder, rooms| {
+    reader.with_scratch(out.len(), |reader, rooms| {
         let planes: Vec<&[u8]> = rooms
             .chunks_mut(out.len() / layout.width())
-            .map(|room| decoder.view_list(input, room))
+            .map(|room| reader.view_list(input, room))
             .collect::<Result<_, _>>()?;
-        join(decoder.cpu, layout, &planes, out);
+        join(reader.cpu(), layout, &planes, out);
         Ok(())
     })?;
     let is_stereo = match layout.transform {

@@ -4,9 +4,13 @@
 
 mod decode;
 mod encode;
+mod estimate;
 mod layout;
+mod propose;
 mod transpose;
 
 pub use decode::decode;
-pub use encode::{encode, estimate, find, layout_for};
+pub use encode::encode;
+pub use estimate::estimate;
 pub use layout::Layout;
+pub use propose::{propose, propose_for_list};

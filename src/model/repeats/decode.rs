@@ -6,19 +6,14 @@
 
 use super::copy::{BATCH, Batch, Output};
 use super::symbols::*;
-use crate::bytes::{Lender, take, take_byte, take_count, take_varint, zero_padded};
+use crate::bytes::{Scratch, take, take_byte, take_count, take_varint, zero_padded};
 use crate::error::Defect;
-use crate::model::BlockDecoder;
+use crate::model::lists::Reader;
 use crate::simd::{dispatch, mask_of};
-
-/// A long length takes one byte, and then a varint only if it stands for at least 255 bytes.
-fn most_long_bytes(matches: usize, len: usize) -> usize {
-    matches + len / 64
-}
 
 /// Fills `list` from `start` on. It is the list up to the end of the block.
 pub fn decode(
-    decoder: &mut BlockDecoder,
+    reader: &mut dyn Reader,
     input: &mut &[u8],
     list: &mut [u8],
     start: usize,
@@ -44,20 +39,20 @@ pub fn decode(
     take(input, extra_len)?;
 
     let sizes = [literals, matches, matches, long_counts, long_lengths];
-    decoder.with_scratch(sizes.iter().sum(), |decoder, mut rooms| {
+    reader.with_scratch(sizes.iter().sum(), |reader, mut rooms| {
         let mut lists = [&[][..]; 5];
         for (list, size) in lists.iter_mut().zip(sizes) {
-            *list = decoder.view_list(input, rooms.split_off_mut(..size).unwrap_or_default())?;
+            *list = reader.view_list(input, rooms.split_off_mut(..size).unwrap_or_default())?;
         }
         let [literals, tokens, codes, long_counts, long_lengths] = lists;
-        let highest = dispatch!(decoder.cpu, codes.iter().fold(0, |highest, &code| code.max(highest)));
+        let highest = dispatch!(reader.cpu(), codes.iter().fold(0, |highest, &code| code.max(highest)));
         Defect::at_most("an offset code", highest.into(), OFFSET_CODES - 1)?;
 
         let mut fields = Fields { tokens, codes, long_counts, long_lengths, extra };
         let mut output = Output { list, position: start, literals };
         // A larger step costs little, and saves a wrong guess of the CPU for each match that then fits.
         let has_long_matches = len - literals.len() > 20 * matches;
-        dispatch!(decoder.cpu, simd => fields.rebuild(&mut output, has_long_matches, #[inline(always)] |bytes, bits, value| mask_of(simd, bytes, bits, value)),
+        dispatch!(reader.cpu(), simd => fields.rebuild(&mut output, has_long_matches, #[inline(always)] |bytes, bits, value| mask_of(simd, bytes, bits, value)),
             else fields.rebuild(&mut output, has_long_matches, mask_scalar))?;
         if !fields.long_counts.is_empty() || !fields.long_lengths.is_empty() || !fields.extra.ends_at(extra_len) {
             return Err(Defect::RepeatsMismatch);

@@ -6,8 +6,8 @@
 //! - Each further table has a longer key. It reaches the far matches that near, short ones
 //!   would have pushed out of the table before.
 
+use super::keys::Table;
 use super::keys::{Hasher, KEY_REACH, Slot, match_len, word_at};
-use super::levels::Table;
 use super::symbols::Match;
 use crate::simd::{Need, prefetch};
 

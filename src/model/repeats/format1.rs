@@ -3,16 +3,16 @@
 
 use super::copy::{BATCH, Batch, Output};
 use super::symbols::*;
-use crate::bytes::{Lender, take, take_count, take_varint, zero_padded};
+use crate::bytes::{Scratch, take, take_count, take_varint, zero_padded};
 use crate::error::Defect;
 use crate::format::CHUNK_BITS;
-use crate::model::BlockDecoder;
+use crate::model::lists::Reader;
 
 const SHORTEST_MATCH: usize = 3;
 
 /// Fills `list` from `start` on. It is the list up to the end of the block.
 pub fn decode(
-    decoder: &mut BlockDecoder,
+    reader: &mut dyn Reader,
     input: &mut &[u8],
     list: &mut [u8],
     start: usize,
@@ -29,10 +29,10 @@ pub fn decode(
     let extra = take(input, extra_len)?;
 
     let sizes = [literals, matches, matches, longs];
-    decoder.with_scratch(sizes.iter().sum(), |decoder, mut rooms| {
+    reader.with_scratch(sizes.iter().sum(), |reader, mut rooms| {
         let mut lists = [&[][..]; 4];
         for (list, size) in lists.iter_mut().zip(sizes) {
-            *list = decoder.view_list(input, rooms.split_off_mut(..size).unwrap_or_default())?;
+            *list = reader.view_list(input, rooms.split_off_mut(..size).unwrap_or_default())?;
         }
         let [literals, tokens, buckets, longs] = lists;
         let (mut fields, mut offset) = (

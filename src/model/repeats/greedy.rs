@@ -5,10 +5,13 @@
 //! Most positions inside a match are passed over.
 
 use std::hint::select_unpredictable;
+use std::iter::StepBy;
+use std::ops::Range;
 
-use super::keys::{Hasher, KEY_REACH, Passage, Slot, match_len, stride, word_at};
-use super::levels::Table;
+use super::keys::Table;
+use super::keys::{Hasher, KEY_REACH, Parser, Passage, Slot, match_len, stride, word_at};
 use super::symbols::{FIRST_OFFSET, Sequence};
+use crate::simd::{Cpu, dispatch};
 
 /// The bits of an index into either table. Their size is fixed, which saves registers
 /// and bounds checks. A short list uses only the start of each.
@@ -17,11 +20,12 @@ pub const INDEX_BITS: u32 = 17;
 const SHORT: usize = 0;
 const LONG: usize = 1;
 
-/// Its long key has at most `LONG_WORDS` words.
-pub struct Greedy<'a, const LONG_WORDS: usize> {
+/// Its keys have at most so many words.
+pub struct Greedy<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> {
+    cpu: Cpu,
     tables: &'a mut [[u32; 1 << INDEX_BITS]; 2],
     index_masks: [usize; 2],
-    short: Hasher<1>,
+    short: Hasher<SHORT_WORDS>,
     long: Hasher<LONG_WORDS>,
     /// See [`stride`].
     patience_bits: u32,
@@ -34,14 +38,59 @@ struct Found {
     offset: usize,
 }
 
-impl<'a, const LONG_WORDS: usize> Greedy<'a, LONG_WORDS> {
-    pub fn new([short, long]: [Table; 2], patience_bits: u32, memory: &'a mut [u32]) -> Self {
+/// In periodic data the nearest match is always short, and leads to another like it. So now
+/// and then the parser looks at where it was long ago, and a long match there breaks the cycle.
+#[derive(Default)]
+struct Landmarks {
+    positions: [u32; 16],
+    /// The number of sequences at the next look.
+    due: usize,
+}
+
+impl Landmarks {
+    const SEQUENCES_BETWEEN: usize = 32;
+    const SHORTEST_MATCH: usize = 64;
+
+    #[inline(always)]
+    fn is_due(&self, sequences: usize) -> bool {
+        sequences >= self.due
+    }
+
+    #[inline(always)]
+    fn long_match(&mut self, data: &[u8], start: usize, sequences: usize) -> Option<Found> {
+        if !self.is_due(sequences) {
+            return None;
+        }
+        std::hint::cold_path();
+        self.due = sequences + Self::SEQUENCES_BETWEEN;
+        let slot = Hasher::<2>::new(KEY_REACH)
+            .slot(data[start..].first_chunk()?, self.positions.len().ilog2());
+        let earlier = std::mem::replace(&mut self.positions[slot.index], start as u32) as usize;
+        let len = (earlier < start)
+            .then(|| match_len(data, start, earlier))
+            .filter(|&len| len >= Self::SHORTEST_MATCH)?;
+        Some(Found {
+            start,
+            end: start + len,
+            offset: start - earlier,
+        })
+    }
+}
+
+impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WORDS, LONG_WORDS> {
+    pub fn new(
+        cpu: Cpu,
+        [short, long]: [Table; 2],
+        patience_bits: u32,
+        memory: &'a mut [u32],
+    ) -> Self {
         let tables: &mut [_; 2] = &mut memory.as_chunks_mut().0.as_chunks_mut().0[0];
         let index_masks = [short, long].map(|table| (1 << table.bits) - 1);
         for (table, mask) in tables.iter_mut().zip(index_masks) {
             table[..=mask].fill(0);
         }
         Self {
+            cpu,
             tables,
             index_masks,
             short: Hasher::new(short.key_len),
@@ -80,7 +129,7 @@ impl<'a, const LONG_WORDS: usize> Greedy<'a, LONG_WORDS> {
     }
 
     #[inline(always)]
-    pub fn parse(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
+    fn take_matches(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
         // A copy that nothing else can see stays in registers.
         let mut tables = Greedy {
             tables: self.tables,
@@ -89,7 +138,13 @@ impl<'a, const LONG_WORDS: usize> Greedy<'a, LONG_WORDS> {
         let passage = &{ *passage };
         let (data, mut written) = (passage.data, passage.start);
         let (mut last, mut last_but_one) = (FIRST_OFFSET as usize, FIRST_OFFSET as usize);
-        while let Some(Found { start, end, offset }) = tables.next_match(passage, written, last) {
+        let mut landmarks = Landmarks::default();
+        while let Some(Found { start, end, offset }) =
+            match landmarks.long_match(data, written, sequences.len()) {
+                None => tables.next_match(passage, written, last),
+                found => found,
+            }
+        {
             passage.push(sequences, written, start..end, offset);
             last_but_one = if offset == last { last_but_one } else { last };
             (last, written) = (offset, end);
@@ -103,6 +158,7 @@ impl<'a, const LONG_WORDS: usize> Greedy<'a, LONG_WORDS> {
             tables.insert(SHORT, key_at(around_end, 1), end - 1);
             // Two sources often take turns.
             while written + KEY_REACH < data.len()
+                && !landmarks.is_due(sequences.len())
                 && word_at(data, written) == word_at(data, written - last_but_one)
             {
                 (last, last_but_one) = (last_but_one, last);
@@ -166,6 +222,20 @@ impl<'a, const LONG_WORDS: usize> Greedy<'a, LONG_WORDS> {
                 std::hint::cold_path();
                 position += stride(position - from, self.patience_bits);
             }
+        }
+    }
+}
+
+impl<const SHORT_WORDS: usize, const LONG_WORDS: usize> Parser
+    for Greedy<'_, SHORT_WORDS, LONG_WORDS>
+{
+    fn parse(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
+        dispatch!(self.cpu, self.take_matches(passage, sequences));
+    }
+
+    fn remember(&mut self, list: &[u8], positions: StepBy<Range<usize>>) {
+        for position in positions.take_while(|position| position + KEY_REACH <= list.len()) {
+            self.insert(LONG, key_at(list, position), position);
         }
     }
 }

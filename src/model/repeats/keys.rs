@@ -1,12 +1,23 @@
 //! What all parsers share: hashing the bytes at a position, and measuring a match.
 
+use std::iter::StepBy;
 use std::ops::Range;
 
+use super::layout::Layout;
 use super::symbols::Sequence;
 use crate::format::CHUNK_BITS;
 
 /// The bytes that are read to make a key. No match is looked for closer to the end of a passage.
 pub const KEY_REACH: usize = 16;
+
+/// Chooses the matches in one list.
+pub trait Parser {
+    /// Appends the sequences of the next passage.
+    fn parse(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>);
+
+    /// Takes note of some positions that are in no passage.
+    fn remember(&mut self, list: &[u8], positions: StepBy<Range<usize>>);
+}
 
 /// The part of a list to parse.
 #[derive(Clone, Copy)]
@@ -18,7 +29,15 @@ pub struct Passage<'a> {
     pub literal_cost: i32,
 }
 
-impl Passage<'_> {
+impl<'a> Passage<'a> {
+    pub fn new(data: &'a [u8], start: usize, layout: Layout) -> Self {
+        Self {
+            data,
+            start,
+            literal_cost: (4.0 * layout.literal_bits) as i32,
+        }
+    }
+
     /// In quarters of a bit, about what a match saves. One with a recent offset has no `offset`.
     #[inline(always)]
     pub fn saving(&self, len: usize, offset: Option<usize>) -> i32 {
@@ -28,36 +47,61 @@ impl Passage<'_> {
             - 4 * (MATCH_BITS + offset.map_or(0, |offset| (offset | 1).ilog2())) as i32
     }
 
-    /// Adds the match at `found`, and as much of the literals before it as fits it too. Those start at `written`.
+    /// Adds the match at `found`, and as much before it as fits it too: literals, which
+    /// start at `written`, and whole earlier matches, which then need not be spelled.
     #[inline(always)]
     pub fn push(
         &self,
         sequences: &mut Vec<Sequence>,
-        written: usize,
+        mut written: usize,
         mut found: Range<usize>,
         offset: usize,
     ) {
-        let mut back = size_of::<u64>();
-        // Comparing a word at a time leaves the CPU nothing to guess in most matches.
-        while back == size_of::<u64>()
-            && let Some(&earlier) = self.data[..found.start - offset].last_chunk()
+        found.start = self.extend_back(written, found.start, offset);
+        while found.start == written
+            && let Some(&before) = sequences.last()
+            && let start = written - before.len as usize
+            && start >= offset
+            && word_at(self.data, start) == word_at(self.data, start - offset)
+            && match_len(&self.data[..written], start, start - offset) == before.len as usize
         {
-            let here = self.data[..found.start]
-                .last_chunk()
-                .copied()
-                .unwrap_or(earlier);
-            back = ((u64::from_le_bytes(here) ^ u64::from_le_bytes(earlier)).leading_zeros()
-                as usize
-                / 8)
-            .min(found.start - written);
-            found.start -= back;
+            sequences.pop();
+            written = start - before.literals as usize;
+            found.start = self.extend_back(written, start, offset);
         }
         sequences.push(Sequence {
             literals: (found.start - written) as u32,
-            len: (found.end - found.start) as u32,
+            len: found.len() as u32,
             offset: offset as u32,
         });
     }
+
+    /// Where a match that was found at `start` can begin, at `written` or later.
+    #[inline(always)]
+    fn extend_back(&self, written: usize, mut start: usize, offset: usize) -> usize {
+        let mut back = size_of::<u64>();
+        // Comparing a word at a time leaves the CPU nothing to guess in most matches.
+        while back == size_of::<u64>()
+            && let Some(&earlier) = self.data[..start - offset].last_chunk()
+        {
+            let here = self.data[..start].last_chunk().copied().unwrap_or(earlier);
+            back = ((u64::from_le_bytes(here) ^ u64::from_le_bytes(earlier)).leading_zeros()
+                as usize
+                / 8)
+            .min(start - written);
+            start -= back;
+        }
+        start
+    }
+}
+
+/// The shape of one hash table.
+#[derive(Clone, Copy)]
+pub struct Table {
+    /// The bytes that are hashed.
+    pub key_len: usize,
+    /// Its entries, as a power of two.
+    pub bits: u32,
 }
 
 /// Hashes a fixed number of bytes, of at most `WORDS` words.
@@ -78,7 +122,7 @@ pub struct Slot {
 impl<const WORDS: usize> Hasher<WORDS> {
     pub fn new(len: usize) -> Self {
         /// The fractions of the golden ratio and of the square root of 2, which have well-mixed bits.
-        const MIXERS: [u64; 2] = [crate::model::MIXER, 0x6A09_E667_F3BC_C909];
+        const MIXERS: [u64; 2] = [crate::model::hash::MIXER, 0x6A09_E667_F3BC_C909];
         let unused = |word: usize| (8 * word + 8).saturating_sub(len) as u32;
         Self {
             factors: std::array::from_fn(|word| MIXERS[word].unbounded_shl(8 * unused(word))),

@@ -1,8 +1,12 @@
 //! The middle parser: take the best match here, unless the next position has a better one.
 
+use std::iter::StepBy;
+use std::ops::Range;
+
 use super::finder::Finder;
-use super::keys::{KEY_REACH, Passage, match_len, stride, word_at};
+use super::keys::{KEY_REACH, Parser, Passage, match_len, stride, word_at};
 use super::symbols::{FIRST_OFFSET, Sequence};
+use crate::simd::{Cpu, dispatch};
 
 #[derive(Clone, Copy)]
 pub struct Effort {
@@ -24,8 +28,27 @@ struct Choice {
     saving: i32,
 }
 
+pub struct Lazy<'a, const WAYS: usize, const TABLES: usize> {
+    pub cpu: Cpu,
+    pub effort: Effort,
+    pub finder: Finder<'a, WAYS, TABLES>,
+}
+
+impl<const WAYS: usize, const TABLES: usize> Parser for Lazy<'_, WAYS, TABLES> {
+    fn parse(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
+        dispatch!(
+            self.cpu,
+            parse(&mut self.finder, self.effort, passage, sequences)
+        );
+    }
+
+    fn remember(&mut self, list: &[u8], positions: StepBy<Range<usize>>) {
+        positions.for_each(|position| self.finder.insert(list, position));
+    }
+}
+
 #[inline(always)]
-pub fn parse<const WAYS: usize, const TABLES: usize>(
+fn parse<const WAYS: usize, const TABLES: usize>(
     finder: &mut Finder<WAYS, TABLES>,
     effort: Effort,
     passage: &Passage,

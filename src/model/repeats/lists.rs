@@ -4,7 +4,7 @@
 
 use super::symbols::*;
 use crate::bytes::{SHORT_COPY, copy_with_excess, put_varint, scratch};
-use crate::model::plain::PlainEncoder;
+use crate::model::lists::{Holds, Writer};
 use crate::simd::{Cpu, dispatch};
 
 /// Holds the buffers, so that they serve many blocks.
@@ -55,25 +55,32 @@ impl Lists {
         });
     }
 
-    pub fn write(&self, plain: &mut PlainEncoder, out: &mut Vec<u8>) {
-        for size in [
-            self.literal_count,
-            self.tokens.len(),
-            self.long_counts.len(),
-            self.long_lengths.len(),
-            self.extra_len,
-        ] {
-            put_varint(size, out);
-        }
-        out.extend_from_slice(&self.extra_room[..self.extra_len]);
-        for list in [
+    /// Those that Huffman coding is for, in the order of the format.
+    pub fn all(&self) -> [&[u8]; 5] {
+        [
             self.literals(),
             &self.tokens,
             &self.codes,
             &self.long_counts,
             &self.long_lengths,
-        ] {
-            plain.encode_list(list, out);
+        ]
+    }
+
+    pub fn extra_bits(&self) -> &[u8] {
+        &self.extra_room[..self.extra_len]
+    }
+
+    /// For a block of `len` bytes.
+    pub fn write(&self, writer: &mut dyn Writer, len: usize, out: &mut Vec<u8>) {
+        let [literals, matches, _, long_counts, long_lengths] = self.all().map(<[u8]>::len);
+        assert!(literals + MIN_MATCH * matches <= len);
+        assert!(long_counts.max(long_lengths) <= most_long_bytes(matches, len));
+        for size in [literals, matches, long_counts, long_lengths, self.extra_len] {
+            put_varint(size, out);
+        }
+        out.extend_from_slice(self.extra_bits());
+        for list in self.all() {
+            writer.list(list, Holds::Bytes, out);
         }
     }
 }

@@ -7,19 +7,24 @@
 mod copy;
 mod decode;
 mod encode;
+mod estimate;
 mod finder;
 mod format1;
 mod greedy;
 mod keys;
+mod layout;
 mod lazy;
-mod levels;
 mod lists;
 mod optimal;
 mod prices;
-mod probe;
+mod propose;
+mod search;
 mod symbols;
 
 pub use decode::decode;
-pub use encode::RepeatsEncoder;
+pub use encode::Encoder;
+pub use estimate::{Trial, estimate};
 pub use format1::decode as decode_format1;
-pub use levels::table_memory;
+pub use layout::Layout;
+pub use propose::{FarRepeats, propose};
+pub use search::Search;

@@ -6,10 +6,11 @@
 //!
 //! Why it is not slower: a very long match is taken unexamined, which keeps runs linear.
 
+use std::iter::StepBy;
 use std::ops::Range;
 
 use super::finder::Finder;
-use super::keys::{Passage, match_len, stride};
+use super::keys::{Parser, Passage, match_len, stride};
 use super::lists::Lists;
 use super::prices::{Prices, Statistics};
 use super::symbols::*;
@@ -89,7 +90,8 @@ const UNREACHED: Arrival = Arrival {
 };
 
 /// Holds the buffers, and what was learnt from the sections before.
-pub struct Optimal {
+pub struct Optimal<'a, const WAYS: usize, const TABLES: usize> {
+    finder: Finder<'a, WAYS, TABLES>,
     cpu: Cpu,
     effort: Effort,
     /// The matches of a section, and how many belong to each position.
@@ -101,9 +103,10 @@ pub struct Optimal {
     learnt: Option<Statistics>,
 }
 
-impl Optimal {
-    pub fn new(cpu: Cpu, effort: Effort) -> Self {
+impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
+    pub fn new(cpu: Cpu, effort: Effort, finder: Finder<'a, WAYS, TABLES>) -> Self {
         Self {
+            finder,
             cpu,
             effort,
             matches: Vec::new(),
@@ -115,54 +118,6 @@ impl Optimal {
         }
     }
 
-    pub fn parse<const WAYS: usize, const TABLES: usize>(
-        &mut self,
-        finder: &mut Finder<WAYS, TABLES>,
-        passage: &Passage,
-        sequences: &mut Vec<Sequence>,
-    ) {
-        let (data, mut start) = (passage.data, passage.start);
-        let (mut first, mut last_hit) = (
-            Arrival {
-                price: 0,
-                ..UNREACHED
-            },
-            start,
-        );
-        while start < data.len() {
-            let section = start
-                ..dispatch!(
-                    self.cpu,
-                    self.find_matches(finder, passage, start, &mut last_hit)
-                );
-            let mut statistics = self.learnt.clone().unwrap_or_else(|| {
-                self.take_greedily(passage, section.len());
-                self.statistics(&data[section.clone()])
-            });
-            for _ in 0..self.effort.passes + usize::from(self.learnt.is_none()) {
-                let prices = Prices::new(&statistics);
-                dispatch!(
-                    self.cpu,
-                    self.explore(data, section.clone(), first, &prices)
-                );
-                self.trace_back();
-                statistics = self.statistics(&data[section.clone()]);
-            }
-            self.learnt = Some(statistics);
-            self.path
-                .iter_mut()
-                .take(1)
-                .for_each(|sequence| sequence.literals += first.literals);
-            sequences.extend_from_slice(&self.path);
-            first = Arrival {
-                price: 0,
-                by: Match::default(),
-                ..self.arrivals[section.len()]
-            };
-            start = section.end;
-        }
-    }
-
     fn statistics(&mut self, section: &[u8]) -> Statistics {
         self.lists.fill(self.cpu, section, &self.path);
         Statistics::of(&self.lists).after(self.learnt.as_ref())
@@ -170,19 +125,13 @@ impl Optimal {
 
     /// Collects the matches of the section at `start`, and returns its end. A very long match extends it.
     #[inline(always)]
-    fn find_matches<const WAYS: usize, const TABLES: usize>(
-        &mut self,
-        finder: &mut Finder<WAYS, TABLES>,
-        passage: &Passage,
-        start: usize,
-        last_hit: &mut usize,
-    ) -> usize {
+    fn find_matches(&mut self, passage: &Passage, start: usize, last_hit: &mut usize) -> usize {
         let (data, mut position) = (passage.data, start);
         self.matches.clear();
         self.counts.clear();
         while position < data.len().min(start + SECTION) {
             let before = self.matches.len();
-            finder.search(
+            self.finder.search(
                 data,
                 position,
                 MIN_MATCH,
@@ -196,7 +145,8 @@ impl Optimal {
             let Match { len, offset } = self.matches[before..].last().copied().unwrap_or_default();
             let next = if len as usize >= self.effort.enough {
                 let end = (position + len as usize).min(start + LONGEST_SECTION);
-                finder.insert_all(data, position + 1..end, self.effort.enough);
+                self.finder
+                    .insert_all(data, position + 1..end, self.effort.enough);
                 end
             } else {
                 data.len()
@@ -307,6 +257,52 @@ impl Optimal {
             }
         }
         self.path.reverse();
+    }
+}
+
+impl<const WAYS: usize, const TABLES: usize> Parser for Optimal<'_, WAYS, TABLES> {
+    fn parse(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
+        let (data, mut start) = (passage.data, passage.start);
+        let (mut first, mut last_hit) = (
+            Arrival {
+                price: 0,
+                ..UNREACHED
+            },
+            start,
+        );
+        while start < data.len() {
+            let section =
+                start..dispatch!(self.cpu, self.find_matches(passage, start, &mut last_hit));
+            let mut statistics = self.learnt.clone().unwrap_or_else(|| {
+                self.take_greedily(passage, section.len());
+                self.statistics(&data[section.clone()])
+            });
+            for _ in 0..self.effort.passes + usize::from(self.learnt.is_none()) {
+                let prices = Prices::new(&statistics);
+                dispatch!(
+                    self.cpu,
+                    self.explore(data, section.clone(), first, &prices)
+                );
+                self.trace_back();
+                statistics = self.statistics(&data[section.clone()]);
+            }
+            self.learnt = Some(statistics);
+            self.path
+                .iter_mut()
+                .take(1)
+                .for_each(|sequence| sequence.literals += first.literals);
+            sequences.extend_from_slice(&self.path);
+            first = Arrival {
+                price: 0,
+                by: Match::default(),
+                ..self.arrivals[section.len()]
+            };
+            start = section.end;
+        }
+    }
+
+    fn remember(&mut self, list: &[u8], positions: StepBy<Range<usize>>) {
+        positions.for_each(|position| self.finder.insert(list, position));
     }
 }
 

@@ -14,16 +14,7 @@ pub struct Statistics([Counts; 5]);
 
 impl Statistics {
     pub fn of(lists: &Lists) -> Self {
-        Self(
-            [
-                lists.literals(),
-                &lists.tokens,
-                &lists.codes,
-                &lists.long_counts,
-                &lists.long_lengths,
-            ]
-            .map(Counts::of),
-        )
+        Self(lists.all().map(Counts::of))
     }
 
     /// Adds most of `earlier`, which steadies the prices and still lets them follow the data.

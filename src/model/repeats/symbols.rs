@@ -28,6 +28,11 @@ pub const BUCKETS: usize = 4 * (CHUNK_BITS as usize - 1);
 /// The codes of the recent offsets, and then one for each bucket.
 pub const OFFSET_CODES: usize = RECENT + BUCKETS - 1;
 
+/// A long length takes one byte, and then a varint only if it stands for at least 255 bytes.
+pub fn most_long_bytes(matches: usize, len: usize) -> usize {
+    matches + len / 64
+}
+
 /// Copy `len` bytes from `offset` bytes back.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Match {

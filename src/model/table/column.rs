@@ -3,11 +3,11 @@
 //! A sample decides what to try on each cell. Whatever fails falls back on text,
 //! so an odd cell costs only itself.
 
+use super::cell::{Cell, LINE_END, SAME};
 use super::form::{Affix, Form, Middle};
 use super::memo::{Memo, Recalled, SLOTS, home_slot};
 use super::number::{Number, Picture, read_number, read_picture};
 use super::strategy::{Pictures, Strategy};
-use super::{Cell, LINE_END, SAME};
 use crate::simd::{Cpu, dispatch, table};
 
 /// Choices are bytes, and one of them is [`SAME`].

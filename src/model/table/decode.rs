@@ -7,15 +7,15 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use super::cell::{Cell, LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS, SAME};
 use super::form::{Form, LONGEST_FORM, Middle};
 use super::join::join;
 use super::layout::Shape;
 use super::spell::{Column, SLACK};
-use super::{Cell, LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS, SAME};
 use crate::bytes::{SHORT_COPY, scratch, take_byte, take_count};
 use crate::error::Defect;
 use crate::format::MAX_CHUNK_SIZE;
-use crate::model::BlockDecoder;
+use crate::model::lists::Reader;
 use crate::simd::{Cpu, dispatch, for_each_match};
 
 /// What a column holds and takes, for `huff explain`.
@@ -35,7 +35,7 @@ pub struct ColumnReport {
 
 /// Holds the buffers, so that they serve many blocks.
 #[derive(Default)]
-pub struct Workspace {
+pub struct Decoder {
     /// The cells of all columns, one column after the other. They point into `spelled`.
     cells: Vec<Cell>,
     spelled: Vec<u8>,
@@ -56,21 +56,10 @@ struct Lists {
     bytes: Vec<u8>,
 }
 
-pub fn decode(
-    decoder: &mut BlockDecoder,
-    input: &mut &[u8],
-    out: &mut [u8],
-) -> Result<Shape, Defect> {
-    let mut workspace = std::mem::take(&mut decoder.table);
-    let shape = workspace.decode(decoder, input, out);
-    decoder.table = workspace;
-    shape
-}
-
-impl Workspace {
-    fn decode(
+impl Decoder {
+    pub fn decode(
         &mut self,
-        decoder: &mut BlockDecoder,
+        reader: &mut dyn Reader,
         input: &mut &[u8],
         out: &mut [u8],
     ) -> Result<Shape, Defect> {
@@ -81,7 +70,7 @@ impl Workspace {
             MOST_CLASSES,
         )?;
         let lines = take_count(input, "the number of lines", most_cells)?;
-        decoder.list(input, scratch(&mut self.steps, lines))?;
+        reader.list(input, scratch(&mut self.steps, lines))?;
         self.cells.clear();
         // Growing step by step would leave holes in the heap, and room that is not used takes no memory.
         self.cells.reserve(most_cells / 2);
@@ -92,7 +81,7 @@ impl Workspace {
         for (class, columns) in columns.iter_mut().enumerate() {
             for index in 0..take_count(input, "the number of columns", MOST_COLUMNS)? {
                 let (first, unread) = (self.cells.len(), input.len());
-                self.lists.read(decoder, input, most_cells - first)?;
+                self.lists.read(reader, input, most_cells - first)?;
                 let most_text = size - self.spelled_len + self.lists.choices.len();
                 let text_len = take_count(input, "the size of a column's text", most_text)?;
                 // The output is not written until all columns are spelled, so it can hold their text meanwhile.
@@ -101,8 +90,8 @@ impl Workspace {
                     Some(room) => room,
                     None => scratch(&mut long_text, text_len),
                 };
-                decoder.list(input, text)?;
-                self.spell(decoder.cpu, text, size).ok_or(Defect::Cells)?;
+                reader.list(input, text)?;
+                self.spell(reader.cpu(), text, size).ok_or(Defect::Cells)?;
                 columns.push(first..self.cells.len());
                 self.report(class, index, first, unread - input.len());
             }
@@ -116,7 +105,7 @@ impl Workspace {
                 .collect()
         };
         let mut classes: Vec<_> = columns.iter().map(cells_of).collect();
-        dispatch!(decoder.cpu, join(steps, &mut classes, spelled, out)).ok_or(Defect::Cells)?;
+        dispatch!(reader.cpu(), join(steps, &mut classes, spelled, out)).ok_or(Defect::Cells)?;
         Ok(shape)
     }
 
@@ -229,20 +218,20 @@ impl Lists {
     /// Reads all of a column but its text.
     fn read(
         &mut self,
-        decoder: &mut BlockDecoder,
+        reader: &mut dyn Reader,
         input: &mut &[u8],
         most_cells: usize,
     ) -> Result<(), Defect> {
         let cells = take_count(input, "the number of cells", most_cells)?;
         self.choices.resize(cells, SAME);
-        decoder.list(input, &mut self.choices)?;
+        reader.list(input, &mut self.choices)?;
 
         let most_forms = cells.min(u8::MAX.into());
         let forms = scratch(
             &mut self.bytes,
             take_count(input, "the size of the forms", most_forms * LONGEST_FORM)?,
         );
-        decoder.list(input, forms)?;
+        reader.list(input, forms)?;
         let mut forms = &*forms;
         self.forms.clear();
         while !forms.is_empty() {
@@ -251,13 +240,13 @@ impl Lists {
                 .push(Form::read(&mut forms).or(Err(Defect::Form))?);
         }
 
-        read_numbers(decoder, input, cells, &mut self.bytes, &mut self.numbers)?;
-        read_numbers(decoder, input, cells, &mut self.bytes, &mut self.lengths)
+        read_numbers(reader, input, cells, &mut self.bytes, &mut self.numbers)?;
+        read_numbers(reader, input, cells, &mut self.bytes, &mut self.lengths)
     }
 }
 
 fn read_numbers(
-    decoder: &mut BlockDecoder,
+    reader: &mut dyn Reader,
     input: &mut &[u8],
     most: usize,
     buffer: &mut Vec<u8>,
@@ -276,7 +265,7 @@ fn read_numbers(
         MAX_CHUNK_SIZE,
     )?;
     let bytes = scratch(buffer, len);
-    decoder.list(input, bytes)?;
+    reader.list(input, bytes)?;
     match width {
         1 => numbers.extend(bytes.iter().copied().map(u64::from)),
         2 => numbers.extend(

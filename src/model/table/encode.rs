@@ -1,12 +1,13 @@
 //! Writes table blocks.
 
+use super::cell::{Cell, LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS};
 use super::column::Parts;
 use super::layout::Layout;
 use super::scan::Grid;
-use super::{Cell, LINE_END};
 use crate::bytes::{copy_with_excess, put_varint, scratch};
-use crate::model::BlockEncoder;
-use crate::model::block::{Extent, Kind, write_header};
+use crate::format::MAX_CHUNK_SIZE;
+use crate::model::block::{Kind, Piece};
+use crate::model::lists::{Holds, Writer};
 use crate::simd::{Cpu, dispatch};
 
 /// Texts that are shorter on average end with a mark. That is cheaper than a length, and repeats can span it.
@@ -14,35 +15,31 @@ const LONGEST_MARKED: usize = 24;
 
 /// Holds the buffers, so that they serve many blocks.
 #[derive(Default)]
-pub struct Workspace {
+pub struct Encoder {
     grid: Grid,
     parts: Parts,
     bytes: Vec<u8>,
 }
 
-/// Appends blocks for the whole lines of `text`, which starts `remaining` bytes before
-/// the end of its list. Returns their length.
-pub fn encode(
-    encoder: &mut BlockEncoder,
-    layout: &Layout,
-    text: &[u8],
-    remaining: usize,
-    out: &mut Vec<u8>,
-) -> usize {
-    let (mut workspace, mut done) = (std::mem::take(&mut encoder.table), 0);
-    while let len @ 1.. = workspace.grid.fill(encoder.cpu, layout, &text[done..]) {
-        write_header(Kind::Table, Extent::new(len, remaining - done), out);
-        workspace.write_body(encoder, layout.rule.classes(), &text[done..], out);
-        done += len;
+impl Encoder {
+    /// Appends blocks for the whole lines of `piece`, and takes those from it.
+    pub fn encode(
+        &mut self,
+        writer: &mut dyn Writer,
+        layout: &Layout,
+        piece: &mut Piece,
+        out: &mut Vec<u8>,
+    ) {
+        while let len @ 1.. = self.grid.fill(writer.cpu(), layout, piece.bytes) {
+            let text = piece.bytes;
+            piece.take(len).write_header(Kind::Table, out);
+            self.write_body(writer, layout.rule.classes(), text, out);
+        }
     }
-    encoder.table = workspace;
-    done
-}
 
-impl Workspace {
     fn write_body(
         &mut self,
-        encoder: &mut BlockEncoder,
+        writer: &mut dyn Writer,
         classes: usize,
         text: &[u8],
         out: &mut Vec<u8>,
@@ -57,22 +54,25 @@ impl Workspace {
             };
             (*class, before) = (step, *class);
         }
+        let cells: usize = self.grid.columns.iter().flatten().map(Vec::len).sum();
+        assert!(classes <= MOST_CLASSES && cells <= MOST_CELLS);
         out.push(classes as u8);
         put_varint(self.grid.classes.len(), out);
-        encoder.list(&self.grid.classes, out);
+        writer.list(&self.grid.classes, Holds::Text, out);
         for columns in &self.grid.columns[..classes] {
             let columns = &columns[..columns.partition_point(|cells| !cells.is_empty())];
+            assert!(columns.len() <= MOST_COLUMNS);
             put_varint(columns.len(), out);
             for cells in columns {
-                self.parts.fill(encoder.cpu, text, cells);
-                write_column(encoder, &self.parts, text, &mut self.bytes, out);
+                self.parts.fill(writer.cpu(), text, cells);
+                write_column(writer, &self.parts, text, &mut self.bytes, out);
             }
         }
     }
 }
 
 fn write_column(
-    encoder: &mut BlockEncoder,
+    writer: &mut dyn Writer,
     parts: &Parts,
     text: &[u8],
     buffer: &mut Vec<u8>,
@@ -81,14 +81,15 @@ fn write_column(
     let mut forms = Vec::new();
     parts.forms.iter().for_each(|form| form.write(&mut forms));
     put_varint(parts.choices.len(), out);
-    if follow_each_other(encoder.cpu, &parts.choices) {
-        encoder.numbers_list(&parts.choices, 1, out);
+    if follow_each_other(writer.cpu(), &parts.choices) {
+        writer.list(&parts.choices, Holds::Numbers { width: 1 }, out);
     } else {
-        encoder.list(&parts.choices, out);
+        writer.list(&parts.choices, Holds::Text, out);
     }
+    assert!(parts.forms.len() <= parts.choices.len().min(u8::MAX.into()));
     put_varint(forms.len(), out);
-    encoder.list(&forms, out);
-    write_numbers(encoder, parts.numbers.iter().copied(), buffer, out);
+    writer.list(&forms, Holds::Dictionary, out);
+    write_numbers(writer, parts.numbers.iter().copied(), buffer, out);
 
     let (count, total) = (
         parts.texts.len(),
@@ -106,7 +107,7 @@ fn write_column(
         == 0;
     let is_marked = total < LONGEST_MARKED * count && !has_one_length;
     let lengths = parts.texts.iter().take(if is_marked { 0 } else { count });
-    write_numbers(encoder, lengths.map(|text| text.len.into()), buffer, out);
+    write_numbers(writer, lengths.map(|text| text.len.into()), buffer, out);
     let joined = join_texts(
         text,
         &parts.texts,
@@ -114,7 +115,7 @@ fn write_column(
         scratch(buffer, total + count + 1),
     );
     put_varint(joined.len(), out);
-    encoder.list(joined, out);
+    writer.list(joined, Holds::Text, out);
 }
 
 /// Whether choices come in long runs, or count up. Forms are numbered as they first occur, so a cycle of them counts up.
@@ -147,7 +148,7 @@ fn join_texts<'a>(text: &[u8], texts: &[Cell], mark_len: usize, room: &'a mut [u
 
 /// Writes their count, the fewest bytes that hold each, and their list.
 fn write_numbers(
-    encoder: &mut BlockEncoder,
+    writer: &mut dyn Writer,
     numbers: impl ExactSizeIterator<Item = u64> + Clone,
     buffer: &mut Vec<u8>,
     out: &mut Vec<u8>,
@@ -163,6 +164,7 @@ fn write_numbers(
     for (index, number) in numbers.enumerate() {
         bytes[index * width..][..size_of::<u64>()].copy_from_slice(&number.to_le_bytes());
     }
+    assert!(count * width <= MAX_CHUNK_SIZE);
     out.push(width as u8);
-    encoder.numbers_list(&bytes[..count * width], width, out);
+    writer.list(&bytes[..count * width], Holds::Numbers { width }, out);
 }

@@ -4,7 +4,7 @@
 
 use std::slice::Iter;
 
-use super::{Cell, LINE_END};
+use super::cell::{Cell, LINE_END};
 use crate::bytes::{SHORT_COPY, copy_with_excess};
 
 /// `classes` hold the cells of each column. `None` unless all of them together fill `out` exactly.

@@ -43,15 +43,32 @@ impl Rule {
     }
 }
 
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let classes = match self.rule {
+            Rule::Marked => 1,
+            Rule::Cycle { lines, .. } => return write!(f, "table with {lines} kinds of line"),
+        };
+        Shape {
+            classes,
+            columns: self.columns,
+            separator: self.separators[0][0],
+        }
+        .fmt(f)
+    }
+}
+
 /// The bytes at which the lines of a class are cut. Unused places hold a line end.
 pub type Separators = [u8; 3];
-pub const UNCUT: Separators = [super::LINE_END; 3];
+pub const UNCUT: Separators = [super::cell::LINE_END; 3];
 
 /// None of this is stored: the decoder only joins cells.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Layout {
     pub rule: Rule,
     pub separators: [Separators; CLASSES],
+    /// In most lines of the first class. It tells one table from the next.
+    pub columns: usize,
 }
 
 /// What a block turned out to hold. Classes and columns with few cells do not count.

@@ -13,10 +13,10 @@ use std::ops::Range;
 
 use fearless_simd::{i16x8, prelude::*, u8x32, u16x8, u64x2};
 
-use super::Cell;
+use super::cell::Cell;
 use super::digits::POWERS;
 use super::form::{AFFIX_ROOM, Affix};
-use crate::model::MIXER;
+use crate::model::hash::MIXER;
 use crate::simd::{HALF, SKIP, Shuffles};
 
 type Key = [u8; AFFIX_ROOM];

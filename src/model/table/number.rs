@@ -1,6 +1,6 @@
 //! Finds the number in a cell.
 
-use super::Cell;
+use super::cell::Cell;
 use super::digits::{self, MOST_DIGITS, POWERS};
 use super::form::{AFFIX_ROOM, Affix, BLANK, MOST_BLANKS, Spelling};
 

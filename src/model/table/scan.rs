@@ -5,8 +5,8 @@
 
 use fearless_simd::{prelude::*, u8x64};
 
+use super::cell::{Cell, LINE_END, MOST_CELLS, MOST_COLUMNS};
 use super::layout::{CLASSES, Layout, Separators, UNCUT};
-use super::{Cell, LINE_END, MOST_CELLS, MOST_COLUMNS};
 use crate::bytes::zero_padded;
 use crate::format::MAX_CHUNK_SIZE;
 use crate::simd::{Cpu, Need, WIDE, dispatch, prefetch};

@@ -1,6 +1,6 @@
 //! Spells the cells of one column.
 
-use super::Cell;
+use super::cell::Cell;
 use super::form::{Form, Middle, PRINT_ROOM};
 use super::stencil::{self, Digits, Stencil, Stencils};
 use crate::bytes::copy_with_excess;

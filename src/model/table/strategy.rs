@@ -1,6 +1,6 @@
 //! Decides from a sample of a column what to try on each of its cells.
 
-use super::Cell;
+use super::cell::Cell;
 use super::form::AFFIX_ROOM;
 use super::number::{Habit, read_number, read_picture};
 use crate::model::sample::places;

@@ -181,12 +181,12 @@ impl<W: Write, F: FnMut(Loss)> Salvage<'_, W, F> {
         }
         let contents = scratch(&mut self.contents, header.size);
         // The magic number that gave the version may have been damaged, or be another stream's.
-        let other = if self.version == Version::One {
-            Version::Two
-        } else {
-            Version::One
+        // Each version from 2 on only adds to the one before.
+        let versions = match self.version {
+            Version::One => [Version::One, Version::LATEST],
+            _ => [Version::LATEST, Version::One],
         };
-        let is_decoded = [self.version, other]
+        let is_decoded = versions
             .into_iter()
             .any(|version| self.decoder.decode(version, payload, contents).is_ok());
 

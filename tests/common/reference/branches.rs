@@ -34,7 +34,8 @@ pub(super) fn one_of(
 ) -> usize {
     RECORD.with_borrow_mut(|record| {
         if let Some(Record { version, untaken }) = record {
-            let left = untaken.entry((*version, fork));
+            // Format 3 only adds to format 2, and one decoder reads both.
+            let left = untaken.entry((2.min(*version), fork));
             left.or_insert_with(|| ways.into_iter().collect())
                 .remove(&way);
         }

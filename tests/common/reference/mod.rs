@@ -14,7 +14,7 @@ use std::sync::LazyLock;
 
 use branches::{one_of, whether};
 
-pub const MAGIC: [u8; 4] = [0xB7, 0x48, 0x46, 0x02];
+pub const MAGIC: [u8; 4] = [0xB7, 0x48, 0x46, 0x03];
 pub const MAX_CHUNK: usize = 4_194_304;
 pub const MAX_EXCESS: usize = 1024;
 
@@ -32,7 +32,7 @@ pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
     let (mut input, mut contents) = (Input(file), Vec::new());
     loop {
         require(input.bytes(3)? == &MAGIC[..3])?;
-        let version = input.byte().filter(|version| [1, 2].contains(version))?;
+        let version = input.byte().filter(|version| [1, 2, 3].contains(version))?;
         branches::enter_version(version);
         let stream_start = contents.len();
         loop {
@@ -45,7 +45,7 @@ pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
             let expected = input.bytes(4)?;
             let position = contents.len() - stream_start;
             whether("an empty chunk", size == 0);
-            if version == 2 && whether("a stated position", !is_regular(position, size, is_last)) {
+            if version >= 2 && whether("a stated position", !is_regular(position, size, is_last)) {
                 require(input.number_of_up_to(9)? == position)?;
             }
             let chunk = decode_payload(input.bytes(payload_size)?, size, version)?;
@@ -179,8 +179,8 @@ struct Within {
 impl Within {
     /// Inside a block of this rank, if one may stand here.
     fn enter(self, rank: usize) -> Option<Self> {
-        require(rank < self.rank && (self.version == 2 || rank <= 2))?;
-        if self.version == 2 {
+        require(rank < self.rank && (self.version >= 2 || rank <= 2))?;
+        if self.version >= 2 {
             let nestings = [21, 31, 32, 41, 42, 43, 51, 52, 53, 54];
             one_of(
                 "ranks of a block and one in it",
@@ -209,9 +209,11 @@ fn block_list(input: &mut Input, size: usize, within: Within) -> Option<Vec<u8>>
         match one_of("the kind of a block", field % 16, kinds) {
             0 => out.extend(input.bytes(length)?),
             1 => out.extend(vec![input.byte()? as u8; length]),
-            2 => out.extend(input.string(Order::Msb, |bits| codes(&tree(bits)?, bits, length))?),
+            2 => out.extend(
+                input.string(Order::Msb, |bits| codes(&tree(bits, within)?, bits, length))?,
+            ),
             3 => {
-                let root = input.string(Order::Msb, tree)?;
+                let root = input.string(Order::Msb, |bits| tree(bits, within))?;
                 whether("several runs", length > 65_536);
                 for start in (0..length).step_by(65_536) {
                     out.extend(run(input, &root, (length - start).min(65_536))?);
@@ -223,7 +225,7 @@ fn block_list(input: &mut Input, size: usize, within: Within) -> Option<Vec<u8>>
                 repeats::format_1(input, length, within.enter(1)?, &mut out)?
             }
             6 => repeats::format_2(input, length, within.enter(1)?, &mut out)?,
-            7 if within.version == 2 && within.masks < 5 => {
+            7 if within.version >= 2 && within.masks < 5 => {
                 out.extend(mask(
                     input,
                     length,
@@ -277,7 +279,7 @@ enum Node {
     Inner(Box<[Node; 2]>),
 }
 
-fn tree(bits: &mut Bits) -> Option<Node> {
+fn tree(bits: &mut Bits, within: Within) -> Option<Node> {
     fn node(bits: &mut Bits, depth: usize, seen: &mut HashSet<usize>) -> Option<Node> {
         require(depth <= 32)?;
         if bits.bit()? == 0 {
@@ -290,7 +292,58 @@ fn tree(bits: &mut Bits) -> Option<Node> {
         whether("a leaf at the deepest level", depth == 32);
         (depth > 0 && seen.insert(byte)).then_some(Node::Leaf(byte as u8))
     }
+    if within.version >= 3
+        && whether(
+            "a tree as code lengths",
+            bits.bytes.get(bits.used / 8)? >> 7 == 1,
+        )
+    {
+        return tree_from_lengths(bits);
+    }
     node(bits, 0, &mut HashSet::new())
+}
+
+fn tree_from_lengths(bits: &mut Bits) -> Option<Node> {
+    fn zeros(bits: &mut Bits) -> Option<usize> {
+        (0..=32).find_map(|zeros| {
+            bits.bit()
+                .map_or(Some(None), |bit| (bit == 1).then_some(Some(zeros)))
+        })?
+    }
+    let count =
+        |bits: &mut Bits| zeros(bits).and_then(|zeros| Some((1 << zeros) + bits.number(zeros)?));
+    bits.bit()?;
+    let (mut by_length, mut byte, mut length, mut used) = (vec![Vec::new(); 33], 0, 6_usize, 0_u64);
+    while used < 1 << 32 {
+        byte += count(bits)? - usize::from(used == 0);
+        for _ in 0..count(bits)? {
+            let steps = zeros(bits)?;
+            length = if whether("a shorter code", bits.bit()? == 1) {
+                length.checked_sub(steps + 1)?
+            } else {
+                length + steps
+            };
+            require((1..=32).contains(&length) && byte < 256)?;
+            by_length[length].push(byte as u8);
+            (byte, used) = (byte + 1, used + (1 << (32 - length)));
+        }
+    }
+    require(used == 1 << 32)?;
+    let mut groups = Vec::new();
+    for (length, mut bytes) in by_length.into_iter().enumerate() {
+        while let Some(height) = bytes.len().checked_ilog2() {
+            groups.push((
+                length - height as usize,
+                length,
+                bytes.drain(..1 << height).collect::<Vec<_>>(),
+            ));
+        }
+    }
+    groups.sort();
+    let leaves = groups
+        .into_iter()
+        .flat_map(|(_, length, bytes)| bytes.into_iter().map(move |byte| (length, byte)));
+    Some(grow(0, &mut leaves.collect()))
 }
 
 fn codes(root: &Node, bits: &mut Bits, length: usize) -> Option<Vec<u8>> {
@@ -378,12 +431,14 @@ static BUILT_IN: LazyLock<Node> = LazyLock::new(|| {
                 .map(|byte| (cells[1].parse().unwrap(), byte)),
         );
     }
-    fn grow(depth: usize, leaves: &mut Vec<(usize, u8)>) -> Node {
-        if leaves[0].0 == depth {
-            return Node::Leaf(leaves.remove(0).1);
-        }
-        Node::Inner(Box::new([grow(depth + 1, leaves), grow(depth + 1, leaves)]))
-    }
     leaves.sort();
     grow(0, &mut leaves)
 });
+
+/// The tree that has these depths and bytes, from left to right.
+fn grow(depth: usize, leaves: &mut Vec<(usize, u8)>) -> Node {
+    if leaves[0].0 == depth {
+        return Node::Leaf(leaves.remove(0).1);
+    }
+    Node::Inner(Box::new([grow(depth + 1, leaves), grow(depth + 1, leaves)]))
+}

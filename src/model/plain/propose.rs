@@ -1,19 +1,19 @@
-//! Decides where one tree ends and the next begins.
+//! Proposes where one tree ends and the next begins.
 //!
 //! Why it is fast: counting is the slowest step of encoding, so only a sample of
 //! long data is counted, and the same counts then make the tree.
 
+use super::layout::Layout;
 use crate::huffman::frequency::Counts;
-use crate::model::estimate::Estimate;
+use crate::model::entropy::Estimate;
 use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};
 
 /// Trees change only at multiples of this.
-const SEGMENT: usize = 16 << 10;
+pub const SEGMENT: usize = 16 << 10;
 
-/// The sample is about this long, or else one row in `WIDEST_SPACING`.
+/// The sample is at least about this long.
 const SHORTEST_SAMPLE: usize = 10 << 10;
-const WIDEST_SPACING: usize = 8;
 
 /// Once a span is `STEADY` long, only the last segment of each `STRETCH` is looked at.
 const STEADY: usize = 12 * SEGMENT;
@@ -23,25 +23,6 @@ const STRETCH: usize = 4 * SEGMENT;
 /// beyond its header, and this many more for each leaf.
 const NEW_TREE_BITS: f32 = 1500.0;
 const NEW_LEAF_BITS: f32 = 48.0;
-
-/// How much time goes into choosing trees.
-#[derive(Clone, Copy)]
-pub struct Care {
-    widest_spacing: usize,
-    worth_of_time: f32,
-}
-
-impl Care {
-    pub const HASTY: Self = Self {
-        widest_spacing: WIDEST_SPACING,
-        worth_of_time: 1.0,
-    };
-    /// Every byte is counted.
-    pub const THOROUGH: Self = Self {
-        widest_spacing: 1,
-        worth_of_time: 0.1,
-    };
-}
 
 /// Bytes that share a tree.
 pub struct Span {
@@ -67,7 +48,7 @@ impl Span {
     }
 
     pub fn sampled(cpu: Cpu, data: &[u8]) -> Self {
-        let spacing = (data.len() / (SHORTEST_SAMPLE / 3)).min(2 * WIDEST_SPACING);
+        let spacing = (data.len() / (SHORTEST_SAMPLE / 3)).min(2 * Layout::FAST.widest_spacing);
         let counts = if spacing < 2 {
             Counts::of(data)
         } else {
@@ -86,12 +67,12 @@ impl Span {
 
     /// Takes `next` in, unless that is cheaper with a tree of its own.
     #[inline(always)]
-    fn absorbs(&mut self, next: &Self, care: Care) -> bool {
+    fn absorbs(&mut self, next: &Self, layout: Layout) -> bool {
         let mut counts = self.counts.clone();
         counts += &next.counts;
         let joined = Self::new(self.len + next.len, counts);
         let time =
-            care.worth_of_time * (NEW_TREE_BITS + NEW_LEAF_BITS * next.estimate.symbols as f32);
+            layout.worth_of_time * (NEW_TREE_BITS + NEW_LEAF_BITS * next.estimate.symbols as f32);
         let is_cheaper = joined.bits() <= self.bits() + next.bits() + time;
         if is_cheaper {
             *self = joined;
@@ -101,8 +82,8 @@ impl Span {
 }
 
 /// Cuts `data` into spans: each segment joins the span before it, unless it is cheaper alone.
-pub fn spans(cpu: Cpu, data: &[u8], care: Care) -> Vec<Span> {
-    let spacing = care.widest_spacing.min(data.len() / SHORTEST_SAMPLE);
+pub fn spans(cpu: Cpu, data: &[u8], layout: Layout) -> Vec<Span> {
+    let spacing = layout.widest_spacing.min(data.len() / SHORTEST_SAMPLE);
     let span_of = |segment: &[u8]| {
         let counts = if spacing < 2 || segment.len() < SEGMENT / 8 {
             Counts::of(segment)
@@ -118,14 +99,14 @@ pub fn spans(cpu: Cpu, data: &[u8], care: Care) -> Vec<Span> {
             && last.len >= STEADY
             && spacing > 1
             && let Some((skipped, end)) = stretch.split_last_chunk::<SEGMENT>()
-            && dispatch!(cpu, last.absorbs(&span_of(end), care))
+            && dispatch!(cpu, last.absorbs(&span_of(end), layout))
         {
             last.len += skipped.len();
             continue;
         }
         for next in stretch.chunks(SEGMENT).map(span_of) {
             let last = spans.last_mut();
-            if !last.is_some_and(|last| dispatch!(cpu, last.absorbs(&next, care))) {
+            if !last.is_some_and(|last| dispatch!(cpu, last.absorbs(&next, layout))) {
                 spans.push(next);
             }
         }

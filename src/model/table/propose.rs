@@ -2,15 +2,19 @@
 //!
 //! A separator shows itself by occurring equally often in most lines of a class.
 
+use super::cell::{LINE_END, MOST_COLUMNS};
+use super::digits;
 use super::form::AFFIX_ROOM;
 use super::layout::{CLASSES, Layout, Rule, Separators, UNCUT};
 use super::scan::for_each_cut;
-use super::{LINE_END, MOST_COLUMNS, digits};
-use crate::model::sample::places;
+use crate::model::sample::{Sample, places};
 use crate::simd::{Cpu, for_each_match};
 
 /// Shorter text cannot pay for the trees of its columns.
 const SHORTEST: usize = 2 << 10;
+
+/// Neither can fewer lines.
+const FEWEST_ROWS: usize = 32;
 
 /// A sample is this many lines in a row, from each of a few places.
 const LINES: usize = 16;
@@ -24,9 +28,17 @@ const STRONG: usize = 4;
 /// Lines of one length are worth losing their ends from this length on.
 const SHORTEST_WRAPPED: usize = 32;
 
-/// `None` if `data`, which is text, does not look like a table.
-pub fn find(cpu: Cpu, data: &[u8]) -> Option<Layout> {
-    if data.len() < SHORTEST {
+/// `None` if the part does not look like a table.
+pub fn propose(sample: &Sample) -> Option<Layout> {
+    let (cpu, data) = (sample.cpu, sample.part);
+    // Counting a sample is quicker than searching for lines that are not there.
+    let (line_ends, counted) = (
+        sample.count(LINE_END..=LINE_END) as usize,
+        sample.count(0..=u8::MAX) as usize,
+    );
+    let is_short_of_lines =
+        data.len() <= 8 * SHORTEST && line_ends * data.len() < FEWEST_ROWS * counted;
+    if data.len() < SHORTEST || is_short_of_lines || !sample.may_be_text() {
         return None;
     }
     let window_at = |start: usize| lines_from(cpu, &data[start..]);
@@ -98,7 +110,25 @@ fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Layout> {
                     && separators[1] != UNCUT
         }
     };
-    is_table.then_some(Layout { rule, separators })
+    is_table.then(|| {
+        let columns = commonest(
+            body.iter()
+                .take(LINES)
+                .map(|line| cuts_in(cpu, line, separators[0])),
+        )
+        .0 + 1;
+        Layout {
+            rule,
+            separators,
+            columns,
+        }
+    })
+}
+
+fn cuts_in(cpu: Cpu, line: &[u8], separators: Separators) -> usize {
+    let mut cuts = 0;
+    for_each_cut(cpu, line, separators, |_| cuts += 1);
+    cuts
 }
 
 /// Records of several lines show by two lines in each that always start with their own punctuation.
@@ -152,11 +182,7 @@ fn separators(cpu: Cpu, lines: &[&[u8]], are_names: bool) -> Separators {
         .enumerate()
         .filter(|_| lines.len() >= 3)
     {
-        let cuts_in = |line: &&[u8]| {
-            let mut cuts = 0;
-            for_each_cut(cpu, line, [byte; _], |_| cuts += 1);
-            cuts
-        };
+        let cuts_in = |line: &&[u8]| cuts_in(cpu, line, [byte; _]);
         // Most text is dismissed by its first few lines.
         let are_long = lines.iter().take(8).map(|line| line.len()).sum::<usize>() > SHORTEST / 2;
         let (few, rest) = lines.split_at(lines.len().min(if are_long { 4 } else { 8 }));

@@ -2,7 +2,6 @@
 //!
 //! The `f32` operations have a fixed order, so that every CPU makes the same choices.
 
-use super::sample::places;
 use crate::huffman::frequency::Counts;
 use crate::huffman::header;
 use crate::logarithm::log2;
@@ -23,11 +22,37 @@ pub struct Estimate {
     pub bits: f32,
     /// How many bytes were counted.
     pub total: f32,
+    /// How often the most frequent one occurs.
+    pub top: f32,
     /// How many different ones.
     pub symbols: usize,
 }
 
+/// The unit in which all proposals are weighed.
+#[derive(Clone, Copy, Default)]
+pub struct Weight {
+    pub bits: f32,
+    /// Those of them that are spent on repeats, and so shrink if there are more beyond the sample.
+    pub in_repeats: f32,
+    /// By how much an estimate of this kind is often too high, as a share.
+    pub error: f32,
+}
+
+impl Weight {
+    pub fn of(bits: f32) -> Self {
+        Self {
+            bits,
+            ..Self::default()
+        }
+    }
+}
+
 impl Estimate {
+    pub fn of_bytes(cpu: Cpu, bytes: &[u8]) -> Self {
+        let counts = Counts::of(bytes);
+        dispatch!(cpu, Self::of(&counts))
+    }
+
     #[inline(always)]
     pub fn of(counts: &Counts) -> Self {
         let (mut total, mut top, mut symbols) = (0, 0, 0_u32);
@@ -54,29 +79,32 @@ impl Estimate {
         Self {
             bits,
             total,
+            top,
             symbols: symbols as usize,
         }
     }
 
     /// The bits of a block of `len` bytes, if those counted are a fair sample of it.
     pub fn block_bits(self, len: usize) -> f32 {
+        self.bits_of_wide(len, 1)
+    }
+
+    /// A large tree is sent as its code lengths, whose gaps cost less the more symbols there are.
+    fn tree_bits(self) -> f32 {
+        let symbols = self.symbols as f32;
+        (header::size_in_bits(self.symbols) as f32)
+            .min(40.0 + 5.5 * symbols)
+            .min(200.0 + 2.6 * symbols)
+    }
+
+    /// The same for `len` symbols that would take `width` bytes each to store.
+    pub fn bits_of_wide(self, len: usize, width: usize) -> f32 {
         /// A sample fits its own counts this much too well, for each symbol (Miller and Madow).
         const OVERFIT: f32 = 0.5 * std::f32::consts::LOG2_E;
         let scale = len as f32 / self.total.max(1.0);
         let codes = self.bits * scale + (scale - 1.0) * OVERFIT * self.symbols as f32;
-        (codes + header::size_in_bits(self.symbols) as f32).min(8.0 * len as f32)
+        (codes + self.tree_bits()).min((8 * len * width) as f32)
     }
-}
-
-/// What plain blocks would spend on each byte of `data`, from a sample.
-pub fn plain_bits(cpu: Cpu, data: &[u8]) -> f32 {
-    const ROWS: usize = 96;
-    let rows = data.as_chunks().0;
-    let counts = match rows.len() {
-        ..=ROWS => Counts::of(data),
-        len => Counts::of_rows(places(ROWS, len).map(|place| &rows[place])),
-    };
-    dispatch!(cpu, Estimate::of(&counts)).block_bits(data.len()) / data.len().max(1) as f32
 }
 
 #[inline(always)]

@@ -1,0 +1,133 @@
+//! A part of a list, and the proposals that compete for it.
+
+use std::fmt;
+use std::ops::Range;
+
+use crate::model::entropy::Weight;
+use crate::model::periods::Phased;
+use crate::model::{numbers, planes, repeats, table};
+
+/// A model, with its layout.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layout {
+    Plain,
+    Planes(Phased<planes::Layout>),
+    Numbers(Phased<numbers::Layout>),
+    Repeats(repeats::Layout),
+    Table(table::Layout),
+}
+
+impl Layout {
+    /// In steps from plain blocks, both ways together.
+    pub fn slowness(self) -> f32 {
+        match self {
+            Self::Plain => 0.0,
+            Self::Planes(_) => 1.0,
+            Self::Numbers(_) | Self::Table(_) => 2.0,
+            Self::Repeats(_) => 3.0,
+        }
+    }
+
+    /// The same layout for data that starts `distance` bytes later.
+    pub fn moved(self, distance: usize) -> Self {
+        let phase = |phase: usize, record: usize| (phase + record - distance % record) % record;
+        match self {
+            Self::Planes(old) => Self::Planes(Phased {
+                phase: phase(old.phase, old.layout.width()),
+                ..old
+            }),
+            Self::Numbers(old) => Self::Numbers(Phased {
+                phase: phase(old.phase, old.layout.record_size()),
+                ..old
+            }),
+            _ => self,
+        }
+    }
+
+    /// Whether blocks of this layout could just as well go on over what `next` is for.
+    pub fn continues_as(self, next: Self) -> bool {
+        matches!((self, next), (Self::Repeats(_), Self::Repeats(_))) || self == next
+    }
+}
+
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Self::Plain => f.write_str("plain Huffman coding"),
+            Self::Planes(Phased { layout, .. }) => layout.fmt(f),
+            Self::Numbers(Phased { layout, .. }) => numbers::Shape::of(layout).fmt(f),
+            Self::Repeats(_) => f.write_str("repeats"),
+            Self::Table(layout) => layout.fmt(f),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Proposal {
+    pub layout: Layout,
+    /// `None` if coding it is the quickest way to find out.
+    pub weight: Option<Weight>,
+    /// Where its blocks are in the output, once it has been coded.
+    pub blocks: Option<Range<usize>>,
+}
+
+impl Proposal {
+    pub fn new(layout: Layout, weight: Option<Weight>) -> Self {
+        Self {
+            layout,
+            weight,
+            blocks: None,
+        }
+    }
+}
+
+pub struct Part {
+    pub range: Range<usize>,
+    pub proposals: Vec<Proposal>,
+}
+
+/// What was weighed for one part of the input.
+#[derive(Clone)]
+pub struct Verdict {
+    /// Where the part is among the original bytes.
+    pub range: Range<u64>,
+    /// The winner comes first.
+    pub outcomes: Vec<Outcome>,
+}
+
+impl Verdict {
+    /// For a chunk that starts at `position`.
+    pub fn moved(self, position: u64) -> Self {
+        Self {
+            range: position + self.range.start..position + self.range.end,
+            ..self
+        }
+    }
+}
+
+/// What became of one proposal.
+#[derive(Clone)]
+pub struct Outcome {
+    /// The model and its layout, in words.
+    pub description: String,
+    /// In bytes, if it was estimated.
+    pub estimate: Option<u64>,
+    /// In bytes, if it was coded.
+    pub size: Option<u64>,
+}
+
+impl Part {
+    pub fn verdict(&self, winner: usize) -> Verdict {
+        let outcome = |proposal: &Proposal| Outcome {
+            description: proposal.layout.to_string(),
+            estimate: proposal.weight.map(|weight| (weight.bits / 8.0) as u64),
+            size: proposal.blocks.as_ref().map(|blocks| blocks.len() as u64),
+        };
+        let mut outcomes: Vec<_> = self.proposals.iter().map(outcome).collect();
+        outcomes[..=winner].rotate_right(1);
+        Verdict {
+            range: self.range.start as u64..self.range.end as u64,
+            outcomes,
+        }
+    }
+}

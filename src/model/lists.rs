@@ -1,0 +1,51 @@
+//! The handles through which a model writes and reads the lists inside its blocks.
+//! They are all that it knows of the chooser, and of the models that code those lists.
+
+use super::entropy::Weight;
+use crate::bytes::Lender;
+use crate::error::Defect;
+use crate::simd::Cpu;
+
+/// What a list holds, which says which lower models may code it.
+#[derive(Clone, Copy)]
+pub enum Holds {
+    /// Bytes that are alike from start to end: one plain block.
+    LikeBytes,
+    /// Plain blocks.
+    Bytes,
+    /// Plain blocks, or repeats.
+    Text,
+    /// Like text, but it does not grow with the data.
+    Dictionary,
+    /// Little-endian elements that do not follow from each other: planes.
+    Elements { width: usize },
+    /// Little-endian numbers that may follow from each other: numbers, planes or repeats.
+    Numbers { width: usize },
+}
+
+pub trait Writer: Lender {
+    fn cpu(&self) -> Cpu;
+
+    /// Appends a whole list of blocks.
+    fn list(&mut self, list: &[u8], holds: Holds, out: &mut Vec<u8>);
+}
+
+/// A writer that appends nothing, and only weighs its lists.
+pub trait Scale: Writer {
+    /// What the lists since the last call would take, if each were `growth` times as long.
+    fn read_off(&mut self, growth: f32) -> Weight;
+}
+
+pub trait Reader: Lender {
+    fn cpu(&self) -> Cpu;
+
+    /// Fills `out` from the list at the front of `input`.
+    fn list(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect>;
+
+    /// Like [`Self::list`], but a list that is one stored block is left where it lies.
+    fn view_list<'a, 'input: 'a>(
+        &mut self,
+        input: &mut &'input [u8],
+        room: &'a mut [u8],
+    ) -> Result<&'a [u8], Defect>;
+}

@@ -1,0 +1,42 @@
+//! How much care goes into plain blocks. Each block's kind says all there is to describe.
+
+use crate::huffman::pivot::shape::Aim;
+
+/// How many masks may lie inside each other. Each one shortens its bitmap eightfold.
+pub const DEEPEST_MASK: usize = 5;
+
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub aim: Aim,
+    /// Of long data, one row in this many is counted.
+    pub widest_spacing: usize,
+    /// How much the time for a new tree counts against what it saves.
+    pub worth_of_time: f32,
+    /// How many more masks may be put inside each other.
+    pub masks: usize,
+}
+
+impl Layout {
+    /// The textbook algorithm has no masks.
+    pub const TEXTBOOK: Self = Self {
+        masks: 0,
+        ..Self::FAST
+    };
+    pub const FAST: Self = Self {
+        aim: Aim::Speed,
+        widest_spacing: 8,
+        worth_of_time: 1.0,
+        masks: DEEPEST_MASK,
+    };
+    pub const SMALL: Self = Self {
+        aim: Aim::Size,
+        worth_of_time: 0.3,
+        ..Self::FAST
+    };
+    /// Every byte is counted.
+    pub const THOROUGH: Self = Self {
+        widest_spacing: 1,
+        worth_of_time: 0.1,
+        ..Self::SMALL
+    };
+}

@@ -1,0 +1,31 @@
+//! What planes would take.
+
+use super::layout::Layout;
+use super::transpose::split;
+use crate::model::entropy::{Estimate, Weight};
+use crate::model::sample::places;
+use crate::simd::Cpu;
+
+/// A layout is tried on this many pieces, each a whole number of elements of any width.
+const PIECES: usize = 32;
+const PIECE: usize = 96;
+
+/// `data` starts with a whole element.
+pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> Weight {
+    let (mut gathered, mut planes) = ([[0; PIECE]; PIECES], [0; PIECES * PIECE]);
+    let sample = if data.len() <= PIECES * PIECE {
+        &data[..data.len() / layout.width() * layout.width()]
+    } else {
+        let pieces = data.as_chunks().0;
+        for (piece, place) in gathered.iter_mut().zip(places(PIECES, pieces.len())) {
+            *piece = pieces[place];
+        }
+        gathered.as_flattened()
+    };
+    let planes = &mut planes[..sample.len()];
+    split(cpu, layout, sample, planes);
+    let planes = planes.chunks((sample.len() / layout.width()).max(1));
+    let bits =
+        planes.map(|plane| Estimate::of_bytes(cpu, plane).block_bits(data.len() / layout.width()));
+    Weight::of(bits.sum())
+}

@@ -1,0 +1,9 @@
+//! What a parser should know of its data. None of it is stored, and the kind describes the block.
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Layout {
+    /// What a byte costs outside a match.
+    pub literal_bits: f32,
+    /// The mean length of a match. 0 if it is not known.
+    pub match_len: usize,
+}

@@ -1,0 +1,222 @@
+//! Any data may repeat. A sample shows the near repeats, and *anchors* show the far ones.
+//!
+//! An anchor is a position whose next few bytes have a certain hash. So if the data at an anchor
+//! occurred before, there was an anchor too, and only anchors need to be remembered.
+//!
+//! Why it is fast: a vector tests 64 positions at once, and about one in 256 is an anchor, or fewer.
+
+use std::ops::Range;
+
+use super::keys::{Hasher, KEY_REACH, Slot, match_len};
+use super::layout::Layout;
+use super::symbols::Match;
+use crate::huffman::frequency::Counts;
+use crate::logarithm::log2;
+use crate::model::sample::{Sample, places};
+use crate::simd::{Cpu, WIDE, dispatch, for_each_match};
+
+/// About what a match takes, besides the bits of its offset.
+const MATCH_BITS: f32 = 14.0;
+
+/// The bytes that decide whether a position is an anchor.
+const MARK_LEN: usize = 4;
+
+/// A match is followed this far each way. A longer one is as good as free.
+const FOLLOWED: usize = 128;
+
+pub fn propose(sample: &Sample) -> Layout {
+    /// Below this, plain blocks use masks, whose cost lies in the rare bytes that matches cover.
+    const CHEAPEST_LITERAL: f32 = 1.5;
+    Layout {
+        literal_bits: sample.plain_bits.max(CHEAPEST_LITERAL),
+        match_len: 0,
+    }
+}
+
+/// The anchors of a list.
+pub struct FarRepeats {
+    anchors: Vec<Anchor>,
+    key_len: usize,
+}
+
+struct Anchor {
+    position: u32,
+    /// For a short key and for a long one, which sees past a near match that is short.
+    matches: [Match; 2],
+}
+
+impl FarRepeats {
+    pub fn find(cpu: Cpu, list: &[u8], layout: Layout) -> Self {
+        /// A key has about this much information, so that it seldom recurs by chance.
+        const KEY_BITS: f32 = 26.0;
+        let short_len = ((KEY_BITS / layout.literal_bits) as usize).clamp(MARK_LEN + 1, KEY_REACH);
+        let (short, long) = (Hasher::<2>::new(short_len), Hasher::<2>::new(KEY_REACH));
+        let positions = anchor_positions(cpu, list);
+        let index_bits = (positions.len() | 1).ilog2() + 2;
+        let mut tables = vec![[0_u32; 2]; 1 << index_bits];
+        let mut anchors = Vec::with_capacity(positions.len());
+        for position in positions {
+            let keys = list[position as usize..][..2 * KEY_REACH].as_chunks().0;
+            let (first, second) = (
+                long.slot(&keys[0], index_bits),
+                long.slot(&keys[1], index_bits),
+            );
+            let both = Slot {
+                index: first.index ^ second.index >> 1,
+                tag: first.tag ^ second.tag << 1,
+            };
+            let mut matches = [Match::default(); 2];
+            for (table, slot) in [short.slot(&keys[0], index_bits), both]
+                .into_iter()
+                .enumerate()
+            {
+                let entry = std::mem::replace(&mut tables[slot.index][table], slot.tag | position);
+                if entry != 0 && entry ^ slot.tag < position {
+                    matches[table] = measure(list, position as usize, (entry ^ slot.tag) as usize);
+                }
+            }
+            anchors.push(Anchor { position, matches });
+        }
+        Self {
+            anchors,
+            key_len: short_len,
+        }
+    }
+
+    /// What is left of an estimate for `range` that saw only the matches within `reach`.
+    pub fn share_left(&self, range: Range<usize>, reach: usize, layout: Layout) -> f32 {
+        /// So many anchors without a match are assumed, so that a few lucky ones prove nothing.
+        const PRIOR: f32 = 0.5;
+        let index = |position: usize| {
+            self.anchors
+                .partition_point(|anchor| (anchor.position as usize) < position)
+        };
+        let anchors = &self.anchors[index(range.start)..index(range.end)];
+        let bits = |reach: usize| {
+            let (mut bits, mut covered) = (0.0, 0.0);
+            for anchor in anchors {
+                let found = anchor.matches.iter().filter(|found| {
+                    found.len as usize >= self.key_len && found.offset as usize <= reach
+                });
+                if let Some(&Match { len, offset }) = found.max_by_key(|found| found.len) {
+                    // Near the end of a match, an anchor's key does not fit. This one stands for those too.
+                    let stands_for =
+                        (len as f32 / (len as usize + 1 - self.key_len) as f32).min(3.0);
+                    bits += stands_for
+                        * layout
+                            .literal_bits
+                            .min((MATCH_BITS + log2(offset as f32)) / len as f32);
+                    covered += stands_for;
+                }
+            }
+            let count = anchors.len() as f32;
+            bits * (count / covered.max(1.0)).min(1.0)
+                + layout.literal_bits * (PRIOR + (count - covered).max(0.0))
+        };
+        (bits(usize::MAX) / bits(reach)).min(1.0)
+    }
+}
+
+fn measure(list: &[u8], position: usize, earlier: usize) -> Match {
+    let forwards = match_len(
+        &list[..list.len().min(position + FOLLOWED)],
+        position,
+        earlier,
+    );
+    let words = |end: usize| {
+        list[..end]
+            .as_rchunks()
+            .1
+            .iter()
+            .rev()
+            .map(|&word| u64::from_le_bytes(word))
+    };
+    let mut backwards = 0;
+    for (here, there) in words(position).zip(words(earlier)).take(FOLLOWED / 8) {
+        backwards += (here ^ there).leading_zeros() as usize / 8;
+        if here != there {
+            break;
+        }
+    }
+    Match {
+        len: (forwards + backwards) as u32,
+        offset: (position - earlier) as u32,
+    }
+}
+
+/// At most one in a vector, and none so near the end that its keys would not fit.
+fn anchor_positions(cpu: Cpu, list: &[u8]) -> Vec<u32> {
+    const STRIP: usize = 64 * WIDE;
+    let len = list.len().saturating_sub(2 * KEY_REACH) / WIDE * WIDE;
+    let (mut positions, mut free_from, mut hits) = (Vec::new(), 0, [0; STRIP]);
+    let Some(example) = usual_position(cpu, list, len) else {
+        return positions;
+    };
+    // In a long list, some bits of one more byte must fit too.
+    let sieve = (len >> 19).clamp(1, 4).next_power_of_two() as u8 - 1;
+    let (wanted, sieved) = (mark_at(list, example), list[example + MARK_LEN] & sieve);
+    for start in (0..len).step_by(STRIP) {
+        let hits = &mut hits[..STRIP.min(len - start)];
+        dispatch!(
+            cpu,
+            with_marks(
+                &list[start..],
+                hits,
+                #[inline(always)]
+                |mark, next| u8::from((mark == wanted) & (next & sieve == sieved))
+            )
+        );
+        for_each_match(cpu, hits, 1, |index| {
+            if start + index >= free_from {
+                positions.push((start + index) as u32);
+                free_from = start + index + WIDE;
+            }
+        });
+    }
+    positions
+}
+
+/// One below `len` whose mark is neither rare nor that of some pattern. With few different bytes, most marks never occur.
+fn usual_position(cpu: Cpu, list: &[u8], len: usize) -> Option<usize> {
+    const ROWS: usize = 32;
+    let mut rows = places(ROWS.min(len / WIDE), len / WIDE).map(|row| row * WIDE);
+    let mut marks = vec![0; ROWS.min(len / WIDE) * WIDE];
+    for (marks, row) in marks.chunks_mut(WIDE).zip(rows.clone()) {
+        dispatch!(
+            cpu,
+            with_marks(
+                &list[row..],
+                marks,
+                #[inline(always)]
+                |mark, _| mark
+            )
+        );
+    }
+    let mut counts: Vec<_> = Counts::of(&marks)
+        .present()
+        .map(|(mark, count)| (count, mark))
+        .collect();
+    let middle = counts.len().checked_sub(1)? / 2;
+    let (_, median) = *counts.select_nth_unstable(middle).1;
+    let index = marks.iter().position(|&mark| mark == median)?;
+    Some(rows.nth(index / WIDE)? + index % WIDE)
+}
+
+fn mark_at(list: &[u8], position: usize) -> u8 {
+    let mut mark = [0];
+    with_marks(&list[position..], &mut mark, |mark, _| mark);
+    mark[0]
+}
+
+/// Fills `out` from the *mark* at each position, which is a hash of three of [`MARK_LEN`] bytes, and the byte after those.
+#[inline(always)]
+fn with_marks(bytes: &[u8], out: &mut [u8], entry: impl Fn(u8, u8) -> u8) {
+    let bytes = &bytes[..out.len() + MARK_LEN];
+    for (out, window) in out
+        .iter_mut()
+        .zip(bytes.array_windows::<{ MARK_LEN + 1 }>())
+    {
+        let mix = |mark: u8, byte: u8| mark.wrapping_add(mark) ^ mark.wrapping_add(byte);
+        *out = entry(mix(mix(window[0], window[1]), window[3]), window[MARK_LEN]);
+    }
+}

@@ -1,0 +1,155 @@
+//! The parsers and their hash tables, from the fastest to the most thorough.
+
+use super::keys::{KEY_REACH, Table};
+use super::layout::Layout;
+use super::{greedy, lazy, optimal};
+
+#[derive(Clone, Copy)]
+pub enum Search {
+    Greedy {
+        tables: [Table; 2],
+        patience_bits: u32,
+    },
+    /// With 4 positions for each key.
+    Lazy {
+        tables: [Table; 2],
+        effort: lazy::Effort,
+    },
+    /// With 8.
+    DeepLazy {
+        tables: [Table; 2],
+        effort: lazy::Effort,
+    },
+    /// With 8.
+    Optimal {
+        tables: [Table; 2],
+        effort: optimal::Effort,
+    },
+    /// With 16.
+    DeepOptimal {
+        tables: [Table; 5],
+        effort: optimal::Effort,
+    },
+}
+
+/// The first of two tables mostly hashes one word.
+const LONGEST_SHORT_KEY: usize = size_of::<u64>();
+
+#[rustfmt::skip]
+impl Search {
+    pub const HASTY: Self = Self::Greedy {
+        tables: [Table { key_len: 6, bits: 15 }, Table { key_len: 8, bits: 15 }],
+        patience_bits: 5,
+    };
+    pub const QUICK: Self = Self::Greedy {
+        tables: [Table { key_len: 6, bits: 17 }, Table { key_len: 8, bits: 17 }],
+        patience_bits: 8,
+    };
+    pub const BRISK: Self = Self::Lazy {
+        tables: [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 19 }],
+        effort: lazy::Effort { look_ahead: 1, good: 24, remembered: 6, patience_bits: 8 },
+    };
+    pub const STEADY: Self = Self::Lazy {
+        tables: [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 20 }],
+        effort: lazy::Effort { look_ahead: 1, good: 64, remembered: 12, patience_bits: 8 },
+    };
+    pub const DEEP: Self = Self::DeepLazy {
+        tables: [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 20 }],
+        effort: lazy::Effort { look_ahead: 1, good: 128, remembered: 12, patience_bits: 8 },
+    };
+    pub const PRICED: Self = Self::Optimal {
+        tables: [Table { key_len: 4, bits: 19 }, Table { key_len: 10, bits: 21 }],
+        effort: optimal::Effort { enough: 96, passes: 1 },
+    };
+    pub const THOROUGH: Self = Self::DeepOptimal {
+        tables: [
+            Table { key_len: 4, bits: 18 }, Table { key_len: 6, bits: 20 }, Table { key_len: 12, bits: 20 },
+            Table { key_len: 24, bits: 20 }, Table { key_len: 56, bits: 20 },
+        ],
+        effort: optimal::Effort { enough: 160, passes: 1 },
+    };
+    pub const UTMOST: Self = Self::DeepOptimal {
+        tables: [
+            Table { key_len: 3, bits: 18 }, Table { key_len: 6, bits: 21 }, Table { key_len: 12, bits: 21 },
+            Table { key_len: 28, bits: 21 }, Table { key_len: 64, bits: 21 },
+        ],
+        effort: optimal::Effort { enough: 1024, passes: 2 },
+    };
+}
+
+impl Search {
+    /// Suits the tables to a list. The keys above are for prose.
+    pub fn suited_to(mut self, len: usize, layout: Layout) -> Self {
+        /// A match with a far offset takes about this many bits more than that offset has.
+        const MATCH_BITS: u32 = 4;
+        /// Up to this length, offsets are short enough for a match of four bytes to pay.
+        const NEAR: usize = 256 << 10;
+        let offset_bits = len.max(1 << 8).ilog2();
+        for table in self.tables() {
+            table.bits = table.bits.min(offset_bits + 1);
+        }
+        let shortest_useful =
+            ((MATCH_BITS + offset_bits) as f32 / layout.literal_bits).round() as usize;
+        let is_greedy = matches!(self, Self::Greedy { .. });
+        let shortest_key = if is_greedy && len > NEAR { 5 } else { 4 };
+        match self.tables() {
+            [short, long] => {
+                // Where matches are long, many places share a short key, and only a longer one tells them apart.
+                short.key_len = (short.key_len + shortest_useful)
+                    .saturating_sub(6)
+                    .max(5.min(layout.match_len / 3))
+                    .clamp(shortest_key, LONGEST_SHORT_KEY);
+                // With few kinds of byte, as in DNA, a key of one word would find nothing but chance.
+                if shortest_useful > LONGEST_SHORT_KEY + 2 {
+                    short.key_len = shortest_useful.min(KEY_REACH) - 1;
+                }
+                // With a key that is nearly the long one, the short table adds little, and is better kept in the cache.
+                if is_greedy && (shortest_key + 1..=LONGEST_SHORT_KEY).contains(&short.key_len) {
+                    short.bits = short.bits.min(greedy::INDEX_BITS - 1);
+                }
+                long.key_len = long
+                    .key_len
+                    .max(layout.match_len)
+                    .max(shortest_useful + 2)
+                    .min(KEY_REACH);
+            }
+            tables => tables
+                .iter_mut()
+                .for_each(|table| table.key_len += shortest_useful.saturating_sub(10)),
+        }
+        self
+    }
+
+    fn tables(&mut self) -> &mut [Table] {
+        match self {
+            Self::Greedy { tables, .. }
+            | Self::Lazy { tables, .. }
+            | Self::DeepLazy { tables, .. }
+            | Self::Optimal { tables, .. } => tables,
+            Self::DeepOptimal { tables, .. } => tables,
+        }
+    }
+
+    /// The bytes of the tables for any list of `len` bytes.
+    pub fn memory_for(self, len: usize) -> usize {
+        self.suited_to(
+            len,
+            Layout {
+                literal_bits: 8.0,
+                match_len: 0,
+            },
+        )
+        .memory()
+    }
+
+    /// The bytes of all its tables.
+    pub fn memory(mut self) -> usize {
+        if let Self::Greedy { .. } = self {
+            return 2 * (size_of::<u32>() << greedy::INDEX_BITS);
+        }
+        self.tables()
+            .iter()
+            .map(|table| size_of::<u32>() << table.bits)
+            .sum()
+    }
+}

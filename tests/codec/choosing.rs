@@ -1,0 +1,95 @@
+//! The default level: where it cuts, what it weighs, and what it spends time on.
+
+use huff::Options;
+use huff::unstable::{Survey, Verdict, hindsight};
+
+use crate::{data, pack_at};
+
+fn verdicts(data: &[u8]) -> Vec<Verdict> {
+    Survey::of(data, &Options::default()).unwrap().verdicts
+}
+
+#[test]
+fn the_default_is_level_3() {
+    let (data, mut packed) = (data::text(50_000), Vec::new());
+    huff::compress_into(&data, &mut packed, &Options::default());
+    assert!(packed == pack_at(&data, 3) && packed.len() < pack_at(&data, 1).len());
+}
+
+#[test]
+fn borders_are_found_to_a_few_bytes() {
+    let files = [
+        data::text(90_001),
+        data::weights_f32(100_002),
+        data::fastq(80_003),
+        data::csv(120_000),
+        data::scan(99_999),
+    ];
+    let ends: Vec<u64> = verdicts(&files.concat())
+        .iter()
+        .map(|verdict| verdict.range.end)
+        .collect();
+    assert_eq!(ends.len(), files.len(), "{ends:?}");
+    let mut expected = 0;
+    for (file, end) in files.iter().zip(&ends) {
+        expected += file.len() as u64;
+        assert!(end.abs_diff(expected) <= 48, "{expected}: {ends:?}");
+    }
+}
+
+#[test]
+fn no_time_goes_into_repeats_that_cannot_pay() {
+    for generate in [
+        data::weights_f32,
+        data::stereo_16,
+        data::scan,
+        data::series_f64,
+    ] {
+        for Verdict { outcomes, .. } in verdicts(&generate(600_000)) {
+            assert_eq!(
+                outcomes
+                    .iter()
+                    .filter(|outcome| outcome.size.is_some())
+                    .count(),
+                1
+            );
+        }
+    }
+}
+
+#[test]
+fn repeats_beyond_any_sample_are_found() {
+    for generate in [data::weights_f32, data::stereo_16, data::noise, data::csv] {
+        let once = generate(300_000);
+        let [once, often] = [1, 8].map(|times| pack_at(&once.repeat(times), 3).len());
+        assert!(often < 3 * once, "{once} became {often}");
+    }
+}
+
+#[test]
+fn a_part_can_repeat_one_that_another_model_coded() {
+    let weights = data::weights_f32(400_000);
+    let apart = pack_at(&weights, 3).len() + pack_at(&data::text(100_000), 3).len();
+    let together = pack_at(&[&weights[..], &data::text(100_000), &weights].concat(), 3).len();
+    assert!(together < apart + apart / 20, "{together} against {apart}");
+}
+
+#[test]
+fn the_choice_is_seldom_regretted() {
+    for kind in data::KINDS {
+        let verdicts = hindsight(&(kind.generate)(200_000), &Options::default());
+        let size = |side: usize| {
+            verdicts
+                .iter()
+                .map(|pair| pair[side].outcomes[0].size.unwrap())
+                .sum::<u64>()
+        };
+        assert!(
+            size(0) <= size(1) * 103 / 100,
+            "{}: {} against {}",
+            kind.name,
+            size(0),
+            size(1)
+        );
+    }
+}

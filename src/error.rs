@@ -162,7 +162,7 @@ pub(crate) enum Defect {
     PaletteIndex { index: u64, len: usize },
     #[error("the escapes of a block do not add up to their number")]
     Escapes,
-    #[error("a column of a table has an impossible form or width")]
+    #[error("a column of a table, or a template, has an impossible form or width")]
     Form,
     #[error("the lines, cells and lists of a table do not add up")]
     Cells,

@@ -26,6 +26,7 @@ pub mod plain;
 pub mod planes;
 pub mod repeats;
 pub mod sample;
+mod spelling;
 pub mod table;
 
 pub use coding::Coding;

@@ -3,21 +3,13 @@
 //! A sample decides what to try on each cell. Whatever fails falls back on text,
 //! so an odd cell costs only itself.
 
-use super::cell::{Cell, LINE_END, SAME};
-use super::form::{Affix, Form, Middle};
-use super::memo::{Memo, Recalled, SLOTS, home_slot};
-use super::number::{Number, Picture, read_number, read_picture};
+use super::limits::{LINE_END, SAME};
 use super::strategy::{Pictures, Strategy};
+use crate::model::spelling::cell::Cell;
+use crate::model::spelling::form::{Affix, Form, Middle};
+use crate::model::spelling::memo::Recalled;
+use crate::model::spelling::reader::NumberReader;
 use crate::simd::{Cpu, dispatch, table};
-
-/// Choices are bytes, and one of them is [`SAME`].
-const MOST_FORMS: usize = u8::MAX as usize;
-
-/// Constants and numbers leave this many forms, which is enough for text with any quotes and ends.
-const FORMS_FOR_TEXT: usize = 32;
-
-/// The memo takes numbers of up to 16 digits.
-const LONGEST_LEARNT: u32 = 16;
 
 /// What a column is made of.
 #[derive(Default)]
@@ -31,31 +23,26 @@ pub struct Parts {
 
 impl Parts {
     pub fn fill(&mut self, cpu: Cpu, text: &[u8], cells: &[Cell]) {
-        self.forms.clear();
         self.numbers.clear();
         self.texts.clear();
+        self.choices.clear();
         self.choices.resize(cells.len(), SAME);
         let strategy = Strategy::for_cells(text, cells);
-        let mut chooser = Chooser {
+        let mut sorter = Sorter {
             cpu,
             strategy,
             text,
-            forms: Forms {
-                list: &mut self.forms,
-                slots: [SAME; _],
-            },
-            recent: Recent::default(),
-            memo: Memo::default(),
+            reader: NumberReader::default(),
             bare_texts: [SAME; _],
             numbers: &mut self.numbers,
             texts: &mut self.texts,
         };
         if strategy.repeats_above {
-            self.choices.fill(SAME);
-            chooser.choose_changed(cells, &mut self.choices);
+            sorter.choose_changed(cells, &mut self.choices);
         } else {
-            chooser.choose_all(cells, &mut self.choices);
+            sorter.choose_all(cells, &mut self.choices);
         }
+        self.forms = sorter.reader.forms.list;
     }
 }
 
@@ -77,20 +64,18 @@ fn is_same(text: &[u8], a: Cell, b: Cell) -> bool {
 }
 
 /// Gives cells their forms, and collects what those need.
-struct Chooser<'a> {
+struct Sorter<'a> {
     cpu: Cpu,
     strategy: Strategy,
     text: &'a [u8],
-    forms: Forms<'a>,
-    recent: Recent,
-    memo: Memo,
+    reader: NumberReader,
     /// The choice for a text and then each separator, once there is one.
     bare_texts: [u8; 1 << u8::BITS],
     numbers: &'a mut Vec<u64>,
     texts: &'a mut Vec<Cell>,
 }
 
-impl Chooser<'_> {
+impl Sorter<'_> {
     /// For the cells that differ from the one above. They are gathered first, a batch at a time.
     fn choose_changed(&mut self, cells: &[Cell], choices: &mut [u8]) {
         const BATCH: usize = 1024;
@@ -126,7 +111,7 @@ impl Chooser<'_> {
             );
         }
         dispatch!(self.cpu, simd => for (cell, choice) in places {
-            *choice = match self.memo.recall(simd, text, cell) {
+            *choice = match self.reader.memo.recall(simd, text, cell) {
                 Some(Recalled { choice, value }) => {
                     self.numbers.push(value);
                     choice
@@ -152,37 +137,10 @@ impl Chooser<'_> {
 
     #[inline(always)]
     fn choose_number(&mut self, cell: Cell) -> Option<u8> {
-        let text = self.text;
-        let (value, choice) = if let Some(Pictures { kept }) = self.strategy.pictures {
-            let Picture {
-                fixed,
-                value,
-                middle,
-            } = read_picture(text, cell, kept)?;
-            let choice = self
-                .forms
-                .choice(&fixed, Middle::Digits, &Affix::default())?;
-            self.memo.learn(text, cell, middle, 0, choice);
-            (value, choice)
-        } else {
-            let Number {
-                value,
-                middle,
-                spelling,
-            } = read_number(text, cell, self.strategy.numbers?)?;
-            let choice = self.recent.choice(
-                &mut self.forms,
-                text,
-                cell,
-                middle,
-                Middle::Number(spelling),
-            )?;
-            if middle.len <= LONGEST_LEARNT {
-                self.memo
-                    .learn(text, cell, middle, spelling.dropped, choice);
-            }
-            (value, choice)
-        };
+        let Recalled { choice, value } = match self.strategy.pictures {
+            Some(Pictures { kept }) => self.reader.picture(self.text, cell, kept),
+            None => self.reader.number(self.text, cell, self.strategy.numbers?),
+        }?;
         self.numbers.push(value);
         Some(choice)
     }
@@ -192,9 +150,10 @@ impl Chooser<'_> {
     fn choose_bytes(&mut self, cell: Cell) -> u8 {
         if self.strategy.constants
             && let Some(before) = Affix::new(&self.text[cell.start as usize..], cell.len as usize)
-            && let Some(choice) = self
-                .forms
-                .choice(&before, Middle::Nothing, &Affix::default())
+            && let Some(choice) =
+                self.reader
+                    .forms
+                    .choice(&before, Middle::Nothing, &Affix::default())
         {
             return choice;
         }
@@ -206,96 +165,20 @@ impl Chooser<'_> {
             return self.bare_texts[last_byte];
         }
         let choice = self
+            .reader
             .recent
-            .choice(&mut self.forms, self.text, cell, middle, Middle::Text)
+            .choice(
+                &mut self.reader.forms,
+                self.text,
+                cell,
+                middle,
+                Middle::Text,
+            )
             .expect("forms are kept free for text");
         if middle.len + 1 == cell.len {
             self.bare_texts[last_byte] = choice;
         }
         choice
-    }
-}
-
-/// The last form that had a middle, which most often fits the next cell too.
-#[derive(Default)]
-struct Recent {
-    /// The first eight bytes of both affixes, their lengths, and what is between them.
-    key: ([u64; 2], [usize; 2], Middle),
-    choice: u8,
-}
-
-impl Recent {
-    #[inline(always)]
-    fn choice(
-        &mut self,
-        forms: &mut Forms,
-        text: &[u8],
-        cell: Cell,
-        inner: Cell,
-        middle: Middle,
-    ) -> Option<u8> {
-        let (outer, inner) = (cell.range(), inner.range());
-        let (starts, lens) = (
-            [outer.start, inner.end],
-            [inner.start - outer.start, outer.end - inner.end],
-        );
-        let word = |side: usize| {
-            let bytes = text[starts[side]..]
-                .first_chunk()
-                .filter(|_| lens[side] <= 8)?;
-            Some(u64::from_le_bytes(*bytes) & !u64::MAX.unbounded_shl(8 * lens[side] as u32))
-        };
-        let key = word(0)
-            .zip(word(1))
-            .map(|(before, after)| ([before, after], lens, middle));
-        if key == Some(self.key) {
-            return Some(self.choice);
-        }
-        let (before, after) = (
-            Affix::new(&text[starts[0]..], lens[0])?,
-            Affix::new(&text[starts[1]..], lens[1])?,
-        );
-        let choice = forms.choice(&before, middle, &after)?;
-        *self = key.map_or(Self::default(), |key| Self { key, choice });
-        Some(choice)
-    }
-}
-
-/// The forms so far, with a hash table of their choices.
-struct Forms<'a> {
-    list: &'a mut Vec<Form>,
-    slots: [u8; SLOTS],
-}
-
-impl Forms<'_> {
-    /// Adds the form if it is new. `None` if there is no room for it.
-    #[inline(always)]
-    fn choice(&mut self, before: &Affix, middle: Middle, after: &Affix) -> Option<u8> {
-        let mut slot = home_slot(&before.0);
-        while let choice @ 1.. = self.slots[slot] {
-            let form = &self.list[usize::from(choice) - 1];
-            if form.before == *before
-                && form.middle == middle
-                && (middle == Middle::Nothing || form.after == *after)
-            {
-                return Some(choice);
-            }
-            slot = (slot + 1) % self.slots.len();
-        }
-        let kept_free = if middle == Middle::Text {
-            0
-        } else {
-            FORMS_FOR_TEXT
-        };
-        (self.list.len() + kept_free < MOST_FORMS).then(|| {
-            self.list.push(Form {
-                before: *before,
-                middle,
-                after: *after,
-            });
-            self.slots[slot] = self.list.len() as u8;
-            self.slots[slot]
-        })
     }
 }
 

@@ -7,15 +7,16 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::cell::{Cell, LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS, SAME};
-use super::form::{Form, LONGEST_FORM, Middle};
 use super::join::join;
 use super::layout::Shape;
+use super::limits::{LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS, SAME};
 use super::spell::{Column, SLACK};
 use crate::bytes::{SHORT_COPY, scratch, take_byte, take_count};
 use crate::error::Defect;
-use crate::format::MAX_CHUNK_SIZE;
 use crate::model::lists::Reader;
+use crate::model::spelling::cell::Cell;
+use crate::model::spelling::form::{self, Form, Middle};
+use crate::model::spelling::values;
 use crate::simd::{Cpu, dispatch, for_each_match};
 
 /// What a column holds and takes, for `huff explain`.
@@ -226,63 +227,9 @@ impl Lists {
         self.choices.resize(cells, SAME);
         reader.list(input, &mut self.choices)?;
 
-        let most_forms = cells.min(u8::MAX.into());
-        let forms = scratch(
-            &mut self.bytes,
-            take_count(input, "the size of the forms", most_forms * LONGEST_FORM)?,
-        );
-        reader.list(input, forms)?;
-        let mut forms = &*forms;
-        self.forms.clear();
-        while !forms.is_empty() {
-            Defect::at_most("the number of forms", self.forms.len() + 1, most_forms)?;
-            self.forms
-                .push(Form::read(&mut forms).or(Err(Defect::Form))?);
-        }
+        self.forms = form::read_list(reader, input, cells)?;
 
-        read_numbers(reader, input, cells, &mut self.bytes, &mut self.numbers)?;
-        read_numbers(reader, input, cells, &mut self.bytes, &mut self.lengths)
+        values::read(reader, input, cells, &mut self.bytes, &mut self.numbers)?;
+        values::read(reader, input, cells, &mut self.bytes, &mut self.lengths)
     }
-}
-
-fn read_numbers(
-    reader: &mut dyn Reader,
-    input: &mut &[u8],
-    most: usize,
-    buffer: &mut Vec<u8>,
-    numbers: &mut Vec<u64>,
-) -> Result<(), Defect> {
-    numbers.clear();
-    let count @ 1.. = take_count(input, "the number of values in a column", most)? else {
-        return Ok(());
-    };
-    let width @ (1 | 2 | 4 | 8) = usize::from(take_byte(input)?) else {
-        return Err(Defect::Form);
-    };
-    let len = Defect::at_most(
-        "the size of a column's values",
-        count * width,
-        MAX_CHUNK_SIZE,
-    )?;
-    let bytes = scratch(buffer, len);
-    reader.list(input, bytes)?;
-    match width {
-        1 => numbers.extend(bytes.iter().copied().map(u64::from)),
-        2 => numbers.extend(
-            bytes
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&bytes| u64::from(u16::from_le_bytes(bytes))),
-        ),
-        4 => numbers.extend(
-            bytes
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&bytes| u64::from(u32::from_le_bytes(bytes))),
-        ),
-        _ => numbers.extend(bytes.as_chunks().0.iter().copied().map(u64::from_le_bytes)),
-    }
-    Ok(())
 }

@@ -1,13 +1,14 @@
 //! Writes table blocks.
 
-use super::cell::{Cell, LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS};
 use super::column::Parts;
 use super::layout::Layout;
+use super::limits::{LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS};
 use super::scan::Grid;
 use crate::bytes::{copy_with_excess, put_varint, scratch};
-use crate::format::MAX_CHUNK_SIZE;
 use crate::model::block::{Kind, Piece};
 use crate::model::lists::{Holds, Writer};
+use crate::model::spelling::cell::Cell;
+use crate::model::spelling::{form, values};
 use crate::simd::{Cpu, dispatch};
 
 /// Texts that are shorter on average end with a mark. That is cheaper than a length, and repeats can span it.
@@ -78,18 +79,14 @@ fn write_column(
     buffer: &mut Vec<u8>,
     out: &mut Vec<u8>,
 ) {
-    let mut forms = Vec::new();
-    parts.forms.iter().for_each(|form| form.write(&mut forms));
     put_varint(parts.choices.len(), out);
     if follow_each_other(writer.cpu(), &parts.choices) {
         writer.list(&parts.choices, Holds::Numbers { width: 1 }, out);
     } else {
         writer.list(&parts.choices, Holds::Text, out);
     }
-    assert!(parts.forms.len() <= parts.choices.len().min(u8::MAX.into()));
-    put_varint(forms.len(), out);
-    writer.list(&forms, Holds::Dictionary, out);
-    write_numbers(writer, parts.numbers.iter().copied(), buffer, out);
+    form::write_list(writer, &parts.forms, parts.choices.len(), out);
+    values::write(writer, parts.numbers.iter().copied(), buffer, out);
 
     let (count, total) = (
         parts.texts.len(),
@@ -107,7 +104,7 @@ fn write_column(
         == 0;
     let is_marked = total < LONGEST_MARKED * count && !has_one_length;
     let lengths = parts.texts.iter().take(if is_marked { 0 } else { count });
-    write_numbers(writer, lengths.map(|text| text.len.into()), buffer, out);
+    values::write(writer, lengths.map(|text| text.len.into()), buffer, out);
     let joined = join_texts(
         text,
         &parts.texts,
@@ -144,27 +141,4 @@ fn join_texts<'a>(text: &[u8], texts: &[Cell], mark_len: usize, room: &'a mut [u
         end += len + mark_len;
     }
     &room[..end]
-}
-
-/// Writes their count, the fewest bytes that hold each, and their list.
-fn write_numbers(
-    writer: &mut dyn Writer,
-    numbers: impl ExactSizeIterator<Item = u64> + Clone,
-    buffer: &mut Vec<u8>,
-    out: &mut Vec<u8>,
-) {
-    let count = numbers.len();
-    put_varint(count, out);
-    if count == 0 {
-        return;
-    }
-    let all_bits = numbers.clone().fold(1, |bits, number| bits | number);
-    let width = (all_bits.ilog2() as usize / 8 + 1).next_power_of_two();
-    let bytes = scratch(buffer, count * width + size_of::<u64>());
-    for (index, number) in numbers.enumerate() {
-        bytes[index * width..][..size_of::<u64>()].copy_from_slice(&number.to_le_bytes());
-    }
-    assert!(count * width <= MAX_CHUNK_SIZE);
-    out.push(width as u8);
-    writer.list(&bytes[..count * width], Holds::Numbers { width }, out);
 }

@@ -1,8 +1,8 @@
 //! What a table would take: it is written for some of its lines, onto a scale.
 
-use super::cell::LINE_END;
 use super::encode::Encoder;
 use super::layout::{Layout, Rule};
+use super::limits::LINE_END;
 use crate::model::block::Piece;
 use crate::model::entropy::Weight;
 use crate::model::lists::Scale;

@@ -4,8 +4,9 @@
 
 use std::slice::Iter;
 
-use super::cell::{Cell, LINE_END};
+use super::limits::LINE_END;
 use crate::bytes::{SHORT_COPY, copy_with_excess};
+use crate::model::spelling::cell::Cell;
 
 /// `classes` hold the cells of each column. `None` unless all of them together fill `out` exactly.
 #[inline(always)]

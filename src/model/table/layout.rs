@@ -60,7 +60,7 @@ impl fmt::Display for Layout {
 
 /// The bytes at which the lines of a class are cut. Unused places hold a line end.
 pub type Separators = [u8; 3];
-pub const UNCUT: Separators = [super::cell::LINE_END; 3];
+pub const UNCUT: Separators = [super::limits::LINE_END; 3];
 
 /// None of this is stored: the decoder only joins cells.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

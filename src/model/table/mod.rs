@@ -2,27 +2,22 @@
 //!
 //! Lines fall into a few *classes*, and each class is cut into *columns*. A *cell* includes the
 //! separator after it, so joining cells gives the text back, whatever the cuts were. A column
-//! is a list of one-byte *choices*. Each repeats the cell above, or names a [`form`] that
+//! is a list of one-byte *choices*. Each repeats the cell above, or names a [form](super::spelling::form) that
 //! spells the cell: a constant, or fixed bytes with the column's next number or next text.
 //!
 //! [`propose`](mod@propose) works out where to cut, [`scan`] cuts, and [`column`](mod@column) codes a column
 //! by a [`strategy`] that suits it. The decoder has [`spell`] print each column, and [`join`] make lines of them.
 
-mod cell;
 mod column;
 mod decode;
-mod digits;
 mod encode;
 mod estimate;
-mod form;
 mod join;
 mod layout;
-mod memo;
-mod number;
+mod limits;
 mod propose;
 mod scan;
 mod spell;
-mod stencil;
 mod strategy;
 
 pub use decode::{ColumnReport, Decoder};

@@ -2,12 +2,12 @@
 //!
 //! A separator shows itself by occurring equally often in most lines of a class.
 
-use super::cell::{LINE_END, MOST_COLUMNS};
-use super::digits;
-use super::form::AFFIX_ROOM;
 use super::layout::{CLASSES, Layout, Rule, Separators, UNCUT};
+use super::limits::{LINE_END, MOST_COLUMNS};
 use super::scan::for_each_cut;
 use crate::model::sample::{Sample, places};
+use crate::model::spelling::digits;
+use crate::model::spelling::form::AFFIX_ROOM;
 use crate::simd::{Cpu, for_each_match};
 
 /// Shorter text cannot pay for the trees of its columns.

@@ -5,10 +5,11 @@
 
 use fearless_simd::{prelude::*, u8x64};
 
-use super::cell::{Cell, LINE_END, MOST_CELLS, MOST_COLUMNS};
 use super::layout::{CLASSES, Layout, Separators, UNCUT};
+use super::limits::{LINE_END, MOST_CELLS, MOST_COLUMNS};
 use crate::bytes::zero_padded;
 use crate::format::MAX_CHUNK_SIZE;
+use crate::model::spelling::cell::Cell;
 use crate::simd::{Cpu, Need, WIDE, dispatch, prefetch};
 
 /// How far down a column the room for its cells is fetched in advance.

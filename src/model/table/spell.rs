@@ -1,9 +1,9 @@
 //! Spells the cells of one column.
 
-use super::cell::Cell;
-use super::form::{Form, Middle, PRINT_ROOM};
-use super::stencil::{self, Digits, Stencil, Stencils};
 use crate::bytes::copy_with_excess;
+use crate::model::spelling::cell::Cell;
+use crate::model::spelling::form::{Form, Middle, PRINT_ROOM};
+use crate::model::spelling::stencil::{self, Digits, Stencil, Stencils};
 use crate::simd::{Cpu, VECTOR, dispatch};
 
 /// What spelling one cell may touch past the cells before it, besides a long text.

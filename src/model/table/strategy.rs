@@ -1,9 +1,9 @@
 //! Decides from a sample of a column what to try on each of its cells.
 
-use super::cell::Cell;
-use super::form::AFFIX_ROOM;
-use super::number::{Habit, read_number, read_picture};
 use crate::model::sample::places;
+use crate::model::spelling::cell::Cell;
+use crate::model::spelling::form::AFFIX_ROOM;
+use crate::model::spelling::number::{Habit, read_number, read_picture};
 
 const SAMPLE: usize = 96;
 

@@ -4,14 +4,15 @@
 //! need no rules of their own, only forms of their own.
 
 use super::digits::{self, MOST_DIGITS, PADDED};
-use crate::bytes::{take, take_byte, zero_padded};
+use crate::bytes::{put_varint, take, take_byte, take_count, zero_padded};
 use crate::error::Defect;
+use crate::model::lists::{Holds, Reader, Writer};
 
 /// Fixed bytes are copied this many at a time, and are fewer than that.
 pub const AFFIX_ROOM: usize = 32;
 
 /// The most bytes that a form takes in the format.
-pub const LONGEST_FORM: usize = 2 * AFFIX_ROOM + 5;
+const LONGEST_FORM: usize = 2 * AFFIX_ROOM + 5;
 
 /// The most that printing a cell with a number touches.
 pub const PRINT_ROOM: usize = 4 * AFFIX_ROOM;
@@ -170,7 +171,7 @@ impl Form {
         }
     }
 
-    pub fn write(&self, out: &mut Vec<u8>) {
+    fn write(&self, out: &mut Vec<u8>) {
         self.before.write(out);
         match self.middle {
             Middle::Nothing => return out.push(0),
@@ -186,7 +187,7 @@ impl Form {
         self.after.write(out);
     }
 
-    pub fn read(input: &mut &[u8]) -> Result<Self, Defect> {
+    fn read(input: &mut &[u8]) -> Result<Self, Defect> {
         let before = Affix::read(input)?;
         let alone = |middle| Self {
             before,
@@ -219,4 +220,29 @@ impl Form {
             after: Affix::read(input)?,
         })
     }
+}
+
+/// Writes the size and the list of `forms`, of which there are at `most` that many.
+pub fn write_list(writer: &mut dyn Writer, forms: &[Form], most: usize, out: &mut Vec<u8>) {
+    assert!(forms.len() <= most.min(u8::MAX.into()));
+    let mut bytes = Vec::new();
+    forms.iter().for_each(|form| form.write(&mut bytes));
+    put_varint(bytes.len(), out);
+    writer.list(&bytes, Holds::Dictionary, out);
+}
+
+pub fn read_list(
+    reader: &mut dyn Reader,
+    input: &mut &[u8],
+    most: usize,
+) -> Result<Vec<Form>, Defect> {
+    let most = most.min(u8::MAX.into());
+    let mut bytes = vec![0; take_count(input, "the size of the forms", most * LONGEST_FORM)?];
+    reader.list(input, &mut bytes)?;
+    let (mut rest, mut forms) = (&bytes[..], Vec::new());
+    while !rest.is_empty() {
+        Defect::at_most("the number of forms", forms.len() + 1, most)?;
+        forms.push(Form::read(&mut rest).or(Err(Defect::Form))?);
+    }
+    Ok(forms)
 }

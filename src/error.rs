@@ -166,6 +166,10 @@ pub(crate) enum Defect {
     Form,
     #[error("the lines, cells and lists of a table do not add up")]
     Cells,
+    #[error("a skeleton has more than {limit} marks")]
+    Marks { limit: usize },
+    #[error("the slots, forms and numbers of some templates do not add up")]
+    Slots,
     #[error("impossible planes: {len} bytes with element width {width} and transform {transform}")]
     Planes {
         len: usize,

@@ -5,6 +5,7 @@ pub use crate::choose::{Outcome, Verdict};
 pub use crate::huffman::bits::BitWriter;
 pub use crate::huffman::header::{size_in_bits as header_size_in_bits, write as write_header};
 pub use crate::huffman::tree::{Code, Fork, Node, Tree};
+pub use crate::model::templates::{Tallies, Tally};
 pub use crate::model::{Coding, ColumnReport};
 pub use crate::options::DEFAULT_LEVEL;
 pub use crate::stream::salvage::{Loss, salvage};

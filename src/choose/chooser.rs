@@ -12,7 +12,7 @@ use crate::bytes::{Buffers, Lender};
 use crate::model::block::Piece;
 use crate::model::lists::{Holds, Writer};
 use crate::model::periods::Phased;
-use crate::model::{numbers, plain, planes, repeats, table};
+use crate::model::{numbers, plain, planes, repeats, table, templates};
 use crate::simd::Cpu;
 
 /// Holds the buffers of all models, so that they serve many chunks.
@@ -22,6 +22,7 @@ pub struct Chooser {
     plain: plain::Encoder,
     repeats: repeats::Encoder,
     table: table::Encoder,
+    templates: templates::Encoder,
     buffers: Buffers,
 }
 
@@ -33,6 +34,7 @@ impl Chooser {
             plain: plain::Encoder::new(cpu, level.plain),
             repeats: repeats::Encoder::new(cpu),
             table: table::Encoder::default(),
+            templates: templates::Encoder::default(),
             buffers: Buffers::default(),
         }
     }
@@ -95,6 +97,7 @@ impl Chooser {
             list,
             repeats: self.level.search.map(|_| &mut self.repeats),
             table: &mut self.table,
+            templates: &mut self.templates,
             buffers: &mut self.buffers,
             far: None,
         }
@@ -183,6 +186,11 @@ impl Chooser {
                 let mut table = mem::take(&mut self.table);
                 table.encode(self, &layout, &mut piece, out);
                 self.table = table;
+            }
+            Layout::Templates(_) => {
+                let mut templates = mem::take(&mut self.templates);
+                templates.encode(self, piece.take(piece.bytes.len()), out);
+                self.templates = templates;
             }
         }
         self.plain.encode(piece, out);

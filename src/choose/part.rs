@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::model::entropy::Weight;
 use crate::model::periods::Phased;
-use crate::model::{numbers, planes, repeats, table};
+use crate::model::{numbers, planes, repeats, table, templates};
 
 /// A model, with its layout.
 #[derive(Clone, Copy, PartialEq)]
@@ -15,6 +15,7 @@ pub enum Layout {
     Numbers(Phased<numbers::Layout>),
     Repeats(repeats::Layout),
     Table(table::Layout),
+    Templates(templates::Layout),
 }
 
 impl Layout {
@@ -25,6 +26,7 @@ impl Layout {
             Self::Planes(_) => 1.0,
             Self::Numbers(_) | Self::Table(_) => 2.0,
             Self::Repeats(_) => 3.0,
+            Self::Templates(_) => 15.0,
         }
     }
 
@@ -58,6 +60,7 @@ impl fmt::Display for Layout {
             Self::Numbers(Phased { layout, .. }) => numbers::Shape::of(layout).fmt(f),
             Self::Repeats(_) => f.write_str("repeats"),
             Self::Table(layout) => layout.fmt(f),
+            Self::Templates(layout) => layout.fmt(f),
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::bytes::Buffers;
 use crate::model::entropy::Weight;
 use crate::model::repeats::FarRepeats;
 use crate::model::sample::Sample;
-use crate::model::{numbers, periods, plain, planes, repeats, table};
+use crate::model::{numbers, periods, plain, planes, repeats, table, templates};
 use crate::simd::Cpu;
 
 /// A sample is this share of its part, within these bounds. A larger one takes time, and a smaller one misleads.
@@ -22,8 +22,12 @@ const LONGEST_ARRAY: usize = 1 << 20;
 /// A part up to this long is coded sooner than it is estimated and coded.
 const SHORT: usize = 16 << 10;
 
-/// A sample in which repeats save less than this share has none to speak of.
-const NO_REPEATS: f32 = 0.02;
+/// A sample in which repeats leave this share has none to speak of.
+const NO_REPEATS: f32 = 0.96;
+
+/// Anchors miss short matches. Where they find long ones, those may save this many times as much, up to a share of the size.
+const UNSEEN: f32 = 4.0;
+const MOST_UNSEEN: f32 = 0.3;
 
 /// About what another set of blocks takes, with its trees.
 const NEW_BLOCKS_BITS: f32 = 4000.0;
@@ -36,6 +40,7 @@ pub struct Proposer<'a> {
     /// `None` at a level without repeats.
     pub repeats: Option<&'a mut repeats::Encoder>,
     pub table: &'a mut table::Encoder,
+    pub templates: &'a mut templates::Encoder,
     pub buffers: &'a mut Buffers,
     /// Found when they are first needed.
     pub far: Option<FarRepeats>,
@@ -79,6 +84,12 @@ impl<'a> Proposer<'a> {
                 } else {
                     Proposal::new(layout, None)
                 });
+            }
+            // A skeleton is of no use without repeats.
+            if self.repeats.is_some()
+                && let Some(layout) = templates::propose(&sample)
+            {
+                proposals.push(self.estimated(Layout::Templates(layout), &sample));
             }
             let mut part = Part { range, proposals };
             if self.repeats.is_some() && part.proposals.len() == 1 && self.list.len() > SHORT {
@@ -146,6 +157,10 @@ impl<'a> Proposer<'a> {
                 let mut balance = Balance::new(self.cpu, self.repeats.as_deref_mut(), self.buffers);
                 Some(table::estimate(self.table, &mut balance, layout, sample))
             }
+            Layout::Templates(_) => {
+                let mut balance = Balance::new(self.cpu, self.repeats.as_deref_mut(), self.buffers);
+                Some(templates::estimate(self.templates, &mut balance, sample))
+            }
         };
         Proposal::new(layout, weight)
     }
@@ -175,17 +190,24 @@ impl<'a> Proposer<'a> {
                 .far
                 .get_or_insert_with(|| FarRepeats::find(self.cpu, self.list, layout));
             // If the sample saw no repeats, even the near ones at the anchors are news.
-            let saw_some = part.proposals[last]
-                .weight
-                .is_some_and(|weight| weight.error > NO_REPEATS);
-            let reach = if saw_some { sample.size / 8 } else { 0 };
-            let saved = 1.0 - far.share_left(part.range.clone(), reach, layout);
+            let unmatched = part.proposals[last].weight.map_or(1.0, |weight| {
+                weight.bits / plain::estimate(sample).bits.max(1.0)
+            });
+            let reach = if unmatched < NO_REPEATS {
+                sample.size / 8
+            } else {
+                0
+            };
+            let saved = 1.0 - far.share_left(part.range.clone(), reach, unmatched, layout);
             for weight in part
                 .proposals
                 .iter_mut()
                 .flat_map(|proposal| &mut proposal.weight)
             {
                 weight.bits -= saved * weight.in_repeats;
+            }
+            if let Some(weight) = &mut part.proposals[last].weight {
+                weight.error = weight.error.max((UNSEEN * saved).min(MOST_UNSEEN));
             }
         }
         let plain = Proposal::new(Layout::Plain, Some(plain::estimate(sample)));

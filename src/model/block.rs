@@ -32,6 +32,8 @@ pub enum Kind {
     Numbers,
     /// Lines of text, column by column.
     Table,
+    /// Text with its numbers lifted out.
+    Templates,
 }
 
 /// The models from the lowest up. A block's lists hold only blocks of lower models.
@@ -41,7 +43,8 @@ pub enum Model {
     Repeats,
     Planes,
     Numbers,
-    Table,
+    /// Tables and templates.
+    Text,
 }
 
 /// What is known of a kind, apart from how to code it.
@@ -74,7 +77,8 @@ const KINDS: &[Row] = &[
     row(Kind::Repeats,    Model::Repeats, "repeats",    "repeats"),
     row(Kind::Mask,       Model::Plain,   "mask",       "one byte with exceptions"),
     row(Kind::Numbers,    Model::Numbers, "numbers",    "numbers"),
-    row(Kind::Table,      Model::Table,   "table",      "table"),
+    row(Kind::Table,      Model::Text,    "table",      "table"),
+    row(Kind::Templates,  Model::Text,    "templates",  "templates"),
 ];
 
 impl Kind {
@@ -84,10 +88,10 @@ impl Kind {
 
     /// The first version of the format that has it.
     pub fn version(self) -> Version {
-        if self <= Self::Repeats {
-            Version::One
-        } else {
-            Version::Two
+        match self {
+            Self::Templates => Version::Three,
+            _ if self > Self::Repeats => Version::Two,
+            _ => Version::One,
         }
     }
 }

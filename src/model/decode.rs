@@ -4,7 +4,7 @@ use super::block::{Header, Kind, Model, read_header};
 use super::coding::{Coding, Layout};
 use super::lists::Reader;
 use super::table::ColumnReport;
-use super::{numbers, plain, planes, repeats, table};
+use super::{numbers, plain, planes, repeats, table, templates};
 use crate::bytes::{Buffers, Lender, take};
 use crate::error::Defect;
 use crate::format::Version;
@@ -23,6 +23,8 @@ pub struct BlockDecoder {
     cpu: Cpu,
     pivot: pivot::Decoder,
     table: table::Decoder,
+    /// `None` unless a report is wanted.
+    templates: Option<templates::Report>,
     buffers: Buffers,
     version: Version,
     /// The blocks that are being decoded, outermost first.
@@ -37,6 +39,7 @@ impl BlockDecoder {
             buffers: Buffers::default(),
             version: Version::LATEST,
             table: Default::default(),
+            templates: None,
             open: Vec::new(),
         }
     }
@@ -70,6 +73,13 @@ impl BlockDecoder {
     /// The columns of the tables that were decoded since the last call. The first call turns reporting on.
     pub fn take_columns(&mut self) -> Vec<ColumnReport> {
         self.table.reports.replace(Vec::new()).unwrap_or_default()
+    }
+
+    /// The same for templates.
+    pub fn take_templates(&mut self) -> templates::Report {
+        self.templates
+            .replace(Default::default())
+            .unwrap_or_default()
     }
 
     fn blocks(
@@ -139,6 +149,12 @@ impl BlockDecoder {
                 let shape = table.decode(self, input, out);
                 self.table = table;
                 return shape.map(Layout::Table);
+            }
+            Kind::Templates => {
+                let mut report = self.templates.take();
+                let outcome = templates::decode(self, input, out, report.as_mut());
+                self.templates = report;
+                outcome?;
             }
             Kind::Repeats if self.version == Version::One => {
                 repeats::decode_format1(self, input, list, start)?

@@ -28,6 +28,7 @@ pub mod repeats;
 pub mod sample;
 mod spelling;
 pub mod table;
+pub mod templates;
 
 pub use coding::Coding;
 pub use decode::BlockDecoder;

@@ -50,6 +50,13 @@ impl<'a> Sample<'a> {
             .map(move |(index, gap)| gap + index * len..gap + (index + 1) * len)
     }
 
+    pub fn joined_windows(&self) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(self.size);
+        self.windows()
+            .for_each(|window| bytes.extend_from_slice(&self.part[window]));
+        bytes
+    }
+
     /// How many of the counted bytes are among `bytes`.
     pub fn count(&self, bytes: RangeInclusive<u8>) -> u32 {
         self.counts.0[usize::from(*bytes.start())..=usize::from(*bytes.end())]

@@ -38,3 +38,10 @@ pub fn mask_of<S: Simd>(simd: S, bytes: &[u8; WIDE], bits: u8, value: u8) -> u64
         .simd_eq(value)
         .to_bitmask()
 }
+
+/// The same without vectors.
+pub fn mask_scalar(bytes: &[u8; WIDE], bits: u8, value: u8) -> u64 {
+    bytes
+        .iter()
+        .rfold(0, |mask, &byte| mask << 1 | u64::from(byte & bits == value))
+}

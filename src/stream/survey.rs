@@ -12,7 +12,7 @@ use crate::error::Error;
 use crate::format::Version;
 use crate::frame::{Place, write_chunk};
 use crate::huffman::frequency::{Counts, SYMBOLS};
-use crate::model::{BlockDecoder, Coding, ColumnReport};
+use crate::model::{BlockDecoder, Coding, ColumnReport, templates};
 use crate::options::Options;
 
 /// An input's byte counts, and what compressing it writes.
@@ -27,6 +27,8 @@ pub struct Survey {
     pub blocks: BTreeMap<Coding, BlockTotals>,
     /// The columns of all tables, in order. Those with the same class and index are added up.
     pub columns: Vec<ColumnReport>,
+    /// The commonest templates and the busiest slots.
+    pub templates: templates::Report,
     /// What was weighed for the parts of the first [`Self::EXPLAINED`] bytes, in order.
     pub verdicts: Vec<Verdict>,
     /// For each class and index, the position of the first chunk with that column, and its totals.
@@ -64,6 +66,7 @@ impl Survey {
         };
         for Surveyor { survey, .. } in pipeline.into_coders() {
             all.start.extend(survey.start);
+            all.templates.absorb(survey.templates);
             all.verdicts.extend(survey.verdicts);
             for (count, more) in all.counts.iter_mut().zip(survey.counts) {
                 *count += more;
@@ -92,6 +95,7 @@ impl Survey {
             blocks: BTreeMap::new(),
             columns: Vec::new(),
             verdicts: Vec::new(),
+            templates: Default::default(),
             by_place: BTreeMap::new(),
         }
     }
@@ -172,6 +176,7 @@ impl Coder for Surveyor {
             self.survey.start = bytes[..bytes.len().min(Survey::START)].to_vec();
         }
         self.decoder.take_columns();
+        self.decoder.take_templates();
         // Only decoding tells where one block ends and the next begins.
         let decoded = scratch(&mut self.decoded, bytes.len());
         let outcome = self
@@ -184,6 +189,7 @@ impl Coder for Surveyor {
                 };
                 self.survey.add(block.coding, totals);
             });
+        self.survey.templates.absorb(self.decoder.take_templates());
         for column in self.decoder.take_columns() {
             self.survey.add_column(place.position, column);
         }

@@ -157,3 +157,33 @@ fn a_table_shows_which_columns_take_the_room() {
     );
     assert_eq!(report(&data, "")["columns"][1]["first_cell"], "place,");
 }
+
+#[test]
+fn a_log_shows_its_commonest_templates_and_busiest_slots() {
+    let mut count = 0;
+    let data = data::pieces(300_000, |rng| {
+        count += 1;
+        match count % 4 {
+            0 => format!("<stop code='{}'/>\n", rng.u8(..)),
+            _ => format!("<sent id='{count}' bytes='{}'/>\n", rng.u16(..)),
+        }
+    });
+    let (text, report) = (explain(&data, "-3"), report(&data, "-3"));
+    let first_row = text.split("  Template\n").nth(1).unwrap().lines().next();
+    assert!(
+        first_row
+            .unwrap()
+            .ends_with(r"<sent id=\'#\' bytes=\'#\'/>\n"),
+        "{text}"
+    );
+    assert!(text.lines().all(|line| line.chars().count() <= 80));
+    assert_eq!(report["templates"][1]["text"], "<stop code='#'/>\n");
+    assert_eq!(report["templates"][1]["count"], count / 4);
+    let slots = report["slots"].as_array().unwrap();
+    let bytes_each = |text: &str| {
+        let slot = slots.iter().find(|slot| slot["text"] == text).unwrap();
+        slot["compressed_size"].as_f64().unwrap() / slot["count"].as_f64().unwrap()
+    };
+    assert!((1.9..2.2).contains(&bytes_each("='#' bytes='#")));
+    assert!(bytes_each("<sent id='#") < 0.2);
+}

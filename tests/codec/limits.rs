@@ -86,7 +86,11 @@ fn block_headers() {
             "needs a newer huff",
         );
     }
-    for kind in 10..16 {
+    assert_file_refused(
+        &in_version(2, &[0; 5], &block(TEMPLATES, REST, &[0])),
+        "needs a newer huff",
+    );
+    for kind in 11..16 {
         assert_refused(5, &block(kind, REST, &[0]), "needs a newer huff");
     }
 }
@@ -200,6 +204,7 @@ fn nesting() {
             }
         }
         assert_refused(4, &outer(&block(TABLE, REST, &[])), "nested");
+        assert_refused(4, &outer(&block(TEMPLATES, REST, &[])), "nested");
     }
     let old_repeats = block(
         REPEATS,

@@ -21,6 +21,7 @@ mod round_trip;
 mod salvage;
 mod streaming;
 mod tables;
+mod templates;
 mod verifying;
 
 use huff::{Error, Options};

@@ -14,6 +14,7 @@ pub const REPEATS: usize = 6;
 pub const MASK: usize = 7;
 pub const NUMBERS: usize = 8;
 pub const TABLE: usize = 9;
+pub const TEMPLATES: usize = 10;
 
 /// The length of a block that covers the rest of its list.
 pub const REST: usize = 0;
@@ -189,4 +190,35 @@ pub fn table(lines: usize, columns: &[Vec<u8>]) -> Vec<u8> {
         varint(columns.len()),
     ];
     block(TABLE, REST, &[start.concat(), columns.concat()].concat())
+}
+
+/// The body of a templates block whose lists are stored, and whose slots are all in group 0.
+#[derive(Clone, Copy, Default)]
+pub struct Templates<'a> {
+    pub skeleton: &'a [u8],
+    pub forms: &'a [u8],
+    pub steps: &'a [u8],
+    pub usual_forms: &'a [u8],
+    pub choices: &'a [u8],
+    pub extra: &'a [u8],
+    pub symbols: &'a [u8],
+    /// Whole value lists.
+    pub columns: &'a [u8],
+}
+
+impl Templates<'_> {
+    pub fn block(self) -> Vec<u8> {
+        let sized =
+            [self.skeleton, self.forms].map(|list| [varint(list.len()), stored(list)].concat());
+        let lists = [self.steps, self.usual_forms, self.choices].map(stored);
+        let body = [
+            &sized.concat(),
+            &lists.concat(),
+            &varint(self.extra.len()),
+            self.extra,
+            &stored(self.symbols),
+            self.columns,
+        ];
+        block(TEMPLATES, REST, &body.concat())
+    }
 }

@@ -137,3 +137,29 @@ pub fn any_table_round_trips(input: &[u8]) {
     }
     round_trip(&data, if *shape < 240 { 1 } else { 3 });
 }
+
+/// [`round_trip`] of records from a fuzzer's bytes. They are said over and over, so that templates are chosen,
+/// and each time the byte 3 becomes a random digit and the byte 1 a counter. The text ends anywhere.
+pub fn any_records_round_trip(input: &[u8]) -> Vec<u8> {
+    let [start, cut, seed @ ..] = input else {
+        return Vec::new();
+    };
+    let (mut data, mut noise) = (Vec::new(), 1_u32);
+    let mut counter = 7_u64.wrapping_pow((*start).into());
+    while data.len() < 40_000 {
+        for &byte in seed
+            .iter()
+            .take(2000)
+            .chain(b" \x03 was sent after \x01 attempts to the same place as before ")
+        {
+            noise = noise.wrapping_mul(69_069).wrapping_add(1);
+            match byte {
+                1 => data.extend(counter.to_string().bytes()),
+                3 => data.push(b'0' + ((noise >> 16) % 10) as u8),
+                _ => data.push(byte),
+            }
+        }
+        counter = counter.wrapping_add(u64::from(noise >> 30));
+    }
+    round_trip(&data[..data.len() - usize::from(*cut)], 3)
+}

@@ -9,7 +9,7 @@ use super::symbols::*;
 use crate::bytes::{Scratch, take, take_byte, take_count, take_varint, zero_padded};
 use crate::error::Defect;
 use crate::model::lists::Reader;
-use crate::simd::{dispatch, mask_of};
+use crate::simd::{dispatch, mask_of, mask_scalar};
 
 /// Fills `list` from `start` on. It is the list up to the end of the block.
 pub fn decode(
@@ -59,12 +59,6 @@ pub fn decode(
         }
         output.finish()
     })
-}
-
-fn mask_scalar(bytes: &[u8; BATCH], bits: u8, value: u8) -> u64 {
-    bytes
-        .iter()
-        .rfold(0, |mask, &byte| mask << 1 | u64::from(byte & bits == value))
 }
 
 /// What is left of a block's lists.

@@ -48,11 +48,7 @@ impl Trial {
 
 /// Also tells `layout` what the literals and the matches were like.
 pub fn estimate(encoder: &mut Encoder, layout: &mut Layout, sample: &Sample) -> Weight {
-    let mut bytes = Vec::with_capacity(sample.size);
-    sample
-        .windows()
-        .for_each(|window| bytes.extend_from_slice(&sample.part[window]));
-    let trial = Trial::of(encoder, *layout, &bytes);
+    let trial = Trial::of(encoder, *layout, &sample.joined_windows());
     let (share, literals) = (trial.share_left(sample.part.len()), trial.lists[0]);
     if share < 1.0 - ERROR {
         layout.literal_bits = layout

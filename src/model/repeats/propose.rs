@@ -22,7 +22,7 @@ const MATCH_BITS: f32 = 14.0;
 const MARK_LEN: usize = 4;
 
 /// A match is followed this far each way. A longer one is as good as free.
-const FOLLOWED: usize = 128;
+const FOLLOWED: usize = 256;
 
 pub fn propose(sample: &Sample) -> Layout {
     /// Below this, plain blocks use masks, whose cost lies in the rare bytes that matches cover.
@@ -83,8 +83,14 @@ impl FarRepeats {
         }
     }
 
-    /// What is left of an estimate for `range` that saw only the matches within `reach`.
-    pub fn share_left(&self, range: Range<usize>, reach: usize, layout: Layout) -> f32 {
+    /// What is left of an estimate for `range`. That saw only the matches within `reach`, and those left the share `unmatched`.
+    pub fn share_left(
+        &self,
+        range: Range<usize>,
+        reach: usize,
+        unmatched: f32,
+        layout: Layout,
+    ) -> f32 {
         /// So many anchors without a match are assumed, so that a few lucky ones prove nothing.
         const PRIOR: f32 = 0.5;
         let index = |position: usize| {
@@ -113,7 +119,15 @@ impl FarRepeats {
             bits * (count / covered.max(1.0)).min(1.0)
                 + layout.literal_bits * (PRIOR + (count - covered).max(0.0))
         };
-        (bits(usize::MAX) / bits(reach)).min(1.0)
+        // In text that is nearly all matches, few anchors fall on the rest. Then only whole copies are to be trusted.
+        let is_copy = |anchor: &&Anchor| {
+            anchor.matches[1].len as usize == 2 * FOLLOWED
+                && anchor.matches[1].offset as usize > reach
+        };
+        let copied = anchors.iter().filter(is_copy).count() as f32 / (anchors.len() as f32 + PRIOR);
+        (bits(usize::MAX) / bits(reach))
+            .clamp(0.0, 1.0)
+            .max((1.0 - copied) * (1.0 - unmatched))
     }
 }
 
@@ -153,7 +167,7 @@ fn anchor_positions(cpu: Cpu, list: &[u8]) -> Vec<u32> {
         return positions;
     };
     // In a long list, some bits of one more byte must fit too.
-    let sieve = (len >> 19).clamp(1, 4).next_power_of_two() as u8 - 1;
+    let sieve = (len >> 17).clamp(1, 4).next_power_of_two() as u8 - 1;
     let (wanted, sieved) = (mark_at(list, example), list[example + MARK_LEN] & sieve);
     for start in (0..len).step_by(STRIP) {
         let hits = &mut hits[..STRIP.min(len - start)];

@@ -79,6 +79,13 @@ impl Digits {
             *ones = ((two / 10) | (two % 10) << 8 | u16::from_le_bytes(*b"00")).to_le_bytes();
         }
     }
+
+    /// Of the number at `index`, up to 8.
+    #[inline(always)]
+    pub fn trailing_zeros(&self, index: usize) -> usize {
+        let last = u64::from_be_bytes(self.padded[index % BATCH].as_chunks().0[1]);
+        (last ^ u64::from_be_bytes([b'0'; 8])).trailing_zeros() as usize / 8
+    }
 }
 
 #[derive(Clone, Copy)]

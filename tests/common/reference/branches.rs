@@ -4,11 +4,12 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-const SOURCES: [&str; 4] = [
+const SOURCES: [&str; 5] = [
     include_str!("mod.rs"),
     include_str!("arrays.rs"),
     include_str!("repeats.rs"),
     include_str!("table.rs"),
+    include_str!("templates.rs"),
 ];
 
 #[derive(Default)]

@@ -8,6 +8,7 @@ mod arrays;
 pub mod branches;
 mod repeats;
 mod table;
+mod templates;
 
 use std::collections::HashSet;
 use std::sync::LazyLock;
@@ -171,7 +172,7 @@ impl Bits<'_> {
 #[derive(Clone, Copy)]
 struct Within {
     version: usize,
-    /// Only models below this rank: plain 0, repeats 1, planes 2, numbers 3, table 4.
+    /// Only models below this rank: plain 0, repeats 1, planes 2, numbers 3, table and templates 4.
     rank: usize,
     masks: usize,
 }
@@ -205,7 +206,7 @@ fn block_list(input: &mut Input, size: usize, within: Within) -> Option<Vec<u8>>
             field / 16
         };
         require(length <= size - out.len())?;
-        let kinds = if within.version == 1 { 0..7 } else { 0..10 };
+        let kinds = if within.version == 1 { 0..7 } else { 0..11 };
         match one_of("the kind of a block", field % 16, kinds) {
             0 => out.extend(input.bytes(length)?),
             1 => out.extend(vec![input.byte()? as u8; length]),
@@ -238,6 +239,9 @@ fn block_list(input: &mut Input, size: usize, within: Within) -> Option<Vec<u8>>
             }
             8 => out.extend(arrays::numbers(input, length, within.enter(3)?)?),
             9 => out.extend(table::table(input, length, within.enter(4)?)?),
+            10 if within.version >= 3 => {
+                out.extend(templates::templates(input, length, within.enter(4)?)?)
+            }
             _ => return None,
         }
     }

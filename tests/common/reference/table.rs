@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::branches::{one_of, whether};
 use super::{Input, MAX_CHUNK, Within, block_list, number_list, require};
 
-enum Middle {
+pub(super) enum Middle {
     Nothing,
     Text,
     Picture,
@@ -18,10 +18,10 @@ enum Middle {
     },
 }
 
-struct Form {
-    before: Vec<u8>,
-    middle: Middle,
-    after: Vec<u8>,
+pub(super) struct Form {
+    pub before: Vec<u8>,
+    pub middle: Middle,
+    pub after: Vec<u8>,
 }
 
 /// What the columns so far have left of the block's limits.
@@ -68,13 +68,7 @@ fn column(input: &mut Input, room: &mut Room, within: Within) -> Option<VecDeque
     let count = input.at_most(room.cells).filter(|&count| count > 0)?;
     room.cells -= count;
     let choices = block_list(input, count, within)?;
-    let size = input.at_most(69 * count.min(255))?;
-    let (bytes, mut forms) = (block_list(input, size, within)?, Vec::new());
-    let mut rest = Input(&bytes);
-    while !rest.0.is_empty() {
-        forms.push(form(&mut rest)?);
-    }
-    require(forms.len() <= count.min(255))?;
+    let forms = forms(input, count.min(255), within)?;
     let mut numbers = values(input, count, within)?;
     let mut lengths = values(input, count, within)?;
     let size = input.at_most(room.bytes + count)?;
@@ -105,15 +99,7 @@ fn column(input: &mut Input, room: &mut Room, within: Within) -> Option<VecDeque
                 text.bytes(len + 1)?[..len].to_vec()
             }
             Middle::Text => text.bytes(lengths.pop_front()? as usize)?.to_vec(),
-            Middle::Picture => {
-                let (mut cell, mut number) = (before.clone(), numbers.pop_front()?);
-                for blank in cell.iter_mut().rev().filter(|byte| **byte == 0xFF) {
-                    *blank = b'0' + (number % 10) as u8;
-                    number /= 10;
-                }
-                whether("digits without a blank", number > 0);
-                cell
-            }
+            Middle::Picture => picture(before, numbers.pop_front()?),
             Middle::Number {
                 width,
                 decimals,
@@ -148,6 +134,26 @@ fn column(input: &mut Input, room: &mut Room, within: Within) -> Option<VecDeque
     Some(cells)
 }
 
+pub(super) fn picture(affix: &[u8], mut number: u128) -> Vec<u8> {
+    let mut cell = affix.to_vec();
+    for blank in cell.iter_mut().rev().filter(|byte| **byte == 0xFF) {
+        *blank = b'0' + (number % 10) as u8;
+        number /= 10;
+    }
+    whether("digits without a blank", number > 0);
+    cell
+}
+
+pub(super) fn forms(input: &mut Input, most: usize, within: Within) -> Option<Vec<Form>> {
+    let size = input.at_most(69 * most)?;
+    let (bytes, mut forms) = (block_list(input, size, within)?, Vec::new());
+    let mut rest = Input(&bytes);
+    while !rest.0.is_empty() {
+        forms.push(form(&mut rest)?);
+    }
+    (forms.len() <= most).then_some(forms)
+}
+
 fn form(input: &mut Input) -> Option<Form> {
     let affix = |input: &mut Input| {
         let len = input.byte().filter(|&len| len <= 31)?;
@@ -178,7 +184,7 @@ fn form(input: &mut Input) -> Option<Form> {
     })
 }
 
-fn values(input: &mut Input, most: usize, within: Within) -> Option<VecDeque<u128>> {
+pub(super) fn values(input: &mut Input, most: usize, within: Within) -> Option<VecDeque<u128>> {
     let count = input.at_most(most)?;
     if whether("an empty value list", count == 0) {
         return Some(VecDeque::new());

@@ -1,5 +1,6 @@
 //! The report for programs. Fields may be added, but never changed or removed.
 
+use huff::unstable::{Tallies, Tally};
 use serde::Serialize;
 
 use super::analysis::Analysis;
@@ -15,6 +16,8 @@ pub struct Report {
     compressed_size: u64,
     blocks: Vec<Blocks>,
     columns: Vec<Column>,
+    templates: Vec<Pattern>,
+    slots: Vec<Pattern>,
     symbols: Vec<Symbol>,
 }
 
@@ -25,6 +28,24 @@ struct Column {
     first_cell: String,
     size: u64,
     compressed_size: u64,
+}
+
+#[derive(Serialize)]
+struct Pattern {
+    text: String,
+    count: u64,
+    compressed_size: u64,
+}
+
+impl Pattern {
+    fn all(tallies: &Tallies) -> Vec<Self> {
+        let pattern = |(text, tally): (&[u8], Tally)| Self {
+            text: String::from_utf8_lossy(text).into(),
+            count: tally.count,
+            compressed_size: tally.compressed_size,
+        };
+        tallies.commonest().into_iter().map(pattern).collect()
+    }
 }
 
 #[derive(Serialize)]
@@ -82,6 +103,8 @@ impl Report {
             compressed_size: analysis.survey.compressed_size,
             blocks: blocks.collect(),
             columns: columns.collect(),
+            templates: Pattern::all(&analysis.survey.templates.templates),
+            slots: Pattern::all(&analysis.survey.templates.slots),
             symbols: symbols.collect(),
         }
     }

@@ -52,6 +52,7 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
         }
         report::write_blocks(&analysis, &mut text)?;
         report::write_columns(&analysis, most_rows, &mut text)?;
+        report::write_templates(&analysis, most_rows, &mut text)?;
     }
     output::print(text)
 }

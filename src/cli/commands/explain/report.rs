@@ -155,11 +155,7 @@ pub fn write_columns(analysis: &Analysis, most_rows: usize, out: &mut String) ->
         "First cell", "Bytes in", "Bytes out", "Of output"
     )?;
     for column in columns.iter().take(most_rows) {
-        let cell = column
-            .first_cell
-            .escape_ascii()
-            .to_string()
-            .replace("\\\"", "\"");
+        let cell = escaped(&column.first_cell);
         let share = percent(column.compressed_size, survey.compressed_size);
         writeln!(
             out,
@@ -171,6 +167,54 @@ pub fn write_columns(analysis: &Analysis, most_rows: usize, out: &mut String) ->
         )?;
     }
     write_cut(columns.len(), most_rows, out)
+}
+
+/// Shows the `most_rows` commonest templates and busiest slots.
+pub fn write_templates(analysis: &Analysis, most_rows: usize, out: &mut String) -> Result {
+    const TEXT: usize = 56;
+    let (found, heading) = (&analysis.survey.templates, styled(Style::new().bold()));
+    for (tallies, title, unit, name) in [
+        (
+            &found.templates,
+            "The commonest templates, with # for each number",
+            "Lines",
+            "Template",
+        ),
+        (
+            &found.slots,
+            "The busiest slots, by the text before their numbers",
+            "Numbers",
+            "Slot",
+        ),
+    ] {
+        let rows = tallies.commonest();
+        if rows.is_empty() {
+            continue;
+        }
+        writeln!(
+            out,
+            "\n{title}:\n\n{heading}{unit:>10}{:>12}  {name}{heading:#}",
+            "Bytes out"
+        )?;
+        for (text, tally) in rows.iter().take(most_rows) {
+            let mut text = escaped(text);
+            if text.len() > TEXT {
+                // Lines differ more at their ends than at their starts.
+                text.replace_range(TEXT / 4..text.len() - (TEXT - TEXT / 4 - 3), "...");
+            }
+            writeln!(
+                out,
+                "{:>10}{:>12}  {text}",
+                tally.count, tally.compressed_size
+            )?;
+        }
+        write_cut(rows.len(), most_rows, out)?;
+    }
+    Ok(())
+}
+
+fn escaped(text: &[u8]) -> String {
+    text.escape_ascii().to_string().replace("\\\"", "\"")
 }
 
 fn write_cut(rows: usize, most_rows: usize, out: &mut String) -> Result {

@@ -1,0 +1,31 @@
+//! Text that says the same things over and over, with other numbers: logs, JSON, XML, SQL.
+//!
+//! Each number would break a match, so the numbers are lifted out:
+//!
+//! ```text
+//! 12:00:07.150 sent 512 bytes      skeleton  # sent # bytes      slots  at the start: 120007150, +12
+//! 12:00:07.162 sent 64 bytes                 # sent # bytes             after " sent ": 512, 64
+//! ```
+//!
+//! [`lift`] leaves a *skeleton* with a *mark* for each number, in which whole lines repeat. The bytes
+//! before a mark name its [`slots`], so that none is stored. Each slot gets a [`plan`]: a busy one is
+//! a column of numbers, and the others become [`symbols`]. The idea is that of the log compressors CLP and Denum.
+
+mod decode;
+mod describe;
+mod encode;
+mod estimate;
+mod layout;
+mod lift;
+mod plan;
+mod print;
+mod propose;
+mod slots;
+mod symbols;
+
+pub use decode::decode;
+pub use describe::{Report, Tallies, Tally};
+pub use encode::Encoder;
+pub use estimate::estimate;
+pub use layout::Layout;
+pub use propose::propose;

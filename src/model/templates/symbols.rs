@@ -1,0 +1,238 @@
+//! Spells a number as one byte and some extra bits. That needs no plan, so it suits slots with few numbers.
+//!
+//! The byte holds the size and the top bits of a *residual*, which is a value or its difference from the one before.
+//! Or else it names a place in the *cache*, for a value that occurred lately.
+
+use super::layout::Method;
+use crate::bytes::zero_padded;
+use crate::model::hash::MIXER;
+use crate::simd::table;
+
+/// Symbols from this one on name a place in the cache.
+const CACHED: usize = 128;
+
+/// A smaller residual is its own symbol.
+const EXACT: u64 = 16;
+
+/// Up to this many bits, a residual has its top three in the symbol. A longer one has only its length there.
+const FINE_BITS: u32 = 20;
+const FIRST_COARSE: u32 = 4 * FINE_BITS;
+
+/// From this symbol up to the cache, none has a meaning.
+const END: u32 = FIRST_COARSE + u64::BITS - FINE_BITS;
+
+/// The extra bits that one word holds, wherever in a byte they start.
+const AT_ONCE: u32 = 56;
+
+/// The least residual of a symbol, and its number of extra bits.
+#[derive(Clone, Copy)]
+struct Bucket {
+    base: u64,
+    extra: u32,
+}
+
+static BUCKETS: [Bucket; 256] = table!(256, |symbol| match symbol as u32 {
+    symbol @ ..16 => Bucket {
+        base: symbol as u64,
+        extra: 0
+    },
+    symbol @ ..FIRST_COARSE => Bucket {
+        base: (4 + symbol as u64 % 4) << (symbol / 4 - 2),
+        extra: symbol / 4 - 2
+    },
+    symbol @ ..END => Bucket {
+        base: 1 << (symbol - FIRST_COARSE + FINE_BITS),
+        extra: symbol - FIRST_COARSE + FINE_BITS
+    },
+    _ => Bucket { base: 0, extra: 0 },
+});
+
+#[inline(always)]
+fn symbol_of(residual: u64) -> usize {
+    let top = (residual | EXACT).ilog2();
+    let fine = 4 * (top - 1) + (residual >> (top - 2)) as u32;
+    let large = if top < FINE_BITS {
+        fine
+    } else {
+        FIRST_COARSE + top - FINE_BITS
+    };
+    if residual < EXACT {
+        residual as usize
+    } else {
+        large as usize
+    }
+}
+
+#[inline(always)]
+fn place_in_cache(value: u64) -> usize {
+    (value.wrapping_mul(MIXER) >> (u64::BITS - CACHED.ilog2())) as usize
+}
+
+#[inline(always)]
+fn difference(value: u64, before: u64) -> u64 {
+    let difference = value.wrapping_sub(before).cast_signed();
+    (difference << 1 ^ difference >> 63).cast_unsigned()
+}
+
+/// About the bits of each of `values` but the first, as values and as differences.
+pub fn costs(values: &[u64]) -> [f32; 2] {
+    /// In halves of a bit. A symbol takes this much besides its extra bits, and one for the cache a little more.
+    const SYMBOL: u32 = 4;
+    const CACHE_HIT: u32 = 7;
+    let (mut cache, mut sums) = ([u64::MAX; CACHED], [0; 2]);
+    for pair in values.windows(2) {
+        cache[place_in_cache(pair[0])] = pair[0];
+        let most = if cache[place_in_cache(pair[1])] == pair[1] {
+            CACHE_HIT
+        } else {
+            u32::MAX
+        };
+        let cost = |residual: u64| (SYMBOL + 2 * (residual | 1).ilog2()).min(most);
+        sums[0] += cost(pair[1]);
+        sums[1] += if pair[0] == pair[1] {
+            1
+        } else {
+            cost(difference(pair[1], pair[0])) + 1
+        };
+    }
+    sums.map(|sum| sum as f32 / 2.0 / (values.len() - 1).max(1) as f32)
+}
+
+pub struct SymbolWriter<'a> {
+    cache: [u64; CACHED],
+    /// Has a word of slack after the most that the values can take.
+    extra: &'a mut [u8],
+    bits: usize,
+    /// The bits of the last byte, if that is not full.
+    pending: u64,
+}
+
+impl<'a> SymbolWriter<'a> {
+    pub fn new(extra: &'a mut [u8]) -> Self {
+        Self {
+            cache: [0; _],
+            extra,
+            bits: 0,
+            pending: 0,
+        }
+    }
+
+    /// Fills `symbols`, one for each of the first `values`.
+    #[inline(always)]
+    pub fn write(&mut self, method: Method, values: &[u64], symbols: &mut [u8]) {
+        let (mut before, mut bits, mut pending) = (0, self.bits, self.pending);
+        for (symbol, &value) in symbols.iter_mut().zip(values) {
+            let residual = if method == Method::Differences {
+                difference(value, before)
+            } else {
+                value
+            };
+            let place = place_in_cache(value);
+            let is_cached =
+                (std::mem::replace(&mut self.cache[place], value) == value) & (residual >= EXACT);
+            *symbol =
+                std::hint::select_unpredictable(is_cached, CACHED + place, symbol_of(residual))
+                    as u8;
+            let len = BUCKETS[usize::from(*symbol)].extra;
+            let mut put = |part: u64, len: u32| {
+                pending |= (part & ((1 << len) - 1)) << (bits % 8);
+                self.extra[bits / 8..][..size_of::<u64>()].copy_from_slice(&pending.to_le_bytes());
+                pending >>= (bits % 8 + len as usize) / 8 * 8;
+                bits += len as usize;
+            };
+            put(residual, len.min(AT_ONCE));
+            if len > AT_ONCE {
+                put(residual >> AT_ONCE, len - AT_ONCE);
+            }
+            before = value;
+        }
+        (self.bits, self.pending) = (bits, pending);
+    }
+
+    pub fn bits(&self) -> usize {
+        self.bits
+    }
+}
+
+pub struct SymbolReader<'a> {
+    cache: [u64; CACHED],
+    /// Reading past their end gives zeros, and is found out at the end of the block.
+    extra: &'a [u8],
+    bits: usize,
+}
+
+impl<'a> SymbolReader<'a> {
+    pub fn new(extra: &'a [u8]) -> Self {
+        Self {
+            cache: [0; _],
+            extra,
+            bits: 0,
+        }
+    }
+
+    pub fn has_meaning(symbol: u8) -> bool {
+        !(END as usize..CACHED).contains(&symbol.into())
+    }
+
+    /// Fills the first `values`, one for each of `symbols`.
+    #[inline(always)]
+    pub fn read(&mut self, method: Method, symbols: &[u8], values: &mut [u64]) {
+        let (all, mut before, mut bits) = (self.extra, 0_u64, self.bits);
+        for (value, &symbol) in values.iter_mut().zip(symbols) {
+            let Bucket { base, extra } = BUCKETS[usize::from(symbol)];
+            let mut take = |len: u32| {
+                let word = match all.get(bits / 8..bits / 8 + size_of::<u64>()) {
+                    Some(bytes) => bytes.as_chunks().0[0],
+                    None => zero_padded(all.get(bits / 8..).unwrap_or_default()),
+                };
+                let part = u64::from_le_bytes(word) >> (bits % 8) & ((1 << len) - 1);
+                bits += len as usize;
+                part
+            };
+            let mut residual = base + take(extra.min(AT_ONCE));
+            if extra > AT_ONCE {
+                residual += take(extra - AT_ONCE) << AT_ONCE;
+            }
+            let spelled = if method == Method::Differences {
+                before.wrapping_add(residual >> 1 ^ (residual & 1).wrapping_neg())
+            } else {
+                residual
+            };
+            before = std::hint::select_unpredictable(
+                usize::from(symbol) >= CACHED,
+                self.cache[usize::from(symbol) % CACHED],
+                spelled,
+            );
+            (*value, self.cache[place_in_cache(before)]) = (before, before);
+        }
+        self.bits = bits;
+    }
+
+    pub fn bits(&self) -> usize {
+        self.bits
+    }
+
+    /// Whether the extra bits were used up exactly, but for padding of zeros.
+    pub fn is_finished(&self) -> bool {
+        self.bits.div_ceil(8) == self.extra.len()
+            && self.extra[self.bits / 8..]
+                .iter()
+                .all(|last| last >> (self.bits % 8) == 0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_symbols_cover_every_residual_once() {
+        let mut next = 0_u64;
+        for (symbol, bucket) in BUCKETS[..END as usize].iter().enumerate() {
+            assert_eq!((bucket.base, symbol_of(next)), (next, symbol));
+            next = next.wrapping_add(1 << bucket.extra);
+            assert_eq!(symbol_of(next.wrapping_sub(1)), symbol);
+        }
+        assert_eq!(next, 0);
+    }
+}

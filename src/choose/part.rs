@@ -26,7 +26,7 @@ impl Layout {
             Self::Planes(_) => 1.0,
             Self::Numbers(_) | Self::Table(_) => 2.0,
             Self::Repeats(_) => 3.0,
-            Self::Templates(_) => 15.0,
+            Self::Templates(_) => 20.0,
         }
     }
 

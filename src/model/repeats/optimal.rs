@@ -29,6 +29,9 @@ const PATIENCE_BITS: u32 = 8;
 /// gains, as the match after it could as well start later.
 const EVERY_LENGTH: u32 = 48;
 
+/// The positions at each end of a very long match that are remembered. More would push far matches out of the tables.
+const REMEMBERED: usize = 16;
+
 /// The most matches that are kept for one position.
 const MOST_MATCHES: usize = 16;
 
@@ -145,8 +148,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
             let Match { len, offset } = self.matches[before..].last().copied().unwrap_or_default();
             let next = if len as usize >= self.effort.enough {
                 let end = (position + len as usize).min(start + LONGEST_SECTION);
-                self.finder
-                    .insert_all(data, position + 1..end, self.effort.enough);
+                self.finder.insert_all(data, position + 1..end, REMEMBERED);
                 end
             } else {
                 data.len()
@@ -196,10 +198,14 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         self.arrivals.resize(section.len() + 1, UNREACHED);
         self.arrivals[0] = first;
         let (data, mut matches, mut skip_to) = (&data[..section.end], &self.matches[..], 0);
+        // Nothing was searched for inside a very long match, but a path may land there.
+        let mut rest = Match::default();
         for (index, position) in section.clone().enumerate() {
             let found = matches
                 .split_off(..usize::from(self.counts[index]))
                 .unwrap_or_default();
+            rest.len = rest.len.saturating_sub(1);
+            rest = found.last().copied().unwrap_or(rest);
             if index < skip_to {
                 continue;
             }
@@ -221,7 +227,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
                     try_lengths(ahead, &here, &mut tried, Match { len, offset }, age, prices);
                 }
             }
-            for &Match { len, offset } in found {
+            for &Match { len, offset } in found.iter().chain([&rest]) {
                 let len = len.min((section.end - position) as u32);
                 try_lengths(
                     ahead,

@@ -84,12 +84,20 @@ impl Search {
         const MATCH_BITS: u32 = 4;
         /// Up to this length, offsets are short enough for a match of four bytes to pay.
         const NEAR: usize = 256 << 10;
+        /// Examining longer matches would take much time on runs.
+        const MOST_EXAMINED: usize = 1024;
         let offset_bits = len.max(1 << 8).ilog2();
         for table in self.tables() {
             table.bits = table.bits.min(offset_bits + 1);
         }
         let shortest_useful =
             ((MATCH_BITS + offset_bits) as f32 / layout.literal_bits).round() as usize;
+        if let Self::Optimal { effort, .. } | Self::DeepOptimal { effort, .. } = &mut self {
+            // Where all matches are long, taking one unexamined would leave nothing to choose.
+            // With few kinds of byte, though, the examined positions would crowd the far ones out of the tables.
+            let examined = (1.5 * layout.literal_bits) as usize * layout.match_len;
+            effort.enough = effort.enough.max(examined.min(MOST_EXAMINED));
+        }
         let is_greedy = matches!(self, Self::Greedy { .. });
         let shortest_key = if is_greedy && len > NEAR { 5 } else { 4 };
         match self.tables() {

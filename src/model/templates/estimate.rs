@@ -5,7 +5,7 @@ use crate::model::entropy::Weight;
 use crate::model::lists::{Holds, Scale};
 use crate::model::sample::Sample;
 
-/// Columns, and trees for single slots, do better than a short sample shows.
+/// Columns and far lines do better than a short sample shows: by this much where it is nearly all repeats, and much less in prose.
 const ERROR: f32 = 0.2;
 
 /// What the choice of a form takes, in a slot that has several.
@@ -31,9 +31,11 @@ pub fn estimate(encoder: &mut Encoder, scale: &mut dyn Scale, sample: &Sample) -
         });
         bits.sum::<f32>()
     });
+    let bits = BLOCK_BITS + skeleton.bits + numbers;
+    let saved = (1.0 - bits / (sample.plain_bits * sample.part.len() as f32)).max(0.0);
     Weight {
-        bits: BLOCK_BITS + skeleton.bits + numbers,
-        error: ERROR,
+        bits,
+        error: ERROR * saved * saved * saved,
         ..skeleton
     }
 }

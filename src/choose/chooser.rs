@@ -80,6 +80,7 @@ impl Chooser {
             Some(choosing) => {
                 let ranges = cut(self.cpu, chunk, choosing.keenness);
                 parts = self.proposer(choosing, chunk).for_chunk(ranges);
+                self.release_idle(choosing, &parts);
                 self.write_winners(choosing, chunk, &mut parts, out);
             }
         }
@@ -88,6 +89,21 @@ impl Chooser {
             Piece::whole(chunk).store(out);
         }
         parts
+    }
+
+    /// Frees the large buffers that `parts` are unlikely to need, so that mixed input does not add up those of all models.
+    fn release_idle(&mut self, choosing: Choosing, parts: &[Part]) {
+        let first_choices = || {
+            parts
+                .iter()
+                .filter_map(|part| Some(part.proposals[choosing.challenger(part)?].layout))
+        };
+        if !first_choices().any(|layout| matches!(layout, Layout::Table(_))) {
+            self.table = Default::default();
+        }
+        if !first_choices().any(|layout| matches!(layout, Layout::Templates(_))) {
+            self.templates = Default::default();
+        }
     }
 
     fn proposer<'a>(&'a mut self, choosing: Choosing, list: &'a [u8]) -> Proposer<'a> {

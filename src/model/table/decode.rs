@@ -39,6 +39,7 @@ pub struct ColumnReport {
 pub struct Decoder {
     /// The cells of all columns, one column after the other. They point into `spelled`.
     cells: Vec<Cell>,
+    /// Borrowed for each block, so that other models can use it too.
     spelled: Vec<u8>,
     spelled_len: usize,
     steps: Vec<u8>,
@@ -76,6 +77,7 @@ impl Decoder {
         // Growing step by step would leave holes in the heap, and room that is not used takes no memory.
         self.cells.reserve(most_cells / 2);
         self.spelled_len = 0;
+        self.spelled = reader.buffers().take();
         scratch(&mut self.spelled, out.len() + SLACK);
 
         let mut columns = vec![Vec::new(); classes];
@@ -107,6 +109,9 @@ impl Decoder {
         };
         let mut classes: Vec<_> = columns.iter().map(cells_of).collect();
         dispatch!(reader.cpu(), join(steps, &mut classes, spelled, out)).ok_or(Defect::Cells)?;
+        reader
+            .buffers()
+            .give_back(std::mem::take(&mut self.spelled));
         Ok(shape)
     }
 

@@ -19,7 +19,6 @@ const LONGEST_MARKED: usize = 24;
 pub struct Encoder {
     grid: Grid,
     parts: Parts,
-    bytes: Vec<u8>,
 }
 
 impl Encoder {
@@ -60,15 +59,17 @@ impl Encoder {
         out.push(classes as u8);
         put_varint(self.grid.classes.len(), out);
         writer.list(&self.grid.classes, Holds::Text, out);
+        let mut buffer = writer.buffers().take();
         for columns in &self.grid.columns[..classes] {
             let columns = &columns[..columns.partition_point(|cells| !cells.is_empty())];
             assert!(columns.len() <= MOST_COLUMNS);
             put_varint(columns.len(), out);
             for cells in columns {
                 self.parts.fill(writer.cpu(), text, cells);
-                write_column(writer, &self.parts, text, &mut self.bytes, out);
+                write_column(writer, &self.parts, text, &mut buffer, out);
             }
         }
+        writer.buffers().give_back(buffer);
     }
 }
 

@@ -18,6 +18,10 @@ use crate::simd::{Cpu, WIDE, dispatch};
 /// So many hexadecimal digits in a row are a hash or a name, which repeats as a whole or not at all.
 const SHORTEST_HASH: usize = 8;
 
+/// A block ends at this many bytes or marks. Larger ones save a little size, and take memory in proportion on both sides.
+const LONGEST_BLOCK: usize = 2 << 20;
+const MARKS_OF_A_BLOCK: usize = MOST_MARKS / 2;
+
 /// The first form is a picture without blanks, which spells a mark that the text itself has.
 const MARK_CHOICE: u8 = 1;
 
@@ -62,6 +66,7 @@ impl Lifted {
 
     /// Lifts from as much of `text` as one block can hold, and returns its length.
     pub fn fill(&mut self, cpu: Cpu, text: &[u8]) -> usize {
+        let text = &text[..text.len().min(LONGEST_BLOCK)];
         self.values.clear();
         self.choices.clear();
         (self.reader, self.whole) = Default::default();
@@ -91,7 +96,7 @@ impl Lifted {
         /// A number must end this far into a window, so that what follows it can be seen.
         const SEEN: usize = WIDE - 4;
         let (mut window, mut copied, mut end) = (0, 0, 0);
-        'windows: while window < text.len() && self.values.len() + WIDE <= MOST_MARKS {
+        'windows: while window < text.len() && self.values.len() + WIDE <= MARKS_OF_A_BLOCK {
             let (rest, mut padded) = (&text[window..], None);
             let kinds = kinds(
                 rest.first_chunk()

@@ -50,7 +50,8 @@ impl Default for Options {
 impl Options {
     /// Level 0 is Huffman coding of the bytes as they are. Level 1 first looks for
     /// arrays of numbers and for tables. Levels 2 to 9 also search for repeats, with
-    /// growing effort. The default is 3. A higher number means 9. Decompression needs no level.
+    /// growing effort, and lift the numbers out of logs and records.
+    /// The default is 3. A higher number means 9. Decompression needs no level.
     pub fn level(self, level: u32) -> Self {
         Self {
             level: level.min(9) as u8,

@@ -29,6 +29,9 @@ const NO_REPEATS: f32 = 0.96;
 const UNSEEN: f32 = 4.0;
 const MOST_UNSEEN: f32 = 0.3;
 
+/// The error for a part that has near repeats, but no anchor to show its far ones.
+const BLIND: f32 = 0.5;
+
 /// About what another set of blocks takes, with its trees.
 const NEW_BLOCKS_BITS: f32 = 4000.0;
 
@@ -198,7 +201,8 @@ impl<'a> Proposer<'a> {
             } else {
                 0
             };
-            let saved = 1.0 - far.share_left(part.range.clone(), reach, unmatched, layout);
+            let left = far.share_left(part.range.clone(), reach, unmatched, layout);
+            let saved = 1.0 - left.unwrap_or(1.0);
             for weight in part
                 .proposals
                 .iter_mut()
@@ -206,8 +210,15 @@ impl<'a> Proposer<'a> {
             {
                 weight.bits -= saved * weight.in_repeats;
             }
+            // A rival that rests on repeats would gain from the short ones too.
+            let mut rivals = part.proposals[..last].iter().flat_map(|rival| rival.weight);
+            let unseen = match left {
+                None if unmatched < NO_REPEATS => BLIND,
+                _ if rivals.any(|rival| rival.in_repeats > 0.5 * rival.bits) => 0.0,
+                _ => (UNSEEN * saved).min(MOST_UNSEEN),
+            };
             if let Some(weight) = &mut part.proposals[last].weight {
-                weight.error = weight.error.max((UNSEEN * saved).min(MOST_UNSEEN));
+                weight.error = weight.error.max(unseen);
             }
         }
         let plain = Proposal::new(Layout::Plain, Some(plain::estimate(sample)));

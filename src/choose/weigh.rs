@@ -20,7 +20,11 @@ impl Choosing {
             (Some(blocks), _) => 8.0 * blocks.len() as f32,
             (None, weight) => weight.map_or(0.0, |weight| weight.bits),
         };
-        bits * (1.0 + self.worth_of_time * proposal.layout.slowness())
+        bits * self.surcharge(proposal)
+    }
+
+    fn surcharge(self, proposal: &Proposal) -> f32 {
+        1.0 + self.worth_of_time * proposal.layout.slowness()
     }
 
     /// The index of the lightest of the proposals that pass `test`.
@@ -42,13 +46,11 @@ impl Choosing {
         /// Huffman codes take about this much more than the entropy that estimates go by.
         const REDUNDANCY: f32 = 1.015;
         let to_beat = self.winner(part).map_or(f32::INFINITY, |index| {
-            // Estimates that rest on the repeats in one sample are too high together.
+            // Estimates that count on the repeats in one sample are too high together.
             let winner = &part.proposals[index];
-            let promised = winner
-                .weight
-                .filter(|weight| weight.in_repeats > 0.5 * weight.bits);
+            let promised = winner.weight.filter(|weight| weight.in_repeats > 0.0);
             self.charge(winner)
-                .max(promised.map_or(0.0, |weight| weight.bits))
+                .max(promised.map_or(0.0, |weight| weight.bits * self.surcharge(winner)))
         });
         let hope = |proposal: &Proposal| {
             let error = proposal.weight.map_or(0.0, |weight| weight.error);

@@ -84,20 +84,24 @@ impl FarRepeats {
     }
 
     /// What is left of an estimate for `range`. That saw only the matches within `reach`, and those left the share `unmatched`.
+    /// `None` if the range has no anchors.
     pub fn share_left(
         &self,
         range: Range<usize>,
         reach: usize,
         unmatched: f32,
         layout: Layout,
-    ) -> f32 {
+    ) -> Option<f32> {
         /// So many anchors without a match are assumed, so that a few lucky ones prove nothing.
         const PRIOR: f32 = 0.5;
+        /// A shorter match may be only the fixed words of a line.
+        const SHORTEST_COPY: u32 = 128;
         let index = |position: usize| {
             self.anchors
                 .partition_point(|anchor| (anchor.position as usize) < position)
         };
         let anchors = &self.anchors[index(range.start)..index(range.end)];
+        anchors.first()?;
         let bits = |reach: usize| {
             let (mut bits, mut covered) = (0.0, 0.0);
             for anchor in anchors {
@@ -121,13 +125,11 @@ impl FarRepeats {
         };
         // In text that is nearly all matches, few anchors fall on the rest. Then only whole copies are to be trusted.
         let is_copy = |anchor: &&Anchor| {
-            anchor.matches[1].len as usize == 2 * FOLLOWED
-                && anchor.matches[1].offset as usize > reach
+            anchor.matches[1].len >= SHORTEST_COPY && anchor.matches[1].offset as usize > reach
         };
         let copied = anchors.iter().filter(is_copy).count() as f32 / (anchors.len() as f32 + PRIOR);
-        (bits(usize::MAX) / bits(reach))
-            .clamp(0.0, 1.0)
-            .max((1.0 - copied) * (1.0 - unmatched))
+        let share = (bits(usize::MAX) / bits(reach)).clamp(0.0, 1.0);
+        Some(share.max((1.0 - copied) * (1.0 - unmatched)))
     }
 }
 

@@ -60,7 +60,7 @@ impl Conversion for Compress<'_> {
                     patience,
                 )?;
             }
-            None => _ = huff::compress(&mut reader, writer, &options)?,
+            None => _ = huff::compress(reader, writer, &options)?,
         }
         Ok(Verdict::Good)
     }

@@ -88,6 +88,15 @@ pub fn zero_padded<const LEN: usize>(bytes: &[u8]) -> [u8; LEN] {
     padded
 }
 
+/// The same, but quick where the bytes are enough.
+#[inline(always)]
+pub fn padded<const LEN: usize>(bytes: &[u8]) -> [u8; LEN] {
+    bytes
+        .first_chunk()
+        .copied()
+        .unwrap_or_else(|| zero_padded(bytes))
+}
+
 /// The size of a cache line. A vector that lies across two takes twice as long to move.
 pub const LINE: usize = 64;
 

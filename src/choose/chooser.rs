@@ -6,24 +6,22 @@ use std::ops::Range;
 use super::cut::cut;
 use super::level::{Choosing, Level};
 use super::part::{Layout, Part, Verdict};
-use super::propose::Proposer;
+use super::propose::{Models, Proposer};
 use super::weigh::SHORTEST_REPEATED;
 use crate::bytes::{Buffers, Lender};
 use crate::model::block::Piece;
 use crate::model::lists::{Holds, Writer};
 use crate::model::periods::Phased;
-use crate::model::{numbers, plain, planes, repeats, table, templates};
+use crate::model::{numbers, plain, planes};
 use crate::simd::Cpu;
 
 /// Holds the buffers of all models, so that they serve many chunks.
 pub struct Chooser {
     cpu: Cpu,
     level: Level,
+    choosing: Choosing,
     plain: plain::Encoder,
-    repeats: repeats::Encoder,
-    table: table::Encoder,
-    templates: templates::Encoder,
-    buffers: Buffers,
+    models: Models,
 }
 
 impl Chooser {
@@ -31,11 +29,9 @@ impl Chooser {
         Self {
             cpu,
             level,
+            choosing: level.choosing.unwrap_or_default(),
             plain: plain::Encoder::new(cpu, level.plain),
-            repeats: repeats::Encoder::new(cpu),
-            table: table::Encoder::default(),
-            templates: templates::Encoder::default(),
-            buffers: Buffers::default(),
+            models: Models::default(),
         }
     }
 
@@ -47,42 +43,32 @@ impl Chooser {
     /// Like [`Self::encode`], and tells what was weighed.
     pub fn explain(&mut self, chunk: &[u8], out: &mut Vec<u8>) -> Vec<Verdict> {
         let parts = self.encode_parts(chunk, out);
-        let verdict = |part: &Part| Some(part.verdict(self.level.choosing?.winner(part)?));
-        parts.iter().filter_map(verdict).collect()
+        self.verdicts(&parts)
     }
 
     /// Codes every proposal for the parts of `chunk`, to show what the choice has missed.
     pub fn try_everything(&mut self, chunk: &[u8]) -> Vec<Verdict> {
-        let Some(choosing) = self.level.choosing.filter(|_| !chunk.is_empty()) else {
-            return Vec::new();
-        };
-        let ranges = cut(self.cpu, chunk, choosing.keenness);
-        let mut parts = self.proposer(choosing, chunk).for_chunk(ranges);
+        let mut parts = self.propose(chunk);
         // What has no estimate is coded in any case.
         for proposal in parts.iter_mut().flat_map(|part| &mut part.proposals) {
             proposal.weight = None;
         }
-        let choosing = Choosing {
-            worth_of_time: 0.0,
-            ..choosing
-        };
-        self.write_winners(choosing, chunk, &mut parts, &mut Vec::new());
-        parts
-            .iter()
-            .filter_map(|part| Some(part.verdict(choosing.winner(part)?)))
-            .collect()
+        self.write_winners(chunk, &mut parts, &mut Vec::new());
+        self.verdicts(&parts)
+    }
+
+    fn verdicts(&self, parts: &[Part]) -> Vec<Verdict> {
+        let verdict = |part: &Part| Some(part.verdict(self.choosing.winner(part)?));
+        parts.iter().filter_map(verdict).collect()
     }
 
     fn encode_parts(&mut self, chunk: &[u8], out: &mut Vec<u8>) -> Vec<Part> {
-        let (start, mut parts) = (out.len(), Vec::new());
-        match self.level.choosing.filter(|_| !chunk.is_empty()) {
-            None => self.plain.encode(Piece::whole(chunk), out),
-            Some(choosing) => {
-                let ranges = cut(self.cpu, chunk, choosing.keenness);
-                parts = self.proposer(choosing, chunk).for_chunk(ranges);
-                self.release_idle(choosing, &parts);
-                self.write_winners(choosing, chunk, &mut parts, out);
-            }
+        let (start, mut parts) = (out.len(), self.propose(chunk));
+        if parts.is_empty() {
+            self.plain.encode(Piece::whole(chunk), out);
+        } else {
+            self.release_idle(&parts);
+            self.write_winners(chunk, &mut parts, out);
         }
         if out.len() - start > chunk.len() + 1 {
             out.truncate(start);
@@ -91,65 +77,54 @@ impl Chooser {
         parts
     }
 
-    /// Frees the large buffers that `parts` are unlikely to need, so that mixed input does not add up those of all models.
-    fn release_idle(&mut self, choosing: Choosing, parts: &[Part]) {
-        let first_choices = || {
-            parts
-                .iter()
-                .filter_map(|part| Some(part.proposals[choosing.challenger(part)?].layout))
-        };
-        if !first_choices().any(|layout| matches!(layout, Layout::Table(_))) {
-            self.table = Default::default();
+    /// No parts, if there is nothing to choose.
+    fn propose(&mut self, chunk: &[u8]) -> Vec<Part> {
+        if chunk.is_empty() || self.level.choosing.is_none() {
+            return Vec::new();
         }
-        if !first_choices().any(|layout| matches!(layout, Layout::Templates(_))) {
-            self.templates = Default::default();
+        let ranges = cut(self.cpu, chunk, self.choosing);
+        self.proposer(chunk).for_chunk(ranges)
+    }
+
+    /// Frees the large buffers that `parts` are unlikely to need, so that mixed input does not add up those of all models.
+    fn release_idle(&mut self, parts: &[Part]) {
+        let first = |part: &Part| Some(part.proposals[self.choosing.challenger(part)?].layout);
+        let layouts = || parts.iter().filter_map(first);
+        if !layouts().any(|layout| matches!(layout, Layout::Table(_))) {
+            self.models.table = Default::default();
+        }
+        if !layouts().any(|layout| matches!(layout, Layout::Templates(_))) {
+            self.models.templates = Default::default();
         }
     }
 
-    fn proposer<'a>(&'a mut self, choosing: Choosing, list: &'a [u8]) -> Proposer<'a> {
+    fn proposer<'a>(&'a mut self, list: &'a [u8]) -> Proposer<'a> {
         Proposer {
             cpu: self.cpu,
-            choosing,
+            choosing: self.choosing,
             list,
-            repeats: self.level.search.map(|_| &mut self.repeats),
-            table: &mut self.table,
-            templates: &mut self.templates,
-            buffers: &mut self.buffers,
+            has_repeats: self.level.search.is_some(),
+            models: &mut self.models,
             far: None,
         }
     }
 
     /// Appends whatever is coded to `out`, and in the end keeps only the winners there.
-    fn write_winners(
-        &mut self,
-        choosing: Choosing,
-        list: &[u8],
-        parts: &mut [Part],
-        out: &mut Vec<u8>,
-    ) {
+    fn write_winners(&mut self, list: &[u8], parts: &mut [Part], out: &mut Vec<u8>) {
         let start = out.len();
         // All repeats of a list are coded in one go, since they share their hash tables.
-        self.code_challengers(choosing, list, parts, out);
-        self.code_repeats(choosing, list, parts, out);
-        self.code_challengers(choosing, list, parts, out);
-        let blocks = |part: &Part| part.proposals[choosing.winner(part)?].blocks.clone();
-        let winners: Vec<_> = parts
-            .iter()
-            .map(|part| blocks(part).expect("plain blocks suit any part"))
-            .collect();
-        self.keep_only(&winners, start, out);
+        self.code_challengers(list, parts, out);
+        self.code_repeats(list, parts, out);
+        self.code_challengers(list, parts, out);
+        let blocks = |part: &Part| part.proposals[self.choosing.winner(part)?].blocks.clone();
+        let winners: Option<Vec<_>> = parts.iter().map(blocks).collect();
+        self.keep_only(&winners.expect("plain blocks suit any part"), start, out);
     }
 
     /// Goes on with each part until it is decided, or it is the turn of repeats.
-    fn code_challengers(
-        &mut self,
-        choosing: Choosing,
-        list: &[u8],
-        parts: &mut [Part],
-        out: &mut Vec<u8>,
-    ) {
+    fn code_challengers(&mut self, list: &[u8], parts: &mut [Part], out: &mut Vec<u8>) {
         for part in parts {
-            while let Some(index) = choosing.challenger(part)
+            while let Some(index) = self.choosing.challenger(part)
                 && let (proposal, start) = (&mut part.proposals[index], out.len())
                 && !matches!(proposal.layout, Layout::Repeats(_))
             {
@@ -159,28 +134,21 @@ impl Chooser {
         }
     }
 
-    fn code_repeats(
-        &mut self,
-        choosing: Choosing,
-        list: &[u8],
-        parts: &mut [Part],
-        out: &mut Vec<u8>,
-    ) {
+    fn code_repeats(&mut self, list: &[u8], parts: &mut [Part], out: &mut Vec<u8>) {
         let Some(search) = self.level.search else {
             return;
         };
         let (mut due, mut proposals) = (Vec::new(), Vec::new());
         for part in parts {
-            if let Some(index) = choosing.challenger(part)
+            if let Some(index) = self.choosing.challenger(part)
                 && let Layout::Repeats(layout) = part.proposals[index].layout
             {
                 due.push((part.range.clone(), layout));
                 proposals.push(&mut part.proposals[index]);
             }
         }
-        let written = self
-            .repeats
-            .encode(&mut self.plain, search, list, &due, out);
+        let (repeats, plain) = (&mut self.models.repeats, &mut self.plain);
+        let written = repeats.encode(plain, search, list, &due, out);
         for (proposal, blocks) in proposals.into_iter().zip(written) {
             proposal.blocks = Some(blocks);
         }
@@ -191,36 +159,25 @@ impl Chooser {
         match layout {
             Layout::Plain | Layout::Repeats(_) => {}
             Layout::Planes(Phased { layout, phase }) => {
-                let elements = self.whole_records(&mut piece, phase, layout.width(), out);
-                planes::encode(self, layout, elements, out);
+                self.plain.encode(piece.take(phase), out);
+                planes::encode(self, layout, piece.take_whole(layout.width()), out);
             }
             Layout::Numbers(Phased { layout, phase }) => {
-                let records = self.whole_records(&mut piece, phase, layout.record_size(), out);
-                numbers::encode(self, layout, records, out);
+                self.plain.encode(piece.take(phase), out);
+                numbers::encode(self, layout, piece.take_whole(layout.record_size()), out);
             }
             Layout::Table(layout) => {
-                let mut table = mem::take(&mut self.table);
+                let mut table = mem::take(&mut self.models.table);
                 table.encode(self, &layout, &mut piece, out);
-                self.table = table;
+                self.models.table = table;
             }
             Layout::Templates(_) => {
-                let mut templates = mem::take(&mut self.templates);
-                templates.encode(self, piece.take(piece.bytes.len()), out);
-                self.templates = templates;
+                let mut templates = mem::take(&mut self.models.templates);
+                templates.encode(self, piece.take_whole(1), out);
+                self.models.templates = templates;
             }
         }
         self.plain.encode(piece, out);
-    }
-
-    fn whole_records<'a>(
-        &mut self,
-        piece: &mut Piece<'a>,
-        phase: usize,
-        size: usize,
-        out: &mut Vec<u8>,
-    ) -> Piece<'a> {
-        self.plain.encode(piece.take(phase), out);
-        piece.take(piece.bytes.len() / size * size)
     }
 
     /// Replaces what `out` has from `start` on with these ranges of it.
@@ -234,20 +191,20 @@ impl Chooser {
             }
             return out.truncate(end);
         }
-        let mut kept = self.buffers.take();
+        let mut kept = self.models.buffers.take();
         kept.clear();
-        ranges
-            .iter()
-            .for_each(|range| kept.extend_from_slice(&out[range.clone()]));
+        for range in ranges {
+            kept.extend_from_slice(&out[range.clone()]);
+        }
         out.truncate(end);
         out.extend_from_slice(&kept);
-        self.buffers.give_back(kept);
+        self.models.buffers.give_back(kept);
     }
 }
 
 impl Lender for Chooser {
     fn buffers(&mut self) -> &mut Buffers {
-        &mut self.buffers
+        &mut self.models.buffers
     }
 }
 
@@ -260,15 +217,11 @@ impl Writer for Chooser {
         /// Fewer numbers are not worth a plan, and fewer elements not a block for each plane.
         const FEWEST_NUMBERS: usize = 64;
         const FEWEST_ELEMENTS: usize = 8;
+        let varies = |width: usize| list[width..] != list[..list.len() - width];
         let layout = match holds {
-            Holds::Numbers { width }
-                if list.len() >= FEWEST_NUMBERS * width
-                    && list[width..] != list[..list.len() - width] =>
-            {
-                Layout::Numbers(Phased {
-                    layout: numbers::Layout::simple(width),
-                    phase: 0,
-                })
+            Holds::Numbers { width } if list.len() >= FEWEST_NUMBERS * width && varies(width) => {
+                let layout = numbers::Layout::simple(width);
+                Layout::Numbers(Phased { layout, phase: 0 })
             }
             Holds::Numbers { width } | Holds::Elements { width }
                 if width > 1 && list.len() >= FEWEST_ELEMENTS * width =>
@@ -279,12 +232,10 @@ impl Writer for Chooser {
             Holds::Text | Holds::Dictionary if list.len() >= SHORTEST_REPEATED => Layout::Plain,
             _ => return self.plain.list(list, holds, out),
         };
-        match self.level.choosing.filter(|_| self.level.search.is_some()) {
-            None => self.code(layout, Piece::whole(list), out),
-            Some(choosing) => {
-                let part = self.proposer(choosing, list).for_list(layout);
-                self.write_winners(choosing, list, &mut [part], out);
-            }
+        if self.level.search.is_none() {
+            return self.code(layout, Piece::whole(list), out);
         }
+        let part = self.proposer(list).for_list(layout);
+        self.write_winners(list, &mut [part], out);
     }
 }

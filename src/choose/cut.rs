@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use super::level::Choosing;
 use crate::huffman::frequency::SYMBOLS;
 use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};
@@ -34,26 +35,9 @@ const FEWEST_COUNTED: f32 = 12.0;
 /// The bytes, and then each high nibble in each column.
 const FEATURES: usize = SYMBOLS + 16 * COLUMNS;
 
-/// How closely to look. More cuts take more time.
-#[derive(Clone, Copy)]
-pub struct Keenness {
-    /// How much neighbours must differ, where 1 means that they have no byte in common.
-    pub contrast: f32,
-    /// A shorter part can be missed between two that are alike.
-    pub longest_step: usize,
-}
-
 /// The parts of `chunk`.
-pub fn cut(cpu: Cpu, chunk: &[u8], keenness: Keenness) -> Vec<Range<usize>> {
-    let (cutter, mut parts, mut start) = (
-        Cutter {
-            cpu,
-            chunk,
-            keenness,
-        },
-        Vec::new(),
-        0,
-    );
+pub fn cut(cpu: Cpu, chunk: &[u8], level: Choosing) -> Vec<Range<usize>> {
+    let (cutter, mut parts, mut start) = (Cutter { cpu, chunk, level }, Vec::new(), 0);
     while let Some(border) = cutter.next_border(start) {
         parts.push(start..border);
         start = border;
@@ -65,23 +49,22 @@ pub fn cut(cpu: Cpu, chunk: &[u8], keenness: Keenness) -> Vec<Range<usize>> {
 struct Cutter<'a> {
     cpu: Cpu,
     chunk: &'a [u8],
-    keenness: Keenness,
+    level: Choosing,
 }
 
 impl Cutter<'_> {
     fn next_border(&self, start: usize) -> Option<usize> {
-        let last =
-            (self.chunk.len().checked_sub(SECTION)).filter(|&last| last >= start + SECTION)?;
+        let last = start + SECTION + self.chunk.len().checked_sub(start + 2 * SECTION)?;
         let (mut here, mut looked) = (self.section(start), start);
         while looked + SECTION / 2 < last {
-            looked = last.min(looked + (looked - start).clamp(SECTION, self.keenness.longest_step));
+            looked = last.min(looked + (looked - start).clamp(SECTION, self.level.longest_step));
             let mut there = self.section(looked);
             if there.is_blank && !here.is_blank && !self.starts_long_blank(looked, last) {
                 continue;
             }
             // A section that a border runs through differs less from both sides.
             let is_suspect =
-                |a: &Section, b: &Section| self.distance(a, b) > self.keenness.contrast / 2.0;
+                |a: &Section, b: &Section| self.distance(a, b) > self.level.contrast / 2.0;
             while is_suspect(&here, &there) && there.start - here.start >= 3 * SECTION {
                 let middle = self.section(here.start.midpoint(there.start));
                 let is_past = if middle.is_blank && !here.is_blank {
@@ -101,17 +84,14 @@ impl Cutter<'_> {
                 let border = refine(self.chunk, &here, &there);
                 let has_room = (start + SECTION / 2..=last + SECTION / 2).contains(&border);
                 // A gradual change, as in an image, does not show across one place.
-                let side = |start: usize, far: Section| {
-                    Some(self.section(start))
-                        .filter(|near| near.is_blank == far.is_blank)
-                        .unwrap_or(far)
+                let side = |start: usize, far: &Section| {
+                    let near =
+                        Some(self.section(start)).filter(|near| near.is_blank == far.is_blank);
+                    near.unwrap_or_else(|| far.clone())
                 };
-                if has_room
-                    && self.distance(
-                        &side(border.saturating_sub(SECTION).max(start), here),
-                        &side(border.min(last), there.clone()),
-                    ) > self.keenness.contrast
-                {
+                let before = || side(border.saturating_sub(SECTION).max(start), &here);
+                let after = || side(border.min(last), &there);
+                if has_room && self.distance(&before(), &after()) > self.level.contrast {
                     return Some(border);
                 }
             }
@@ -121,10 +101,8 @@ impl Cutter<'_> {
     }
 
     fn starts_long_blank(&self, start: usize, last: usize) -> bool {
-        let mut others = [SHORTEST_BLANK, SHORTEST_BLANK / 2]
-            .into_iter()
-            .map(|distance| start + distance);
-        others.all(|other| other <= last && self.section(other).is_blank)
+        let is_blank = |at: usize| at <= last && self.section(at).is_blank;
+        is_blank(start + SHORTEST_BLANK) && is_blank(start + SHORTEST_BLANK / 2)
     }
 
     fn section(&self, start: usize) -> Section {
@@ -136,11 +114,9 @@ impl Cutter<'_> {
         if a.is_blank || b.is_blank {
             return f32::from(a.is_blank != b.is_blank);
         }
-        let across = dispatch!(
-            self.cpu,
-            chi_squared(&a.halves[0], &b.halves[0]) + chi_squared(&a.halves[1], &b.halves[1])
-        );
-        (across - a.noise - b.noise) / 2.0
+        let across =
+            |half: usize| dispatch!(self.cpu, chi_squared(&a.halves[half], &b.halves[half]));
+        (across(0) + across(1) - a.noise - b.noise) / 2.0
     }
 }
 
@@ -193,16 +169,12 @@ impl Half {
             counts[byte] = f32::from(count);
             counted += count;
         }
-        for (count, nibble) in counts[SYMBOLS..]
-            .iter_mut()
-            .zip(columns.as_flattened().as_chunks::<16>().0)
-        {
+        let nibbles = columns.as_flattened().as_chunks::<16>().0;
+        for (count, nibble) in counts[SYMBOLS..].iter_mut().zip(nibbles) {
             *count = f32::from(nibble.iter().sum::<u16>());
         }
-        Self {
-            counts,
-            counted: counted.into(),
-        }
+        let counted = counted.into();
+        Self { counts, counted }
     }
 }
 
@@ -211,17 +183,10 @@ impl Half {
 fn chi_squared(a: &Half, b: &Half) -> f32 {
     /// Sums are kept in this many parts, which lets the compiler use vectors.
     const LANES: usize = 16;
-    let (mut sums, scales) = (
-        [0.0; LANES],
-        [1.0 / a.counted.max(1.0), 1.0 / b.counted.max(1.0)],
-    );
-    for (a, b) in a
-        .counts
-        .as_chunks::<LANES>()
-        .0
-        .iter()
-        .zip(b.counts.as_chunks::<LANES>().0)
-    {
+    let mut sums = [0.0; LANES];
+    let scales = [1.0 / a.counted.max(1.0), 1.0 / b.counted.max(1.0)];
+    let [a, b] = [a, b].map(|half| half.counts.as_chunks::<LANES>().0);
+    for (a, b) in a.iter().zip(b) {
         for lane in 0..LANES {
             let (a, b) = (a[lane] * scales[0], b[lane] * scales[1]);
             sums[lane] += (a - b) * (a - b) / (a + b + 1e-6);
@@ -248,11 +213,8 @@ fn refine(chunk: &[u8], before: &Section, after: &Section) -> usize {
     let leaning_at = |position: usize| {
         let byte = usize::from(chunk[position]);
         let counted = leaning[byte] + leaning[SYMBOLS + 16 * (position % COLUMNS) + byte / 16];
-        if chunk[position] == chunk[position.saturating_sub(LAG)] {
-            uncounted
-        } else {
-            counted
-        }
+        let is_counted = chunk[position] != chunk[position.saturating_sub(LAG)];
+        if is_counted { counted } else { uncounted }
     };
     // The sum of the leanings falls up to the border, and rises after it.
     let lowest = |range: Range<usize>, step: usize, len: usize| {
@@ -264,9 +226,6 @@ fn refine(chunk: &[u8], before: &Section, after: &Section) -> usize {
         lowest.1
     };
     let rough = lowest(before.start..after.start + SECTION - ROW, STRETCH, ROW);
-    lowest(
-        rough.saturating_sub(NEARBY)..chunk.len().min(rough + NEARBY),
-        1,
-        1,
-    )
+    let nearby = rough.saturating_sub(NEARBY)..chunk.len().min(rough + NEARBY);
+    lowest(nearby, 1, 1)
 }

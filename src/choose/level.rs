@@ -1,7 +1,6 @@
 //! What each level may spend its time on.
 
-use super::cut::Keenness;
-use crate::format::MAX_CHUNK_SIZE;
+use crate::format::MAX_CHUNK_SIZE as FULL;
 use crate::model::plain;
 use crate::model::repeats::Search;
 
@@ -16,9 +15,12 @@ pub struct Level {
     pub search: Option<Search>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Choosing {
-    pub keenness: Keenness,
+    /// How much neighbours must differ to be cut apart, where 1 means that they have no byte in common.
+    pub contrast: f32,
+    /// The cutter can miss a shorter part between two that are alike.
+    pub longest_step: usize,
     /// A shorter part shares the blocks of the one before it, if the same layout suits both.
     pub shortest_apart: usize,
     /// The share of the size that a model must save for each step that it is slower.
@@ -27,60 +29,26 @@ pub struct Choosing {
     pub doubt: f32,
 }
 
-const HASTY: Choosing = Choosing {
-    keenness: Keenness {
-        contrast: 0.18,
-        longest_step: 256 << 10,
-    },
-    shortest_apart: MAX_CHUNK_SIZE,
-    worth_of_time: 0.02,
-    doubt: 0.0,
-};
-const USUAL: Choosing = Choosing {
-    keenness: Keenness {
-        contrast: 0.15,
-        longest_step: 96 << 10,
-    },
-    shortest_apart: 48 << 10,
-    worth_of_time: 0.004,
-    doubt: 1.0,
-};
-const CAREFUL: Choosing = Choosing {
-    doubt: 2.0,
-    ..USUAL
-};
-const WARY: Choosing = Choosing {
-    doubt: 4.0,
-    worth_of_time: 0.001,
-    ..USUAL
-};
-
-const fn row(
-    chunk_size: usize,
-    plain: plain::Layout,
-    choosing: Option<Choosing>,
-    search: Option<Search>,
-) -> Level {
-    Level {
-        chunk_size,
-        plain,
-        choosing,
-        search,
-    }
+#[rustfmt::skip]
+impl Choosing {
+    const HASTY: Self = Self { contrast: 0.18, longest_step: 256 << 10, shortest_apart: FULL, worth_of_time: 0.02, doubt: 0.0 };
+    const USUAL: Self = Self { contrast: 0.15, longest_step: 96 << 10, shortest_apart: 48 << 10, worth_of_time: 0.004, doubt: 1.0 };
+    const CAREFUL: Self = Self { doubt: 2.0, ..Self::USUAL };
+    const WARY: Self = Self { doubt: 4.0, worth_of_time: 0.001, ..Self::USUAL };
 }
 
 #[rustfmt::skip]
 const LEVELS: [Level; 10] = [
-    row(256 << 10,      plain::Layout::TEXTBOOK, None,          None),
-    row(1 << 20,        plain::Layout::FAST,     Some(HASTY),   None),
-    row(MAX_CHUNK_SIZE, plain::Layout::SMALL,    Some(USUAL),   Some(Search::HASTY)),
-    row(MAX_CHUNK_SIZE, plain::Layout::SMALL,    Some(USUAL),   Some(Search::QUICK)),
-    row(MAX_CHUNK_SIZE, plain::Layout::THOROUGH, Some(CAREFUL), Some(Search::BRISK)),
-    row(MAX_CHUNK_SIZE, plain::Layout::THOROUGH, Some(CAREFUL), Some(Search::STEADY)),
-    row(MAX_CHUNK_SIZE, plain::Layout::THOROUGH, Some(WARY),    Some(Search::DEEP)),
-    row(MAX_CHUNK_SIZE, plain::Layout::THOROUGH, Some(WARY),    Some(Search::PRICED)),
-    row(MAX_CHUNK_SIZE, plain::Layout::THOROUGH, Some(WARY),    Some(Search::THOROUGH)),
-    row(MAX_CHUNK_SIZE, plain::Layout::THOROUGH, Some(WARY),    Some(Search::UTMOST)),
+    Level { chunk_size: 256 << 10, plain: plain::Layout::TEXTBOOK, choosing: None,                    search: None },
+    Level { chunk_size: 1 << 20,   plain: plain::Layout::FAST,     choosing: Some(Choosing::HASTY),   search: None },
+    Level { chunk_size: FULL,      plain: plain::Layout::SMALL,    choosing: Some(Choosing::USUAL),   search: Some(Search::HASTY) },
+    Level { chunk_size: FULL,      plain: plain::Layout::SMALL,    choosing: Some(Choosing::USUAL),   search: Some(Search::QUICK) },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::CAREFUL), search: Some(Search::BRISK) },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::CAREFUL), search: Some(Search::STEADY) },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Some(Search::DEEP) },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Some(Search::PRICED) },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Some(Search::THOROUGH) },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Some(Search::UTMOST) },
 ];
 
 impl Level {

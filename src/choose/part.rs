@@ -32,16 +32,9 @@ impl Layout {
 
     /// The same layout for data that starts `distance` bytes later.
     pub fn moved(self, distance: usize) -> Self {
-        let phase = |phase: usize, record: usize| (phase + record - distance % record) % record;
         match self {
-            Self::Planes(old) => Self::Planes(Phased {
-                phase: phase(old.phase, old.layout.width()),
-                ..old
-            }),
-            Self::Numbers(old) => Self::Numbers(Phased {
-                phase: phase(old.phase, old.layout.record_size()),
-                ..old
-            }),
+            Self::Planes(old) => Self::Planes(old.moved(distance, old.layout.width())),
+            Self::Numbers(old) => Self::Numbers(old.moved(distance, old.layout.record_size())),
             _ => self,
         }
     }
@@ -57,7 +50,7 @@ impl fmt::Display for Layout {
         match *self {
             Self::Plain => f.write_str("plain Huffman coding"),
             Self::Planes(Phased { layout, .. }) => layout.fmt(f),
-            Self::Numbers(Phased { layout, .. }) => numbers::Shape::of(layout).fmt(f),
+            Self::Numbers(Phased { layout, .. }) => layout.fmt(f),
             Self::Repeats(_) => f.write_str("repeats"),
             Self::Table(layout) => layout.fmt(f),
             Self::Templates(layout) => layout.fmt(f),
@@ -75,10 +68,11 @@ pub struct Proposal {
 }
 
 impl Proposal {
-    pub fn new(layout: Layout, weight: Option<Weight>) -> Self {
+    /// Not yet estimated, nor coded.
+    pub fn new(layout: Layout) -> Self {
         Self {
             layout,
-            weight,
+            weight: None,
             blocks: None,
         }
     }
@@ -101,10 +95,8 @@ pub struct Verdict {
 impl Verdict {
     /// For a chunk that starts at `position`.
     pub fn moved(self, position: u64) -> Self {
-        Self {
-            range: position + self.range.start..position + self.range.end,
-            ..self
-        }
+        let range = position + self.range.start..position + self.range.end;
+        Self { range, ..self }
     }
 }
 
@@ -128,9 +120,7 @@ impl Part {
         };
         let mut outcomes: Vec<_> = self.proposals.iter().map(outcome).collect();
         outcomes[..=winner].rotate_right(1);
-        Verdict {
-            range: self.range.start as u64..self.range.end as u64,
-            outcomes,
-        }
+        let range = self.range.start as u64..self.range.end as u64;
+        Verdict { range, outcomes }
     }
 }

@@ -7,6 +7,7 @@ use super::part::{Layout, Part, Proposal};
 use super::weigh::{Balance, SHORTEST_REPEATED};
 use crate::bytes::Buffers;
 use crate::model::entropy::Weight;
+use crate::model::periods::Periods;
 use crate::model::repeats::FarRepeats;
 use crate::model::sample::Sample;
 use crate::model::{numbers, periods, plain, planes, repeats, table, templates};
@@ -35,16 +36,22 @@ const BLIND: f32 = 0.5;
 /// About what another set of blocks takes, with its trees.
 const NEW_BLOCKS_BITS: f32 = 4000.0;
 
+/// The buffers of the models that need any, so that they serve many chunks.
+#[derive(Default)]
+pub struct Models {
+    pub repeats: repeats::Encoder,
+    pub table: table::Encoder,
+    pub templates: templates::Encoder,
+    pub buffers: Buffers,
+}
+
 /// Makes the parts of one list.
 pub struct Proposer<'a> {
     pub cpu: Cpu,
     pub choosing: Choosing,
     pub list: &'a [u8],
-    /// `None` at a level without repeats.
-    pub repeats: Option<&'a mut repeats::Encoder>,
-    pub table: &'a mut table::Encoder,
-    pub templates: &'a mut templates::Encoder,
-    pub buffers: &'a mut Buffers,
+    pub has_repeats: bool,
+    pub models: &'a mut Models,
     /// Found when they are first needed.
     pub far: Option<FarRepeats>,
 }
@@ -65,70 +72,58 @@ impl<'a> Proposer<'a> {
                 sample = self.sample(range.clone());
                 periods = periods::find(&sample).or(periods);
             }
-            let mut proposals = vec![self.estimated(Layout::Plain, &sample)];
-            if let Some(periods) = periods {
-                let planes = planes::propose(&sample, periods);
-                proposals
-                    .extend(planes.map(|layout| self.estimated(Layout::Planes(layout), &sample)));
-                let bits = proposals
-                    .iter()
-                    .flat_map(|proposal| proposal.weight)
-                    .map(|weight| weight.bits);
-                let rival_bits = bits.fold(f32::INFINITY, f32::min) / range.len() as f32;
-                let numbers = numbers::propose(&sample, periods, rival_bits);
-                proposals
-                    .extend(numbers.map(|layout| self.estimated(Layout::Numbers(layout), &sample)));
-            }
-            if let Some(layout) = table::propose(&sample).map(Layout::Table) {
-                // Against plain blocks alone, a table nearly always wins.
-                let has_rivals = self.repeats.is_some() && range.len() > SHORT;
-                proposals.push(if has_rivals {
-                    self.estimated(layout, &sample)
-                } else {
-                    Proposal::new(layout, None)
-                });
-            }
-            // A skeleton is of no use without repeats.
-            if self.repeats.is_some()
-                && let Some(layout) = templates::propose(&sample)
-            {
-                proposals.push(self.estimated(Layout::Templates(layout), &sample));
-            }
-            let mut part = Part { range, proposals };
-            if self.repeats.is_some() && part.proposals.len() == 1 && self.list.len() > SHORT {
-                // No sample rules out a few repeats, and with no other model at hand they get the benefit of the doubt.
-                let mut repeats =
-                    self.estimated(Layout::Repeats(repeats::propose(&sample)), &sample);
-                repeats
-                    .weight
-                    .iter_mut()
-                    .for_each(|weight| weight.error = 1.0);
-                part.proposals.push(repeats);
-            } else {
-                self.add_repeats(&mut part, &sample);
-            }
-            if !parts
-                .last_mut()
-                .is_some_and(|last| self.join(last, &part, &sample))
-            {
+            let (part, last) = (self.propose(range, &sample, periods), parts.last_mut());
+            if !last.is_some_and(|last| self.join(last, &part, &sample)) {
                 parts.push(part);
             }
         }
         parts
     }
 
+    fn propose(&mut self, range: Range<usize>, sample: &Sample, periods: Option<Periods>) -> Part {
+        let (len, proposals) = (range.len(), vec![self.estimated(Layout::Plain, sample)]);
+        let (mut part, has_repeats) = (Part { range, proposals }, self.has_repeats);
+        let planes = periods.and_then(|periods| planes::propose(sample, periods));
+        self.add(&mut part, planes.map(Layout::Planes), sample);
+        let weights = part.proposals.iter().flat_map(|proposal| proposal.weight);
+        let rival_bits = weights.fold(f32::MAX, |bits, rival| bits.min(rival.bits)) / len as f32;
+        let numbers = periods.and_then(|periods| numbers::propose(sample, periods, rival_bits));
+        self.add(&mut part, numbers.map(Layout::Numbers), sample);
+        let table = table::propose(sample).map(Layout::Table);
+        if has_repeats && len > SHORT {
+            self.add(&mut part, table, sample);
+        } else {
+            // Against plain blocks alone, a table nearly always wins.
+            part.proposals.extend(table.map(Proposal::new));
+        }
+        // A skeleton is of no use without repeats.
+        let templates = has_repeats.then(|| templates::propose(sample)).flatten();
+        self.add(&mut part, templates.map(Layout::Templates), sample);
+        if has_repeats && part.proposals.len() == 1 && self.list.len() > SHORT {
+            // No sample rules out a few repeats, and with no other model at hand they get the benefit of the doubt.
+            let mut repeats = self.estimated(Layout::Repeats(repeats::propose(sample)), sample);
+            repeats.weight.get_or_insert_default().error = 1.0;
+            part.proposals.push(repeats);
+        } else {
+            self.add_repeats(&mut part, sample);
+        }
+        part
+    }
+
+    fn add(&mut self, part: &mut Part, layout: Option<Layout>, sample: &Sample) {
+        let proposal = layout.map(|layout| self.estimated(layout, sample));
+        part.proposals.extend(proposal);
+    }
+
     /// For a list inside a block, which its model knows to suit `layout`, unless it repeats.
     pub fn for_list(&mut self, layout: Layout) -> Part {
-        let sample = self.sample(0..self.list.len());
-        let own = if layout == Layout::Plain {
-            self.estimated(layout, &sample)
-        } else {
-            Proposal::new(layout, None)
-        };
-        let mut part = Part {
-            range: 0..self.list.len(),
-            proposals: vec![own],
-        };
+        let range = 0..self.list.len();
+        let sample = self.sample(range.clone());
+        let proposals = vec![match layout {
+            Layout::Plain => self.estimated(layout, &sample),
+            _ => Proposal::new(layout),
+        }];
+        let mut part = Part { range, proposals };
         self.add_repeats(&mut part, &sample);
         part
     }
@@ -139,91 +134,65 @@ impl<'a> Proposer<'a> {
     }
 
     fn estimated(&mut self, mut layout: Layout, sample: &Sample) -> Proposal {
+        let (cpu, models) = (self.cpu, &mut *self.models);
         let after = |phase: usize| sample.part.get(phase..).unwrap_or_default();
-        let weight = match &mut layout {
-            Layout::Plain => Some(plain::estimate(sample)),
-            Layout::Planes(planes) => Some(planes::estimate(
-                self.cpu,
-                planes.layout,
-                after(planes.phase),
-            )),
-            Layout::Numbers(numbers) => Some(numbers::estimate(
-                self.cpu,
-                numbers.layout,
-                after(numbers.phase),
-            )),
-            Layout::Repeats(layout) => self
-                .repeats
-                .as_deref_mut()
-                .map(|encoder| repeats::estimate(encoder, layout, sample)),
-            Layout::Table(layout) => {
-                let mut balance = Balance::new(self.cpu, self.repeats.as_deref_mut(), self.buffers);
-                Some(table::estimate(self.table, &mut balance, layout, sample))
-            }
-            Layout::Templates(_) => {
-                let mut balance = Balance::new(self.cpu, self.repeats.as_deref_mut(), self.buffers);
-                Some(templates::estimate(self.templates, &mut balance, sample))
-            }
-        };
-        Proposal::new(layout, weight)
+        let mut scale = Balance::new(cpu, &mut models.repeats, &mut models.buffers);
+        let weight = Some(match &mut layout {
+            Layout::Plain => plain::estimate(sample),
+            Layout::Planes(array) => planes::estimate(cpu, array.layout, after(array.phase)),
+            Layout::Numbers(array) => numbers::estimate(cpu, array.layout, after(array.phase)),
+            Layout::Repeats(layout) => repeats::estimate(&mut models.repeats, layout, sample),
+            Layout::Table(layout) => table::estimate(&mut models.table, &mut scale, layout, sample),
+            Layout::Templates(_) => templates::estimate(&mut models.templates, &mut scale, sample),
+        });
+        Proposal {
+            weight,
+            ..Proposal::new(layout)
+        }
     }
 
     /// Proposes repeats, unless they promise nothing that plain blocks do not.
     fn add_repeats(&mut self, part: &mut Part, sample: &Sample) {
-        if self.repeats.is_none() || part.range.len() < SHORTEST_REPEATED {
+        if !self.has_repeats || part.range.len() < SHORTEST_REPEATED {
             return;
         }
-        let layout = repeats::propose(sample);
-        if self.list.len() <= SHORT
-            && part.proposals.len() == 1
-            && part.proposals[0].layout == Layout::Plain
-        {
-            return part
-                .proposals
-                .push(Proposal::new(Layout::Repeats(layout), None));
+        let (layout, last) = (repeats::propose(sample), part.proposals.len());
+        if self.list.len() <= SHORT && last == 1 && part.proposals[0].layout == Layout::Plain {
+            return part.proposals.push(Proposal::new(Layout::Repeats(layout)));
         }
-        part.proposals
-            .push(self.estimated(Layout::Repeats(layout), sample));
-        let last = part.proposals.len() - 1;
+        self.add(part, Some(Layout::Repeats(layout)), sample);
         // Far repeats can only help a proposal that wins already.
-        if self.choosing.lightest(part, |_| true) != Some(last)
-            || self.choosing.challenger(part) != Some(last)
-        {
-            let far = self
-                .far
-                .get_or_insert_with(|| FarRepeats::find(self.cpu, self.list, layout));
-            // If the sample saw no repeats, even the near ones at the anchors are news.
-            let unmatched = part.proposals[last].weight.map_or(1.0, |weight| {
-                weight.bits / plain::estimate(sample).bits.max(1.0)
-            });
-            let reach = if unmatched < NO_REPEATS {
-                sample.size / 8
-            } else {
-                0
-            };
-            let left = far.share_left(part.range.clone(), reach, unmatched, layout);
-            let saved = 1.0 - left.unwrap_or(1.0);
-            for weight in part
-                .proposals
-                .iter_mut()
-                .flat_map(|proposal| &mut proposal.weight)
-            {
-                weight.bits -= saved * weight.in_repeats;
-            }
-            // A rival that rests on repeats would gain from the short ones too.
-            let mut rivals = part.proposals[..last].iter().flat_map(|rival| rival.weight);
-            let unseen = match left {
-                None if unmatched < NO_REPEATS => BLIND,
-                _ if rivals.any(|rival| rival.in_repeats > 0.5 * rival.bits) => 0.0,
-                _ => (UNSEEN * saved).min(MOST_UNSEEN),
-            };
-            if let Some(weight) = &mut part.proposals[last].weight {
-                weight.error = weight.error.max(unseen);
-            }
+        let choosing = self.choosing;
+        if [choosing.lightest(part, |_| true), choosing.challenger(part)] != [Some(last); 2] {
+            self.count_far_repeats(part, sample, layout);
         }
-        let plain = Proposal::new(Layout::Plain, Some(plain::estimate(sample)));
-        part.proposals
-            .pop_if(|repeats| self.choosing.charge(repeats) >= self.choosing.charge(&plain));
+        let plain = choosing.charge(&self.estimated(Layout::Plain, sample));
+        part.proposals.pop_if(|last| choosing.charge(last) >= plain);
+    }
+
+    /// Lowers each estimate that rests on repeats. The last proposal is that of repeats.
+    fn count_far_repeats(&mut self, part: &mut Part, sample: &Sample, layout: repeats::Layout) {
+        let find = || FarRepeats::find(self.cpu, self.list, layout);
+        let far = self.far.get_or_insert_with(find);
+        let proposals = part.proposals.iter_mut();
+        let mut rivals = Vec::from_iter(proposals.flat_map(|proposal| &mut proposal.weight));
+        let Some(own) = rivals.pop() else { return };
+        // If the sample saw no repeats, even the near ones at the anchors are news.
+        let unmatched = own.bits / plain::estimate(sample).bits.max(1.0);
+        let reach = usize::from(unmatched < NO_REPEATS) * sample.size / 8;
+        let left = far.share_left(part.range.clone(), reach, unmatched, layout);
+        let saved = 1.0 - left.unwrap_or(1.0);
+        own.bits -= saved * own.in_repeats;
+        for rival in &mut rivals {
+            rival.bits -= saved * rival.in_repeats;
+        }
+        // A rival that rests on repeats would gain from the short ones too.
+        let gains_too = |rival: &&mut Weight| rival.in_repeats > 0.5 * rival.bits;
+        own.error = own.error.max(match left {
+            None if unmatched < NO_REPEATS => BLIND,
+            _ if rivals.iter().any(gains_too) => 0.0,
+            _ => (UNSEEN * saved).min(MOST_UNSEEN),
+        });
     }
 
     /// Extends `part` over `next`, if its best layout serves there too, and `next` does not earn blocks of its own.
@@ -233,16 +202,13 @@ impl<'a> Proposer<'a> {
             |part: &'_ Part| part.proposals[choosing.lightest(part, |_| true).unwrap_or(0)].clone();
         let (own, theirs, distance) = (best(part), best(next), part.range.len());
         let counterpart = |layout: Layout| {
-            next.proposals
-                .iter()
-                .find(|other| layout.moved(distance).continues_as(other.layout))
-                .cloned()
+            let continues = |other: &&Proposal| layout.moved(distance).continues_as(other.layout);
+            next.proposals.iter().find(continues).cloned()
         };
         let is_array = matches!(own.layout, Layout::Planes(_) | Layout::Numbers(_));
+        let are_long = distance.min(next.range.len()) >= choosing.shortest_apart;
         let continued = match counterpart(own.layout) {
-            _ if is_array && distance.min(next.range.len()) >= choosing.shortest_apart => {
-                return false;
-            }
+            _ if is_array && are_long => return false,
             None if is_array => self.estimated(own.layout.moved(distance), sample),
             None => return false,
             Some(continued) => continued,
@@ -251,17 +217,15 @@ impl<'a> Proposer<'a> {
         if choosing.charge(&continued) > tolerance * choosing.charge(&theirs) + NEW_BLOCKS_BITS {
             return false;
         }
-        let plain = next.proposals[0].clone();
         for proposal in &mut part.proposals {
-            let more = if proposal.layout == own.layout {
-                continued.clone()
-            } else {
-                counterpart(proposal.layout).unwrap_or(plain.clone())
+            let more = match counterpart(proposal.layout) {
+                _ if proposal.layout == own.layout => continued.weight,
+                other => other.as_ref().unwrap_or(&next.proposals[0]).weight,
             };
-            proposal.weight = proposal.weight.zip(more.weight).map(|(own, more)| Weight {
-                bits: own.bits + more.bits,
-                ..own
-            });
+            match (&mut proposal.weight, more) {
+                (Some(weight), Some(more)) => weight.bits += more.bits,
+                (weight, _) => *weight = None,
+            }
         }
         part.range.end = next.range.end;
         true

@@ -3,10 +3,11 @@
 use super::level::Choosing;
 use super::part::{Part, Proposal};
 use crate::bytes::{Buffers, Lender};
-use crate::model::entropy::{Estimate, Weight};
+use crate::model::entropy::{Estimate, Weight, lightest};
 use crate::model::lists::{Holds, Scale, Writer};
+use crate::model::numbers;
+use crate::model::repeats::{self, Encoder, Trial};
 use crate::model::sample::Sample;
-use crate::model::{numbers, repeats};
 use crate::simd::Cpu;
 
 /// A shorter list cannot pay for the five lists of a repeats block.
@@ -30,10 +31,7 @@ impl Choosing {
     /// The index of the lightest of the proposals that pass `test`.
     pub fn lightest(self, part: &Part, test: impl Fn(&Proposal) -> bool) -> Option<usize> {
         let indices = (0..part.proposals.len()).filter(|&index| test(&part.proposals[index]));
-        indices.min_by(|&a, &b| {
-            self.charge(&part.proposals[a])
-                .total_cmp(&self.charge(&part.proposals[b]))
-        })
+        lightest(indices, |&index| self.charge(&part.proposals[index]))
     }
 
     /// The lightest of those that have been coded.
@@ -48,29 +46,24 @@ impl Choosing {
         let to_beat = self.winner(part).map_or(f32::INFINITY, |index| {
             // Estimates that count on the repeats in one sample are too high together.
             let winner = &part.proposals[index];
-            let promised = winner.weight.filter(|weight| weight.in_repeats > 0.0);
-            self.charge(winner)
-                .max(promised.map_or(0.0, |weight| weight.bits * self.surcharge(winner)))
+            let weight = winner.weight.filter(|weight| weight.in_repeats > 0.0);
+            let promised = weight.map_or(0.0, |weight| weight.bits * self.surcharge(winner));
+            self.charge(winner).max(promised)
         });
-        let hope = |proposal: &Proposal| {
+        let hope = |&index: &usize| {
+            let proposal = &part.proposals[index];
             let error = proposal.weight.map_or(0.0, |weight| weight.error);
             REDUNDANCY * self.charge(proposal) / (1.0 + self.doubt * error)
         };
-        let uncoded = part
-            .proposals
-            .iter()
-            .enumerate()
-            .filter(|(_, proposal)| proposal.blocks.is_none());
-        let (index, best) = uncoded.min_by(|a, b| hope(a.1).total_cmp(&hope(b.1)))?;
-        (hope(best) < to_beat).then_some(index)
+        let uncoded = (0..part.proposals.len()).filter(|&at| part.proposals[at].blocks.is_none());
+        lightest(uncoded, hope).filter(|index| hope(index) < to_beat)
     }
 }
 
-/// Estimates the lists that a model makes of a sample.
+/// Estimates the lists that a model makes of a sample, at a level with repeats.
 pub struct Balance<'a> {
     cpu: Cpu,
-    /// `None` at a level without repeats.
-    repeats: Option<&'a mut repeats::Encoder>,
+    repeats: &'a mut Encoder,
     buffers: &'a mut Buffers,
     lists: Vec<Weighed>,
 }
@@ -79,16 +72,12 @@ struct Weighed {
     alone: Estimate,
     /// The bytes of the list for each symbol of that estimate.
     width: usize,
-    with_repeats: Option<repeats::Trial>,
+    with_repeats: Option<Trial>,
     grows: bool,
 }
 
 impl<'a> Balance<'a> {
-    pub fn new(
-        cpu: Cpu,
-        repeats: Option<&'a mut repeats::Encoder>,
-        buffers: &'a mut Buffers,
-    ) -> Self {
+    pub fn new(cpu: Cpu, repeats: &'a mut Encoder, buffers: &'a mut Buffers) -> Self {
         Self {
             cpu,
             repeats,
@@ -121,17 +110,9 @@ impl Writer for Balance<'_> {
         };
         let may_repeat =
             matches!(holds, Holds::Text) && list.len() >= SHORTEST_PARSED && alone.bits > 0.0;
-        let with_repeats = self
-            .repeats
-            .as_deref_mut()
-            .filter(|_| may_repeat)
-            .map(|encoder| {
-                repeats::Trial::of(
-                    encoder,
-                    repeats::propose(&Sample::new(self.cpu, list, 0)),
-                    list,
-                )
-            });
+
+        let layout = || repeats::propose(&Sample::new(self.cpu, list, 0));
+        let with_repeats = may_repeat.then(|| Trial::of(self.cpu, self.repeats, layout(), list));
         self.lists.push(Weighed {
             alone,
             width,
@@ -144,19 +125,11 @@ impl Writer for Balance<'_> {
 impl Scale for Balance<'_> {
     fn read_off(&mut self, growth: f32) -> Weight {
         let mut weight = Weight::default();
-        for Weighed {
-            alone,
-            width,
-            with_repeats,
-            grows,
-        } in self.lists.drain(..)
-        {
-            let growth = if grows { growth } else { 1.0 };
-            let len = (growth * alone.total) as usize;
-            let alone = alone.bits_of_wide(len, width);
-            let with_repeats = with_repeats
-                .map(|trial| alone * trial.share_left(len))
-                .filter(|&bits| bits < alone);
+        for list in self.lists.drain(..) {
+            let len = (if list.grows { growth } else { 1.0 } * list.alone.total) as usize;
+            let alone = list.alone.bits_of_wide(len, list.width);
+            let with_repeats = list.with_repeats.map(|trial| alone * trial.share_left(len));
+            let with_repeats = with_repeats.filter(|&bits| bits < alone);
             weight.bits += with_repeats.unwrap_or(alone);
             weight.in_repeats += with_repeats.unwrap_or(0.0);
         }

@@ -56,29 +56,20 @@ pub struct Row {
     pub description: &'static str,
 }
 
-const fn row(kind: Kind, model: Model, name: &'static str, description: &'static str) -> Row {
-    Row {
-        kind,
-        model,
-        name,
-        description,
-    }
-}
-
 /// Indexed by the number of the kind.
 #[rustfmt::skip]
 const KINDS: &[Row] = &[
-    row(Kind::Stored,     Model::Plain,   "stored",     "stored"),
-    row(Kind::Fill,       Model::Plain,   "fill",       "one repeated byte"),
-    row(Kind::Sequential, Model::Plain,   "sequential", "Huffman, sequential"),
-    row(Kind::Pivoted,    Model::Plain,   "pivoted",    "Huffman, pivoted"),
-    row(Kind::English,    Model::Plain,   "english",    "Huffman, built-in tree"),
-    row(Kind::Planes,     Model::Planes,  "planes",     "planes"),
-    row(Kind::Repeats,    Model::Repeats, "repeats",    "repeats"),
-    row(Kind::Mask,       Model::Plain,   "mask",       "one byte with exceptions"),
-    row(Kind::Numbers,    Model::Numbers, "numbers",    "numbers"),
-    row(Kind::Table,      Model::Text,    "table",      "table"),
-    row(Kind::Templates,  Model::Text,    "templates",  "templates"),
+    Row { kind: Kind::Stored,     model: Model::Plain,   name: "stored",     description: "stored" },
+    Row { kind: Kind::Fill,       model: Model::Plain,   name: "fill",       description: "one repeated byte" },
+    Row { kind: Kind::Sequential, model: Model::Plain,   name: "sequential", description: "Huffman, sequential" },
+    Row { kind: Kind::Pivoted,    model: Model::Plain,   name: "pivoted",    description: "Huffman, pivoted" },
+    Row { kind: Kind::English,    model: Model::Plain,   name: "english",    description: "Huffman, built-in tree" },
+    Row { kind: Kind::Planes,     model: Model::Planes,  name: "planes",     description: "planes" },
+    Row { kind: Kind::Repeats,    model: Model::Repeats, name: "repeats",    description: "repeats" },
+    Row { kind: Kind::Mask,       model: Model::Plain,   name: "mask",       description: "one byte with exceptions" },
+    Row { kind: Kind::Numbers,    model: Model::Numbers, name: "numbers",    description: "numbers" },
+    Row { kind: Kind::Table,      model: Model::Text,    name: "table",      description: "table" },
+    Row { kind: Kind::Templates,  model: Model::Text,    name: "templates",  description: "templates" },
 ];
 
 impl Kind {
@@ -106,35 +97,32 @@ pub struct Piece<'a> {
 
 impl<'a> Piece<'a> {
     pub fn whole(list: &'a [u8]) -> Self {
-        Self {
-            bytes: list,
-            is_last: true,
-        }
+        Self::of(list, 0..list.len())
     }
 
     pub fn of(list: &'a [u8], range: Range<usize>) -> Self {
-        Self {
-            is_last: range.end == list.len(),
-            bytes: &list[range],
-        }
+        let (is_last, bytes) = (range.end == list.len(), &list[range]);
+        Self { bytes, is_last }
     }
 
     /// Splits off the first `len` bytes.
     pub fn take(&mut self, len: usize) -> Self {
         let (bytes, rest) = self.bytes.split_at(len);
         self.bytes = rest;
-        Self {
-            bytes,
-            is_last: self.is_last && rest.is_empty(),
-        }
+        let is_last = self.is_last && rest.is_empty();
+        Self { bytes, is_last }
+    }
+
+    /// Splits off all whole records of `size` bytes.
+    pub fn take_whole(&mut self, size: usize) -> Self {
+        self.take(self.bytes.len() / size * size)
     }
 
     /// As few pieces of about one length as have at most `most` bytes, give or take a `unit`.
     pub fn slices(mut self, most: usize, unit: usize) -> impl Iterator<Item = Self> {
         let count = self.bytes.len().div_ceil(most);
-        (1..=count)
-            .rev()
-            .map(move |left| self.take((self.bytes.len() / unit).div_ceil(left) * unit))
+        let next = move |left| self.take((self.bytes.len() / unit).div_ceil(left) * unit);
+        (1..=count).rev().map(next)
     }
 
     pub fn write_header(self, kind: Kind, out: &mut Vec<u8>) {
@@ -161,10 +149,7 @@ pub struct Header {
 pub fn read_header(input: &mut &[u8], remaining: usize) -> Result<Header, Defect> {
     let field = take_varint(input)?;
     let number = field % (1 << KIND_BITS);
-    let kind = KINDS
-        .get(number)
-        .ok_or(Defect::UnknownKind(number as u8))?
-        .kind;
+    let &Row { kind, .. } = KINDS.get(number).ok_or(Defect::UnknownKind(number as u8))?;
     let len = match field >> KIND_BITS {
         0 => remaining,
         len => Defect::at_most("a block's size", len, remaining)?,

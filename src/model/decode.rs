@@ -44,18 +44,8 @@ impl BlockDecoder {
         }
     }
 
-    /// Fills `chunk` from all of `payload`.
+    /// Fills `chunk` from all of `payload`, and reports each of its blocks.
     pub fn decode(
-        &mut self,
-        version: Version,
-        payload: &[u8],
-        chunk: &mut [u8],
-    ) -> Result<(), Defect> {
-        self.inspect(version, payload, chunk, &mut drop)
-    }
-
-    /// Decodes, and reports each block.
-    pub fn inspect(
         &mut self,
         version: Version,
         mut payload: &[u8],
@@ -64,22 +54,17 @@ impl BlockDecoder {
     ) -> Result<(), Defect> {
         self.version = version;
         self.blocks(&mut payload, chunk, report)?;
-        if !payload.is_empty() {
-            return Err(Defect::UnusedBytes);
-        }
-        Ok(())
+        payload.is_empty().then_some(()).ok_or(Defect::UnusedBytes)
     }
 
     /// The columns of the tables that were decoded since the last call. The first call turns reporting on.
     pub fn take_columns(&mut self) -> Vec<ColumnReport> {
-        self.table.reports.replace(Vec::new()).unwrap_or_default()
+        std::mem::take(self.table.reports.get_or_insert_default())
     }
 
     /// The same for templates.
     pub fn take_templates(&mut self) -> templates::Report {
-        self.templates
-            .replace(Default::default())
-            .unwrap_or_default()
+        std::mem::take(self.templates.get_or_insert_default())
     }
 
     fn blocks(
@@ -96,11 +81,9 @@ impl BlockDecoder {
             self.open.push(kind);
             let layout = self.body(kind, input, &mut list[..start + len], start);
             self.open.pop();
+            let layout = layout?;
             report(Decoded {
-                coding: Coding {
-                    kind,
-                    layout: layout?,
-                },
+                coding: Coding { kind, layout },
                 size: len,
                 compressed_size: unread - input.len(),
             });
@@ -121,10 +104,9 @@ impl BlockDecoder {
             Model::Plain => kind != Kind::Mask || masks() < plain::DEEPEST_MASK,
             model => model < outer.model && self.version >= Version::Two,
         };
-        is_allowed.then_some(()).ok_or(Defect::Nested {
-            inner: kind.row().name,
-            outer: outer.name,
-        })
+        let (inner, outer) = (kind.row().name, outer.name);
+        let nested = Defect::Nested { inner, outer };
+        is_allowed.then_some(()).ok_or(nested)
     }
 
     /// Fills `list` from `start` on. It is the list up to the end of the block.
@@ -135,7 +117,7 @@ impl BlockDecoder {
         list: &mut [u8],
         start: usize,
     ) -> Result<Layout, Defect> {
-        let out = &mut list[start..];
+        let (out, is_format1) = (&mut list[start..], self.version == Version::One);
         match kind {
             Kind::Stored => plain::decode::stored(input, out)?,
             Kind::Fill => plain::decode::fill(input, out)?,
@@ -156,9 +138,7 @@ impl BlockDecoder {
                 self.templates = report;
                 outcome?;
             }
-            Kind::Repeats if self.version == Version::One => {
-                repeats::decode_format1(self, input, list, start)?
-            }
+            Kind::Repeats if is_format1 => repeats::decode_format1(self, input, list, start)?,
             Kind::Repeats => repeats::decode(self, input, list, start)?,
             Kind::Planes => return planes::decode(self, input, out).map(Layout::Planes),
         }

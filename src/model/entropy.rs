@@ -39,12 +39,22 @@ pub struct Weight {
 }
 
 impl Weight {
-    pub fn of(bits: f32) -> Self {
+    pub fn of(bits: f32, error: f32) -> Self {
         Self {
             bits,
-            ..Self::default()
+            in_repeats: 0.0,
+            error,
         }
     }
+}
+
+/// The first of `items` that takes the fewest `bits`.
+pub fn lightest<T>(
+    items: impl IntoIterator<Item = T>,
+    mut bits: impl FnMut(&T) -> f32,
+) -> Option<T> {
+    let weighed = items.into_iter().map(|item| (bits(&item), item));
+    Some(weighed.min_by(|a, b| a.0.total_cmp(&b.0))?.1)
 }
 
 impl Estimate {
@@ -92,9 +102,8 @@ impl Estimate {
     /// A large tree is sent as its code lengths, whose gaps cost less the more symbols there are.
     fn tree_bits(self) -> f32 {
         let symbols = self.symbols as f32;
-        (header::size_in_bits(self.symbols) as f32)
-            .min(40.0 + 5.5 * symbols)
-            .min(200.0 + 2.6 * symbols)
+        let as_lengths = (40.0 + 5.5 * symbols).min(200.0 + 2.6 * symbols);
+        as_lengths.min(header::size_in_bits(self.symbols) as f32)
     }
 
     /// The same for `len` symbols that would take `width` bytes each to store.

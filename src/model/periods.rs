@@ -43,14 +43,20 @@ pub struct Phased<Layout> {
     pub phase: usize,
 }
 
+impl<Layout> Phased<Layout> {
+    /// For data that starts `distance` bytes later, if a record has `size` bytes.
+    pub fn moved(self, distance: usize, size: usize) -> Self {
+        let phase = (self.phase + size - distance % size) % size;
+        Self { phase, ..self }
+    }
+}
+
 /// `None` if no distance stands out.
 pub fn find(sample: &Sample) -> Option<Periods> {
     let Sample { cpu, part, .. } = *sample;
     // Columns of digits have periods too, but as an array nothing to gain from them.
-    let has_gaps = || {
-        16 * (sample.count(b' '..=b' ') + sample.count(b'\n'..=b'\n')) > sample.count(0x7F..=0xFF)
-    };
-    if part.len() < SHORTEST || sample.may_be_text() && has_gaps() {
+    let gaps = sample.count(b' '..=b' ') + sample.count(b'\n'..=b'\n');
+    if part.len() < SHORTEST || sample.may_be_text() && 16 * gaps > sample.count(0x7F..=0xFF) {
         None
     } else if part.len() < 32 * FAR {
         judge(&mut dispatch!(cpu, scores::<NEAR>(part)), sample.plain_bits)
@@ -89,10 +95,8 @@ fn judge(scores: &mut [u16], plain_bits: f32) -> Option<Periods> {
     let usual = scores.iter().map(|&score| u32::from(score)).sum::<u32>() / scores.len() as u32;
     let gain = u32::from(scores.iter().copied().max()?) - usual;
     // If only neighbours are alike, and not very, it is a grainy image or else a program.
-    if u32::from(scores[0]) == usual + gain
-        && gain < 3 * SIGNIFICANT
-        && (FLAT_BITS..GRAINY_BITS).contains(&plain_bits)
-    {
+    let is_faint = u32::from(scores[0]) == usual + gain && gain < 3 * SIGNIFICANT;
+    if is_faint && (FLAT_BITS..GRAINY_BITS).contains(&plain_bits) {
         return None;
     }
     // Multiples of the true period score about as well, so the first good one wins.

@@ -46,32 +46,26 @@ impl<'a> Sample<'a> {
         let count = (self.size / WINDOW).clamp(1, MOST_WINDOWS);
         let len = self.size / count;
         let gaps = places(count, self.part.len() - count * len + 1);
-        gaps.enumerate()
-            .map(move |(index, gap)| gap + index * len..gap + (index + 1) * len)
+        let starts = gaps.enumerate().map(move |(index, gap)| gap + index * len);
+        starts.map(move |start| start..start + len)
     }
 
     pub fn joined_windows(&self) -> Vec<u8> {
-        let mut bytes = Vec::with_capacity(self.size);
-        self.windows()
-            .for_each(|window| bytes.extend_from_slice(&self.part[window]));
-        bytes
+        Vec::from_iter(self.windows().map(|window| &self.part[window])).concat()
     }
 
     /// How many of the counted bytes are among `bytes`.
     pub fn count(&self, bytes: RangeInclusive<u8>) -> u32 {
-        self.counts.0[usize::from(*bytes.start())..=usize::from(*bytes.end())]
-            .iter()
-            .sum()
+        let (first, last) = (usize::from(*bytes.start()), usize::from(*bytes.end()));
+        self.counts.0[first..=last].iter().sum()
     }
 
     /// Whether it has hardly a kind of byte that text lacks. A few may be separators or padding.
     pub fn may_be_text(&self) -> bool {
         const MOST_CONTROL_KINDS: usize = 3;
-        let count = |byte: u8| self.counts.0[usize::from(byte)];
-        let controls = (0..b'\t')
-            .chain(b'\r' + 1..b' ')
-            .filter(|&byte| count(byte) > 0);
-        controls.count() <= MOST_CONTROL_KINDS && 4 * count(0) < self.count(0..=u8::MAX)
+        let occurs = |&byte: &u8| self.count(byte..=byte) > 0;
+        let controls = (0..b'\t').chain(b'\r' + 1..b' ').filter(occurs);
+        controls.count() <= MOST_CONTROL_KINDS && 4 * self.count(0..=0) < self.count(0..=u8::MAX)
     }
 }
 
@@ -97,9 +91,8 @@ mod tests {
             assert!(places(64, len).is_sorted() && places(64, len).all(|place| place < len));
         }
         for record in 2..=256 {
-            let early = places(256, 1 << 20)
-                .filter(|place| place % record < record / 2)
-                .count();
+            let is_early = |place: &usize| place % record < record / 2;
+            let early = places(256, 1 << 20).filter(is_early).count();
             assert!((60..170).contains(&early), "{record}: {early}");
         }
     }

@@ -68,7 +68,7 @@ pub struct ChunkDecoder(BlockDecoder);
 impl ChunkDecoder {
     fn fill(&mut self, chunk: &Chunk, payload: &[u8], out: &mut [u8]) -> Result<(), Error> {
         self.0
-            .decode(chunk.version, payload, out)
+            .decode(chunk.version, payload, out, &mut drop)
             .map_err(|defect| defect.in_chunk(chunk.offset))?;
         chunk.verify(out)
     }

@@ -181,7 +181,7 @@ impl Coder for Surveyor {
         let decoded = scratch(&mut self.decoded, bytes.len());
         let outcome = self
             .decoder
-            .inspect(Version::LATEST, &self.payload, decoded, &mut |block| {
+            .decode(Version::LATEST, &self.payload, decoded, &mut |block| {
                 let totals = BlockTotals {
                     count: 1,
                     size: block.size as u64,

@@ -5,11 +5,9 @@
 //! which are as good as random, are stored as they are.
 
 use std::num::Wrapping;
-use std::ops::Range;
 
 use super::predict::running_sums;
-use super::word::GROUP;
-use super::word::{BIT, Word};
+use super::word::{self, BIT, GROUP, Word};
 use crate::bytes::{Scratch, put_varint, take_count};
 use crate::error::Defect;
 use crate::huffman::frequency::Counts;
@@ -33,24 +31,20 @@ type Group<T> = [T; GROUP];
 /// How a class cuts a residual, from its lowest bit up: whole bytes, a few bits, and the symbol.
 #[derive(Clone, Copy)]
 struct Cut {
-    shift: usize,
     bytes: usize,
     bits: u8,
 }
 
 impl Cut {
     fn of(class: u8) -> Self {
-        let shift = usize::from(class.saturating_sub(HIGHEST_UNSHIFTED));
-        Self {
-            shift,
-            bytes: shift / 8,
-            bits: (shift % 8) as u8,
-        }
+        let shift = class.saturating_sub(HIGHEST_UNSHIFTED);
+        let (bytes, bits) = (usize::from(shift / 8), shift % 8);
+        Self { bytes, bits }
     }
 
-    /// The room for each list of `groups` groups, with the slack that packing needs.
-    fn list_room(groups: usize) -> usize {
-        packing::room(groups * GROUP)
+    /// The bits below the symbol.
+    fn shift(self) -> usize {
+        8 * self.bytes + usize::from(self.bits)
     }
 }
 
@@ -58,25 +52,17 @@ fn highest_class<T: Word>() -> u8 {
     HIGHEST_UNSHIFTED + T::BITS as u8 - 1
 }
 
-/// The groups of each class that has any, given each group's place and class.
+/// The places of the groups in each class that has any, given each group's place and class.
 fn sort(
     places: &[u32],
     classes: &[u8],
     counts: &Counts,
-    sorted: &mut Vec<u32>,
-) -> Vec<(u8, Range<usize>)> {
-    let (mut next, mut ranges, mut start) = ([0; 256], Vec::new(), 0);
-    for (class, count) in counts.present() {
-        next[usize::from(class)] = start;
-        ranges.push((class, start..start + count as usize));
-        start += count as usize;
-    }
-    sorted.resize(places.len(), 0);
+) -> impl Iterator<Item = (u8, Vec<u32>)> + use<> {
+    let mut sorted = Vec::from_iter(counts.0.map(|count| Vec::with_capacity(count as usize)));
     for (&place, &class) in places.iter().zip(classes) {
-        sorted[next[usize::from(class)]] = place;
-        next[usize::from(class)] += 1;
+        sorted[usize::from(class)].push(place);
     }
-    ranges
+    (0..=u8::MAX).zip(sorted).filter(|(_, all)| !all.is_empty())
 }
 
 /// Goes by the mean of the logarithms, which one outlier hardly moves.
@@ -126,7 +112,7 @@ pub fn encode<T: Word>(
     places: &[u32],
     out: &mut Vec<u8>,
 ) {
-    let (cpu, mut classes, mut sorted) = (writer.cpu(), vec![0; places.len()], Vec::new());
+    let (cpu, mut classes) = (writer.cpu(), vec![0; places.len()]);
     dispatch!(
         cpu,
         for (class, &place) in classes.iter_mut().zip(places) {
@@ -134,7 +120,7 @@ pub fn encode<T: Word>(
         }
     );
     let counts = merge_rare(&mut classes);
-    let ranges = sort(places, &classes, &counts, &mut sorted);
+    let sorted = sort(places, &classes, &counts);
     let mut before = 0;
     for class in &mut classes {
         (*class, before) = (class.wrapping_sub(before), *class);
@@ -142,19 +128,14 @@ pub fn encode<T: Word>(
     writer.list(&classes, Holds::Bytes, out);
 
     let (start, mut excesses) = (out.len(), Vec::new());
-    for (class, range) in ranges.into_iter().filter(|(class, _)| *class != ZEROS) {
-        let (cut, room, len) = (
-            Cut::of(class),
-            Cut::list_room(range.len()),
-            range.len() * GROUP,
-        );
+    for (class, places) in sorted.filter(|(class, _)| *class != ZEROS) {
+        let (cut, len) = (Cut::of(class), places.len() * GROUP);
+        let room = packing::room(len);
         writer.with_scratch((cut.bytes + 2) * room, |writer, lists| {
-            let places = &sorted[range];
-            cut_groups(cpu, cut, groups, places, lists);
-            for_each_escape(cpu, &lists[..len], places, |group, index| {
-                excesses.push(
-                    ((groups[group][index] >> cut.shift) - T::new(ESCAPE.into())).little_endian(),
-                );
+            cut_groups(cpu, cut, groups, &places, lists);
+            for_each_match(cpu, &lists[..len], ESCAPE, |index| {
+                let residual = groups[places[index / GROUP] as usize][index % GROUP];
+                excesses.push((residual >> cut.shift()) - T::new(ESCAPE.into()));
             });
             let mut lists = lists.chunks_mut(room);
             let (symbols, bits) = (lists.next(), lists.next());
@@ -167,47 +148,30 @@ pub fn encode<T: Word>(
     // The decoder needs the excesses first.
     let end = out.len();
     put_varint(excesses.len(), out);
-    writer.list(
-        bytemuck::cast_slice(&excesses),
-        Holds::Elements { width: T::BYTES },
-        out,
-    );
+    word::write_list(writer, &mut excesses, out);
     let excesses = out.split_off(end);
     out.splice(start..start, excesses);
 }
 
 /// Fills `lists` with the symbols, the few bits, and each whole byte.
 fn cut_groups<T: Word>(cpu: Cpu, cut: Cut, groups: &[Group<T>], places: &[u32], lists: &mut [u8]) {
-    let (lists, room) = (
-        lists.as_chunks_mut::<GROUP>().0,
-        Cut::list_room(places.len()) / GROUP,
-    );
+    let lists = lists.as_chunks_mut::<GROUP>().0;
+    let room = packing::room(places.len() * GROUP) / GROUP;
+    let (escape, mask) = (T::new(ESCAPE.into()), T::new((1 << cut.bits) - 1));
     debug_assert!(lists.len() >= (cut.bytes + 2) * room);
     dispatch!(
         cpu,
         for (index, &place) in places.iter().enumerate() {
             let group = groups[place as usize];
-            lists[index] = narrow(&group, |residual| {
-                (residual >> cut.shift).min(T::new(ESCAPE.into()))
-            });
+            lists[index] = narrow(&group, |word| (word >> cut.shift()).min(escape));
             if cut.bits > 0 {
-                lists[room + index] = narrow(&group, |residual| {
-                    residual >> (8 * cut.bytes) & T::new((1 << cut.bits) - 1)
-                });
+                lists[room + index] = narrow(&group, |word| word >> (8 * cut.bytes) & mask);
             }
             for byte in 0..cut.bytes {
-                lists[(2 + byte) * room + index] =
-                    narrow(&group, |residual| residual >> (8 * byte));
+                lists[(2 + byte) * room + index] = narrow(&group, |word| word >> (8 * byte));
             }
         }
     );
-}
-
-/// Calls `visit` with the group and the index in it of each escape among `symbols`.
-fn for_each_escape(cpu: Cpu, symbols: &[u8], places: &[u32], mut visit: impl FnMut(usize, usize)) {
-    for_each_match(cpu, symbols, ESCAPE, |index| {
-        visit(places[index / GROUP] as usize, index % GROUP)
-    });
 }
 
 #[inline(always)]
@@ -226,21 +190,20 @@ pub fn decode<T: Word>(
     groups: &mut [Group<T>],
     places: &[u32],
 ) -> Result<(), Defect> {
-    let (cpu, mut classes, mut sorted) = (reader.cpu(), vec![0; places.len()], Vec::new());
+    let (cpu, mut classes) = (reader.cpu(), vec![0; places.len()]);
     reader.list(input, &mut classes)?;
     running_sums::<Wrapping<u8>>(cpu, bytemuck::cast_slice_mut(&mut classes), Word::new(0));
-    let mut excesses =
-        vec![T::new(0); take_count(input, "the number of escapes", places.len() * GROUP)?];
-    reader.list(input, bytemuck::cast_slice_mut(&mut excesses))?;
-    let mut escapes = 0;
+    let count = take_count(input, "the number of escapes", places.len() * GROUP)?;
+    let (mut excesses, mut escapes) = (vec![T::new(0); count], 0);
+    word::read_list(reader, input, &mut excesses)?;
 
-    for (class, range) in sort(places, &classes, &Counts::of(&classes), &mut sorted) {
+    for (class, places) in sort(places, &classes, &Counts::of(&classes)) {
         Defect::at_most("a class", class.into(), highest_class::<T>().into())?;
-        let (cut, room, places) = (Cut::of(class), Cut::list_room(range.len()), &sorted[range]);
+        let (cut, room) = (Cut::of(class), packing::room(places.len() * GROUP));
         if class == ZEROS {
             dispatch!(
                 cpu,
-                for &place in places {
+                for &place in &places {
                     groups[place as usize] = [T::new(0); GROUP];
                 }
             );
@@ -248,26 +211,22 @@ pub fn decode<T: Word>(
         }
         reader.with_scratch((cut.bytes + 2) * room, |reader, rooms| {
             let (len, (bits, rooms)) = (places.len() * GROUP, rooms.split_at_mut(room));
-            let lists = rooms
-                .chunks_mut(room)
-                .map(|room| Ok(reader.view_list(input, &mut room[..len])?.as_chunks().0));
-            let lists: Vec<&[[u8; GROUP]]> = lists.collect::<Result<_, _>>()?;
+            let mut lists = Vec::new();
+            for room in rooms.chunks_mut(room) {
+                lists.push(reader.view_list(input, &mut room[..len])?.as_chunks().0);
+            }
             packing::unpack(cpu, cut.bits, input, len, bits)?;
-            join_groups(cpu, cut, &lists, bits.as_chunks().0, groups, places);
-            for_each_escape(cpu, lists[0].as_flattened(), places, |group, index| {
-                let excess = excesses
-                    .get(escapes)
-                    .map_or(T::new(0), |excess| excess.little_endian());
-                let residual = &mut groups[group][index];
-                *residual = (residual.zigzag() + (excess << cut.shift)).unzigzag();
+            join_groups(cpu, cut, &lists, bits.as_chunks().0, groups, &places);
+            for_each_match(cpu, lists[0].as_flattened(), ESCAPE, |index| {
+                let excess = excesses.get(escapes).copied().unwrap_or(T::new(0));
+                let residual = &mut groups[places[index / GROUP] as usize][index % GROUP];
+                *residual = (residual.zigzag() + (excess << cut.shift())).unzigzag();
                 escapes += 1;
             });
             Ok(())
         })?;
     }
-    (escapes == excesses.len())
-        .then_some(())
-        .ok_or(Defect::Escapes)
+    (escapes == count).then_some(()).ok_or(Defect::Escapes)
 }
 
 /// `lists` are the symbols and each whole byte.
@@ -283,7 +242,7 @@ fn join_groups<T: Word>(
     dispatch!(cpu, {
         for (index, (&place, symbols)) in places.iter().zip(lists[0]).enumerate() {
             let mut group = [T::new(0); GROUP];
-            widen(symbols, cut.shift, &mut group);
+            widen(symbols, cut.shift(), &mut group);
             if cut.bits > 0 {
                 widen(&bits[index], 8 * cut.bytes, &mut group);
             }

@@ -9,13 +9,13 @@ use bytemuck::cast_slice_mut;
 
 use super::lanes::{Lanes, tile_len};
 use super::layout::{HIGHEST_ORDER, Layout, Shape, Steps};
-use super::predict::{add, add_earlier, flip_floats, running_sums};
-use super::word::{Word, for_width};
+use super::predict::{add_earlier, combine, map, running_sums};
+use super::word::{self, Word, for_width};
 use super::{classes, palette};
 use crate::bytes::{Scratch, take_count};
 use crate::error::Defect;
 use crate::model::lists::Reader;
-use crate::simd::{Cpu, dispatch};
+use crate::simd::Cpu;
 
 pub fn decode(reader: &mut dyn Reader, input: &mut &[u8], out: &mut [u8]) -> Result<Shape, Defect> {
     let layout = Layout::read(input, out.len())?;
@@ -23,6 +23,7 @@ pub fn decode(reader: &mut dyn Reader, input: &mut &[u8], out: &mut [u8]) -> Res
 }
 
 /// What a lane needs besides its residuals.
+#[derive(Default)]
 struct Lane<T> {
     steps: Steps<T>,
     palette: Vec<T>,
@@ -38,30 +39,32 @@ fn decode_as<T: Word>(
 ) -> Result<Shape, Defect> {
     let cpu = reader.cpu();
     let count = out.len() / layout.record_size();
+    let row = take_count(input, "the row length", count)?;
     let mut states = Vec::with_capacity(layout.lanes);
     for lane in 0..layout.lanes {
-        let steps = Steps::<T>::read(input, layout, lane)?;
-        let palette = if steps.has_palette {
-            read_palette(reader, input, count)?
-        } else {
-            Vec::new()
+        let mut state = Lane {
+            steps: Steps::<T>::read(input, row, lane)?,
+            ..Lane::default()
         };
-        states.push(Lane {
-            steps,
-            palette,
-            sums: [T::new(0); HIGHEST_ORDER],
-        });
+        if state.steps.has_palette {
+            state.palette = palette::read(reader, input, count)?;
+        }
+        states.push(state);
     }
+    let all_steps = Vec::from_iter(states.iter().map(|state| state.steps));
     let tile_len = tile_len(layout).min(count);
     let room = Lanes::<T>::room(layout.lanes, count) + 2 * Lanes::<T>::room(layout.lanes, tile_len);
     reader.with_scratch(room, |reader, mut scratch| {
         let mut lanes = Lanes::<T>::new(&mut scratch, layout.lanes, count);
-        read_residuals(
-            reader,
-            input,
-            &mut lanes,
-            &Vec::from_iter(states.iter().map(|state| state.steps)),
-        )?;
+        for lane in (0..layout.lanes).filter(|&lane| !all_steps[lane].has_classes) {
+            word::read_list(reader, input, lanes.lane_mut(lane))?;
+            if all_steps[lane].is_signed() {
+                map(cpu, lanes.lane_mut(lane), T::unzigzag);
+            }
+        }
+        if let places @ [_, ..] = &lanes.group_places(&all_steps)[..] {
+            classes::decode(reader, input, lanes.all.as_chunks_mut().0, places)?;
+        }
         let mut values = Lanes::<T>::new(&mut scratch, layout.lanes, tile_len);
         for (index, records) in out.chunks_mut(tile_len * layout.record_size()).enumerate() {
             let tile = index * tile_len..count.min((index + 1) * tile_len);
@@ -69,87 +72,28 @@ fn decode_as<T: Word>(
                 state.restore_differences(cpu, &mut lanes, lane, tile.clone());
             }
             for (lane, state) in states.iter_mut().enumerate() {
-                state.restore_values(
-                    cpu,
-                    layout.row,
-                    &mut lanes.lane_mut(lane)[..tile.end],
-                    tile.start,
-                    values.lane_mut(lane),
-                )?;
+                let numbers = &mut lanes.lane_mut(lane)[..tile.end];
+                state.restore_values(cpu, row, numbers, tile.start, values.lane_mut(lane))?;
             }
             values.scatter(cpu, layout, records, cast_slice_mut(scratch));
         }
         Ok(Shape {
-            has_palette: states.iter().any(|state| state.steps.has_palette),
+            has_palette: all_steps.iter().any(|steps| steps.has_palette),
             layout,
+            row,
         })
     })
-}
-
-fn read_palette<T: Word>(
-    reader: &mut dyn Reader,
-    input: &mut &[u8],
-    count: usize,
-) -> Result<Vec<T>, Defect> {
-    let len = take_count(
-        input,
-        "the size of a palette",
-        palette::MOST_ENTRIES.min(count),
-    )?;
-    let mut palette = vec![T::new(0); len];
-    reader.list(input, cast_slice_mut(&mut palette))?;
-    palette
-        .iter_mut()
-        .for_each(|gap| *gap = gap.little_endian());
-    running_sums(reader.cpu(), &mut palette, T::new(0));
-    Ok(palette)
-}
-
-fn read_residuals<T: Word>(
-    reader: &mut dyn Reader,
-    input: &mut &[u8],
-    lanes: &mut Lanes<T>,
-    all_steps: &[Steps<T>],
-) -> Result<(), Defect> {
-    for (lane, steps) in all_steps
-        .iter()
-        .enumerate()
-        .filter(|(_, steps)| !steps.has_classes)
-    {
-        let numbers = lanes.lane_mut(lane);
-        reader.list(input, cast_slice_mut(numbers))?;
-        numbers
-            .iter_mut()
-            .for_each(|number| *number = number.little_endian());
-        if steps.is_signed() {
-            dispatch!(
-                reader.cpu(),
-                for number in numbers {
-                    *number = number.unzigzag();
-                }
-            );
-        }
-    }
-    match &lanes.group_places(all_steps)[..] {
-        [] => Ok(()),
-        places => classes::decode(reader, input, lanes.all.as_chunks_mut().0, places),
-    }
 }
 
 impl<T: Word> Lane<T> {
     fn restore_differences(&self, cpu: Cpu, lanes: &mut Lanes<T>, lane: usize, tile: Range<usize>) {
         let (bias, residuals) = (self.steps.bias, &mut lanes.lane_mut(lane)[tile.clone()]);
         if bias != T::new(0) {
-            dispatch!(
-                cpu,
-                for residual in residuals {
-                    *residual += bias;
-                }
-            );
+            map(cpu, residuals, move |residual| residual + bias);
         }
         if self.steps.follows {
             let (before, own) = lanes.pair_mut(lane);
-            add(cpu, &mut own[tile.clone()], &before[tile]);
+            combine(cpu, &mut own[tile.clone()], &before[tile], T::add);
         }
     }
 
@@ -168,16 +112,15 @@ impl<T: Word> Lane<T> {
         if self.steps.uses_row {
             add_earlier(cpu, numbers, start, row);
         }
-        let (tile, len) = (&numbers[start..], self.palette.len());
+        let tile = &numbers[start..];
         let values = &mut values[..tile.len()];
         if self.steps.has_palette {
-            palette::look_up(&self.palette, tile, values)
-                .map_err(|index| Defect::PaletteIndex { index, len })?;
+            palette::look_up(&self.palette, tile, values)?;
         } else {
             values.copy_from_slice(tile);
         }
         if self.steps.is_float {
-            flip_floats(cpu, values);
+            map(cpu, values, T::flip_float);
         }
         Ok(())
     }

@@ -1,18 +1,18 @@
 //! Writes the body of a numbers block.
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::cast_slice_mut;
 
 use super::lanes::{Lanes, tile_len};
 use super::layout::{HIGHEST_ORDER, Layout, Steps};
 use super::plan::{self, Windows, window_starts};
-use super::predict::{flip_floats, subtract, subtract_previous, take_differences};
-use super::word::{GROUP, Word, for_width};
+use super::predict::{combine, map, take_differences};
+use super::word::{self, GROUP, Word, for_width};
 use super::{classes, palette, rows};
 use crate::bytes::{Scratch, put_varint};
 use crate::model::block::{Kind, Piece};
-use crate::model::lists::{Holds, Writer};
+use crate::model::lists::Writer;
 use crate::model::sample::places;
-use crate::simd::{Cpu, dispatch};
+use crate::simd::Cpu;
 
 /// A shorter block would spend too much on trees and palettes, and a longer one leave the cache.
 const LONGEST_BLOCK: usize = 3 << 19;
@@ -26,6 +26,7 @@ pub fn encode(writer: &mut dyn Writer, layout: Layout, piece: Piece, out: &mut V
 }
 
 /// What has become of a lane before it is predicted.
+#[derive(Default)]
 struct Prepared<T> {
     is_float: bool,
     palette: Option<Vec<T>>,
@@ -35,102 +36,83 @@ fn encode_as<T: Word>(writer: &mut dyn Writer, layout: Layout, data: &[u8], out:
     let (cpu, count) = (writer.cpu(), data.len() / layout.record_size());
     let spare = Lanes::<T>::room(layout.lanes, tile_len(layout).min(count))
         .max(2 * count * usize::from(palette::is_considered(layout)));
-    writer.with_scratch(
-        Lanes::<T>::room(layout.lanes, count) + spare.next_multiple_of(T::BYTES),
-        |writer, mut scratch| {
-            let mut lanes = Lanes::<T>::new(&mut scratch, layout.lanes, count);
-            lanes.gather(cpu, layout, data, cast_slice_mut(scratch));
-            let prepared: Vec<_> = (0..layout.lanes)
-                .map(|lane| prepare(cpu, layout, lanes.lane_mut(lane), scratch))
-                .collect();
-            let row = find_row(cpu, &lanes, layout);
-            let steps = choose_steps(cpu, &mut lanes, row, &prepared);
-            let row = row * usize::from(steps.iter().any(|steps| steps.uses_row));
-            Layout { row, ..layout }.write(data.len(), out);
-            for (steps, Prepared { palette, .. }) in steps.iter().zip(prepared) {
-                steps.write(out);
-                if let Some(palette) = palette {
-                    write_palette(writer, palette, out);
-                }
+    let room = Lanes::<T>::room(layout.lanes, count) + spare.next_multiple_of(T::BYTES);
+    writer.with_scratch(room, |writer, mut scratch| {
+        let mut lanes = Lanes::<T>::new(&mut scratch, layout.lanes, count);
+        lanes.gather(cpu, layout, data, cast_slice_mut(scratch));
+        let prepare = |lane| prepare(cpu, layout, lanes.lane_mut(lane), scratch);
+        let prepared = Vec::from_iter((0..layout.lanes).map(prepare));
+        let row = find_row(cpu, &lanes, layout).unwrap_or(0);
+        let steps = choose_steps(cpu, &mut lanes, row, &prepared);
+        let row = row * usize::from(steps.iter().any(|steps| steps.uses_row));
+        assert!(row <= count);
+        layout.write(data.len(), out);
+        put_varint(row, out);
+        for (steps, Prepared { palette, .. }) in steps.iter().zip(prepared) {
+            steps.write(out);
+            if let Some(palette) = palette {
+                palette::write(writer, palette, out);
             }
-            predict(cpu, &mut lanes, row, &steps, tile_len(layout).min(count));
-            for (lane, _) in steps
-                .iter()
-                .enumerate()
-                .filter(|(_, steps)| !steps.has_classes)
-            {
-                lanes
-                    .lane_mut(lane)
-                    .iter_mut()
-                    .for_each(|number| *number = number.little_endian());
-                writer.list(
-                    cast_slice(lanes.lane(lane)),
-                    Holds::Elements { width: T::BYTES },
-                    out,
-                );
-            }
-            if let places @ [_, ..] = &lanes.group_places(&steps)[..] {
-                classes::encode(writer, lanes.all.as_chunks().0, places, out);
-            }
-        },
-    );
+        }
+        predict(cpu, &mut lanes, row, &steps, tile_len(layout).min(count));
+        for lane in (0..layout.lanes).filter(|&lane| !steps[lane].has_classes) {
+            word::write_list(writer, lanes.lane_mut(lane), out);
+        }
+        if let places @ [_, ..] = &lanes.group_places(&steps)[..] {
+            classes::encode(writer, lanes.all.as_chunks().0, places, out);
+        }
+    });
 }
 
 /// Takes the steps that come before prediction, if they pay.
 fn prepare<T: Word>(cpu: Cpu, layout: Layout, lane: &mut [T], spare: &mut [u8]) -> Prepared<T> {
     let (count, starts) = (lane.len(), window_starts(layout.lanes, lane.len(), 0));
     if starts.is_empty() {
-        return Prepared {
-            is_float: false,
-            palette: None,
-        };
+        return Prepared::default();
     }
     let sample = Windows::of(lane, &starts, 0).numbers;
     let is_float = layout.width != 3 && plan::is_float(cpu, &sample);
     if is_float {
-        flip_floats(cpu, lane);
+        map(cpu, lane, T::flip_float);
     }
-    if !palette::is_considered(layout)
-        || palette::is_dense(&sample)
-        || palette::promise(count, |index| lane[index].get()).is_none()
-    {
-        return Prepared {
-            is_float,
-            palette: None,
-        };
-    }
-    let bits = |lane: &[T]| {
-        plan::choose(cpu, &[Windows::of(lane, &starts, 0)], count)[0].bits * count as f32
-    };
-    let without = bits(lane);
-    let palette = palette::apply(lane, spare).and_then(|palette| {
-        if bits(lane) + palette::bits(&palette) < 0.95 * without {
-            return Some(palette);
-        }
-        lane.iter_mut()
-            .for_each(|index| *index = palette[index.get() as usize]);
-        None
-    });
+    let is_promising = palette::is_considered(layout)
+        && !palette::is_dense(&sample)
+        && palette::promise(count, |index| lane[index].get()).is_some();
+    let palette = is_promising
+        .then(|| try_palette(cpu, lane, &starts, spare))
+        .flatten();
     Prepared { is_float, palette }
 }
 
+fn try_palette<T: Word>(
+    cpu: Cpu,
+    lane: &mut [T],
+    starts: &[usize],
+    spare: &mut [u8],
+) -> Option<Vec<T>> {
+    /// A palette is slow both ways, so it must leave no more than this share.
+    const WORTHWHILE: f32 = 0.95;
+    let count = lane.len();
+    let bits = |lane: &[T]| plan::choose(cpu, &[Windows::of(lane, starts, 0)], count)[0].bits;
+    let (without, palette) = (bits(lane), palette::apply(lane, spare)?);
+    if bits(lane) + palette::bits(&palette) / (count as f32) < WORTHWHILE * without {
+        return Some(palette);
+    }
+    map(cpu, lane, |index| palette[index.get() as usize]);
+    None
+}
+
 /// The lane that changes most shows the rows best.
-fn find_row<T: Word>(cpu: Cpu, lanes: &Lanes<T>, layout: Layout) -> usize {
+fn find_row<T: Word>(cpu: Cpu, lanes: &Lanes<T>, layout: Layout) -> Option<usize> {
     /// With more lanes, the search is not worth its time.
     const MOST_LANES: usize = 8;
     let changes = |&lane: &usize| {
         let numbers = lanes.lane(lane);
-        places(GROUP, lanes.count)
-            .filter(|&place| numbers[place] != numbers[place.saturating_sub(1)])
-            .count()
+        let is_new = |&place: &usize| numbers[place] != numbers[place.saturating_sub(1)];
+        places(GROUP, lanes.count).filter(is_new).count()
     };
-    let busiest = (0..layout.lanes)
-        .rev()
-        .filter(|_| layout.lanes <= MOST_LANES)
-        .max_by_key(changes);
-    busiest
-        .and_then(|lane| rows::find(cpu, lanes.lane(lane)))
-        .unwrap_or(0)
+    let candidates = (0..layout.lanes).filter(|_| layout.lanes <= MOST_LANES);
+    rows::find(cpu, lanes.lane(candidates.rev().max_by_key(changes)?))
 }
 
 fn choose_steps<T: Word>(
@@ -141,40 +123,26 @@ fn choose_steps<T: Word>(
 ) -> Vec<Steps<T>> {
     let starts = window_starts(prepared.len(), lanes.count, row);
 
-    let mut all = vec![Steps::none(); prepared.len()];
+    let mut all = vec![Steps::default(); prepared.len()];
     if !starts.is_empty() {
-        let samples: Vec<_> = (0..prepared.len())
-            .map(|lane| Windows::of(lanes.lane(lane), &starts, row))
-            .collect();
-        all = plan::choose(cpu, &samples, lanes.count)
-            .iter()
-            .map(|plan| plan.steps)
-            .collect();
+        let windows = |lane| Windows::of(lanes.lane(lane), &starts, row);
+        let plans = plan::choose(
+            cpu,
+            &Vec::from_iter((0..all.len()).map(windows)),
+            lanes.count,
+        );
+        all = plans.iter().map(|plan| plan.steps).collect();
     }
-    for (lane, (steps, Prepared { is_float, palette })) in all.iter_mut().zip(prepared).enumerate()
-    {
+    for (lane, steps) in all.iter_mut().enumerate() {
+        let Prepared { is_float, palette } = &prepared[lane];
         steps.has_palette = palette.is_some();
         // Planes do better with a float's own bits.
         steps.is_float = *is_float && (steps.is_signed() || steps.has_palette);
         if *is_float && !steps.is_float {
-            flip_floats(cpu, lanes.lane_mut(lane));
+            map(cpu, lanes.lane_mut(lane), T::flip_float);
         }
     }
     all
-}
-
-fn write_palette<T: Word>(writer: &mut dyn Writer, mut palette: Vec<T>, out: &mut Vec<u8>) {
-    assert!(palette.len() <= palette::MOST_ENTRIES);
-    put_varint(palette.len(), out);
-    subtract_previous(writer.cpu(), &mut palette);
-    palette
-        .iter_mut()
-        .for_each(|gap| *gap = gap.little_endian());
-    writer.list(
-        cast_slice(&palette),
-        Holds::Elements { width: T::BYTES },
-        out,
-    );
 }
 
 /// Turns the numbers into residuals, and pads each lane with zeros.
@@ -189,37 +157,21 @@ fn predict<T: Word>(
     // Going backwards, what a tile is predicted from has not been touched yet.
     for start in (0..lanes.count).step_by(tile_len).rev() {
         let tile = start..lanes.count.min(start + tile_len);
-        for (lane, steps) in all_steps
-            .iter()
-            .enumerate()
-            .filter(|(_, steps)| steps.uses_row || steps.order > 0)
-        {
-            take_differences(
-                cpu,
-                steps,
-                row,
-                &mut lanes.lane_mut(lane)[..tile.end],
-                start,
-                &mut spare,
-            );
+        for (lane, steps) in all_steps.iter().enumerate() {
+            if steps.uses_row || steps.order > 0 {
+                let numbers = &mut lanes.lane_mut(lane)[..tile.end];
+                take_differences(cpu, steps, row, numbers, start, &mut spare);
+            }
         }
-        for (lane, steps) in all_steps
-            .iter()
-            .enumerate()
-            .rev()
-            .filter(|(_, steps)| steps.is_signed())
-        {
+        for (lane, steps) in all_steps.iter().enumerate().rev() {
             if steps.follows {
                 let (before, own) = lanes.pair_mut(lane);
-                subtract(cpu, &mut own[tile.clone()], &before[tile.clone()]);
+                combine(cpu, &mut own[tile.clone()], &before[tile.clone()], T::sub);
             }
-            let (bias, numbers) = (steps.bias, &mut lanes.lane_mut(lane)[tile.clone()]);
-            dispatch!(
-                cpu,
-                for number in numbers {
-                    *number = (*number - bias).zigzag();
-                }
-            );
+            if steps.is_signed() {
+                let (bias, numbers) = (steps.bias, &mut lanes.lane_mut(lane)[tile.clone()]);
+                map(cpu, numbers, move |number| (number - bias).zigzag());
+            }
         }
     }
     for lane in lanes.all.chunks_mut(lanes.stride) {

@@ -6,7 +6,7 @@ use super::lanes::{self, Lanes};
 use super::layout::{ByteOrder, Layout};
 use super::palette::{self, Promise};
 use super::plan::{self, WINDOW, Windows};
-use super::predict::{flip_floats, subtract_previous, total_cost};
+use super::predict::{map, subtract_previous, total_cost};
 use super::word::{BIT, Word, for_width};
 use crate::bytes::aligned_scratch;
 use crate::model::entropy::{Estimate, Weight};
@@ -24,10 +24,10 @@ const LANE_BITS: f32 = 200.0;
 pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> Weight {
     /// Rows can do more than this, but seldom do.
     const ERROR: f32 = 0.5;
-    Weight {
-        error: ERROR,
-        ..Weight::of(for_width!(layout.width, estimate_as(cpu, layout, data)))
-    }
+    Weight::of(
+        for_width!(layout.width, estimate_as(cpu, layout, data)),
+        ERROR,
+    )
 }
 
 fn estimate_as<T: Word>(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
@@ -45,28 +45,22 @@ fn estimate_as<T: Word>(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
     let mut scratch = aligned_scratch(&mut scratch, 2 * room);
     let mut lanes = Lanes::<T>::new(&mut scratch, layout.lanes, windows * WINDOW);
     lanes.gather(cpu, layout, &records, cast_slice_mut(scratch));
+    let starts = Vec::from_iter((0..windows).map(|window| window * WINDOW));
     let prepare = |lane| {
         let mut numbers = lanes.lane(lane).to_vec();
         if plan::is_float(cpu, &numbers) {
-            flip_floats(cpu, &mut numbers);
+            map(cpu, &mut numbers, T::flip_float);
         }
-        Windows {
-            numbers,
-            above: None,
-            row: 0,
-        }
+        Windows::of(&numbers, &starts, 0)
     };
     let lanes: Vec<_> = (0..layout.lanes).map(prepare).collect();
-    let plans = plan::choose(cpu, &lanes, count)
-        .into_iter()
-        .zip(&lanes)
-        .enumerate();
-    let bits = plans.map(|(lane, (plan, windows))| {
-        let elements = &data[lane * layout.width..];
-        LANE_BITS
-            + count as f32 * with_palette(cpu, layout, elements, count, &windows.numbers, plan.bits)
-    });
-    bits.sum()
+    let mut bits = 0.0;
+    for (lane, plan) in plan::choose(cpu, &lanes, count).into_iter().enumerate() {
+        let (elements, sample) = (&data[lane * layout.width..], &lanes[lane].numbers);
+        bits += LANE_BITS
+            + count as f32 * with_palette(cpu, layout, elements, count, sample, plan.bits);
+    }
+    bits
 }
 
 /// The bits of each number of a lane that takes `bits` without a palette.
@@ -80,36 +74,27 @@ fn with_palette<T: Word>(
 ) -> f32 {
     /// Numbers that take more than this have too many distinct values, or no order in them.
     const HOPELESS: f32 = 0.66;
-    if !palette::is_considered(layout)
-        || bits > HOPELESS * T::BITS as f32
-        || palette::is_dense(sample)
-    {
+    let is_hopeless = bits > HOPELESS * T::BITS as f32;
+    if is_hopeless || !palette::is_considered(layout) || palette::is_dense(sample) {
         return bits;
     }
     let value_at = |index: usize| {
         let element = lane[index * layout.record_size()..][..layout.width].iter();
         let push = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
-        if layout.order == ByteOrder::Big {
-            element.fold(0, push)
-        } else {
-            element.rfold(0, push)
+        match layout.order {
+            ByteOrder::Big => element.fold(0, push),
+            ByteOrder::Little => element.rfold(0, push),
         }
     };
     let Some(Promise { saved, entries }) = palette::promise(count, value_at) else {
         return bits;
     };
-    let mut cost = 0;
-    dispatch!(
-        cpu,
-        for (&before, &number) in sample.iter().zip(&sample[1..]) {
-            cost += (number - before)
-                .cost()
-                .saturating_sub((saved * BIT as f32) as u32);
-        }
-    );
-    bits.min(
-        cost as f32 / (sample.len() * BIT as usize) as f32 + saved * entries as f32 / count as f32,
-    )
+    let (mut differences, each) = (sample.to_vec(), (saved * BIT as f32) as u32);
+    subtract_previous(cpu, &mut differences);
+    let cost = |difference: &T| difference.cost().saturating_sub(each);
+    let costs = differences[1..].iter().map(cost);
+    let mean = dispatch!(cpu, costs.sum::<u32>()) as f32 / (sample.len() * BIT as usize) as f32;
+    bits.min(mean + saved * entries as f32 / count as f32)
 }
 
 /// For a list that is itself a sample, and too short for a plan: the cheaper of its differences and a palette.
@@ -122,21 +107,13 @@ fn estimate_list_as<T: Word>(cpu: Cpu, list: &[u8]) -> Estimate {
     const SYMBOLS: usize = 24;
     let mut numbers = vec![T::new(0); list.len() / T::BYTES];
     lanes::read(cpu, Layout::simple(T::BYTES), list, &mut numbers);
-    let hashes: Vec<u8> = numbers
-        .iter()
-        .map(|number| (number.get().wrapping_mul(MIXER) >> 56) as u8)
-        .collect();
-    let values = Estimate::of_bytes(cpu, &hashes);
+    let hash = |number: &T| (number.get().wrapping_mul(MIXER) >> 56) as u8;
+    let mut values = Estimate::of_bytes(cpu, &Vec::from_iter(numbers.iter().map(hash)));
     subtract_previous(cpu, &mut numbers);
     let bits = total_cost(cpu, &numbers[1..]) as f32 / BIT as f32;
     let are_few = 2 * values.symbols <= numbers.len().min(256);
-    if are_few && values.bits < bits {
-        values
-    } else {
-        Estimate {
-            bits,
-            symbols: SYMBOLS.min(values.symbols),
-            ..values
-        }
+    if !are_few || values.bits >= bits {
+        (values.bits, values.symbols) = (bits, SYMBOLS.min(values.symbols));
     }
+    values
 }

@@ -3,11 +3,10 @@
 //! Why it is fast: they work on a tile that stays in the first-level cache, in
 //! loops that the compiler vectorizes. For that, 2 to 4 lanes have their own copies.
 
-use bytemuck::{bytes_of, pod_read_unaligned};
+use bytemuck::{bytes_of, cast_slice_mut, pod_read_unaligned};
 
 use super::layout::{ByteOrder, Layout, Steps};
-use super::word::GROUP;
-use super::word::Word;
+use super::word::{GROUP, Word};
 use crate::simd::{Cpu, dispatch};
 
 /// The records in a tile: whole wide vectors of each lane, and about 8 KiB in all.
@@ -38,7 +37,7 @@ impl<'a, T: Word> Lanes<'a, T> {
         let (room, rest) = std::mem::take(scratch).split_at_mut(Self::room(lanes, count));
         *scratch = rest;
         Self {
-            all: bytemuck::cast_slice_mut(room),
+            all: cast_slice_mut(room),
             count,
             stride: Self::stride_for(count),
         }
@@ -61,11 +60,7 @@ impl<'a, T: Word> Lanes<'a, T> {
     /// The numbers of the groups that go into classes, counting all groups from the first lane on.
     pub fn group_places(&self, all_steps: &[Steps<T>]) -> Vec<u32> {
         let mut places = Vec::new();
-        for (lane, _) in all_steps
-            .iter()
-            .enumerate()
-            .filter(|(_, steps)| steps.has_classes)
-        {
+        for lane in (0..all_steps.len()).filter(|&lane| all_steps[lane].has_classes) {
             let first = (lane * self.stride / GROUP) as u32;
             places.extend(first..first + self.count.div_ceil(GROUP) as u32);
         }
@@ -79,33 +74,23 @@ impl<'a, T: Word> Lanes<'a, T> {
         }
         let (tile_len, stride) = (tile_len(layout), self.stride);
         for (index, records) in records.chunks(tile_len * layout.record_size()).enumerate() {
-            let (elements, lanes) = (
-                &mut tile[..records.len() / layout.width],
-                &mut self.all[index * tile_len..],
-            );
+            let elements = &mut tile[..records.len() / layout.width];
+            let lanes = &mut self.all[index * tile_len..];
             read(cpu, layout, records, elements);
             match layout.lanes {
-                2 => dispatch!(cpu, deal::<T, 2>(elements, lanes, stride)),
-                3 => dispatch!(cpu, deal::<T, 3>(elements, lanes, stride)),
-                4 => dispatch!(cpu, deal::<T, 4>(elements, lanes, stride)),
-                count => {
-                    for (index, lane) in lanes.chunks_mut(stride).take(count).enumerate() {
-                        for (number, record) in lane.iter_mut().zip(elements.chunks_exact(count)) {
-                            *number = record[index];
-                        }
-                    }
-                }
+                2 => dispatch!(cpu, deal(elements, 2, lanes, stride)),
+                3 => dispatch!(cpu, deal(elements, 3, lanes, stride)),
+                4 => dispatch!(cpu, deal(elements, 4, lanes, stride)),
+                count => deal(elements, count, lanes, stride),
             }
         }
     }
 
     /// Fills `records`, which are at most one tile, from the start of the lanes.
     pub fn scatter(&self, cpu: Cpu, layout: Layout, records: &mut [u8], tile: &mut [T]) {
-        let (elements, lanes, stride) = (
-            &mut tile[..records.len() / layout.width],
-            &*self.all,
-            self.stride,
-        );
+        let elements = &mut tile[..records.len() / layout.width];
+        let lanes = &*self.all;
+        let stride = self.stride;
         match layout.lanes {
             1 => return write(cpu, layout, lanes, records),
             2 => dispatch!(cpu, collect::<T, 2>(lanes, stride, elements)),
@@ -124,10 +109,9 @@ impl<'a, T: Word> Lanes<'a, T> {
 }
 
 #[inline(always)]
-fn deal<T: Word, const LANES: usize>(elements: &[T], lanes: &mut [T], stride: usize) {
-    let records = elements.as_chunks::<LANES>().0;
-    for (index, lane) in lanes.chunks_mut(stride).take(LANES).enumerate() {
-        for (number, record) in lane.iter_mut().zip(records) {
+fn deal<T: Word>(elements: &[T], count: usize, lanes: &mut [T], stride: usize) {
+    for (index, lane) in lanes.chunks_mut(stride).take(count).enumerate() {
+        for (number, record) in lane.iter_mut().zip(elements.chunks_exact(count)) {
             *number = record[index];
         }
     }
@@ -159,18 +143,16 @@ pub fn read<T: Word>(cpu: Cpu, layout: Layout, bytes: &[u8], numbers: &mut [T]) 
             }
         );
     }
-    let elements = numbers.iter_mut().zip(bytes.chunks_exact(T::BYTES));
+    let len = bytes.len().min(size_of_val(numbers));
     if is_big == cfg!(target_endian = "big") {
-        let len = bytes.len().min(size_of_val(numbers));
-        bytemuck::cast_slice_mut(numbers)[..len].copy_from_slice(&bytes[..len]);
-    } else {
-        dispatch!(
-            cpu,
-            for (number, bytes) in elements {
-                *number = pod_read_unaligned::<T>(&bytes[..T::BYTES]).swap_bytes();
-            }
-        );
+        return cast_slice_mut(numbers)[..len].copy_from_slice(&bytes[..len]);
     }
+    dispatch!(
+        cpu,
+        for (number, bytes) in numbers.iter_mut().zip(bytes.chunks_exact(T::BYTES)) {
+            *number = pod_read_unaligned::<T>(&bytes[..T::BYTES]).swap_bytes();
+        }
+    );
 }
 
 /// Fills `bytes` with elements.

@@ -4,12 +4,16 @@
 //! floats, decimals, scaled integers, and a mark for "missing" that is far from the rest.
 
 use super::layout::Layout;
-use super::word::{BIT, Word};
+use super::predict::{running_sums, subtract_previous};
+use super::word::{self, BIT, Word};
+use crate::bytes::{put_varint, take_count};
+use crate::error::Defect;
 use crate::logarithm::log2;
 use crate::model::hash::MIXER;
+use crate::model::lists::{Reader, Writer};
 use crate::model::sample::places;
 
-pub const MOST_ENTRIES: usize = 1 << 16;
+const MOST_ENTRIES: usize = 1 << 16;
 
 /// In the hash table, a slot that has no value's number.
 const EMPTY: u16 = u16::MAX;
@@ -52,9 +56,8 @@ pub struct Promise {
 pub fn promise(count: usize, value_at: impl Fn(usize) -> u64) -> Option<Promise> {
     const SAMPLE: usize = 768;
     const FEWEST: usize = 2 * SAMPLE;
-    let mut sample: Vec<u64> = places(SAMPLE, Some(count).filter(|&count| count >= FEWEST)?)
-        .map(value_at)
-        .collect();
+    count.checked_sub(FEWEST)?;
+    let mut sample = Vec::from_iter(places(SAMPLE, count).map(value_at));
     sample.sort_unstable();
     let (mut gaps, mut once, mut twice, mut last) = (Vec::with_capacity(SAMPLE), 0, 0, None);
     for equals in sample.chunk_by(|a, b| a == b) {
@@ -112,12 +115,8 @@ pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
     }
 
     // Signed order keeps the values around zero together.
-    let top_bit = T::new(1) << (T::BITS - 1);
-    let mut sorted: Vec<(T, u16)> = seen
-        .iter()
-        .map(|&value| value ^ top_bit)
-        .zip(0..=u16::MAX)
-        .collect();
+    let ranks = seen.iter().map(|value| value.signed_rank());
+    let mut sorted = Vec::from_iter(ranks.zip(0..=u16::MAX));
     sort(&mut sorted);
     for (index, &(_, id)) in sorted.iter().enumerate() {
         seen[usize::from(id)] = T::new(index as u64);
@@ -125,18 +124,39 @@ pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
     for (value, &id) in values.iter_mut().zip(&*ids) {
         *value = seen[usize::from(u16::from_ne_bytes(id))];
     }
-    Some(sorted.into_iter().map(|(key, _)| key ^ top_bit).collect())
+    Some(sorted.iter().map(|(rank, _)| rank.signed_rank()).collect())
 }
 
-/// Replaces indices with their entries. `Err` is an index that has none.
-pub fn look_up<T: Word>(palette: &[T], indices: &[T], values: &mut [T]) -> Result<(), u64> {
+/// Replaces indices with their entries.
+pub fn look_up<T: Word>(palette: &[T], indices: &[T], values: &mut [T]) -> Result<(), Defect> {
     for (value, index) in values.iter_mut().zip(indices) {
-        let entry = usize::try_from(index.get())
-            .ok()
-            .and_then(|index| palette.get(index));
-        *value = *entry.ok_or(index.get())?;
+        let (index, len) = (index.get(), palette.len());
+        if index >= len as u64 {
+            return Err(Defect::PaletteIndex { index, len });
+        }
+        *value = palette[index as usize];
     }
     Ok(())
+}
+
+pub fn write<T: Word>(writer: &mut dyn Writer, mut palette: Vec<T>, out: &mut Vec<u8>) {
+    assert!(palette.len() <= MOST_ENTRIES);
+    put_varint(palette.len(), out);
+    subtract_previous(writer.cpu(), &mut palette);
+    word::write_list(writer, &mut palette, out);
+}
+
+/// For a lane of `count` values.
+pub fn read<T: Word>(
+    reader: &mut dyn Reader,
+    input: &mut &[u8],
+    count: usize,
+) -> Result<Vec<T>, Defect> {
+    let len = take_count(input, "the size of a palette", MOST_ENTRIES.min(count))?;
+    let mut palette = vec![T::new(0); len];
+    word::read_list(reader, input, &mut palette)?;
+    running_sums(reader.cpu(), &mut palette, T::new(0));
+    Ok(palette)
 }
 
 /// A radix sort, a byte at a time, which is several times as fast here as one that compares.
@@ -144,17 +164,15 @@ fn sort<T: Word>(entries: &mut Vec<(T, u16)>) {
     let mut spare = entries.clone();
     for byte in 0..T::BYTES {
         let digit = |&(key, _): &(T, u16)| usize::from((key >> (8 * byte)).get() as u8);
-        if entries
-            .iter()
-            .all(|entry| digit(entry) == digit(&entries[0]))
-        {
+        let first = digit(&entries[0]);
+        if entries.iter().all(|entry| digit(entry) == first) {
             continue;
         }
         let (mut places, mut start) = ([0; 256], 0);
         entries.iter().for_each(|entry| places[digit(entry)] += 1);
-        places
-            .iter_mut()
-            .for_each(|place| start += std::mem::replace(place, start));
+        for place in &mut places {
+            start += std::mem::replace(place, start);
+        }
         for entry in &*entries {
             spare[places[digit(entry)]] = *entry;
             places[digit(entry)] += 1;

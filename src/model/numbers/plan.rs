@@ -1,11 +1,9 @@
 //! Chooses the steps for each lane, by trying them on a few windows of it.
 
 use super::layout::{HIGHEST_ORDER, Steps};
-use super::predict::{flip_floats, subtract, subtract_previous, total_cost};
-use super::word::GROUP;
-use super::word::{BIT, Word};
-use crate::huffman::frequency::Counts;
-use crate::model::entropy::Estimate;
+use super::predict::{combine, map, subtract_previous, total_cost};
+use super::word::{BIT, GROUP, Word};
+use crate::model::entropy::{Estimate, lightest};
 use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};
 
@@ -28,19 +26,15 @@ const LIST_WORTHWHILE: f32 = 0.9;
 pub fn window_count(lanes: usize, count: usize) -> usize {
     /// A long lane is worth a window for this many numbers.
     const SPACING: usize = 4096;
-    (256 / lanes)
-        .clamp(4, (count / SPACING).clamp(32, 64))
-        .min(count.div_ceil(4 * WINDOW))
+    let most = (count / SPACING).clamp(32, 64);
+    (256 / lanes).clamp(4, most).min(count.div_ceil(4 * WINDOW))
 }
 
 /// Where the windows start in lanes of `count` numbers, each with a row above it.
 pub fn window_starts(lanes: usize, count: usize, row: usize) -> Vec<usize> {
-    let Some(room) = count.checked_sub(row + WINDOW) else {
-        return Vec::new();
-    };
-    places(window_count(lanes, count), room + 1)
-        .map(|start| row + start)
-        .collect()
+    let room = (count + 1).saturating_sub(row + WINDOW);
+    let starts = places(window_count(lanes, count) * usize::from(room > 0), room);
+    starts.map(|start| row + start).collect()
 }
 
 /// Some windows of a lane, one after the other, and the same windows a row higher.
@@ -53,11 +47,7 @@ pub struct Windows<T> {
 impl<T: Word> Windows<T> {
     pub fn of(lane: &[T], starts: &[usize], row: usize) -> Self {
         let windows = |lag: usize| {
-            let mut numbers = Vec::with_capacity(starts.len() * WINDOW);
-            starts
-                .iter()
-                .for_each(|&start| numbers.extend_from_slice(&lane[start - lag..][..WINDOW]));
-            numbers
+            Vec::from_iter(starts.iter().map(|&start| &lane[start - lag..][..WINDOW])).concat()
         };
         Self {
             numbers: windows(0),
@@ -78,11 +68,10 @@ pub struct Plan<T> {
 struct Trial<T> {
     differences: Vec<T>,
     alone: Plan<T>,
-    /// With the same differences in the lane before.
+    /// With the same differences in the lane before, if that is cheaper.
     following: Option<Plan<T>>,
-    /// The least cost of the lanes so far that ends with this trial, and whether that follows.
+    /// The least cost of the lanes so far that ends with this trial.
     total: f32,
-    follows: bool,
 }
 
 /// Whether the numbers are closer to their neighbours as floats.
@@ -92,7 +81,7 @@ pub fn is_float<T: Word>(cpu: Cpu, numbers: &[T]) -> bool {
         total_cost(cpu, &numbers[1..]) as f32
     };
     let mut flipped = numbers.to_vec();
-    flip_floats(cpu, &mut flipped);
+    map(cpu, &mut flipped, T::flip_float);
     T::BYTES > 1 && flipped != numbers && cost(flipped) < (1.0 - STEP) * cost(numbers.to_vec())
 }
 
@@ -103,29 +92,22 @@ pub fn choose<T: Word>(cpu: Cpu, samples: &[Windows<T>], count: usize) -> Vec<Pl
     for sample in samples {
         lanes.push(trials(cpu, sample, lanes.last().map(Vec::as_slice)));
     }
-    let (mut chosen, mut is_followed) = (vec![0; lanes.len()], false);
-    for (lane, trials) in lanes.iter().enumerate().rev() {
-        chosen[lane] = if is_followed {
-            chosen[lane + 1]
-        } else {
-            cheapest(trials)
-        };
-        is_followed = trials[chosen[lane]].follows;
+    let mut chosen = Vec::from_iter(lanes.iter().map(|trials| cheapest(trials)));
+    for lane in (1..lanes.len()).rev() {
+        if lanes[lane][chosen[lane]].following.is_some() {
+            chosen[lane - 1] = chosen[lane];
+        }
     }
 
     let mut plans: Vec<Plan<T>> = Vec::new();
     for (lane, sample) in samples.iter().enumerate() {
         let trial = &lanes[lane][chosen[lane]];
         let (mut plan, mut residuals) = (trial.alone, trial.differences.clone());
-        if let Some(following) = trial
-            .following
-            .filter(|_| trial.follows && plans[lane - 1].steps.is_signed())
+        if let Some(following) = trial.following
+            && plans[lane - 1].steps.is_signed()
         {
-            subtract(
-                cpu,
-                &mut residuals,
-                &lanes[lane - 1][chosen[lane]].differences,
-            );
+            let before = &lanes[lane - 1][chosen[lane]].differences;
+            combine(cpu, &mut residuals, before, T::sub);
             plan = following;
         }
         plans.push(consider_lists(cpu, sample, &residuals, count, plan));
@@ -134,63 +116,44 @@ pub fn choose<T: Word>(cpu: Cpu, samples: &[Windows<T>], count: usize) -> Vec<Pl
 }
 
 fn cheapest<T>(trials: &[Trial<T>]) -> usize {
-    (0..trials.len())
-        .min_by(|&a, &b| trials[a].total.total_cmp(&trials[b].total))
-        .unwrap_or(0)
+    lightest(0..trials.len(), |&index| trials[index].total).unwrap_or(0)
 }
 
 fn trials<T: Word>(cpu: Cpu, sample: &Windows<T>, before: Option<&[Trial<T>]>) -> Vec<Trial<T>> {
-    let (mut trials, best_before) = (
-        Vec::new(),
-        before.map_or(0.0, |before| before[cheapest(before)].total),
-    );
+    let mut trials = Vec::new();
+    let best_before = before.map_or(0.0, |before| before[cheapest(before)].total);
     for above in [None].into_iter().chain(sample.above.as_ref().map(Some)) {
         let mut differences = sample.numbers.clone();
-        above.inspect(|above| subtract(cpu, &mut differences, above));
+        above.inspect(|above| combine(cpu, &mut differences, above, T::sub));
+        let row_steps = match above {
+            None => 0,
+            Some(_) if sample.row < GROUP => SHORT_ROW_STEPS,
+            Some(_) => 1,
+        };
         for order in 0..=HIGHEST_ORDER {
-            let plan = |residuals: &[T], follows| {
-                let (bits, bias) = centred_bits(cpu, residuals);
-                let steps = Steps {
-                    uses_row: above.is_some(),
-                    order,
-                    follows,
-                    bias,
-                    has_classes: true,
-                    ..Steps::none()
-                };
-                Plan { steps, bits }
+            let charged = |bits: f32, more: usize| {
+                (bits + FREE) * (1.0 + STEP * (row_steps + order + more) as f32)
             };
-            let charged = |Plan { steps, bits }: Plan<T>| {
-                let row = if sample.row < GROUP {
-                    SHORT_ROW_STEPS
-                } else {
-                    1
-                } * usize::from(steps.uses_row);
-                (bits + FREE) * (1.0 + STEP * (row + order + usize::from(steps.follows)) as f32)
-            };
-            let (alone, like) = (
-                plan(&differences, false),
-                before.map(|before| &before[trials.len()]),
-            );
-            let following = like.map(|like| {
+            let mut alone = centred(cpu, &differences);
+            (alone.steps.uses_row, alone.steps.order) = (above.is_some(), order);
+            let (mut total, mut following) = (best_before + charged(alone.bits, 0), None);
+            if let Some(like) = before.map(|before| &before[trials.len()]) {
                 let mut residuals = differences.clone();
-                subtract(cpu, &mut residuals, &like.differences);
-                plan(&residuals, true)
-            });
-            let total_following = like
-                .zip(following)
-                .map_or(f32::INFINITY, |(like, plan)| like.total + charged(plan));
-            let total = total_following.min(best_before + charged(alone));
-            let mut next = differences.clone();
-            subtract_previous(cpu, &mut next);
-            let differences = std::mem::replace(&mut differences, next);
+                combine(cpu, &mut residuals, &like.differences, T::sub);
+                let Plan { mut steps, bits } = centred(cpu, &residuals);
+                (steps.uses_row, steps.order, steps.follows) = (above.is_some(), order, true);
+                if like.total + charged(bits, 1) <= total {
+                    (total, following) =
+                        (like.total + charged(bits, 1), Some(Plan { steps, bits }));
+                }
+            }
             trials.push(Trial {
-                differences,
+                differences: differences.clone(),
                 alone,
                 following,
                 total,
-                follows: total == total_following,
             });
+            subtract_previous(cpu, &mut differences);
         }
     }
     trials
@@ -204,34 +167,26 @@ fn consider_lists<T: Word>(
     count: usize,
     mut best: Plan<T>,
 ) -> Plan<T> {
-    let (steps, mut bar) = (
-        Steps {
-            has_classes: false,
-            ..best.steps
-        },
-        LIST_WORTHWHILE * best.bits,
-    );
+    let (mut steps, mut bar) = (best.steps, LIST_WORTHWHILE * best.bits);
+    steps.has_classes = false;
     if steps.is_signed() {
-        let bits = list_bits(cpu, residuals, count, |residual| {
-            (residual - steps.bias).zigzag()
-        });
+        let coded = |residual: T| (residual - steps.bias).zigzag();
+        let bits = list_bits(cpu, residuals, count, coded);
         if bits < bar {
             (best, bar) = (Plan { steps, bits }, bits);
         }
     }
     let bits = list_bits(cpu, &sample.numbers, count, |number| number);
+    let steps = Steps::default();
     if bits <= bar {
-        Plan {
-            steps: Steps::none(),
-            bits,
-        }
+        Plan { steps, bits }
     } else {
         best
     }
 }
 
-/// The mean cost of the residuals in their classes, and the bias that it takes.
-fn centred_bits<T: Word>(cpu: Cpu, residuals: &[T]) -> (f32, T) {
+/// Puts the residuals in classes, with a bias if they lie to one side of zero.
+fn centred<T: Word>(cpu: Cpu, residuals: &[T]) -> Plan<T> {
     const PICKS: usize = 15;
     let windows = residuals.as_chunks::<WINDOW>().0;
     let bits_around = |bias: T| {
@@ -250,13 +205,16 @@ fn centred_bits<T: Word>(cpu: Cpu, residuals: &[T]) -> (f32, T) {
     };
     let mut picks: [T; PICKS] =
         std::array::from_fn(|pick| windows[pick * windows.len() / PICKS][HIGHEST_ORDER + 2 * pick]);
-    picks.sort_unstable_by_key(|&pick| pick ^ T::new(1) << (T::BITS - 1));
+    picks.sort_unstable_by_key(|pick| pick.signed_rank());
     let (uncentred, median) = (bits_around(T::new(0)), picks[PICKS / 2]);
     let is_one_sided = picks[2].sign() == picks[PICKS - 3].sign() && median != T::new(0);
-    match is_one_sided.then(|| bits_around(median)) {
+    let (bits, bias) = match is_one_sided.then(|| bits_around(median)) {
         Some(centred) if centred < 0.97 * uncentred => (centred, median),
         _ => (uncentred, T::new(0)),
-    }
+    };
+    let mut steps = Steps::default();
+    (steps.bias, steps.has_classes) = (bias, true);
+    Plan { steps, bits }
 }
 
 /// Small and large residuals in turn share a tree, and pay up to a bit each for telling them apart.
@@ -287,8 +245,7 @@ fn list_bits<T: Word>(cpu: Cpu, numbers: &[T], count: usize, coded: impl Fn(T) -
         );
         let bytes = rows.as_flattened();
         if bytes[1..] != bytes[..bytes.len() - 1] {
-            let counts = Counts::of(bytes);
-            bits += dispatch!(cpu, Estimate::of(&counts)).block_bits(count);
+            bits += Estimate::of_bytes(cpu, bytes).block_bits(count);
         }
     }
     bits / count as f32

@@ -27,29 +27,25 @@ pub fn total_cost<T: Word>(cpu: Cpu, residuals: &[T]) -> u32 {
     })
 }
 
-pub fn flip_floats<T: Word>(cpu: Cpu, numbers: &mut [T]) {
-    dispatch!(
-        cpu,
-        for number in numbers {
-            *number = number.flip_float();
-        }
-    );
+/// Replaces each number with what `step` makes of it.
+pub fn map<T: Word>(cpu: Cpu, numbers: &mut [T], step: impl Fn(T) -> T) {
+    dispatch!(cpu, map_inline(numbers, step));
 }
 
-pub fn subtract<T: Word>(cpu: Cpu, numbers: &mut [T], others: &[T]) {
+/// Owning `step` tells the compiler that no store changes what it has captured.
+#[inline(always)]
+fn map_inline<T: Word>(numbers: &mut [T], step: impl Fn(T) -> T) {
+    for number in numbers {
+        *number = step(*number);
+    }
+}
+
+/// The same for a step that also takes the number at the same place among `others`.
+pub fn combine<T: Word>(cpu: Cpu, numbers: &mut [T], others: &[T], step: impl Fn(T, T) -> T) {
     dispatch!(
         cpu,
         for (number, &other) in numbers.iter_mut().zip(others) {
-            *number -= other;
-        }
-    );
-}
-
-pub fn add<T: Word>(cpu: Cpu, numbers: &mut [T], others: &[T]) {
-    dispatch!(
-        cpu,
-        for (number, &other) in numbers.iter_mut().zip(others) {
-            *number += other;
+            *number = step(*number, other);
         }
     );
 }
@@ -57,7 +53,8 @@ pub fn add<T: Word>(cpu: Cpu, numbers: &mut [T], others: &[T]) {
 /// Subtracts from each number the one before it. For samples and palettes.
 pub fn subtract_previous<T: Word>(cpu: Cpu, numbers: &mut [T]) {
     let earlier = numbers.to_vec();
-    subtract(cpu, numbers.get_mut(1..).unwrap_or_default(), &earlier);
+    let later = numbers.get_mut(1..).unwrap_or_default();
+    combine(cpu, later, &earlier, T::sub);
 }
 
 /// Takes the differences of `steps` for the numbers from `start` on, which are one tile.
@@ -78,29 +75,21 @@ pub fn take_differences<T: Word>(
     if steps.uses_row
         && let Some(with_above) = known.get_mut(row.saturating_sub(first)..)
     {
-        subtract(cpu, with_above, &numbers[first.saturating_sub(row)..]);
+        let above = &numbers[first.saturating_sub(row)..];
+        combine(cpu, with_above, above, T::sub);
     }
-    let ([d, c, b, a], out) = (
-        [0, 1, 2, 3].map(|first| &spare[first..][..len]),
-        &mut numbers[start..][..len],
-    );
+    let [d, c, b, a] = [0, 1, 2, 3].map(|first| &spare[first..][..len]);
+    let (out, order) = (&mut numbers[start..][..len], steps.order);
     dispatch!(
         cpu,
-        match steps.order {
-            0 => out.copy_from_slice(a),
-            1 =>
-                for i in 0..len {
-                    out[i] = a[i] - b[i];
-                },
-            2 =>
-                for i in 0..len {
-                    out[i] = (a[i] - b[i]) - (b[i] - c[i]);
-                },
-            _ =>
-                for i in 0..len {
-                    let middle = b[i] - c[i];
-                    out[i] = a[i] - d[i] - (middle + middle + middle);
-                },
+        for i in 0..len {
+            let (newest, middle, oldest) = (a[i] - b[i], b[i] - c[i], c[i] - d[i]);
+            out[i] = match order {
+                0 => a[i],
+                1 => newest,
+                2 => newest - middle,
+                _ => (newest - middle) - (middle - oldest),
+            };
         }
     );
 }
@@ -116,7 +105,7 @@ pub fn add_earlier<T: Word>(cpu: Cpu, numbers: &mut [T], start: usize, lag: usiz
     }
     while start < numbers.len() {
         let (done, rest) = numbers.split_at_mut(start);
-        add(cpu, rest, &done[start - lag..]);
+        combine(cpu, rest, &done[start - lag..], T::add);
         start += lag;
     }
 }
@@ -201,7 +190,7 @@ mod tests {
             let steps = Steps {
                 uses_row: true,
                 order: 1,
-                ..Steps::none()
+                ..Steps::default()
             };
             let mut spare = vec![T::new(1); len + HIGHEST_ORDER];
             take_differences(cpu, &steps, 37, &mut numbers, len / 2, &mut spare);

@@ -22,8 +22,8 @@ const WINDOWS: usize = 24;
 
 /// The likeliest row length. Whether it is of any use is for the plan to find out.
 pub fn find<T: Word>(cpu: Cpu, numbers: &[T]) -> Option<usize> {
-    let longest = Some(LONGEST.min(numbers.len() / FEWEST_ROWS))
-        .filter(|_| numbers.len() >= FEWEST_NUMBERS)?;
+    numbers.len().checked_sub(FEWEST_NUMBERS)?;
+    let longest = LONGEST.min(numbers.len() / FEWEST_ROWS);
     // Where nothing changes, every lag fits.
     let is_busy = |&point: &usize| numbers[point] != numbers[point - 1];
     let busy_points = |count| {
@@ -47,15 +47,10 @@ pub fn find<T: Word>(cpu: Cpu, numbers: &[T]) -> Option<usize> {
     costs.reverse();
     let mut lags: Vec<(u32, usize)> = Vec::with_capacity(longest / STRETCH + 1);
     for (index, stretch) in costs.chunks(STRETCH).enumerate() {
-        let keys = stretch
-            .iter()
-            .zip(0..)
-            .map(|(&cost, place)| cost * STRETCH as u32 + place);
-        let best = keys.fold(u32::MAX, u32::min);
-        lags.push((
-            best / STRETCH as u32,
-            SHORTEST + STRETCH * index + best as usize % STRETCH,
-        ));
+        let key = |(&cost, place): (&u32, u32)| cost * STRETCH as u32 + place;
+        let best = stretch.iter().zip(0..).map(key).fold(u32::MAX, u32::min);
+        let lag = SHORTEST + STRETCH * index + best as usize % STRETCH;
+        lags.push((best / STRETCH as u32, lag));
     }
     let finalists = FINALISTS.min(lags.len());
     lags.select_nth_unstable(finalists - 1);
@@ -67,21 +62,13 @@ pub fn find<T: Word>(cpu: Cpu, numbers: &[T]) -> Option<usize> {
     let mut best = lags.into_iter().map(|(_, lag)| judged(lag)).min()?;
     loop {
         // A multiple of the row fits about as well as the row.
-        let fractions = (2..=8)
-            .rev()
-            .filter(|&parts| best.1.is_multiple_of(parts) && best.1 / parts >= SHORTEST);
-        if let Some(shorter) = fractions
-            .map(|parts| judged(best.1 / parts))
-            .find(|shorter| shorter.0 <= best.0 + best.0 / 32)
-        {
-            return Some(shorter.1);
+        let divides = |&parts: &usize| best.1.is_multiple_of(parts) && best.1 / parts >= SHORTEST;
+        let mut fractions = (2..=8).rev().filter(divides).map(|parts| best.1 / parts);
+        if let Some(shorter) = fractions.find(|&lag| judged(lag).0 <= best.0 + best.0 / 32) {
+            return Some(shorter);
         }
-        let near = best.1 - 2..=best.1 + 2;
-        match near
-            .filter(|lag| (SHORTEST..=longest).contains(lag) && *lag != best.1)
-            .map(judged)
-            .min()
-        {
+        let near = (best.1 - 2).max(SHORTEST)..=longest.min(best.1 + 2);
+        match near.filter(|&lag| lag != best.1).map(judged).min() {
             Some(better) if better < best => best = better,
             _ => return Some(best.1),
         }
@@ -93,15 +80,11 @@ pub fn find<T: Word>(cpu: Cpu, numbers: &[T]) -> Option<usize> {
 fn cost_with_row<T: Word>(numbers: &[T], windows: &[usize], lag: usize) -> u32 {
     let mut cost = 0;
     for &start in windows {
-        let (here, above) = (
-            &numbers[start - 1..][..=GROUP],
-            &numbers[start - 1 - lag..][..=GROUP],
-        );
+        let here = &numbers[start - 1..][..=GROUP];
+        let above = &numbers[start - 1 - lag..][..=GROUP];
         for index in 0..GROUP {
-            let (left, own) = (
-                here[index] - above[index],
-                here[index + 1] - above[index + 1],
-            );
+            let left = here[index] - above[index];
+            let own = here[index + 1] - above[index + 1];
             cost += own.zigzag().magnitude() + (own - left).zigzag().magnitude();
         }
     }

@@ -3,8 +3,11 @@
 use std::num::Wrapping;
 use std::ops::{Add, AddAssign, BitAnd, BitOr, BitOrAssign, BitXor, Neg, Shl, Shr, Sub, SubAssign};
 
-use bytemuck::Pod;
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use fearless_simd::{prelude::*, u8x32, u8x64, u16x16, u16x32, u32x8, u32x16, u64x4, u64x8};
+
+use crate::error::Defect;
+use crate::model::lists::{Holds, Reader, Writer};
 
 /// Residuals are judged and moved in groups of this many, which is a vector of bytes.
 pub const GROUP: usize = 32;
@@ -14,6 +17,7 @@ pub const BIT: u32 = 256;
 
 pub trait Word:
     Pod
+    + Default
     + Ord
     + Add<Output = Self>
     + Sub<Output = Self>
@@ -47,6 +51,12 @@ pub trait Word:
         self.get() * (u64::MAX / Self::new(u64::MAX).get())
     }
 
+    /// Sorts like the signed number with the same bits.
+    #[inline(always)]
+    fn signed_rank(self) -> Self {
+        self ^ Self::new(1) << (Self::BITS - 1)
+    }
+
     /// Turns 0, -1, 1, -2 into 0, 1, 2, 3, so that what is near zero is small.
     #[inline(always)]
     fn zigzag(self) -> Self {
@@ -62,16 +72,6 @@ pub trait Word:
     #[inline(always)]
     fn flip_float(self) -> Self {
         self ^ self.sign() >> 1
-    }
-
-    /// Converts between this machine's byte order and the format's.
-    #[inline(always)]
-    fn little_endian(self) -> Self {
-        if cfg!(target_endian = "big") {
-            self.swap_bytes()
-        } else {
-            self
-        }
     }
 
     /// About `log2(1 + self)` in [`BIT`]s: the bits of a float, read as an integer.
@@ -130,6 +130,28 @@ word!(u8, i8, u8x32, u8x64);
 word!(u16, i16, u16x16, u16x32);
 word!(u32, i32, u32x8, u32x16);
 word!(u64, i64, u64x4, u64x8);
+
+/// Writes a *word list*, and leaves `words` in the format's byte order.
+pub fn write_list<T: Word>(writer: &mut dyn Writer, words: &mut [T], out: &mut Vec<u8>) {
+    convert_byte_order(words);
+    writer.list(cast_slice(words), Holds::Elements { width: T::BYTES }, out);
+}
+
+pub fn read_list<T: Word>(
+    reader: &mut dyn Reader,
+    input: &mut &[u8],
+    words: &mut [T],
+) -> Result<(), Defect> {
+    reader.list(input, cast_slice_mut(words))?;
+    convert_byte_order(words);
+    Ok(())
+}
+
+fn convert_byte_order<T: Word>(words: &mut [T]) {
+    if cfg!(target_endian = "big") {
+        words.iter_mut().for_each(|word| *word = word.swap_bytes());
+    }
+}
 
 /// Calls a function that is generic over [`Word`], for elements of `$width` bytes.
 macro_rules! for_width {

@@ -60,15 +60,13 @@ fn complete_wide<S: Wide>(simd: S, counts: &mut Counts, batches: &[[u8; BATCH]])
 #[inline(always)]
 fn complete_vectors<S: Shuffles>(simd: S, counts: &mut Counts, batches: &[[u8; BATCH]]) {
     let mut missing = Missing([[u8::MAX; HALF]; 2]);
-    counts
-        .present()
-        .for_each(|(byte, _)| missing.toggle(usize::from(byte)));
+    for (byte, _) in counts.present() {
+        missing.toggle(usize::from(byte));
+    }
     let bit_of_nibble = simd.load_twice(&table!(HALF, |nibble| 1 << (nibble % 8)));
     for batch in batches {
-        let (low, high) = (
-            simd.load_twice(&missing.0[0]),
-            simd.load_twice(&missing.0[1]),
-        );
+        let low = simd.load_twice(&missing.0[0]);
+        let high = simd.load_twice(&missing.0[1]);
         let mut hits = simd.splat_u8x32(0);
         for bytes in batch.as_chunks::<VECTOR>().0 {
             let bytes = simd.load(bytes);

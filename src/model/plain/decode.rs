@@ -40,12 +40,10 @@ pub fn pivoted(
 }
 
 fn read_tree(version: Version, bits: &mut BitReader) -> Result<Vec<Leaf>, Defect> {
-    let is_lengths = bits.peek().leading_zeros() == 0 && version >= Version::Three;
-    if is_lengths {
-        Ok(Lengths::read(bits)?.leaves())
-    } else {
-        header::read(bits)
+    if bits.peek().leading_zeros() == 0 && version >= Version::Three {
+        return Ok(Lengths::read(bits)?.leaves());
     }
+    header::read(bits)
 }
 
 pub fn english(input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
@@ -61,10 +59,7 @@ pub fn mask(reader: &mut dyn Reader, input: &mut &[u8], out: &mut [u8]) -> Resul
         let (bitmap, slack) = room.split_at_mut(len.div_ceil(8));
         reader.list(input, bitmap)?;
         slack.fill(0);
-        if bitmap
-            .get(len / 8)
-            .is_some_and(|last| last >> (len % 8) != 0)
-        {
+        if bitmap[len / 8..].iter().any(|last| last >> (len % 8) != 0) {
             return Err(Defect::Padding);
         }
         let count = fork::count_ones(reader.cpu(), bitmap);

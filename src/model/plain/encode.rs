@@ -74,11 +74,7 @@ impl Encoder {
             mask::encode(self, piece, usual, out);
             self.layout.masks += 1;
             return;
-        } else if span.estimate.symbols == 1
-            && data
-                .iter()
-                .fold(true, |is_same, &byte| is_same & (byte == data[0]))
-        {
+        } else if span.estimate.symbols == 1 && data[1..] == data[..data.len() - 1] {
             piece.write_header(Kind::Fill, out);
             return out.push(data[0]);
         }
@@ -95,10 +91,11 @@ impl Encoder {
         if is_sampled {
             alphabet::complete(self.cpu, &mut span.counts, data);
         }
-        let aim = if data.len() < SHORTEST_NUDGED {
-            Aim::Size
-        } else {
+        let may_nudge = data.len() >= SHORTEST_NUDGED;
+        let aim = if may_nudge {
             self.layout.aim
+        } else {
+            Aim::Size
         };
         // A single symbol was a fill, so there is always a tree.
         let Some(lengths) = shape::choose(&span.counts, aim) else {
@@ -125,15 +122,11 @@ impl Encoder {
     /// Returns the bits of the tree.
     fn write_with_tree(&mut self, piece: Piece, lengths: &Lengths, out: &mut Vec<u8>) -> u32 {
         let (data, leaves) = (piece.bytes, &lengths.leaves());
-        let is_short = data.len() < SHORTEST_PIVOTED;
-        piece.write_header(
-            if is_short {
-                Kind::Sequential
-            } else {
-                Kind::Pivoted
-            },
-            out,
-        );
+        let kind = match data.len() {
+            ..SHORTEST_PIVOTED => Kind::Sequential,
+            _ => Kind::Pivoted,
+        };
+        piece.write_header(kind, out);
         let (start, mut bits) = (out.len(), BitWriter::new(out));
         let are_shorter = || {
             leaves.len() > FEW_LEAVES || lengths.size_in_bits() < header::size_in_bits(leaves.len())
@@ -144,7 +137,7 @@ impl Encoder {
             header::write(leaves, &mut bits);
         }
         let header_bits = (bits.len() - 8 * start) as u32;
-        if is_short {
+        if kind == Kind::Sequential {
             Codes::new(leaves).encode(data, &mut bits);
             bits.finish();
         } else {

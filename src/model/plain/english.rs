@@ -26,12 +26,8 @@ const LONGEST: u8 = 16;
 
 /// The tree is canonical: its leaves are in order of depth, and then of byte.
 fn leaves() -> Vec<Leaf> {
-    let mut leaves: Vec<_> = (0..=u8::MAX)
-        .map(|byte| Leaf {
-            byte,
-            depth: LONGEST,
-        })
-        .collect();
+    let depth = LONGEST;
+    let mut leaves = Vec::from_iter((0..=u8::MAX).map(|byte| Leaf { byte, depth }));
     for &(length, bytes) in SHORT_CODES {
         for &byte in bytes {
             leaves[usize::from(byte)].depth = length;
@@ -47,10 +43,8 @@ pub static LOOKUP: LazyLock<Lookup> = LazyLock::new(|| Lookup::new(leaves(), usi
 /// For at most a chunk of data.
 #[inline(always)]
 pub fn coded_bits(counts: &Counts) -> u32 {
-    let pairs = counts.0.iter().zip(&CODES.lengths);
-    pairs
-        .map(|(&count, &length)| count * u32::from(length))
-        .sum()
+    let bits = |(&count, &length): (&u32, &u8)| count * u32::from(length);
+    counts.0.iter().zip(&CODES.lengths).map(bits).sum()
 }
 
 #[cfg(test)]
@@ -79,9 +73,9 @@ mod tests {
             weights[usize::from(letter.to_ascii_uppercase())] = 80 + 2 * share;
         }
         for (weight, bytes) in others {
-            bytes
-                .iter()
-                .for_each(|&byte| weights[usize::from(byte)] = weight);
+            for &byte in bytes {
+                weights[usize::from(byte)] = weight;
+            }
         }
         weights
     }

@@ -17,11 +17,7 @@ pub fn usual_byte(span: &Span, len: usize) -> Option<u8> {
     const LEAST_SHARE: f32 = 0.7;
     let Estimate { top, total, .. } = span.estimate;
     let share = Some(top / total).filter(|&share| share > LEAST_SHARE)?;
-    let byte = span
-        .counts
-        .0
-        .iter()
-        .position(|&count| count as f32 == top)?;
+    let byte = span.counts.0.iter().position(|&n| n as f32 == top)?;
     let entropy = -share * log2(share) - (1.0 - share) * log2(1.0 - share);
     let tree_bits = 60.0 + 10.0 * ((1.0 - share) * len as f32 / 2.0).min(256.0);
     (EFFICIENCY * (1.0 - entropy) * len as f32 > tree_bits).then_some(byte as u8)

@@ -43,16 +43,21 @@ impl Span {
     }
 
     pub fn exact(cpu: Cpu, data: &[u8]) -> Self {
-        let counts = Counts::of(data);
-        dispatch!(cpu, Self::new(data.len(), counts))
+        Self::spaced(cpu, data, 1)
     }
 
     pub fn sampled(cpu: Cpu, data: &[u8]) -> Self {
         let spacing = (data.len() / (SHORTEST_SAMPLE / 3)).min(2 * Layout::FAST.widest_spacing);
-        let counts = if spacing < 2 {
+        Self::spaced(cpu, data, spacing)
+    }
+
+    /// Counts one row in `spacing`.
+    fn spaced(cpu: Cpu, data: &[u8], spacing: usize) -> Self {
+        let rows = data.as_chunks().0;
+        let counts = if spacing < 2 || data.len() < SEGMENT / 8 {
             Counts::of(data)
         } else {
-            sample(data, spacing)
+            Counts::of_rows(places(rows.len() / spacing, rows.len()).map(|place| &rows[place]))
         };
         dispatch!(cpu, Self::new(data.len(), counts))
     }
@@ -84,14 +89,7 @@ impl Span {
 /// Cuts `data` into spans: each segment joins the span before it, unless it is cheaper alone.
 pub fn spans(cpu: Cpu, data: &[u8], layout: Layout) -> Vec<Span> {
     let spacing = layout.widest_spacing.min(data.len() / SHORTEST_SAMPLE);
-    let span_of = |segment: &[u8]| {
-        let counts = if spacing < 2 || segment.len() < SEGMENT / 8 {
-            Counts::of(segment)
-        } else {
-            sample(segment, spacing)
-        };
-        dispatch!(cpu, Span::new(segment.len(), counts))
-    };
+    let span_of = |segment: &[u8]| Span::spaced(cpu, segment, spacing);
     let mut spans: Vec<Span> = Vec::new();
     for stretch in data.chunks(STRETCH) {
         // Data that has been alike for a while is likely to stay so: its end is enough to check.
@@ -112,9 +110,4 @@ pub fn spans(cpu: Cpu, data: &[u8], layout: Layout) -> Vec<Span> {
         }
     }
     spans
-}
-
-fn sample(segment: &[u8], spacing: usize) -> Counts {
-    let rows = segment.as_chunks().0;
-    Counts::of_rows(places(rows.len() / spacing, rows.len()).map(|place| &rows[place]))
 }

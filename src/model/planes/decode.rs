@@ -13,11 +13,9 @@ pub fn decode(
 ) -> Result<Layout, Defect> {
     let layout = Layout::read(input, out.len())?;
     reader.with_scratch(out.len(), |reader, rooms| {
-        let planes: Vec<&[u8]> = rooms
-            .chunks_mut(out.len() / layout.width())
-            .map(|room| reader.view_list(input, room))
-            .collect::<Result<_, _>>()?;
-        join(reader.cpu(), layout, &planes, out);
+        let rooms = rooms.chunks_mut(out.len() / layout.width());
+        let planes: Result<Vec<_>, _> = rooms.map(|room| reader.view_list(input, room)).collect();
+        join(reader.cpu(), layout, &planes?, out);
         Ok(())
     })?;
     let is_stereo = match layout.transform {
@@ -43,10 +41,8 @@ fn add_up<const WIDTH: usize>(elements: &mut [u8], is_stereo: bool) {
         bytes[..WIDTH].copy_from_slice(element);
         let zigzag = u64::from_le_bytes(bytes);
         let earlier = if is_stereo { last_but_one } else { last };
-        (last_but_one, last) = (
-            last,
-            earlier.wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg()),
-        );
+        let difference = zigzag >> 1 ^ (zigzag & 1).wrapping_neg();
+        (last_but_one, last) = (last, earlier.wrapping_add(difference));
         element.copy_from_slice(&last.to_le_bytes()[..WIDTH]);
     }
 }

@@ -27,5 +27,5 @@ pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> Weight {
     let planes = planes.chunks((sample.len() / layout.width()).max(1));
     let bits =
         planes.map(|plane| Estimate::of_bytes(cpu, plane).block_bits(data.len() / layout.width()));
-    Weight::of(bits.sum())
+    Weight::of(bits.sum(), 0.0)
 }

@@ -22,12 +22,7 @@ impl Transform {
     pub const ALL: [Self; 4] = [Self::None, Self::Rotate, Self::Delta, Self::StereoDelta];
 
     pub fn name(self) -> &'static str {
-        match self {
-            Self::None => "none",
-            Self::Rotate => "rotate",
-            Self::Delta => "delta",
-            Self::StereoDelta => "stereo delta",
-        }
+        ["none", "rotate", "delta", "stereo delta"][self as usize]
     }
 }
 
@@ -42,10 +37,8 @@ impl Layout {
     pub fn new(width: usize, transform: Transform) -> Option<Self> {
         let is_float = matches!(width, 2 | 4 | 8);
         let exists = is_float || matches!(width, 1 | 3) && transform != Transform::Rotate;
-        exists.then_some(Self {
-            width: width as u8,
-            transform,
-        })
+        let width = width as u8;
+        exists.then_some(Self { width, transform })
     }
 
     /// The bytes in an element, which is a little-endian number.

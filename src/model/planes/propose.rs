@@ -2,6 +2,7 @@
 
 use super::estimate::estimate;
 use super::layout::{Layout, Transform};
+use crate::model::entropy::lightest;
 use crate::model::periods::{Periods, Phased, closeness};
 use crate::model::sample::{Sample, places};
 use crate::simd::{Cpu, dispatch};
@@ -11,10 +12,8 @@ pub fn propose(sample: &Sample, periods: Periods) -> Option<Phased<Layout>> {
     let width = Some(periods.shortest).filter(|&width| width > 1)?;
     Layout::new(width, Transform::None)?;
     let phase = phase(sample.cpu, sample.part, width);
-    Some(Phased {
-        layout: lightest(sample.cpu, &sample.part[phase..], width),
-        phase,
-    })
+    let layout = best_transform(sample.cpu, &sample.part[phase..], width);
+    Some(Phased { layout, phase })
 }
 
 /// For a list that is known to hold elements of a width that the format has.
@@ -22,18 +21,13 @@ pub fn propose_for_list(cpu: Cpu, list: &[u8], width: usize) -> Layout {
     /// Rotating gains a fraction of a bit for each float, which for fewer is not worth finding out.
     const FEWEST: usize = 4096;
     let plain = Layout::new(width, Transform::None).filter(|_| list.len() < FEWEST * width);
-    plain.unwrap_or_else(|| lightest(cpu, list, width))
+    plain.unwrap_or_else(|| best_transform(cpu, list, width))
 }
 
-fn lightest(cpu: Cpu, data: &[u8], width: usize) -> Layout {
-    let layouts =
-        [Transform::None, Transform::Rotate].map(|transform| Layout::new(width, transform));
-    let weighed = layouts
-        .into_iter()
-        .flatten()
-        .map(|layout| (estimate(cpu, layout, data).bits, layout));
-    let lightest = weighed.min_by(|a, b| a.0.total_cmp(&b.0));
-    lightest.expect("every width can go untransformed").1
+fn best_transform(cpu: Cpu, data: &[u8], width: usize) -> Layout {
+    let layouts = [Transform::None, Transform::Rotate].map(|kind| Layout::new(width, kind));
+    let bits = |&layout: &Layout| estimate(cpu, layout, data).bits;
+    lightest(layouts.into_iter().flatten(), bits).expect("every width can go untransformed")
 }
 
 /// High bytes are close to those of the element before, and low ones are not. So
@@ -53,15 +47,8 @@ fn phase(cpu: Cpu, data: &[u8], width: usize) -> usize {
             }
         }
     );
-    let total = |byte: usize| {
-        sums[byte % width..]
-            .iter()
-            .step_by(width)
-            .map(|&sum| i32::from(sum))
-            .sum::<i32>()
-    };
-    (0..width)
-        .rev()
-        .max_by_key(|&phase| total(phase + width - 1) - total(phase))
-        .unwrap_or(0)
+    let column = |byte: usize| sums[byte % width..].iter().step_by(width);
+    let total = |byte: usize| column(byte).map(|&sum| i32::from(sum)).sum::<i32>();
+    let drop = |&phase: &usize| total(phase + width - 1) - total(phase);
+    (0..width).rev().max_by_key(drop).unwrap_or(0)
 }

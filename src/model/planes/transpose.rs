@@ -9,8 +9,6 @@
 //! round 2    a0 b0 c0 d0   a1 b1 c1 d1   a2 b2 c2 d2   a3 b3 c3 d3
 //! ```
 
-use std::ops::Range;
-
 use fearless_simd::prelude::*;
 
 use super::layout::{Layout, Transform};
@@ -23,23 +21,19 @@ pub fn split(cpu: Cpu, layout: Layout, data: &[u8], planes: &mut [u8]) {
     match layout.width() {
         1 => planes.copy_from_slice(data),
         2 => split_at::<2>(cpu, rotates, data, planes),
-        3 => split_scalar::<3>(rotates, data, planes, 0..data.len() / 3),
+        3 => split_scalar::<3>(rotates, data, planes, 0),
         4 => split_at::<4>(cpu, rotates, data, planes),
         _ => split_at::<8>(cpu, rotates, data, planes),
     }
 }
 
 pub fn join(cpu: Cpu, layout: Layout, planes: &[&[u8]], out: &mut [u8]) {
-    debug_assert!(
-        planes
-            .iter()
-            .all(|plane| plane.len() * layout.width() == out.len())
-    );
+    debug_assert!(planes.len() == layout.width() && planes.len() * planes[0].len() == out.len());
     let rotates = layout.transform == Transform::Rotate;
     match layout.width() {
         1 => out.copy_from_slice(planes[0]),
         2 => join_at::<2>(cpu, rotates, planes, out),
-        3 => join_scalar::<3>(rotates, planes, out, 0..planes[0].len()),
+        3 => join_scalar::<3>(rotates, planes, out, 0),
         4 => join_at::<4>(cpu, rotates, planes, out),
         _ => join_at::<8>(cpu, rotates, planes, out),
     }
@@ -47,12 +41,12 @@ pub fn join(cpu: Cpu, layout: Layout, planes: &[&[u8]], out: &mut [u8]) {
 
 fn split_at<const WIDTH: usize>(cpu: Cpu, rotates: bool, data: &[u8], planes: &mut [u8]) {
     dispatch!(cpu, simd => split_vectors::<_, WIDTH>(simd, rotates, data, planes),
-        else split_scalar::<WIDTH>(rotates, data, planes, 0..data.len() / WIDTH));
+        else split_scalar::<WIDTH>(rotates, data, planes, 0));
 }
 
 fn join_at<const WIDTH: usize>(cpu: Cpu, rotates: bool, planes: &[&[u8]], out: &mut [u8]) {
     dispatch!(cpu, simd => join_vectors::<_, WIDTH>(simd, rotates, planes, out),
-        else join_scalar::<WIDTH>(rotates, planes, out, 0..planes[0].len()));
+        else join_scalar::<WIDTH>(rotates, planes, out, 0));
 }
 
 #[inline(always)]
@@ -77,15 +71,12 @@ fn split_vectors<S: Simd, const WIDTH: usize>(
         }
         for plane in 0..WIDTH {
             let (own, below) = (vectors[plane], vectors[(plane + WIDTH - 1) % WIDTH]);
-            let bytes = if rotates {
-                (own + own) | below >> 7
-            } else {
-                own
-            };
+            let rotated = (own + own) | below >> 7;
+            let bytes = if rotates { rotated } else { own };
             bytes.store_slice(&mut planes[plane * count + tile * len..][..len]);
         }
     }
-    split_scalar::<WIDTH>(rotates, data, planes, count / len * len..count);
+    split_scalar::<WIDTH>(rotates, data, planes, count / len * len);
 }
 
 #[inline(always)]
@@ -119,36 +110,24 @@ fn join_vectors<S: Simd, const WIDTH: usize>(
             vector.store_slice(&mut elements[index * len..][..len]);
         }
     }
-    join_scalar::<WIDTH>(rotates, planes, out, count / len * len..count);
+    join_scalar::<WIDTH>(rotates, planes, out, count / len * len);
 }
 
-fn split_scalar<const WIDTH: usize>(
-    rotates: bool,
-    data: &[u8],
-    planes: &mut [u8],
-    range: Range<usize>,
-) {
+fn split_scalar<const WIDTH: usize>(rotates: bool, data: &[u8], planes: &mut [u8], first: usize) {
     let elements = data.as_chunks::<WIDTH>().0;
-    for index in range {
+    for index in first..elements.len() {
         for plane in 0..WIDTH {
-            let (own, below) = (
-                elements[index][plane],
-                elements[index][(plane + WIDTH - 1) % WIDTH],
-            );
+            let own = elements[index][plane];
+            let below = elements[index][(plane + WIDTH - 1) % WIDTH];
             planes[plane * elements.len() + index] =
                 if rotates { own << 1 | below >> 7 } else { own };
         }
     }
 }
 
-fn join_scalar<const WIDTH: usize>(
-    rotates: bool,
-    planes: &[&[u8]],
-    out: &mut [u8],
-    range: Range<usize>,
-) {
+fn join_scalar<const WIDTH: usize>(rotates: bool, planes: &[&[u8]], out: &mut [u8], first: usize) {
     let elements = out.as_chunks_mut::<WIDTH>().0;
-    for index in range {
+    for index in first..elements.len() {
         for plane in 0..WIDTH {
             let (own, above) = (planes[plane][index], planes[(plane + 1) % WIDTH][index]);
             elements[index][plane] = if rotates { own >> 1 | above << 7 } else { own };
@@ -170,14 +149,8 @@ mod tests {
     fn transforms_give_the_documented_values() {
         let data = [0x01, 0x80, 0x00, 0x80, 0x03, 0x80];
         let planes = |transform| planes_of(Cpu::Scalar, Layout::new(2, transform).unwrap(), &data);
-        assert_eq!(
-            planes(Transform::None),
-            [0x01, 0x00, 0x03, 0x80, 0x80, 0x80]
-        );
-        assert_eq!(
-            planes(Transform::Rotate),
-            [0x03, 0x01, 0x07, 0x00, 0x00, 0x00]
-        );
+        assert_eq!(planes(Transform::None), [1, 0, 3, 0x80, 0x80, 0x80]);
+        assert_eq!(planes(Transform::Rotate), [3, 1, 7, 0, 0, 0]);
     }
 
     #[test]
@@ -190,19 +163,11 @@ mod tests {
             for count in 1..140 {
                 let data: Vec<u8> = (0..count * layout.width()).map(|_| rng.u8(..)).collect();
                 let expected = planes_of(Cpu::Scalar, layout, &data);
+                let planes = Vec::from_iter(expected.chunks(count));
                 for cpu in Cpu::levels() {
-                    assert_eq!(
-                        planes_of(cpu, layout, &data),
-                        expected,
-                        "{cpu:?} {layout:?}"
-                    );
-                    let mut out = vec![0; data.len()];
-                    join(
-                        cpu,
-                        layout,
-                        &Vec::from_iter(expected.chunks(count)),
-                        &mut out,
-                    );
+                    let (split, mut out) = (planes_of(cpu, layout, &data), vec![0; data.len()]);
+                    assert_eq!(split, expected, "{cpu:?} {layout:?}");
+                    join(cpu, layout, &planes, &mut out);
                     assert_eq!(out, data, "{cpu:?} {layout:?}");
                 }
             }

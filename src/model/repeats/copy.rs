@@ -5,7 +5,7 @@
 //! - Each match's source is fetched well before it is copied.
 //! - Most copies have one fixed size. The next copy overwrites the excess.
 
-use super::symbols::RECENT;
+use super::symbols::{FIRST_OFFSET, RECENT};
 use crate::error::Defect;
 use crate::simd::{Need, prefetch};
 
@@ -23,6 +23,15 @@ pub struct Batch {
     pub offsets: [u32; RECENT + BATCH],
 }
 
+impl Batch {
+    pub const FIRST: Self = Self {
+        count: 0,
+        literals: [0; _],
+        lens: [0; _],
+        offsets: [FIRST_OFFSET; _],
+    };
+}
+
 /// A block's output so far, and the literals that are left.
 pub struct Output<'a> {
     /// The list up to the end of the block.
@@ -36,25 +45,19 @@ impl Output<'_> {
     #[inline(always)]
     pub fn copy_batch<const STEP: usize>(&mut self, batch: &Batch) -> Result<(), Defect> {
         let (list, mut position, mut literals) = (&mut *self.list, self.position, self.literals);
+        let offset_of = |index: usize| batch.offsets[RECENT + index] as usize;
         let mut ahead = list.as_ptr().wrapping_add(position);
         for index in 0..BATCH {
             ahead = ahead.wrapping_add(batch.literals[index] as usize);
-            prefetch(
-                ahead.wrapping_sub(batch.offsets[RECENT + index] as usize),
-                Need::Soon,
-            );
+            prefetch(ahead.wrapping_sub(offset_of(index)), Need::Soon);
             ahead = ahead.wrapping_add(batch.lens[index] as usize);
         }
         for index in 0..batch.count.min(BATCH) {
-            let [count, len, offset] = [
-                batch.literals[index],
-                batch.lens[index],
-                batch.offsets[RECENT + index],
-            ]
-            .map(|field| field as usize);
+            let (count, len) = (batch.literals[index] as usize, batch.lens[index] as usize);
+            let (offset, room) = (offset_of(index), &mut list[position..]);
             match (
                 literals.first_chunk::<LITERAL_COPY>(),
-                list[position..].first_chunk_mut(),
+                room.first_chunk_mut(),
             ) {
                 (Some(from), Some(to)) if count <= LITERAL_COPY => *to = *from,
                 _ => copy_literals(literals, count, &mut list[position..])?,
@@ -62,14 +65,11 @@ impl Output<'_> {
             (literals, position) = (&literals[count..], position + count);
 
             if len <= offset && offset <= position && position + len + STEP <= list.len() {
-                let mut done = 0;
+                let mut to = position;
                 loop {
-                    list.copy_within(
-                        position + done - offset..position + done - offset + STEP,
-                        position + done,
-                    );
-                    done += STEP;
-                    if done >= len {
+                    list.copy_within(to - offset..to - offset + STEP, to);
+                    to += STEP;
+                    if to >= position + len {
                         break;
                     }
                 }
@@ -84,22 +84,16 @@ impl Output<'_> {
 
     /// Copies the literals after the last match, which must fill the block.
     pub fn finish(self) -> Result<(), Defect> {
-        let room =
-            Some(&mut self.list[self.position..]).filter(|room| room.len() == self.literals.len());
-        room.ok_or(Defect::RepeatsMismatch)?
-            .copy_from_slice(self.literals);
-        Ok(())
+        let room = &mut self.list[self.position..];
+        copy_literals(self.literals, room.len().max(self.literals.len()), room)
     }
 }
 
 #[inline(never)]
 fn copy_literals(literals: &[u8], count: usize, room: &mut [u8]) -> Result<(), Defect> {
-    let (from, to) = literals
-        .get(..count)
-        .zip(room.get_mut(..count))
-        .ok_or(Defect::RepeatsMismatch)?;
-    to.copy_from_slice(from);
-    Ok(())
+    let both = literals.get(..count).zip(room.get_mut(..count));
+    let copied = both.map(|(from, to)| to.copy_from_slice(from));
+    copied.ok_or(Defect::RepeatsMismatch)
 }
 
 /// For a match that overlaps its own start, or is near the end of the block, or is impossible.

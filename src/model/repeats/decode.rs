@@ -6,7 +6,7 @@
 
 use super::copy::{BATCH, Batch, Output};
 use super::symbols::*;
-use crate::bytes::{Scratch, take, take_byte, take_count, take_varint, zero_padded};
+use crate::bytes::{Scratch, padded, take, take_byte, take_count, take_varint};
 use crate::error::Defect;
 use crate::model::lists::Reader;
 use crate::simd::{dispatch, mask_of, mask_scalar};
@@ -21,21 +21,11 @@ pub fn decode(
     let len = list.len() - start;
     let literals = take_count(input, "the number of literals", len)?;
     let matches = take_count(input, "the number of matches", (len - literals) / MIN_MATCH)?;
-    let long_counts = take_count(
-        input,
-        "the size of the long counts",
-        most_long_bytes(matches, len),
-    )?;
-    let long_lengths = take_count(
-        input,
-        "the size of the long lengths",
-        most_long_bytes(matches, len),
-    )?;
-    let extra_len = take_varint(input)?;
-    let extra = ExtraBits {
-        bytes: input,
-        used: 0,
-    };
+    let most = most_long_bytes(matches, len);
+    let long_counts = take_count(input, "the size of the long counts", most)?;
+    let long_lengths = take_count(input, "the size of the long lengths", most)?;
+    let (extra_len, bytes) = (take_varint(input)?, *input);
+    let extra = ExtraBits { bytes, used: 0 };
     take(input, extra_len)?;
 
     let sizes = [literals, matches, matches, long_counts, long_lengths];
@@ -81,35 +71,23 @@ impl Fields<'_> {
     ) -> Result<(), Defect> {
         const COUNT_BITS: u8 = (LONG_LITERALS << LENGTH_BITS) as u8;
         const LEN_BITS: u8 = LONG_LENGTH as u8;
-        let mut batch = Batch {
-            count: 0,
-            literals: [0; _],
-            lens: [0; _],
-            offsets: [FIRST_OFFSET; _],
-        };
+        let mut batch = Batch::FIRST;
         for (tokens, codes) in self.tokens.chunks(BATCH).zip(self.codes.chunks(BATCH)) {
             batch.count = tokens.len();
+            // Zeros stand for sequences that need nothing from any other list.
             let (tokens, codes) = (padded(tokens), padded(codes));
             for (index, &token) in tokens.iter().enumerate() {
                 batch.literals[index] = u32::from(token >> LENGTH_BITS);
                 batch.lens[index] = u32::from(token & LEN_BITS) + MIN_MATCH as u32;
             }
-            add_long(
-                mask_of(&tokens, COUNT_BITS, COUNT_BITS),
-                &mut self.long_counts,
-                &mut batch.literals,
-            )?;
-            add_long(
-                mask_of(&tokens, LEN_BITS, LEN_BITS),
-                &mut self.long_lengths,
-                &mut batch.lens,
-            )?;
+            let are_long = mask_of(&tokens, COUNT_BITS, COUNT_BITS);
+            add_long(are_long, &mut self.long_counts, &mut batch.literals)?;
+            let are_long = mask_of(&tokens, LEN_BITS, LEN_BITS);
+            add_long(are_long, &mut self.long_lengths, &mut batch.lens)?;
 
             batch.offsets.copy_within(BATCH.., 0);
-            self.extra.read_offsets(
-                &codes,
-                batch.offsets.last_chunk_mut().unwrap_or(&mut [0; _]),
-            );
+            let offsets = &mut batch.offsets[RECENT..].as_chunks_mut().0[0];
+            self.extra.read_offsets(&codes, offsets);
             let mut recent = mask_of(&codes, !(RECENT as u8 - 1), 0);
             while recent != 0 {
                 let index = recent.trailing_zeros() as usize % BATCH;
@@ -127,25 +105,15 @@ impl Fields<'_> {
     }
 }
 
-/// Zeros stand for sequences that need nothing from any other list.
-#[inline(always)]
-fn padded(bytes: &[u8]) -> [u8; BATCH] {
-    bytes
-        .first_chunk()
-        .copied()
-        .unwrap_or_else(|| zero_padded(bytes))
-}
-
 /// Adds the next long length to each of the fields in `mask`.
 #[inline(always)]
 fn add_long(mut mask: u64, longs: &mut &[u8], fields: &mut [u32; BATCH]) -> Result<(), Defect> {
     let mut rest = *longs;
     while mask != 0 {
         let byte = take_byte(&mut rest).or(Err(Defect::RepeatsMismatch))?;
-        let beyond = if byte == VERY_LONG {
-            take_varint(&mut rest).or(Err(Defect::RepeatsMismatch))?
-        } else {
-            0
+        let beyond = match byte {
+            VERY_LONG => take_varint(&mut rest).or(Err(Defect::RepeatsMismatch))?,
+            _ => 0,
         };
         fields[mask.trailing_zeros() as usize % BATCH] += u32::from(byte) + beyond as u32;
         mask &= mask - 1;
@@ -166,10 +134,9 @@ impl ExtraBits<'_> {
     fn read_offsets(&mut self, codes: &[u8; BATCH], offsets: &mut [u32; BATCH]) {
         /// Any byte that a `u8` can name, and a word there. A batch has fewer bits than that.
         const WINDOW: usize = u8::MAX as usize + size_of::<u32>();
-        let (rest, mut padded) = (self.bytes.get(self.used / 8..).unwrap_or_default(), None);
-        let window = rest
-            .first_chunk::<WINDOW>()
-            .unwrap_or_else(|| padded.insert(zero_padded(rest)));
+        let (rest, mut spare) = (self.bytes.get(self.used / 8..).unwrap_or_default(), None);
+        let whole = rest.first_chunk::<WINDOW>();
+        let window = whole.unwrap_or_else(|| spare.insert(padded(rest)));
         let (mut lens, mut bit) = ([0; BATCH], self.used as u32 % 8);
         for index in 0..BATCH {
             lens[index] = extra_bits(bucket(codes[index]));
@@ -188,9 +155,7 @@ impl ExtraBits<'_> {
 
     /// Whether exactly `len` bytes were used, but for padding of zeros.
     fn ends_at(&self, len: usize) -> bool {
-        self.used.div_ceil(8) == len
-            && self.bytes[self.used / 8..len]
-                .iter()
-                .all(|last| last >> (self.used % 8) == 0)
+        let is_padding = |last: &u8| last >> (self.used % 8) == 0;
+        self.used.div_ceil(8) == len && self.bytes[self.used / 8..len].iter().all(is_padding)
     }
 }

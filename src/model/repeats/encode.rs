@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::finder::Finder;
 use super::greedy::Greedy;
 use super::keys::{Parser, Passage};
 use super::layout::Layout;
@@ -24,23 +23,14 @@ const LONGEST_BLOCK: usize = 1 << 20;
 const SPARSE: usize = 31;
 
 /// Holds the buffers, so that they serve many lists.
+#[derive(Default)]
 pub struct Encoder {
-    pub(super) cpu: Cpu,
     tables: Vec<u8>,
     sequences: Vec<Sequence>,
     lists: Lists,
 }
 
 impl Encoder {
-    pub fn new(cpu: Cpu) -> Self {
-        Self {
-            cpu,
-            tables: Vec::new(),
-            sequences: Vec::new(),
-            lists: Lists::default(),
-        }
-    }
-
     /// Appends blocks for these parts of `list`, which are in order. Matches reach back into all of
     /// the list, so they are coded together. Returns where the blocks of each part are in `out`.
     pub fn encode(
@@ -54,57 +44,44 @@ impl Encoder {
         let Some((_, main)) = parts.iter().max_by_key(|(range, _)| range.len()) else {
             return Vec::new();
         };
-        let Self {
-            cpu,
-            tables,
-            sequences,
-            lists,
-        } = self;
-        let (mut done, mut written) = (0, Vec::new());
-        with_parser(
-            *cpu,
-            search.suited_to(list.len(), *main),
-            tables,
-            |parser| {
-                for (range, layout) in parts {
-                    parser.remember(list, (done..range.start).step_by(SPARSE));
-                    let start = out.len();
-                    done = range.start;
-                    for block in Piece::of(list, range.clone()).slices(LONGEST_BLOCK, 1) {
-                        sequences.clear();
-                        parser.parse(
-                            &Passage::new(&list[..done + block.bytes.len()], done, *layout),
-                            sequences,
-                        );
-                        done += block.bytes.len();
-                        lists.fill(*cpu, block.bytes, sequences);
-                        block.write_header(Kind::Repeats, out);
-                        lists.write(writer, block.bytes.len(), out);
-                    }
-                    written.push(start..out.len());
+        let (cpu, mut done, mut written) = (writer.cpu(), 0, Vec::new());
+        let search = search.suited_to(list.len(), *main);
+        with_parser(cpu, search, &mut self.tables, |parser| {
+            for (range, layout) in parts {
+                parser.remember(list, (done..range.start).step_by(SPARSE));
+                let start = out.len();
+                done = range.start;
+                for block in Piece::of(list, range.clone()).slices(LONGEST_BLOCK, 1) {
+                    let passage = Passage::new(&list[..done + block.bytes.len()], done, *layout);
+                    self.sequences.clear();
+                    parser.parse(&passage, &mut self.sequences);
+                    done += block.bytes.len();
+                    self.lists.fill(cpu, block.bytes, &self.sequences);
+                    block.write_header(Kind::Repeats, out);
+                    self.lists.write(writer, block.bytes.len(), out);
                 }
-            },
-        );
+                written.push(start..out.len());
+            }
+        });
         written
     }
 
     /// The lists that the quick parser makes of `bytes` from `start` on.
-    pub(super) fn parse_quickly(&mut self, layout: Layout, bytes: &[u8], start: usize) -> &Lists {
-        with_parser(
-            self.cpu,
-            Search::QUICK.suited_to(bytes.len(), layout),
-            &mut self.tables,
-            |parser| {
-                for passage in [
-                    Passage::new(&bytes[..start], 0, layout),
-                    Passage::new(bytes, start, layout),
-                ] {
-                    self.sequences.clear();
-                    parser.parse(&passage, &mut self.sequences);
-                }
-            },
-        );
-        self.lists.fill(self.cpu, &bytes[start..], &self.sequences);
+    pub fn parse_quickly(
+        &mut self,
+        cpu: Cpu,
+        layout: Layout,
+        bytes: &[u8],
+        start: usize,
+    ) -> &Lists {
+        let search = Search::QUICK.suited_to(bytes.len(), layout);
+        with_parser(cpu, search, &mut self.tables, |parser| {
+            for (data, start) in [(&bytes[..start], 0), (bytes, start)] {
+                self.sequences.clear();
+                parser.parse(&Passage::new(data, start, layout), &mut self.sequences);
+            }
+        });
+        self.lists.fill(cpu, &bytes[start..], &self.sequences);
         &self.lists
     }
 }
@@ -113,33 +90,18 @@ impl Encoder {
 fn with_parser(cpu: Cpu, search: Search, memory: &mut Vec<u8>, work: impl FnOnce(&mut dyn Parser)) {
     let memory = bytemuck::cast_slice_mut(aligned_scratch(memory, search.memory()));
     match search {
-        Search::Greedy {
-            tables,
-            patience_bits,
-        } => match tables.map(|table| table.key_len.div_ceil(size_of::<u64>())) {
-            [1, 1] => work(&mut Greedy::<1, 1>::new(cpu, tables, patience_bits, memory)),
-            [1, _] => work(&mut Greedy::<1, 2>::new(cpu, tables, patience_bits, memory)),
-            _ => work(&mut Greedy::<2, 2>::new(cpu, tables, patience_bits, memory)),
+        Search::Greedy(tables, effort) => match tables.map(|table| table.key_len.div_ceil(8)) {
+            [1, 1] => work(&mut Greedy::<1, 1>::new(cpu, effort, tables, memory)),
+            [1, _] => work(&mut Greedy::<1, 2>::new(cpu, effort, tables, memory)),
+            _ => work(&mut Greedy::<2, 2>::new(cpu, effort, tables, memory)),
         },
-        Search::Lazy { tables, effort } => work(&mut Lazy {
-            cpu,
-            effort,
-            finder: Finder::<4, _>::new(tables, memory),
-        }),
-        Search::DeepLazy { tables, effort } => work(&mut Lazy {
-            cpu,
-            effort,
-            finder: Finder::<8, _>::new(tables, memory),
-        }),
-        Search::Optimal { tables, effort } => work(&mut Optimal::new(
-            cpu,
-            effort,
-            Finder::<8, _>::new(tables, memory),
-        )),
-        Search::DeepOptimal { tables, effort } => work(&mut Optimal::new(
-            cpu,
-            effort,
-            Finder::<16, _>::new(tables, memory),
-        )),
+        Search::Lazy(tables, effort) => work(&mut Lazy::<4>::new(cpu, effort, tables, memory)),
+        Search::DeepLazy(tables, effort) => work(&mut Lazy::<8>::new(cpu, effort, tables, memory)),
+        Search::Optimal(tables, effort) => {
+            work(&mut Optimal::<8, _>::new(cpu, effort, tables, memory))
+        }
+        Search::DeepOptimal(tables, effort) => {
+            work(&mut Optimal::<16, _>::new(cpu, effort, tables, memory))
+        }
     }
 }

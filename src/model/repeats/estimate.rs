@@ -4,6 +4,7 @@ use super::encode::Encoder;
 use super::layout::Layout;
 use crate::model::entropy::{Estimate, Weight};
 use crate::model::sample::Sample;
+use crate::simd::Cpu;
 
 /// Matches grow more frequent and longer with the data before them.
 const ERROR: f32 = 0.15;
@@ -22,9 +23,9 @@ pub struct Trial {
 }
 
 impl Trial {
-    pub fn of(encoder: &mut Encoder, layout: Layout, bytes: &[u8]) -> Self {
-        let (cpu, start) = (encoder.cpu, bytes.len() / 3);
-        let lists = encoder.parse_quickly(layout, bytes, start);
+    pub fn of(cpu: Cpu, encoder: &mut Encoder, layout: Layout, bytes: &[u8]) -> Self {
+        let start = bytes.len() / 3;
+        let lists = encoder.parse_quickly(cpu, layout, bytes, start);
         Self {
             lists: lists.all().map(|list| Estimate::of_bytes(cpu, list)),
             extra_bits: 8.0 * lists.extra_bits().len() as f32,
@@ -48,12 +49,11 @@ impl Trial {
 
 /// Also tells `layout` what the literals and the matches were like.
 pub fn estimate(encoder: &mut Encoder, layout: &mut Layout, sample: &Sample) -> Weight {
-    let trial = Trial::of(encoder, *layout, &sample.joined_windows());
+    let trial = Trial::of(sample.cpu, encoder, *layout, &sample.joined_windows());
     let (share, literals) = (trial.share_left(sample.part.len()), trial.lists[0]);
     if share < 1.0 - ERROR {
-        layout.literal_bits = layout
-            .literal_bits
-            .max(DEARER * literals.bits / literals.total.max(1.0));
+        let dearer = DEARER * literals.bits / literals.total.max(1.0);
+        layout.literal_bits = layout.literal_bits.max(dearer);
     }
     layout.match_len = trial.match_len;
     let bits = share * sample.plain_bits * sample.part.len() as f32;

@@ -6,8 +6,7 @@
 //! - Each further table has a longer key. It reaches the far matches that near, short ones
 //!   would have pushed out of the table before.
 
-use super::keys::Table;
-use super::keys::{Hasher, KEY_REACH, Slot, match_len, word_at};
+use super::keys::{Hasher, KEY_REACH, Slot, Table, match_len, word_at};
 use super::symbols::Match;
 use crate::simd::{Need, prefetch};
 
@@ -27,18 +26,17 @@ struct Rows<'a, const WAYS: usize> {
 
 impl<const WAYS: usize> Rows<'_, WAYS> {
     /// The words of a key past the hasher's reach are folded into its last.
+    /// Only a finder with many `TABLES` has such keys, so the others are spared the test.
     #[inline(always)]
-    fn slot(&self, has_long_keys: bool, text: &[u8], key: &[u8; KEY_REACH]) -> Slot {
+    fn slot<const TABLES: usize>(&self, text: &[u8], key: &[u8; KEY_REACH]) -> Slot {
         const WORD: usize = size_of::<u64>();
         let mut key = *key;
-        if has_long_keys && self.key_len > KEY_REACH {
+        if TABLES > 2 && self.key_len > KEY_REACH {
             let end = self.key_len.min(text.len());
-            for start in (WORD..end - WORD)
-                .step_by(WORD)
-                .map(|start| (start + WORD).min(end - WORD))
-            {
-                let mixed = u64::from_le_bytes(key.as_chunks().0[1]).rotate_left(23)
-                    ^ u64::from_le_bytes(text[start..].as_chunks().0[0]);
+            let word = |bytes: &[u8]| u64::from_le_bytes(bytes.as_chunks().0[0]);
+            for start in (2 * WORD..end).step_by(WORD) {
+                let mixed =
+                    word(&key[WORD..]).rotate_left(23) ^ word(&text[start.min(end - WORD)..]);
                 key[WORD..].copy_from_slice(&mixed.to_le_bytes());
             }
         }
@@ -68,25 +66,16 @@ pub struct Finder<'a, const WAYS: usize, const TABLES: usize> {
 impl<'a, const WAYS: usize, const TABLES: usize> Finder<'a, WAYS, TABLES> {
     pub fn new(tables: [Table; TABLES], mut memory: &'a mut [u32]) -> Self {
         memory.fill(0);
-        let rows = |Table { key_len, bits }| Rows {
-            rows: memory
-                .split_off_mut(..1 << bits)
-                .unwrap_or_default()
-                .as_chunks_mut()
-                .0,
-            hasher: Hasher::new(key_len),
-            row_bits: bits - WAYS.ilog2(),
-            key_len,
-        };
-        Self {
-            tables: tables.map(rows),
-        }
-    }
-
-    /// Only a finder with many tables has long keys, so the others are spared the test.
-    #[inline(always)]
-    fn slot(table: &Rows<WAYS>, text: &[u8], key: &[u8; KEY_REACH]) -> Slot {
-        table.slot(TABLES > 2, text, key)
+        let tables = tables.map(|Table { key_len, bits }| {
+            let entries = memory.split_off_mut(..1 << bits).unwrap_or_default();
+            Rows {
+                rows: entries.as_chunks_mut().0,
+                hasher: Hasher::new(key_len),
+                row_bits: bits - WAYS.ilog2(),
+                key_len,
+            }
+        });
+        Self { tables }
     }
 
     /// Remembers a position without looking for matches there.
@@ -94,7 +83,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Finder<'a, WAYS, TABLES> {
     pub fn insert(&mut self, data: &[u8], position: usize) {
         if let Some(key) = self.key(data, position) {
             for table in &mut self.tables {
-                table.insert(Self::slot(table, &data[position..], key), position);
+                table.insert(table.slot::<TABLES>(&data[position..], key), position);
             }
         }
     }
@@ -114,23 +103,19 @@ impl<'a, const WAYS: usize, const TABLES: usize> Finder<'a, WAYS, TABLES> {
         };
         let mut rows = [[0; WAYS]; TABLES];
         for (table, row) in self.tables.iter_mut().zip(&mut rows) {
-            *row = table.insert(Self::slot(table, &data[position..], key), position);
+            *row = table.insert(table.slot::<TABLES>(&data[position..], key), position);
         }
         // The first look at each of these would otherwise wait for the one before.
         for row in &rows {
             for &earlier in &row[..PREFETCHED.min(WAYS)] {
-                prefetch(
-                    data.as_ptr().wrapping_add(position.min(earlier as usize)),
-                    Need::Soon,
-                );
+                let earlier = position.min(earlier as usize);
+                prefetch(data.as_ptr().wrapping_add(earlier), Need::Soon);
             }
         }
         for (table, row) in rows.iter().enumerate() {
             // What is longer than this is in the next table too.
-            let covered = self
-                .tables
-                .get(table + 1)
-                .map_or(usize::MAX, |next| next.key_len - 1);
+            let next = self.tables.get(table + 1);
+            let covered = next.map_or(usize::MAX, |next| next.key_len - 1);
             let mut unvisited = 0_u32;
             for (way, &earlier) in row.iter().enumerate() {
                 unvisited |= u32::from(earlier < position as u32) << way;
@@ -144,10 +129,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Finder<'a, WAYS, TABLES> {
                     let found = match_len(data, position, earlier);
                     if found > len {
                         len = found;
-                        report(Match {
-                            len: len as u32,
-                            offset: (position - earlier) as u32,
-                        });
+                        report(Match::new(len, position - earlier));
                     }
                 }
             }
@@ -159,13 +141,8 @@ impl<'a, const WAYS: usize, const TABLES: usize> Finder<'a, WAYS, TABLES> {
     fn prepare(&self, data: &[u8], position: usize) {
         if let Some(key) = data.get(position..).and_then(<[u8]>::first_chunk) {
             for table in &self.tables {
-                prefetch(
-                    table
-                        .rows
-                        .as_ptr()
-                        .wrapping_add(Self::slot(table, &data[position..], key).index),
-                    Need::Soon,
-                );
+                let slot = table.slot::<TABLES>(&data[position..], key);
+                prefetch(table.rows.as_ptr().wrapping_add(slot.index), Need::Soon);
             }
         }
     }

@@ -3,7 +3,7 @@
 
 use super::copy::{BATCH, Batch, Output};
 use super::symbols::*;
-use crate::bytes::{Scratch, take, take_count, take_varint, zero_padded};
+use crate::bytes::{Scratch, padded, take, take_byte, take_count, take_varint};
 use crate::error::Defect;
 use crate::format::CHUNK_BITS;
 use crate::model::lists::Reader;
@@ -19,11 +19,8 @@ pub fn decode(
 ) -> Result<(), Defect> {
     let len = list.len() - start;
     let literals = take_count(input, "the number of literals", len)?;
-    let matches = take_count(
-        input,
-        "the number of matches",
-        (len - literals) / SHORTEST_MATCH,
-    )?;
+    let most = (len - literals) / SHORTEST_MATCH;
+    let matches = take_count(input, "the number of matches", most)?;
     let longs = take_count(input, "the number of long lengths", 2 * matches)?;
     let extra_len = take_varint(input)?;
     let extra = take(input, extra_len)?;
@@ -35,25 +32,14 @@ pub fn decode(
             *list = reader.view_list(input, rooms.split_off_mut(..size).unwrap_or_default())?;
         }
         let [literals, tokens, buckets, longs] = lists;
-        let (mut fields, mut offset) = (
-            Fields {
-                longs,
-                extra,
-                bits_used: 0,
-            },
-            FIRST_OFFSET,
-        );
+        let (used, mut offset) = (0, FIRST_OFFSET);
+        let mut fields = Fields { longs, extra, used };
         let mut output = Output {
             list,
             position: start,
             literals,
         };
-        let mut batch = Batch {
-            count: 0,
-            literals: [0; _],
-            lens: [0; _],
-            offsets: [0; _],
-        };
+        let mut batch = Batch::FIRST;
         for (tokens, buckets) in tokens.chunks(BATCH).zip(buckets.chunks(BATCH)) {
             for (index, (&token, &bucket)) in tokens.iter().zip(buckets).enumerate() {
                 batch.literals[index] =
@@ -68,10 +54,8 @@ pub fn decode(
             batch.count = tokens.len();
             output.copy_batch::<32>(&batch)?;
         }
-        if !fields.longs.is_empty()
-            || fields.bits_used.div_ceil(8) != extra.len()
-            || fields.bits(8) != 0
-        {
+        let is_used_up = fields.longs.is_empty() && fields.used.div_ceil(8) == extra.len();
+        if !is_used_up || fields.bits(8) != 0 {
             return Err(Defect::RepeatsMismatch);
         }
         output.finish()
@@ -82,7 +66,7 @@ pub fn decode(
 struct Fields<'a> {
     longs: &'a [u8],
     extra: &'a [u8],
-    bits_used: usize,
+    used: usize,
 }
 
 impl Fields<'_> {
@@ -90,27 +74,15 @@ impl Fields<'_> {
         if field < highest {
             return Ok(field as u32);
         }
-        let &long = self
-            .longs
-            .split_off_first()
-            .ok_or(Defect::RepeatsMismatch)?;
-        Ok(field as u32
-            + u32::from(long)
-            + if long == VERY_LONG {
-                self.bits(CHUNK_BITS)
-            } else {
-                0
-            })
+        let long = take_byte(&mut self.longs).or(Err(Defect::RepeatsMismatch))?;
+        let beyond = self.bits(if long == VERY_LONG { CHUNK_BITS } else { 0 });
+        Ok(field as u32 + u32::from(long) + beyond)
     }
 
     fn bits(&mut self, len: u32) -> u32 {
-        let rest = self.extra.get(self.bits_used / 8..).unwrap_or_default();
-        let word = rest
-            .first_chunk()
-            .copied()
-            .unwrap_or_else(|| zero_padded(rest));
-        let value = u32::from_le_bytes(word) >> (self.bits_used % 8) & ((1 << len) - 1);
-        self.bits_used += len as usize;
+        let rest = self.extra.get(self.used / 8..).unwrap_or_default();
+        let value = u32::from_le_bytes(padded(rest)) >> (self.used % 8) & ((1 << len) - 1);
+        self.used += len as usize;
         value
     }
 }

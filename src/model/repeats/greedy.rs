@@ -8,9 +8,8 @@ use std::hint::select_unpredictable;
 use std::iter::StepBy;
 use std::ops::Range;
 
-use super::keys::Table;
-use super::keys::{Hasher, KEY_REACH, Parser, Passage, Slot, match_len, stride, word_at};
-use super::symbols::{FIRST_OFFSET, Sequence};
+use super::keys::{Hasher, KEY_REACH, Parser, Passage, Slot, Table, match_len, stride, word_at};
+use super::symbols::{FIRST_OFFSET, Match, Sequence};
 use crate::simd::{Cpu, dispatch};
 
 /// The bits of an index into either table. Their size is fixed, which saves registers
@@ -20,6 +19,12 @@ pub const INDEX_BITS: u32 = 17;
 const SHORT: usize = 0;
 const LONG: usize = 1;
 
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// See [`stride`].
+    pub patience_bits: u32,
+}
+
 /// Its keys have at most so many words.
 pub struct Greedy<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> {
     cpu: Cpu,
@@ -27,8 +32,7 @@ pub struct Greedy<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> {
     index_masks: [usize; 2],
     short: Hasher<SHORT_WORDS>,
     long: Hasher<LONG_WORDS>,
-    /// See [`stride`].
-    patience_bits: u32,
+    effort: Effort,
 }
 
 /// Where a match starts and ends, and its offset.
@@ -36,6 +40,14 @@ struct Found {
     start: usize,
     end: usize,
     offset: usize,
+}
+
+impl Found {
+    #[inline(always)]
+    fn measure(data: &[u8], start: usize, earlier: usize) -> Self {
+        let (end, offset) = (start + match_len(data, start, earlier), start - earlier);
+        Self { start, end, offset }
+    }
 }
 
 /// In periodic data the nearest match is always short, and leads to another like it. So now
@@ -66,24 +78,13 @@ impl Landmarks {
         let slot = Hasher::<2>::new(KEY_REACH)
             .slot(data[start..].first_chunk()?, self.positions.len().ilog2());
         let earlier = std::mem::replace(&mut self.positions[slot.index], start as u32) as usize;
-        let len = (earlier < start)
-            .then(|| match_len(data, start, earlier))
-            .filter(|&len| len >= Self::SHORTEST_MATCH)?;
-        Some(Found {
-            start,
-            end: start + len,
-            offset: start - earlier,
-        })
+        let found = (earlier < start).then(|| Found::measure(data, start, earlier));
+        found.filter(|found| found.end - start >= Self::SHORTEST_MATCH)
     }
 }
 
 impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WORDS, LONG_WORDS> {
-    pub fn new(
-        cpu: Cpu,
-        [short, long]: [Table; 2],
-        patience_bits: u32,
-        memory: &'a mut [u32],
-    ) -> Self {
+    pub fn new(cpu: Cpu, effort: Effort, [short, long]: [Table; 2], memory: &'a mut [u32]) -> Self {
         let tables: &mut [_; 2] = &mut memory.as_chunks_mut().0.as_chunks_mut().0[0];
         let index_masks = [short, long].map(|table| (1 << table.bits) - 1);
         for (table, mask) in tables.iter_mut().zip(index_masks) {
@@ -95,21 +96,18 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
             index_masks,
             short: Hasher::new(short.key_len),
             long: Hasher::new(long.key_len),
-            patience_bits,
+            effort,
         }
     }
 
     #[inline(always)]
     fn slot(&self, table: usize, key: &[u8; KEY_REACH]) -> Slot {
-        let Slot { index, tag } = if table == SHORT {
-            self.short.slot(key, INDEX_BITS)
-        } else {
-            self.long.slot(key, INDEX_BITS)
+        let mut slot = match table {
+            SHORT => self.short.slot(key, INDEX_BITS),
+            _ => self.long.slot(key, INDEX_BITS),
         };
-        Slot {
-            index: index & self.index_masks[table],
-            tag,
-        }
+        slot.index &= self.index_masks[table];
+        slot
     }
 
     /// The last position with this key. With another tag, high bits are left, which put it past every position.
@@ -163,11 +161,7 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
             {
                 (last, last_but_one) = (last_but_one, last);
                 let len = match_len(data, written, written - last);
-                sequences.push(Sequence {
-                    literals: 0,
-                    len: len as u32,
-                    offset: last as u32,
-                });
+                sequences.push(Match::new(len, last).after(0));
                 written += len;
             }
         }
@@ -177,7 +171,7 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
     #[inline(always)]
     fn next_match(&mut self, passage: &Passage, from: usize, last: usize) -> Option<Found> {
         let (data, mut position) = (passage.data, from.max(1));
-        let patient_until = from + (1 << self.patience_bits);
+        let patient_until = from + (1 << self.effort.patience_bits);
         loop {
             let around = data.get(position..)?.first_chunk::<{ KEY_REACH + 1 }>()?;
             let key = key_at(around, 0);
@@ -187,13 +181,9 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
             self.set(LONG, slots[LONG], position);
 
             if word_at(key, 1) == word_at(data, position + 1 - last) {
-                let len = match_len(data, position + 1, position + 1 - last);
-                if passage.saving(len, None) > 0 {
-                    return Some(Found {
-                        start: position + 1,
-                        end: position + 1 + len,
-                        offset: last,
-                    });
+                let found = Found::measure(data, position + 1, position + 1 - last);
+                if passage.saving(found.end - found.start, None) > 0 {
+                    return Some(found);
                 }
             }
             if long.min(short) < position {
@@ -206,13 +196,10 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
                 } else {
                     select_unpredictable(later < position, (next, later), (position, short))
                 };
-                let len = match_len(data, start, earlier);
-                if len >= 4 && passage.saving(len, Some(start - earlier)) > 0 {
-                    return Some(Found {
-                        start,
-                        end: start + len,
-                        offset: start - earlier,
-                    });
+                let found = Found::measure(data, start, earlier);
+                let len = found.end - start;
+                if len >= 4 && passage.saving(len, Some(found.offset)) > 0 {
+                    return Some(found);
                 }
             }
             // Most searches end before the stride grows, and are spared working it out.
@@ -220,15 +207,13 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
                 position += 1;
             } else {
                 std::hint::cold_path();
-                position += stride(position - from, self.patience_bits);
+                position += stride(position - from, self.effort.patience_bits);
             }
         }
     }
 }
 
-impl<const SHORT_WORDS: usize, const LONG_WORDS: usize> Parser
-    for Greedy<'_, SHORT_WORDS, LONG_WORDS>
-{
+impl<const S: usize, const L: usize> Parser for Greedy<'_, S, L> {
     fn parse(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
         dispatch!(self.cpu, self.take_matches(passage, sequences));
     }

@@ -4,7 +4,7 @@ use std::iter::StepBy;
 use std::ops::Range;
 
 use super::layout::Layout;
-use super::symbols::Sequence;
+use super::symbols::{Match, Sequence};
 use crate::format::CHUNK_BITS;
 
 /// The bytes that are read to make a key. No match is looked for closer to the end of a passage.
@@ -69,11 +69,7 @@ impl<'a> Passage<'a> {
             written = start - before.literals as usize;
             found.start = self.extend_back(written, start, offset);
         }
-        sequences.push(Sequence {
-            literals: (found.start - written) as u32,
-            len: found.len() as u32,
-            offset: offset as u32,
-        });
+        sequences.push(Match::new(found.len(), offset).after(found.start - written));
     }
 
     /// Where a match that was found at `start` can begin, at `written` or later.
@@ -85,10 +81,8 @@ impl<'a> Passage<'a> {
             && let Some(&earlier) = self.data[..start - offset].last_chunk()
         {
             let here = self.data[..start].last_chunk().copied().unwrap_or(earlier);
-            back = ((u64::from_le_bytes(here) ^ u64::from_le_bytes(earlier)).leading_zeros()
-                as usize
-                / 8)
-            .min(start - written);
+            let difference = u64::from_le_bytes(here) ^ u64::from_le_bytes(earlier);
+            back = (difference.leading_zeros() as usize / 8).min(start - written);
             start -= back;
         }
         start
@@ -124,9 +118,8 @@ impl<const WORDS: usize> Hasher<WORDS> {
         /// The fractions of the golden ratio and of the square root of 2, which have well-mixed bits.
         const MIXERS: [u64; 2] = [crate::model::hash::MIXER, 0x6A09_E667_F3BC_C909];
         let unused = |word: usize| (8 * word + 8).saturating_sub(len) as u32;
-        Self {
-            factors: std::array::from_fn(|word| MIXERS[word].unbounded_shl(8 * unused(word))),
-        }
+        let factors = std::array::from_fn(|word| MIXERS[word].unbounded_shl(8 * unused(word)));
+        Self { factors }
     }
 
     #[inline(always)]
@@ -136,11 +129,9 @@ impl<const WORDS: usize> Hasher<WORDS> {
         for (&word, factor) in key.as_chunks().0.iter().zip(self.factors) {
             hash = hash.wrapping_add(u64::from_le_bytes(word).wrapping_mul(factor));
         }
-        let tag = hash >> (shift - (u32::BITS - CHUNK_BITS));
-        Slot {
-            index: (hash >> shift) as usize,
-            tag: (tag as u32) << CHUNK_BITS,
-        }
+        let tag = ((hash >> (shift - (u32::BITS - CHUNK_BITS))) as u32) << CHUNK_BITS;
+        let index = (hash >> shift) as usize;
+        Slot { index, tag }
     }
 }
 
@@ -155,11 +146,8 @@ pub fn match_len(data: &[u8], position: usize, earlier: usize) -> usize {
         }
         len += size_of::<u128>();
     }
-    len + here[len..]
-        .iter()
-        .zip(&there[len..])
-        .take_while(|(a, b)| a == b)
-        .count()
+    let tail = here[len..].iter().zip(&there[len..]);
+    len + tail.take_while(|(a, b)| a == b).count()
 }
 
 #[inline(always)]

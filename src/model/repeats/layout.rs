@@ -7,3 +7,12 @@ pub struct Layout {
     /// The mean length of a match. 0 if it is not known.
     pub match_len: usize,
 }
+
+impl Layout {
+    pub fn with_literals(literal_bits: f32) -> Self {
+        Self {
+            literal_bits,
+            match_len: 0,
+        }
+    }
+}

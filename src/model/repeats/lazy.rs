@@ -4,8 +4,8 @@ use std::iter::StepBy;
 use std::ops::Range;
 
 use super::finder::Finder;
-use super::keys::{KEY_REACH, Parser, Passage, match_len, stride, word_at};
-use super::symbols::{FIRST_OFFSET, Sequence};
+use super::keys::{KEY_REACH, Parser, Passage, Table, match_len, stride, word_at};
+use super::symbols::{FIRST_OFFSET, Match, Sequence};
 use crate::simd::{Cpu, dispatch};
 
 #[derive(Clone, Copy)]
@@ -23,23 +23,19 @@ pub struct Effort {
 #[derive(Clone, Copy, Default)]
 struct Choice {
     start: usize,
-    len: usize,
-    offset: usize,
+    found: Match,
     saving: i32,
 }
 
-pub struct Lazy<'a, const WAYS: usize, const TABLES: usize> {
-    pub cpu: Cpu,
-    pub effort: Effort,
-    pub finder: Finder<'a, WAYS, TABLES>,
+pub struct Lazy<'a, const WAYS: usize> {
+    cpu: Cpu,
+    effort: Effort,
+    finder: Finder<'a, WAYS, 2>,
 }
 
-impl<const WAYS: usize, const TABLES: usize> Parser for Lazy<'_, WAYS, TABLES> {
+impl<const WAYS: usize> Parser for Lazy<'_, WAYS> {
     fn parse(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
-        dispatch!(
-            self.cpu,
-            parse(&mut self.finder, self.effort, passage, sequences)
-        );
+        dispatch!(self.cpu, self.take_matches(passage, sequences));
     }
 
     fn remember(&mut self, list: &[u8], positions: StepBy<Range<usize>>) {
@@ -47,101 +43,83 @@ impl<const WAYS: usize, const TABLES: usize> Parser for Lazy<'_, WAYS, TABLES> {
     }
 }
 
-#[inline(always)]
-fn parse<const WAYS: usize, const TABLES: usize>(
-    finder: &mut Finder<WAYS, TABLES>,
-    effort: Effort,
-    passage: &Passage,
-    sequences: &mut Vec<Sequence>,
-) {
-    /// What waiting one more position must save, in quarters of a bit. The next match might have covered that byte.
-    const DELAY: i32 = 4;
-    let data = passage.data;
-    let (mut written, mut position) = (passage.start, passage.start.max(1));
-    let (mut recent, mut best) = ([FIRST_OFFSET as usize; 3], Choice::default());
-    while position + KEY_REACH < data.len() || best.saving > 0 {
-        if position + KEY_REACH < data.len() {
-            let bar = if best.saving > 0 {
-                best.saving + DELAY * (position - best.start) as i32
-            } else {
-                0
-            };
-            best = improve(finder, passage, position, recent, bar).unwrap_or(best);
-        }
-        if best.saving == 0 {
-            position += stride(position - written, effort.patience_bits);
-        } else if best.len < effort.good
-            && position < best.start + effort.look_ahead
-            && position + 1 < best.start + best.len
-        {
-            position += 1;
-        } else {
-            let Choice {
-                start, len, offset, ..
-            } = std::mem::take(&mut best);
-            passage.push(sequences, written, start..start + len, offset);
-            recent = match recent {
-                _ if recent[0] == offset => recent,
-                [a, b, c] => [offset, a, if b == offset { c } else { b }],
-            };
-            written = start + len;
-            finder.insert_all(data, position + 1..written, effort.remembered);
-            position = written;
+impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
+    pub fn new(cpu: Cpu, effort: Effort, tables: [Table; 2], memory: &'a mut [u32]) -> Self {
+        Self {
+            cpu,
+            effort,
+            finder: Finder::new(tables, memory),
         }
     }
-}
 
-/// The match at `start` that saves most, if that is more than `bar`.
-#[inline(always)]
-fn improve<const WAYS: usize, const TABLES: usize>(
-    finder: &mut Finder<WAYS, TABLES>,
-    passage: &Passage,
-    start: usize,
-    recent: [usize; 3],
-    bar: i32,
-) -> Option<Choice> {
-    const THREE_BYTES: u32 = 0xFF_FFFF;
-    let (data, mut best) = (
-        passage.data,
-        Choice {
-            saving: bar,
-            ..Choice::default()
-        },
-    );
-    for (age, offset) in (0..).zip(recent) {
-        if (word_at(data, start) ^ word_at(data, start - offset)) & THREE_BYTES == 0 {
-            let len = match_len(data, start, start - offset);
-            let saving = passage.saving(len, None) - 4 * age;
-            if saving > best.saving {
-                best = Choice {
-                    start,
-                    len,
-                    offset,
-                    saving,
+    #[inline(always)]
+    fn take_matches(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
+        /// What waiting one more position must save, in quarters of a bit. The next match might have covered that byte.
+        const DELAY: i32 = 4;
+        let (data, effort) = (passage.data, self.effort);
+        let (mut written, mut position) = (passage.start, passage.start.max(1));
+        let (mut recent, mut best) = ([FIRST_OFFSET as usize; 3], Choice::default());
+        while position + KEY_REACH < data.len() || best.saving > 0 {
+            if position + KEY_REACH < data.len() {
+                let delay = if best.saving > 0 { DELAY } else { 0 };
+                let bar = best.saving + delay * (position - best.start) as i32;
+                best = self.improve(passage, position, recent, bar).unwrap_or(best);
+            }
+            let (start, len, offset) = (
+                best.start,
+                best.found.len as usize,
+                best.found.offset as usize,
+            );
+            if best.saving == 0 {
+                position += stride(position - written, effort.patience_bits);
+            } else if len < effort.good && position < start + effort.look_ahead.min(len - 1) {
+                position += 1;
+            } else {
+                passage.push(sequences, written, start..start + len, offset);
+                recent = match recent {
+                    _ if recent[0] == offset => recent,
+                    [a, b, c] => [offset, a, if b == offset { c } else { b }],
                 };
+                written = start + len;
+                self.finder
+                    .insert_all(data, position + 1..written, effort.remembered);
+                (position, best) = (written, Choice::default());
             }
         }
     }
-    // No match that is too short to pass the bar is worth measuring.
-    let useless =
-        ((best.saving - passage.saving(0, Some(16))) / passage.literal_cost).max(3) as usize;
-    finder.search(
-        data,
-        start,
-        useless,
-        #[inline(always)]
-        |found| {
-            let (len, offset) = (found.len as usize, found.offset as usize);
-            let saving = passage.saving(len, Some(offset));
-            if saving > best.saving {
-                best = Choice {
-                    start,
-                    len,
-                    offset,
-                    saving,
-                };
+
+    /// The match at `start` that saves most, if that is more than `bar`.
+    #[inline(always)]
+    fn improve(
+        &mut self,
+        passage: &Passage,
+        start: usize,
+        recent: [usize; 3],
+        mut bar: i32,
+    ) -> Option<Choice> {
+        const THREE_BYTES: u32 = 0xFF_FFFF;
+        let (data, mut best) = (passage.data, Match::default());
+        for (age, offset) in (0..).zip(recent) {
+            if (word_at(data, start) ^ word_at(data, start - offset)) & THREE_BYTES == 0 {
+                let len = match_len(data, start, start - offset);
+                let saving = passage.saving(len, None) - 4 * age;
+                if saving > bar {
+                    (best, bar) = (Match::new(len, offset), saving);
+                }
             }
-        },
-    );
-    (best.len > 0).then_some(best)
+        }
+        // No match that is too short to pass the bar is worth measuring.
+        let useless = ((bar - passage.saving(0, Some(16))) / passage.literal_cost).max(3) as usize;
+        self.finder.search(data, start, useless, |found| {
+            let saving = passage.saving(found.len as usize, Some(found.offset as usize));
+            if saving > bar {
+                (best, bar) = (found, saving);
+            }
+        });
+        (best.len > 0).then_some(Choice {
+            start,
+            found: best,
+            saving: bar,
+        })
+    }
 }

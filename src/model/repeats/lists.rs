@@ -32,11 +32,8 @@ impl Lists {
         self.tokens.resize(sequences.len(), 0);
         self.codes.resize(sequences.len(), 0);
         self.offsets.clear();
-        self.offsets.extend(
-            [FIRST_OFFSET; RECENT]
-                .into_iter()
-                .chain(sequences.iter().map(|sequence| sequence.offset)),
-        );
+        self.offsets.extend([FIRST_OFFSET; RECENT]);
+        self.offsets.extend(sequences.iter().map(|one| one.offset));
         let literals = scratch(&mut self.literal_room, data.len() + SHORT_COPY);
         let extra = scratch(&mut self.extra_room, 3 * sequences.len() + size_of::<u64>());
         dispatch!(cpu, {
@@ -57,13 +54,8 @@ impl Lists {
 
     /// Those that Huffman coding is for, in the order of the format.
     pub fn all(&self) -> [&[u8]; 5] {
-        [
-            self.literals(),
-            &self.tokens,
-            &self.codes,
-            &self.long_counts,
-            &self.long_lengths,
-        ]
+        let (counts, lengths) = (&self.long_counts, &self.long_lengths);
+        [self.literals(), &self.tokens, &self.codes, counts, lengths]
     }
 
     pub fn extra_bits(&self) -> &[u8] {
@@ -156,9 +148,9 @@ fn list_long(sequences: &[Sequence], out: &mut Vec<u8>, excess: impl Fn(&Sequenc
         }
         for &excess in &longs[..count] {
             out.push(excess.min(VERY_LONG.into()) as u8);
-            excess
-                .checked_sub(VERY_LONG.into())
-                .inspect(|&beyond| put_varint(beyond as usize, out));
+            if let Some(beyond) = excess.checked_sub(VERY_LONG.into()) {
+                put_varint(beyond as usize, out);
+            }
         }
     }
 }

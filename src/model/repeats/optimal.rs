@@ -10,7 +10,7 @@ use std::iter::StepBy;
 use std::ops::Range;
 
 use super::finder::Finder;
-use super::keys::{Parser, Passage, match_len, stride};
+use super::keys::{Parser, Passage, Table, match_len, stride};
 use super::lists::Lists;
 use super::prices::{Prices, Statistics};
 use super::symbols::*;
@@ -57,13 +57,8 @@ impl Recent {
 
     #[inline(always)]
     fn after(self, offset: u32) -> Self {
-        let (mut next, mut is_before) = (
-            Self {
-                offsets: [offset; 4],
-                ages: [0; 4],
-            },
-            true,
-        );
+        let (mut next, mut is_before) = (self, true);
+        (next.offsets[0], next.ages[0]) = (offset, 0);
         for rank in 1..4 {
             is_before &= self.offsets[rank - 1] != offset;
             let source = rank - usize::from(is_before);
@@ -107,9 +102,9 @@ pub struct Optimal<'a, const WAYS: usize, const TABLES: usize> {
 }
 
 impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
-    pub fn new(cpu: Cpu, effort: Effort, finder: Finder<'a, WAYS, TABLES>) -> Self {
+    pub fn new(cpu: Cpu, effort: Effort, tables: [Table; TABLES], memory: &'a mut [u32]) -> Self {
         Self {
-            finder,
+            finder: Finder::new(tables, memory),
             cpu,
             effort,
             matches: Vec::new(),
@@ -134,16 +129,10 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         self.counts.clear();
         while position < data.len().min(start + SECTION) {
             let before = self.matches.len();
-            self.finder.search(
-                data,
-                position,
-                MIN_MATCH,
-                #[inline(always)]
-                |found| {
-                    self.matches.truncate(before + MOST_MATCHES - 1);
-                    self.matches.push(found);
-                },
-            );
+            self.finder.search(data, position, MIN_MATCH, |found| {
+                self.matches.truncate(before + MOST_MATCHES - 1);
+                self.matches.push(found);
+            });
             self.counts.push((self.matches.len() - before) as u8);
             let Match { len, offset } = self.matches[before..].last().copied().unwrap_or_default();
             let next = if len as usize >= self.effort.enough {
@@ -151,8 +140,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
                 self.finder.insert_all(data, position + 1..end, REMEMBERED);
                 end
             } else {
-                data.len()
-                    .min(position + stride(position - *last_hit, PATIENCE_BITS))
+                (position + stride(position - *last_hit, PATIENCE_BITS)).min(data.len())
             };
             if passage.saving(len as usize, Some(offset as usize)) > 0 {
                 *last_hit = next;
@@ -167,26 +155,17 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
     fn take_greedily(&mut self, passage: &Passage, len: usize) {
         let (mut written, mut used) = (0, 0);
         self.path.clear();
-        for (index, &count) in self
-            .counts
-            .iter()
-            .enumerate()
-            .take(len)
-            .filter(|&(_, &count)| count > 0)
-        {
-            used += usize::from(count);
-            let Match { len: found, offset } = self.matches[used - 1];
-            let found = found.min((len - index) as u32);
-            if index >= written
-                && found > MIN_MATCH as u32
-                && passage.saving(found as usize, Some(offset as usize)) > 0
-            {
-                self.path.push(Sequence {
-                    literals: (index - written) as u32,
-                    len: found,
-                    offset,
-                });
-                written = index + found as usize;
+        for index in (0..len).filter(|&index| self.counts[index] > 0) {
+            used += usize::from(self.counts[index]);
+            let longest = self.matches[used - 1];
+            let (len, offset) = (
+                (longest.len as usize).min(len - index),
+                longest.offset as usize,
+            );
+            if index >= written && len > MIN_MATCH && passage.saving(len, Some(offset)) > 0 {
+                self.path
+                    .push(Match::new(len, offset).after(index - written));
+                written = index + len;
             }
         }
     }
@@ -196,14 +175,13 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
     fn explore(&mut self, data: &[u8], section: Range<usize>, first: Arrival, prices: &Prices) {
         self.arrivals.clear();
         self.arrivals.resize(section.len() + 1, UNREACHED);
-        self.arrivals[0] = first;
+        self.arrivals[0] = Arrival { price: 0, ..first };
         let (data, mut matches, mut skip_to) = (&data[..section.end], &self.matches[..], 0);
         // Nothing was searched for inside a very long match, but a path may land there.
         let mut rest = Match::default();
         for (index, position) in section.clone().enumerate() {
-            let found = matches
-                .split_off(..usize::from(self.counts[index]))
-                .unwrap_or_default();
+            let found;
+            (found, matches) = matches.split_at(self.counts[index].into());
             rest.len = rest.len.saturating_sub(1);
             rest = found.last().copied().unwrap_or(rest);
             if index < skip_to {
@@ -218,25 +196,37 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
 
             // Each match is longer and dearer than the one before, so only its new lengths are tried.
             let mut tried = MIN_MATCH as u32 - 1;
+            let mut try_lengths = |Match {
+                                       len: longest,
+                                       offset,
+                                   },
+                                   code: u8| {
+                let base = here.price + prices.code(code);
+                while tried < longest {
+                    tried = if tried < EVERY_LENGTH {
+                        tried + 1
+                    } else {
+                        longest
+                    };
+                    let (price, len) = (base + prices.lengths(here.literals, tried), tried);
+                    let arrival = &mut ahead[len as usize];
+                    if price < arrival.price {
+                        (arrival.price, arrival.by) = (price, Match { len, offset });
+                    }
+                }
+            };
             for (offset, age) in here.recent.offsets.into_iter().zip(here.recent.ages) {
                 if usize::from(age) < RECENT
                     && let Some(earlier) = position.checked_sub(offset as usize)
                     && data[earlier] == data[position]
                 {
                     let len = match_len(data, position, earlier) as u32;
-                    try_lengths(ahead, &here, &mut tried, Match { len, offset }, age, prices);
+                    try_lengths(Match { len, offset }, age);
                 }
             }
             for &Match { len, offset } in found.iter().chain([&rest]) {
                 let len = len.min((section.end - position) as u32);
-                try_lengths(
-                    ahead,
-                    &here,
-                    &mut tried,
-                    Match { len, offset },
-                    offset_code(offset),
-                    prices,
-                );
+                try_lengths(Match { len, offset }, offset_code(offset));
             }
             if tried as usize >= self.effort.enough {
                 skip_to = index + tried as usize;
@@ -250,14 +240,10 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         let mut index = self.arrivals.len() - 1;
         self.path.clear();
         while index > 0 {
-            let Match { len, offset } = self.arrivals[index].by;
-            index -= len.max(1) as usize;
-            if len > 0 {
-                self.path.push(Sequence {
-                    literals: 0,
-                    len,
-                    offset,
-                });
+            let by = self.arrivals[index].by;
+            index -= by.len.max(1) as usize;
+            if by.len > 0 {
+                self.path.push(by.after(0));
             } else if let Some(next) = self.path.last_mut() {
                 next.literals += 1;
             }
@@ -269,13 +255,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
 impl<const WAYS: usize, const TABLES: usize> Parser for Optimal<'_, WAYS, TABLES> {
     fn parse(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
         let (data, mut start) = (passage.data, passage.start);
-        let (mut first, mut last_hit) = (
-            Arrival {
-                price: 0,
-                ..UNREACHED
-            },
-            start,
-        );
+        let (mut first, mut last_hit) = (UNREACHED, start);
         while start < data.len() {
             let section =
                 start..dispatch!(self.cpu, self.find_matches(passage, start, &mut last_hit));
@@ -284,25 +264,17 @@ impl<const WAYS: usize, const TABLES: usize> Parser for Optimal<'_, WAYS, TABLES
                 self.statistics(&data[section.clone()])
             });
             for _ in 0..self.effort.passes + usize::from(self.learnt.is_none()) {
-                let prices = Prices::new(&statistics);
-                dispatch!(
-                    self.cpu,
-                    self.explore(data, section.clone(), first, &prices)
-                );
+                let (prices, range) = (Prices::new(&statistics), section.clone());
+                dispatch!(self.cpu, self.explore(data, range, first, &prices));
                 self.trace_back();
                 statistics = self.statistics(&data[section.clone()]);
             }
             self.learnt = Some(statistics);
-            self.path
-                .iter_mut()
-                .take(1)
-                .for_each(|sequence| sequence.literals += first.literals);
+            if let Some(sequence) = self.path.first_mut() {
+                sequence.literals += first.literals;
+            }
             sequences.extend_from_slice(&self.path);
-            first = Arrival {
-                price: 0,
-                by: Match::default(),
-                ..self.arrivals[section.len()]
-            };
+            first = self.arrivals[section.len()];
             start = section.end;
         }
     }
@@ -315,59 +287,14 @@ impl<const WAYS: usize, const TABLES: usize> Parser for Optimal<'_, WAYS, TABLES
 /// Completes an arrival that nothing can improve any more.
 #[inline(always)]
 fn settle(arrivals: &mut [Arrival], index: usize) -> Arrival {
-    let Arrival { price, by, .. } = arrivals[index];
+    let (mut here, by) = (arrivals[index], arrivals[index].by);
     if index > 0 {
         let from = &arrivals[index - by.len.max(1) as usize];
-        let (literals, recent) = if by.len == 0 {
-            (from.literals + 1, from.recent)
-        } else {
-            (0, from.recent.after(by.offset))
+        (here.literals, here.recent) = match by.len {
+            0 => (from.literals + 1, from.recent),
+            _ => (0, from.recent.after(by.offset)),
         };
-        arrivals[index] = Arrival {
-            price,
-            by,
-            literals,
-            recent,
-        };
-        return Arrival {
-            price,
-            by,
-            literals,
-            recent,
-        };
+        arrivals[index] = here;
     }
-    arrivals[index]
-}
-
-/// Tries the lengths of `found` that are past `tried`, and moves that on.
-#[inline(always)]
-fn try_lengths(
-    ahead: &mut [Arrival],
-    here: &Arrival,
-    tried: &mut u32,
-    found: Match,
-    code: u8,
-    prices: &Prices,
-) {
-    let base = here.price + prices.code(code);
-    while *tried < found.len {
-        *tried = if *tried < EVERY_LENGTH {
-            *tried + 1
-        } else {
-            found.len
-        };
-        let (price, arrival) = (
-            base + prices.lengths(here.literals, *tried),
-            &mut ahead[*tried as usize],
-        );
-        if price < arrival.price {
-            (arrival.price, arrival.by) = (
-                price,
-                Match {
-                    len: *tried,
-                    ..found
-                },
-            );
-        }
-    }
+    here
 }

@@ -19,75 +19,62 @@ impl Statistics {
 
     /// Adds most of `earlier`, which steadies the prices and still lets them follow the data.
     pub fn after(mut self, earlier: Option<&Self>) -> Self {
-        for (own, earlier) in self
-            .0
-            .iter_mut()
-            .zip(earlier.into_iter().flat_map(|earlier| &earlier.0))
-        {
+        let earlier = earlier.into_iter().flat_map(|earlier| &earlier.0);
+        for (own, earlier) in self.0.iter_mut().zip(earlier) {
             *own += &Counts(earlier.0.map(|count| count - count / 5));
         }
         self
     }
 }
 
-pub struct Prices {
-    literals: [u32; SYMBOLS],
-    tokens: [u32; SYMBOLS],
-    /// With their extra bits.
-    codes: [u32; SYMBOLS],
-    long_counts: [u32; SYMBOLS],
-    long_lengths: [u32; SYMBOLS],
-}
+/// For the same lists. The offset codes include their extra bits.
+pub struct Prices([[u32; SYMBOLS]; 5]);
+
+const LITERALS: usize = 0;
+const TOKENS: usize = 1;
+const CODES: usize = 2;
+const LONG_COUNTS: usize = 3;
+const LONG_LENGTHS: usize = 4;
 
 impl Prices {
     pub fn new(statistics: &Statistics) -> Self {
-        let [literals, tokens, mut codes, long_counts, long_lengths] =
-            statistics.0.each_ref().map(|counts| {
-                // What was never chosen must not be priced out for good.
-                let total = log2((counts.0.iter().sum::<u32>() + SYMBOLS as u32) as f32);
-                counts.0.map(|count| {
-                    ((total - log2((count + 1) as f32)).clamp(0.25, 13.0) * BIT as f32) as u32
-                })
-            });
-        for (code, price) in (0..=u8::MAX).zip(&mut codes) {
+        let mut prices = statistics.0.each_ref().map(|counts| {
+            // What was never chosen must not be priced out for good.
+            let total = log2((counts.0.iter().sum::<u32>() + SYMBOLS as u32) as f32);
+            let bits = |count: u32| (total - log2((count + 1) as f32)).clamp(0.25, 13.0);
+            counts.0.map(|count| (bits(count) * BIT as f32) as u32)
+        });
+        for (code, price) in (0..=u8::MAX).zip(&mut prices[CODES]) {
             *price += extra_bits(bucket(code)) * BIT;
         }
-        Self {
-            literals,
-            tokens,
-            codes,
-            long_counts,
-            long_lengths,
-        }
+        Self(prices)
     }
 
     /// Of one more literal after `count` of them, with what that adds to their long count.
     #[inline(always)]
     pub fn literal(&self, byte: u8, count: u32) -> u32 {
-        let long = |count: u32| {
-            count
-                .checked_sub(LONG_LITERALS as u32)
-                .map_or(0, |excess| long_price(&self.long_counts, excess))
-        };
-        (self.literals[usize::from(byte)] + long(count + 1)).saturating_sub(long(count))
+        let long = |count: u32| long_price(&self.0[LONG_COUNTS], count, LONG_LITERALS);
+        (self.0[LITERALS][usize::from(byte)] + long(count + 1)).saturating_sub(long(count))
     }
 
     #[inline(always)]
     pub fn lengths(&self, literals: u32, len: u32) -> u32 {
-        let excess = len.checked_sub((MIN_MATCH + LONG_LENGTH) as u32);
-        self.tokens[usize::from(token(literals, len))]
-            + excess.map_or(0, |excess| long_price(&self.long_lengths, excess))
+        let long = long_price(&self.0[LONG_LENGTHS], len, MIN_MATCH + LONG_LENGTH);
+        self.0[TOKENS][usize::from(token(literals, len))] + long
     }
 
     #[inline(always)]
     pub fn code(&self, code: u8) -> u32 {
-        self.codes[usize::from(code)]
+        self.0[CODES][usize::from(code)]
     }
 }
 
 #[inline(always)]
-fn long_price(prices: &[u32; SYMBOLS], excess: u32) -> u32 {
+fn long_price(prices: &[u32; SYMBOLS], value: u32, shortest_long: usize) -> u32 {
     const VARINT: u32 = 12 * BIT;
-    let very_long = u32::from(VERY_LONG);
-    prices[excess.min(very_long) as usize] + if excess >= very_long { VARINT } else { 0 }
+    match (value as usize).checked_sub(shortest_long) {
+        None => 0,
+        Some(excess) if excess < VERY_LONG.into() => prices[excess],
+        Some(_) => prices[usize::from(VERY_LONG)] + VARINT,
+    }
 }

@@ -27,10 +27,7 @@ const FOLLOWED: usize = 256;
 pub fn propose(sample: &Sample) -> Layout {
     /// Below this, plain blocks use masks, whose cost lies in the rare bytes that matches cover.
     const CHEAPEST_LITERAL: f32 = 1.5;
-    Layout {
-        literal_bits: sample.plain_bits.max(CHEAPEST_LITERAL),
-        match_len: 0,
-    }
+    Layout::with_literals(sample.plain_bits.max(CHEAPEST_LITERAL))
 }
 
 /// The anchors of a list.
@@ -49,27 +46,23 @@ impl FarRepeats {
     pub fn find(cpu: Cpu, list: &[u8], layout: Layout) -> Self {
         /// A key has about this much information, so that it seldom recurs by chance.
         const KEY_BITS: f32 = 26.0;
-        let short_len = ((KEY_BITS / layout.literal_bits) as usize).clamp(MARK_LEN + 1, KEY_REACH);
-        let (short, long) = (Hasher::<2>::new(short_len), Hasher::<2>::new(KEY_REACH));
+        let key_len = ((KEY_BITS / layout.literal_bits) as usize).clamp(MARK_LEN + 1, KEY_REACH);
+        let (short, long) = (Hasher::<2>::new(key_len), Hasher::<2>::new(KEY_REACH));
         let positions = anchor_positions(cpu, list);
         let index_bits = (positions.len() | 1).ilog2() + 2;
         let mut tables = vec![[0_u32; 2]; 1 << index_bits];
         let mut anchors = Vec::with_capacity(positions.len());
         for position in positions {
             let keys = list[position as usize..][..2 * KEY_REACH].as_chunks().0;
-            let (first, second) = (
-                long.slot(&keys[0], index_bits),
-                long.slot(&keys[1], index_bits),
-            );
+            let first = long.slot(&keys[0], index_bits);
+            let second = long.slot(&keys[1], index_bits);
             let both = Slot {
                 index: first.index ^ second.index >> 1,
                 tag: first.tag ^ second.tag << 1,
             };
+            let slots = [short.slot(&keys[0], index_bits), both];
             let mut matches = [Match::default(); 2];
-            for (table, slot) in [short.slot(&keys[0], index_bits), both]
-                .into_iter()
-                .enumerate()
-            {
+            for (table, slot) in slots.into_iter().enumerate() {
                 let entry = std::mem::replace(&mut tables[slot.index][table], slot.tag | position);
                 if entry != 0 && entry ^ slot.tag < position {
                     matches[table] = measure(list, position as usize, (entry ^ slot.tag) as usize);
@@ -77,10 +70,7 @@ impl FarRepeats {
             }
             anchors.push(Anchor { position, matches });
         }
-        Self {
-            anchors,
-            key_len: short_len,
-        }
+        Self { anchors, key_len }
     }
 
     /// What is left of an estimate for `range`. That saw only the matches within `reach`, and those left the share `unmatched`.
@@ -96,10 +86,7 @@ impl FarRepeats {
         const PRIOR: f32 = 0.5;
         /// A shorter match may be only the fixed words of a line.
         const SHORTEST_COPY: u32 = 128;
-        let index = |position: usize| {
-            self.anchors
-                .partition_point(|anchor| (anchor.position as usize) < position)
-        };
+        let index = |start: usize| self.anchors.partition_point(|a| a.position < start as u32);
         let anchors = &self.anchors[index(range.start)..index(range.end)];
         anchors.first()?;
         let bits = |reach: usize| {
@@ -112,10 +99,8 @@ impl FarRepeats {
                     // Near the end of a match, an anchor's key does not fit. This one stands for those too.
                     let stands_for =
                         (len as f32 / (len as usize + 1 - self.key_len) as f32).min(3.0);
-                    bits += stands_for
-                        * layout
-                            .literal_bits
-                            .min((MATCH_BITS + log2(offset as f32)) / len as f32);
+                    let each = (MATCH_BITS + log2(offset as f32)) / len as f32;
+                    bits += stands_for * layout.literal_bits.min(each);
                     covered += stands_for;
                 }
             }
@@ -134,30 +119,16 @@ impl FarRepeats {
 }
 
 fn measure(list: &[u8], position: usize, earlier: usize) -> Match {
-    let forwards = match_len(
-        &list[..list.len().min(position + FOLLOWED)],
-        position,
-        earlier,
-    );
-    let words = |end: usize| {
-        list[..end]
-            .as_rchunks()
-            .1
-            .iter()
-            .rev()
-            .map(|&word| u64::from_le_bytes(word))
-    };
-    let mut backwards = 0;
-    for (here, there) in words(position).zip(words(earlier)).take(FOLLOWED / 8) {
-        backwards += (here ^ there).leading_zeros() as usize / 8;
+    let followed = &list[..list.len().min(position + FOLLOWED)];
+    let words = |end: usize| list[..end].as_rchunks().1.iter().rev();
+    let mut len = match_len(followed, position, earlier);
+    for (&here, &there) in words(position).zip(words(earlier)).take(FOLLOWED / 8) {
+        len += (u64::from_le_bytes(here) ^ u64::from_le_bytes(there)).leading_zeros() as usize / 8;
         if here != there {
             break;
         }
     }
-    Match {
-        len: (forwards + backwards) as u32,
-        offset: (position - earlier) as u32,
-    }
+    Match::new(len, position - earlier)
 }
 
 /// At most one in a vector, and none so near the end that its keys would not fit.
@@ -173,15 +144,8 @@ fn anchor_positions(cpu: Cpu, list: &[u8]) -> Vec<u32> {
     let (wanted, sieved) = (mark_at(list, example), list[example + MARK_LEN] & sieve);
     for start in (0..len).step_by(STRIP) {
         let hits = &mut hits[..STRIP.min(len - start)];
-        dispatch!(
-            cpu,
-            with_marks(
-                &list[start..],
-                hits,
-                #[inline(always)]
-                |mark, next| u8::from((mark == wanted) & (next & sieve == sieved))
-            )
-        );
+        let is_anchor = |mark, next: u8| u8::from((mark == wanted) & (next & sieve == sieved));
+        dispatch!(cpu, with_marks(&list[start..], hits, is_anchor));
         for_each_match(cpu, hits, 1, |index| {
             if start + index >= free_from {
                 positions.push((start + index) as u32);
@@ -198,20 +162,10 @@ fn usual_position(cpu: Cpu, list: &[u8], len: usize) -> Option<usize> {
     let mut rows = places(ROWS.min(len / WIDE), len / WIDE).map(|row| row * WIDE);
     let mut marks = vec![0; ROWS.min(len / WIDE) * WIDE];
     for (marks, row) in marks.chunks_mut(WIDE).zip(rows.clone()) {
-        dispatch!(
-            cpu,
-            with_marks(
-                &list[row..],
-                marks,
-                #[inline(always)]
-                |mark, _| mark
-            )
-        );
+        dispatch!(cpu, with_marks(&list[row..], marks, |mark, _| mark));
     }
-    let mut counts: Vec<_> = Counts::of(&marks)
-        .present()
-        .map(|(mark, count)| (count, mark))
-        .collect();
+    let counts = Counts::of(&marks);
+    let mut counts = Vec::from_iter(counts.present().map(|(mark, count)| (count, mark)));
     let middle = counts.len().checked_sub(1)? / 2;
     let (_, median) = *counts.select_nth_unstable(middle).1;
     let index = marks.iter().position(|&mark| mark == median)?;
@@ -227,11 +181,8 @@ fn mark_at(list: &[u8], position: usize) -> u8 {
 /// Fills `out` from the *mark* at each position, which is a hash of three of [`MARK_LEN`] bytes, and the byte after those.
 #[inline(always)]
 fn with_marks(bytes: &[u8], out: &mut [u8], entry: impl Fn(u8, u8) -> u8) {
-    let bytes = &bytes[..out.len() + MARK_LEN];
-    for (out, window) in out
-        .iter_mut()
-        .zip(bytes.array_windows::<{ MARK_LEN + 1 }>())
-    {
+    let windows = bytes[..out.len() + MARK_LEN].array_windows::<{ MARK_LEN + 1 }>();
+    for (out, window) in out.iter_mut().zip(windows) {
         let mix = |mark: u8, byte: u8| mark.wrapping_add(mark) ^ mark.wrapping_add(byte);
         *out = entry(mix(mix(window[0], window[1]), window[3]), window[MARK_LEN]);
     }

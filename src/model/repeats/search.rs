@@ -6,30 +6,15 @@ use super::{greedy, lazy, optimal};
 
 #[derive(Clone, Copy)]
 pub enum Search {
-    Greedy {
-        tables: [Table; 2],
-        patience_bits: u32,
-    },
+    Greedy([Table; 2], greedy::Effort),
     /// With 4 positions for each key.
-    Lazy {
-        tables: [Table; 2],
-        effort: lazy::Effort,
-    },
+    Lazy([Table; 2], lazy::Effort),
     /// With 8.
-    DeepLazy {
-        tables: [Table; 2],
-        effort: lazy::Effort,
-    },
+    DeepLazy([Table; 2], lazy::Effort),
     /// With 8.
-    Optimal {
-        tables: [Table; 2],
-        effort: optimal::Effort,
-    },
+    Optimal([Table; 2], optimal::Effort),
     /// With 16.
-    DeepOptimal {
-        tables: [Table; 5],
-        effort: optimal::Effort,
-    },
+    DeepOptimal([Table; 5], optimal::Effort),
 }
 
 /// The first of two tables mostly hashes one word.
@@ -37,44 +22,44 @@ const LONGEST_SHORT_KEY: usize = size_of::<u64>();
 
 #[rustfmt::skip]
 impl Search {
-    pub const HASTY: Self = Self::Greedy {
-        tables: [Table { key_len: 6, bits: 15 }, Table { key_len: 8, bits: 15 }],
-        patience_bits: 5,
-    };
-    pub const QUICK: Self = Self::Greedy {
-        tables: [Table { key_len: 6, bits: 17 }, Table { key_len: 8, bits: 17 }],
-        patience_bits: 8,
-    };
-    pub const BRISK: Self = Self::Lazy {
-        tables: [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 19 }],
-        effort: lazy::Effort { look_ahead: 1, good: 24, remembered: 6, patience_bits: 8 },
-    };
-    pub const STEADY: Self = Self::Lazy {
-        tables: [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 20 }],
-        effort: lazy::Effort { look_ahead: 1, good: 64, remembered: 12, patience_bits: 8 },
-    };
-    pub const DEEP: Self = Self::DeepLazy {
-        tables: [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 20 }],
-        effort: lazy::Effort { look_ahead: 1, good: 128, remembered: 12, patience_bits: 8 },
-    };
-    pub const PRICED: Self = Self::Optimal {
-        tables: [Table { key_len: 4, bits: 19 }, Table { key_len: 10, bits: 21 }],
-        effort: optimal::Effort { enough: 96, passes: 1 },
-    };
-    pub const THOROUGH: Self = Self::DeepOptimal {
-        tables: [
+    pub const HASTY: Self = Self::Greedy(
+        [Table { key_len: 6, bits: 15 }, Table { key_len: 8, bits: 15 }],
+        greedy::Effort { patience_bits: 5 },
+    );
+    pub const QUICK: Self = Self::Greedy(
+        [Table { key_len: 6, bits: 17 }, Table { key_len: 8, bits: 17 }],
+        greedy::Effort { patience_bits: 8 },
+    );
+    pub const BRISK: Self = Self::Lazy(
+        [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 19 }],
+        lazy::Effort { look_ahead: 1, good: 24, remembered: 6, patience_bits: 8 },
+    );
+    pub const STEADY: Self = Self::Lazy(
+        [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 20 }],
+        lazy::Effort { look_ahead: 1, good: 64, remembered: 12, patience_bits: 8 },
+    );
+    pub const DEEP: Self = Self::DeepLazy(
+        [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 20 }],
+        lazy::Effort { look_ahead: 1, good: 128, remembered: 12, patience_bits: 8 },
+    );
+    pub const PRICED: Self = Self::Optimal(
+        [Table { key_len: 4, bits: 19 }, Table { key_len: 10, bits: 21 }],
+        optimal::Effort { enough: 96, passes: 1 },
+    );
+    pub const THOROUGH: Self = Self::DeepOptimal(
+        [
             Table { key_len: 4, bits: 18 }, Table { key_len: 6, bits: 20 }, Table { key_len: 12, bits: 20 },
             Table { key_len: 24, bits: 20 }, Table { key_len: 56, bits: 20 },
         ],
-        effort: optimal::Effort { enough: 160, passes: 1 },
-    };
-    pub const UTMOST: Self = Self::DeepOptimal {
-        tables: [
+        optimal::Effort { enough: 160, passes: 1 },
+    );
+    pub const UTMOST: Self = Self::DeepOptimal(
+        [
             Table { key_len: 3, bits: 18 }, Table { key_len: 6, bits: 21 }, Table { key_len: 12, bits: 21 },
             Table { key_len: 28, bits: 21 }, Table { key_len: 64, bits: 21 },
         ],
-        effort: optimal::Effort { enough: 1024, passes: 2 },
-    };
+        optimal::Effort { enough: 1024, passes: 2 },
+    );
 }
 
 impl Search {
@@ -92,21 +77,21 @@ impl Search {
         }
         let shortest_useful =
             ((MATCH_BITS + offset_bits) as f32 / layout.literal_bits).round() as usize;
-        if let Self::Optimal { effort, .. } | Self::DeepOptimal { effort, .. } = &mut self {
+        if let Self::Optimal(_, effort) | Self::DeepOptimal(_, effort) = &mut self {
             // Where all matches are long, taking one unexamined would leave nothing to choose.
             // With few kinds of byte, though, the examined positions would crowd the far ones out of the tables.
             let examined = (1.5 * layout.literal_bits) as usize * layout.match_len;
             effort.enough = effort.enough.max(examined.min(MOST_EXAMINED));
         }
-        let is_greedy = matches!(self, Self::Greedy { .. });
+        let is_greedy = matches!(self, Self::Greedy(..));
         let shortest_key = if is_greedy && len > NEAR { 5 } else { 4 };
+        let extra = shortest_useful.saturating_sub(10);
         match self.tables() {
             [short, long] => {
                 // Where matches are long, many places share a short key, and only a longer one tells them apart.
-                short.key_len = (short.key_len + shortest_useful)
-                    .saturating_sub(6)
-                    .max(5.min(layout.match_len / 3))
-                    .clamp(shortest_key, LONGEST_SHORT_KEY);
+                let wanted = (short.key_len + shortest_useful).saturating_sub(6);
+                let telling = 5.min(layout.match_len / 3);
+                short.key_len = wanted.max(telling).clamp(shortest_key, LONGEST_SHORT_KEY);
                 // With few kinds of byte, as in DNA, a key of one word would find nothing but chance.
                 if shortest_useful > LONGEST_SHORT_KEY + 2 {
                     short.key_len = shortest_useful.min(KEY_REACH) - 1;
@@ -115,49 +100,35 @@ impl Search {
                 if is_greedy && (shortest_key + 1..=LONGEST_SHORT_KEY).contains(&short.key_len) {
                     short.bits = short.bits.min(greedy::INDEX_BITS - 1);
                 }
-                long.key_len = long
-                    .key_len
-                    .max(layout.match_len)
-                    .max(shortest_useful + 2)
-                    .min(KEY_REACH);
+                let wanted = layout.match_len.max(shortest_useful + 2);
+                long.key_len = wanted.clamp(long.key_len, KEY_REACH);
             }
-            tables => tables
-                .iter_mut()
-                .for_each(|table| table.key_len += shortest_useful.saturating_sub(10)),
+            tables => tables.iter_mut().for_each(|table| table.key_len += extra),
         }
         self
     }
 
     fn tables(&mut self) -> &mut [Table] {
         match self {
-            Self::Greedy { tables, .. }
-            | Self::Lazy { tables, .. }
-            | Self::DeepLazy { tables, .. }
-            | Self::Optimal { tables, .. } => tables,
-            Self::DeepOptimal { tables, .. } => tables,
+            Self::Greedy(tables, _)
+            | Self::Lazy(tables, _)
+            | Self::DeepLazy(tables, _)
+            | Self::Optimal(tables, _) => tables,
+            Self::DeepOptimal(tables, _) => tables,
         }
     }
 
     /// The bytes of the tables for any list of `len` bytes.
     pub fn memory_for(self, len: usize) -> usize {
-        self.suited_to(
-            len,
-            Layout {
-                literal_bits: 8.0,
-                match_len: 0,
-            },
-        )
-        .memory()
+        self.suited_to(len, Layout::with_literals(8.0)).memory()
     }
 
     /// The bytes of all its tables.
     pub fn memory(mut self) -> usize {
-        if let Self::Greedy { .. } = self {
+        if let Self::Greedy(..) = self {
             return 2 * (size_of::<u32>() << greedy::INDEX_BITS);
         }
-        self.tables()
-            .iter()
-            .map(|table| size_of::<u32>() << table.bits)
-            .sum()
+        let bytes = |table: &Table| size_of::<u32>() << table.bits;
+        self.tables().iter().map(bytes).sum()
     }
 }

@@ -40,6 +40,23 @@ pub struct Match {
     pub offset: u32,
 }
 
+impl Match {
+    #[inline(always)]
+    pub fn new(len: usize, offset: usize) -> Self {
+        let (len, offset) = (len as u32, offset as u32);
+        Self { len, offset }
+    }
+
+    #[inline(always)]
+    pub fn after(self, literals: usize) -> Sequence {
+        Sequence {
+            literals: literals as u32,
+            len: self.len,
+            offset: self.offset,
+        }
+    }
+}
+
 /// Some literals, then a match.
 #[derive(Clone, Copy, Default)]
 pub struct Sequence {

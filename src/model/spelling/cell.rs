@@ -10,10 +10,8 @@ pub struct Cell {
 impl Cell {
     #[inline(always)]
     pub fn new(start: usize, end: usize) -> Self {
-        Self {
-            start: start as u32,
-            len: (end - start) as u32,
-        }
+        let (start, len) = (start as u32, (end - start) as u32);
+        Self { start, len }
     }
 
     #[inline(always)]

@@ -2,6 +2,8 @@
 //!
 //! Why it is fast: eight digits are one 64-bit word, and are converted with three multiplications.
 
+use crate::bytes::zero_padded;
+
 /// A number with this many digits fits 64 bits.
 pub const MOST_DIGITS: usize = 19;
 
@@ -16,11 +18,8 @@ pub const POWERS: [u64; MOST_DIGITS + 1] =
 
 /// Whether a line is just a number, a date or a time.
 pub fn is_bare(line: &[u8]) -> bool {
-    let text = line.trim_ascii();
-    text.iter().any(u8::is_ascii_digit)
-        && text
-            .iter()
-            .all(|byte| byte.is_ascii_digit() || b"+-.,\"eE/:TZ".contains(byte))
+    let belongs = |byte: &u8| byte.is_ascii_digit() || b"+-.,\"eE/:TZ".contains(byte);
+    line.iter().any(u8::is_ascii_digit) && line.trim_ascii().iter().all(belongs)
 }
 
 /// Digits that were read.
@@ -39,9 +38,9 @@ pub fn read_back(text: &[u8], start: usize, end: usize) -> Run {
         let before = &text[..end - run.len];
         let word = match before.last_chunk() {
             Some(&bytes) => u64::from_le_bytes(bytes),
-            None => before
-                .iter()
-                .fold(0, |word, &byte| word >> 8 | u64::from(byte) << 56),
+            None => {
+                u64::from_le_bytes(zero_padded(before)).unbounded_shl(64 - 8 * before.len() as u32)
+            }
         } ^ ZEROS;
         // The top bit of each byte that is above 9.
         let others = (((word & (0x7F * ONES)) + 0x76 * ONES) | word) & (0x80 * ONES);
@@ -50,10 +49,8 @@ pub fn read_back(text: &[u8], start: usize, end: usize) -> Run {
         let twos = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
         let fours = (twos.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
         let eight = fours.wrapping_mul(10_000 << 32 | 1) >> 32;
-        run = Run {
-            value: run.value.wrapping_add(eight.wrapping_mul(POWERS[power])),
-            len: run.len + len,
-        };
+        run.value = run.value.wrapping_add(eight.wrapping_mul(POWERS[power]));
+        run.len += len;
         if len < 8 {
             break;
         }
@@ -63,7 +60,7 @@ pub fn read_back(text: &[u8], start: usize, end: usize) -> Run {
 
 /// The eight digits of a number below 100,000,000, as values from 0 to 9. The first is the lowest byte.
 #[inline(always)]
-pub fn eight(value: u32) -> u64 {
+fn eight(value: u32) -> u64 {
     // Each step halves all fields at once. The products stand for divisions by 100 and by 10.
     let fours = u64::from(value / 10_000) | u64::from(value % 10_000) << 32;
     let high = ((fours * 10_486) >> 20) & 0x0000_007F_0000_007F;
@@ -73,23 +70,15 @@ pub fn eight(value: u32) -> u64 {
 }
 
 #[inline(always)]
-pub fn to_ascii(digits: u64) -> [u8; 8] {
+fn to_ascii(digits: u64) -> [u8; 8] {
     (digits | ZEROS).to_le_bytes()
 }
 
 /// Any number, with leading zeros.
 #[inline(always)]
 pub fn padded(value: u64) -> [u8; PADDED] {
-    let mut all = [0; PADDED];
-    for (bytes, power) in all
-        .as_chunks_mut()
-        .0
-        .iter_mut()
-        .zip([POWERS[16], POWERS[8], 1])
-    {
-        *bytes = to_ascii(eight((value / power % POWERS[8]) as u32));
-    }
-    all
+    let part = |power: u64| to_ascii(eight((value / power % POWERS[8]) as u32));
+    bytemuck::cast([part(POWERS[16]), part(POWERS[8]), part(1)])
 }
 
 #[cfg(test)]
@@ -104,11 +93,7 @@ mod tests {
             let text = format!("{}{value}", ["", "/", "7:", "xxxxxxxx\u{b9}"][round % 4]);
             let run = read_back(text.as_bytes(), 0, text.len());
             assert_eq!((run.value, run.len), (value, value.to_string().len()));
-            let short = value % POWERS[8];
-            assert_eq!(
-                to_ascii(eight(short as u32)),
-                format!("{short:08}").as_bytes()
-            );
+            assert_eq!(padded(value), format!("{value:024}").as_bytes());
         }
         assert_eq!(read_back(b"12345", 2, 4).value, 34);
     }

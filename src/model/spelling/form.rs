@@ -7,6 +7,7 @@ use super::digits::{self, MOST_DIGITS, PADDED};
 use crate::bytes::{put_varint, take, take_byte, take_count, zero_padded};
 use crate::error::Defect;
 use crate::model::lists::{Holds, Reader, Writer};
+use crate::simd::table;
 
 /// Fixed bytes are copied this many at a time, and are fewer than that.
 pub const AFFIX_ROOM: usize = 32;
@@ -30,18 +31,12 @@ impl Affix {
     #[inline(always)]
     pub fn new(text: &[u8], len: usize) -> Option<Self> {
         static MASKS: [u8; 2 * AFFIX_ROOM] =
-            crate::simd::table!(2 * AFFIX_ROOM, |i| if i < AFFIX_ROOM { u8::MAX } else { 0 });
+            table!(2 * AFFIX_ROOM, |i| u8::MAX * (i < AFFIX_ROOM) as u8);
         static LAST: [u8; AFFIX_ROOM] =
-            crate::simd::table!(AFFIX_ROOM, |i| if i + 1 == AFFIX_ROOM {
-                u8::MAX
-            } else {
-                0
-            });
+            table!(AFFIX_ROOM, |i| u8::MAX * (i + 1 == AFFIX_ROOM) as u8);
         let mask = &MASKS[AFFIX_ROOM - Some(len).filter(|&len| len < AFFIX_ROOM)?..][..AFFIX_ROOM];
-        let (mut bytes, mut padded) = ([0; AFFIX_ROOM], None);
-        let whole = text
-            .first_chunk::<AFFIX_ROOM>()
-            .unwrap_or_else(|| padded.insert(zero_padded(text)));
+        let (mut bytes, mut spare, whole) = ([0; AFFIX_ROOM], None, text.first_chunk());
+        let whole: &[u8; AFFIX_ROOM] = whole.unwrap_or_else(|| spare.insert(zero_padded(text)));
         for index in 0..AFFIX_ROOM {
             bytes[index] = whole[index] & mask[index] | len as u8 & LAST[index];
         }
@@ -116,11 +111,8 @@ impl Spelling {
     /// Prints `value` at the start of `out`, and returns the length.
     #[inline(always)]
     fn print(self, value: u64, out: &mut [u8]) -> usize {
-        let (width, decimals, hidden) = (
-            usize::from(self.width),
-            usize::from(self.decimals),
-            self.hidden(),
-        );
+        let (width, decimals) = (usize::from(self.width), usize::from(self.decimals));
+        let hidden = self.hidden();
         let mut all = [0; 2 * PADDED];
         all[..PADDED].copy_from_slice(&digits::padded(value));
         let len = (value.max(1).ilog10() as usize + 1).max(width + hidden);
@@ -177,28 +169,16 @@ impl Form {
             Middle::Nothing => return out.push(0),
             Middle::Digits => return out.push(3),
             Middle::Text => out.push(1),
-            Middle::Number(Spelling {
-                width,
-                decimals,
-                dropped,
-                point,
-            }) => out.extend([2, width, decimals, dropped, point]),
+            Middle::Number(how) => out.extend([2, how.width, how.decimals, how.dropped, how.point]),
         }
         self.after.write(out);
     }
 
     fn read(input: &mut &[u8]) -> Result<Self, Defect> {
         let before = Affix::read(input)?;
-        let alone = |middle| Self {
-            before,
-            middle,
-            after: Affix::default(),
-        };
         let middle = match take_byte(input)? {
-            0 => return Ok(alone(Middle::Nothing)),
-            3 if before.blanks().count_ones() as usize <= MOST_BLANKS => {
-                return Ok(alone(Middle::Digits));
-            }
+            0 => Middle::Nothing,
+            3 if before.blanks().count_ones() as usize <= MOST_BLANKS => Middle::Digits,
             1 => Middle::Text,
             2 => {
                 let counts @ [width, decimals, dropped] = take(input, 3)?.as_chunks().0[0];
@@ -214,10 +194,14 @@ impl Form {
             }
             _ => return Err(Defect::Form),
         };
+        let after = match middle {
+            Middle::Nothing | Middle::Digits => Affix::default(),
+            _ => Affix::read(input)?,
+        };
         Ok(Self {
             before,
             middle,
-            after: Affix::read(input)?,
+            after,
         })
     }
 }

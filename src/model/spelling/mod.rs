@@ -6,6 +6,7 @@
 pub mod cell;
 pub mod digits;
 pub mod form;
+mod map;
 pub mod memo;
 pub mod number;
 pub mod reader;

@@ -30,11 +30,8 @@ pub struct Picture {
 pub fn read_picture(text: &[u8], cell: Cell, kept: usize) -> Option<Picture> {
     let (start, bytes) = (cell.start as usize, &text[cell.range()]);
     let mut fixed = Affix::new(bytes, bytes.len()).filter(|_| !bytes.contains(&BLANK))?;
-    let mut places = (0..bytes.len())
-        .rev()
-        .filter(|&index| bytes[index].is_ascii_digit())
-        .skip(kept)
-        .peekable();
+    let digits = (0..bytes.len()).filter(|&index| bytes[index].is_ascii_digit());
+    let mut places = digits.rev().skip(kept).peekable();
     let (mut value, mut first, end) = (0, 0, places.peek()? + 1);
     for (index, power) in places.zip(&POWERS[..MOST_BLANKS]) {
         value += u64::from(bytes[index] - b'0') * power;
@@ -51,17 +48,10 @@ pub fn read_picture(text: &[u8], cell: Cell, kept: usize) -> Option<Picture> {
 #[inline(always)]
 pub fn read_number(text: &[u8], cell: Cell, habit: Habit) -> Option<Number> {
     let (start, bytes) = (cell.start as usize, &text[cell.range()]);
-    let mut end = start + bytes.len()
-        - bytes
-            .iter()
-            .rev()
-            .take(AFFIX_ROOM)
-            .position(u8::is_ascii_digit)?;
-    let (mut whole, mut fraction, mut point) = (
-        digits::read_back(text, start, end),
-        digits::Run::default(),
-        0,
-    );
+    let mut last_bytes = bytes.iter().rev().take(AFFIX_ROOM);
+    let mut end = start + bytes.len() - last_bytes.position(u8::is_ascii_digit)?;
+    let mut whole = digits::read_back(text, start, end);
+    let (mut fraction, mut point) = (digits::Run::default(), 0);
     if let [.., b'0'..=b'9', b'e' | b'E', b'+' | b'-'] = text[start..end - whole.len] {
         end -= whole.len + "e+".len();
         whole = digits::read_back(text, start, end);
@@ -71,18 +61,14 @@ pub fn read_number(text: &[u8], cell: Cell, habit: Habit) -> Option<Number> {
         let before_point = digits::read_back(text, start, first - 1);
         let earlier = first - 1 - before_point.len;
         // After a letter, the point belongs to a name.
-        if before_point.len > 0
-            && !text[start..earlier]
-                .last()
-                .is_some_and(u8::is_ascii_alphabetic)
-        {
+        let is_name = earlier > start && text[earlier - 1].is_ascii_alphabetic();
+        if before_point.len > 0 && !is_name {
             (fraction, whole, point, first) = (whole, before_point, text[first - 1], earlier);
         }
     }
     let spare_digits = MOST_DIGITS.checked_sub(whole.len + fraction.len)?;
-    let dropped = Some(usize::from(habit.decimals).saturating_sub(fraction.len))
-        .filter(|&zeros| zeros <= spare_digits)
-        .unwrap_or(0);
+    let lacking = usize::from(habit.decimals).saturating_sub(fraction.len);
+    let dropped = if lacking <= spare_digits { lacking } else { 0 };
     let width = match whole.len as u8 {
         len if text[first] == b'0' => len,
         len if len >= habit.width => habit.width,

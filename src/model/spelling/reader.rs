@@ -2,11 +2,9 @@
 
 use super::cell::Cell;
 use super::form::{Affix, Form, Middle};
-use super::memo::{Memo, Recalled, SLOTS, home_slot};
-use super::number::{Habit, Number, Picture, read_number, read_picture};
-
-/// Choices are bytes, and 0 is left to the models.
-const MOST_FORMS: usize = u8::MAX as usize;
+use super::map::{Map, hash};
+use super::memo::{Memo, Recalled};
+use super::number::{Habit, read_number, read_picture};
 
 /// Constants and numbers leave this many forms, which is enough for text with any quotes and ends.
 const FORMS_FOR_TEXT: usize = 32;
@@ -18,7 +16,6 @@ const LONGEST_LEARNT: u32 = 16;
 #[derive(Default)]
 pub struct NumberReader {
     pub forms: Forms,
-    pub recent: Recent,
     pub memo: Memo,
 }
 
@@ -26,21 +23,14 @@ impl NumberReader {
     /// `None` if the cell has no number, or there is no room for its form.
     #[inline(always)]
     pub fn number(&mut self, text: &[u8], cell: Cell, habit: Habit) -> Option<Recalled> {
-        let Number {
-            value,
-            middle,
-            spelling,
-        } = read_number(text, cell, habit)?;
-        let choice = self.recent.choice(
-            &mut self.forms,
-            text,
-            cell,
-            middle,
-            Middle::Number(spelling),
-        )?;
-        if middle.len <= LONGEST_LEARNT {
+        let number = read_number(text, cell, habit)?;
+        let (value, digits, spelling) = (number.value, number.middle, number.spelling);
+        let choice = self
+            .forms
+            .around(text, cell, digits, Middle::Number(spelling))?;
+        if digits.len <= LONGEST_LEARNT {
             self.memo
-                .learn(text, cell, middle, spelling.dropped, choice);
+                .learn(text, cell, digits, spelling.dropped, choice);
         }
         Some(Recalled { choice, value })
     }
@@ -48,107 +38,46 @@ impl NumberReader {
     /// The same for a picture, whose last `kept` digits stay as they are.
     #[inline(always)]
     pub fn picture(&mut self, text: &[u8], cell: Cell, kept: usize) -> Option<Recalled> {
-        let Picture {
-            fixed,
-            value,
-            middle,
-        } = read_picture(text, cell, kept)?;
-        let choice = self
-            .forms
-            .choice(&fixed, Middle::Digits, &Affix::default())?;
-        self.memo.learn(text, cell, middle, 0, choice);
+        let picture = read_picture(text, cell, kept)?;
+        let (value, none) = (picture.value, Affix::default());
+        let choice = self.forms.choice(&picture.fixed, Middle::Digits, &none)?;
+        self.memo.learn(text, cell, picture.middle, 0, choice);
         Some(Recalled { choice, value })
     }
 }
 
-/// The last form that had a middle, which most often fits the next cell too.
-#[derive(Default)]
-pub struct Recent {
-    /// The first eight bytes of both affixes, their lengths, and what is between them.
-    key: ([u64; 2], [usize; 2], Middle),
-    choice: u8,
-}
-
-impl Recent {
-    #[inline(always)]
-    pub fn choice(
-        &mut self,
-        forms: &mut Forms,
-        text: &[u8],
-        cell: Cell,
-        inner: Cell,
-        middle: Middle,
-    ) -> Option<u8> {
-        let (outer, inner) = (cell.range(), inner.range());
-        let (starts, lens) = (
-            [outer.start, inner.end],
-            [inner.start - outer.start, outer.end - inner.end],
-        );
-        let word = |side: usize| {
-            let bytes = text[starts[side]..]
-                .first_chunk()
-                .filter(|_| lens[side] <= 8)?;
-            Some(u64::from_le_bytes(*bytes) & !u64::MAX.unbounded_shl(8 * lens[side] as u32))
-        };
-        let key = word(0)
-            .zip(word(1))
-            .map(|(before, after)| ([before, after], lens, middle));
-        if key == Some(self.key) {
-            return Some(self.choice);
-        }
-        let (before, after) = (
-            Affix::new(&text[starts[0]..], lens[0])?,
-            Affix::new(&text[starts[1]..], lens[1])?,
-        );
-        let choice = forms.choice(&before, middle, &after)?;
-        *self = key.map_or(Self::default(), |key| Self { key, choice });
-        Some(choice)
-    }
-}
-
-/// The forms so far, with a hash table of their choices.
-pub struct Forms {
-    pub list: Vec<Form>,
-    slots: [u8; SLOTS],
-}
-
-impl Default for Forms {
-    fn default() -> Self {
-        Self {
-            list: Vec::new(),
-            slots: [0; _],
-        }
-    }
-}
+/// The forms so far. A choice is the number of one, and 0 is left to the models.
+pub type Forms = Map<Form>;
 
 impl Forms {
     /// Adds the form if it is new. `None` if there is no room for it.
     #[inline(always)]
     pub fn choice(&mut self, before: &Affix, middle: Middle, after: &Affix) -> Option<u8> {
-        let mut slot = home_slot(&before.0);
-        while let choice @ 1.. = self.slots[slot] {
-            let form = &self.list[usize::from(choice) - 1];
-            if form.before == *before
-                && form.middle == middle
-                && (middle == Middle::Nothing || form.after == *after)
-            {
-                return Some(choice);
-            }
-            slot = (slot + 1) % self.slots.len();
+        let is_wanted =
+            |form: &Form| form.before == *before && form.middle == middle && form.after == *after;
+        match self.find(
+            hash(&before.0).wrapping_add(hash(&after.0).wrapping_mul(3)),
+            is_wanted,
+        ) {
+            Ok((choice, _)) => Some(choice),
+            Err(_) if middle != Middle::Text && self.room() <= FORMS_FOR_TEXT => None,
+            Err(vacancy) => self.insert(
+                vacancy,
+                Form {
+                    before: *before,
+                    middle,
+                    after: *after,
+                },
+            ),
         }
-        let kept_free = if middle == Middle::Text {
-            0
-        } else {
-            FORMS_FOR_TEXT
-        };
-        (self.list.len() + kept_free < MOST_FORMS).then(|| {
-            self.list.push(Form {
-                before: *before,
-                middle,
-                after: *after,
-            });
-            self.slots[slot] = self.list.len() as u8;
-            self.slots[slot]
-        })
+    }
+
+    /// The same for the form that has all of `cell` but `inner` as fixed bytes.
+    #[inline(always)]
+    pub fn around(&mut self, text: &[u8], cell: Cell, inner: Cell, middle: Middle) -> Option<u8> {
+        let (outer, inner) = (cell.range(), inner.range());
+        let before = Affix::new(&text[outer.start..], inner.start - outer.start)?;
+        let after = Affix::new(&text[inner.end..], outer.end - inner.end)?;
+        self.choice(&before, middle, &after)
     }
 }

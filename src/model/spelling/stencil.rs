@@ -32,30 +32,24 @@ pub struct Digits {
 
 impl Digits {
     pub fn new() -> Self {
-        Self {
-            padded: [[0; _]; BATCH],
-            counts: [0; BATCH],
-        }
+        let (padded, counts) = ([[0; _]; BATCH], [0; BATCH]);
+        Self { padded, counts }
     }
 
     /// For at most a batch. Each step cuts all parts of all numbers in half.
     #[inline(always)]
     pub fn print(&mut self, numbers: &[u64]) {
+        const HALF_WAY: u32 = POWERS[8] as u32;
         let mut eights = [[0_u32; 2]; BATCH];
         let eights = &mut eights[..numbers.len()];
         if numbers.iter().fold(0, |bits, number| bits | number) <= u32::MAX.into() {
             for (halves, &number) in eights.iter_mut().zip(numbers) {
-                *halves = [
-                    number as u32 / POWERS[8] as u32,
-                    number as u32 % POWERS[8] as u32,
-                ];
+                *halves = [number as u32 / HALF_WAY, number as u32 % HALF_WAY];
             }
         } else {
             for (halves, &number) in eights.iter_mut().zip(numbers) {
-                *halves = [
-                    (number / POWERS[8]).min(POWERS[8]) as u32,
-                    (number % POWERS[8]) as u32,
-                ];
+                let high = (number / POWERS[8]).min(POWERS[8]);
+                *halves = [high as u32, (number % POWERS[8]) as u32];
             }
         }
         for (count, &[high, low]) in self.counts.iter_mut().zip(&*eights) {
@@ -71,11 +65,8 @@ impl Digits {
             let [high, low] = [(eight / 10_000) as u16, (eight % 10_000) as u16];
             *twos = [high / 100, high % 100, low / 100, low % 100];
         }
-        let ones = self.padded[..numbers.len()]
-            .as_flattened_mut()
-            .as_chunks_mut()
-            .0;
-        for (ones, &two) in ones.iter_mut().zip(twos.as_flattened()) {
+        let ones = self.padded[..numbers.len()].as_flattened_mut();
+        for (ones, &two) in ones.as_chunks_mut().0.iter_mut().zip(twos.as_flattened()) {
             *ones = ((two / 10) | (two % 10) << 8 | u16::from_le_bytes(*b"00")).to_le_bytes();
         }
     }
@@ -99,10 +90,7 @@ pub struct Stencil {
 impl Stencil {
     /// For numbers of `count` digits. `None` if those or the cell are too long.
     fn new(form: &Form, count: usize) -> Option<Self> {
-        let mut stencil = Self {
-            shuffle: [SKIP; _],
-            fixed: [0; _],
-        };
+        let (mut shuffle, mut fixed) = ([SKIP; _], [0; _]);
         // Two numbers that differ in every digit show where the digits go.
         let [mut ones, mut twos] = [[0; PRINT_ROOM]; 2];
         let places = form.places_for(count);
@@ -113,13 +101,13 @@ impl Stencil {
         let mut place = first as u8;
         for index in 0..Some(len).filter(|&len| len < VECTOR)? {
             if ones[index] == twos[index] {
-                stencil.fixed[index] = ones[index];
+                fixed[index] = ones[index];
             } else {
-                (stencil.shuffle[index], place) = (place, place + 1);
+                (shuffle[index], place) = (place, place + 1);
             }
         }
-        stencil.fixed[VECTOR - 1] = len as u8;
-        Some(stencil)
+        fixed[VECTOR - 1] = len as u8;
+        Some(Self { shuffle, fixed })
     }
 
     #[inline(always)]
@@ -168,9 +156,8 @@ impl Stencils {
         index: usize,
     ) -> Option<(&'a Stencil, &'a [u8; DIGITS])> {
         let count = usize::from(digits.counts[index % BATCH]);
-        let stencil = self.made.get(usize::from(
-            self.indices[usize::from(choice) * COUNTS + count],
-        ))?;
+        let made = self.indices[usize::from(choice) * COUNTS + count];
+        let stencil = self.made.get(usize::from(made))?;
         Some((stencil, &digits.padded[index % BATCH]))
     }
 

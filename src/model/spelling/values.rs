@@ -43,30 +43,23 @@ pub fn read(
     let width @ (1 | 2 | 4 | 8) = usize::from(take_byte(input)?) else {
         return Err(Defect::Form);
     };
-    let len = Defect::at_most(
-        "the size of a column's values",
-        count * width,
-        MAX_CHUNK_SIZE,
-    )?;
+    let len = count * width;
+    Defect::at_most("the size of a column's values", len, MAX_CHUNK_SIZE)?;
     let bytes = scratch(buffer, len);
     reader.list(input, bytes)?;
     match width {
-        1 => numbers.extend(bytes.iter().copied().map(u64::from)),
-        2 => numbers.extend(
-            bytes
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&bytes| u64::from(u16::from_le_bytes(bytes))),
-        ),
-        4 => numbers.extend(
-            bytes
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&bytes| u64::from(u32::from_le_bytes(bytes))),
-        ),
-        _ => numbers.extend(bytes.as_chunks().0.iter().copied().map(u64::from_le_bytes)),
+        1 => widen::<1>(bytes, numbers),
+        2 => widen::<2>(bytes, numbers),
+        4 => widen::<4>(bytes, numbers),
+        _ => widen::<8>(bytes, numbers),
     }
     Ok(())
+}
+
+fn widen<const WIDTH: usize>(bytes: &[u8], numbers: &mut Vec<u64>) {
+    numbers.extend(bytes.as_chunks::<WIDTH>().0.iter().map(|low| {
+        let mut bytes = [0; _];
+        bytes[..WIDTH].copy_from_slice(low);
+        u64::from_le_bytes(bytes)
+    }));
 }

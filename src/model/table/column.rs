@@ -3,7 +3,7 @@
 //! A sample decides what to try on each cell. Whatever fails falls back on text,
 //! so an odd cell costs only itself.
 
-use super::limits::{LINE_END, SAME};
+use super::layout::{LINE_END, SAME};
 use super::strategy::{Pictures, Strategy};
 use crate::model::spelling::cell::Cell;
 use crate::model::spelling::form::{Affix, Form, Middle};
@@ -42,7 +42,7 @@ impl Parts {
         } else {
             sorter.choose_all(cells, &mut self.choices);
         }
-        self.forms = sorter.reader.forms.list;
+        self.forms = sorter.reader.forms.entries;
     }
 }
 
@@ -128,10 +128,10 @@ impl Sorter<'_> {
     fn choose_anew(&mut self, cell: Cell) -> u8 {
         dispatch!(
             self.cpu,
-            self.choose_number(cell).unwrap_or_else(
-                #[inline(always)]
-                || self.choose_bytes(cell)
-            )
+            match self.choose_number(cell) {
+                Some(choice) => choice,
+                None => self.choose_bytes(cell),
+            }
         )
     }
 
@@ -148,12 +148,10 @@ impl Sorter<'_> {
     /// Makes it a constant or a text.
     #[inline(always)]
     fn choose_bytes(&mut self, cell: Cell) -> u8 {
+        let forms = &mut self.reader.forms;
         if self.strategy.constants
             && let Some(before) = Affix::new(&self.text[cell.start as usize..], cell.len as usize)
-            && let Some(choice) =
-                self.reader
-                    .forms
-                    .choice(&before, Middle::Nothing, &Affix::default())
+            && let Some(choice) = forms.choice(&before, Middle::Nothing, &Affix::default())
         {
             return choice;
         }
@@ -164,17 +162,8 @@ impl Sorter<'_> {
         if middle.len + 1 == cell.len && self.bare_texts[last_byte] != SAME {
             return self.bare_texts[last_byte];
         }
-        let choice = self
-            .reader
-            .recent
-            .choice(
-                &mut self.reader.forms,
-                self.text,
-                cell,
-                middle,
-                Middle::Text,
-            )
-            .expect("forms are kept free for text");
+        let choice = forms.around(self.text, cell, middle, Middle::Text);
+        let choice = choice.expect("forms are kept free for text");
         if middle.len + 1 == cell.len {
             self.bare_texts[last_byte] = choice;
         }

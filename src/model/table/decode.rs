@@ -5,11 +5,11 @@
 //! - A constant or a repeated cell is not spelled again, only pointed at.
 
 use std::hint::select_unpredictable;
+use std::mem;
 use std::ops::Range;
 
 use super::join::join;
-use super::layout::Shape;
-use super::limits::{LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS, SAME};
+use super::layout::{LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS, SAME, Shape};
 use super::spell::{Column, SLACK};
 use crate::bytes::{SHORT_COPY, scratch, take_byte, take_count};
 use crate::error::Defect;
@@ -66,11 +66,8 @@ impl Decoder {
         out: &mut [u8],
     ) -> Result<Shape, Defect> {
         let (size, most_cells) = (out.len(), MOST_CELLS.min(out.len()));
-        let classes = Defect::at_most(
-            "the number of classes",
-            take_byte(input)?.into(),
-            MOST_CLASSES,
-        )?;
+        let classes = take_byte(input)?.into();
+        Defect::at_most("the number of classes", classes, MOST_CLASSES)?;
         let lines = take_count(input, "the number of lines", most_cells)?;
         reader.list(input, scratch(&mut self.steps, lines))?;
         self.cells.clear();
@@ -101,30 +98,19 @@ impl Decoder {
         }
         let shape = self.shape(&columns, lines);
         let (steps, spelled) = (&self.steps[..lines], &self.spelled[..]);
-        let cells_of = |columns: &Vec<Range<usize>>| {
-            columns
-                .iter()
-                .map(|cells| self.cells[cells.clone()].iter())
-                .collect()
-        };
-        let mut classes: Vec<_> = columns.iter().map(cells_of).collect();
+        let cells_of = |cells: &Range<usize>| self.cells[cells.clone()].iter();
+        let columns_of = |class: &Vec<_>| class.iter().map(cells_of).collect();
+        let mut classes: Vec<_> = columns.iter().map(columns_of).collect();
         dispatch!(reader.cpu(), join(steps, &mut classes, spelled, out)).ok_or(Defect::Cells)?;
-        reader
-            .buffers()
-            .give_back(std::mem::take(&mut self.spelled));
+        reader.buffers().give_back(mem::take(&mut self.spelled));
         Ok(shape)
     }
 
     /// Adds the cells of the current column. `None` if its lists do not fit together,
     /// or if all that is spelled would pass `most` bytes.
     fn spell(&mut self, cpu: Cpu, text: &[u8], most: usize) -> Option<()> {
-        let Lists {
-            choices,
-            forms,
-            numbers,
-            lengths,
-            ..
-        } = &mut self.lists;
+        let (choices, forms) = (&self.lists.choices, &self.lists.forms);
+        let (numbers, lengths) = (&self.lists.numbers, &mut self.lists.lengths);
         let mark_len = usize::from(lengths.is_empty());
         if lengths.is_empty() {
             let mut start = 0;
@@ -137,19 +123,12 @@ impl Decoder {
         }
         let (spelled, mut end) = (&mut self.spelled[..], self.spelled_len);
         let mut constants = [Cell::default(); 1 << u8::BITS];
-        for (constant, form) in constants[1..]
-            .iter_mut()
-            .zip(&*forms)
-            .filter(|(_, form)| form.middle == Middle::Nothing)
-        {
-            *constant = Cell::new(end, form.before.put(spelled, end));
-            end = Some(constant.range().end).filter(|&end| end <= most)?;
+        for index in (0..forms.len()).filter(|&index| forms[index].middle == Middle::Nothing) {
+            constants[index + 1] = Cell::new(end, forms[index].before.put(spelled, end));
+            end = Some(constants[index + 1].range().end).filter(|&end| end <= most)?;
         }
-        let highest = choices
-            .iter()
-            .fold(0, |highest, &choice| choice.max(highest));
-        if usize::from(highest) > forms.len() || choices.first().is_none_or(|&first| first == SAME)
-        {
+        let highest = choices.iter().copied().fold(0, u8::max);
+        if usize::from(highest) > forms.len() || *choices.first()? == SAME {
             return None;
         }
 
@@ -172,51 +151,42 @@ impl Decoder {
             text,
             mark_len,
         };
-        let end = column.spell(cpu, &mut self.cells[first..], spelled, end, most)?;
-        self.spelled_len = end;
+        self.spelled_len = column.spell(cpu, &mut self.cells[first..], spelled, end, most)?;
         Some(())
     }
 
     fn report(&mut self, class: usize, index: usize, first: usize, compressed_size: usize) {
-        let (cells, spelled) = (&self.cells[first..], &self.spelled);
-        self.reports.iter_mut().for_each(|reports| {
-            reports.push(ColumnReport {
-                class,
-                index,
-                first_cell: spelled[cells[0].range()]
-                    .iter()
-                    .copied()
-                    .take(SHORT_COPY)
-                    .collect(),
-                size: cells.iter().map(|cell| u64::from(cell.len)).sum(),
-                compressed_size: compressed_size as u64,
-            })
+        let Some(reports) = &mut self.reports else {
+            return;
+        };
+        let (cells, name) = (
+            &self.cells[first..],
+            &self.spelled[self.cells[first].range()],
+        );
+        reports.push(ColumnReport {
+            class,
+            index,
+            first_cell: name[..name.len().min(SHORT_COPY)].to_vec(),
+            size: cells.iter().map(|cell| u64::from(cell.len)).sum(),
+            compressed_size: compressed_size as u64,
         });
     }
 
     fn shape(&self, classes: &[Vec<Range<usize>>], lines: usize) -> Shape {
-        let line_count = |columns: &Vec<Range<usize>>| columns.first().map_or(0, Range::len);
-        let common = || {
-            classes
-                .iter()
-                .filter(|columns| 20 * line_count(columns) > lines)
-        };
-        let full_columns = |columns: &Vec<Range<usize>>| {
-            columns
-                .iter()
-                .filter(|cells| 2 * cells.len() > line_count(columns))
-                .count()
-        };
-        let cell = common()
-            .max_by_key(|columns| line_count(columns))
-            .map(|columns| self.cells[columns[0].start.midpoint(columns[0].end)]);
-        Shape {
-            classes: common().count(),
-            columns: common().map(full_columns).sum(),
-            separator: cell
-                .and_then(|cell| self.spelled[cell.range()].last().copied())
-                .unwrap_or(0),
+        let (mut shape, mut most_lines) = (Shape::default(), 0);
+        for columns in classes {
+            let Some(first) = columns.first().filter(|cells| 20 * cells.len() > lines) else {
+                continue;
+            };
+            let is_full = |cells: &&Range<usize>| 2 * cells.len() > first.len();
+            shape.classes += 1;
+            shape.columns += columns.iter().filter(is_full).count();
+            if first.len() >= most_lines {
+                let cell = &self.spelled[self.cells[first.start.midpoint(first.end)].range()];
+                (shape.separator, most_lines) = (cell.last().copied().unwrap_or(0), first.len());
+            }
         }
+        shape
     }
 }
 

@@ -1,8 +1,7 @@
 //! Writes table blocks.
 
 use super::column::Parts;
-use super::layout::Layout;
-use super::limits::{LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS};
+use super::layout::{LINE_END, Layout, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS};
 use super::scan::Grid;
 use crate::bytes::{copy_with_excess, put_varint, scratch};
 use crate::model::block::{Kind, Piece};
@@ -47,12 +46,8 @@ impl Encoder {
         // Each class is stored as the step from the one before, so that a cycle is all alike.
         let mut before = 0;
         for class in &mut self.grid.classes {
-            let step = if *class >= before {
-                *class - before
-            } else {
-                *class + classes as u8 - before
-            };
-            (*class, before) = (step, *class);
+            let turn = if *class < before { classes as u8 } else { 0 };
+            (*class, before) = (*class + turn - before, *class);
         }
         let cells: usize = self.grid.columns.iter().flatten().map(Vec::len).sum();
         assert!(classes <= MOST_CLASSES && cells <= MOST_CELLS);
@@ -89,29 +84,14 @@ fn write_column(
     form::write_list(writer, &parts.forms, parts.choices.len(), out);
     values::write(writer, parts.numbers.iter().copied(), buffer, out);
 
-    let (count, total) = (
-        parts.texts.len(),
-        parts
-            .texts
-            .iter()
-            .map(|text| text.len as usize)
-            .sum::<usize>(),
-    );
-    let has_one_length = parts
-        .texts
-        .iter()
-        .filter(|text| text.len as usize * count != total)
-        .count()
-        == 0;
+    let (count, lengths) = (parts.texts.len(), parts.texts.iter().map(|text| text.len));
+    let total = lengths.clone().sum::<u32>() as usize;
+    let has_one_length = lengths.clone().fold(0, u32::max) as usize * count == total;
     let is_marked = total < LONGEST_MARKED * count && !has_one_length;
-    let lengths = parts.texts.iter().take(if is_marked { 0 } else { count });
-    values::write(writer, lengths.map(|text| text.len.into()), buffer, out);
-    let joined = join_texts(
-        text,
-        &parts.texts,
-        usize::from(is_marked),
-        scratch(buffer, total + count + 1),
-    );
+    let lengths = lengths.take(if is_marked { 0 } else { count });
+    values::write(writer, lengths.map(u64::from), buffer, out);
+    let room = scratch(buffer, total + count + 1);
+    let joined = join_texts(text, &parts.texts, usize::from(is_marked), room);
     put_varint(joined.len(), out);
     writer.list(joined, Holds::Text, out);
 }
@@ -122,11 +102,8 @@ fn follow_each_other(cpu: Cpu, choices: &[u8]) -> bool {
     let sample = &choices[choices.len() / 3..];
     let misses = |lag: usize, step: u8| {
         let pairs = sample.iter().zip(sample.iter().skip(lag)).take(SAMPLE);
-        dispatch!(
-            cpu,
-            pairs.fold(0_u16, |misses, (&a, &b)| misses
-                + u16::from(a.wrapping_add(step) != b))
-        )
+        let missed = pairs.map(|(&a, &b)| u16::from(a.wrapping_add(step) != b));
+        dispatch!(cpu, missed.sum::<u16>())
     };
     let by_chance = misses(sample.len() / 2, 0).max(misses(sample.len() / 3 + 1, 0));
     4 * misses(1, 0).min(misses(1, 1)) + SAMPLE as u16 / 8 < by_chance

@@ -1,8 +1,7 @@
 //! What a table would take: it is written for some of its lines, onto a scale.
 
 use super::encode::Encoder;
-use super::layout::{Layout, Rule};
-use super::limits::LINE_END;
+use super::layout::{LINE_END, Layout, Rule};
 use crate::model::block::Piece;
 use crate::model::entropy::Weight;
 use crate::model::lists::Scale;
@@ -46,15 +45,11 @@ pub fn estimate(
     let mut rest = Piece::whole(&text);
     encoder.encode(scale, layout, &mut rest, &mut headers);
     let coded = text.len() - rest.bytes.len();
-    let lists = scale.read_off(sample.part.len() as f32 / coded.max(1) as f32);
-    let bits = if coded == 0 {
-        f32::INFINITY
-    } else {
-        lists.bits + 8.0 * headers.len() as f32
+    let mut weight = scale.read_off(sample.part.len() as f32 / coded.max(1) as f32);
+    weight.error = ERROR;
+    weight.bits += match coded {
+        0 => f32::INFINITY,
+        _ => 8.0 * headers.len() as f32,
     };
-    Weight {
-        bits,
-        error: ERROR,
-        ..lists
-    }
+    weight
 }

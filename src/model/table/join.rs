@@ -4,42 +4,32 @@
 
 use std::slice::Iter;
 
-use super::limits::LINE_END;
+use super::layout::LINE_END;
 use crate::bytes::{SHORT_COPY, copy_with_excess};
 use crate::model::spelling::cell::Cell;
 
-/// `classes` hold the cells of each column. `None` unless all of them together fill `out` exactly.
+/// The cells that are left in each column.
+type Class<'a> = Vec<Iter<'a, Cell>>;
+
+/// `None` unless all cells together fill `out` exactly.
 #[inline(always)]
-pub fn join(
-    steps: &[u8],
-    classes: &mut [Vec<Iter<Cell>>],
-    spelled: &[u8],
-    mut out: &mut [u8],
-) -> Option<()> {
+pub fn join(steps: &[u8], classes: &mut [Class], spelled: &[u8], mut out: &mut [u8]) -> Option<()> {
     let mut class = 0;
     for &step in steps {
         class += Some(usize::from(step)).filter(|&step| step < classes.len())?;
-        class -= if class >= classes.len() {
-            classes.len()
-        } else {
-            0
-        };
+        class = class.checked_sub(classes.len()).unwrap_or(class);
         let mut columns = classes[class].iter_mut();
         loop {
             let cell = columns.next()?.next()?;
             let (start, last) = (cell.start as usize, (cell.len as usize).wrapping_sub(1));
-            let last_byte = if last < SHORT_COPY && out.len() >= SHORT_COPY {
-                let from = &spelled[start..start + SHORT_COPY];
-                out[..SHORT_COPY].copy_from_slice(from);
-                out = &mut out[last + 1..];
-                from[last]
+            let from = &spelled[start..];
+            if last < SHORT_COPY && out.len() >= SHORT_COPY {
+                out[..SHORT_COPY].copy_from_slice(&from[..SHORT_COPY]);
             } else {
-                let from = &spelled[start..];
                 copy_with_excess(from, Some(last).filter(|&last| last < out.len())? + 1, out);
-                out = &mut out[last + 1..];
-                from[last]
-            };
-            if last_byte == LINE_END {
+            }
+            out = &mut out[last + 1..];
+            if from[last] == LINE_END {
                 break;
             }
         }

@@ -1,6 +1,16 @@
-//! How the encoder cuts a table, and how a decoded one describes itself.
+//! The limits of a table, how the encoder cuts one, and how a decoded one describes itself.
 
 use std::fmt;
+
+/// The limits of the format, for one block.
+pub const MOST_CLASSES: usize = 8;
+pub const MOST_COLUMNS: usize = 4096;
+pub const MOST_CELLS: usize = 1 << 20;
+
+/// The choice for a cell that equals the one above.
+pub const SAME: u8 = 0;
+
+pub const LINE_END: u8 = b'\n';
 
 /// The classes that the encoder tells apart.
 pub const CLASSES: usize = 4;
@@ -32,35 +42,24 @@ impl Rule {
             Self::Marked => usize::from(MARKERS.contains(&byte)),
             Self::Cycle { lines, .. } if before + 1 < lines => before + 1,
             // Waiting for the first byte finds the way back after a stray line.
-            Self::Cycle { first_byte, .. } => {
-                if byte == first_byte {
-                    0
-                } else {
-                    before
-                }
-            }
+            Self::Cycle { first_byte, .. } if byte == first_byte => 0,
+            Self::Cycle { .. } => before,
         }
     }
 }
 
 impl fmt::Display for Layout {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let classes = match self.rule {
-            Rule::Marked => 1,
-            Rule::Cycle { lines, .. } => return write!(f, "table with {lines} kinds of line"),
-        };
-        Shape {
-            classes,
-            columns: self.columns,
-            separator: self.separators[0][0],
+        match self.rule {
+            Rule::Marked => describe(self.columns, self.separators[0][0], f),
+            Rule::Cycle { lines, .. } => write!(f, "table with {lines} kinds of line"),
         }
-        .fmt(f)
     }
 }
 
 /// The bytes at which the lines of a class are cut. Unused places hold a line end.
 pub type Separators = [u8; 3];
-pub const UNCUT: Separators = [super::limits::LINE_END; 3];
+pub const UNCUT: Separators = [LINE_END; 3];
 
 /// None of this is stored: the decoder only joins cells.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -72,7 +71,7 @@ pub struct Layout {
 }
 
 /// What a block turned out to hold. Classes and columns with few cells do not count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Shape {
     pub classes: usize,
     pub columns: usize,
@@ -82,23 +81,23 @@ pub struct Shape {
 
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Self {
-            classes,
-            columns,
-            separator,
-        } = *self;
-        let separated_by = match separator {
-            _ if classes > 1 => {
-                return write!(f, "table with {classes} kinds of line, {columns} columns");
-            }
-            _ if columns <= 1 => return write!(f, "table of one column"),
-            b',' => "commas",
-            b'\t' => "tabs",
-            b';' => "semicolons",
-            b'|' => "bars",
-            b':' => "colons",
-            _ => "spaces",
-        };
-        write!(f, "table of {columns} columns, with {separated_by}")
+        let (classes, columns) = (self.classes, self.columns);
+        match classes {
+            ..=1 => describe(columns, self.separator, f),
+            _ => write!(f, "table with {classes} kinds of line, {columns} columns"),
+        }
     }
+}
+
+fn describe(columns: usize, separator: u8, f: &mut fmt::Formatter) -> fmt::Result {
+    let separated_by = match separator {
+        _ if columns <= 1 => return write!(f, "table of one column"),
+        b',' => "commas",
+        b'\t' => "tabs",
+        b';' => "semicolons",
+        b'|' => "bars",
+        b':' => "colons",
+        _ => "spaces",
+    };
+    write!(f, "table of {columns} columns, with {separated_by}")
 }

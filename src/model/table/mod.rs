@@ -14,7 +14,6 @@ mod encode;
 mod estimate;
 mod join;
 mod layout;
-mod limits;
 mod propose;
 mod scan;
 mod spell;

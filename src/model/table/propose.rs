@@ -2,8 +2,7 @@
 //!
 //! A separator shows itself by occurring equally often in most lines of a class.
 
-use super::layout::{CLASSES, Layout, Rule, Separators, UNCUT};
-use super::limits::{LINE_END, MOST_COLUMNS};
+use super::layout::{CLASSES, LINE_END, Layout, MOST_COLUMNS, Rule, Separators, UNCUT};
 use super::scan::for_each_cut;
 use crate::model::sample::{Sample, places};
 use crate::model::spelling::digits;
@@ -32,10 +31,8 @@ const SHORTEST_WRAPPED: usize = 32;
 pub fn propose(sample: &Sample) -> Option<Layout> {
     let (cpu, data) = (sample.cpu, sample.part);
     // Counting a sample is quicker than searching for lines that are not there.
-    let (line_ends, counted) = (
-        sample.count(LINE_END..=LINE_END) as usize,
-        sample.count(0..=u8::MAX) as usize,
-    );
+    let line_ends = sample.count(LINE_END..=LINE_END) as usize;
+    let counted = sample.count(0..=u8::MAX) as usize;
     let is_short_of_lines =
         data.len() <= 8 * SHORTEST && line_ends * data.len() < FEWEST_ROWS * counted;
     if data.len() < SHORTEST || is_short_of_lines || !sample.may_be_text() {
@@ -62,23 +59,22 @@ fn lines_from(cpu: Cpu, text: &[u8]) -> Vec<&[u8]> {
     const STEP: usize = 512;
     let mut ends = Vec::with_capacity(2 * LINES);
     for (index, piece) in text.chunks(STEP).enumerate() {
-        for_each_match(cpu, piece, LINE_END, |end| {
-            ends.push(index * STEP + end + 1)
-        });
+        let start = index * STEP;
+        for_each_match(cpu, piece, LINE_END, |end| ends.push(start + end + 1));
         if ends.len() > LINES {
             break;
         }
     }
-    ends.windows(2)
-        .take(LINES)
-        .map(|ends| &text[ends[0]..ends[1]])
-        .collect()
+    let lines = ends.windows(2).map(|ends| &text[ends[0]..ends[1]]);
+    lines.take(LINES).collect()
 }
 
 fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Layout> {
-    let rule =
-        cycle(windows.iter().find(|lines| lines.len() >= FEWEST_LINES)?).unwrap_or(Rule::Marked);
-    let mut by_class = [const { Vec::new() }; CLASSES];
+    let first = windows.iter().find(|lines| lines.len() >= FEWEST_LINES)?;
+    let (rule, mut by_class) = (
+        cycle(first).unwrap_or(Rule::Marked),
+        [const { Vec::new() }; CLASSES],
+    );
     for lines in windows {
         let mut class = rule.classes() - 1;
         for &line in lines.iter().skip(first_record(rule, lines)) {
@@ -87,41 +83,24 @@ fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Layout> {
             by_class[class].extend(Some(line).filter(|line| !line.trim_ascii().is_empty()));
         }
     }
-    let lines: usize = by_class.iter().map(Vec::len).sum();
-    let is_names = |class: usize| (class == 1) == (rule == Rule::Marked) && class < 2;
+    let names = usize::from(rule == Rule::Marked);
     let separators: [_; CLASSES] =
-        std::array::from_fn(|class| separators(cpu, &by_class[class], is_names(class)));
-
-    let body = &by_class[0];
-    let is_table = match rule {
-        Rule::Cycle { .. } => true,
-        Rule::Marked => {
-            let is_sequence =
-                |line: &[u8]| line.trim_ascii_end().iter().all(u8::is_ascii_alphabetic);
-            let (width, share) = commonest(body.iter().map(|line| line.len()));
-            2 * body.len() >= lines && separators[0] != UNCUT
-                || width >= SHORTEST_WRAPPED && share >= 0.9 && !is_padded(body)
-                || share_of(body, |line| {
-                    line.len() < AFFIX_ROOM && digits::is_bare(line)
-                }) >= 0.8
-                || !by_class[1].is_empty() && share_of(body, is_sequence) >= 0.9
-                || 2 * by_class[1].len() > lines
-                    && separators[1][0] != b' '
-                    && separators[1] != UNCUT
-        }
-    };
-    is_table.then(|| {
-        let columns = commonest(
-            body.iter()
-                .take(LINES)
-                .map(|line| cuts_in(cpu, line, separators[0])),
-        )
-        .0 + 1;
-        Layout {
-            rule,
-            separators,
-            columns,
-        }
+        std::array::from_fn(|class| separators(cpu, &by_class[class], class == names));
+    let [body, marked, ..] = &by_class;
+    let is_sequence = |line: &[u8]| line.trim_ascii_end().iter().all(u8::is_ascii_alphabetic);
+    let is_number = |line: &[u8]| line.len() < AFFIX_ROOM && digits::is_bare(line);
+    let (width, share) = commonest(body.iter().map(|line| line.len()));
+    let is_table = rule != Rule::Marked
+        || body.len() >= marked.len() && separators[0] != UNCUT
+        || width >= SHORTEST_WRAPPED && share >= 0.9 && !is_padded(body)
+        || share_of(body, is_number) >= 0.8
+        || !marked.is_empty() && share_of(body, is_sequence) >= 0.9
+        || marked.len() > body.len() && separators[1][0] != b' ' && separators[1] != UNCUT;
+    let cuts = |line: &&[u8]| cuts_in(cpu, line, separators[0]);
+    is_table.then(|| Layout {
+        rule,
+        separators,
+        columns: commonest(body.iter().take(LINES).map(cuts)).0 + 1,
     })
 }
 
@@ -134,54 +113,36 @@ fn cuts_in(cpu: Cpu, line: &[u8], separators: Separators) -> usize {
 /// Records of several lines show by two lines in each that always start with their own punctuation.
 fn cycle(lines: &[&[u8]]) -> Option<Rule> {
     (3..=CLASSES).find_map(|period| {
-        let steady_start = |phase: usize| {
-            let byte = lines[phase][0];
-            let is_steady = lines[phase..]
-                .iter()
-                .step_by(period)
-                .all(|line| line[0] == byte);
-            (is_steady && byte.is_ascii_punctuation()).then(|| (lines[phase].len(), byte))
-        };
-        let steady: Vec<_> = (0..period).filter_map(steady_start).collect();
+        let starts = (0..period).filter_map(|phase| steady_start(&lines[phase..], period));
+        let steady = Vec::from_iter(starts.filter(|line| line[0].is_ascii_punctuation()));
         // A name is longer than a line that only divides, unless it is repeated there.
-        let &(_, first_byte) = steady.iter().max()?;
-        steady
-            .iter()
-            .any(|&(_, byte)| byte != first_byte)
-            .then_some(Rule::Cycle {
-                lines: period,
-                first_byte,
-            })
+        let first_byte = steady.iter().max_by_key(|line| (line.len(), line[0]))?[0];
+        let (lines, are_two) = (period, steady.iter().any(|line| line[0] != first_byte));
+        are_two.then_some(Rule::Cycle { lines, first_byte })
     })
 }
 
+/// The first line, if every line that is some periods later starts with the same byte.
+fn steady_start<'a>(lines: &[&'a [u8]], period: usize) -> Option<&'a [u8]> {
+    let (&first, mut later) = (lines.first()?, lines.iter().step_by(period));
+    later.all(|line| line[0] == first[0]).then_some(first)
+}
+
 /// The index of the first line that starts a record.
-fn first_record(rule: Rule, lines: &[&[u8]]) -> usize {
-    let Rule::Cycle {
-        lines: period,
-        first_byte,
-    } = rule
-    else {
+fn first_record(rule: Rule, all: &[&[u8]]) -> usize {
+    let Rule::Cycle { lines, first_byte } = rule else {
         return 0;
     };
-    let starts_records = |&phase: &usize| {
-        lines
-            .iter()
-            .skip(phase)
-            .step_by(period)
-            .all(|line| line[0] == first_byte)
-    };
-    (0..period).find(starts_records).unwrap_or(0)
+    let start = |phase: usize| Some(steady_start(all.get(phase..)?, lines)?[0]);
+    let first = (0..lines).find(|&phase| start(phase) == Some(first_byte));
+    first.unwrap_or(0)
 }
 
 /// The separators of these lines. Names are cut at their spaces even if their number varies.
 fn separators(cpu: Cpu, lines: &[&[u8]], are_names: bool) -> Separators {
     let (mut found, mut count) = (UNCUT, 0);
-    for (rank, byte) in SEPARATORS
-        .into_iter()
-        .enumerate()
-        .filter(|_| lines.len() >= 3)
-    {
+    let candidates = SEPARATORS.into_iter().filter(|_| lines.len() >= 3);
+    for (rank, byte) in candidates.enumerate() {
         let cuts_in = |line: &&[u8]| cuts_in(cpu, line, [byte; _]);
         // Most text is dismissed by its first few lines.
         let are_long = lines.iter().take(8).map(|line| line.len()).sum::<usize>() > SHORTEST / 2;
@@ -233,21 +194,20 @@ fn holds_times(cpu: Cpu, line: &[u8], separators: Separators) -> bool {
 
 /// Whether most lines are aligned with runs of spaces.
 fn is_padded(lines: &[&[u8]]) -> bool {
-    share_of(&lines[..lines.len().min(8)], |line| {
-        line.windows(2).any(|pair| pair == b"  ")
-    }) > 0.5
+    let has_run = |line: &[u8]| line.windows(2).any(|pair| pair == b"  ");
+    share_of(&lines[..lines.len().min(8)], has_run) > 0.5
 }
 
 /// The commonest value, and its share of all.
 fn commonest(values: impl Iterator<Item = usize>) -> (usize, f32) {
     let mut values: Vec<usize> = values.collect();
     values.sort_unstable();
-    let longest = values
-        .chunk_by(|a, b| a == b)
-        .max_by_key(|equals| equals.len());
-    longest.map_or((0, 0.0), |equals| {
-        (equals[0], equals.len() as f32 / values.len() as f32)
-    })
+    let runs = values.chunk_by(|a, b| a == b);
+    let longest = runs.max_by_key(|equals| equals.len()).unwrap_or(&[0]);
+    (
+        longest[0],
+        longest.len() as f32 / values.len().max(1) as f32,
+    )
 }
 
 fn share_of(lines: &[&[u8]], test: impl Fn(&[u8]) -> bool) -> f32 {

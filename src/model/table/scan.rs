@@ -5,8 +5,7 @@
 
 use fearless_simd::{prelude::*, u8x64};
 
-use super::layout::{CLASSES, Layout, Separators, UNCUT};
-use super::limits::{LINE_END, MOST_CELLS, MOST_COLUMNS};
+use super::layout::{CLASSES, LINE_END, Layout, MOST_CELLS, MOST_COLUMNS, Separators, UNCUT};
 use crate::bytes::zero_padded;
 use crate::format::MAX_CHUNK_SIZE;
 use crate::model::spelling::cell::Cell;
@@ -33,11 +32,8 @@ impl Grid {
     /// Cuts as many whole lines from the start of `text` as one block can hold. Returns their length.
     pub fn fill(&mut self, cpu: Cpu, layout: &Layout, text: &[u8]) -> usize {
         self.clear();
-        let whole = text
-            .iter()
-            .rposition(|&byte| byte == LINE_END)
-            .map_or(0, |last| last + 1);
-        let text = &text[..whole];
+        let last_end = text.iter().rposition(|&byte| byte == LINE_END);
+        let text = &text[..last_end.map_or(0, |last| last + 1)];
         dispatch!(cpu, simd => self.cut_lines(layout, text, #[inline(always)] |piece, separators| stops_vectors(simd, piece, separators)),
             else self.cut_lines(layout, text, stops_scalar))
     }
@@ -64,20 +60,13 @@ impl Grid {
             class = layout.rule.class(class, text[start]);
             self.classes.push(class as u8);
             let (columns, mut column, mut cell_start) = (&mut self.columns[class], 0, start);
-            let end = cut_line(
-                text,
-                start,
-                layout.separators[class],
-                stops,
-                #[inline(always)]
-                |end| {
-                    // The last column takes whatever is left of a line.
-                    if column + 1 < MOST_COLUMNS {
-                        push(columns, column, Cell::new(cell_start, end));
-                        (column, cell_start) = (column + 1, end);
-                    }
-                },
-            );
+            let end = cut_line(text, start, layout.separators[class], stops, |end| {
+                // The last column takes whatever is left of a line.
+                if column + 1 < MOST_COLUMNS {
+                    push(columns, column, Cell::new(cell_start, end));
+                    (column, cell_start) = (column + 1, end);
+                }
+            });
             push(columns, column, Cell::new(cell_start, end));
             (start, cells) = (end, cells + column + 1);
         }
@@ -90,10 +79,8 @@ fn push(columns: &mut Vec<Vec<Cell>>, column: usize, cell: Cell) {
     match columns.get_mut(column) {
         Some(cells) => {
             // A wide table has more columns than the CPU can follow by itself.
-            prefetch(
-                cells.as_ptr_range().end.wrapping_add(CELLS_AHEAD),
-                Need::Soon,
-            );
+            let end = cells.as_ptr_range().end;
+            prefetch(end.wrapping_add(CELLS_AHEAD), Need::Soon);
             cells.push(cell)
         }
         None => columns.push(vec![cell]),
@@ -121,20 +108,15 @@ fn stops_vectors<S: Simd>(simd: S, text: &[u8], separators: Separators) -> Stops
         Some(bytes) => u8x64::load_array_ref(simd, bytes),
         None => u8x64::load_array(simd, zero_padded(text)),
     };
-    let line_ends = bytes.simd_eq(LINE_END).to_bitmask();
-    if separators == UNCUT {
-        return Stops {
-            line_ends,
-            ..Stops::default()
-        };
+    let mut stops = Stops::default();
+    if separators != UNCUT {
+        let [a, b, c] = separators;
+        stops.separators = (bytes.simd_eq(a) | bytes.simd_eq(b) | bytes.simd_eq(c)).to_bitmask();
+        stops.quotes = bytes.simd_eq(QUOTE).to_bitmask();
+        stops.spaces = bytes.simd_eq(b' ').to_bitmask();
     }
-    let [a, b, c] = separators;
-    Stops {
-        line_ends,
-        separators: (bytes.simd_eq(a) | bytes.simd_eq(b) | bytes.simd_eq(c)).to_bitmask(),
-        quotes: bytes.simd_eq(QUOTE).to_bitmask(),
-        spaces: bytes.simd_eq(b' ').to_bitmask(),
-    }
+    stops.line_ends = bytes.simd_eq(LINE_END).to_bitmask();
+    stops
 }
 
 fn stops_scalar(text: &[u8], separators: Separators) -> Stops {
@@ -161,17 +143,13 @@ fn cut_line(
     let (mut offset, mut is_quoted, mut may_open) = (start, false, start);
     let mut follows_space = 1;
     loop {
-        let Stops {
-            line_ends,
-            separators,
-            quotes,
-            spaces,
-        } = stops(&text[offset..], separators);
+        let found = stops(&text[offset..], separators);
+        let (line_ends, quotes, spaces) = (found.line_ends, found.quotes, found.spaces);
         // Spaces that align a cell belong to it.
         let padding = spaces & (spaces << 1 | follows_space);
         follows_space = spaces >> (WIDE - 1);
         let before_end = line_ends.wrapping_sub(1) & !line_ends;
-        let mut places = (separators | quotes) & !padding & before_end;
+        let mut places = (found.separators | quotes) & !padding & before_end;
         if quotes & before_end == 0 && !is_quoted {
             while places != 0 {
                 may_open = offset + places.trailing_zeros() as usize + 1;
@@ -180,10 +158,8 @@ fn cut_line(
             }
         }
         while places != 0 {
-            let (index, is_quote) = (
-                places.trailing_zeros() as usize,
-                places & places.wrapping_neg() & quotes != 0,
-            );
+            let index = places.trailing_zeros() as usize;
+            let is_quote = places & places.wrapping_neg() & quotes != 0;
             places &= places - 1;
             if !is_quote && !is_quoted {
                 cut(offset + index + 1);
@@ -207,24 +183,13 @@ mod tests {
     #[test]
     fn quotes_hide_separators_only_from_the_start_of_a_cell() {
         let long = format!("\"{}\",", ",".repeat(70));
-        let cells = [
-            "a,",
-            "\"b,\"\"c,\"\"\",",
-            "5\" disk,",
-            ",",
-            &long,
-            "\"open,end\n",
-        ];
+        let cells = ["a,", r#""b,""c,""","#, "5\" disk,", ",", &long, "\"a,z\n"];
         for cpu in Cpu::levels() {
             let (line, mut ends) = (cells.concat(), vec![0]);
             for_each_cut(cpu, line.as_bytes(), [b','; 3], |end| ends.push(end));
             ends.push(line.len());
-            assert!(
-                ends.windows(2)
-                    .map(|ends| &line[ends[0]..ends[1]])
-                    .eq(cells),
-                "{cpu:?}"
-            );
+            let found = ends.windows(2).map(|ends| &line[ends[0]..ends[1]]);
+            assert!(found.eq(cells), "{cpu:?}");
         }
     }
 }

@@ -3,7 +3,7 @@
 use crate::bytes::copy_with_excess;
 use crate::model::spelling::cell::Cell;
 use crate::model::spelling::form::{Form, Middle, PRINT_ROOM};
-use crate::model::spelling::stencil::{self, Digits, Stencil, Stencils};
+use crate::model::spelling::stencil::{BATCH, DIGITS, Digits, Stencil, Stencils};
 use crate::simd::{Cpu, VECTOR, dispatch};
 
 /// What spelling one cell may touch past the cells before it, besides a long text.
@@ -45,17 +45,14 @@ impl Column<'_> {
         cells: &mut [Cell],
         spelled: &mut [u8],
         mut end: usize,
-        stamp: impl Fn(&Stencil, &[u8; stencil::DIGITS]) -> [u8; VECTOR],
+        stamp: impl Fn(&Stencil, &[u8; DIGITS]) -> [u8; VECTOR],
     ) -> Option<usize> {
         let most = spelled.len() - SLACK;
         let (mut stencils, mut digits) = (Stencils::new(self.forms), Digits::new());
         let (mut numbers, mut lengths) = (self.numbers, self.lengths.iter());
         let (mut above, mut text_used) = (Cell::default(), 0);
-        for (cells, choices) in cells
-            .chunks_mut(stencil::BATCH)
-            .zip(self.choices.chunks(stencil::BATCH))
-        {
-            let (batch, mut used) = (&numbers[..numbers.len().min(stencil::BATCH)], 0);
+        for (cells, choices) in cells.chunks_mut(BATCH).zip(self.choices.chunks(BATCH)) {
+            let (batch, mut used) = (&numbers[..numbers.len().min(BATCH)], 0);
             if !batch.is_empty() {
                 digits.print(batch);
             }
@@ -72,20 +69,12 @@ impl Column<'_> {
                             *cell = above;
                             continue;
                         }
-                        Some(Form {
-                            middle: Middle::Nothing,
-                            ..
-                        }) => {
+                        Some(form) if form.middle == Middle::Nothing => {
                             above = self.constants[usize::from(choice)];
                             *cell = above;
                             continue;
                         }
-                        Some(
-                            form @ Form {
-                                middle: Middle::Text,
-                                ..
-                            },
-                        ) => {
+                        Some(form) if form.middle == Middle::Text => {
                             let room = (most - end).min(self.text.len() - text_used) as u64;
                             let len = lengths.next().copied().filter(|&len| len <= room)? as usize;
                             let middle = form.before.put(spelled, start);

@@ -34,60 +34,36 @@ impl Strategy {
                 changed.push(cells[place + 1]);
             }
         }
-        let Variety {
-            distinct,
-            chance_of_equal,
-        } = Variety::of(all);
+        let (variety, mut numbers, mut affixes) = (Variety::of(all), Vec::new(), Vec::new());
         let same = (count - changed.len()) as f32 / count.max(1) as f32;
         // What is equal only by chance is cheaper as what it is.
-        let repeats_above = same > chance_of_equal + 0.15 || same > 0.9;
+        let repeats_above = same > variety.chance_of_equal + 0.15 || same > 0.9;
+        let distinct = variety.distinct;
         let is_few = 3 * distinct <= count && distinct <= 24;
 
-        let numbers: Vec<_> = changed
-            .iter()
-            .filter_map(|&cell| Some((cell, read_number(text, cell, Habit::default())?)))
-            .collect();
-        let affixes = Variety::of(
-            numbers
-                .iter()
-                .map(|(cell, number)| {
-                    // Exponents vary, but only among a few.
-                    let after = &text[number.middle.range().end..cell.range().end];
-                    fingerprint(&text[cell.start as usize..number.middle.start as usize])
-                        ^ fingerprint(&after[..after.len().min(1)]).rotate_left(1)
-                })
-                .collect(),
-        );
-        let pictures = (!is_few && affixes.distinct > 2)
-            .then(|| Pictures::for_cells(text, &changed, affixes.distinct / 2))
-            .flatten();
-        let has_steady_affixes = affixes.distinct <= 2 + numbers.len() / 8;
-        let is_numeric = !is_few
-            && pictures.is_none()
-            && 3 * numbers.len() > changed.len()
-            && has_steady_affixes;
-        let habit = || {
-            let mut decimals: Vec<u8> = numbers
-                .iter()
-                .map(|(_, number)| number.spelling.decimals)
-                .collect();
-            decimals.sort_unstable();
-            let mut widths: Vec<u8> = numbers
-                .iter()
-                .map(|(_, number)| number.spelling.width)
-                .collect();
-            widths.sort_unstable();
-            Habit {
-                width: widths[widths.len() * 19 / 20],
-                decimals: decimals[decimals.len() * 3 / 4],
+        for &cell in &changed {
+            if let Some(number) = read_number(text, cell, Habit::default()) {
+                let (outer, inner) = (cell.range(), number.middle.range());
+                // Exponents vary, but only among a few.
+                let after = fingerprint(&text[inner.end..outer.end.min(inner.end + 1)]);
+                affixes.push(fingerprint(&text[outer.start..inner.start]) ^ after.rotate_left(1));
+                numbers.push(number.spelling);
             }
+        }
+        let affixes = Variety::of(affixes).distinct;
+        let find_pictures = || Pictures::for_cells(text, &changed, affixes / 2);
+        let pictures = (!is_few && affixes > 2).then(find_pictures).flatten();
+        let are_numbers = 3 * numbers.len() > changed.len() && affixes <= 2 + numbers.len() / 8;
+        let is_numeric = !is_few && pictures.is_none() && are_numbers;
+        let habit = || Habit {
+            width: percentile(numbers.iter().map(|spelling| spelling.width), 95),
+            decimals: percentile(numbers.iter().map(|spelling| spelling.decimals), 75),
         };
+        let recur = 5 * distinct <= 4 * count && (is_few || same < 0.5);
         Self {
             repeats_above,
             pictures,
-            constants: is_numeric
-                || pictures.is_some()
-                || 5 * distinct <= 4 * count && (is_few || same < 0.5),
+            constants: is_numeric || pictures.is_some() || recur,
             numbers: is_numeric.then(habit),
         }
     }
@@ -96,31 +72,27 @@ impl Strategy {
 impl Pictures {
     /// `None` unless most of `cells` have a picture, and there are at most `most` different ones.
     fn for_cells(text: &[u8], cells: &[Cell], most: usize) -> Option<Self> {
-        let last_digits = |cell: &Cell| {
-            text[cell.range()]
-                .iter()
-                .rev()
-                .take(AFFIX_ROOM)
-                .filter(|byte| byte.is_ascii_digit())
-        };
+        let last_bytes = |cell: Cell| text[cell.range()].iter().rev().take(AFFIX_ROOM);
+        let last_digits = |cell: Cell| last_bytes(cell).filter(|byte| byte.is_ascii_digit());
         let shared = |pair: &[Cell]| {
-            last_digits(&pair[0])
-                .zip(last_digits(&pair[1]))
-                .take_while(|(a, b)| a == b)
-                .count()
+            let digits = last_digits(pair[0]).zip(last_digits(pair[1]));
+            digits.take_while(|(a, b)| a == b).count()
         };
-        let mut counts: Vec<usize> = cells.windows(2).map(shared).collect();
-        counts.sort_unstable();
         // A header or a gap among the sample must not decide.
-        let kept = *counts.get(counts.len() / 16)?;
-        let pictures: Vec<u32> = cells
-            .iter()
-            .filter_map(|&cell| Some(fingerprint(read_picture(text, cell, kept)?.fixed.bytes())))
-            .collect();
+        let kept = percentile(cells.windows(2).map(shared), 6);
+        let picture = |&cell| Some(fingerprint(read_picture(text, cell, kept)?.fixed.bytes()));
+        let pictures = Vec::from_iter(cells.iter().filter_map(picture));
         let is_steady = 3 * pictures.len() > 2 * cells.len()
             && Variety::of(pictures).distinct <= most.min(2 + cells.len() / 12);
         is_steady.then_some(Self { kept })
     }
+}
+
+fn percentile<T: Ord + Copy + Default>(values: impl Iterator<Item = T>, percent: usize) -> T {
+    let mut values = Vec::from_iter(values);
+    values.sort_unstable();
+    let index = values.len() * percent / 100;
+    values.get(index).copied().unwrap_or_default()
 }
 
 /// Tells cells apart well enough for a sample.

@@ -93,10 +93,8 @@ impl Body<'_, '_> {
                 if plan.form == 0 || usize::from(plan.form.max(highest)) > forms {
                     return Err(Defect::Slots);
                 }
-                let (choices, stored) = (
-                    &mut choices[self.slots.range(slot)],
-                    take(&mut stored, own(slot))?,
-                );
+                let choices = &mut choices[self.slots.range(slot)];
+                let stored = take(&mut stored, own(slot))?;
                 choices.fill(plan.form);
                 for (choice, &stored) in choices.iter_mut().zip(stored) {
                     *choice = if stored == 0 { plan.form } else { stored };
@@ -128,11 +126,9 @@ impl Body<'_, '_> {
                         return Err(Defect::Slots);
                     }
                     for &slot in &group.slots {
-                        let (plan, values, bits) = (
-                            self.plans[slot],
-                            &mut values[self.slots.range(slot)],
-                            spelled.bits(),
-                        );
+                        let plan = self.plans[slot];
+                        let values = &mut values[self.slots.range(slot)];
+                        let bits = spelled.bits();
                         let symbols = take(&mut symbols, plan.symbols(values.len()))?;
                         spelled.read(plan.method, symbols, values);
                         if plan.method == Method::Constant {

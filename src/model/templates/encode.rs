@@ -96,7 +96,7 @@ impl Encoder {
     ) {
         let slots = &self.slots;
         plan::separate_busy(&mut plans, |slot| slots.range(slot).len());
-        form::write_list(writer, &self.lifted.reader.forms.list, usize::MAX, out);
+        form::write_list(writer, &self.lifted.reader.forms.entries, usize::MAX, out);
         writer.list(
             &Vec::from_iter(plans.iter().map(|plan| plan.steps())),
             Holds::Bytes,

@@ -165,13 +165,11 @@ impl Lifted {
 
     #[cold]
     fn whole_form(&mut self, width: usize) -> Option<u8> {
-        let (spelling, none) = (
-            Spelling {
-                width: width as u8,
-                ..Spelling::default()
-            },
-            Affix::default(),
-        );
+        let spelling = Spelling {
+            width: width as u8,
+            ..Spelling::default()
+        };
+        let none = Affix::default();
         self.reader
             .forms
             .choice(&none, Middle::Number(spelling), &none)

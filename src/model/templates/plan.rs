@@ -84,7 +84,7 @@ pub fn separate_busy(plans: &mut [Plan], count: impl Fn(usize) -> usize) {
 #[inline(never)]
 fn usual_form(forms: &mut Forms, values: &mut [u64], choices: &mut [u8]) -> u8 {
     let counts = Counts::of(choices);
-    let used: Vec<_> = (1..=forms.list.len())
+    let used: Vec<_> = (1..=forms.entries.len())
         .filter(|&choice| counts.0[choice] > 0)
         .map(|choice| (choice as u8, counts.0[choice] as usize))
         .collect();
@@ -115,7 +115,7 @@ fn scale_decimals(
             width: 1,
             decimals: decimals @ ..=MOST_DROPPED,
             ..
-        }) = forms.list[usize::from(choice) - 1].middle
+        }) = forms.entries[usize::from(choice) - 1].middle
         {
             decimals_of[usize::from(choice)] = decimals;
             counts[usize::from(decimals)] += count;

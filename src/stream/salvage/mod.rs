@@ -186,9 +186,11 @@ impl<W: Write, F: FnMut(Loss)> Salvage<'_, W, F> {
             Version::One => [Version::One, Version::LATEST],
             _ => [Version::LATEST, Version::One],
         };
-        let is_decoded = versions
-            .into_iter()
-            .any(|version| self.decoder.decode(version, payload, contents).is_ok());
+        let is_decoded = versions.into_iter().any(|version| {
+            self.decoder
+                .decode(version, payload, contents, &mut drop)
+                .is_ok()
+        });
 
         let written = self.stream.unwrap_or(0);
         let passed_over = self.damage.map_or(0, |damage| self.offset - damage.offset);

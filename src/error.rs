@@ -158,6 +158,8 @@ pub(crate) enum Defect {
     },
     #[error("lane {lane} is predicted from a row or a lane that is not there")]
     Prediction { lane: usize },
+    #[error("impossible scale {byte:#04x} for numbers of width {width}")]
+    Scale { byte: u8, width: usize },
     #[error("palette index {index} is not among its {len} entries")]
     PaletteIndex { index: u64, len: usize },
     #[error("the escapes of a block do not add up to their number")]

@@ -112,6 +112,21 @@ pub struct Outcome {
 }
 
 impl Part {
+    /// What the proposals say of the elements, if they take the part for an array.
+    pub fn array(&self) -> Option<Phased<numbers::Layout>> {
+        self.proposals
+            .iter()
+            .rev()
+            .find_map(|proposal| match proposal.layout {
+                Layout::Numbers(array) => Some(array),
+                Layout::Planes(Phased { layout, phase }) => {
+                    let layout = numbers::Layout::simple(layout.width());
+                    Some(Phased { layout, phase })
+                }
+                _ => None,
+            })
+    }
+
     pub fn verdict(&self, winner: usize) -> Verdict {
         let outcome = |proposal: &Proposal| Outcome {
             description: proposal.layout.to_string(),

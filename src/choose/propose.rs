@@ -33,6 +33,9 @@ const MOST_UNSEEN: f32 = 0.3;
 /// The error for a part that has near repeats, but no anchor to show its far ones.
 const BLIND: f32 = 0.5;
 
+/// Two estimates of the same numbers can differ by this factor.
+const NOISY: f32 = 1.06;
+
 /// About what another set of blocks takes, with its trees.
 const NEW_BLOCKS_BITS: f32 = 4000.0;
 
@@ -72,7 +75,21 @@ impl<'a> Proposer<'a> {
                 sample = self.sample(range.clone());
                 periods = periods::find(&sample).or(periods);
             }
-            let (part, last) = (self.propose(range, &sample, periods), parts.last_mut());
+            let mut part = self.propose(range, &sample, periods);
+            if let Some(len) = part
+                .array()
+                .and_then(|array| numbers::first_change(self.cpu, array, sample.part))
+            {
+                let (start, end) = (part.range.start, part.range.end);
+                ranges.push(start + len..end);
+                sample = self.sample(start..start + len);
+                part = self.propose(
+                    start..start + len,
+                    &sample,
+                    periods::find(&sample).or(periods),
+                );
+            }
+            let last = parts.last_mut();
             if !last.is_some_and(|last| self.join(last, &part, &sample)) {
                 parts.push(part);
             }
@@ -198,8 +215,7 @@ impl<'a> Proposer<'a> {
     /// Extends `part` over `next`, if its best layout serves there too, and `next` does not earn blocks of its own.
     fn join(&mut self, part: &mut Part, next: &Part, sample: &Sample) -> bool {
         let choosing = self.choosing;
-        let best =
-            |part: &'_ Part| part.proposals[choosing.lightest(part, |_| true).unwrap_or(0)].clone();
+        let best = |part: &'_ Part| part.proposals[choosing.challenger(part).unwrap_or(0)].clone();
         let (own, theirs, distance) = (best(part), best(next), part.range.len());
         let counterpart = |layout: Layout| {
             let continues = |other: &&Proposal| layout.moved(distance).continues_as(other.layout);
@@ -216,6 +232,15 @@ impl<'a> Proposer<'a> {
         let tolerance = 1.0 + choosing.worth_of_time;
         if choosing.charge(&continued) > tolerance * choosing.charge(&theirs) + NEW_BLOCKS_BITS {
             return false;
+        }
+        if let Layout::Numbers(_) = own.layout {
+            // Each estimate had steps of its own, which one block cannot give them.
+            let both = self.estimated(own.layout, &self.sample(part.range.start..next.range.end));
+            if choosing.charge(&both)
+                > NOISY * (choosing.charge(&own) + choosing.charge(&continued)) + NEW_BLOCKS_BITS
+            {
+                return false;
+            }
         }
         for proposal in &mut part.proposals {
             let more = match counterpart(proposal.layout) {

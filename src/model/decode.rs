@@ -157,6 +157,10 @@ impl Reader for BlockDecoder {
         self.cpu
     }
 
+    fn version(&self) -> Version {
+        self.version
+    }
+
     fn list(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
         self.blocks(input, out, &mut drop)
     }

@@ -4,6 +4,7 @@
 use super::entropy::Weight;
 use crate::bytes::Lender;
 use crate::error::Defect;
+use crate::format::Version;
 use crate::simd::Cpu;
 
 /// What a list holds, which says which lower models may code it.
@@ -38,6 +39,9 @@ pub trait Scale: Writer {
 
 pub trait Reader: Lender {
     fn cpu(&self) -> Cpu;
+
+    /// Of the stream that is being read.
+    fn version(&self) -> Version;
 
     /// Fills `out` from the list at the front of `input`.
     fn list(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect>;

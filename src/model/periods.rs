@@ -5,7 +5,7 @@
 //! distances at once, in loops that the compiler vectorizes.
 
 use super::sample::{Sample, places};
-use crate::simd::dispatch;
+use crate::simd::{Cpu, dispatch};
 
 /// The shortest data that is worth a look.
 const SHORTEST: usize = 768;
@@ -13,6 +13,9 @@ const SHORTEST: usize = 768;
 /// The distances that are tried in a short part, and in a longer one.
 const NEAR: usize = 32;
 const FAR: usize = 256;
+
+/// Distances up to this get a quicker look.
+const LONGEST: usize = 4096;
 
 /// A sample is runs of bytes. A run covers all bytes of any number.
 const RUN: usize = 12;
@@ -56,13 +59,22 @@ pub fn find(sample: &Sample) -> Option<Periods> {
     let Sample { cpu, part, .. } = *sample;
     // Columns of digits have periods too, but as an array nothing to gain from them.
     let gaps = sample.count(b' '..=b' ') + sample.count(b'\n'..=b'\n');
-    if part.len() < SHORTEST || sample.may_be_text() && 16 * gaps > sample.count(0x7F..=0xFF) {
-        None
+    let has_gaps = 16 * gaps > sample.count(0x7F..=0xFF).max(sample.count(0..=0xFF) / 16);
+    if part.len() < SHORTEST || has_gaps && sample.may_be_text() {
+        return None;
     } else if part.len() < 32 * FAR {
-        judge(&mut dispatch!(cpu, scores::<NEAR>(part)), sample.plain_bits)
-    } else {
-        judge(&mut dispatch!(cpu, scores::<FAR>(part)), sample.plain_bits)
+        return judge(
+            &dispatch!(cpu, scores::<NEAR>(part, RUNS)),
+            sample.plain_bits,
+        );
     }
+    let scores = dispatch!(cpu, scores::<FAR>(part, RUNS));
+    let near = judge(&scores, sample.plain_bits);
+    let Some(best) = long_period(cpu, part, &scores) else {
+        return near;
+    };
+    let shortest = near.map_or(best, |near| near.shortest);
+    Some(Periods { shortest, best })
 }
 
 #[inline(always)]
@@ -72,11 +84,11 @@ pub fn closeness(a: u8, b: u8) -> u8 {
     EQUAL.saturating_sub((difference.wrapping_add(difference) as i8).unsigned_abs())
 }
 
-/// The summed closeness at each distance, from `FARTHEST` down to 1.
+/// The summed closeness at each distance, from 1 to `FARTHEST`.
 #[inline(always)]
-fn scores<const FARTHEST: usize>(section: &[u8]) -> [u16; FARTHEST] {
+fn scores<const FARTHEST: usize>(section: &[u8], runs: usize) -> [u16; FARTHEST] {
     let mut totals = [0; FARTHEST];
-    for start in places(RUNS, section.len() - FARTHEST - RUN) {
+    for start in places(runs, section.len() - FARTHEST - RUN) {
         let (window, mut sums) = (&section[start..][..FARTHEST + RUN], [0_u8; FARTHEST]);
         for step in 0..RUN {
             for (sum, &earlier) in sums.iter_mut().zip(&window[step..][..FARTHEST]) {
@@ -87,12 +99,55 @@ fn scores<const FARTHEST: usize>(section: &[u8]) -> [u16; FARTHEST] {
             *total += u16::from(sum);
         }
     }
+    totals.reverse();
     totals
 }
 
-fn judge(scores: &mut [u16], plain_bits: f32) -> Option<Periods> {
-    scores.reverse();
-    let usual = scores.iter().map(|&score| u32::from(score)).sum::<u32>() / scores.len() as u32;
+/// A distance past [`FAR`] that explains clearly more than any of those with `near` scores.
+/// A few runs pick the likeliest distances, and only those get a whole sample.
+fn long_period(cpu: Cpu, part: &[u8], near: &[u16; FAR]) -> Option<usize> {
+    const FEW_RUNS: usize = 4;
+    /// In an image the row above is closer than a neighbour too, but not by this much. Rows serve it better.
+    const CLEARLY: f32 = 1.3;
+    /// Shorter lanes cannot pay for their plans.
+    const FEWEST_RECORDS: usize = 72;
+    let longest =
+        Some(LONGEST.min(part.len() / FEWEST_RECORDS)).filter(|&longest| longest > FAR)?;
+    let rough = dispatch!(cpu, scores::<LONGEST>(part, FEW_RUNS));
+    let top = dispatch!(cpu, rough[FAR..longest].iter().copied().fold(0, u16::max));
+    let likeliest = FAR + 1 + rough[FAR..].iter().position(|&score| score == top)?;
+    let usual = mean(near) as f32;
+    let gain = |distance: usize| {
+        let run = |start: usize| {
+            (start + LONGEST..start + LONGEST + RUN)
+                .map(move |at| u16::from(closeness(part[at], part[at - distance])))
+        };
+        f32::from(
+            places(RUNS, part.len() - LONGEST - RUN)
+                .flat_map(run)
+                .sum::<u16>(),
+        ) - usual
+    };
+    let near_best = 1 + (0..FAR).max_by_key(|&index| near[index])?;
+    let best = gain(likeliest);
+    if best < (CLEARLY * gain(near_best)).max(SIGNIFICANT as f32) {
+        return None;
+    }
+    // A multiple of the period scores about as well.
+    let fractions = (1..=likeliest / (FAR + 1))
+        .rev()
+        .filter(|&parts| likeliest.is_multiple_of(parts));
+    fractions
+        .map(|parts| likeliest / parts)
+        .find(|&distance| gain(distance) >= 0.92 * best)
+}
+
+fn mean(scores: &[u16]) -> u32 {
+    scores.iter().map(|&score| u32::from(score)).sum::<u32>() / scores.len() as u32
+}
+
+fn judge(scores: &[u16], plain_bits: f32) -> Option<Periods> {
+    let usual = mean(scores);
     let gain = u32::from(scores.iter().copied().max()?) - usual;
     // If only neighbours are alike, and not very, it is a grainy image or else a program.
     let is_faint = u32::from(scores[0]) == usual + gain && gain < 3 * SIGNIFICANT;

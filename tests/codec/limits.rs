@@ -18,7 +18,7 @@ fn assert_file_decodes(contents: &[u8], file: &[u8]) {
 }
 
 #[track_caller]
-fn assert_file_refused(file: &[u8], cause: &str) {
+pub fn assert_file_refused(file: &[u8], cause: &str) {
     let message = unpack(file).unwrap_err().to_string();
     assert!(message.contains(cause), "{message}");
     assert!(reference::decode_file(file).is_none());

@@ -33,8 +33,12 @@ fn each_kind_of_data_gets_its_coding() {
         ("scan", "16-bit big-endian numbers, rows of 300"),
         ("photo", "8-bit numbers, 3 to a record, rows of 411"),
         (
+            "prices",
+            "64-bit little-endian numbers, decimals, some kept apart",
+        ),
+        (
             "grid",
-            "32-bit big-endian numbers, rows of 180, few distinct values",
+            "32-bit big-endian numbers, 2 to a record, rows of 90, decimals, some kept apart",
         ),
         ("records", "16-bit little-endian numbers, 52 to a record"),
         ("csv", "table of 6 columns, with commas"),

@@ -155,7 +155,7 @@ fn impossible_parameters_are_refused() {
     let (zeros, escapes) = (&block(FILL, REST, &[0])[..], &block(FILL, REST, &[255])[..]);
     let cases: [(&[&[u8]], &str); 12] = [
         (&[&[5, 0, 0]], "impossible numbers"),
-        (&[&[0x21, 0, 0]], "impossible numbers"),
+        (&[&[0x41, 0, 0]], "impossible numbers"),
         (&[&[1, 4, 0]], "impossible numbers"),
         (&[&[8, 63, 0]], "impossible numbers"),
         (&[&[8, 0, 65]], "row length is 65, past the limit of 64"),

@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use crate::frames::assert_costs_at_most;
 use crate::handmade::{Column, REST, TABLE, block, stored, table, varint};
 use crate::limits::{assert_decodes, assert_refused};
 use crate::properties::{any_table_round_trips, round_trip};
@@ -116,6 +117,64 @@ fn bits_per_line(mut line: impl FnMut(usize, &mut Rng) -> String) -> f64 {
         &text[..80]
     );
     8.0 * round_trip(text.as_bytes(), 1).len() as f64 / ROWS as f64
+}
+
+#[test]
+fn any_byte_can_separate() {
+    let commas = saved(|_, cells| cells.join(",") + "\n");
+    let names = [
+        (b'~', "with ~"),
+        (1, "with byte 01"),
+        (0, "with byte 00"),
+        (b'/', "with /"),
+        (0xFE, "with byte FE"),
+    ];
+    for (separator, name) in names {
+        let data = Vec::from_iter(
+            commas
+                .iter()
+                .map(|&byte| if byte == b',' { separator } else { byte }),
+        );
+        assert_costs_at_most(1.05, &data, &commas, name);
+    }
+}
+
+#[test]
+fn a_quoted_cell_may_hold_line_ends() {
+    let notes = |gap: &'static str, end: &'static str| {
+        saved(move |index, mut cells| {
+            let mut rng = Rng::with_seed(index as u64);
+            let gap = if rng.usize(..10) < 3 { gap } else { " " };
+            let mut word = || String::from_iter((0..rng.usize(2..7)).map(|_| rng.lowercase()));
+            cells.insert(
+                2,
+                format!("\"{}{gap}{}, \"\"{}\"\"\"", word(), word(), word()),
+            );
+            cells.join(",") + end
+        })
+    };
+    for end in ["\n", "\r\n"] {
+        assert_costs_at_most(
+            1.25,
+            &notes(end, end),
+            &notes(" ", end),
+            "line ends in cells",
+        );
+    }
+    round_trip(&notes("\n\n", "\n")[..100_000], 1);
+}
+
+#[test]
+fn rows_may_lack_their_last_cells() {
+    let whole = saved(|_, cells| cells[..6].join(",") + "\n");
+    let ragged =
+        saved(|index, cells| cells[..Rng::with_seed(index as u64).usize(3..=6)].join(",") + "\n");
+    assert_costs_at_most(
+        1.25,
+        &ragged,
+        &whole,
+        "table of 6 columns, with commas, ragged rows",
+    );
 }
 
 #[test]

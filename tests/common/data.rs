@@ -23,6 +23,7 @@ pub const KINDS: &[Kind] = kinds![
     weights_bf16,
     series_f64,
     timestamps,
+    prices,
     audio_8,
     audio_16,
     stereo_16,
@@ -47,6 +48,21 @@ pub fn pieces<P: AsRef<[u8]>>(len: usize, mut piece: impl FnMut(&mut Rng) -> P) 
     }
     data.truncate(len);
     data
+}
+
+/// Amounts of money as float64, a few of which are missing.
+pub fn prices(len: usize) -> Vec<u8> {
+    let mut cents = 500_000;
+    pieces(len, |rng| {
+        cents += rng.i32(-40..=40);
+        let is_missing = rng.usize(..50) == 0;
+        if is_missing {
+            f64::NAN
+        } else {
+            f64::from(cents) / 100.0
+        }
+        .to_le_bytes()
+    })
 }
 
 /// Roughly normal, with mean 0 and deviation 1.

@@ -109,9 +109,9 @@ pub fn any_table_round_trips(input: &[u8]) {
     let [shape, oddness, seed @ ..] = input else {
         return;
     };
-    let separator = b",\t;| :"[usize::from(shape % 6)];
+    let separator = b",\t;| :~\x01"[usize::from(shape % 8)];
     let cells: Vec<&[u8]> = seed.split(|&byte| byte == 0).collect();
-    let (columns, mut data) = (usize::from(shape / 6 % 5) + 1, Vec::new());
+    let (columns, mut data) = (usize::from(shape / 8 % 5) + 1, Vec::new());
     let mut noise = 1_u32;
     for index in 0..900 {
         let cell = cells[index * usize::from(oddness % 7) % cells.len()]
@@ -162,4 +162,44 @@ pub fn any_records_round_trip(input: &[u8]) -> Vec<u8> {
         counter = counter.wrapping_add(u64::from(noise >> 30));
     }
     round_trip(&data[..data.len() - usize::from(*cut)], 3)
+}
+
+/// [`round_trip`] of a lane of decimals or multiples from a fuzzer's bytes. The first ones pick the
+/// kind of number. The others are the steps of a walk, and are put in as they are at odd places.
+pub fn any_scale_round_trips(input: &[u8]) -> Vec<u8> {
+    let [kind, digits, size, spacing, seed @ ..] = input else {
+        return Vec::new();
+    };
+    let (power, mut data) = (10_f64.powi(i32::from(digits % 26)), Vec::new());
+    let factor = 7_i64.wrapping_pow(u32::from(digits % 24)) << (digits / 32);
+    let (mut whole, mut noise) = (3_i64.wrapping_pow(u32::from(size % 42)) >> 1, 1_u32);
+    for index in 0..1500 {
+        noise = noise.wrapping_mul(69_069).wrapping_add(1);
+        let step = seed
+            .get(index % (seed.len() + 1))
+            .map_or(0, |&byte| byte as i8);
+        whole = whole.wrapping_add(i64::from(step) + i64::from(noise as i32 >> 26));
+        let multiple = whole.wrapping_mul(factor).wrapping_add(i64::from(*spacing));
+        let mut element = match kind % 8 {
+            0 => (whole as f64 / power).to_le_bytes().to_vec(),
+            1 => ((whole as f64 / power) as f32).to_le_bytes().to_vec(),
+            2 => (whole as f64 * (1.0 / power)).to_le_bytes().to_vec(),
+            3 => (whole.wrapping_mul(25) as f64 / power)
+                .to_le_bytes()
+                .to_vec(),
+            width => multiple.to_le_bytes()[..[2, 3, 4, 8][usize::from(width - 4)]].to_vec(),
+        };
+        if index % (usize::from(*spacing) + 3) == 0 {
+            let odd = seed.iter().cycle().skip(index / 16 * 8);
+            element
+                .iter_mut()
+                .zip(odd)
+                .for_each(|(byte, odd)| *byte = *odd);
+        }
+        if kind & 8 != 0 {
+            element.reverse();
+        }
+        data.extend(element);
+    }
+    round_trip(&data, if *kind < 240 { 1 } else { 3 })
 }

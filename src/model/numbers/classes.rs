@@ -53,16 +53,28 @@ fn highest_class<T: Word>() -> u8 {
 }
 
 /// The places of the groups in each class that has any, given each group's place and class.
-fn sort(
+fn sort<'a>(
     places: &[u32],
     classes: &[u8],
     counts: &Counts,
-) -> impl Iterator<Item = (u8, Vec<u32>)> + use<> {
-    let mut sorted = Vec::from_iter(counts.0.map(|count| Vec::with_capacity(count as usize)));
-    for (&place, &class) in places.iter().zip(classes) {
-        sorted[usize::from(class)].push(place);
+    sorted: &'a mut Vec<u32>,
+) -> Vec<(u8, &'a [u32])> {
+    let (mut ends, mut start) = ([0; 256], 0);
+    for (end, count) in ends.iter_mut().zip(counts.0) {
+        (*end, start) = (start, start + count as usize);
     }
-    (0..=u8::MAX).zip(sorted).filter(|(_, all)| !all.is_empty())
+    sorted.resize(places.len(), 0);
+    for (&place, &class) in places.iter().zip(classes) {
+        sorted[ends[usize::from(class)]] = place;
+        ends[usize::from(class)] += 1;
+    }
+    let members = |class: u8, count: u64| {
+        &sorted[..ends[usize::from(class)]][ends[usize::from(class)] - count as usize..]
+    };
+    counts
+        .present()
+        .map(|(class, count)| (class, members(class, count)))
+        .collect()
 }
 
 /// Goes by the mean of the logarithms, which one outlier hardly moves.
@@ -120,7 +132,8 @@ pub fn encode<T: Word>(
         }
     );
     let counts = merge_rare(&mut classes);
-    let sorted = sort(places, &classes, &counts);
+    let mut room = Vec::new();
+    let sorted = sort(places, &classes, &counts, &mut room);
     let mut before = 0;
     for class in &mut classes {
         (*class, before) = (class.wrapping_sub(before), *class);
@@ -128,11 +141,11 @@ pub fn encode<T: Word>(
     writer.list(&classes, Holds::Bytes, out);
 
     let (start, mut excesses) = (out.len(), Vec::new());
-    for (class, places) in sorted.filter(|(class, _)| *class != ZEROS) {
+    for (class, places) in sorted.into_iter().filter(|(class, _)| *class != ZEROS) {
         let (cut, len) = (Cut::of(class), places.len() * GROUP);
         let room = packing::room(len);
         writer.with_scratch((cut.bytes + 2) * room, |writer, lists| {
-            cut_groups(cpu, cut, groups, &places, lists);
+            cut_groups(cpu, cut, groups, places, lists);
             for_each_match(cpu, &lists[..len], ESCAPE, |index| {
                 let residual = groups[places[index / GROUP] as usize][index % GROUP];
                 excesses.push((residual >> cut.shift()) - T::new(ESCAPE.into()));
@@ -197,13 +210,13 @@ pub fn decode<T: Word>(
     let (mut excesses, mut escapes) = (vec![T::new(0); count], 0);
     word::read_list(reader, input, &mut excesses)?;
 
-    for (class, places) in sort(places, &classes, &Counts::of(&classes)) {
+    for (class, places) in sort(places, &classes, &Counts::of(&classes), &mut Vec::new()) {
         Defect::at_most("a class", class.into(), highest_class::<T>().into())?;
         let (cut, room) = (Cut::of(class), packing::room(places.len() * GROUP));
         if class == ZEROS {
             dispatch!(
                 cpu,
-                for &place in &places {
+                for &place in places {
                     groups[place as usize] = [T::new(0); GROUP];
                 }
             );
@@ -216,7 +229,7 @@ pub fn decode<T: Word>(
                 lists.push(reader.view_list(input, &mut room[..len])?.as_chunks().0);
             }
             packing::unpack(cpu, cut.bits, input, len, bits)?;
-            join_groups(cpu, cut, &lists, bits.as_chunks().0, groups, &places);
+            join_groups(cpu, cut, &lists, bits.as_chunks().0, groups, places);
             for_each_match(cpu, lists[0].as_flattened(), ESCAPE, |index| {
                 let excess = excesses.get(escapes).copied().unwrap_or(T::new(0));
                 let residual = &mut groups[places[index / GROUP] as usize][index % GROUP];

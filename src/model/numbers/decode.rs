@@ -8,8 +8,9 @@ use std::ops::Range;
 use bytemuck::cast_slice_mut;
 
 use super::lanes::{Lanes, tile_len};
-use super::layout::{HIGHEST_ORDER, Layout, Shape, Steps};
+use super::layout::{HIGHEST_ORDER, Header, Shape, Steps};
 use super::predict::{add_earlier, combine, map, running_sums};
+use super::scale::{Exceptions, Scale};
 use super::word::{self, Word, for_width};
 use super::{classes, palette};
 use crate::bytes::{Scratch, take_count};
@@ -18,26 +19,29 @@ use crate::model::lists::Reader;
 use crate::simd::Cpu;
 
 pub fn decode(reader: &mut dyn Reader, input: &mut &[u8], out: &mut [u8]) -> Result<Shape, Defect> {
-    let layout = Layout::read(input, out.len())?;
-    for_width!(layout.width, decode_as(reader, layout, input, out))
+    let header = Header::read(reader.version(), input, out.len())?;
+    for_width!(header.layout.width, decode_as(reader, header, input, out))
 }
 
 /// What a lane needs besides its residuals.
 #[derive(Default)]
 struct Lane<T> {
     steps: Steps<T>,
+    /// With the steps that come after it already taken.
     palette: Vec<T>,
+    scale: Scale<T>,
+    exceptions: Exceptions<T>,
     /// The running sum of each order, at the end of the tile before.
     sums: [T; HIGHEST_ORDER],
 }
 
 fn decode_as<T: Word>(
     reader: &mut dyn Reader,
-    layout: Layout,
+    header: Header,
     input: &mut &[u8],
     out: &mut [u8],
 ) -> Result<Shape, Defect> {
-    let cpu = reader.cpu();
+    let (cpu, layout) = (reader.cpu(), header.layout);
     let count = out.len() / layout.record_size();
     let row = take_count(input, "the row length", count)?;
     let mut states = Vec::with_capacity(layout.lanes);
@@ -46,8 +50,13 @@ fn decode_as<T: Word>(
             steps: Steps::<T>::read(input, row, lane)?,
             ..Lane::default()
         };
+        if header.is_extended {
+            (state.scale, state.exceptions) = Scale::read(reader, input, layout.width, count)?;
+        }
         if state.steps.has_palette {
-            state.palette = palette::read(reader, input, count)?;
+            let mut palette = palette::read(reader, input, count)?;
+            state.finish(cpu, &mut palette);
+            state.palette = palette;
         }
         states.push(state);
     }
@@ -77,8 +86,12 @@ fn decode_as<T: Word>(
             }
             values.scatter(cpu, layout, records, cast_slice_mut(scratch));
         }
+        let any = |has: fn(&Lane<T>) -> bool| states.iter().any(has);
         Ok(Shape {
-            has_palette: all_steps.iter().any(|steps| steps.has_palette),
+            has_decimals: any(|lane| lane.scale.decimal.is_some()),
+            has_factor: any(|lane| lane.scale.factor.is_some()),
+            has_exceptions: any(|lane| !lane.exceptions.is_empty()),
+            has_palette: any(|lane| lane.steps.has_palette),
             layout,
             row,
         })
@@ -118,10 +131,17 @@ impl<T: Word> Lane<T> {
             palette::look_up(&self.palette, tile, values)?;
         } else {
             values.copy_from_slice(tile);
+            self.finish(cpu, values);
         }
+        self.exceptions.restore(start, values);
+        Ok(())
+    }
+
+    /// Takes the last steps, which depend on nothing but the value itself.
+    fn finish(&self, cpu: Cpu, values: &mut [T]) {
         if self.steps.is_float {
             map(cpu, values, T::flip_float);
         }
-        Ok(())
+        self.scale.undo(cpu, values);
     }
 }

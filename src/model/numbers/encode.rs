@@ -6,6 +6,7 @@ use super::lanes::{Lanes, tile_len};
 use super::layout::{HIGHEST_ORDER, Layout, Steps};
 use super::plan::{self, Windows, window_starts};
 use super::predict::{combine, map, take_differences};
+use super::prepare::{Prepared, prepare};
 use super::word::{self, GROUP, Word, for_width};
 use super::{classes, palette, rows};
 use crate::bytes::{Scratch, put_varint};
@@ -25,17 +26,10 @@ pub fn encode(writer: &mut dyn Writer, layout: Layout, piece: Piece, out: &mut V
     }
 }
 
-/// What has become of a lane before it is predicted.
-#[derive(Default)]
-struct Prepared<T> {
-    is_float: bool,
-    palette: Option<Vec<T>>,
-}
-
 fn encode_as<T: Word>(writer: &mut dyn Writer, layout: Layout, data: &[u8], out: &mut Vec<u8>) {
     let (cpu, count) = (writer.cpu(), data.len() / layout.record_size());
     let spare = Lanes::<T>::room(layout.lanes, tile_len(layout).min(count))
-        .max(2 * count * usize::from(palette::is_considered(layout)));
+        .max(2 * count * usize::from(palette::is_considered(layout, count)));
     let room = Lanes::<T>::room(layout.lanes, count) + spare.next_multiple_of(T::BYTES);
     writer.with_scratch(room, |writer, mut scratch| {
         let mut lanes = Lanes::<T>::new(&mut scratch, layout.lanes, count);
@@ -46,11 +40,15 @@ fn encode_as<T: Word>(writer: &mut dyn Writer, layout: Layout, data: &[u8], out:
         let steps = choose_steps(cpu, &mut lanes, row, &prepared);
         let row = row * usize::from(steps.iter().any(|steps| steps.uses_row));
         assert!(row <= count);
-        layout.write(data.len(), out);
+        let header = layout.header(prepared.iter().any(|lane| !lane.scale.is_none()));
+        header.write(data.len(), out);
         put_varint(row, out);
-        for (steps, Prepared { palette, .. }) in steps.iter().zip(prepared) {
+        for (steps, lane) in steps.iter().zip(prepared) {
             steps.write(out);
-            if let Some(palette) = palette {
+            if header.is_extended {
+                lane.scale.write(writer, lane.exceptions, count, out);
+            }
+            if let Some(palette) = lane.palette {
                 palette::write(writer, palette, out);
             }
         }
@@ -62,44 +60,6 @@ fn encode_as<T: Word>(writer: &mut dyn Writer, layout: Layout, data: &[u8], out:
             classes::encode(writer, lanes.all.as_chunks().0, places, out);
         }
     });
-}
-
-/// Takes the steps that come before prediction, if they pay.
-fn prepare<T: Word>(cpu: Cpu, layout: Layout, lane: &mut [T], spare: &mut [u8]) -> Prepared<T> {
-    let (count, starts) = (lane.len(), window_starts(layout.lanes, lane.len(), 0));
-    if starts.is_empty() {
-        return Prepared::default();
-    }
-    let sample = Windows::of(lane, &starts, 0).numbers;
-    let is_float = layout.width != 3 && plan::is_float(cpu, &sample);
-    if is_float {
-        map(cpu, lane, T::flip_float);
-    }
-    let is_promising = palette::is_considered(layout)
-        && !palette::is_dense(&sample)
-        && palette::promise(count, |index| lane[index].get()).is_some();
-    let palette = is_promising
-        .then(|| try_palette(cpu, lane, &starts, spare))
-        .flatten();
-    Prepared { is_float, palette }
-}
-
-fn try_palette<T: Word>(
-    cpu: Cpu,
-    lane: &mut [T],
-    starts: &[usize],
-    spare: &mut [u8],
-) -> Option<Vec<T>> {
-    /// A palette is slow both ways, so it must leave no more than this share.
-    const WORTHWHILE: f32 = 0.95;
-    let count = lane.len();
-    let bits = |lane: &[T]| plan::choose(cpu, &[Windows::of(lane, starts, 0)], count)[0].bits;
-    let (without, palette) = (bits(lane), palette::apply(lane, spare)?);
-    if bits(lane) + palette::bits(&palette) / (count as f32) < WORTHWHILE * without {
-        return Some(palette);
-    }
-    map(cpu, lane, |index| palette[index.get() as usize]);
-    None
 }
 
 /// The lane that changes most shows the rows best.
@@ -134,7 +94,7 @@ fn choose_steps<T: Word>(
         all = plans.iter().map(|plan| plan.steps).collect();
     }
     for (lane, steps) in all.iter_mut().enumerate() {
-        let Prepared { is_float, palette } = &prepared[lane];
+        let (is_float, palette) = (&prepared[lane].is_float, &prepared[lane].palette);
         steps.has_palette = palette.is_some();
         // Planes do better with a float's own bits.
         steps.is_float = *is_float && (steps.is_signed() || steps.has_palette);

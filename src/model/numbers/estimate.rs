@@ -1,14 +1,12 @@
 //! What a numbers block would take, from the plan for a few windows of its records.
 
-use bytemuck::cast_slice_mut;
-
-use super::lanes::{self, Lanes};
-use super::layout::{ByteOrder, Layout};
+use super::lanes;
+use super::layout::Layout;
 use super::palette::{self, Promise};
 use super::plan::{self, WINDOW, Windows};
 use super::predict::{map, subtract_previous, total_cost};
+use super::scale::Scale;
 use super::word::{BIT, Word, for_width};
-use crate::bytes::aligned_scratch;
 use crate::model::entropy::{Estimate, Weight};
 use crate::model::hash::MIXER;
 use crate::model::sample::places;
@@ -19,6 +17,13 @@ pub const FEWEST_RECORDS: usize = 2 * WINDOW;
 
 /// What a lane's steps, classes and trees take in any case.
 const LANE_BITS: f32 = 200.0;
+
+/// Of a longer record only this many lanes are planned, a few neighbours at a time.
+const MOST_LANES: usize = 32;
+const NEIGHBOURS: usize = 4;
+
+/// Numbers that take more than this share of their bits have too many distinct values for a palette, or no order in them.
+const HOPELESS: f32 = 0.66;
 
 /// `data` starts with a whole record. Rows are left out of account, so for an image this is too high.
 pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> Weight {
@@ -35,66 +40,65 @@ fn estimate_as<T: Word>(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
     if count < FEWEST_RECORDS {
         return f32::INFINITY;
     }
-    let windows =
-        plan::window_count(layout.lanes, count).min(if layout.lanes <= 2 { 32 } else { 16 });
-    let mut records = Vec::with_capacity(windows * WINDOW * size);
-    for start in places(windows, count - WINDOW) {
-        records.extend_from_slice(&data[start * size..][..WINDOW * size]);
-    }
-    let (room, mut scratch) = (Lanes::<T>::room(layout.lanes, windows * WINDOW), Vec::new());
-    let mut scratch = aligned_scratch(&mut scratch, 2 * room);
-    let mut lanes = Lanes::<T>::new(&mut scratch, layout.lanes, windows * WINDOW);
-    lanes.gather(cpu, layout, &records, cast_slice_mut(scratch));
-    let starts = Vec::from_iter((0..windows).map(|window| window * WINDOW));
-    let prepare = |lane| {
-        let mut numbers = lanes.lane(lane).to_vec();
-        if plan::is_float(cpu, &numbers) {
-            map(cpu, &mut numbers, T::flip_float);
-        }
-        Windows::of(&numbers, &starts, 0)
+    let most_windows = if layout.lanes <= 2 { 32 } else { 16 };
+    let windows = plan::window_count(layout.lanes, count).min(most_windows);
+    let starts = Vec::from_iter(places(windows, count - WINDOW));
+    let chosen = match layout.lanes {
+        ..=MOST_LANES => Vec::from_iter(0..layout.lanes),
+        all => Vec::from_iter(
+            places(MOST_LANES / NEIGHBOURS, all / NEIGHBOURS)
+                .flat_map(|run| NEIGHBOURS * run..NEIGHBOURS * (run + 1)),
+        ),
     };
-    let lanes: Vec<_> = (0..layout.lanes).map(prepare).collect();
-    let mut bits = 0.0;
-    for (lane, plan) in plan::choose(cpu, &lanes, count).into_iter().enumerate() {
-        let (elements, sample) = (&data[lane * layout.width..], &lanes[lane].numbers);
-        bits += LANE_BITS
-            + count as f32 * with_palette(cpu, layout, elements, count, sample, plan.bits);
+    let (mut prepared, mut rivals) = (Vec::new(), Vec::new());
+    for &lane in &chosen {
+        let value_at =
+            move |index: usize| lanes::element(layout, &data[index * size + lane * layout.width..]);
+        let mut sample: Vec<T> = Vec::with_capacity(windows * WINDOW);
+        for &start in &starts {
+            sample.extend((start..start + WINDOW).map(value_at));
+        }
+        let scaled = Scale::find(cpu, layout.width, &sample);
+        if scaled.is_none() && plan::is_float(cpu, &sample) {
+            map(cpu, &mut sample, T::flip_float);
+        }
+        let (numbers, exception_bits) = match scaled {
+            Some(scaled) => (scaled.sample, scaled.exception_bits),
+            None => (sample.clone(), 0.0),
+        };
+        prepared.push(Windows::of_sample(numbers));
+        rivals.push(move |bits: f32| {
+            let may_pay = bits < HOPELESS * T::BITS as f32 && palette::is_considered(layout, count);
+            let palette = may_pay
+                .then(|| with_palette(cpu, &sample, count, value_at))
+                .flatten();
+            palette.unwrap_or(f32::INFINITY).min(bits + exception_bits)
+        });
     }
-    bits
+    let plans = plan::choose(cpu, &prepared, count).into_iter().zip(rivals);
+    let bits: f32 = plans
+        .map(|(plan, best_of)| LANE_BITS + count as f32 * best_of(plan.bits))
+        .sum();
+    bits * layout.lanes as f32 / chosen.len() as f32
 }
 
-/// The bits of each number of a lane that takes `bits` without a palette.
+/// The bits of each of `count` numbers with a palette, if that promises anything.
 fn with_palette<T: Word>(
     cpu: Cpu,
-    layout: Layout,
-    lane: &[u8],
-    count: usize,
     sample: &[T],
-    bits: f32,
-) -> f32 {
-    /// Numbers that take more than this have too many distinct values, or no order in them.
-    const HOPELESS: f32 = 0.66;
-    let is_hopeless = bits > HOPELESS * T::BITS as f32;
-    if is_hopeless || !palette::is_considered(layout) || palette::is_dense(sample) {
-        return bits;
+    count: usize,
+    value_at: impl Fn(usize) -> T,
+) -> Option<f32> {
+    if palette::is_dense(sample) {
+        return None;
     }
-    let value_at = |index: usize| {
-        let element = lane[index * layout.record_size()..][..layout.width].iter();
-        let push = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
-        match layout.order {
-            ByteOrder::Big => element.fold(0, push),
-            ByteOrder::Little => element.rfold(0, push),
-        }
-    };
-    let Some(Promise { saved, entries }) = palette::promise(count, value_at) else {
-        return bits;
-    };
+    let Promise { saved, entries } = palette::promise(count, |index| value_at(index).get())?;
     let (mut differences, each) = (sample.to_vec(), (saved * BIT as f32) as u32);
     subtract_previous(cpu, &mut differences);
     let cost = |difference: &T| difference.cost().saturating_sub(each);
     let costs = differences[1..].iter().map(cost);
     let mean = dispatch!(cpu, costs.sum::<u32>()) as f32 / (sample.len() * BIT as usize) as f32;
-    bits.min(mean + saved * entries as f32 / count as f32)
+    Some(mean + saved * entries as f32 / count as f32)
 }
 
 /// For a list that is itself a sample, and too short for a plan: the cheaper of its differences and a palette.

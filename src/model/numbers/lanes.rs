@@ -7,6 +7,7 @@ use bytemuck::{bytes_of, cast_slice_mut, pod_read_unaligned};
 
 use super::layout::{ByteOrder, Layout, Steps};
 use super::word::{GROUP, Word};
+use crate::bytes::padded;
 use crate::simd::{Cpu, dispatch};
 
 /// The records in a tile: whole wide vectors of each lane, and about 8 KiB in all.
@@ -129,6 +130,17 @@ fn collect<T: Word, const LANES: usize>(lanes: &[T], stride: usize, elements: &m
             records[index][lane] = sources[lane][index];
         }
     }
+}
+
+/// The element at the start of `bytes`, for a sample.
+#[inline(always)]
+pub fn element<T: Word>(layout: Layout, bytes: &[u8]) -> T {
+    let bits = 8 * layout.width as u32;
+    let top = match layout.order {
+        ByteOrder::Little => i64::from_le_bytes(padded(bytes)) << (u64::BITS - bits),
+        ByteOrder::Big => i64::from_be_bytes(padded(bytes)),
+    };
+    T::new((top >> (u64::BITS - bits)) as u64)
 }
 
 /// Reads one element for each of `numbers`. Three bytes are a signed number.

@@ -2,11 +2,15 @@
 
 use std::fmt;
 
-use super::word::Word;
-use crate::bytes::{take, take_byte, zero_padded};
+use super::word::{self, Word};
+use crate::bytes::{put_varint, take_byte, take_varint};
 use crate::error::Defect;
+use crate::format::Version;
 
-pub const LONGEST_RECORD: usize = 256;
+/// In an extended block, and in any other.
+pub const LONGEST_RECORD: usize = 4096;
+const LONGEST_SHORT_RECORD: usize = 256;
+
 pub const WIDTHS: [usize; 5] = [1, 2, 3, 4, 8];
 pub const HIGHEST_ORDER: usize = 3;
 
@@ -43,27 +47,74 @@ impl Layout {
         self.width * self.lanes
     }
 
+    /// The simplest header that can say it.
+    pub fn header(self, has_scales: bool) -> Header {
+        let is_extended = has_scales || self.record_size() > LONGEST_SHORT_RECORD;
+        Header {
+            layout: self,
+            is_extended,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Header {
+    pub layout: Layout,
+    /// Its records may be long, and each lane has a scale. That is new in format 3.
+    pub is_extended: bool,
+}
+
+impl Header {
+    /// Added to the width.
+    const EXTENDED: u8 = 0x20;
+
     fn is_possible(self, len: usize) -> bool {
-        let record = self.record_size();
-        WIDTHS.contains(&self.width) && record <= LONGEST_RECORD && len.is_multiple_of(record)
+        let record = self.layout.record_size();
+        let longest = if self.is_extended {
+            LONGEST_RECORD
+        } else {
+            LONGEST_SHORT_RECORD
+        };
+        WIDTHS.contains(&self.layout.width) && record <= longest && len.is_multiple_of(record)
     }
 
     /// For a block of `len` bytes.
     pub fn write(self, len: usize, out: &mut Vec<u8>) {
         assert!(self.is_possible(len));
-        out.extend([self.width as u8 + self.order as u8, (self.lanes - 1) as u8]);
+        let Layout {
+            width,
+            order,
+            lanes,
+        } = self.layout;
+        out.push(width as u8 + order as u8 + Self::EXTENDED * u8::from(self.is_extended));
+        if self.is_extended {
+            put_varint(lanes - 1, out);
+        } else {
+            out.push((lanes - 1) as u8);
+        }
     }
 
     /// For a block of `len` bytes.
-    pub fn read(input: &mut &[u8], len: usize) -> Result<Self, Defect> {
-        let (element, lanes) = (take_byte(input)?, usize::from(take_byte(input)?) + 1);
+    pub fn read(version: Version, input: &mut &[u8], len: usize) -> Result<Self, Defect> {
+        let element = take_byte(input)?;
+        let is_extended = element & Self::EXTENDED != 0 && version >= Version::Three;
         let order = match element & ByteOrder::Big as u8 {
             0 => ByteOrder::Little,
             _ => ByteOrder::Big,
         };
-        let width = usize::from(element - order as u8);
-        let layout = Some(Self::new(width, order, lanes)).filter(|layout| layout.is_possible(len));
-        layout.ok_or(Defect::Records { len, width, lanes })
+        let width = usize::from(element - order as u8 - Self::EXTENDED * u8::from(is_extended));
+        let lanes = 1 + if is_extended {
+            take_varint(input)?
+        } else {
+            take_byte(input)?.into()
+        };
+        let layout = Layout::new(width, order, lanes.min(LONGEST_RECORD + 1));
+        let header = Some(Self {
+            layout,
+            is_extended,
+        })
+        .filter(|header| header.is_possible(len));
+        header.ok_or(Defect::Records { len, width, lanes })
     }
 }
 
@@ -88,7 +139,10 @@ pub struct Shape {
     pub layout: Layout,
     /// The records in a row, or 0 if there are no rows.
     pub row: usize,
-    /// Whether any lane has one.
+    /// Each says whether any lane has that.
+    pub has_decimals: bool,
+    pub has_factor: bool,
+    pub has_exceptions: bool,
     pub has_palette: bool,
 }
 
@@ -98,10 +152,14 @@ impl fmt::Display for Shape {
         if self.row > 0 {
             write!(f, ", rows of {}", self.row)?;
         }
-        if self.has_palette {
-            write!(f, ", few distinct values")?;
-        }
-        Ok(())
+        let steps = [
+            (self.has_decimals, "decimals"),
+            (self.has_factor, "a common factor"),
+            (self.has_exceptions, "some kept apart"),
+            (self.has_palette, "few distinct values"),
+        ];
+        let mut taken = steps.iter().filter(|(is_taken, _)| *is_taken);
+        taken.try_for_each(|(_, step)| write!(f, ", {step}"))
     }
 }
 
@@ -141,7 +199,7 @@ impl<T: Word> Steps<T> {
         let bits = (2..).zip(flags).map(|(bit, flag)| u8::from(flag) << bit);
         out.push(self.order as u8 + bits.sum::<u8>());
         if has_bias {
-            out.extend(&self.bias.get().to_le_bytes()[..T::BYTES]);
+            word::write(self.bias, out);
         }
     }
 
@@ -149,12 +207,16 @@ impl<T: Word> Steps<T> {
     pub fn read(input: &mut &[u8], row: usize, lane: usize) -> Result<Self, Defect> {
         let byte = take_byte(input)?;
         let has = |bit: u8| byte >> bit & 1 == 1;
-        let bias = take(input, if has(4) { T::BYTES } else { 0 })?;
+
         let steps = Self {
             order: usize::from(byte & 3),
             uses_row: has(2),
             follows: has(3),
-            bias: T::new(u64::from_le_bytes(zero_padded(bias))),
+            bias: if has(4) {
+                word::read(input)?
+            } else {
+                T::new(0)
+            },
             has_classes: has(5),
             is_float: has(6),
             has_palette: has(7),

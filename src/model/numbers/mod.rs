@@ -3,28 +3,34 @@
 //! The encoder takes these steps, and the decoder takes them back:
 //!
 //! 1. [`lanes`] reads the records, and makes a sequence, or *lane*, of each of their fields.
-//! 2. [`palette`] may replace a lane's values with their places in a sorted list.
+//! 2. A [`scale`] may turn its values into smaller whole numbers, and a [`palette`] into their places in a sorted list.
 //! 3. [`predict`] subtracts what the numbers before and above suggest, which leaves small *residuals*.
 //! 4. [`classes`] sorts those by size, since quiet and busy places need different trees.
 //!
 //! [`propose`](mod@propose) works out the layout of the records, [`rows`] the length of a
-//! row, and [`plan`] the steps for each lane.
+//! row, and [`prepare`] and [`plan`] the steps for each lane.
 
 mod classes;
+mod decimal;
 mod decode;
 mod encode;
 mod estimate;
+mod factor;
+mod grain;
 mod lanes;
 mod layout;
 mod palette;
 mod plan;
 mod predict;
+mod prepare;
 mod propose;
 mod rows;
+mod scale;
 mod word;
 
 pub use decode::decode;
 pub use encode::encode;
 pub use estimate::{estimate, estimate_list};
+pub use grain::first_change;
 pub use layout::{Layout, Shape};
 pub use propose::propose;

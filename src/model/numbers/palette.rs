@@ -18,9 +18,10 @@ const MOST_ENTRIES: usize = 1 << 16;
 /// In the hash table, a slot that has no value's number.
 const EMPTY: u16 = u16::MAX;
 
-/// Single bytes have no gaps worth closing, and for many lanes the search would take too long.
-pub fn is_considered(layout: Layout) -> bool {
-    layout.width > 1 && layout.lanes <= 8
+/// For lanes of `count` numbers. Single bytes have no gaps worth closing, and for many short lanes the search would take too long.
+pub fn is_considered(layout: Layout, count: usize) -> bool {
+    const LONG: usize = 24 << 10;
+    layout.width > 1 && (layout.lanes <= 8 || count * layout.width >= LONG)
 }
 
 /// About what it takes to store `palette`.

@@ -45,6 +45,16 @@ pub struct Windows<T> {
 }
 
 impl<T: Word> Windows<T> {
+    /// For windows that are already one after the other.
+    pub fn of_sample(numbers: Vec<T>) -> Self {
+        let (above, row) = (None, 0);
+        Self {
+            numbers,
+            above,
+            row,
+        }
+    }
+
     pub fn of(lane: &[T], starts: &[usize], row: usize) -> Self {
         let windows = |lag: usize| {
             Vec::from_iter(starts.iter().map(|&start| &lane[start - lag..][..WINDOW])).concat()

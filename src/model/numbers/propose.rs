@@ -2,12 +2,13 @@
 //! their byte order, where they start, and how many make a record.
 
 use super::estimate::{FEWEST_RECORDS, estimate};
-use super::lanes;
+use super::factor::Factor;
 use super::layout::{ByteOrder, LONGEST_RECORD, Layout, WIDTHS};
 use super::plan::WINDOW;
 use super::predict::{combine, total_cost};
 use super::rows;
 use super::word::{BIT, Word, for_width};
+use super::{decimal, lanes};
 use crate::logarithm::log2;
 use crate::model::entropy::{Estimate, lightest};
 use crate::model::periods::{Periods, Phased};
@@ -41,14 +42,16 @@ pub fn propose(sample: &Sample, periods: Periods, rival_bits: f32) -> Option<Pha
         ..PALETTE_BITS => f32::INFINITY,
         _ => GENEROUS * rival_bits / sample.plain_bits,
     };
+    let fits =
+        |&period: &usize| period <= LONGEST_RECORD && period * (FEWEST_RECORDS + 1) <= part.len();
+    let estimated = |array: Phased<Layout>| {
+        let bits = estimate(cpu, array.layout, &part[array.phase..]).bits
+            * handicap(array.layout, array.phase);
+        Ranked { array, bits }
+    };
     let best_of = |period: usize| {
-        let fits = period <= LONGEST_RECORD && period * (FEWEST_RECORDS + 1) <= part.len();
-        let mut elements = fits.then(|| best_elements(cpu, part, period, bar))?;
-        for element in &mut elements {
-            let Phased { layout, phase } = element.array;
-            element.bits = estimate(cpu, layout, &part[phase..]).bits * handicap(layout, phase);
-        }
-        lightest(elements, |element| element.bits)
+        let elements = fits(&period).then(|| best_elements(cpu, part, period, bar))?;
+        lightest(elements.into_iter().map(estimated), |element| element.bits)
     };
     // A part of a record that is like its neighbour is no period.
     let is_period = shortest <= 8 || best.is_multiple_of(shortest);
@@ -64,7 +67,21 @@ pub fn propose(sample: &Sample, periods: Periods, rival_bits: f32) -> Option<Pha
     let longer = (channels.iter().map(|count| count * shortest))
         .filter(|&period| period != best)
         .chain(Some(best).filter(|&best| best != shortest));
-    let ranked = simplest.into_iter().chain(longer.filter_map(best_of));
+    let mut ranked = Vec::from_iter(simplest.into_iter().chain(longer.filter_map(best_of)));
+    if let Some(mut floats) = decimals(part) {
+        for lanes in [
+            1,
+            shortest / floats.layout.width,
+            best / floats.layout.width,
+        ] {
+            floats.layout.lanes = lanes.max(1);
+            if fits(&floats.layout.record_size())
+                && ranked.iter().all(|other| other.array != floats)
+            {
+                ranked.push(estimated(floats));
+            }
+        }
+    }
     let leader = lightest(ranked, |ranked| ranked.bits)?;
     // The estimates know nothing of rows, which count for more than a narrow lead.
     const NARROW: f32 = 0.9;
@@ -97,11 +114,12 @@ fn handicap(layout: Layout, phase: usize) -> f32 {
 /// The right element is the one whose differences from the record before are smallest.
 /// With a wrong one, carries between bytes land in the wrong place.
 /// Returns the best, and the next if it is close.
-fn best_elements(cpu: Cpu, data: &[u8], period: usize, bar: f32) -> Vec<Ranked> {
+fn best_elements(cpu: Cpu, data: &[u8], period: usize, bar: f32) -> Vec<Phased<Layout>> {
     const CLOSE: f32 = 1.04;
     /// Of two ways that cost about the same, the one with fewer numbers is faster. In bits.
     const EACH_NUMBER: f32 = 0.15;
     let (starts, mut proposals) = (busy_pieces(cpu, data, period), Vec::new());
+
     let divides = |&width: &usize| period.is_multiple_of(width);
     let widths = WIDTHS.into_iter().filter(divides);
     for phase in 0..widths.clone().max().unwrap_or(1) {
@@ -119,11 +137,20 @@ fn best_elements(cpu: Cpu, data: &[u8], period: usize, bar: f32) -> Vec<Ranked> 
     let Pieces([pieces, _]) = Pieces::of(data, &starts, 0, period);
     let bytes = Estimate::of_bytes(cpu, pieces.as_flattened());
     let entropy = bytes.block_bits(data.len()) / data.len() as f32;
-    proposals.retain(|proposal| proposal.bits <= bar * entropy);
     proposals.sort_by(|a, b| a.bits.total_cmp(&b.bits));
+    let Phased { layout, phase } = proposals[0].array;
+    let has_factor = || for_width!(layout.width, has_factor(layout, &data[phase..]));
+    let hopeful = proposals.partition_point(|proposal| proposal.bits <= bar * entropy);
+    proposals.truncate(if hopeful == 0 && has_factor() {
+        1
+    } else {
+        hopeful
+    });
     let is_close = matches!(&proposals[..], [best, next, ..] if next.bits < CLOSE * best.bits);
     proposals.truncate(1 + usize::from(is_close));
-    for Phased { layout, phase } in proposals.iter_mut().map(|ranked| &mut ranked.array) {
+
+    let mut proposals = Vec::from_iter(proposals.iter().map(|ranked| ranked.array));
+    for Phased { layout, phase } in &mut proposals {
         if layout.lanes > 1 && PIECE.is_multiple_of(period) {
             let sample = Pieces::of(data, &starts, *phase, period);
             *phase += layout.width * for_width!(layout.width, first_lane(cpu, *layout, &sample));
@@ -173,6 +200,53 @@ impl Pieces {
 /// For each byte.
 fn difference_bits<T: Word>(cpu: Cpu, layout: Layout, sample: &Pieces) -> f32 {
     total_cost(cpu, &sample.differences::<T>(cpu, layout)) as f32 / (SAMPLE * BIT as usize) as f32
+}
+
+/// One lane of floats, if many of them have few digits. Their low bytes look random, so differences and periods show little of them.
+fn decimals(data: &[u8]) -> Option<Phased<Layout>> {
+    const PICKS: usize = 24;
+    /// By chance, one float32 in 20 has few digits.
+    const FEWEST: usize = PICKS / 3;
+    const WORD: usize = size_of::<u64>();
+    // Zeros are anything, so the picks are where something changes.
+    let words = data[..data.len() - WORD].as_chunks::<WORD>().0;
+    let next_change = |start: usize| {
+        (start..words.len() - 1)
+            .take(PIECE)
+            .find(|&at| words[at] != words[at + 1])
+    };
+    let picks = Vec::from_iter(
+        places(PICKS, words.len())
+            .filter_map(next_change)
+            .map(|at| WORD * at),
+    );
+    let (mut best, mut most) = (None, FEWEST.min(picks.len() / 2).max(FEWEST / 2));
+    for width in [size_of::<f64>(), size_of::<f32>()] {
+        for (phase, order) in
+            (0..width).flat_map(|phase| [(phase, ByteOrder::Little), (phase, ByteOrder::Big)])
+        {
+            let layout = Layout::new(width, order, 1);
+            let count = for_width!(width, short_floats(layout, &data[phase..], &picks));
+            if count > most {
+                (best, most) = (Some(Phased { layout, phase }), count);
+            }
+        }
+    }
+    best
+}
+
+fn short_floats<T: Word>(layout: Layout, data: &[u8], starts: &[usize]) -> usize {
+    let floats = starts
+        .iter()
+        .map(|&start| lanes::element::<T>(layout, &data[start..]));
+    floats.filter(|&float| decimal::is_short(float)).count()
+}
+
+/// Whether the first lane has a common factor.
+fn has_factor<T: Word>(layout: Layout, data: &[u8]) -> bool {
+    let records = places(WINDOW, data.len() / layout.record_size());
+    let element = |record| lanes::element::<T>(layout, &data[record * layout.record_size()..]);
+    Factor::find(&Vec::from_iter(records.map(element))).is_some()
 }
 
 /// The lane that a record should start with: the one that gains least from following the one before.

@@ -1,11 +1,14 @@
 //! The unsigned types that numbers are worked on in. All their arithmetic wraps.
 
 use std::num::Wrapping;
-use std::ops::{Add, AddAssign, BitAnd, BitOr, BitOrAssign, BitXor, Neg, Shl, Shr, Sub, SubAssign};
+use std::ops::{
+    Add, AddAssign, BitAnd, BitOr, BitOrAssign, BitXor, Mul, Neg, Shl, Shr, Sub, SubAssign,
+};
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use fearless_simd::{prelude::*, u8x32, u8x64, u16x16, u16x32, u32x8, u32x16, u64x4, u64x8};
 
+use crate::bytes::{take, zero_padded};
 use crate::error::Defect;
 use crate::model::lists::{Holds, Reader, Writer};
 
@@ -21,6 +24,7 @@ pub trait Word:
     + Ord
     + Add<Output = Self>
     + Sub<Output = Self>
+    + Mul<Output = Self>
     + Neg<Output = Self>
     + BitAnd<Output = Self>
     + BitOr<Output = Self>
@@ -37,6 +41,8 @@ pub trait Word:
     /// Keeps the low bits.
     fn new(value: u64) -> Self;
     fn get(self) -> u64;
+    /// With the top bit as a sign.
+    fn signed(self) -> i64;
     fn to_f32(self) -> f32;
     fn swap_bytes(self) -> Self;
     /// All ones if the top bit is set, and else zero.
@@ -103,6 +109,10 @@ macro_rules! word {
                 self.0.into()
             }
             #[inline(always)]
+            fn signed(self) -> i64 {
+                (self.0 as $signed).into()
+            }
+            #[inline(always)]
             fn to_f32(self) -> f32 {
                 self.0 as f32
             }
@@ -130,6 +140,14 @@ word!(u8, i8, u8x32, u8x64);
 word!(u16, i16, u16x16, u16x32);
 word!(u32, i32, u32x8, u32x16);
 word!(u64, i64, u64x4, u64x8);
+
+pub fn write<T: Word>(word: T, out: &mut Vec<u8>) {
+    out.extend(&word.get().to_le_bytes()[..T::BYTES]);
+}
+
+pub fn read<T: Word>(input: &mut &[u8]) -> Result<T, Defect> {
+    take(input, T::BYTES).map(|bytes| T::new(u64::from_le_bytes(zero_padded(bytes))))
+}
 
 /// Writes a *word list*, and leaves `words` in the format's byte order.
 pub fn write_list<T: Word>(writer: &mut dyn Writer, words: &mut [T], out: &mut Vec<u8>) {

@@ -77,7 +77,7 @@ impl Decoder {
         self.spelled = reader.buffers().take();
         scratch(&mut self.spelled, out.len() + SLACK);
 
-        let mut columns = vec![Vec::new(); classes];
+        let (mut columns, mut has_line_ends) = (vec![Vec::new(); classes], false);
         for (class, columns) in columns.iter_mut().enumerate() {
             for index in 0..take_count(input, "the number of columns", MOST_COLUMNS)? {
                 let (first, unread) = (self.cells.len(), input.len());
@@ -91,12 +91,17 @@ impl Decoder {
                     None => scratch(&mut long_text, text_len),
                 };
                 reader.list(input, text)?;
+                let has_lengths = !self.lists.lengths.is_empty();
+                has_line_ends |= self.reports.is_some() && has_lengths && text.contains(&LINE_END);
                 self.spell(reader.cpu(), text, size).ok_or(Defect::Cells)?;
                 columns.push(first..self.cells.len());
                 self.report(class, index, first, unread - input.len());
             }
         }
-        let shape = self.shape(&columns, lines);
+        let shape = Shape {
+            has_line_ends,
+            ..self.shape(&columns, lines)
+        };
         let (steps, spelled) = (&self.steps[..lines], &self.spelled[..]);
         let cells_of = |cells: &Range<usize>| self.cells[cells.clone()].iter();
         let columns_of = |class: &Vec<_>| class.iter().map(cells_of).collect();
@@ -178,9 +183,15 @@ impl Decoder {
             let Some(first) = columns.first().filter(|cells| 20 * cells.len() > lines) else {
                 continue;
             };
-            let is_full = |cells: &&Range<usize>| 2 * cells.len() > first.len();
+            let reached_by = |share: usize| {
+                columns
+                    .iter()
+                    .filter(|cells| 100 * cells.len() > share * first.len())
+                    .count()
+            };
             shape.classes += 1;
-            shape.columns += columns.iter().filter(is_full).count();
+            shape.columns += reached_by(10);
+            shape.is_ragged |= reached_by(10) > reached_by(90);
             if first.len() >= most_lines {
                 let cell = &self.spelled[self.cells[first.start.midpoint(first.end)].range()];
                 (shape.separator, most_lines) = (cell.last().copied().unwrap_or(0), first.len());

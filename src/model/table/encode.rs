@@ -87,11 +87,16 @@ fn write_column(
     let (count, lengths) = (parts.texts.len(), parts.texts.iter().map(|text| text.len));
     let total = lengths.clone().sum::<u32>() as usize;
     let has_one_length = lengths.clone().fold(0, u32::max) as usize * count == total;
-    let is_marked = total < LONGEST_MARKED * count && !has_one_length;
-    let lengths = lengths.take(if is_marked { 0 } else { count });
-    values::write(writer, lengths.map(u64::from), buffer, out);
     let room = scratch(buffer, total + count + 1);
-    let joined = join_texts(text, &parts.texts, usize::from(is_marked), room);
+    let mut is_marked = total < LONGEST_MARKED * count && !has_one_length;
+    let mut len = join_texts(text, &parts.texts, usize::from(is_marked), room);
+    // A line end inside a text would pass for a mark.
+    if is_marked && dispatch!(writer.cpu(), count_line_ends(&room[..len])) > count {
+        (is_marked, len) = (false, join_texts(text, &parts.texts, 0, room));
+    }
+    let lengths = lengths.take(if is_marked { 0 } else { count });
+    values::write(writer, lengths.map(u64::from), &mut Vec::new(), out);
+    let joined = &room[..len];
     put_varint(joined.len(), out);
     writer.list(joined, Holds::Text, out);
 }
@@ -109,8 +114,17 @@ fn follow_each_other(cpu: Cpu, choices: &[u8]) -> bool {
     4 * misses(1, 0).min(misses(1, 1)) + SAMPLE as u16 / 8 < by_chance
 }
 
-/// Puts `mark_len` line ends after each. `room` has a byte of slack.
-fn join_texts<'a>(text: &[u8], texts: &[Cell], mark_len: usize, room: &'a mut [u8]) -> &'a [u8] {
+#[inline(always)]
+fn count_line_ends(text: &[u8]) -> usize {
+    let mut count = 0_u32;
+    for &byte in text {
+        count += u32::from(byte == LINE_END);
+    }
+    count as usize
+}
+
+/// Puts `mark_len` line ends after each, and returns the length. `room` has a byte of slack.
+fn join_texts(text: &[u8], texts: &[Cell], mark_len: usize, room: &mut [u8]) -> usize {
     let mut end = 0;
     for cell in texts {
         let len = cell.len as usize;
@@ -118,5 +132,5 @@ fn join_texts<'a>(text: &[u8], texts: &[Cell], mark_len: usize, room: &'a mut [u
         room[end + len] = LINE_END;
         end += len + mark_len;
     }
-    &room[..end]
+    end
 }

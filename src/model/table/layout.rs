@@ -11,6 +11,7 @@ pub const MOST_CELLS: usize = 1 << 20;
 pub const SAME: u8 = 0;
 
 pub const LINE_END: u8 = b'\n';
+pub const QUOTE: u8 = b'"';
 
 /// The classes that the encoder tells apart.
 pub const CLASSES: usize = 4;
@@ -77,15 +78,26 @@ pub struct Shape {
     pub columns: usize,
     /// The byte after the first cell of the commonest lines.
     pub separator: u8,
+    /// Whether many lines lack their last cells.
+    pub is_ragged: bool,
+    /// Whether cells hold line ends. That is found out only for a report.
+    pub has_line_ends: bool,
 }
 
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let (classes, columns) = (self.classes, self.columns);
         match classes {
-            ..=1 => describe(columns, self.separator, f),
-            _ => write!(f, "table with {classes} kinds of line, {columns} columns"),
+            ..=1 => describe(columns, self.separator, f)?,
+            _ => write!(f, "table with {classes} kinds of line, {columns} columns")?,
         }
+        if self.is_ragged {
+            write!(f, ", ragged rows")?;
+        }
+        if self.has_line_ends {
+            write!(f, ", line ends in cells")?;
+        }
+        Ok(())
     }
 }
 
@@ -97,7 +109,9 @@ fn describe(columns: usize, separator: u8, f: &mut fmt::Formatter) -> fmt::Resul
         b';' => "semicolons",
         b'|' => "bars",
         b':' => "colons",
-        _ => "spaces",
+        b' ' => "spaces",
+        b'!'..=b'~' => &format!("{}", char::from(separator)),
+        _ => &format!("byte {separator:02X}"),
     };
     write!(f, "table of {columns} columns, with {separated_by}")
 }

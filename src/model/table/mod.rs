@@ -16,6 +16,7 @@ mod join;
 mod layout;
 mod propose;
 mod scan;
+mod separators;
 mod spell;
 mod strategy;
 

@@ -1,9 +1,7 @@
 //! Tells from a few lines whether some text is a table, and where to cut it.
-//!
-//! A separator shows itself by occurring equally often in most lines of a class.
 
-use super::layout::{CLASSES, LINE_END, Layout, MOST_COLUMNS, Rule, Separators, UNCUT};
-use super::scan::for_each_cut;
+use super::layout::{CLASSES, LINE_END, Layout, QUOTE, Rule, UNCUT};
+use super::separators::{self, Role, commonest, cuts_in};
 use crate::model::sample::{Sample, places};
 use crate::model::spelling::digits;
 use crate::model::spelling::form::AFFIX_ROOM;
@@ -19,10 +17,6 @@ const FEWEST_ROWS: usize = 32;
 const LINES: usize = 16;
 const FEWEST_LINES: usize = 12;
 const MORE_WINDOWS: usize = 8;
-
-/// The strong ones first. Prose is full of the last two, so they must be all the more regular.
-const SEPARATORS: [u8; 6] = *b"\t,;| :";
-const STRONG: usize = 4;
 
 /// Lines of one length are worth losing their ends from this length on.
 const SHORTEST_WRAPPED: usize = 32;
@@ -57,16 +51,47 @@ pub fn propose(sample: &Sample) -> Option<Layout> {
 /// Some whole lines, with their ends, from the start of `text`.
 fn lines_from(cpu: Cpu, text: &[u8]) -> Vec<&[u8]> {
     const STEP: usize = 512;
-    let mut ends = Vec::with_capacity(2 * LINES);
+    let mut ends = Vec::with_capacity(4 * LINES);
     for (index, piece) in text.chunks(STEP).enumerate() {
         let start = index * STEP;
         for_each_match(cpu, piece, LINE_END, |end| ends.push(start + end + 1));
-        if ends.len() > LINES {
+        if ends.len() > 2 * LINES || ends.len() > LINES && start > LINES * STEP {
             break;
         }
     }
+    drop_quoted_ends(cpu, text, &mut ends);
     let lines = ends.windows(2).map(|ends| &text[ends[0]..ends[1]]);
     lines.take(LINES).collect()
+}
+
+/// Keeps the line ends that are outside quotes. Which side that is does not show where a sample starts, so it is the side with more of them.
+fn drop_quoted_ends(cpu: Cpu, text: &[u8], ends: &mut Vec<usize>) {
+    let mut quotes = Vec::new();
+    for_each_match(
+        cpu,
+        &text[..ends.last().copied().unwrap_or(0)],
+        QUOTE,
+        |quote| quotes.push(quote),
+    );
+    let is_even = |&end: &usize| {
+        quotes
+            .partition_point(|&quote| quote < end)
+            .is_multiple_of(2)
+    };
+    let (even, odd): (Vec<_>, Vec<_>) = ends.iter().copied().partition(is_even);
+    // Stray quotes would leave few.
+    let outside = if even.len() >= odd.len() { even } else { odd };
+    let longest = outside
+        .windows(2)
+        .map(|pair| {
+            ends.iter()
+                .filter(|end| (pair[0]..pair[1]).contains(end))
+                .count()
+        })
+        .max();
+    if outside.len() > FEWEST_LINES && longest <= Some(LINES / 2) {
+        *ends = outside;
+    }
 }
 
 fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Layout> {
@@ -83,9 +108,13 @@ fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Layout> {
             by_class[class].extend(Some(line).filter(|line| !line.trim_ascii().is_empty()));
         }
     }
-    let names = usize::from(rule == Rule::Marked);
+    let roles = match rule {
+        Rule::Marked => [Role::Rows, Role::Names],
+        Rule::Cycle { .. } => [Role::Names, Role::Other],
+    };
+    let role = |class: usize| roles.get(class).copied().unwrap_or(Role::Other);
     let separators: [_; CLASSES] =
-        std::array::from_fn(|class| separators(cpu, &by_class[class], class == names));
+        std::array::from_fn(|class| separators::find(cpu, &by_class[class], role(class)));
     let [body, marked, ..] = &by_class;
     let is_sequence = |line: &[u8]| line.trim_ascii_end().iter().all(u8::is_ascii_alphabetic);
     let is_number = |line: &[u8]| line.len() < AFFIX_ROOM && digits::is_bare(line);
@@ -102,12 +131,6 @@ fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Layout> {
         separators,
         columns: commonest(body.iter().take(LINES).map(cuts)).0 + 1,
     })
-}
-
-fn cuts_in(cpu: Cpu, line: &[u8], separators: Separators) -> usize {
-    let mut cuts = 0;
-    for_each_cut(cpu, line, separators, |_| cuts += 1);
-    cuts
 }
 
 /// Records of several lines show by two lines in each that always start with their own punctuation.
@@ -138,76 +161,10 @@ fn first_record(rule: Rule, all: &[&[u8]]) -> usize {
     first.unwrap_or(0)
 }
 
-/// The separators of these lines. Names are cut at their spaces even if their number varies.
-fn separators(cpu: Cpu, lines: &[&[u8]], are_names: bool) -> Separators {
-    let (mut found, mut count) = (UNCUT, 0);
-    let candidates = SEPARATORS.into_iter().filter(|_| lines.len() >= 3);
-    for (rank, byte) in candidates.enumerate() {
-        let cuts_in = |line: &&[u8]| cuts_in(cpu, line, [byte; _]);
-        // Most text is dismissed by its first few lines.
-        let are_long = lines.iter().take(8).map(|line| line.len()).sum::<usize>() > SHORTEST / 2;
-        let (few, rest) = lines.split_at(lines.len().min(if are_long { 4 } else { 8 }));
-        let mut cuts: Vec<usize> = few.iter().map(cuts_in).collect();
-        let is_rare = cuts.iter().filter(|&&cuts| cuts == 0).count() > 3.min(few.len() / 2);
-        let may_vary = byte == b'\t' || byte == b' ' && are_names;
-        if is_rare || !may_vary && commonest(cuts.iter().copied()).1 < 0.3 {
-            continue;
-        }
-        cuts.extend(rest.iter().map(cuts_in));
-        let (usual, share) = commonest(cuts.iter().copied());
-        let is_everywhere = 10 * cuts.iter().filter(|&&cuts| cuts > 0).count() >= 9 * cuts.len();
-        // One or two commas to a line also happen in prose.
-        let is_regular = share >= [0.9, 0.9, 0.75, 0.6][usual.min(3)];
-        let is_separator = match byte {
-            b'\t' => is_regular || is_everywhere && usual > 2,
-            b' ' if are_names && count == 0 => is_everywhere,
-            // Names of several words would shift the cells after them.
-            b' ' if count > 0 => false,
-            // After a semicolon or a tab, a comma is more likely a decimal one.
-            _ if rank < STRONG && count > 0 => false,
-            b',' => is_regular && !lines.iter().take(3).all(|line| line.contains(&b';')),
-            _ if rank < STRONG => is_regular,
-            b':' if !are_names && holds_times(cpu, lines[0], found) => false,
-            // Inside a table's cells, these cut only what would otherwise not be numbers.
-            _ => share >= 0.95 && found[0] != b'\t',
-        };
-        if is_separator && (1..MOST_COLUMNS).contains(&usual) && count < found.len() {
-            found[count] = byte;
-            count += 1;
-        }
-    }
-    found
-}
-
-/// Whether the cells of `line` that have a colon are times, each of which makes one number.
-fn holds_times(cpu: Cpu, line: &[u8], separators: Separators) -> bool {
-    let mut ends = vec![0];
-    for_each_cut(cpu, line, separators, |end| ends.push(end));
-    ends.push(line.len());
-    let is_time = |cell: &[u8]| {
-        let is_clock = |part: &[u8]| matches!(part, [b'0'..=b'9', b':', b'0'..=b'5', b'0'..=b'9']);
-        cell.len() < AFFIX_ROOM && cell.windows(4).any(is_clock)
-    };
-    let cells = ends.windows(2).map(|ends| &line[ends[0]..ends[1]]);
-    cells.filter(|cell| cell.contains(&b':')).all(is_time)
-}
-
 /// Whether most lines are aligned with runs of spaces.
 fn is_padded(lines: &[&[u8]]) -> bool {
     let has_run = |line: &[u8]| line.windows(2).any(|pair| pair == b"  ");
     share_of(&lines[..lines.len().min(8)], has_run) > 0.5
-}
-
-/// The commonest value, and its share of all.
-fn commonest(values: impl Iterator<Item = usize>) -> (usize, f32) {
-    let mut values: Vec<usize> = values.collect();
-    values.sort_unstable();
-    let runs = values.chunk_by(|a, b| a == b);
-    let longest = runs.max_by_key(|equals| equals.len()).unwrap_or(&[0]);
-    (
-        longest[0],
-        longest.len() as f32 / values.len().max(1) as f32,
-    )
 }
 
 fn share_of(lines: &[&[u8]], test: impl Fn(&[u8]) -> bool) -> f32 {

@@ -5,7 +5,9 @@
 
 use fearless_simd::{prelude::*, u8x64};
 
-use super::layout::{CLASSES, LINE_END, Layout, MOST_CELLS, MOST_COLUMNS, Separators, UNCUT};
+use super::layout::{
+    CLASSES, LINE_END, Layout, MOST_CELLS, MOST_COLUMNS, QUOTE, Separators, UNCUT,
+};
 use crate::bytes::zero_padded;
 use crate::format::MAX_CHUNK_SIZE;
 use crate::model::spelling::cell::Cell;
@@ -16,8 +18,6 @@ const CELLS_AHEAD: usize = 16;
 
 /// With this many, the numbers of one column are still no longer than a chunk, and neither is a decoder's list of cells.
 const CELLS_PER_BLOCK: usize = MAX_CHUNK_SIZE / size_of::<u64>();
-
-const QUOTE: u8 = b'"';
 
 /// The cells of some whole lines.
 #[derive(Default)]
@@ -124,14 +124,14 @@ fn stops_scalar(text: &[u8], separators: Separators) -> Stops {
     for (index, byte) in text.iter().take(WIDE).enumerate() {
         stops.line_ends |= u64::from(*byte == LINE_END) << index;
         stops.separators |= u64::from(separators.contains(byte)) << index;
-        stops.quotes |= u64::from(*byte == QUOTE) << index;
+        stops.quotes |= u64::from(*byte == QUOTE && separators != UNCUT) << index;
         stops.spaces |= u64::from(*byte == b' ') << index;
     }
     stops
 }
 
 /// Cuts the line at `start`, which must have an end, and returns that. A quote at the start of a cell hides
-/// separators until it closes. Getting that wrong only costs size.
+/// separators and line ends until it closes. Getting that wrong only costs size.
 #[inline(always)]
 fn cut_line(
     text: &[u8],
@@ -169,10 +169,34 @@ fn cut_line(
                 (is_quoted, may_open) = (!is_quoted, offset + index + 1);
             }
         }
-        if line_ends != 0 {
-            return offset + line_ends.trailing_zeros() as usize + 1;
+        if line_ends == 0 {
+            offset += WIDE;
+            continue;
         }
-        offset += WIDE;
+        let end = offset + line_ends.trailing_zeros() as usize + 1;
+        match is_quoted
+            .then(|| closing_quote(&text[end..], separators))
+            .flatten()
+        {
+            Some(quote) => (offset, follows_space) = (end + quote, 0),
+            None => return end,
+        }
+    }
+}
+
+/// Where a quoted cell that has reached a line end is closed. `None` unless the next lone quote ends a cell.
+#[cold]
+fn closing_quote(text: &[u8], separators: Separators) -> Option<usize> {
+    let mut start = 0;
+    loop {
+        let quote = start + text[start..].iter().position(|&byte| byte == QUOTE)?;
+        match *text.get(quote + 1)? {
+            QUOTE => start = quote + 2,
+            next => {
+                return (separators.contains(&next) || matches!(next, b'\r' | LINE_END))
+                    .then_some(quote);
+            }
+        }
     }
 }
 

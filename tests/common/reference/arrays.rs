@@ -1,6 +1,7 @@
 //! Planes and numbers.
 
 use super::branches::{one_of, whether};
+use super::scale::Scale;
 use super::{Input, Order, Within, block_list, little_endian, number_list, require};
 
 pub(super) fn planes(input: &mut Input, length: usize, within: Within) -> Option<Vec<u8>> {
@@ -53,6 +54,7 @@ pub(super) fn planes(input: &mut Input, length: usize, within: Within) -> Option
 struct Lane {
     steps: usize,
     bias: u128,
+    scale: Scale,
     palette: Option<Vec<u128>>,
     values: Vec<u128>,
 }
@@ -64,9 +66,16 @@ impl Lane {
 }
 
 pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Option<Vec<u8>> {
-    let (element, lane_count) = (input.byte()?, input.byte()? + 1);
+    let element = input.byte()?;
+    let is_extended = whether("extended numbers", element >= 32 && within.version >= 3);
+    let (element, lane_count, longest) = if is_extended {
+        (element - 32, input.varint()? + 1, 4096)
+    } else {
+        (element, input.byte()? + 1, 256)
+    };
     let (width, is_big) = (element % 16, element / 16 == 1);
-    require(element < 32 && [1, 2, 3, 4, 8].contains(&width) && width * lane_count <= 256)?;
+    require(element < 32 && [1, 2, 3, 4, 8].contains(&width) && width * lane_count <= longest)?;
+    whether("a long record", width * lane_count > 256);
     require(length.is_multiple_of(width * lane_count))?;
     one_of(
         "the element of numbers",
@@ -88,6 +97,7 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
         let mut lane = Lane {
             steps: input.byte()?,
             bias: 0,
+            scale: Scale::default(),
             palette: None,
             values: Vec::new(),
         };
@@ -101,6 +111,9 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
         }
         if whether("a bias", lane.has(4)) {
             lane.bias = little_endian(input.bytes(word)?);
+        }
+        if is_extended {
+            lane.scale = Scale::read(input, width, count, within)?;
         }
         if whether("a palette", lane.has(7)) {
             let size = input.at_most(count.min(65_536))?;
@@ -160,6 +173,7 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
             if lane.has(6) && whether("a negative float", value >= modulus / 2) {
                 value ^= modulus / 2 - 1;
             }
+            value = lane.scale.undo(i, value, word);
             let element = &mut out[(i * lane_count + index) * width..][..width];
             element.copy_from_slice(&value.to_le_bytes()[..width]);
             if is_big {

@@ -4,10 +4,11 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-const SOURCES: [&str; 5] = [
+const SOURCES: [&str; 6] = [
     include_str!("mod.rs"),
     include_str!("arrays.rs"),
     include_str!("repeats.rs"),
+    include_str!("scale.rs"),
     include_str!("table.rs"),
     include_str!("templates.rs"),
 ];

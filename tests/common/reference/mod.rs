@@ -7,6 +7,7 @@
 mod arrays;
 pub mod branches;
 mod repeats;
+mod scale;
 mod table;
 mod templates;
 

@@ -1,7 +1,7 @@
 //! The files that a benchmark runs on.
 
 #[path = "../../tests/common/data.rs"]
-mod data;
+pub mod data;
 
 use std::fs;
 use std::path::PathBuf;

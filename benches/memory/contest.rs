@@ -8,6 +8,8 @@ mod common;
 mod peers;
 #[path = "regret.rs"]
 mod regret;
+#[path = "shapes.rs"]
+mod shapes;
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -38,6 +40,9 @@ struct Arguments {
     /// Measure no time, but what the chooser loses against coding every proposal
     #[arg(long)]
     regret: bool,
+    /// Measure generated data of many shapes at two sizes, and list it from the slowest on
+    #[arg(long, conflicts_with = "paths")]
+    shapes: bool,
     /// The time to spend on each file in each direction
     #[arg(long, default_value_t = 1.0)]
     seconds: f64,
@@ -170,6 +175,41 @@ fn messages(arguments: &Arguments, samples: &[Sample], budget: Duration) -> Resu
     Ok(())
 }
 
+/// Growth is the time for each byte at ten times the size, over that at the first size.
+fn shapes(arguments: &Arguments, level: u32, budget: Duration) -> Result<()> {
+    const SIZE: usize = 4 << 20;
+    let (mut contest, mut rows) = (Contest::new(arguments, level, "zstd-3")?, Vec::new());
+    for shape in shapes::all() {
+        let mut figures_at = |len| measure(&(shape.generate)(len), &mut contest.coders, budget);
+        let (small, large) = (figures_at(SIZE)?, figures_at(10 * SIZE)?);
+        let ratios = |a: Figures, b: Figures| {
+            [
+                a.encode.div_duration_f64(b.encode),
+                a.decode.div_duration_f64(b.decode),
+            ]
+        };
+        let (ours, theirs) = (small[0], small[small.len() - 1]);
+        let size = ours.size as f64 / theirs.size as f64;
+        rows.push((
+            ratios(theirs, ours),
+            ratios(large[0], ours),
+            size,
+            shape.name,
+        ));
+    }
+    rows.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
+    println!("{}, {} MiB of each shape\n", contest.title, SIZE >> 20);
+    println!("| Shape                |  Size | Encode | Decode | Encode growth | Decode growth |");
+    println!("| -------------------- | ----: | -----: | -----: | ------------: | ------------: |");
+    for ([encode, decode], growths, size, name) in rows {
+        let [encode_growth, decode_growth] = growths.map(|growth| growth / 10.0);
+        println!(
+            "| {name:<20} | {size:>5.2} | {encode:>6.2} | {decode:>6.2} | {encode_growth:>13.2} | {decode_growth:>13.2} |"
+        );
+    }
+    Ok(())
+}
+
 pub fn main() -> Result<()> {
     let arguments = Arguments::parse();
     let samples = common::samples(&arguments.paths)?;
@@ -180,6 +220,11 @@ pub fn main() -> Result<()> {
             .iter()
             .for_each(|&level| regret::print(&samples, level));
         return Ok(());
+    } else if arguments.shapes {
+        return arguments
+            .levels
+            .iter()
+            .try_for_each(|&level| shapes(&arguments, level, budget));
     } else if arguments.messages {
         return messages(&arguments, &samples, budget);
     }

@@ -127,6 +127,12 @@ impl Part {
             })
     }
 
+    /// The estimate of `proposal` over that of plain blocks, which come first. 1 if either is not known.
+    pub fn share_of_plain(&self, proposal: &Proposal) -> f32 {
+        let both = proposal.weight.zip(self.proposals[0].weight);
+        both.map_or(1.0, |(own, plain)| own.bits / plain.bits.max(1.0))
+    }
+
     pub fn verdict(&self, winner: usize) -> Verdict {
         let outcome = |proposal: &Proposal| Outcome {
             description: proposal.layout.to_string(),

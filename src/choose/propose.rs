@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::level::Choosing;
 use super::part::{Layout, Part, Proposal};
-use super::weigh::{Balance, SHORTEST_REPEATED};
+use super::weigh::{Balance, NEXT_TO_NOTHING, SHORTEST_REPEATED};
 use crate::bytes::Buffers;
 use crate::model::entropy::Weight;
 use crate::model::periods::Periods;
@@ -32,6 +32,9 @@ const MOST_UNSEEN: f32 = 0.3;
 
 /// The error for a part that has near repeats, but no anchor to show its far ones.
 const BLIND: f32 = 0.5;
+
+/// A proposal that leaves less than this share of the plain size keeps its part apart from one that lacks it.
+const PROMISING: f32 = 0.5;
 
 /// Two estimates of the same numbers can differ by this factor.
 const NOISY: f32 = 1.06;
@@ -76,6 +79,7 @@ impl<'a> Proposer<'a> {
                 periods = periods::find(&sample).or(periods);
             }
             let mut part = self.propose(range, &sample, periods);
+
             if let Some(len) = part
                 .array()
                 .and_then(|array| numbers::first_change(self.cpu, array, sample.part))
@@ -180,7 +184,9 @@ impl<'a> Proposer<'a> {
         self.add(part, Some(Layout::Repeats(layout)), sample);
         // Far repeats can only help a proposal that wins already.
         let choosing = self.choosing;
-        if [choosing.lightest(part, |_| true), choosing.challenger(part)] != [Some(last); 2] {
+        let is_sure = part.share_of_plain(&part.proposals[last]) < NEXT_TO_NOTHING;
+        let leads = is_sure || choosing.lightest(part, |_| true) == Some(last);
+        if !leads || choosing.challenger(part) != Some(last) {
             self.count_far_repeats(part, sample, layout);
         }
         let plain = choosing.charge(&self.estimated(Layout::Plain, sample));
@@ -205,11 +211,16 @@ impl<'a> Proposer<'a> {
         }
         // A rival that rests on repeats would gain from the short ones too.
         let gains_too = |rival: &&mut Weight| rival.in_repeats > 0.5 * rival.bits;
-        own.error = own.error.max(match left {
+        // One that is well ahead with none has found the order that the matches come from.
+        let is_ahead =
+            |rival: &&mut Weight| rival.in_repeats == 0.0 && rival.bits < 0.85 * own.bits;
+        let unseen = match left {
+            _ if rivals.iter().any(is_ahead) => 0.0,
             None if unmatched < NO_REPEATS => BLIND,
             _ if rivals.iter().any(gains_too) => 0.0,
             _ => (UNSEEN * saved).min(MOST_UNSEEN),
-        });
+        };
+        own.error = own.error.max(unseen);
     }
 
     /// Extends `part` over `next`, if its best layout serves there too, and `next` does not earn blocks of its own.
@@ -223,8 +234,14 @@ impl<'a> Proposer<'a> {
         };
         let is_array = matches!(own.layout, Layout::Planes(_) | Layout::Numbers(_));
         let are_long = distance.min(next.range.len()) >= choosing.shortest_apart;
+        let would_be_lost = |other: &Proposal| {
+            let is_continued =
+                |own: &Proposal| own.layout.moved(distance).continues_as(other.layout);
+            next.share_of_plain(other) < PROMISING && !part.proposals.iter().any(is_continued)
+        };
         let continued = match counterpart(own.layout) {
             _ if is_array && are_long => return false,
+            _ if !is_array && next.proposals.iter().any(would_be_lost) => return false,
             None if is_array => self.estimated(own.layout.moved(distance), sample),
             None => return false,
             Some(continued) => continued,
@@ -248,7 +265,10 @@ impl<'a> Proposer<'a> {
                 other => other.as_ref().unwrap_or(&next.proposals[0]).weight,
             };
             match (&mut proposal.weight, more) {
-                (Some(weight), Some(more)) => weight.bits += more.bits,
+                (Some(weight), Some(more)) => {
+                    weight.bits += more.bits;
+                    weight.spelled += more.spelled;
+                }
                 (weight, _) => *weight = None,
             }
         }

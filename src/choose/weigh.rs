@@ -1,7 +1,7 @@
 //! The rule that compares proposals, and the scale on which models weigh their lists.
 
 use super::level::Choosing;
-use super::part::{Part, Proposal};
+use super::part::{Layout, Part, Proposal};
 use crate::bytes::{Buffers, Lender};
 use crate::model::entropy::{Estimate, Weight, lightest};
 use crate::model::lists::{Holds, Scale, Writer};
@@ -13,6 +13,9 @@ use crate::simd::Cpu;
 /// A shorter list cannot pay for the five lists of a repeats block.
 pub const SHORTEST_REPEATED: usize = 64;
 
+/// Where repeats leave less than this share, the ends of the windows are most of their estimate. Coding such data is quick.
+pub const NEXT_TO_NOTHING: f32 = 0.03;
+
 impl Choosing {
     /// The one rule: a proposal counts as its bits, and a share more for each step that its model is slower.
     /// The bits are the true ones if it has been coded. One that is not known yet counts as nothing.
@@ -21,11 +24,14 @@ impl Choosing {
             (Some(blocks), _) => 8.0 * blocks.len() as f32,
             (None, weight) => weight.map_or(0.0, |weight| weight.bits),
         };
-        bits * self.surcharge(proposal)
-    }
 
-    fn surcharge(self, proposal: &Proposal) -> f32 {
-        1.0 + self.worth_of_time * proposal.layout.slowness()
+        /// Where there is a number to spell for every so many bits, that is one more step, up to a limit.
+        const NUMBER_BITS: f32 = 300.0;
+        const MOST_STEPS: f32 = 60.0;
+        let spelled = proposal.weight.map_or(0.0, |weight| weight.spelled);
+        let steps =
+            proposal.layout.slowness() + MOST_STEPS.min(NUMBER_BITS * spelled / bits.max(1.0));
+        bits * (1.0 + self.worth_of_time * steps)
     }
 
     /// The index of the lightest of the proposals that pass `test`.
@@ -41,22 +47,45 @@ impl Choosing {
 
     /// The most promising proposal that has not been coded, and may yet beat those that have.
     pub fn challenger(self, part: &Part) -> Option<usize> {
+        let winner = self.winner(part).map(|index| &part.proposals[index]);
+        let on_repeats =
+            |proposal: &Proposal| proposal.weight.filter(|weight| weight.in_repeats > 0.0);
+        let promised = winner.and_then(on_repeats).map(|weight| weight.bits);
+        let hope = |&index: &usize| self.hope(part, &part.proposals[index], promised.is_some());
+        // The winner's time has been spent, so only its size is left to beat.
+        let size = winner
+            .and_then(|winner| winner.blocks.as_ref())
+            .map_or(f32::INFINITY, |blocks| 8.0 * blocks.len() as f32);
+        let may_win = |index: &usize| {
+            // Estimates that count on the repeats in one sample are too high together.
+            let rival = &part.proposals[*index];
+            let bar = on_repeats(rival)
+                .and(promised)
+                .map_or(size, |bits| bits.max(size));
+            rival.blocks.is_none() && (winner.is_none() || hope(index) < bar)
+        };
+        lightest((0..part.proposals.len()).filter(may_win), hope)
+    }
+
+    /// The least charge that `proposal` may well come to.
+    fn hope(self, part: &Part, proposal: &Proposal, has_had_repeats: bool) -> f32 {
         /// Huffman codes take about this much more than the entropy that estimates go by.
         const REDUNDANCY: f32 = 1.015;
-        let to_beat = self.winner(part).map_or(f32::INFINITY, |index| {
-            // Estimates that count on the repeats in one sample are too high together.
-            let winner = &part.proposals[index];
-            let weight = winner.weight.filter(|weight| weight.in_repeats > 0.0);
-            let promised = weight.map_or(0.0, |weight| weight.bits * self.surcharge(winner));
-            self.charge(winner).max(promised)
-        });
-        let hope = |&index: &usize| {
-            let proposal = &part.proposals[index];
-            let error = proposal.weight.map_or(0.0, |weight| weight.error);
-            REDUNDANCY * self.charge(proposal) / (1.0 + self.doubt * error)
+        /// No sample shows what takes fewer bits for each byte. So plain blocks and repeats go first on data
+        /// that all but vanishes, where they are fastest.
+        const UNSEEN: f32 = 0.004;
+        let Some(Weight { mut error, .. }) = proposal.weight else {
+            return 0.0;
         };
-        let uncoded = (0..part.proposals.len()).filter(|&at| part.proposals[at].blocks.is_none());
-        lightest(uncoded, hope).filter(|index| hope(index) < to_beat)
+        let mut charge = self.charge(proposal);
+        if proposal.layout != Layout::Plain {
+            charge += UNSEEN * part.range.len() as f32;
+        }
+        if matches!(proposal.layout, Layout::Repeats(_)) && !has_had_repeats {
+            let doubt = NEXT_TO_NOTHING / part.share_of_plain(proposal).max(0.01);
+            error += doubt * doubt;
+        }
+        REDUNDANCY * charge / (1.0 + self.doubt * error)
     }
 }
 

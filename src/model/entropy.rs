@@ -36,14 +36,16 @@ pub struct Weight {
     pub in_repeats: f32,
     /// By how much an estimate of this kind is often too high, as a share.
     pub error: f32,
+    /// The numbers that are parsed and printed one by one, which takes time however well they shrink.
+    pub spelled: f32,
 }
 
 impl Weight {
     pub fn of(bits: f32, error: f32) -> Self {
         Self {
             bits,
-            in_repeats: 0.0,
             error,
+            ..Self::default()
         }
     }
 }

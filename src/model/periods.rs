@@ -10,6 +10,9 @@ use crate::simd::{Cpu, dispatch};
 /// The shortest data that is worth a look.
 const SHORTEST: usize = 768;
 
+/// Text without gaps may be fields of one width, but less of it is not worth the time.
+const SHORTEST_TEXT: usize = 24 << 10;
+
 /// The distances that are tried in a short part, and in a longer one.
 const NEAR: usize = 32;
 const FAR: usize = 256;
@@ -60,7 +63,7 @@ pub fn find(sample: &Sample) -> Option<Periods> {
     // Columns of digits have periods too, but as an array nothing to gain from them.
     let gaps = sample.count(b' '..=b' ') + sample.count(b'\n'..=b'\n');
     let has_gaps = 16 * gaps > sample.count(0x7F..=0xFF).max(sample.count(0..=0xFF) / 16);
-    if part.len() < SHORTEST || has_gaps && sample.may_be_text() {
+    if part.len() < SHORTEST || (has_gaps || part.len() < SHORTEST_TEXT) && sample.may_be_text() {
         return None;
     } else if part.len() < 32 * FAR {
         return judge(

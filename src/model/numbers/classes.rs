@@ -7,7 +7,7 @@
 use std::num::Wrapping;
 
 use super::predict::running_sums;
-use super::word::{self, BIT, GROUP, Word};
+use super::word::{self, BIT, GROUP, Word, narrow};
 use crate::bytes::{Scratch, put_varint, take_count};
 use crate::error::Defect;
 use crate::huffman::frequency::Counts;
@@ -185,15 +185,6 @@ fn cut_groups<T: Word>(cpu: Cpu, cut: Cut, groups: &[Group<T>], places: &[u32], 
             }
         }
     );
-}
-
-#[inline(always)]
-fn narrow<T: Word>(group: &Group<T>, part: impl Fn(T) -> T) -> [u8; GROUP] {
-    let mut bytes = [0; GROUP];
-    for index in 0..GROUP {
-        bytes[index] = part(group[index]).get() as u8;
-    }
-    bytes
 }
 
 /// Fills the groups at `places` with their residuals, no longer zigzagged.

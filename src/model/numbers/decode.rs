@@ -8,7 +8,7 @@ use std::ops::Range;
 use bytemuck::cast_slice_mut;
 
 use super::lanes::{Lanes, tile_len};
-use super::layout::{HIGHEST_ORDER, Header, Shape, Steps};
+use super::layout::{HIGHEST_ORDER, Header, Layout, Shape, Steps};
 use super::predict::{add_earlier, combine, map, running_sums};
 use super::scale::{Exceptions, Scale};
 use super::word::{self, Word, for_width};
@@ -92,8 +92,7 @@ fn decode_as<T: Word>(
             has_factor: any(|lane| lane.scale.factor.is_some()),
             has_exceptions: any(|lane| !lane.exceptions.is_empty()),
             has_palette: any(|lane| lane.steps.has_palette),
-            layout,
-            row,
+            layout: Layout { row, ..layout },
         })
     })
 }

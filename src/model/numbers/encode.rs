@@ -66,6 +66,9 @@ fn encode_as<T: Word>(writer: &mut dyn Writer, layout: Layout, data: &[u8], out:
 fn find_row<T: Word>(cpu: Cpu, lanes: &Lanes<T>, layout: Layout) -> Option<usize> {
     /// With more lanes, the search is not worth its time.
     const MOST_LANES: usize = 8;
+    if (1..lanes.count).contains(&layout.row) {
+        return Some(layout.row);
+    }
     let changes = |&lane: &usize| {
         let numbers = lanes.lane(lane);
         let is_new = |&place: &usize| numbers[place] != numbers[place.saturating_sub(1)];

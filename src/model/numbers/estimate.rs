@@ -25,7 +25,7 @@ const NEIGHBOURS: usize = 4;
 /// Numbers that take more than this share of their bits have too many distinct values for a palette, or no order in them.
 const HOPELESS: f32 = 0.66;
 
-/// `data` starts with a whole record. Rows are left out of account, so for an image this is too high.
+/// `data` starts with a whole record. Rows that the layout does not name are left out of account, so for an image this is too high.
 pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> Weight {
     /// Rows can do more than this, but seldom do.
     const ERROR: f32 = 0.5;
@@ -37,12 +37,20 @@ pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> Weight {
 
 fn estimate_as<T: Word>(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
     let (size, count) = (layout.record_size(), data.len() / layout.record_size());
-    if count < FEWEST_RECORDS {
+    if count < layout.row + FEWEST_RECORDS {
         return f32::INFINITY;
     }
     let most_windows = if layout.lanes <= 2 { 32 } else { 16 };
     let windows = plan::window_count(layout.lanes, count).min(most_windows);
-    let starts = Vec::from_iter(places(windows, count - WINDOW));
+    let starts = Vec::from_iter(
+        places(windows, count - layout.row - WINDOW).map(|start| layout.row + start),
+    );
+    // The windows a row higher come first, so that they get the same scale.
+    let above = starts
+        .iter()
+        .filter(|_| layout.row > 0)
+        .map(|start| start - layout.row);
+    let starts = Vec::from_iter(above.chain(starts.iter().copied()));
     let chosen = match layout.lanes {
         ..=MOST_LANES => Vec::from_iter(0..layout.lanes),
         all => Vec::from_iter(
@@ -62,24 +70,51 @@ fn estimate_as<T: Word>(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
         if scaled.is_none() && plan::is_float(cpu, &sample) {
             map(cpu, &mut sample, T::flip_float);
         }
-        let (numbers, exception_bits) = match scaled {
+        let (numbers, mut extra_bits) = match scaled {
             Some(scaled) => (scaled.sample, scaled.exception_bits),
             None => (sample.clone(), 0.0),
         };
-        prepared.push(Windows::of_sample(numbers));
+        let mut windows = Windows::of_sample(numbers);
+        if layout.row > 0 {
+            let numbers = windows.numbers.split_off(windows.numbers.len() / 2);
+            let above = std::mem::replace(&mut windows.numbers, numbers);
+            extra_bits += mixing_bits(&windows.numbers, &above);
+            (windows.above, windows.row) = (Some(above), layout.row);
+        }
+        prepared.push(windows);
         rivals.push(move |bits: f32| {
             let may_pay = bits < HOPELESS * T::BITS as f32 && palette::is_considered(layout, count);
             let palette = may_pay
                 .then(|| with_palette(cpu, &sample, count, value_at))
                 .flatten();
-            palette.unwrap_or(f32::INFINITY).min(bits + exception_bits)
+            palette.unwrap_or(f32::INFINITY).min(bits + extra_bits)
         });
     }
     let plans = plan::choose(cpu, &prepared, count).into_iter().zip(rivals);
+
     let bits: f32 = plans
         .map(|(plan, best_of)| LANE_BITS + count as f32 * best_of(plan.bits))
         .sum();
     bits * layout.lanes as f32 / chosen.len() as f32
+}
+
+/// What each number loses by sharing a class with those beside it in its row, which may be other fields of a record.
+fn mixing_bits<T: Word>(numbers: &[T], above: &[T]) -> f32 {
+    /// In bits. The costs of like residuals lie about this far from their mean.
+    const USUAL_SPREAD: f32 = 1.5;
+    let costs = Vec::from_iter(
+        numbers
+            .iter()
+            .zip(above)
+            .map(|(&number, &above)| (number - above).cost()),
+    );
+    let spread = |window: &[u32]| {
+        let mean = window.iter().sum::<u32>() / WINDOW as u32;
+        window.iter().map(|cost| cost.abs_diff(mean)).sum::<u32>()
+    };
+    let spread =
+        costs.chunks(WINDOW).map(spread).sum::<u32>() as f32 / (costs.len() * BIT as usize) as f32;
+    1.5 * (spread - USUAL_SPREAD).max(0.0)
 }
 
 /// The bits of each of `count` numbers with a palette, if that promises anything.

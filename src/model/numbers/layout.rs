@@ -27,6 +27,8 @@ pub struct Layout {
     pub width: usize,
     pub order: ByteOrder,
     pub lanes: usize,
+    /// The records in a row, or 0 if there are no rows. A proposal may leave it to the encoder to find them.
+    pub row: usize,
 }
 
 impl Layout {
@@ -35,6 +37,7 @@ impl Layout {
             width,
             order,
             lanes,
+            row: 0,
         }
     }
 
@@ -85,6 +88,7 @@ impl Header {
             width,
             order,
             lanes,
+            ..
         } = self.layout;
         out.push(width as u8 + order as u8 + Self::EXTENDED * u8::from(self.is_extended));
         if self.is_extended {
@@ -126,10 +130,13 @@ impl fmt::Display for Layout {
             ByteOrder::Big => " big-endian",
         };
         write!(f, "{}-bit{order} numbers", 8 * self.width)?;
-        match self.lanes {
-            1 => Ok(()),
-            lanes => write!(f, ", {lanes} to a record"),
+        if self.lanes > 1 {
+            write!(f, ", {} to a record", self.lanes)?;
         }
+        if self.row > 0 {
+            write!(f, ", rows of {}", self.row)?;
+        }
+        Ok(())
     }
 }
 
@@ -137,8 +144,6 @@ impl fmt::Display for Layout {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Shape {
     pub layout: Layout,
-    /// The records in a row, or 0 if there are no rows.
-    pub row: usize,
     /// Each says whether any lane has that.
     pub has_decimals: bool,
     pub has_factor: bool,
@@ -149,9 +154,6 @@ pub struct Shape {
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.layout.fmt(f)?;
-        if self.row > 0 {
-            write!(f, ", rows of {}", self.row)?;
-        }
         let steps = [
             (self.has_decimals, "decimals"),
             (self.has_factor, "a common factor"),

@@ -2,7 +2,7 @@
 
 use super::layout::{HIGHEST_ORDER, Steps};
 use super::predict::{combine, map, subtract_previous, total_cost};
-use super::word::{BIT, GROUP, Word};
+use super::word::{BIT, GROUP, Word, narrow};
 use crate::model::entropy::{Estimate, lightest};
 use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};
@@ -21,6 +21,10 @@ const FREE: f32 = 0.01;
 
 /// The two estimates differ in kind, and classes adapt where a sample does not show it.
 const LIST_WORTHWHILE: f32 = 0.9;
+
+/// Where there are more lanes, one that is shorter than this is not worth the time for trees of its own.
+const FEW_LANES: usize = 64;
+const SHORTEST_LIST: usize = 2048;
 
 /// How many windows of each lane to look at.
 pub fn window_count(lanes: usize, count: usize) -> usize {
@@ -120,7 +124,12 @@ pub fn choose<T: Word>(cpu: Cpu, samples: &[Windows<T>], count: usize) -> Vec<Pl
             combine(cpu, &mut residuals, before, T::sub);
             plan = following;
         }
-        plans.push(consider_lists(cpu, sample, &residuals, count, plan));
+        let may_list = samples.len() <= FEW_LANES || count >= SHORTEST_LIST;
+        plans.push(if may_list {
+            consider_lists(cpu, sample, &residuals, count, plan)
+        } else {
+            plan
+        });
     }
     plans
 }
@@ -180,7 +189,7 @@ fn consider_lists<T: Word>(
     let (mut steps, mut bar) = (best.steps, LIST_WORTHWHILE * best.bits);
     steps.has_classes = false;
     if steps.is_signed() {
-        let coded = |residual: T| (residual - steps.bias).zigzag();
+        let coded = move |residual: T| (residual - steps.bias).zigzag();
         let bits = list_bits(cpu, residuals, count, coded);
         if bits < bar {
             (best, bar) = (Plan { steps, bits }, bits);
@@ -242,21 +251,28 @@ fn group_cost(costs: &[u32; GROUP]) -> u32 {
 
 /// The mean cost of the numbers in planes.
 fn list_bits<T: Word>(cpu: Cpu, numbers: &[T], count: usize, coded: impl Fn(T) -> T) -> f32 {
-    let windows = numbers.as_chunks::<WINDOW>().0;
+    let (mut words, mut varying) = (numbers.to_vec(), T::new(0));
+    map(cpu, &mut words, coded);
+    let (windows, first) = (words.as_chunks::<WINDOW>().0, words[HIGHEST_ORDER]);
+    dispatch!(
+        cpu,
+        for window in windows {
+            varying |= window[HIGHEST_ORDER..]
+                .iter()
+                .fold(T::new(0), |bits, &word| bits | word ^ first);
+        }
+    );
     let (mut bits, mut rows) = (0.0, vec![[0; GROUP]; windows.len()]);
-    for plane in 0..T::BYTES {
+    for plane in (0..T::BYTES).filter(|plane| (varying >> (8 * plane)).get() as u8 != 0) {
         dispatch!(
             cpu,
             for (row, window) in rows.iter_mut().zip(windows) {
-                for (byte, &number) in row.iter_mut().zip(&window[HIGHEST_ORDER..]) {
-                    *byte = (coded(number) >> (8 * plane)).get() as u8;
-                }
+                *row = narrow(&window[HIGHEST_ORDER..].as_chunks().0[0], |word| {
+                    word >> (8 * plane)
+                });
             }
         );
-        let bytes = rows.as_flattened();
-        if bytes[1..] != bytes[..bytes.len() - 1] {
-            bits += Estimate::of_bytes(cpu, bytes).block_bits(count);
-        }
+        bits += Estimate::of_bytes(cpu, rows.as_flattened()).block_bits(count);
     }
     bits / count as f32
 }

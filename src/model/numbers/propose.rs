@@ -7,7 +7,7 @@ use super::layout::{ByteOrder, LONGEST_RECORD, Layout, WIDTHS};
 use super::plan::WINDOW;
 use super::predict::{combine, total_cost};
 use super::rows;
-use super::word::{BIT, Word, for_width};
+use super::word::{BIT, GROUP, Word, for_width};
 use super::{decimal, lanes};
 use crate::logarithm::log2;
 use crate::model::entropy::{Estimate, lightest};
@@ -35,9 +35,14 @@ struct Ranked {
 pub fn propose(sample: &Sample, periods: Periods, rival_bits: f32) -> Option<Phased<Layout>> {
     /// So few bits may mean few distinct values, which differences do not show.
     const PALETTE_BITS: f32 = 5.0;
+    /// Below this nearly all bytes are the same, and a sample would miss the others.
+    const SPARSE_BITS: f32 = 0.25;
     /// Rows, and differences of higher order, can make up for this much.
     const GENEROUS: f32 = 1.04;
     let (cpu, part, Periods { shortest, best }) = (sample.cpu, sample.part, periods);
+    if sample.plain_bits < SPARSE_BITS {
+        return None;
+    }
     let bar = match rival_bits {
         ..PALETTE_BITS => f32::INFINITY,
         _ => GENEROUS * rival_bits / sample.plain_bits,
@@ -68,7 +73,7 @@ pub fn propose(sample: &Sample, periods: Periods, rival_bits: f32) -> Option<Pha
         .filter(|&period| period != best)
         .chain(Some(best).filter(|&best| best != shortest));
     let mut ranked = Vec::from_iter(simplest.into_iter().chain(longer.filter_map(best_of)));
-    if let Some(mut floats) = decimals(part) {
+    if let Some(mut floats) = decimals(part, periods) {
         for lanes in [
             1,
             shortest / floats.layout.width,
@@ -82,7 +87,18 @@ pub fn propose(sample: &Sample, periods: Periods, rival_bits: f32) -> Option<Pha
             }
         }
     }
-    let leader = lightest(ranked, |ranked| ranked.bits)?;
+    let mut leader = lightest(ranked, |ranked| ranked.bits)?;
+    // Many lanes that are alike are much faster as the rows of one.
+    if let Phased { mut layout, phase } = leader.array
+        && layout.lanes >= GROUP
+    {
+        (layout.lanes, layout.row) = (1, layout.lanes);
+        let as_rows = estimated(Phased {
+            layout,
+            phase: phase % layout.width,
+        });
+        leader = lightest([as_rows, leader], |ranked| ranked.bits)?;
+    }
     // The estimates know nothing of rows, which count for more than a narrow lead.
     const NARROW: f32 = 0.9;
     let keeps_rows = |single: &Ranked| {
@@ -203,11 +219,13 @@ fn difference_bits<T: Word>(cpu: Cpu, layout: Layout, sample: &Pieces) -> f32 {
 }
 
 /// One lane of floats, if many of them have few digits. Their low bytes look random, so differences and periods show little of them.
-fn decimals(data: &[u8]) -> Option<Phased<Layout>> {
+fn decimals(data: &[u8], periods: Periods) -> Option<Phased<Layout>> {
     const PICKS: usize = 24;
     /// By chance, one float32 in 20 has few digits.
     const FEWEST: usize = PICKS / 3;
     const WORD: usize = size_of::<u64>();
+    /// Shorter data is not worth the time, unless its period suggests floats.
+    const LONG: usize = 32 << 10;
     // Zeros are anything, so the picks are where something changes.
     let words = data[..data.len() - WORD].as_chunks::<WORD>().0;
     let next_change = |start: usize| {
@@ -221,7 +239,13 @@ fn decimals(data: &[u8]) -> Option<Phased<Layout>> {
             .map(|at| WORD * at),
     );
     let (mut best, mut most) = (None, FEWEST.min(picks.len() / 2).max(FEWEST / 2));
-    for width in [size_of::<f64>(), size_of::<f32>()] {
+    let may_be_floats = |&width: &usize| {
+        periods.best.is_multiple_of(width) || periods.best > WORD || data.len() > LONG
+    };
+    for width in [size_of::<f64>(), size_of::<f32>()]
+        .into_iter()
+        .filter(may_be_floats)
+    {
         for (phase, order) in
             (0..width).flat_map(|phase| [(phase, ByteOrder::Little), (phase, ByteOrder::Big)])
         {

@@ -16,7 +16,9 @@ const SHORTEST: usize = 3;
 /// For fewer, the search would take longer than all the rest.
 const FEWEST_NUMBERS: usize = 4096;
 const FEWEST_ROWS: usize = 4;
+/// Wide numbers take longer to compare, and each says more.
 const POINTS: usize = 64;
+const POINT_BYTES: usize = 256;
 const FINALISTS: usize = 12;
 const WINDOWS: usize = 24;
 
@@ -33,7 +35,7 @@ pub fn find<T: Word>(cpu: Cpu, numbers: &[T]) -> Option<usize> {
     };
 
     let mut costs = vec![0_u32; longest + 1 - SHORTEST];
-    for point in busy_points(POINTS) {
+    for point in busy_points(POINTS.min(POINT_BYTES / T::BYTES)) {
         let (number, earlier) = (numbers[point], &numbers[point - longest..]);
         dispatch!(
             cpu,

@@ -141,6 +141,16 @@ word!(u16, i16, u16x16, u16x32);
 word!(u32, i32, u32x8, u32x16);
 word!(u64, i64, u64x4, u64x8);
 
+/// The low byte of some `part` of each word.
+#[inline(always)]
+pub fn narrow<T: Word>(group: &[T; GROUP], part: impl Fn(T) -> T) -> [u8; GROUP] {
+    let mut bytes = [0; GROUP];
+    for index in 0..GROUP {
+        bytes[index] = part(group[index]).get() as u8;
+    }
+    bytes
+}
+
 pub fn write<T: Word>(word: T, out: &mut Vec<u8>) {
     out.extend(&word.get().to_le_bytes()[..T::BYTES]);
 }

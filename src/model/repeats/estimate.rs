@@ -9,9 +9,6 @@ use crate::simd::Cpu;
 /// Matches grow more frequent and longer with the data before them.
 const ERROR: f32 = 0.15;
 
-/// Where repeats leave less than this share, the ends of the windows are most of the estimate. Coding such data is quick.
-const NEXT_TO_NOTHING: f32 = 0.03;
-
 /// Where matches are frequent, a literal also makes its token dearer.
 const DEARER: f32 = 1.15;
 
@@ -61,11 +58,12 @@ pub fn estimate(encoder: &mut Encoder, layout: &mut Layout, sample: &Sample) -> 
     layout.match_len = trial.match_len;
     let bits = share * sample.plain_bits * sample.part.len() as f32;
     // Where a sample has no matches, the whole seldom has many short ones.
-    let doubt = NEXT_TO_NOTHING / share.max(0.01);
-    let error = ERROR.min((1.0 - share) / 2.0) + doubt * doubt;
+
+    let error = ERROR.min((1.0 - share) / 2.0);
     Weight {
         bits,
         in_repeats: bits,
         error,
+        spelled: 0.0,
     }
 }

@@ -45,7 +45,8 @@ pub fn estimate(
     let mut rest = Piece::whole(&text);
     encoder.encode(scale, layout, &mut rest, &mut headers);
     let coded = text.len() - rest.bytes.len();
-    let mut weight = scale.read_off(sample.part.len() as f32 / coded.max(1) as f32);
+    let growth = sample.part.len() as f32 / coded.max(1) as f32;
+    let mut weight = scale.read_off(growth);
     weight.error = ERROR;
     weight.bits += match coded {
         0 => f32::INFINITY,

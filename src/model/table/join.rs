@@ -7,6 +7,9 @@ use std::slice::Iter;
 use super::layout::LINE_END;
 use crate::bytes::{SHORT_COPY, copy_with_excess};
 use crate::model::spelling::cell::Cell;
+use crate::simd::{Need, prefetch};
+
+const CELLS_AHEAD: usize = 16;
 
 /// The cells that are left in each column.
 type Class<'a> = Vec<Iter<'a, Cell>>;
@@ -20,7 +23,13 @@ pub fn join(steps: &[u8], classes: &mut [Class], spelled: &[u8], mut out: &mut [
         class = class.checked_sub(classes.len()).unwrap_or(class);
         let mut columns = classes[class].iter_mut();
         loop {
-            let cell = columns.next()?.next()?;
+            let column = columns.next()?;
+            // A wide table has more columns than the CPU can follow by itself.
+            prefetch(
+                column.as_slice().as_ptr().wrapping_add(CELLS_AHEAD),
+                Need::Soon,
+            );
+            let cell = column.next()?;
             let (start, last) = (cell.start as usize, (cell.len as usize).wrapping_sub(1));
             let from = &spelled[start..];
             if last < SHORT_COPY && out.len() >= SHORT_COPY {

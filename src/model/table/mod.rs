@@ -15,6 +15,7 @@ mod estimate;
 mod join;
 mod layout;
 mod propose;
+mod quiet;
 mod scan;
 mod separators;
 mod spell;

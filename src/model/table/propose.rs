@@ -1,6 +1,7 @@
 //! Tells from a few lines whether some text is a table, and where to cut it.
 
 use super::layout::{CLASSES, LINE_END, Layout, QUOTE, Rule, UNCUT};
+use super::scan::CELLS_PER_BLOCK;
 use super::separators::{self, Role, commonest, cuts_in};
 use crate::model::sample::{Sample, places};
 use crate::model::spelling::digits;
@@ -40,6 +41,16 @@ pub fn propose(sample: &Sample) -> Option<Layout> {
     // The middle is past any title. What is regular there need not be so elsewhere.
     let mut windows = Vec::from([3 * sixth, sixth, 5 * sixth].map(window_at));
     let layout = layout_of(cpu, &windows)?;
+    // Each column has its own lists, which take time and room that few rows do not pay for.
+    let rows = data.len() * windows[0].len()
+        / windows[0]
+            .iter()
+            .map(|line| line.len())
+            .sum::<usize>()
+            .max(1);
+    if 2 * rows.min(CELLS_PER_BLOCK / layout.columns) < layout.columns {
+        return None;
+    }
     if !is_padded(&windows[0]) {
         return Some(layout);
     }
@@ -126,10 +137,11 @@ fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Layout> {
         || !marked.is_empty() && share_of(body, is_sequence) >= 0.9
         || marked.len() > body.len() && separators[1][0] != b' ' && separators[1] != UNCUT;
     let cuts = |line: &&[u8]| cuts_in(cpu, line, separators[0]);
-    is_table.then(|| Layout {
+    let columns = is_table.then(|| commonest(body.iter().take(FEWEST_LINES).map(cuts)).0 + 1)?;
+    Some(Layout {
         rule,
         separators,
-        columns: commonest(body.iter().take(LINES).map(cuts)).0 + 1,
+        columns,
     })
 }
 

@@ -17,7 +17,7 @@ use crate::simd::{Cpu, Need, WIDE, dispatch, prefetch};
 const CELLS_AHEAD: usize = 16;
 
 /// With this many, the numbers of one column are still no longer than a chunk, and neither is a decoder's list of cells.
-const CELLS_PER_BLOCK: usize = MAX_CHUNK_SIZE / size_of::<u64>();
+pub const CELLS_PER_BLOCK: usize = MAX_CHUNK_SIZE / size_of::<u64>();
 
 /// The cells of some whole lines.
 #[derive(Default)]

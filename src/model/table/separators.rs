@@ -14,6 +14,9 @@ use crate::simd::Cpu;
 const FEW_LINES: usize = 8;
 const LONG_LINES: usize = 1 << 10;
 
+/// A longer line has too many cells for a table, or too few, and would take long to cut.
+const LONGEST_LINE: usize = 32 << 10;
+
 /// Each takes a pass over the lines.
 const MOST_CANDIDATES: usize = 6;
 
@@ -67,7 +70,10 @@ pub enum Role {
 }
 
 pub fn find(cpu: Cpu, lines: &[&[u8]], role: Role) -> Separators {
-    let (candidates, are_names) = (candidates(cpu, lines), role == Role::Names);
+    if lines.len() < 3 {
+        return UNCUT;
+    }
+    let (candidates, are_names) = (candidates(cpu, lines, role), role == Role::Names);
     // If many bytes are in nearly every line, that says nothing of any.
     let is_everywhere = |other: &&Candidate| {
         other.habit >= Habit::Rare && other.spread >= 0.75 && !other.is_regular()
@@ -93,11 +99,14 @@ pub fn find(cpu: Cpu, lines: &[&[u8]], role: Role) -> Separators {
     {
         separators.retain(|candidate| candidate.byte != b',');
     }
-    let main = separators
-        .iter()
-        .rev()
-        .max_by_key(|candidate| candidate.usual * candidate.habit as usize);
-    let mut found = UNCUT;
+    // Colons are mostly a second separator, as in the names of reads.
+    let rank = |candidate: &&&Candidate| {
+        (
+            candidate.byte != b':',
+            candidate.usual * candidate.habit as usize,
+        )
+    };
+    let (main, mut found) = (separators.iter().rev().max_by_key(rank), UNCUT);
     found[0] = main.map_or(LINE_END, |main| main.byte);
     // Inside a table's cells, colons cut only what would otherwise not be numbers.
     let has_colons = candidates
@@ -113,7 +122,13 @@ pub fn find(cpu: Cpu, lines: &[&[u8]], role: Role) -> Separators {
 }
 
 /// The commonest of the bytes that are in most of the first lines.
-fn candidates(cpu: Cpu, lines: &[&[u8]]) -> Vec<Candidate> {
+fn candidates(cpu: Cpu, lines: &[&[u8]], role: Role) -> Vec<Candidate> {
+    let lines = Vec::from_iter(
+        lines
+            .iter()
+            .copied()
+            .filter(|line| line.len() <= LONGEST_LINE),
+    );
     let are_long = lines
         .iter()
         .take(FEW_LINES)
@@ -125,14 +140,14 @@ fn candidates(cpu: Cpu, lines: &[&[u8]]) -> Vec<Candidate> {
     let frequent = |(byte, count): (u8, u64)| {
         Some((
             byte,
-            Habit::of(byte).filter(|_| 2 * count > few.len() as u64 && few.len() >= 3)?,
+            Habit::of(byte).filter(|_| 2 * count > few.len() as u64)?,
         ))
     };
     let measure = |(byte, habit): (u8, Habit)| {
         let cuts_in = |line: &&[u8]| cuts_in(cpu, line, [byte; _]);
         let mut cuts = Vec::from_iter(few.iter().map(cuts_in));
         let lacking = |cuts: &[usize]| cuts.iter().filter(|&&cuts| cuts == 0).count();
-        let may_vary = habit != Habit::InsideCells;
+        let may_vary = habit >= Habit::Rare || habit == Habit::Space && role == Role::Names;
         if 2 * lacking(&cuts) > few.len() || !may_vary && commonest(cuts.iter().copied()).1 < 0.7 {
             return None;
         }

@@ -36,6 +36,7 @@ pub fn estimate(encoder: &mut Encoder, scale: &mut dyn Scale, sample: &Sample) -
     Weight {
         bits,
         error: ERROR * saved * saved * saved,
+        spelled: growth * encoder.lifted.values.len() as f32,
         ..skeleton
     }
 }

@@ -1,11 +1,14 @@
 //! A chunk's header and checksum.
 
+use std::hash::Hasher;
+
 use twox_hash::XxHash3_64;
 
 use super::magic::SIGNATURE;
 use crate::bytes::{put_varint, take, take_count, take_long_varint, take_varint, varint};
 use crate::error::{Defect, Error};
 use crate::format::{MAX_CHUNK_SIZE, Version};
+use crate::simd::prefetch_all;
 
 /// How much longer than its contents a payload may be. huff itself adds one byte at most.
 const MAX_PAYLOAD_EXCESS: usize = 1024;
@@ -30,7 +33,26 @@ impl Place {
 
     /// The place is the seed, so a chunk fails anywhere but where it was written.
     pub fn checksum(self, contents: &[u8]) -> u32 {
-        XxHash3_64::oneshot_with_seed(self.position << 1 | u64::from(self.is_last), contents) as u32
+        XxHash3_64::oneshot_with_seed(self.seed(), contents) as u32
+    }
+
+    fn seed(self) -> u64 {
+        self.position << 1 | u64::from(self.is_last)
+    }
+
+    /// The same, while `upcoming` is fetched. Contents that were just decoded are in the cache, so the memory would be idle.
+    fn checksum_fetching(self, contents: &[u8], upcoming: &[u8]) -> u32 {
+        const STEP: usize = 4 << 10;
+        let (mut hasher, steps) = (
+            XxHash3_64::with_seed(self.seed()),
+            contents.len().div_ceil(STEP),
+        );
+        let mut upcoming = upcoming.chunks(upcoming.len().div_ceil(steps));
+        for piece in contents.chunks(STEP) {
+            prefetch_all(upcoming.next().unwrap_or_default());
+            hasher.write(piece);
+        }
+        hasher.finish() as u32
     }
 }
 
@@ -97,12 +119,18 @@ impl Chunk {
         self.start + self.header.size as u64
     }
 
-    pub fn verify(&self, contents: &[u8]) -> Result<(), Error> {
+    /// `upcoming` is input that will be needed next, if any is at hand.
+    pub fn verify(&self, contents: &[u8], upcoming: &[u8]) -> Result<(), Error> {
         let place = Place {
             position: self.position,
             is_last: self.header.is_last,
         };
-        let (expected, actual) = (self.header.checksum, place.checksum(contents));
+        let expected = self.header.checksum;
+        let actual = if upcoming.is_empty() || self.header.is_last {
+            place.checksum(contents)
+        } else {
+            place.checksum_fetching(contents, upcoming)
+        };
         if actual != expected {
             return Err(Defect::Checksum { expected, actual }.in_chunk(self.offset));
         }

@@ -37,9 +37,17 @@ impl Decompressor {
         while let Some((chunk, payload)) = cursor.next_in(input)? {
             let start = output.len();
             output.resize(start + chunk.header.size, 0);
-            prefetch_all(payload);
-            (self.0.coder().fill(&chunk, payload, &mut output[start..]))
-                .inspect_err(|_| output.truncate(start))?;
+            if chunk.position == 0 {
+                prefetch_all(payload);
+            }
+            // The next payload is about as long as this one.
+            let rest = &input[chunk.offset as usize + chunk.compressed_size()..];
+            let upcoming = &rest[..rest.len().min(payload.len())];
+            (self
+                .0
+                .coder()
+                .fill(&chunk, payload, upcoming, &mut output[start..]))
+            .inspect_err(|_| output.truncate(start))?;
         }
         Ok(cursor.size)
     }
@@ -66,11 +74,17 @@ pub fn reader(
 pub struct ChunkDecoder(BlockDecoder);
 
 impl ChunkDecoder {
-    fn fill(&mut self, chunk: &Chunk, payload: &[u8], out: &mut [u8]) -> Result<(), Error> {
+    fn fill(
+        &mut self,
+        chunk: &Chunk,
+        payload: &[u8],
+        upcoming: &[u8],
+        out: &mut [u8],
+    ) -> Result<(), Error> {
         self.0
             .decode(chunk.version, payload, out, &mut drop)
             .map_err(|defect| defect.in_chunk(chunk.offset))?;
-        chunk.verify(out)
+        chunk.verify(out, upcoming)
     }
 }
 
@@ -91,7 +105,7 @@ impl Coder for ChunkDecoder {
 
     fn code(&mut self, chunk: &Chunk, payload: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
         out.resize(chunk.header.size, 0);
-        self.fill(chunk, payload, out)
+        self.fill(chunk, payload, &[], out)
     }
 }
 

@@ -17,6 +17,9 @@ const LONG_LINES: usize = 1 << 10;
 /// A longer line has too many cells for a table, or too few, and would take long to cut.
 const LONGEST_LINE: usize = 32 << 10;
 
+/// The less usual a byte is as a separator, the shorter the cells that it must make.
+const SHORT_CELL: usize = 16;
+
 /// Each takes a pass over the lines.
 const MOST_CANDIDATES: usize = 6;
 
@@ -79,10 +82,15 @@ pub fn find(cpu: Cpu, lines: &[&[u8]], role: Role) -> Separators {
         other.habit >= Habit::Rare && other.spread >= 0.75 && !other.is_regular()
     };
     let may_be_ragged = role == Role::Rows && candidates.iter().filter(is_everywhere).count() <= 2;
+    let line_len = lines.iter().map(|line| line.len()).sum::<usize>() / lines.len();
+    let cell_len = |candidate: &Candidate| line_len / (candidate.usual + 1);
     let is_separator = |candidate: &&Candidate| match candidate.habit {
         Habit::Space if are_names => candidate.spread >= 0.9,
         Habit::Space => candidate.is_strict(),
-        Habit::InsideCells => candidate.is_strict() && makes_short_cells(lines, candidate.usual),
+        Habit::InsideCells => {
+            candidate.is_strict() && candidate.usual >= 3 && cell_len(candidate) <= SHORT_CELL
+        }
+        Habit::Rare if cell_len(candidate) > 4 * SHORT_CELL => false,
         Habit::Rare | Habit::BetweenCells => {
             candidate.is_regular()
                 || (may_be_ragged || candidate.byte == b'\t') && candidate.is_ragged(lines)
@@ -196,12 +204,6 @@ impl Candidate {
         // A byte outside ASCII is more likely part of some letters.
         self.spread >= 0.75 && self.usual >= 2 && self.byte.is_ascii() && !is_loose()
     }
-}
-
-fn makes_short_cells(lines: &[&[u8]], cuts: usize) -> bool {
-    const LONGEST: usize = 16;
-    cuts >= 3
-        && lines.iter().map(|line| line.len()).sum::<usize>() <= LONGEST * (cuts + 1) * lines.len()
 }
 
 fn has_decimal_commas(lines: &[&[u8]]) -> bool {

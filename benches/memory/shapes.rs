@@ -17,6 +17,7 @@ const SHAPES: &[Kind] = &[
     Kind { name: "one digit a line", generate: |len| table(len, 1, ",", |rng| rng.u8(..10)) },
     Kind { name: "100 columns", generate: |len| table(len, 100, ",", |rng| rng.u32(..1000)) },
     Kind { name: "500 columns", generate: |len| table(len, 500, ",", |rng| format!("{:.3}", rng.f64())) },
+    Kind { name: "1,000 columns", generate: |len| table(len, 1000, "\t", small_count) },
     Kind { name: "4,000 columns", generate: |len| table(len, 4000, "\t", small_count) },
     Kind { name: "20,000 columns", generate: |len| table(len, 20_000, "\t", small_count) },
     Kind { name: "256 units", generate: |len| table(len, 4, ",", |rng| format!("{} {}", rng.u32(..1000), word(rng.u64(..256), 2))) },

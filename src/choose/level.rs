@@ -33,7 +33,7 @@ pub struct Choosing {
 impl Choosing {
     const HASTY: Self = Self { contrast: 0.18, longest_step: 256 << 10, shortest_apart: FULL, worth_of_time: 0.02, doubt: 0.0 };
     const USUAL: Self = Self { contrast: 0.15, longest_step: 96 << 10, shortest_apart: 48 << 10, worth_of_time: 0.004, doubt: 1.0 };
-    const CAREFUL: Self = Self { doubt: 2.0, ..Self::USUAL };
+    const CAREFUL: Self = Self { doubt: 2.0, worth_of_time: 0.0015, ..Self::USUAL };
     const WARY: Self = Self { doubt: 4.0, worth_of_time: 0.001, ..Self::USUAL };
 }
 

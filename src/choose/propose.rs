@@ -30,6 +30,9 @@ const NO_REPEATS: f32 = 0.96;
 const UNSEEN: f32 = 4.0;
 const MOST_UNSEEN: f32 = 0.3;
 
+/// A rival with less than this share of the estimate of repeats is well ahead of them.
+const AHEAD: f32 = 0.85;
+
 /// The error for a part that has near repeats, but no anchor to show its far ones.
 const BLIND: f32 = 0.5;
 
@@ -197,6 +200,7 @@ impl<'a> Proposer<'a> {
     fn count_far_repeats(&mut self, part: &mut Part, sample: &Sample, layout: repeats::Layout) {
         let find = || FarRepeats::find(self.cpu, self.list, layout);
         let far = self.far.get_or_insert_with(find);
+        let is_wide_array = part.array().is_some_and(|array| array.layout.width >= 4);
         let proposals = part.proposals.iter_mut();
         let mut rivals = Vec::from_iter(proposals.flat_map(|proposal| &mut proposal.weight));
         let Some(own) = rivals.pop() else { return };
@@ -211,11 +215,11 @@ impl<'a> Proposer<'a> {
         }
         // A rival that rests on repeats would gain from the short ones too.
         let gains_too = |rival: &&mut Weight| rival.in_repeats > 0.5 * rival.bits;
-        // One that is well ahead with none has found the order that the matches come from.
+        // Wide numbers that are well ahead have found the order that the matches come from.
         let is_ahead =
-            |rival: &&mut Weight| rival.in_repeats == 0.0 && rival.bits < 0.85 * own.bits;
+            |rival: &&mut Weight| rival.in_repeats == 0.0 && rival.bits < AHEAD * own.bits;
         let unseen = match left {
-            _ if rivals.iter().any(is_ahead) => 0.0,
+            _ if is_wide_array && rivals.iter().any(is_ahead) => 0.0,
             None if unmatched < NO_REPEATS => BLIND,
             _ if rivals.iter().any(gains_too) => 0.0,
             _ => (UNSEEN * saved).min(MOST_UNSEEN),
@@ -226,8 +230,13 @@ impl<'a> Proposer<'a> {
     /// Extends `part` over `next`, if its best layout serves there too, and `next` does not earn blocks of its own.
     fn join(&mut self, part: &mut Part, next: &Part, sample: &Sample) -> bool {
         let choosing = self.choosing;
-        let best = |part: &'_ Part| part.proposals[choosing.challenger(part).unwrap_or(0)].clone();
-        let (own, theirs, distance) = (best(part), best(next), part.range.len());
+        let lightest = |part: &Part| choosing.lightest(part, |_| true).unwrap_or(0);
+        // The estimate of repeats is often too low for an array, which then goes first by its larger error.
+        let is_numbers =
+            |&index: &usize| matches!(part.proposals[index].layout, Layout::Numbers(_));
+        let first = choosing.challenger(part).filter(is_numbers);
+        let own = part.proposals[first.unwrap_or_else(|| lightest(part))].clone();
+        let (theirs, distance) = (&next.proposals[lightest(next)], part.range.len());
         let counterpart = |layout: Layout| {
             let continues = |other: &&Proposal| layout.moved(distance).continues_as(other.layout);
             next.proposals.iter().find(continues).cloned()
@@ -247,7 +256,7 @@ impl<'a> Proposer<'a> {
             Some(continued) => continued,
         };
         let tolerance = 1.0 + choosing.worth_of_time;
-        if choosing.charge(&continued) > tolerance * choosing.charge(&theirs) + NEW_BLOCKS_BITS {
+        if choosing.charge(&continued) > tolerance * choosing.charge(theirs) + NEW_BLOCKS_BITS {
             return false;
         }
         if let Layout::Numbers(_) = own.layout {

@@ -25,13 +25,7 @@ impl Choosing {
             (None, weight) => weight.map_or(0.0, |weight| weight.bits),
         };
 
-        /// Where there is a number to spell for every so many bits, that is one more step, up to a limit.
-        const NUMBER_BITS: f32 = 300.0;
-        const MOST_STEPS: f32 = 60.0;
-        let spelled = proposal.weight.map_or(0.0, |weight| weight.spelled);
-        let steps =
-            proposal.layout.slowness() + MOST_STEPS.min(NUMBER_BITS * spelled / bits.max(1.0));
-        bits * (1.0 + self.worth_of_time * steps)
+        bits * (1.0 + self.worth_of_time * proposal.layout.slowness())
     }
 
     /// The index of the lightest of the proposals that pass `test`.
@@ -74,10 +68,17 @@ impl Choosing {
         /// No sample shows what takes fewer bits for each byte. So plain blocks and repeats go first on data
         /// that all but vanishes, where they are fastest.
         const UNSEEN: f32 = 0.004;
-        let Some(Weight { mut error, .. }) = proposal.weight else {
+        /// Where there is a number to spell for every so many bits, that is one more step of slowness, up to a limit.
+        const NUMBER_BITS: f32 = 300.0;
+        const MOST_STEPS: f32 = 60.0;
+        let Some(weight) = proposal.weight else {
             return 0.0;
         };
-        let mut charge = self.charge(proposal);
+        let spelling = (NUMBER_BITS * weight.spelled).min(MOST_STEPS * weight.bits);
+        let (mut charge, mut error) = (
+            self.charge(proposal) + self.worth_of_time * spelling,
+            weight.error,
+        );
         if proposal.layout != Layout::Plain {
             charge += UNSEEN * part.range.len() as f32;
         }

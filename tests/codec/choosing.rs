@@ -93,3 +93,30 @@ fn the_choice_is_seldom_regretted() {
         );
     }
 }
+
+/// Joining the two would lose the proposal of repeats, which only the second has.
+#[test]
+fn a_short_array_does_not_swallow_the_text_after_it() {
+    for len in [13_000, 20_000, 40_000] {
+        let parts = [data::records_of(len, 24), data::text(len)];
+        for level in [3, 4, 6] {
+            let apart: usize = parts.iter().map(|part| pack_at(part, level).len()).sum();
+            let together = pack_at(&parts.concat(), level).len();
+            assert!(
+                together < apart + apart / 10,
+                "{len} at level {level}: {together} against {apart}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_table_needs_rows_enough_for_its_columns() {
+    let table = |columns: usize| {
+        data::pieces(600_000, |rng| {
+            Vec::from_iter((0..columns).map(|_| rng.u8(..20).to_string())).join("\t") + "\n"
+        })
+    };
+    let is_table = |columns| crate::main_codings(&table(columns))[0].starts_with("table");
+    assert!(is_table(400) && !is_table(4000));
+}

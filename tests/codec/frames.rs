@@ -5,7 +5,7 @@ use fastrand::Rng;
 use crate::handmade::{FILL, NUMBERS, REST, block, in_version, stored, varint};
 use crate::limits::{assert_decodes, assert_file_refused, assert_refused};
 use crate::properties::{any_scale_round_trips, round_trip};
-use crate::{main_codings, pack_at, unpack};
+use crate::{data, main_codings, pack_at, unpack};
 
 fn seeded<T>(count: usize, mut next: impl FnMut(&mut Rng) -> T) -> Vec<T> {
     let mut rng = Rng::with_seed(7);
@@ -92,15 +92,23 @@ fn a_long_record_costs_what_a_short_one_does() {
         };
         seeded(64 * 65 * 64, step).concat()
     };
-    for (lanes, share) in [(65, 1.1), (333, 1.1), (1024, 1.15)] {
-        assert_costs_at_most(
-            share,
-            &walks(lanes),
-            &walks(64),
-            &format!("{lanes} to a record"),
+    for lanes in [65, 333, 1024] {
+        assert_costs_at_most(1.1, &walks(lanes), &walks(64), &format!(" {lanes}"));
+    }
+}
+
+#[test]
+fn each_field_of_a_long_record_has_its_own_steps() {
+    let short = pack_at(&data::records_of(600_000, 256), 1).len();
+    for size in [260, 1000, 4096] {
+        let data = data::records_of(600_000, size);
+        let (packed, found) = (round_trip(&data, 1).len(), main_codings(&data));
+        assert!(found[0].contains("to a record"), "{size}: {found:?}");
+        assert!(
+            packed < short + short / 4,
+            "{size}: {packed} against {short}"
         );
     }
-    round_trip(&walks(1024)[..400_000], 1);
 }
 
 #[test]

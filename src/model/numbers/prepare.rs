@@ -94,11 +94,16 @@ impl<T: Word> Lane<'_, T> {
     fn try_palette(&mut self, sample: &[T], rival_bits: Option<f32>) -> Option<Vec<T>> {
         /// A palette is slow both ways, so it must leave no more than this share.
         const WORTHWHILE: f32 = 0.95;
+        /// With more entries, or a like share of a long lane, it seldom beats a scale, and takes long to find that out.
+        const FEW: usize = 2048;
         let count = self.numbers.len();
         if !palette::is_considered(self.layout, count) || palette::is_dense(sample) {
             return None;
         }
-        palette::promise(count, |index| self.numbers[index].get())?;
+        let promise = palette::promise(count, |index| self.numbers[index].get())?;
+        if rival_bits.is_some() && promise.entries > FEW.max(count / 24) {
+            return None;
+        }
         let rival_bits = rival_bits.unwrap_or_else(|| self.bits(self.windows()));
         let palette = palette::apply(self.numbers, self.spare)?;
         let bits = self.bits(self.windows()) + palette::bits(&palette) / count as f32;

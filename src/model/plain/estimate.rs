@@ -5,5 +5,8 @@ use crate::model::sample::Sample;
 
 /// Every sample has been counted already.
 pub fn estimate(sample: &Sample) -> Weight {
-    Weight::of(sample.plain_bits * sample.part.len() as f32, 0.0)
+    /// With fewer bits for each byte, they all come from a few bytes of the sample.
+    const SPARSE: f32 = 0.3;
+    let error = f32::from(sample.plain_bits < SPARSE);
+    Weight::of(sample.plain_bits * sample.part.len() as f32, error)
 }

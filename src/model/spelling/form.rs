@@ -22,10 +22,6 @@ pub const PRINT_ROOM: usize = 4 * AFFIX_ROOM;
 pub const BLANK: u8 = 0xFF;
 pub const MOST_BLANKS: usize = 16;
 
-/// From `AFFIX_ROOM - len` on, this keeps the first `len` bytes of a vector.
-pub static MASKS: [u8; 2 * AFFIX_ROOM] =
-    table!(2 * AFFIX_ROOM, |i| u8::MAX * (i < AFFIX_ROOM) as u8);
-
 /// Fixed bytes, padded with zeros. The last byte is their number.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
 pub struct Affix(pub [u8; AFFIX_ROOM]);
@@ -34,6 +30,8 @@ impl Affix {
     /// The first `len` bytes of `text`. `None` if they are too many.
     #[inline(always)]
     pub fn new(text: &[u8], len: usize) -> Option<Self> {
+        static MASKS: [u8; 2 * AFFIX_ROOM] =
+            table!(2 * AFFIX_ROOM, |i| u8::MAX * (i < AFFIX_ROOM) as u8);
         static LAST: [u8; AFFIX_ROOM] =
             table!(AFFIX_ROOM, |i| u8::MAX * (i + 1 == AFFIX_ROOM) as u8);
         let mask = &MASKS[AFFIX_ROOM - Some(len).filter(|&len| len < AFFIX_ROOM)?..][..AFFIX_ROOM];

@@ -6,10 +6,10 @@
 use super::layout::{LINE_END, SAME};
 use super::strategy::{Pictures, Strategy};
 use crate::model::spelling::cell::Cell;
-use crate::model::spelling::form::{AFFIX_ROOM, Affix, Form, MASKS, Middle};
+use crate::model::spelling::form::{Affix, Form, Middle};
 use crate::model::spelling::memo::Recalled;
 use crate::model::spelling::reader::NumberReader;
-use crate::simd::{Cpu, dispatch};
+use crate::simd::{Cpu, dispatch, table};
 
 /// What a column is made of.
 #[derive(Default)]
@@ -47,15 +47,17 @@ impl Parts {
 }
 
 #[inline(always)]
-pub fn is_same(text: &[u8], a: Cell, b: Cell) -> bool {
-    let start = |cell: Cell| text[cell.start as usize..].first_chunk::<AFFIX_ROOM>();
-    match (start(a), start(b)) {
-        (Some(first), Some(second)) if a.len as usize <= AFFIX_ROOM => {
-            let (mask, mut differing) = (&MASKS[AFFIX_ROOM - a.len as usize..][..AFFIX_ROOM], 0);
-            for index in 0..AFFIX_ROOM {
-                differing |= (first[index] ^ second[index]) & mask[index];
-            }
-            (a.len == b.len) & (differing == 0)
+fn is_same(text: &[u8], a: Cell, b: Cell) -> bool {
+    const WORD: usize = size_of::<u128>();
+    static MASKS: [u128; WORD + 1] =
+        table!(WORD + 1, |len| !u128::MAX.unbounded_shl(8 * len as u32));
+    let start = |cell: Cell| {
+        let bytes = text.get(cell.start as usize..cell.start as usize + WORD)?;
+        Some(u128::from_le_bytes(bytes.as_chunks().0[0]))
+    };
+    match (start(a), start(b), MASKS.get(a.len as usize)) {
+        (Some(first), Some(second), Some(mask)) => {
+            (a.len == b.len) & ((first ^ second) & mask == 0)
         }
         _ => text[a.range()] == text[b.range()],
     }

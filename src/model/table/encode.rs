@@ -2,7 +2,6 @@
 
 use super::column::Parts;
 use super::layout::{LINE_END, Layout, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS};
-use super::quiet;
 use super::scan::Grid;
 use crate::bytes::{copy_with_excess, put_varint, scratch};
 use crate::model::block::{Kind, Piece};
@@ -56,8 +55,7 @@ impl Encoder {
         put_varint(self.grid.classes.len(), out);
         writer.list(&self.grid.classes, Holds::Text, out);
         let mut buffer = writer.buffers().take();
-        for columns in &mut self.grid.columns[..classes] {
-            quiet::merge(text, columns);
+        for columns in &self.grid.columns[..classes] {
             let columns = &columns[..columns.partition_point(|cells| !cells.is_empty())];
             assert!(columns.len() <= MOST_COLUMNS);
             put_varint(columns.len(), out);

@@ -7,6 +7,9 @@ pub const MOST_CLASSES: usize = 8;
 pub const MOST_COLUMNS: usize = 4096;
 pub const MOST_CELLS: usize = 1 << 20;
 
+/// How far down a column its cells are fetched in advance.
+pub const CELLS_AHEAD: usize = 16;
+
 /// The choice for a cell that equals the one above.
 pub const SAME: u8 = 0;
 

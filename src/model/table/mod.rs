@@ -15,7 +15,6 @@ mod estimate;
 mod join;
 mod layout;
 mod propose;
-mod quiet;
 mod scan;
 mod separators;
 mod spell;

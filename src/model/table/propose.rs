@@ -14,6 +14,9 @@ const SHORTEST: usize = 2 << 10;
 /// Neither can fewer lines.
 const FEWEST_ROWS: usize = 32;
 
+/// Nor can a block with more than this many columns for each of its rows.
+const COLUMNS_FOR_A_ROW: usize = 3;
+
 /// A sample is this many lines in a row, from each of a few places.
 const LINES: usize = 16;
 const FEWEST_LINES: usize = 12;
@@ -48,7 +51,7 @@ pub fn propose(sample: &Sample) -> Option<Layout> {
             .map(|line| line.len())
             .sum::<usize>()
             .max(1);
-    if 2 * rows.min(CELLS_PER_BLOCK / layout.columns) < layout.columns {
+    if COLUMNS_FOR_A_ROW * rows.min(CELLS_PER_BLOCK / layout.columns) < layout.columns {
         return None;
     }
     if !is_padded(&windows[0]) {

@@ -6,15 +6,12 @@
 use fearless_simd::{prelude::*, u8x64};
 
 use super::layout::{
-    CLASSES, LINE_END, Layout, MOST_CELLS, MOST_COLUMNS, QUOTE, Separators, UNCUT,
+    CELLS_AHEAD, CLASSES, LINE_END, Layout, MOST_CELLS, MOST_COLUMNS, QUOTE, Separators, UNCUT,
 };
 use crate::bytes::zero_padded;
 use crate::format::MAX_CHUNK_SIZE;
 use crate::model::spelling::cell::Cell;
 use crate::simd::{Cpu, Need, WIDE, dispatch, prefetch};
-
-/// How far down a column the room for its cells is fetched in advance.
-const CELLS_AHEAD: usize = 16;
 
 /// With this many, the numbers of one column are still no longer than a chunk, and neither is a decoder's list of cells.
 pub const CELLS_PER_BLOCK: usize = MAX_CHUNK_SIZE / size_of::<u64>();

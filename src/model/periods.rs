@@ -61,7 +61,7 @@ impl<Layout> Phased<Layout> {
 pub fn find(sample: &Sample) -> Option<Periods> {
     let Sample { cpu, part, .. } = *sample;
     // Columns of digits have periods too, but as an array nothing to gain from them.
-    let gaps = sample.count(b' '..=b' ') + sample.count(b'\n'..=b'\n');
+    let gaps: u32 = b" \n\t,".map(|gap| sample.count(gap..=gap)).iter().sum();
     let has_gaps = 16 * gaps > sample.count(0x7F..=0xFF).max(sample.count(0..=0xFF) / 16);
     if part.len() < SHORTEST || (has_gaps || part.len() < SHORTEST_TEXT) && sample.may_be_text() {
         return None;

@@ -10,6 +10,10 @@ use crate::model::sample::Sample;
 /// Fewer lines in a row do not show how a cell follows from the one above.
 const FEWEST_LINES: usize = 8;
 
+/// So few cells of a column fit their own trees too well, and for so many columns a second coding takes long.
+const FEW_ROWS: usize = 64;
+const MANY_COLUMNS: usize = 256;
+
 /// Short windows hide cycles and repeats in a column.
 const ERROR: f32 = 0.25;
 
@@ -47,7 +51,12 @@ pub fn estimate(
     let coded = text.len() - rest.bytes.len();
     let growth = sample.part.len() as f32 / coded.max(1) as f32;
     let mut weight = scale.read_off(growth);
-    weight.error = ERROR;
+    let rows = text.iter().filter(|&&byte| byte == LINE_END).count();
+    weight.error = if layout.columns > MANY_COLUMNS && rows < FEW_ROWS {
+        0.0
+    } else {
+        ERROR
+    };
     weight.bits += match coded {
         0 => f32::INFINITY,
         _ => 8.0 * headers.len() as f32,

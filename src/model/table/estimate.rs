@@ -2,6 +2,7 @@
 
 use super::encode::Encoder;
 use super::layout::{LINE_END, Layout, Rule};
+use super::scan::CELLS_PER_BLOCK;
 use crate::model::block::Piece;
 use crate::model::entropy::Weight;
 use crate::model::lists::Scale;
@@ -10,8 +11,8 @@ use crate::model::sample::Sample;
 /// Fewer lines in a row do not show how a cell follows from the one above.
 const FEWEST_LINES: usize = 8;
 
-/// So few cells of a column fit their own trees too well, and for so many columns a second coding takes long.
-const FEW_ROWS: usize = 64;
+/// A sample of a wide table has at least this many rows, since fewer cells would fit their own trees too well.
+const FEWEST_ROWS: usize = 48;
 const MANY_COLUMNS: usize = 256;
 
 /// Short windows hide cycles and repeats in a column.
@@ -24,6 +25,7 @@ pub fn estimate(
     sample: &Sample,
 ) -> Weight {
     let (mut text, mut headers, mut end) = (Vec::with_capacity(2 * sample.size), Vec::new(), 0);
+    let (mut rows, is_wide) = (0, layout.columns > MANY_COLUMNS);
     for window in sample.windows() {
         let start = window.start.max(end);
         let mut lines = sample.part[start..].split_inclusive(|&byte| byte == LINE_END);
@@ -42,7 +44,8 @@ pub fn estimate(
             }
             end += line.len();
         }
-        if text.len() >= 2 * sample.size {
+        rows += count;
+        if text.len() >= 2 * sample.size && (rows >= FEWEST_ROWS || !is_wide) {
             break;
         }
     }
@@ -50,16 +53,18 @@ pub fn estimate(
     encoder.encode(scale, layout, &mut rest, &mut headers);
     let coded = text.len() - rest.bytes.len();
     let growth = sample.part.len() as f32 / coded.max(1) as f32;
-    let mut weight = scale.read_off(growth);
-    let rows = text.iter().filter(|&&byte| byte == LINE_END).count();
-    weight.error = if layout.columns > MANY_COLUMNS && rows < FEW_ROWS {
-        0.0
-    } else {
-        ERROR
-    };
-    weight.bits += match coded {
+    // Each block has trees of its own.
+    let blocks = (growth * (rows * layout.columns) as f32 / CELLS_PER_BLOCK as f32).max(1.0);
+    let lists = scale.read_off(growth / blocks);
+    let bits = match coded {
         0 => f32::INFINITY,
-        _ => 8.0 * headers.len() as f32,
+        _ => blocks * (lists.bits + 8.0 * headers.len() as f32),
     };
+    let mut weight = Weight::of(bits, ERROR);
+    weight.in_repeats = blocks * lists.in_repeats;
+    if is_wide {
+        // Its short columns come out larger than estimated, and their cells are slow.
+        (weight.error, weight.spelled) = (0.0, growth * (rows * layout.columns) as f32);
+    }
     weight
 }

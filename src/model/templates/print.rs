@@ -107,7 +107,7 @@ impl Printer {
             let mut cut = 0;
             if zeros > 0 {
                 let dropped = digits.trailing_zeros(index).min(zeros.into());
-                cut = dropped + usize::from(takes_point & (dropped == zeros.into()));
+                cut = dropped + usize::from(takes_point & (dropped == usize::from(zeros)));
             }
             match (skeleton.first_chunk::<WIDE>(), out.first_chunk_mut()) {
                 (Some(from), Some(to)) if gap <= WIDE => *to = *from,

@@ -46,6 +46,14 @@ pub enum Error {
         offset: u64,
     },
 
+    /// A stream lacks its end, and another one follows it, as when a writer was killed and then started again.
+    #[error("an unfinished stream is followed by another one, at byte {offset}")]
+    #[non_exhaustive]
+    Unfinished {
+        /// Where the second stream starts.
+        offset: u64,
+    },
+
     /// A whole stream is followed by something that is not another one.
     #[error("trailing garbage at byte {offset}, after the end of a stream")]
     #[non_exhaustive]

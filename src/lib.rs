@@ -1,17 +1,19 @@
 //! Fast Huffman compression in safe Rust: the library behind the `huff` command.
 //!
 //! The package is `huff-cli`. Its default feature `cli` builds the command, which a
-//! program does not need:
+//! program does not need. It is not on crates.io, so give the path of a clone:
 //!
 //! ```toml
 //! [dependencies]
-//! huff-cli = { version = "0.1", default-features = false }
+//! huff-cli = { path = "../huff", default-features = false }
 //! ```
 //!
 //! | The job | To compress | To decompress |
 //! | --- | --- | --- |
 //! | Other code wants a `Write` or a `Read`, as tar and serde do | [`Encoder`] | [`Decoder`] |
-//! | Reading lines, or a range from the middle | | [`Decoder`] |
+//! | It wants the other of the two, as an upload or a callback does | [`ReadEncoder`] | [`WriteDecoder`] |
+//! | Reading lines, a range from the middle, or a file that is still growing | | [`Decoder`] |
+//! | A stream inside another format | [`Encoder`] | [`Decoder::for_one_stream`] |
 //! | All of a reader into a writer, as fast as can be | [`compress`] | [`decompress`] |
 //! | One slice | [`compress_into`] | [`decompress_into`] |
 //! | Many slices, such as short messages | [`Compressor`] | [`Decompressor`] |
@@ -87,6 +89,8 @@ pub use stream::compress::Compressor;
 pub use stream::decoder::Decoder;
 pub use stream::decompress::Decompressor;
 pub use stream::encoder::Encoder;
+pub use stream::read_encoder::ReadEncoder;
+pub use stream::write_decoder::WriteDecoder;
 
 /// Compresses all of `reader` to `writer` as one stream, in one pass and in
 /// bounded memory. Returns the number of bytes written.

@@ -1,14 +1,19 @@
 //! The caller's settings, for every layer.
 
 use std::num::NonZero;
+use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::thread;
 
+use crate::format::MAX_CHUNK_SIZE;
 use crate::simd::Cpu;
 
 /// The level of the command with no flag, and of [`Options::default`].
 pub const DEFAULT_LEVEL: u8 = 3;
+
+/// Smaller chunks would spend too much on their trees.
+pub const CHUNK_SIZES: RangeInclusive<usize> = 256 << 10..=MAX_CHUNK_SIZE;
 
 /// Stands in for a bug, in tests: it may change the coded chunk for this position.
 pub type Fault = fn(u64, &mut [u8]);
@@ -24,6 +29,8 @@ pub type Fault = fn(u64, &mut [u8]);
 pub struct Options {
     pub(crate) level: u8,
     pub(crate) threads: usize,
+    /// `None` for that of the level.
+    pub(crate) chunk_size: Option<usize>,
     pub(crate) max_size: u64,
     pub(crate) verifies: bool,
     pub(crate) fault: Option<Fault>,
@@ -38,6 +45,7 @@ impl Default for Options {
         Self {
             level: DEFAULT_LEVEL,
             threads: 0,
+            chunk_size: None,
             max_size: u64::MAX,
             verifies: false,
             fault: None,
@@ -67,6 +75,21 @@ impl Options {
     /// The compressed bytes do not depend on it.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Cuts the input into chunks of this many bytes, from 256 KiB to 4 MiB. A number outside that range means
+    /// the nearer end of it. The default is 256 KiB at level 0, 1 MiB at level 1, and 4 MiB at the others.
+    ///
+    /// Smaller chunks take less memory on both sides, make a range cheaper to read, and lose less
+    /// to damage. But repeats are found only within a chunk. [`Encoder`](crate::Encoder#memory) has figures.
+    ///
+    /// ```
+    /// let options = huff::Options::default().chunk_size(256 << 10).threads(1);
+    /// let encoders: Vec<_> = (0..500).map(|_| huff::Encoder::new(Vec::new(), &options)).collect();
+    /// ```
+    pub fn chunk_size(self, bytes: usize) -> Self {
+        let chunk_size = Some(bytes.clamp(*CHUNK_SIZES.start(), *CHUNK_SIZES.end()));
+        Self { chunk_size, ..self }
     }
 
     /// Makes decompression fail with [`Error::TooLarge`](crate::Error::TooLarge)

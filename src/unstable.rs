@@ -7,7 +7,7 @@ pub use crate::huffman::header::{size_in_bits as header_size_in_bits, write as w
 pub use crate::huffman::tree::{Code, Fork, Node, Tree};
 pub use crate::model::templates::{Tallies, Tally};
 pub use crate::model::{Coding, ColumnReport};
-pub use crate::options::DEFAULT_LEVEL;
+pub use crate::options::{CHUNK_SIZES, DEFAULT_LEVEL};
 pub use crate::stream::salvage::{Loss, salvage};
 pub use crate::stream::summary::Summary;
 pub use crate::stream::survey::{BlockTotals, Survey};

@@ -4,7 +4,7 @@ use std::hash::Hasher;
 
 use twox_hash::XxHash3_64;
 
-use super::magic::SIGNATURE;
+use super::magic::{MAGIC_LEN, SIGNATURE, starts_stream};
 use crate::bytes::{put_varint, take, take_count, take_long_varint, take_varint, varint};
 use crate::error::{Defect, Error};
 use crate::format::{MAX_CHUNK_SIZE, Version};
@@ -112,6 +112,32 @@ impl Chunk {
     /// The bytes that it takes in the input.
     pub fn compressed_size(&self) -> usize {
         self.header_len + self.header.payload_size
+    }
+
+    /// A magic number is also the start of a valid header. So a writer that was killed, and then
+    /// appended a new stream, shows only when this chunk fails.
+    pub fn may_be_stream(&self) -> bool {
+        let Header {
+            size,
+            is_last,
+            payload_size,
+            checksum,
+        } = self.header;
+        let sizes =
+            varint((size << 1 | usize::from(is_last)) as u64).chain(varint(payload_size as u64));
+        let mut bytes = sizes.chain(checksum.to_le_bytes());
+        starts_stream(&[(); MAGIC_LEN].map(|()| bytes.next().unwrap_or(0)))
+    }
+
+    /// What to report for this chunk, if `error` is all that is known to be wrong with it.
+    pub fn blame(&self, error: Error) -> Error {
+        if self.may_be_stream() {
+            Error::Unfinished {
+                offset: self.offset,
+            }
+        } else {
+            error
+        }
     }
 
     /// The original bytes of all streams up to its end.

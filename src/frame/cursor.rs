@@ -2,7 +2,7 @@
 //! A cursor is shown bytes and reads none itself, so slices and readers share it.
 
 use super::chunk::{Chunk, Header};
-use super::magic::{MAGIC_LEN, SIGNATURE, foreign_format};
+use super::magic::{MAGIC_LEN, SIGNATURE, foreign_format, starts_stream};
 use crate::error::{Defect, Error};
 use crate::format::Version;
 
@@ -15,6 +15,10 @@ pub struct Cursor {
     pub size: u64,
     expected: Expected,
     max_size: u64,
+    /// What comes after the last chunk of a stream.
+    after_stream: Expected,
+    /// The offset of the chunk before, if that may have been the start of a stream instead.
+    suspect: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +34,8 @@ enum Expected {
     PaddingOrEnd {
         start: u64,
     },
+    /// The only stream is over, and what follows is somebody else's.
+    Nothing,
 }
 
 impl Cursor {
@@ -40,7 +46,27 @@ impl Cursor {
             size: 0,
             expected: Expected::FirstStream,
             max_size,
+            after_stream: Expected::StreamOrEnd,
+            suspect: None,
         }
+    }
+
+    /// The same for an input that ends with its first stream.
+    pub fn for_one_stream(max_size: u64) -> Self {
+        Self {
+            after_stream: Expected::Nothing,
+            ..Self::new(max_size)
+        }
+    }
+
+    /// Whether the bytes after the current chunk may be somebody else's.
+    pub fn is_for_one_stream(&self) -> bool {
+        matches!(self.after_stream, Expected::Nothing)
+    }
+
+    /// Whether it wants no more input.
+    pub fn is_done(&self) -> bool {
+        matches!(self.expected, Expected::Nothing)
     }
 
     /// Before a chunk at `position` in its stream, counting offsets and sizes from there.
@@ -62,7 +88,7 @@ impl Cursor {
                 (Expected::PaddingOrEnd { start }, _) => {
                     // A stream after the zeros could mean that they stand where another was.
                     if bytes.iter().any(|&byte| byte != 0) {
-                        return Err(Error::TrailingGarbage { offset: start });
+                        return Err(self.garbage_at(start));
                     }
                     self.offset += bytes.len() as u64;
                     return Ok(None);
@@ -71,6 +97,7 @@ impl Cursor {
                     self.expected = Expected::PaddingOrEnd { start: self.offset };
                     continue;
                 }
+                (Expected::Nothing, _) => return Ok(None),
                 (Expected::StreamOrEnd | Expected::FirstStream, _) => {}
             }
             let Some(magic) = bytes.split_off(..MAGIC_LEN) else {
@@ -84,8 +111,9 @@ impl Cursor {
     pub fn pass(&mut self, chunk: &Chunk) {
         self.offset += chunk.compressed_size() as u64;
         self.size = chunk.end();
+        self.suspect = chunk.may_be_stream().then_some(chunk.offset);
         self.expected = if chunk.header.is_last {
-            Expected::StreamOrEnd
+            self.after_stream
         } else {
             let position = chunk.position + chunk.header.size as u64;
             Expected::Chunk {
@@ -99,6 +127,10 @@ impl Cursor {
     pub fn finish(&self, rest: &[u8]) -> Result<(), Error> {
         match self.expected {
             Expected::StreamOrEnd | Expected::PaddingOrEnd { .. } if rest.is_empty() => Ok(()),
+            Expected::Nothing => Ok(()),
+            Expected::Chunk { .. } if starts_stream(rest) => Err(Error::Unfinished {
+                offset: self.offset,
+            }),
             Expected::FirstStream if rest.is_empty() => Err(Error::Empty),
             Expected::FirstStream | Expected::StreamOrEnd if !SIGNATURE.starts_with(rest) => {
                 Err(self.no_stream(rest))
@@ -144,9 +176,14 @@ impl Cursor {
             Expected::FirstStream => Error::NotHuff {
                 looks_like: foreign_format(start),
             },
-            _ => Error::TrailingGarbage {
-                offset: self.offset,
-            },
+            _ => self.garbage_at(self.offset),
+        }
+    }
+
+    fn garbage_at(&self, offset: u64) -> Error {
+        match self.suspect {
+            Some(offset) => Error::Unfinished { offset },
+            None => Error::TrailingGarbage { offset },
         }
     }
 
@@ -160,6 +197,11 @@ impl Cursor {
         let header = match read_header(&mut rest, version, position) {
             Ok(header) => header,
             Err(Defect::OutOfBytes) => return Ok(None),
+            Err(_) if starts_stream(bytes) => {
+                return Err(Error::Unfinished {
+                    offset: self.offset,
+                });
+            }
             Err(defect) => return Err(defect.in_chunk(self.offset)),
         };
         let chunk = Chunk {

@@ -1,10 +1,17 @@
 //! The first four bytes of a stream.
 
+use crate::format::Version;
+
 /// No UTF-8 or ASCII text starts with 0xB7.
 pub const SIGNATURE: [u8; 3] = [0xB7, b'H', b'F'];
 
 /// The signature and the version.
 pub const MAGIC_LEN: usize = SIGNATURE.len() + 1;
+
+/// Whether `bytes` start with the magic number of a known version.
+pub fn starts_stream(bytes: &[u8]) -> bool {
+    matches!(bytes.strip_prefix(&SIGNATURE), Some(&[number, ..]) if Version::new(number).is_some())
+}
 
 /// The compressor whose files start like `start`, to help someone who picked the wrong tool.
 pub fn foreign_format(start: &[u8]) -> Option<&'static str> {

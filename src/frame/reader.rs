@@ -28,10 +28,10 @@ pub struct FrameReader<R> {
 }
 
 impl<R> FrameReader<R> {
-    pub fn new(input: R, max_size: u64) -> Self {
+    pub fn new(input: R, cursor: Cursor) -> Self {
         Self {
             input,
-            cursor: Cursor::new(max_size),
+            cursor,
             buffer: Vec::new(),
             held: 0..0,
             reached: 0,
@@ -46,6 +46,10 @@ impl<R> FrameReader<R> {
 
     pub fn get_ref(&self) -> &R {
         &self.input
+    }
+
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.input
     }
 
     pub fn into_inner(self) -> R {
@@ -78,10 +82,10 @@ impl<R> FrameReader<R> {
         &self.buffer[start + chunk.header_len..self.held.start]
     }
 
-    fn truncated(&self) -> Error {
-        Error::Truncated {
+    fn truncated(&self, chunk: &Chunk) -> Error {
+        chunk.blame(Error::Truncated {
             offset: self.reached,
-        }
+        })
     }
 }
 
@@ -92,7 +96,7 @@ impl<R: Read> FrameReader<R> {
             if let Some(chunk) = self.peek_held()? {
                 return Ok(Some(chunk));
             }
-            if self.read_more(0)? == 0 {
+            if self.cursor.is_done() || self.read_more(0)? == 0 {
                 let rest = &self.buffer[self.held.clone()];
                 return self.cursor.finish(rest).map(|()| None);
             }
@@ -102,7 +106,7 @@ impl<R: Read> FrameReader<R> {
     /// Reads once more towards the end of `chunk`. After a failed read it can be called again.
     pub fn read_towards(&mut self, chunk: &Chunk) -> Result<(), Error> {
         match self.read_more(chunk.compressed_size() - self.held.len())? {
-            0 => Err(self.truncated()),
+            0 => Err(self.truncated(chunk)),
             _ => Ok(()),
         }
     }
@@ -121,20 +125,25 @@ impl<R: Read> FrameReader<R> {
         let len = read_fully(&mut self.input, rest).map_err(Error::Read)?;
         self.reached += len as u64;
         if len < rest.len() {
-            return Err(self.truncated());
+            return Err(self.truncated(chunk));
         }
         self.cursor.pass(chunk);
         Ok(payload)
     }
 
-    /// One read of `needed` bytes and a surplus. Returns how many came.
+    /// One read of `needed` bytes and, unless that may be somebody else's, a surplus. Returns how many came.
     fn read_more(&mut self, needed: usize) -> Result<usize, Error> {
         if self.held.start > 0 {
             self.buffer.copy_within(self.held.clone(), 0);
             self.held = 0..self.held.len();
         }
         let end = self.held.end;
-        let room = &mut scratch(&mut self.buffer, end + needed + self.surplus)[end..];
+        let wanted = if self.cursor.is_for_one_stream() {
+            needed.max(1)
+        } else {
+            needed + self.surplus
+        };
+        let room = &mut scratch(&mut self.buffer, end + wanted)[end..];
         self.is_plentiful = false;
         let len = uninterrupted(|| self.input.read(room)).map_err(Error::Read)?;
         self.is_plentiful = len == room.len();
@@ -158,7 +167,7 @@ impl<R: Read + Seek> FrameReader<R> {
             let here = self.input.stream_position().map_err(Error::Read)?;
             let end = self.input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
             self.reached = self.reached.saturating_sub(here.saturating_sub(end));
-            return Err(self.truncated());
+            return Err(self.truncated(chunk));
         }
         self.held.start += 1;
         self.cursor.pass(chunk);

@@ -88,6 +88,12 @@ pub fn run_on_reader(
     pipeline.run(cutter, queue)
 }
 
+pub fn chunk_size(options: &Options) -> usize {
+    options
+        .chunk_size
+        .unwrap_or(Level::new(options.level).chunk_size)
+}
+
 pub struct ChunkEncoder {
     blocks: Chooser,
     verifier: Option<Verifier>,
@@ -95,6 +101,19 @@ pub struct ChunkEncoder {
 }
 
 impl ChunkEncoder {
+    /// `blocks` was made for the same level and CPU.
+    pub fn with(blocks: Chooser, options: &Options) -> Self {
+        Self {
+            blocks,
+            verifier: options.verifies.then(|| Verifier::new(options)),
+            fault: options.fault,
+        }
+    }
+
+    pub fn into_chooser(self) -> Chooser {
+        self.blocks
+    }
+
     fn append(&mut self, place: Place, contents: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
         let start = out.len();
         write_chunk(place, contents, out, |out| {
@@ -119,11 +138,10 @@ impl Coder for ChunkEncoder {
     type Label = Place;
 
     fn new(options: &Options) -> Self {
-        Self {
-            blocks: Chooser::new(options.cpu, Level::new(options.level)),
-            verifier: options.verifies.then(|| Verifier::new(options)),
-            fault: options.fault,
-        }
+        Self::with(
+            Chooser::new(options.cpu, Level::new(options.level)),
+            options,
+        )
     }
 
     fn memory(options: &Options, _: &Place, len: usize) -> Memory {
@@ -153,7 +171,7 @@ struct Places {
 impl Places {
     fn new(options: &Options) -> Self {
         Self {
-            chunk_size: Level::new(options.level).chunk_size,
+            chunk_size: chunk_size(options),
             position: Some(0),
         }
     }

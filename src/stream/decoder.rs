@@ -7,7 +7,7 @@ use super::decompress::ChunkDecoder;
 use super::pipeline::{Coder, Pipeline};
 use super::relay::Relay;
 use crate::error::Error;
-use crate::frame::{FrameReader, Index};
+use crate::frame::{Cursor, FrameReader, Index};
 use crate::options::Options;
 
 /// A smaller chunk is decoded sooner than it is handed to another thread.
@@ -32,10 +32,13 @@ const PATIENCE: usize = 2;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 ///
-/// It gives out only bytes whose chunk has passed its checksum. A cut or damaged
+/// It gives out only bytes whose chunk has passed its checksum. A damaged
 /// input is an error on every later read too, and never a clean end. The first
 /// such error holds an [`Error`], which [`io::Error::downcast`] gets out. An
 /// error of `R` itself is passed on, and the read may then be tried again.
+///
+/// An input that is cut short or empty gives [`UnexpectedEof`](ErrorKind::UnexpectedEof) for as long as
+/// `R` has no more. So to follow a file that is still being written, wait after that error, and read again.
 ///
 /// `R` needs no buffer, and only the caller's thread touches it. During a long
 /// read, other threads decode a few chunks ahead, as far as `R` has them ready.
@@ -69,7 +72,37 @@ pub struct Decoder<R> {
 impl<R: Read> Decoder<R> {
     /// Reads nothing yet. The first stream starts where `reader` stands.
     pub fn new(reader: R, options: &Options) -> Self {
-        let frames = FrameReader::new(reader, options.max_size);
+        Self::of(
+            FrameReader::new(reader, Cursor::new(options.max_size)),
+            options,
+        )
+    }
+
+    /// Reads only the stream that starts where `reader` stands, and not a byte more. Once a read has
+    /// returned 0, the reader is at the byte after that stream.
+    ///
+    /// ```
+    /// use std::io::{Read, read_to_string};
+    ///
+    /// let (options, mut file) = (huff::Options::default(), Vec::new());
+    /// huff::compress_into(b"the body", &mut file, &options);
+    /// file.extend(b"a footer");
+    ///
+    /// let mut reader = &file[..];
+    /// assert_eq!(read_to_string(huff::Decoder::for_one_stream(&mut reader, &options))?, "the body");
+    /// assert_eq!(read_to_string(reader)?, "a footer");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// It reads each chunk's header a byte at a time, and decodes on the caller's thread.
+    pub fn for_one_stream(reader: R, options: &Options) -> Self {
+        Self::of(
+            FrameReader::new(reader, Cursor::for_one_stream(options.max_size)),
+            options,
+        )
+    }
+
+    fn of(frames: FrameReader<R>, options: &Options) -> Self {
         Self {
             index: Index::new(frames.cursor()),
             frames,
@@ -89,6 +122,11 @@ impl<R: Read> Decoder<R> {
         self.frames.get_ref()
     }
 
+    /// The reader. Reading from it or moving it directly spoils later reads.
+    pub fn get_mut(&mut self) -> &mut R {
+        self.frames.get_mut()
+    }
+
     /// The reader, which may have been read past what was decoded.
     pub fn into_inner(self) -> R {
         self.frames.into_inner()
@@ -101,7 +139,9 @@ impl<R: Read> Decoder<R> {
     /// Makes the next chunk the current one. False at the end of the input.
     fn advance(&mut self) -> Result<bool, Error> {
         if self.deferred.is_none() {
-            self.deferred = self.send_ahead().err();
+            // More of a cut input may have come by the time that its turn does.
+            let is_lasting = |error: &Error| !matches!(error, Error::Truncated { .. });
+            self.deferred = self.send_ahead().err().filter(is_lasting);
         }
         let start = self.end();
         if let Some(relay) = self.relay.as_mut().filter(|relay| !relay.is_idle()) {
@@ -157,6 +197,14 @@ impl<R: Read> Decoder<R> {
     }
 }
 
+/// Whether the same call may succeed later, when the reader works again or has more.
+fn may_pass(error: &Error) -> bool {
+    matches!(
+        error,
+        Error::Read(_) | Error::Truncated { .. } | Error::Empty
+    )
+}
+
 fn copy_of(error: &io::Error) -> io::Error {
     io::Error::new(error.kind(), error.to_string())
 }
@@ -170,7 +218,7 @@ impl<R: Read> BufRead for Decoder<R> {
             match self.advance() {
                 Ok(true) => {}
                 Ok(false) => return Ok(&[]),
-                Err(Error::Read(cause)) => return Err(cause),
+                Err(error) if may_pass(&error) => return Err(error.into()),
                 Err(error) => return Err(self.fail(error)),
             }
         }
@@ -222,13 +270,13 @@ impl<R: Read + Seek> Decoder<R> {
         let before = self.frames.cursor();
         let position = match self.locate(to) {
             Ok(position) => position,
-            Err(Error::Read(cause)) => {
+            Err(error) if may_pass(&error) => {
                 if self.frames.go_to(before).is_err() {
                     self.failure = Some(io::Error::other(
                         "a failed seek has lost the place; seek again",
                     ));
                 }
-                return Err(cause);
+                return Err(error.into());
             }
             Err(error) => return Err(self.fail(error)),
         };

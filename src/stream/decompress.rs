@@ -67,7 +67,7 @@ pub fn reader(
     options: &Options,
 ) -> Result<u64, Error> {
     let queue = &Queue::new(writer);
-    let source = FrameReader::new(UntilClosed { reader, queue }, options.max_size);
+    let source = FrameReader::new(UntilClosed { reader, queue }, Cursor::new(options.max_size));
     Pipeline::<ChunkDecoder>::new(options).run(source, queue)
 }
 
@@ -81,10 +81,11 @@ impl ChunkDecoder {
         upcoming: &[u8],
         out: &mut [u8],
     ) -> Result<(), Error> {
-        self.0
-            .decode(chunk.version, payload, out, &mut drop)
-            .map_err(|defect| defect.in_chunk(chunk.offset))?;
-        chunk.verify(out, upcoming)
+        let decoded = self.0.decode(chunk.version, payload, out, &mut drop);
+        let decoded = decoded.map_err(|defect| defect.in_chunk(chunk.offset));
+        decoded
+            .and_then(|()| chunk.verify(out, upcoming))
+            .map_err(|error| chunk.blame(error))
     }
 }
 

@@ -1,14 +1,12 @@
 //! Compression as a [`Write`].
 
 use std::io::{self, Write};
-use std::{fmt, mem, thread};
+use std::{fmt, thread};
 
-use super::compress::ChunkEncoder;
-use super::pipeline::{Coder, Pipeline};
-use super::relay::Relay;
+use super::outgoing::{Health, unless_blocked};
+use super::packer::{Packer, Wait};
 use crate::bytes::uninterrupted;
-use crate::choose::Level;
-use crate::frame::Place;
+use crate::error::Error;
 use crate::options::Options;
 
 /// Compresses what is written to it, and writes one stream to `W`.
@@ -40,20 +38,29 @@ use crate::options::Options;
 /// Dropping an encoder finishes its stream, but only [`finish`](Self::finish) can
 /// report an error. So if the source of the data fails, call [`abandon`](Self::abandon).
 /// If `W` has failed, or the thread is panicking, the stream is
-/// left without its end, so that it cannot pass for a whole one. Once `W` has
-/// failed, even with `WouldBlock`, every later call fails too.
+/// left without its end, so that it cannot pass for a whole one.
+///
+/// # A writer that would block
+///
+/// After [`WouldBlock`](io::ErrorKind::WouldBlock) from `write`, `flush` or [`try_finish`](Self::try_finish), the
+/// call can be tried again, and nothing is lost or doubled. After any other error of `W`, every later call fails too.
+///
+/// # Memory
+///
+/// | The encoder | What it holds |
+/// | --- | --- |
+/// | Is new, or was just flushed | A few hundred bytes |
+/// | Collects, on one thread | The chunk so far, and room for a coded one: under two [chunk sizes](Options::chunk_size) |
+/// | Codes a chunk | Also working memory. At the default level that is about 1 MiB and up to ten chunk sizes |
+/// | Has filled a chunk with more than one thread allowed, and was not flushed since | Also its threads, each with working memory and three more chunks |
+///
+/// All encoders share the working memory for the caller's thread, and it is freed with the last of them.
+/// So to keep hundreds open, give them [one thread](Options::threads) and a small chunk size.
 pub struct Encoder<W: Write> {
     /// `None` only once [`Self::finish`] or [`Self::abandon`] has taken it.
     writer: Option<W>,
-    own: Pipeline<ChunkEncoder>,
-    /// Started by the first full chunk.
-    relay: Option<Relay<ChunkEncoder>>,
-    /// The chunk that is being collected, and the original bytes before it.
-    contents: Vec<u8>,
-    position: u64,
-    packed: Vec<u8>,
-    /// Set while `W` is at work, and left set if it fails or panics.
-    is_broken: bool,
+    packer: Packer,
+    health: Health,
 }
 
 const HAS_WRITER: &str = "the writer is taken only with the encoder";
@@ -63,12 +70,8 @@ impl<W: Write> Encoder<W> {
     pub fn new(writer: W, options: &Options) -> Self {
         Self {
             writer: Some(writer),
-            own: Pipeline::new(options),
-            relay: None,
-            contents: Vec::new(),
-            position: 0,
-            packed: Vec::new(),
-            is_broken: false,
+            packer: Packer::new(options),
+            health: Health::default(),
         }
     }
 
@@ -76,10 +79,35 @@ impl<W: Write> Encoder<W> {
     ///
     /// # Errors
     ///
-    /// The writer's, now or earlier.
+    /// The writer's, now or earlier. If it may block, call [`try_finish`](Self::try_finish) first.
     pub fn finish(mut self) -> io::Result<W> {
-        self.end_stream()?;
-        Ok(self.writer.take().expect(HAS_WRITER))
+        let outcome = self.try_finish();
+        let writer = self.abandon();
+        outcome.map(|()| writer)
+    }
+
+    /// Ends the stream and flushes the writer, but keeps it. Once the stream has its end, `write` is refused.
+    ///
+    /// ```
+    /// use std::io::{ErrorKind, Write};
+    ///
+    /// let mut encoder = huff::Encoder::new(Vec::new(), &huff::Options::default());
+    /// encoder.write_all(b"the last words")?;
+    /// while let Err(error) = encoder.try_finish() {
+    ///     if error.kind() != ErrorKind::WouldBlock {
+    ///         return Err(error);
+    ///     }
+    ///     // Here a program waits until its writer is ready.
+    /// }
+    /// let packed = encoder.finish()?;
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The writer's, now or earlier.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.write_all_after(Packer::end_stream)
     }
 
     /// Returns the writer without ending the stream, so that a reader will find it cut short.
@@ -98,101 +126,58 @@ impl<W: Write> Encoder<W> {
         self.writer.as_mut().expect(HAS_WRITER)
     }
 
-    fn chunk_size(&self) -> usize {
-        Level::new(self.own.options.level).chunk_size
+    fn unless_broken<T>(&mut self, step: impl FnOnce(&mut Self) -> io::Result<T>) -> io::Result<T> {
+        self.health.begin()?;
+        let outcome = step(self);
+        self.health.end(outcome)
     }
 
-    fn unless_broken(&mut self, step: impl FnOnce(&mut Self) -> io::Result<()>) -> io::Result<()> {
-        if mem::replace(&mut self.is_broken, true) {
-            return Err(io::Error::other("the stream is broken by an earlier error"));
-        }
-        step(self)?;
-        self.is_broken = false;
-        Ok(())
-    }
-
-    fn end_stream(&mut self) -> io::Result<()> {
-        self.unless_broken(|encoder| {
-            encoder.end_chunk(encoder.place(true))?;
-            encoder.write_pending()
-        })
-    }
-
-    fn place(&self, is_last: bool) -> Place {
-        let position = self.position;
-        Place { position, is_last }
-    }
-
-    fn end_chunk(&mut self, place: Place) -> io::Result<()> {
-        let is_full = self.contents.len() == self.chunk_size();
-        if is_full && self.relay.is_none() {
-            self.relay = Relay::start(&self.own.options);
-        }
-        self.position += self.contents.len() as u64;
-        match &mut self.relay {
-            Some(relay) if is_full || !relay.is_idle() => {
-                let contents = mem::replace(&mut self.contents, relay.buffer());
-                relay.send(place, contents);
-                self.write_pending_while(Relay::is_full)
-            }
-            _ => {
-                self.own
-                    .coder()
-                    .code(&place, &self.contents, &mut self.packed)?;
-                self.own.options.count_done(self.contents.len());
-                self.contents.clear();
-                self.write_packed()
-            }
-        }
-    }
-
-    /// Writes all chunks that other threads have, and flushes the writer.
-    fn write_pending(&mut self) -> io::Result<()> {
-        self.write_pending_while(|relay| !relay.is_idle())?;
-        uninterrupted(|| self.get_mut().flush())
-    }
-
-    fn write_pending_while(&mut self, goes_on: fn(&Relay<ChunkEncoder>) -> bool) -> io::Result<()> {
-        while let Some(relay) = self.relay.as_mut().filter(|relay| goes_on(relay)) {
-            relay.receive(&mut self.packed)?;
-            self.write_packed()?;
-        }
-        Ok(())
-    }
-
-    fn write_packed(&mut self) -> io::Result<()> {
+    /// Writes the chunk that is coded, and those from other threads.
+    fn write_chunks(&mut self, wait: Wait) -> io::Result<()> {
         let writer = self.writer.as_mut().expect(HAS_WRITER);
-        writer.write_all(&self.packed)
+        self.packer.packed.send(writer)?;
+        while self.packer.receive(wait)? {
+            self.packer.packed.send(writer)?;
+        }
+        Ok(())
+    }
+
+    /// A second try finds the chunk ended already, and only writes what is left.
+    fn write_all_after(
+        &mut self,
+        end_chunk: fn(&mut Packer) -> Result<(), Error>,
+    ) -> io::Result<()> {
+        self.unless_broken(|encoder| {
+            encoder.write_chunks(Wait::ForRoom)?;
+            end_chunk(&mut encoder.packer)?;
+            encoder.write_chunks(Wait::ForAll)?;
+            encoder.packer.rest();
+            uninterrupted(|| encoder.get_mut().flush())
+        })
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let len = bytes.len().min(self.chunk_size() - self.contents.len());
+        if self.packer.has_ended() {
+            return Err(io::Error::other("the stream has been ended"));
+        }
         self.unless_broken(|encoder| {
-            encoder.contents.extend_from_slice(&bytes[..len]);
-            if encoder.contents.len() == encoder.chunk_size() {
-                encoder.end_chunk(encoder.place(false))?;
-            }
-            Ok(())
-        })?;
-        Ok(len)
+            encoder.write_chunks(Wait::ForRoom)?;
+            let len = encoder.packer.add(bytes)?;
+            unless_blocked(encoder.write_chunks(Wait::ForRoom)).map(|()| len)
+        })
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.unless_broken(|encoder| {
-            if !encoder.contents.is_empty() {
-                encoder.end_chunk(encoder.place(false))?;
-            }
-            encoder.write_pending()
-        })
+        self.write_all_after(Packer::flush)
     }
 }
 
 impl<W: Write> Drop for Encoder<W> {
     fn drop(&mut self) {
         if self.writer.is_some() && !thread::panicking() {
-            let _ = self.end_stream();
+            let _ = self.try_finish();
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{Read, Seek};
 
 use crate::error::Error;
-use crate::frame::{Chunk, FrameReader};
+use crate::frame::{Chunk, Cursor, FrameReader};
 
 /// The totals of one or more streams. No checksum is verified for them.
 #[derive(Clone, Copy, Debug, Default)]
@@ -44,7 +44,10 @@ impl Summary {
         input: R,
         mut skip: impl FnMut(&mut FrameReader<R>, &Chunk) -> Result<(), Error>,
     ) -> Result<Self, Error> {
-        let (mut frames, mut summary) = (FrameReader::new(input, u64::MAX), Self::default());
+        let (mut frames, mut summary) = (
+            FrameReader::new(input, Cursor::new(u64::MAX)),
+            Self::default(),
+        );
         while let Some(chunk) = frames.peek()? {
             skip(&mut frames, &chunk)?;
             summary.size += chunk.header.size as u64;

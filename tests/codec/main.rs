@@ -12,6 +12,7 @@ mod reference;
 mod adapters;
 mod choosing;
 mod damage;
+mod following;
 mod frames;
 mod golden;
 mod levels;

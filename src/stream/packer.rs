@@ -1,0 +1,130 @@
+//! Collects bytes into chunks and codes them, for the encoders. It does no I/O.
+
+use std::mem;
+use std::sync::Arc;
+
+use super::compress::{ChunkEncoder, chunk_size};
+use super::outgoing::Outgoing;
+use super::pipeline::Coder;
+use super::pool::Pool;
+use super::relay::Relay;
+use crate::error::Error;
+use crate::frame::Place;
+use crate::options::Options;
+
+pub struct Packer {
+    options: Options,
+    /// Taken for the first chunk that is coded on the caller's thread.
+    pool: Option<Arc<Pool>>,
+    /// Started by a full chunk.
+    relay: Option<Relay<ChunkEncoder>>,
+    /// The chunk that is being collected, and the original bytes before it.
+    contents: Vec<u8>,
+    position: u64,
+    has_ended: bool,
+    /// A coded chunk. Until it is gone, nothing more may be added.
+    pub packed: Outgoing,
+}
+
+/// For which of the chunks that other threads have to wait.
+#[derive(Clone, Copy)]
+pub enum Wait {
+    /// As many as make room for another.
+    ForRoom,
+    ForAll,
+}
+
+impl Packer {
+    pub fn new(options: &Options) -> Self {
+        Self {
+            options: options.clone(),
+            pool: None,
+            relay: None,
+            contents: Vec::new(),
+            position: 0,
+            has_ended: false,
+            packed: Outgoing::default(),
+        }
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.has_ended
+    }
+
+    /// Takes as many of `bytes` as fit the chunk, and returns that number.
+    pub fn add(&mut self, bytes: &[u8]) -> Result<usize, Error> {
+        let (held, full) = (self.contents.len(), chunk_size(&self.options));
+        let len = bytes.len().min(full - held);
+        if held + len > self.contents.capacity() {
+            self.contents
+                .reserve_exact((2 * held).clamp(held + len, full) - held);
+        }
+        self.contents.extend_from_slice(&bytes[..len]);
+        if held + len == full {
+            self.relay = self.relay.take().or_else(|| Relay::start(&self.options));
+            self.end_chunk()?;
+        }
+        Ok(len)
+    }
+
+    /// Ends the chunk early, if it has any bytes.
+    pub fn flush(&mut self) -> Result<(), Error> {
+        if self.contents.is_empty() {
+            Ok(())
+        } else {
+            self.end_chunk()
+        }
+    }
+
+    /// Does nothing the second time.
+    pub fn end_stream(&mut self) -> Result<(), Error> {
+        if mem::replace(&mut self.has_ended, true) {
+            Ok(())
+        } else {
+            self.end_chunk()
+        }
+    }
+
+    fn end_chunk(&mut self) -> Result<(), Error> {
+        let (len, position, is_last) = (self.contents.len(), self.position, self.has_ended);
+        let (place, is_full) = (
+            Place { position, is_last },
+            len == chunk_size(&self.options),
+        );
+        self.position += len as u64;
+        if let Some(relay) = self
+            .relay
+            .as_mut()
+            .filter(|relay| is_full || !relay.is_idle())
+        {
+            let contents = mem::replace(&mut self.contents, relay.buffer());
+            relay.send(place, contents);
+            return Ok(());
+        }
+        let pool = self.pool.get_or_insert_with(Pool::shared);
+        pool.lend(&self.options, |coder| {
+            self.packed
+                .refill(|out| coder.code(&place, &self.contents, out))
+        })?;
+        self.options.count_done(len);
+        self.contents.clear();
+        Ok(())
+    }
+
+    /// Makes the next chunk from another thread the packed one. False if there is none to wait for.
+    pub fn receive(&mut self, wait: Wait) -> Result<bool, Error> {
+        let is_due = |relay: &&mut Relay<_>| match wait {
+            Wait::ForRoom => relay.is_full(),
+            Wait::ForAll => !relay.is_idle(),
+        };
+        let Some(relay) = self.relay.as_mut().filter(is_due) else {
+            return Ok(false);
+        };
+        self.packed.refill(|out| relay.receive(out)).map(|()| true)
+    }
+
+    /// Frees the threads and the buffers, once all that was added is gone.
+    pub fn rest(&mut self) {
+        (self.relay, self.contents, self.packed) = (None, Vec::new(), Outgoing::default());
+    }
+}

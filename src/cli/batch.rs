@@ -27,6 +27,11 @@ pub trait Conversion {
     /// Refuses compressed data on a terminal. Not called with `-f`.
     fn check_terminals(&self, input: &Input, output: &Output) -> Result<()>;
 
+    /// Why `input` is to be left alone, if it is.
+    fn reason_to_skip(&self, _: &Input) -> Option<&'static str> {
+        None
+    }
+
     fn zeros(&self) -> Zeros {
         Zeros::Written
     }
@@ -87,6 +92,11 @@ struct Batch<'a, C> {
 impl<C: Conversion> Batch<'_, C> {
     fn convert(&mut self, found: &Found) -> Result<()> {
         let input = Input::open(&found.path)?;
+        if let Some(reason) = self.conversion.reason_to_skip(&input) {
+            let verbosity = self.work.verbosity();
+            verbosity.say(format_args!("{}: skipped, as {reason}", input.name));
+            return Ok(());
+        }
         let target = self.target(&input, found)?;
         // The file in the way may be an input that is about to go.
         let is_in_the_way = self.outputs.rm && target.exists();

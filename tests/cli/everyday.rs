@@ -214,3 +214,35 @@ fn each_commands_help_has_only_what_applies_to_it() {
         );
     }
 }
+
+#[test]
+fn the_chunk_size_can_be_chosen() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", crate::data::log(1_000_000));
+    let listed = sandbox
+        .ok("huff --chunk-size 256K a && huff -dc a.huf | cmp - a && huff list --json a.huf");
+    assert!(String::from_utf8(listed).unwrap().contains("\"chunks\": 4"));
+    for size in ["255K", "4097K"] {
+        let refused = sandbox.run(&format!("huff -c --chunk-size {size} a"));
+        assert!(refused.0.status.code() == Some(2) && refused.stderr().contains("from 256K to 4M"));
+    }
+}
+
+#[test]
+fn files_that_are_compressed_already_can_be_skipped() {
+    let sandbox = Sandbox::with_a();
+    let run = sandbox.run("mkdir d && cp a d/b.GZ && cp a d/c.txt && cp a e.huf && huff -rv --rm --exclude-compressed d e.huf");
+    for name in ["d/b.GZ", "e.huf"] {
+        assert!(
+            run.stderr()
+                .contains(&format!("{name}: skipped, as it is compressed already"))
+        );
+    }
+    assert!(run.0.status.success());
+    assert_eq!(sandbox.ok("ls d e*"), b"e.huf\n\nd:\nb.GZ\nc.txt.huf\n");
+    // Without -v it is silent, and a file that is not there is still an error.
+    sandbox.ok("huff --exclude-compressed d/b.GZ");
+    sandbox
+        .run("huff --exclude-compressed none.gz")
+        .fails(&["none.gz"]);
+}

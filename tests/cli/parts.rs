@@ -166,3 +166,31 @@ fn salvage_goes_on_past_what_cannot_be_read() {
         assert!(out == expected, "{reads}");
     }
 }
+
+#[test]
+fn the_stream_of_a_writer_that_was_started_again_is_named_and_salvaged() {
+    use std::io::Write;
+    let sandbox = Sandbox::new();
+    for len in [3000, 256 << 10] {
+        let (before, after) = (crate::data::log(len), crate::data::text(5000));
+        let mut killed = huff::Encoder::new(Vec::new(), &huff::Options::default());
+        killed
+            .write_all(&before)
+            .and_then(|()| killed.flush())
+            .unwrap();
+        let first = killed.abandon();
+        sandbox.write(
+            "x.huf",
+            [first.clone(), crate::sandbox::packed(&after)].concat(),
+        );
+        let place = format!("followed by another one, at byte {}", first.len());
+        for command in ["-dc", "test"] {
+            sandbox.run(&format!("huff {command} x.huf")).fails(&[
+                "x.huf",
+                &place,
+                "--salvage reads both",
+            ]);
+        }
+        assert!(sandbox.run("huff -dc --salvage x.huf").0.stdout == [before, after].concat());
+    }
+}

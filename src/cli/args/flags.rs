@@ -95,6 +95,12 @@ pub struct CompressArgs {
     /// End a chunk once data has waited this many milliseconds, for live pipes
     #[arg(long, value_name = "MS")]
     pub flush_after: Option<u32>,
+    /// Cut the input into chunks of this size, from 256K to 4M. Small ones take less memory
+    #[arg(long, value_name = "SIZE", value_parser = size::parse_chunk_size)]
+    pub chunk_size: Option<usize>,
+    /// Skip files whose names say that they are compressed already, such as .gz and .jpg
+    #[arg(long)]
+    pub exclude_compressed: bool,
     /// Decode each chunk again and compare it with the input. --rm implies this
     #[arg(long, overrides_with = "no_verify")]
     verify: bool,

@@ -1,5 +1,7 @@
 //! Sizes on the command line, spelled as for `dd` and `head`.
 
+use huff::unstable::CHUNK_SIZES;
+
 /// `K`, `M`, `G` and `T`, alone or with `iB`, are powers of 1024. With `B` they are powers of 1000.
 pub fn parse(text: &str) -> Result<u64, &'static str> {
     const EXPECTED: &str =
@@ -28,6 +30,13 @@ pub fn parse(text: &str) -> Result<u64, &'static str> {
         .ok()
         .and_then(|number| factor.checked_mul(number))
         .ok_or("too large")
+}
+
+pub fn parse_chunk_size(text: &str) -> Result<usize, &'static str> {
+    let size = usize::try_from(parse(text)?)
+        .ok()
+        .filter(|size| CHUNK_SIZES.contains(size));
+    size.ok_or("a chunk must have from 256K to 4M")
 }
 
 #[cfg(test)]

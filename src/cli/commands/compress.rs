@@ -10,7 +10,7 @@ use huff::{Encoder, Error, Options};
 use crate::cli::args::CompressArgs;
 use crate::cli::batch::{self, Conversion, Verdict};
 use crate::cli::files::walk::Wanted;
-use crate::cli::files::{input::Input, output::Output};
+use crate::cli::files::{compressed, input::Input, output::Output};
 use crate::cli::messages::Status;
 use crate::cli::platform::{self, Readiness};
 use crate::cli::progress::Progress;
@@ -18,6 +18,9 @@ use crate::cli::progress::Progress;
 pub fn run(args: &CompressArgs) -> Status {
     let level = args.level.resolve(args.work.verbosity());
     let mut options = args.work.options().level(level).verify(args.verifies());
+    if let Some(size) = args.chunk_size {
+        options = options.chunk_size(size);
+    }
     // A working encoder gives verification nothing to find, so the tests need a way to break it.
     if cfg!(debug_assertions) && std::env::var_os("HUFF_TEST_FAULT").is_some() {
         options = huff::unstable::with_fault(&options, |_, chunk| chunk[chunk.len() / 2] ^= 1);
@@ -35,6 +38,13 @@ impl Conversion for Compress<'_> {
 
     fn output_path(&self, input: &Input) -> Result<PathBuf> {
         Ok(self.args.work.inputs.suffix.add(&input.path))
+    }
+
+    fn reason_to_skip(&self, input: &Input) -> Option<&'static str> {
+        let is_compressed = || {
+            compressed::has_ending(&input.path) || self.args.work.inputs.suffix.is_on(&input.path)
+        };
+        (self.args.exclude_compressed && is_compressed()).then_some("it is compressed already")
     }
 
     fn check_terminals(&self, _: &Input, output: &Output) -> Result<()> {

@@ -133,6 +133,7 @@ pub fn with_advice(error: Error) -> anyhow::Error {
         Error::Damaged { .. } | Error::Truncated { .. } | Error::TrailingGarbage { .. } => {
             anyhow!("{error}; decompress --salvage recovers what is intact")
         }
+        Error::Unfinished { .. } => anyhow!("{error}; decompress --salvage reads both"),
         _ => error.into(),
     }
 }

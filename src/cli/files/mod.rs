@@ -1,6 +1,7 @@
 //! Finding, reading and writing files without ever losing one.
 
 mod attributes;
+pub mod compressed;
 mod draft;
 pub mod failing;
 pub mod guard;

@@ -19,6 +19,17 @@ pub enum Layout {
 }
 
 impl Layout {
+    pub fn model(self) -> &'static str {
+        match self {
+            Self::Plain => "plain",
+            Self::Planes(_) => "planes",
+            Self::Numbers(_) => "numbers",
+            Self::Repeats(_) => "repeats",
+            Self::Table(_) => "table",
+            Self::Templates(_) => "templates",
+        }
+    }
+
     /// In steps from plain blocks, both ways together.
     pub fn slowness(self) -> f32 {
         match self {
@@ -103,6 +114,8 @@ impl Verdict {
 /// What became of one proposal.
 #[derive(Clone)]
 pub struct Outcome {
+    /// The name of the model.
+    pub model: &'static str,
     /// The model and its layout, in words.
     pub description: String,
     /// In bytes, if it was estimated.
@@ -135,6 +148,7 @@ impl Part {
 
     pub fn verdict(&self, winner: usize) -> Verdict {
         let outcome = |proposal: &Proposal| Outcome {
+            model: proposal.layout.model(),
             description: proposal.layout.to_string(),
             estimate: proposal.weight.map(|weight| (weight.bits / 8.0) as u64),
             size: proposal.blocks.as_ref().map(|blocks| blocks.len() as u64),

@@ -187,3 +187,41 @@ fn a_log_shows_its_commonest_templates_and_busiest_slots() {
     assert!((1.9..2.2).contains(&bytes_each("='#' bytes='#")));
     assert!(bytes_each("<sent id='#") < 0.2);
 }
+
+#[test]
+fn each_part_shows_what_was_weighed_and_why_it_won() {
+    let data = [data::prices(200_000), data::text(200_000)].concat();
+    let text = explain(&data, "");
+    let summary = Vec::from_iter(
+        text.lines()
+            .take_while(|line| !line.starts_with("With one tree")),
+    )
+    .join("\n");
+    assert!(
+        summary.lines().count() < 20 && summary.contains("Winner, and why"),
+        "{summary}"
+    );
+    assert!(
+        summary.contains("decimals")
+            && summary.contains("  repeats\n")
+            && summary.contains("smaller than plain ~"),
+        "{summary}"
+    );
+    assert!(text.lines().all(|line| line.chars().count() <= 80));
+
+    let report = report(&data, "");
+    let parts = report["parts"].as_array().unwrap();
+    let winners = Vec::from_iter(parts.iter().map(|part| &part["proposals"][0]));
+    assert!(
+        winners
+            .iter()
+            .map(|winner| &winner["model"])
+            .eq(["numbers", "repeats"])
+    );
+    assert!(
+        winners
+            .iter()
+            .all(|winner| winner["fate"] == "won" && winner["compressed_size"].is_u64())
+    );
+    assert!(parts[1]["start"] == parts[0]["size"] && parts[1]["proposals"][1]["fate"] == "larger");
+}

@@ -1,9 +1,10 @@
 //! The report for programs. Fields may be added, but never changed or removed.
 
-use huff::unstable::{Tallies, Tally};
+use huff::unstable::{Outcome, Tallies, Tally, Verdict};
 use serde::Serialize;
 
 use super::analysis::Analysis;
+use super::parts::{Fate, fates};
 
 #[derive(Serialize)]
 pub struct Report {
@@ -14,11 +15,45 @@ pub struct Report {
     header_bits: usize,
     level: u32,
     compressed_size: u64,
+    parts: Vec<Part>,
     blocks: Vec<Blocks>,
     columns: Vec<Column>,
     templates: Vec<Pattern>,
     slots: Vec<Pattern>,
     symbols: Vec<Symbol>,
+}
+
+#[derive(Serialize)]
+struct Part {
+    start: u64,
+    size: u64,
+    proposals: Vec<Proposal>,
+}
+
+#[derive(Serialize)]
+struct Proposal {
+    model: &'static str,
+    description: String,
+    estimate: Option<u64>,
+    compressed_size: Option<u64>,
+    fate: Fate,
+}
+
+impl Part {
+    fn of(verdict: &Verdict) -> Self {
+        let proposal = |(outcome, fate): (&Outcome, Fate)| Proposal {
+            model: outcome.model,
+            description: outcome.description.clone(),
+            estimate: outcome.estimate,
+            compressed_size: outcome.size,
+            fate,
+        };
+        Self {
+            start: verdict.range.start,
+            size: verdict.range.end - verdict.range.start,
+            proposals: fates(verdict).map(proposal).collect(),
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -101,6 +136,7 @@ impl Report {
             header_bits: analysis.header_bits(),
             level,
             compressed_size: analysis.survey.compressed_size,
+            parts: analysis.survey.verdicts.iter().map(Part::of).collect(),
             blocks: blocks.collect(),
             columns: columns.collect(),
             templates: Pattern::all(&analysis.survey.templates.templates),

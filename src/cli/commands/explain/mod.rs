@@ -3,8 +3,10 @@
 mod analysis;
 mod drawing;
 mod json;
+mod parts;
 mod report;
 mod steps;
+mod text;
 
 use std::io::{ErrorKind, IsTerminal, stdout};
 use std::path::Path;
@@ -43,6 +45,7 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
         let is_cut = !args.all && stdout().is_terminal();
         let most_rows = if is_cut { SHORT_TABLE } else { usize::MAX };
         report::write_headline(&analysis, level, &mut text)?;
+        parts::write(&analysis.survey.verdicts, most_rows, &mut text)?;
         report::write_codes(&analysis, most_rows, &mut text)?;
         if args.steps {
             steps::write(&analysis, &mut text)?;

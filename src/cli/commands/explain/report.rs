@@ -2,15 +2,14 @@
 
 use std::cmp::Reverse;
 use std::fmt::{Result, Write};
-use std::io::{IsTerminal, stdout};
 
 use anstyle::{AnsiColor, Style};
 use huff::unstable::BlockTotals;
 
 use super::analysis::{Analysis, Symbol, label};
+use super::text::{COLUMNS, styled, wrap, write_cut};
 use crate::cli::messages::percent;
 
-const COLUMNS: usize = 80;
 const LONGEST_BAR: usize = 24;
 
 /// The figures at the top, which start with what `huff compress` writes.
@@ -217,24 +216,6 @@ fn escaped(text: &[u8]) -> String {
     text.escape_ascii().to_string().replace("\\\"", "\"")
 }
 
-fn write_cut(rows: usize, most_rows: usize, out: &mut String) -> Result {
-    match rows.saturating_sub(most_rows) {
-        0 => Ok(()),
-        hidden => writeln!(out, "... and {hidden} more. --all shows them."),
-    }
-}
-
-/// Breaks a description that starts at the column `indent` after a comma, if it is too long for one line.
-fn wrap(text: &str, indent: usize) -> String {
-    match text
-        .get(..COLUMNS - indent)
-        .and_then(|line| line.rfind(", "))
-    {
-        Some(comma) => format!("{},\n{:indent$}{}", &text[..comma], "", &text[comma + 2..]),
-        None => text.into(),
-    }
-}
-
 fn bytes(count: u64) -> String {
     format!("{count} byte{}", if count == 1 { "" } else { "s" })
 }
@@ -244,14 +225,4 @@ fn bar(width: f64) -> String {
     const PARTS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
     let eighths = (width * 8.0).round() as usize;
     "█".repeat(eighths / 8) + PARTS[eighths % 8]
-}
-
-/// `style` on a terminal that wants colour, and none anywhere else.
-fn styled(style: Style) -> Style {
-    let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    if stdout().is_terminal() && !is_refused {
-        style
-    } else {
-        Style::new()
-    }
 }

@@ -17,6 +17,7 @@ mod explain;
 mod file_systems;
 mod interruptions;
 mod like_gzip;
+mod limits;
 mod list;
 mod names;
 mod overwriting;

@@ -6,7 +6,7 @@ use crate::reference::{MAGIC, MAX_CHUNK};
 use crate::sandbox::{LARGE, Sandbox, can, packed};
 
 /// 256 MiB of address space.
-const CAP: &str = "ulimit -v 262144";
+pub const CAP: &str = "ulimit -v 262144";
 
 #[test]
 fn max_size_stops_the_output() {

@@ -191,7 +191,7 @@ fn a_log_shows_its_commonest_templates_and_busiest_slots() {
 #[test]
 fn each_part_shows_what_was_weighed_and_why_it_won() {
     let data = [data::prices(200_000), data::text(200_000)].concat();
-    let text = explain(&data, "");
+    let text = explain(&data, "-3");
     let summary = Vec::from_iter(
         text.lines()
             .take_while(|line| !line.starts_with("With one tree")),
@@ -209,7 +209,7 @@ fn each_part_shows_what_was_weighed_and_why_it_won() {
     );
     assert!(text.lines().all(|line| line.chars().count() <= 80));
 
-    let report = report(&data, "");
+    let report = report(&data, "-3");
     let parts = report["parts"].as_array().unwrap();
     let winners = Vec::from_iter(parts.iter().map(|part| &part["proposals"][0]));
     assert!(

@@ -80,6 +80,16 @@ pub fn scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
     &mut buffer[..len]
 }
 
+/// Like [`scratch`], but gives back the room of an earlier use that was far larger.
+pub fn fitted_scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
+    const SPARE: usize = 512 << 10;
+    if buffer.len() > 2 * len + SPARE {
+        buffer.truncate(len + SPARE);
+        buffer.shrink_to_fit();
+    }
+    scratch(buffer, len)
+}
+
 /// The start of `bytes`, and zeros where they are too few. For the end of an input.
 #[cold]
 pub fn zero_padded<const LEN: usize>(bytes: &[u8]) -> [u8; LEN] {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::chunk::Chunk;
 use super::cursor::Cursor;
-use crate::bytes::{read_fully, scratch, uninterrupted};
+use crate::bytes::{fitted_scratch, read_fully, scratch, uninterrupted};
 use crate::error::Error;
 
 /// How much a read asks for beyond what is needed. It doubles from the first to
@@ -117,7 +117,8 @@ impl<R: Read> FrameReader<R> {
         chunk: &Chunk,
         buffer: &'a mut Vec<u8>,
     ) -> Result<&'a [u8], Error> {
-        let payload = scratch(buffer, chunk.header.payload_size);
+        // The models that shrink a chunk most need the most memory themselves.
+        let payload = fitted_scratch(buffer, chunk.header.payload_size);
         let held = &self.buffer[self.held.start + chunk.header_len..self.held.end];
         let (first, rest) = payload.split_at_mut(held.len().min(payload.len()));
         first.copy_from_slice(&held[..first.len()]);

@@ -53,7 +53,14 @@ impl BlockDecoder {
         report: &mut dyn FnMut(Decoded),
     ) -> Result<(), Defect> {
         self.version = version;
-        self.blocks(&mut payload, chunk, report)?;
+        let mut has_table = false;
+        self.blocks(&mut payload, chunk, &mut |block| {
+            has_table |= block.coding.kind == Kind::Table;
+            report(block)
+        })?;
+        if !has_table {
+            self.table.release();
+        }
         payload.is_empty().then_some(()).ok_or(Defect::UnusedBytes)
     }
 

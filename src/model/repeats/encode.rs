@@ -46,6 +46,9 @@ impl Encoder {
         };
         let (cpu, mut done, mut written) = (writer.cpu(), 0, Vec::new());
         let search = search.suited_to(list.len(), *main);
+        // Growing step by step would leave holes in the heap.
+        self.sequences.clear();
+        self.sequences.reserve(list.len().min(LONGEST_BLOCK) / 6);
         with_parser(cpu, search, &mut self.tables, |parser| {
             for (range, layout) in parts {
                 parser.remember(list, (done..range.start).step_by(SPARSE));

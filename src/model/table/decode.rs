@@ -59,6 +59,18 @@ struct Lists {
 }
 
 impl Decoder {
+    /// Gives back the room of its large buffers, so that mixed input does not add up those of all models.
+    /// They are shrunk and not freed, as that would make the C library keep later ones of their size for good.
+    pub fn release(&mut self) {
+        fn shrink<T>(buffer: &mut Vec<T>) {
+            buffer.clear();
+            buffer.shrink_to(1);
+        }
+        shrink(&mut self.cells);
+        shrink(&mut self.lists.numbers);
+        shrink(&mut self.lists.bytes);
+    }
+
     pub fn decode(
         &mut self,
         reader: &mut dyn Reader,

@@ -18,9 +18,17 @@ use crate::simd::{Cpu, WIDE, dispatch};
 /// So many hexadecimal digits in a row are a hash or a name, which repeats as a whole or not at all.
 const SHORTEST_HASH: usize = 8;
 
-/// A block ends at this many bytes or marks. Larger ones save a little size, and take memory in proportion on both sides.
+/// A block ends at this many bytes, or at [`most_marks`]. Larger ones save a little size, and take memory in proportion on both sides.
 const LONGEST_BLOCK: usize = 2 << 20;
-const MARKS_OF_A_BLOCK: usize = MOST_MARKS / 2;
+
+/// Whoever asks for the smallest chunks wants little memory.
+fn most_marks(len: usize) -> usize {
+    if len <= 256 << 10 {
+        MOST_MARKS / 8
+    } else {
+        MOST_MARKS / 2
+    }
+}
 
 /// The first form is a picture without blanks, which spells a mark that the text itself has.
 const MARK_CHOICE: u8 = 1;
@@ -69,6 +77,10 @@ impl Lifted {
         let text = &text[..text.len().min(LONGEST_BLOCK)];
         self.values.clear();
         self.choices.clear();
+        // Growing step by step would leave holes in the heap, and room that is not used takes no memory.
+        let room = most_marks(text.len()).min(text.len());
+        self.values.reserve_exact(room);
+        self.choices.reserve_exact(room);
         (self.reader, self.whole) = Default::default();
         let mark = Affix::new(&[MARK], 1).unwrap_or_default();
         assert_eq!(
@@ -96,7 +108,8 @@ impl Lifted {
         /// A number must end this far into a window, so that what follows it can be seen.
         const SEEN: usize = WIDE - 4;
         let (mut window, mut copied, mut end) = (0, 0, 0);
-        'windows: while window < text.len() && self.values.len() + WIDE <= MARKS_OF_A_BLOCK {
+        let most_marks = most_marks(text.len());
+        'windows: while window < text.len() && self.values.len() + WIDE <= most_marks {
             let (rest, mut padded) = (&text[window..], None);
             let kinds = kinds(
                 rest.first_chunk()

@@ -46,21 +46,25 @@ impl Parts {
     }
 }
 
+/// How many of the first `cells` have the same bytes as `above`.
 #[inline(always)]
-fn is_same(text: &[u8], a: Cell, b: Cell) -> bool {
+fn count_same(text: &[u8], above: Cell, cells: &[Cell]) -> usize {
     const WORD: usize = size_of::<u128>();
     static MASKS: [u128; WORD + 1] =
         table!(WORD + 1, |len| !u128::MAX.unbounded_shl(8 * len as u32));
-    let start = |cell: Cell| {
+    let word = |cell: Cell| {
         let bytes = text.get(cell.start as usize..cell.start as usize + WORD)?;
         Some(u128::from_le_bytes(bytes.as_chunks().0[0]))
     };
-    match (start(a), start(b), MASKS.get(a.len as usize)) {
-        (Some(first), Some(second), Some(mask)) => {
-            (a.len == b.len) & ((first ^ second) & mask == 0)
-        }
-        _ => text[a.range()] == text[b.range()],
-    }
+    let is_same = |cell: Cell| text[cell.range()] == text[above.range()];
+    let (Some(wanted), Some(&mask)) = (word(above), MASKS.get(above.len as usize)) else {
+        return cells.iter().take_while(|&&cell| is_same(cell)).count();
+    };
+    let is_same = |&&cell: &&Cell| match word(cell) {
+        Some(word) => (cell.len == above.len) & ((word ^ wanted) & mask == 0),
+        None => is_same(cell),
+    };
+    cells.iter().take_while(is_same).count()
 }
 
 /// Gives cells their forms, and collects what those need.
@@ -83,12 +87,10 @@ impl Sorter<'_> {
         let (mut changed, mut places, mut chosen) = ([above; BATCH], [0; BATCH], [SAME; BATCH]);
         for (cells, choices) in cells.chunks(BATCH).zip(choices.chunks_mut(BATCH)) {
             let count = dispatch!(self.cpu, {
-                let (mut count, mut above) = (0, above);
-                for (place, &cell) in cells.iter().enumerate() {
-                    if !is_same(text, cell, above) {
-                        (changed[count % BATCH], places[count % BATCH]) = (cell, place as u16);
-                        (count, above) = (count + 1, cell);
-                    }
+                let (mut count, mut place) = (0, count_same(text, above, cells));
+                while let Some((&cell, below)) = cells[place..].split_first() {
+                    (changed[count % BATCH], places[count % BATCH]) = (cell, place as u16);
+                    (count, place) = (count + 1, place + 1 + count_same(text, cell, below));
                 }
                 count
             });

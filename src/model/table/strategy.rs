@@ -4,6 +4,7 @@ use crate::model::sample::places;
 use crate::model::spelling::cell::Cell;
 use crate::model::spelling::form::AFFIX_ROOM;
 use crate::model::spelling::number::{Habit, read_number, read_picture};
+use crate::simd::{Need, prefetch};
 
 const SAMPLE: usize = 96;
 
@@ -28,10 +29,16 @@ impl Strategy {
         let bytes = |cell: Cell| &text[cell.range()];
         let count = SAMPLE.min(cells.len() - 1);
         let (mut changed, mut all) = (Vec::with_capacity(count), Vec::with_capacity(count));
-        for place in places(count, cells.len() - 1) {
-            all.push(fingerprint(bytes(cells[place + 1])));
-            if bytes(cells[place + 1]) != bytes(cells[place]) {
-                changed.push(cells[place + 1]);
+        // Fetched in a loop without branches, they do not wait for each other.
+        let fetch = |place: usize| {
+            prefetch(text[cells[place].range()].as_ptr(), Need::Soon);
+            prefetch(text[cells[place + 1].range()].as_ptr(), Need::Soon);
+            [cells[place], cells[place + 1]]
+        };
+        for [above, cell] in Vec::from_iter(places(count, cells.len() - 1).map(fetch)) {
+            all.push(fingerprint(bytes(cell)));
+            if bytes(cell) != bytes(above) {
+                changed.push(cell);
             }
         }
         let (variety, mut numbers, mut affixes) = (Variety::of(all), Vec::new(), Vec::new());

@@ -39,7 +39,7 @@ pub fn decode(
             .zip(forms)
             .map(|(steps, form)| Plan::new(steps, form))
             .collect();
-        let count = slots.marks.len();
+        let count = slots.positions.len();
         let mut body = Body {
             sizes: vec![0.0; slots.ranges.len()],
             slots,

@@ -45,8 +45,15 @@ impl Report {
         slots: &Slots,
         sizes: &[f32],
     ) {
-        let (mut lines, mut marks, mut end) =
-            (BTreeMap::<&[u8], (u64, f32)>::new(), &slots.marks[..], 0);
+        let marks = || {
+            slots
+                .positions
+                .iter()
+                .zip(&slots.of_marks)
+                .map(|(&position, &slot)| (position as usize, usize::from(slot)))
+        };
+        let (mut lines, mut unseen, mut end) =
+            (BTreeMap::<&[u8], (u64, f32)>::new(), marks().peekable(), 0);
         let all = || {
             skeleton
                 .split_inclusive(|&byte| byte == b'\n')
@@ -55,13 +62,8 @@ impl Report {
         let each_line = skeleton_size as f32 / all().count() as f32;
         for line in all() {
             end += line.len();
-            let own = marks
-                .split_off(..marks.partition_point(|mark| (mark.position as usize) < end))
-                .unwrap_or_default();
-            let numbers = own
-                .iter()
-                .map(|mark| usize::from(mark.slot))
-                .map(|slot| sizes[slot] / slots.range(slot).len() as f32);
+            let own = std::iter::from_fn(|| unseen.next_if(|&(position, _)| position < end));
+            let numbers = own.map(|(_, slot)| sizes[slot] / slots.range(slot).len() as f32);
             let (count, size) = lines.entry(line).or_default();
             (*count, *size) = (*count + 1, *size + each_line + numbers.sum::<f32>());
         }
@@ -76,8 +78,7 @@ impl Report {
         );
 
         let mut contexts = Vec::new();
-        for mark in &slots.marks {
-            let (slot, end) = (usize::from(mark.slot), mark.position as usize);
+        for (end, slot) in marks() {
             if slot == contexts.len() {
                 let before = &skeleton[end.saturating_sub(CONTEXT)..=end];
                 let context = before

@@ -54,7 +54,7 @@ impl Encoder {
         self.slots
             .fill(cpu, self.lifted.skeleton())
             .expect("lifting stops at the limit");
-        assert_eq!(self.slots.marks.len(), count);
+        assert_eq!(self.slots.positions.len(), count);
         writer.with_scratch(count * (size_of::<u64>() + 1), |writer, room| {
             let (values, choices) = room.split_at_mut(count * size_of::<u64>());
             let mut sorted = Sorted {
@@ -69,9 +69,14 @@ impl Encoder {
     fn sort_and_plan(&mut self, cpu: Cpu, Sorted { values, choices }: &mut Sorted) -> Vec<Planned> {
         let (Self { lifted, slots }, mut planned) = (self, Vec::new());
         let (values, choices) = (&mut **values, &mut **choices);
-        for ((mark, &value), &choice) in slots.marks.iter().zip(&lifted.values).zip(&lifted.choices)
+        let mut cursors = slots.cursors();
+        for ((&slot, &value), &choice) in slots
+            .of_marks
+            .iter()
+            .zip(&lifted.values)
+            .zip(&lifted.choices)
         {
-            let place = slots.place(mark);
+            let place = cursors.next(slot);
             (values[place], choices[place]) = (value, choice);
         }
         dispatch!(

@@ -4,7 +4,7 @@
 //! shuffle, and the text before it one copy of a fixed size. The next copy overwrites the excess.
 
 use super::layout::MOST_DROPPED;
-use super::slots::{Mark, Slots};
+use super::slots::Slots;
 use crate::model::spelling::form::{Affix, Form, Middle, PRINT_ROOM, Spelling};
 use crate::model::spelling::stencil::{BATCH, DIGITS, Digits, Stencil, Stencils};
 use crate::simd::{Cpu, VECTOR, WIDE, dispatch};
@@ -13,6 +13,7 @@ use crate::simd::{Cpu, VECTOR, WIDE, dispatch};
 pub struct Printer {
     forms: Vec<Form>,
     cuts: [Cut; 256],
+    has_cuts: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -45,7 +46,12 @@ impl Printer {
                 _ => return None,
             }
         }
-        Some(Self { forms, cuts })
+        let has_cuts = cuts.iter().any(|cut| cut.zeros > 0);
+        Some(Self {
+            forms,
+            cuts,
+            has_cuts,
+        })
     }
 
     pub fn forms(&self) -> usize {
@@ -68,85 +74,72 @@ impl Printer {
             out,
             end: 0,
         };
-        let (mut stencils, mut digits) = (Stencils::new(&self.forms), Digits::new());
+        let (mut stencils, mut cursors) = (Stencils::new(&self.forms), slots.cursors());
         let mut batch = Batch {
-            marks: &[],
+            positions: &[],
             values: [0; _],
             choices: [0; _],
+            cuts: [0; _],
+            digits: Digits::new(),
         };
-        for marks in slots.marks.chunks(BATCH) {
-            batch.marks = marks;
-            for ((mark, value), choice) in
-                marks.iter().zip(&mut batch.values).zip(&mut batch.choices)
+        for (positions, slots) in slots
+            .positions
+            .chunks(BATCH)
+            .zip(slots.of_marks.chunks(BATCH))
+        {
+            batch.positions = positions;
+            for ((&slot, value), choice) in
+                slots.iter().zip(&mut batch.values).zip(&mut batch.choices)
             {
-                let place = slots.place(mark);
+                let place = cursors.next(slot);
                 (*value, *choice) = (values[place], choices[place]);
             }
-            dispatch!(cpu, simd => self.print_batch(&batch, &mut digits, &mut stencils, &mut text, #[inline(always)] |stencil, digits| stencil.stamp(simd, digits)),
-                else self.print_batch(&batch, &mut digits, &mut stencils, &mut text, Stencil::stamp_scalar))?;
+            dispatch!(cpu, self.work_out(&mut batch));
+            let mut done = 0;
+            loop {
+                done = dispatch!(cpu, simd => text.stamp_some(&batch, done, &stencils, #[inline(always)] |stencil, digits| stencil.stamp(simd, digits)),
+                    else text.stamp_some(&batch, done, &stencils, Stencil::stamp_scalar));
+                if done == positions.len() {
+                    break;
+                }
+                let choice = batch.choices[done];
+                let form = &self.forms[usize::from(choice) - 1];
+                stencils.make(choice, form, &batch.digits, done);
+                text.print_one(&batch, done, form)?;
+                done += 1;
+            }
         }
         let (rest, room) = (&skeleton[text.copied..], &mut text.out[text.end..]);
         (rest.len() == room.len()).then(|| room.copy_from_slice(rest))
     }
 
+    /// Fills in the digits and the cuts.
     #[inline(always)]
-    fn print_batch(
-        &self,
-        batch: &Batch,
-        digits: &mut Digits,
-        stencils: &mut Stencils,
-        text: &mut Text,
-        stamp: impl Fn(&Stencil, &[u8; DIGITS]) -> [u8; VECTOR],
-    ) -> Option<()> {
-        digits.print(&batch.values[..batch.marks.len()]);
-        let (mut skeleton, mut out) = (&text.skeleton[text.copied..], &mut text.out[text.end..]);
-        let (mut copied, room) = (text.copied, out.len());
-        for (index, mark) in batch.marks.iter().enumerate().take(BATCH) {
-            let (gap, choice) = (mark.position as usize - copied, batch.choices[index]);
-            let Cut { zeros, takes_point } = self.cuts[usize::from(choice)];
-            let mut cut = 0;
-            if zeros > 0 {
-                let dropped = digits.trailing_zeros(index).min(zeros.into());
-                cut = dropped + usize::from(takes_point & (dropped == usize::from(zeros)));
+    fn work_out(&self, batch: &mut Batch) {
+        batch.digits.print(&batch.values[..batch.positions.len()]);
+        if self.has_cuts {
+            for (index, cut) in batch
+                .cuts
+                .iter_mut()
+                .enumerate()
+                .take(batch.positions.len())
+            {
+                let Cut { zeros, takes_point } = self.cuts[usize::from(batch.choices[index])];
+                let dropped = (batch.digits.trailing_zeros(index) as u8).min(zeros);
+                *cut = dropped + u8::from(takes_point & (dropped == zeros));
             }
-            match (skeleton.first_chunk::<WIDE>(), out.first_chunk_mut()) {
-                (Some(from), Some(to)) if gap <= WIDE => *to = *from,
-                _ => out.get_mut(..gap)?.copy_from_slice(&skeleton[..gap]),
-            }
-            (skeleton, out, copied) = (&skeleton[gap + 1..], &mut out[gap..], copied + gap + 1);
-            let len = match (stencils.get(choice, digits, index), out.first_chunk_mut()) {
-                (Some((stencil, digits)), Some(to)) => {
-                    *to = stamp(stencil, digits);
-                    stencil.len() - cut
-                }
-                _ => {
-                    std::hint::cold_path();
-                    let form = &self.forms[usize::from(choice) - 1];
-                    stencils.make(choice, form, digits, index);
-                    print_slowly(form, batch.values[index], cut, out)?
-                }
-            };
-            out = &mut out[len..];
         }
-        (text.copied, text.end) = (copied, text.end + room - out.len());
-        Some(())
     }
-}
-
-/// For the first number of a kind, a very long one, and the end of the block.
-#[inline(never)]
-fn print_slowly(form: &Form, value: u64, cut: usize, room: &mut [u8]) -> Option<usize> {
-    let mut printed = [0; PRINT_ROOM];
-    let len = form.print(value, &mut printed) - cut;
-    room.get_mut(..len)?.copy_from_slice(&printed[..len]);
-    Some(len)
 }
 
 /// Some marks, and their numbers.
 struct Batch<'a> {
-    marks: &'a [Mark],
+    positions: &'a [u32],
     values: [u64; BATCH],
     choices: [u8; BATCH],
+    /// How many bytes are cut off the end of each.
+    cuts: [u8; BATCH],
+    digits: Digits,
 }
 
 /// How much of the skeleton has been copied, and where the output has got to.
@@ -155,4 +148,58 @@ struct Text<'a> {
     copied: usize,
     out: &'a mut [u8],
     end: usize,
+}
+
+impl Text<'_> {
+    /// Prints the numbers from `first` on, each with the text before it, for as long as there is a stencil and
+    /// room to spare. Returns the index at which it stops. With nothing else in the loop, all of it stays in registers.
+    #[inline(always)]
+    fn stamp_some(
+        &mut self,
+        batch: &Batch,
+        first: usize,
+        stencils: &Stencils,
+        stamp: impl Fn(&Stencil, &[u8; DIGITS]) -> [u8; VECTOR],
+    ) -> usize {
+        let (skeleton, positions) = (
+            self.skeleton,
+            &batch.positions[..batch.positions.len().min(BATCH)],
+        );
+        let (mut copied, mut index, len) = (self.copied, first, self.out.len());
+        let mut out = &mut self.out[self.end..];
+        while let Some(&position) = positions.get(index)
+            && let Some(from) = skeleton.get(copied..copied + WIDE)
+            && out.len() >= WIDE + VECTOR
+        {
+            out[..WIDE].copy_from_slice(from);
+            let gap = position as usize - copied;
+            if gap > WIDE {
+                (out, copied) = (&mut out[WIDE..], copied + WIDE);
+                continue;
+            }
+            let Some((stencil, digits)) = stencils.get(batch.choices[index], &batch.digits, index)
+            else {
+                break;
+            };
+            out[gap..][..VECTOR].copy_from_slice(&stamp(stencil, digits));
+            let printed = (stencil.len() - usize::from(batch.cuts[index])) % VECTOR;
+            (out, copied, index) = (&mut out[gap + printed..], position as usize + 1, index + 1);
+        }
+        (self.copied, self.end) = (copied, len - out.len());
+        index
+    }
+
+    /// For the first number of a kind, a very long one, and the end of the block.
+    fn print_one(&mut self, batch: &Batch, index: usize, form: &Form) -> Option<()> {
+        let (mut printed, position) = ([0; PRINT_ROOM], batch.positions[index] as usize);
+        let len = form.print(batch.values[index], &mut printed) - usize::from(batch.cuts[index]);
+        for bytes in [&self.skeleton[self.copied..position], &printed[..len]] {
+            self.out
+                .get_mut(self.end..self.end + bytes.len())?
+                .copy_from_slice(bytes);
+            self.end += bytes.len();
+        }
+        self.copied = position + 1;
+        Some(())
+    }
 }

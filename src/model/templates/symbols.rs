@@ -4,7 +4,6 @@
 //! Or else it names a place in the *cache*, for a value that occurred lately.
 
 use super::layout::Method;
-use crate::bytes::zero_padded;
 use crate::model::hash::MIXER;
 use crate::simd::table;
 
@@ -23,6 +22,8 @@ const END: u32 = FIRST_COARSE + u64::BITS - FINE_BITS;
 
 /// The extra bits that one word holds, wherever in a byte they start.
 const AT_ONCE: u32 = 56;
+
+const WORD: usize = size_of::<u64>();
 
 /// The least residual of a symbol, and its number of extra bits.
 #[derive(Clone, Copy)]
@@ -136,7 +137,7 @@ impl<'a> SymbolWriter<'a> {
             let len = BUCKETS[usize::from(*symbol)].extra;
             let mut put = |part: u64, len: u32| {
                 pending |= (part & ((1 << len) - 1)) << (bits % 8);
-                self.extra[bits / 8..][..size_of::<u64>()].copy_from_slice(&pending.to_le_bytes());
+                self.extra[bits / 8..][..WORD].copy_from_slice(&pending.to_le_bytes());
                 pending >>= (bits % 8 + len as usize) / 8 * 8;
                 bits += len as usize;
             };
@@ -154,18 +155,18 @@ impl<'a> SymbolWriter<'a> {
     }
 }
 
-pub struct SymbolReader<'a> {
+pub struct SymbolReader {
     cache: [u64; CACHED],
-    /// Reading past their end gives zeros, and is found out at the end of the block.
-    extra: &'a [u8],
+    /// A word of zeros follows them. Reading past their end is found out at the end of the block.
+    extra: Vec<u8>,
     bits: usize,
 }
 
-impl<'a> SymbolReader<'a> {
-    pub fn new(extra: &'a [u8]) -> Self {
+impl SymbolReader {
+    pub fn new(extra: &[u8]) -> Self {
         Self {
             cache: [0; _],
-            extra,
+            extra: [extra, &[0; WORD]].concat(),
             bits: 0,
         }
     }
@@ -177,15 +178,14 @@ impl<'a> SymbolReader<'a> {
     /// Fills the first `values`, one for each of `symbols`.
     #[inline(always)]
     pub fn read(&mut self, method: Method, symbols: &[u8], values: &mut [u64]) {
-        let (all, mut before, mut bits) = (self.extra, 0_u64, self.bits);
+        let (all, mut before, mut bits) = (&self.extra[..], 0_u64, self.bits);
+        let last = &all[all.len() - WORD..];
         for (value, &symbol) in values.iter_mut().zip(symbols) {
             let Bucket { base, extra } = BUCKETS[usize::from(symbol)];
             let mut take = |len: u32| {
-                let word = match all.get(bits / 8..bits / 8 + size_of::<u64>()) {
-                    Some(bytes) => bytes.as_chunks().0[0],
-                    None => zero_padded(all.get(bits / 8..).unwrap_or_default()),
-                };
-                let part = u64::from_le_bytes(word) >> (bits % 8) & ((1 << len) - 1);
+                let word = all.get(bits / 8..bits / 8 + WORD).unwrap_or(last);
+                let part =
+                    u64::from_le_bytes(word.as_chunks().0[0]) >> (bits % 8) & ((1 << len) - 1);
                 bits += len as usize;
                 part
             };
@@ -214,10 +214,8 @@ impl<'a> SymbolReader<'a> {
 
     /// Whether the extra bits were used up exactly, but for padding of zeros.
     pub fn is_finished(&self) -> bool {
-        self.bits.div_ceil(8) == self.extra.len()
-            && self.extra[self.bits / 8..]
-                .iter()
-                .all(|last| last >> (self.bits % 8) == 0)
+        self.bits.div_ceil(8) + WORD == self.extra.len()
+            && self.extra[self.bits / 8] >> (self.bits % 8) == 0
     }
 }
 

@@ -236,11 +236,17 @@ impl Sorted {
 /// The bytes that occur. Most are rare, and those are sorted by counting, which has no branch to guess.
 fn by_falling_count(counts: &Counts) -> Vec<u8> {
     const RARE: usize = 64;
+    /// Most lists lack whole rows of bytes.
+    const ROW: usize = 16;
     // Counts stay below 2^24, so one small number sorts by count and then by byte.
     let (mut keys, mut len) = ([0_u32; SYMBOLS], 0);
-    for (byte, &count) in counts.0.iter().enumerate() {
-        keys[len % SYMBOLS] = !count << 8 | byte as u32;
-        len += usize::from(count > 0);
+    for (first, row) in (0..).step_by(ROW).zip(counts.0.as_chunks::<ROW>().0) {
+        if row.iter().fold(0, |all, count| all | count) > 0 {
+            for (byte, &count) in (first..).zip(row) {
+                keys[len % SYMBOLS] = !count << 8 | byte;
+                len += usize::from(count > 0);
+            }
+        }
     }
     let bucket = |key: u32| RARE.saturating_sub((!key >> 8) as usize);
     let (mut next, mut sorted) = ([0_u16; RARE + 1], [0; SYMBOLS]);

@@ -1,5 +1,7 @@
 //! Tells from a few lines whether some text is a table, and where to cut it.
 
+use std::ops::RangeInclusive;
+
 use super::layout::{CLASSES, LINE_END, Layout, QUOTE, Rule, UNCUT};
 use super::scan::CELLS_PER_BLOCK;
 use super::separators::{self, Role, commonest, cuts_in};
@@ -11,7 +13,10 @@ use crate::simd::{Cpu, for_each_match};
 /// Shorter text cannot pay for the trees of its columns.
 const SHORTEST: usize = 2 << 10;
 
-/// Neither can fewer lines.
+/// Up to this length, one window is enough of a sample.
+const SHORT: usize = 16 << 10;
+
+/// Short text with fewer lines cannot pay for them either.
 const FEWEST_ROWS: usize = 32;
 
 /// Nor can a block with more than this many columns for each of its rows.
@@ -22,6 +27,10 @@ const LINES: usize = 16;
 const FEWEST_LINES: usize = 12;
 const MORE_WINDOWS: usize = 8;
 
+/// Short text is coded as a table without an estimate. With a few long cells to a line, as in a log, that time is wasted.
+const FEW_COLUMNS: RangeInclusive<usize> = 2..=4;
+const LONG_CELL: usize = 22;
+
 /// Lines of one length are worth losing their ends from this length on.
 const SHORTEST_WRAPPED: usize = 32;
 
@@ -31,30 +40,32 @@ pub fn propose(sample: &Sample) -> Option<Layout> {
     // Counting a sample is quicker than searching for lines that are not there.
     let line_ends = sample.count(LINE_END..=LINE_END) as usize;
     let counted = sample.count(0..=u8::MAX) as usize;
-    let is_short_of_lines =
-        data.len() <= 8 * SHORTEST && line_ends * data.len() < FEWEST_ROWS * counted;
+    let is_short = data.len() <= SHORT;
+    let is_short_of_lines = is_short && line_ends * data.len() < FEWEST_ROWS * counted;
     if data.len() < SHORTEST || is_short_of_lines || !sample.may_be_text() {
         return None;
     }
     let window_at = |start: usize| lines_from(cpu, &data[start..]);
     let sixth = data.len() / 6;
-    if data.len() < 8 * SHORTEST {
-        return layout_of(cpu, &[window_at(sixth)]);
-    }
     // The middle is past any title. What is regular there need not be so elsewhere.
-    let mut windows = Vec::from([3 * sixth, sixth, 5 * sixth].map(window_at));
+    let mut windows = vec![window_at(if is_short { sixth } else { 3 * sixth })];
+    let window_len: usize = windows[0].iter().map(|line| line.len()).sum();
+    let rows = data.len() * windows[0].len() / window_len.max(1);
+    if is_short && rows < FEWEST_ROWS {
+        return None;
+    } else if !is_short {
+        windows.extend([sixth, 5 * sixth].map(window_at));
+    }
     let layout = layout_of(cpu, &windows)?;
     // Each column has its own lists, which take time and room that few rows do not pay for.
-    let rows = data.len() * windows[0].len()
-        / windows[0]
-            .iter()
-            .map(|line| line.len())
-            .sum::<usize>()
-            .max(1);
     if COLUMNS_FOR_A_ROW * rows.min(CELLS_PER_BLOCK / layout.columns) < layout.columns {
         return None;
     }
-    if !is_padded(&windows[0]) {
+    if is_short {
+        let has_long_cells = data.len() > LONG_CELL * rows * layout.columns;
+        let is_barely_cut = layout.rule == Rule::Marked && FEW_COLUMNS.contains(&layout.columns);
+        return (!(has_long_cells && is_barely_cut)).then_some(layout);
+    } else if !is_padded(&windows[0]) {
         return Some(layout);
     }
     // Aligned text often holds many short tables of different shapes, so it needs more proof.
@@ -87,6 +98,9 @@ fn drop_quoted_ends(cpu: Cpu, text: &[u8], ends: &mut Vec<usize>) {
         QUOTE,
         |quote| quotes.push(quote),
     );
+    if quotes.is_empty() {
+        return;
+    }
     let is_even = |&end: &usize| {
         quotes
             .partition_point(|&quote| quote < end)

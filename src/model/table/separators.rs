@@ -170,12 +170,20 @@ fn candidates(cpu: Cpu, lines: &[&[u8]], role: Role) -> Vec<Candidate> {
             spread,
         })
     };
-    let counts = Counts::of(&starts.concat());
+    let start_bytes = starts.concat();
+    let counts = Counts::of(&start_bytes);
+    // Spares most text a pass for each of its points and dashes.
+    let may_separate = |&(byte, habit): &(u8, Habit)| {
+        habit != Habit::InsideCells
+            || byte == b':'
+            || 2 * SHORT_CELL * counts.0[usize::from(byte)] as usize >= start_bytes.len()
+    };
     let mut likeliest = Vec::from_iter(counts.present().filter_map(frequent));
     likeliest.sort_by_key(|&(byte, habit)| Reverse(counts.0[usize::from(byte)] * habit as u32));
     likeliest
         .into_iter()
         .take(MOST_CANDIDATES)
+        .filter(may_separate)
         .filter_map(measure)
         .collect()
 }

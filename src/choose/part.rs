@@ -7,6 +7,9 @@ use crate::model::entropy::Weight;
 use crate::model::periods::Phased;
 use crate::model::{numbers, planes, repeats, table, templates};
 
+/// A proposal with less than this share of a rival's estimate is well ahead of it.
+pub const AHEAD: f32 = 0.85;
+
 /// A model, with its layout.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Layout {
@@ -144,6 +147,21 @@ impl Part {
     pub fn share_of_plain(&self, proposal: &Proposal) -> f32 {
         let both = proposal.weight.zip(self.proposals[0].weight);
         both.map_or(1.0, |(own, plain)| own.bits / plain.bits.max(1.0))
+    }
+
+    /// Whether `proposal` is well ahead of all the others.
+    pub fn is_well_ahead(&self, proposal: &Proposal) -> bool {
+        let is_behind = |rival: &Proposal| {
+            proposal
+                .weight
+                .zip(rival.weight)
+                .is_some_and(|(own, rival)| own.bits < AHEAD * rival.bits)
+        };
+        let mut rivals = self
+            .proposals
+            .iter()
+            .filter(|rival| rival.layout != proposal.layout);
+        rivals.all(is_behind)
     }
 
     pub fn verdict(&self, winner: usize) -> Verdict {

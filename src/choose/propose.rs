@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::level::Choosing;
-use super::part::{Layout, Part, Proposal};
+use super::part::{AHEAD, Layout, Part, Proposal};
 use super::weigh::{Balance, NEXT_TO_NOTHING, SHORTEST_REPEATED};
 use crate::bytes::Buffers;
 use crate::model::entropy::Weight;
@@ -29,9 +29,6 @@ const NO_REPEATS: f32 = 0.96;
 /// Anchors miss short matches. Where they find long ones, those may save this many times as much, up to a share of the size.
 const UNSEEN: f32 = 4.0;
 const MOST_UNSEEN: f32 = 0.3;
-
-/// A rival with less than this share of the estimate of repeats is well ahead of them.
-const AHEAD: f32 = 0.85;
 
 /// The error for a part that has near repeats, but no anchor to show its far ones.
 const BLIND: f32 = 0.5;

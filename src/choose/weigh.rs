@@ -74,7 +74,11 @@ impl Choosing {
         let Some(weight) = proposal.weight else {
             return 0.0;
         };
-        let spelling = (NUMBER_BITS * weight.spelled).min(MOST_STEPS * weight.bits);
+        let spelling = match proposal.layout {
+            // They would be coded after their rivals in any case, and going first may spare those.
+            Layout::Templates(_) if part.is_well_ahead(proposal) => 0.0,
+            _ => (NUMBER_BITS * weight.spelled).min(MOST_STEPS * weight.bits),
+        };
         let (mut charge, mut error) = (
             self.charge(proposal) + self.worth_of_time * spelling,
             weight.error,

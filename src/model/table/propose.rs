@@ -31,6 +31,9 @@ const MORE_WINDOWS: usize = 8;
 const FEW_COLUMNS: RangeInclusive<usize> = 2..=4;
 const LONG_CELL: usize = 22;
 
+/// The search for lines gives up where they are longer than this, so that text without any is not read to its end.
+const LONGEST_MEAN_LINE: usize = 48 << 10;
+
 /// Lines of one length are worth losing their ends from this length on.
 const SHORTEST_WRAPPED: usize = 32;
 
@@ -80,11 +83,14 @@ fn lines_from(cpu: Cpu, text: &[u8]) -> Vec<&[u8]> {
     for (index, piece) in text.chunks(STEP).enumerate() {
         let start = index * STEP;
         for_each_match(cpu, piece, LINE_END, |end| ends.push(start + end + 1));
-        if ends.len() > 2 * LINES || ends.len() > LINES && start > LINES * STEP {
+        let has_enough = ends.len() > 2 * LINES || ends.len() > LINES && start > LINES * STEP;
+        if has_enough || start > (ends.len() + 2) * LONGEST_MEAN_LINE {
             break;
         }
     }
-    drop_quoted_ends(cpu, text, &mut ends);
+    if ends.len() > FEWEST_LINES {
+        drop_quoted_ends(cpu, text, &mut ends);
+    }
     let lines = ends.windows(2).map(|ends| &text[ends[0]..ends[1]]);
     lines.take(LINES).collect()
 }

@@ -151,11 +151,10 @@ impl Part {
 
     /// Whether `proposal` is well ahead of all the others.
     pub fn is_well_ahead(&self, proposal: &Proposal) -> bool {
-        let is_behind = |rival: &Proposal| {
-            proposal
-                .weight
-                .zip(rival.weight)
-                .is_some_and(|(own, rival)| own.bits < AHEAD * rival.bits)
+        let is_behind = |rival: &Proposal| match (rival.layout, proposal.weight.zip(rival.weight)) {
+            // Short windows hide the cycles in columns, so this estimate can be many times too high.
+            (Layout::Table(table), _) if table.columns > 1 => false,
+            (_, both) => both.is_some_and(|(own, rival)| own.bits < AHEAD * rival.bits),
         };
         let mut rivals = self
             .proposals

@@ -70,6 +70,15 @@ fn no_level_is_caught_in_a_cycle_of_short_matches() {
 }
 
 #[test]
+fn the_default_is_no_larger_than_level_1_where_samples_are_nearly_all_zeros() {
+    let data = data::pieces(4_000_000, |rng| {
+        (f64::from(rng.u8(..100) == 0) * rng.f64()).to_le_bytes()
+    });
+    let [fast, default] = [1, 3].map(|level| pack_at(&data, level).len());
+    assert!(default <= fast + fast / 50, "{default} against {fast}");
+}
+
+#[test]
 fn no_level_is_much_larger_than_a_lower_one_on_regular_data() {
     let spelled = |piece: fn(usize) -> String| {
         let mut numbers = 0..;

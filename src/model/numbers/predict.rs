@@ -79,19 +79,25 @@ pub fn take_differences<T: Word>(
         combine(cpu, with_above, above, T::sub);
     }
     let [d, c, b, a] = [0, 1, 2, 3].map(|first| &spare[first..][..len]);
-    let (out, order) = (&mut numbers[start..][..len], steps.order);
-    dispatch!(
-        cpu,
-        for i in 0..len {
-            let (newest, middle, oldest) = (a[i] - b[i], b[i] - c[i], c[i] - d[i]);
-            out[i] = match order {
-                0 => a[i],
-                1 => newest,
-                2 => newest - middle,
-                _ => (newest - middle) - (middle - oldest),
-            };
-        }
-    );
+    let out = &mut numbers[start..];
+    // A loop for each order, because one with the `match` inside is not vectorized.
+    match steps.order {
+        0 => out.copy_from_slice(a),
+        1 => dispatch!(cpu, fill(out, [a, b, c, d], |[a, b, ..]| a - b)),
+        2 => dispatch!(cpu, fill(out, [a, b, c, d], |[a, b, c, _]| a - b - b + c)),
+        _ => dispatch!(
+            cpu,
+            fill(out, [a, b, c, d], |[a, b, c, d]| a - d - T::new(3) * (b - c))
+        ),
+    }
+}
+
+#[inline(always)]
+fn fill<T: Word>(out: &mut [T], lists: [&[T]; 4], formula: impl Fn([T; 4]) -> T) {
+    let [a, b, c, d] = lists;
+    for ((((out, &a), &b), &c), &d) in out.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+        *out = formula([a, b, c, d]);
+    }
 }
 
 /// Adds to each number from `start` on the one `lag` before it, if there is one.

@@ -114,7 +114,12 @@ macro_rules! word {
             }
             #[inline(always)]
             fn to_f32(self) -> f32 {
-                self.0 as f32
+                // AVX2 can convert 64 bits only by way of `f64`.
+                if Self::BYTES == 8 {
+                    self.0 as f64 as f32
+                } else {
+                    self.0 as f32
+                }
             }
             #[inline(always)]
             fn swap_bytes(self) -> Self {

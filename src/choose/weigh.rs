@@ -87,7 +87,10 @@ impl Choosing {
             charge += UNSEEN * part.range.len() as f32;
         }
         if matches!(proposal.layout, Layout::Repeats(_)) && !has_had_repeats {
-            let doubt = NEXT_TO_NOTHING / part.share_of_plain(proposal).max(0.01);
+            let doubt = NEXT_TO_NOTHING / part.share_of_plain(proposal);
+            if doubt > 1.0 {
+                return 0.0;
+            }
             error += doubt * doubt;
         }
         REDUNDANCY * charge / (1.0 + self.doubt * error)

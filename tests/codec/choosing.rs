@@ -120,3 +120,11 @@ fn a_table_needs_rows_enough_for_its_columns() {
     let is_table = |columns| crate::main_codings(&table(columns))[0].starts_with("table");
     assert!(is_table(400) && !is_table(4000));
 }
+
+#[test]
+fn one_line_over_and_over_is_coded_once_as_repeats() {
+    let lines = "12.5,12.5,12.5,12.5\n".repeat(100_000);
+    let outcomes = &verdicts(lines.as_bytes())[0].outcomes;
+    let sizes = Vec::from_iter(outcomes.iter().filter_map(|outcome| outcome.size));
+    assert!(matches!(sizes[..], [..100]), "{sizes:?}");
+}

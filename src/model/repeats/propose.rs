@@ -131,7 +131,7 @@ fn measure(list: &[u8], position: usize, earlier: usize) -> Match {
     Match::new(len, position - earlier)
 }
 
-/// At most one in a vector, and none so near the end that its keys would not fit.
+/// None lies so near the end that its keys would not fit.
 fn anchor_positions(cpu: Cpu, list: &[u8]) -> Vec<u32> {
     const STRIP: usize = 64 * WIDE;
     let len = list.len().saturating_sub(2 * KEY_REACH) / WIDE * WIDE;
@@ -142,6 +142,8 @@ fn anchor_positions(cpu: Cpu, list: &[u8]) -> Vec<u32> {
     // In a long list, some bits of one more byte must fit too.
     let sieve = (len >> 17).clamp(1, 4).next_power_of_two() as u8 - 1;
     let (wanted, sieved) = (mark_at(list, example), list[example + MARK_LEN] & sieve);
+    // A pattern can make every position an anchor. A quarter of the usual distance bounds their number.
+    let least_distance = WIDE * (usize::from(sieve) + 1);
     for start in (0..len).step_by(STRIP) {
         let hits = &mut hits[..STRIP.min(len - start)];
         let is_anchor = |mark, next: u8| u8::from((mark == wanted) & (next & sieve == sieved));
@@ -149,7 +151,7 @@ fn anchor_positions(cpu: Cpu, list: &[u8]) -> Vec<u32> {
         for_each_match(cpu, hits, 1, |index| {
             if start + index >= free_from {
                 positions.push((start + index) as u32);
-                free_from = start + index + WIDE;
+                free_from = start + index + least_distance;
             }
         });
     }

@@ -82,7 +82,7 @@ pub fn promise(count: usize, value_at: impl Fn(usize) -> u64) -> Option<Promise>
 /// Replaces `values` with their indices, and returns the palette. `None` if it would be too long.
 /// `ids` has room for two bytes for each value.
 pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
-    const BATCH: usize = 256;
+    const BATCH: usize = u64::BITS as usize;
     let (most, ids) = (most_entries(values.len()), ids.as_chunks_mut::<2>().0);
     let slot_bits = most.next_power_of_two().ilog2() + 2;
     let home = |value: T| {
@@ -94,14 +94,15 @@ pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
     let mut probes_left = 4 * values.len();
     for (values, ids) in values.chunks(BATCH).zip(ids.chunks_mut(BATCH)) {
         // Most values are in their home slot. Finding those takes no branch, and the others wait.
-        let (mut missed, mut misses) = ([0_u8; BATCH], 0);
+        let mut missed = 0_u64;
         for (index, (&value, id)) in values.iter().zip(&mut *ids).enumerate() {
             let found = usize::from(slots[home(value)]).min(seen.len() - 1);
             *id = (found as u16).to_ne_bytes();
-            missed[misses % BATCH] = index as u8;
-            misses += usize::from(seen[found] != value);
+            missed |= u64::from(seen[found] != value) << index;
         }
-        for index in missed[..misses].iter().copied().map(usize::from) {
+        while missed != 0 {
+            let index = missed.trailing_zeros() as usize;
+            missed &= missed - 1;
             let (value, mut slot) = (values[index], home(values[index]));
             while slots[slot] != EMPTY && seen[usize::from(slots[slot])] != value {
                 probes_left = probes_left.checked_sub(1)?;

@@ -87,7 +87,9 @@ pub fn take_differences<T: Word>(
         2 => dispatch!(cpu, fill(out, [a, b, c, d], |[a, b, c, _]| a - b - b + c)),
         _ => dispatch!(
             cpu,
-            fill(out, [a, b, c, d], |[a, b, c, d]| a - d - T::new(3) * (b - c))
+            fill(out, [a, b, c, d], |[a, b, c, d]| a
+                - d
+                - T::new(3) * (b - c))
         ),
     }
 }

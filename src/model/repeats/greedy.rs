@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use super::keys::{Hasher, KEY_REACH, Parser, Passage, Slot, Table, match_len, stride, word_at};
 use super::symbols::{FIRST_OFFSET, Match, Sequence};
-use crate::simd::{Cpu, dispatch};
+use crate::simd::{Cpu, Need, dispatch, prefetch};
 
 /// The bits of an index into either table. Their size is fixed, which saves registers
 /// and bounds checks. A short list uses only the start of each.
@@ -126,6 +126,17 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
         self.set(table, self.slot(table, key), position);
     }
 
+    /// The next search starts at `position`, and its entries are seldom in the nearest caches.
+    #[inline(always)]
+    fn fetch_slots(&self, data: &[u8], position: usize) {
+        if let Some(around) = data[position..].first_chunk::<{ KEY_REACH + 1 }>() {
+            for (table, ahead) in [(SHORT, 0), (LONG, 0), (SHORT, 1), (LONG, 1)] {
+                let slot = self.slot(table, key_at(around, ahead));
+                prefetch(&self.tables[table][slot.index], Need::Soon);
+            }
+        }
+    }
+
     #[inline(always)]
     fn take_matches(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
         // A copy that nothing else can see stays in registers.
@@ -143,6 +154,7 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
                 found => found,
             }
         {
+            tables.fetch_slots(data, end);
             passage.push(sequences, written, start..end, offset);
             last_but_one = if offset == last { last_but_one } else { last };
             (last, written) = (offset, end);

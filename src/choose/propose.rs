@@ -266,10 +266,16 @@ impl<'a> Proposer<'a> {
             }
         }
         for proposal in &mut part.proposals {
-            let more = match counterpart(proposal.layout) {
+            let other = counterpart(proposal.layout);
+            let more = match &other {
                 _ if proposal.layout == own.layout => continued.weight,
                 other => other.as_ref().unwrap_or(&next.proposals[0]).weight,
             };
+            if let (Layout::Repeats(layout), Some(Layout::Repeats(other))) =
+                (&mut proposal.layout, other.map(|other| other.layout))
+            {
+                *layout = layout.joined(other);
+            }
             match (&mut proposal.weight, more) {
                 (Some(weight), Some(more)) => {
                     weight.bits += more.bits;

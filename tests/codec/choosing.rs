@@ -128,3 +128,13 @@ fn one_line_over_and_over_is_coded_once_as_repeats() {
     let sizes = Vec::from_iter(outcomes.iter().filter_map(|outcome| outcome.size));
     assert!(matches!(sizes[..], [..100]), "{sizes:?}");
 }
+
+/// A parser that suited only the first would look for long matches, and miss those of prose.
+#[test]
+fn a_short_regular_part_does_not_set_the_parser_for_the_text_after_it() {
+    let entry = |rng: &mut fastrand::Rng| [&[rng.u8(..4)][..], &[0; 20], b"ab"].concat();
+    let parts = [data::pieces(20_700, entry), data::text(150_000)];
+    let apart: usize = parts.iter().map(|part| pack_at(part, 3).len()).sum();
+    let together = pack_at(&parts.concat(), 3).len();
+    assert!(together < apart + apart / 16, "{together} against {apart}");
+}

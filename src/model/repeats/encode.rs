@@ -41,7 +41,10 @@ impl Encoder {
         parts: &[(Range<usize>, Layout)],
         out: &mut Vec<u8>,
     ) -> Vec<Range<usize>> {
-        let Some((_, main)) = parts.iter().max_by_key(|(range, _)| range.len()) else {
+        let bits = |(range, layout): &&(Range<usize>, Layout)| {
+            (range.len() as f32 * layout.literal_bits) as u64
+        };
+        let Some((_, main)) = parts.iter().max_by_key(bits) else {
             return Vec::new();
         };
         let (cpu, mut done, mut written) = (writer.cpu(), 0, Vec::new());

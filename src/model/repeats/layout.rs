@@ -15,4 +15,12 @@ impl Layout {
             match_len: 0,
         }
     }
+
+    /// For data of both kinds. A parser that expects too much of a match passes over most, so this errs the other way.
+    pub fn joined(self, other: Self) -> Self {
+        Self {
+            literal_bits: self.literal_bits.max(other.literal_bits),
+            match_len: self.match_len.min(other.match_len),
+        }
+    }
 }

@@ -26,6 +26,9 @@ const SHORT: usize = 16 << 10;
 /// A sample in which repeats leave this share has none to speak of.
 const NO_REPEATS: f32 = 0.96;
 
+/// Below this many bits for each byte, repeats are tried in next to no time.
+const NEARLY_BLANK: f32 = 1.0;
+
 /// Anchors miss short matches. Where they find long ones, those may save this many times as much, up to a share of the size.
 const UNSEEN: f32 = 4.0;
 const MOST_UNSEEN: f32 = 0.3;
@@ -120,10 +123,12 @@ impl<'a> Proposer<'a> {
         // A skeleton is of no use without repeats.
         let templates = has_repeats.then(|| templates::propose(sample)).flatten();
         self.add(&mut part, templates.map(Layout::Templates), sample);
-        if has_repeats && part.proposals.len() == 1 && self.list.len() > SHORT {
-            // No sample rules out a few repeats, and with no other model at hand they get the benefit of the doubt.
+        // No sample rules out a few repeats. They get the benefit of the doubt where no other model
+        // is at hand, and where a single window of nearly blank data has seen next to nothing.
+        let is_unseen = sample.plain_bits < NEARLY_BLANK && sample.windows().count() == 1;
+        if has_repeats && (part.proposals.len() == 1 || is_unseen) && self.list.len() > SHORT {
             let mut repeats = self.estimated(Layout::Repeats(repeats::propose(sample)), sample);
-            repeats.weight.get_or_insert_default().error = 1.0;
+            repeats.weight.get_or_insert_default().error = f32::INFINITY;
             part.proposals.push(repeats);
         } else {
             self.add_repeats(&mut part, sample);

@@ -138,3 +138,19 @@ fn a_short_regular_part_does_not_set_the_parser_for_the_text_after_it() {
     let together = pack_at(&parts.concat(), 3).len();
     assert!(together < apart + apart / 16, "{together} against {apart}");
 }
+
+/// As in a small library that is padded to whole pages.
+#[test]
+fn repeats_are_tried_where_the_sample_is_blank() {
+    for len in [1000, 2000, 3000] {
+        let entries = data::pieces(2 * len, |rng| rng.u64(..1 << 12).to_le_bytes());
+        let (names, (first, last)) = (data::text(len / 5).repeat(2), entries.split_at(len));
+        let padded = [first, &names, &[0; 62_000], last].concat();
+        let outcomes = &verdicts(&padded)[0].outcomes;
+        let repeats = outcomes.iter().find(|outcome| outcome.model == "repeats");
+        assert!(
+            repeats.is_some_and(|outcome| outcome.size.is_some()),
+            "{len}"
+        );
+    }
+}

@@ -131,10 +131,11 @@ impl<C: Conversion> Batch<'_, C> {
         let totals = progress.finish();
 
         let removes_input = self.outputs.rm && self.can_remove(&input, &output);
-        let later = (output.new_file())
-            .filter(|_| removes_input && !is_in_the_way && !self.outputs.synchronous)
-            .and_then(|file| self.removals.device_to_wait_for(&input, file));
-        let is_synced_now = self.outputs.synchronous || removes_input && later.is_none();
+        let is_synced_later = removes_input
+            && !is_in_the_way
+            && !self.outputs.synchronous
+            && self.removals.can_wait(&input);
+        let is_synced_now = self.outputs.synchronous || removes_input && !is_synced_later;
         let finished = output
             .finish(
                 &input,
@@ -155,8 +156,8 @@ impl<C: Conversion> Batch<'_, C> {
         }
 
         let removal = Removal::new(input, totals.read);
-        match later.zip(finished) {
-            Some((device, finished)) => self.removals.add(removal, device, finished.file),
+        match finished.filter(|_| is_synced_later) {
+            Some(finished) => self.removals.add(removal, finished),
             None if removes_input => removal.remove_if_unchanged()?,
             None => {}
         }
@@ -211,7 +212,7 @@ impl<C: Conversion> Batch<'_, C> {
     fn can_remove(&self, input: &Input, output: &Output) -> bool {
         let obstacle = if self.conversion.coverage() != Coverage::Whole {
             "its output may not hold all of it"
-        } else if !input.is_removable() || output.new_file().is_none() {
+        } else if !input.is_removable() || !output.is_new_file() {
             "--rm needs a regular file on both sides"
         } else {
             return true;

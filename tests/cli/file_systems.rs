@@ -26,12 +26,8 @@ fn what_is_not_supported_has_a_fallback() {
         &[NO_EXCLUSIVE_RENAME, NO_LINKS],
         &[NO_RENAME, NO_LINKS],
         &["fsync:error=EINVAL"],
-        &["fsync,syncfs:error=ENOSYS"],
-        &[
-            "lseek:error=ESPIPE:when=1",
-            "/xattr:error=ENOSYS",
-            "fstatfs:error=ENOSYS",
-        ],
+        &["fsync:error=ENOSYS"],
+        &["lseek:error=ESPIPE:when=1", "/xattr:error=ENOSYS"],
     ];
     let data = [text(), vec![0; 100_000], text()].concat();
     for faults in lacks {

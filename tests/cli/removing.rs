@@ -109,64 +109,58 @@ fn rm_syncs_the_output_and_its_directory_first() {
     }
 }
 
-#[test]
-fn many_small_files_share_one_sync_before_any_goes() {
-    let sandbox = Sandbox::new();
-    let Some(strace) = failing(&sandbox, &["syncfs,fsync:error=EIO"]) else {
-        return;
-    };
-    sandbox.ok("mkdir d; for i in $(seq 40); do echo $i > d/$i; done");
-    let finished = sandbox.run(&format!("{strace} huff -r --rm d"));
-    assert_eq!(
-        (finished.0.status.code(), finished.stderr().lines().count()),
-        (Some(1), 40)
-    );
-    assert_eq!(
-        sandbox.ok("rm -f d/*.huf; ls d | wc -l").trim_ascii(),
-        b"40"
-    );
+const MANY_FILES: &str =
+    "mkdir -p d/e; for i in $(seq 20); do echo $i > d/$i; echo $i > d/e/$i; done";
 
-    sandbox.ok("ln d/1 d/twin; strace -o trace -e 'trace=/sync|^unlink' huff -r --rm d");
-    assert_eq!(
-        sandbox
-            .names()
-            .iter()
-            .filter(|name| !name.ends_with(".huf"))
-            .count(),
-        1
-    );
-    let trace = String::from_utf8(sandbox.read("trace")).unwrap();
-    let is_local = sandbox
-        .run("stat -fc %T . | grep -E 'ext|xfs|btrfs|f2fs|tmpfs|overlay'; (echo 5.8; uname -r) | sort -CV")
-        .0
-        .status
-        .success();
-    if can("sync a whole file system", is_local) {
-        let (before, after) = trace.split_once("syncfs").unwrap();
-        assert_eq!(
-            [before, after].map(|calls| calls.matches("unlink").count()),
-            [1, 40],
-            "{trace}"
-        );
+/// As on an overlay whose disk has failed, where only `fsync` tells.
+#[test]
+fn of_many_small_files_just_those_stay_whose_output_cannot_be_synced() {
+    for (only, kept) in [("", 40), ("-P \"$PWD/d/e\"", 20)] {
+        let sandbox = Sandbox::new();
+        let Some(strace) = failing(&sandbox, &["fsync:error=EIO"]) else {
+            return;
+        };
+        let finished = sandbox.run(&format!("{MANY_FILES}; {strace} {only} huff -r --rm d"));
+        let message = finished.stderr();
+        assert_eq!(finished.0.status.code(), Some(1));
+        let complaint = "not removed, as its output cannot be synced: Input/output error\n";
+        assert_eq!(message.matches(complaint).count(), kept, "{message}");
+        let names = sandbox.names();
+        let inputs = names.iter().filter(|name| !name.ends_with(".huf"));
+        assert_eq!([inputs.count(), names.len()], [kept, 40], "{names:?}");
     }
 }
 
 #[test]
-fn an_old_kernel_has_each_output_synced_by_itself() {
+fn many_small_files_and_their_directories_are_each_synced_before_any_goes() {
     let sandbox = Sandbox::new();
-    let old = "setarch --uname-2.6 strace -o trace -e trace=/sync";
-    if can(
-        "pose as an old kernel",
-        sandbox.run(&format!("{old} huff -V")).0.status.success(),
-    ) {
+    if failing(&sandbox, &[]).is_none() {
+        return;
+    }
+    sandbox.ok(&format!(
+        "{MANY_FILES}; strace -fo trace -e 'trace=/sync|^unlink' huff -r --rm d"
+    ));
+    let trace = String::from_utf8(sandbox.read("trace")).unwrap();
+    let (before, after) = trace.split_once("unlink").unwrap();
+    assert_eq!(before.matches("fsync(").count(), 42, "{trace}");
+    assert!(
+        !after.contains("sync") && !trace.contains("syncfs"),
+        "{trace}"
+    );
+}
+
+#[test]
+fn many_small_files_go_despite_hard_links_and_few_descriptors_or_threads() {
+    for limit in [
+        "ulimit -n 12",
+        "ulimit -v 262144; export RUST_MIN_STACK=1073741824",
+    ] {
+        let sandbox = Sandbox::new();
         sandbox.ok(&format!(
-            "mkdir d; for i in $(seq 40); do echo $i > d/$i; done; {old} huff -r --rm d"
+            "{MANY_FILES}; ln d/1 d/twin; {limit}; huff -r --rm d"
         ));
-        let trace = String::from_utf8(sandbox.read("trace")).unwrap();
-        assert!(
-            !trace.contains("syncfs") && trace.matches("fsync").count() >= 40,
-            "{trace}"
-        );
+        let names = sandbox.names();
+        assert!(names.len() == 41 && names.iter().all(|name| name.ends_with(".huf")));
     }
 }
 

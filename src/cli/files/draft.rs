@@ -11,7 +11,7 @@ use anyhow::{Context, Result, anyhow};
 
 use super::sparse::{SparseWriter, Zeros};
 use super::temporary::{self, Temporary};
-use crate::cli::platform::{self, Original, is_unsupported};
+use crate::cli::platform::{self, FileId, Original, is_unsupported};
 
 pub const EXISTS: &str = "already exists; use -f to overwrite";
 
@@ -52,6 +52,17 @@ pub struct Finished {
     pub path: PathBuf,
 }
 
+impl Finished {
+    /// Takes the name from a file that has not reached the disk, so that nobody trusts it.
+    pub fn withdraw(&self) {
+        let id = |metadata: io::Result<fs::Metadata>| FileId::of(&metadata.ok()?, &self.path);
+        if id(self.file.metadata()).is_some_and(|own| id(self.path.symlink_metadata()) == Some(own))
+        {
+            let _ = fs::remove_file(&self.path);
+        }
+    }
+}
+
 /// Gives a file that has all its bytes its attributes, and syncs it if need be.
 type Settle<'a> = &'a dyn Fn(&File) -> Result<()>;
 
@@ -83,7 +94,7 @@ impl Draft {
         })
     }
 
-    pub fn file(&self) -> &File {
+    fn file(&self) -> &File {
         self.writer.file()
     }
 

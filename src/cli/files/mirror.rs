@@ -58,8 +58,7 @@ impl Mirror<'_> {
             heir.warn("permissions", inherit(heir, original, path));
         }
         if self.durability == Durability::Synced {
-            platform::sync_directory(directory_of(path), path)
-                .context("cannot sync its directory")?;
+            platform::sync_directory(directory_of(path)).context("cannot sync its directory")?;
         }
         Ok(())
     }

@@ -12,5 +12,6 @@ pub mod removal;
 pub mod seekable;
 mod sparse;
 pub mod suffix;
+mod syncing;
 pub mod temporary;
 pub mod walk;

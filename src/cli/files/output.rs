@@ -61,11 +61,8 @@ impl Output {
         Ok(Self { name, sink })
     }
 
-    pub fn new_file(&self) -> Option<&File> {
-        match &self.sink {
-            Sink::WrittenInto(_) => None,
-            Sink::New(draft) => Some(draft.file()),
-        }
+    pub fn is_new_file(&self) -> bool {
+        matches!(self.sink, Sink::New(_))
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -104,8 +101,7 @@ impl Output {
         if durability == Durability::Synced {
             // The file's count of names has changed since it was synced.
             platform::sync_file(file).context("cannot sync")?;
-            platform::sync_directory(directory_of(path), path)
-                .context("cannot sync its directory")?;
+            platform::sync_directory(directory_of(path)).context("cannot sync its directory")?;
         }
         Ok(Some(finished))
     }

@@ -1,20 +1,21 @@
 //! Removes inputs, each only when its output is on disk and it has not changed.
 
-use std::collections::HashMap;
-use std::fs::{self, File, Metadata};
+use std::fs::{self, Metadata};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 
+use super::draft::Finished;
 use super::input::Input;
-use crate::cli::messages::{Status, without_number};
+use super::syncing::sync_all;
+use crate::cli::messages::Status;
 use crate::cli::platform::{self, FileId};
 
 /// A batch ends after this many files or this many bytes, which bounds the room that its inputs take.
-const MOST_FILES: usize = 1000;
+const MOST_FILES: usize = 256;
 const MOST_BYTES: u64 = 64 << 20;
 
-/// Syncing a whole file system can take long, so it is done only to save this many syncs of files.
+/// An output in a batch has its name before it is on disk. That is worth it only for this many files.
 const FEWEST_FILES: usize = 16;
 
 /// An input that has been read.
@@ -66,59 +67,59 @@ impl Removal {
     }
 }
 
-/// Inputs whose outputs wait for one sync of their file system, which is much faster than one for each.
+/// Inputs whose outputs wait to be synced together, which is much faster than one by one.
 pub struct Removals {
     is_worthwhile: bool,
-    waiting: Vec<Removal>,
+    most_files: usize,
+    waiting: Vec<Waiting>,
     bytes: u64,
-    /// The first output on each device. It was open before any of the others was written.
-    witnesses: HashMap<u64, File>,
     pub status: Status,
+}
+
+struct Waiting {
+    input: Removal,
+    /// It stays open, since the system may forget a failed write once a file is closed.
+    output: Finished,
 }
 
 impl Removals {
     pub fn new(inputs: usize) -> Self {
         Self {
             is_worthwhile: inputs >= FEWEST_FILES,
+            most_files: MOST_FILES.min(platform::open_file_limit() / 4),
             waiting: Vec::new(),
             bytes: 0,
-            witnesses: HashMap::new(),
             status: Status::Success,
         }
     }
 
-    /// The device of `output`, if `input` can wait. One with other names cannot,
-    /// since removing one of them would look like a change to the next.
-    pub fn device_to_wait_for(&self, input: &Input, output: &File) -> Option<u64> {
+    /// An input with other names cannot wait, since removing one of them would look like a change to the next.
+    pub fn can_wait(&self, input: &Input) -> bool {
         let is_small = input.metadata.len() <= MOST_BYTES / FEWEST_FILES as u64;
-        let can_wait =
-            self.is_worthwhile && is_small && !platform::has_other_names(&input.metadata);
-        can_wait.then(|| platform::file_system_to_sync(output))?
+        self.is_worthwhile && is_small && !platform::has_other_names(&input.metadata)
     }
 
-    pub fn add(&mut self, removal: Removal, device: u64, output: File) {
-        self.witnesses.entry(device).or_insert(output);
-        self.bytes += removal.bytes_read;
-        self.waiting.push(removal);
-        if self.waiting.len() >= MOST_FILES || self.bytes >= MOST_BYTES {
+    pub fn add(&mut self, input: Removal, output: Finished) {
+        self.bytes += input.bytes_read;
+        self.waiting.push(Waiting { input, output });
+        if self.waiting.len() >= self.most_files || self.bytes >= MOST_BYTES {
             self.flush();
         }
     }
 
-    /// Syncs, and then removes the inputs that wait.
+    /// Syncs the outputs that wait, and then removes their inputs.
     pub fn flush(&mut self) {
-        let synced = self
-            .witnesses
-            .drain()
-            .try_for_each(|(_, file)| platform::sync_file_system(&file));
-        let cause = synced.err().map(|error| error.to_string());
-        let outcomes = self.waiting.drain(..).map(|removal| match &cause {
-            Some(cause) => Err(anyhow!(
-                "{}: not removed, as its output cannot be synced: {}",
-                removal.name,
-                without_number(cause)
-            )),
-            None => removal.remove_if_unchanged(),
+        let outputs = Vec::from_iter(self.waiting.iter().map(|waiting| &waiting.output));
+        let synced = sync_all(&outputs);
+        let outcomes = self.waiting.drain(..).zip(synced).map(|(waiting, synced)| {
+            let Waiting { input, output } = waiting;
+            synced.inspect_err(|_| output.withdraw()).with_context(|| {
+                format!(
+                    "{}: not removed, as its output cannot be synced",
+                    input.name
+                )
+            })?;
+            input.remove_if_unchanged()
         });
         self.status = self.status.max(Status::of_all(outcomes));
         self.bytes = 0;

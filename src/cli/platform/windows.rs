@@ -109,16 +109,12 @@ pub fn sync_file(file: &File) -> io::Result<()> {
 }
 
 /// A directory cannot be opened here; the file system's journal keeps the rename.
-pub fn sync_directory(_: &Path, _: &Path) -> io::Result<()> {
+pub fn sync_directory(_: &Path) -> io::Result<()> {
     Ok(())
 }
 
-pub fn file_system_to_sync(_: &File) -> Option<u64> {
-    None
-}
-
-pub fn sync_file_system(_: &File) -> io::Result<()> {
-    Err(ErrorKind::Unsupported.into())
+pub fn open_file_limit() -> usize {
+    usize::MAX
 }
 
 pub fn name_from_bytes(bytes: &[u8]) -> Option<&OsStr> {

@@ -8,6 +8,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::Path;
 
+use nix::sys::resource::{Resource, getrlimit};
+
 use crate::cli::platform::types::Descriptor;
 
 #[derive(PartialEq, Eq, Hash)]
@@ -75,6 +77,11 @@ pub fn name_from_bytes(bytes: &[u8]) -> Option<&OsStr> {
 
 pub fn has_other_names(metadata: &Metadata) -> bool {
     metadata.nlink() > 1
+}
+
+/// How many files the process may have open.
+pub fn open_file_limit() -> usize {
+    getrlimit(Resource::RLIMIT_NOFILE).map_or(0, |(soft, _)| soft.try_into().unwrap_or(usize::MAX))
 }
 
 pub fn read_at(file: &File, buffer: &mut [u8], position: u64) -> io::Result<usize> {

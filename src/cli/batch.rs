@@ -69,15 +69,24 @@ pub fn run<C: Conversion>(conversion: &C, work: &WorkArgs, outputs: &OutputArgs)
         usage_error("-o names one output, but there are several inputs; -c concatenates them");
     }
     let inputs = work.inputs.paths(C::WANTED);
+    let found = || inputs.iter().flatten();
+    let mirror = outputs.output_dir.as_deref().map(|root| {
+        let durability = durability(outputs.rm || outputs.synchronous);
+        Mirror::new(root, found(), durability, work.verbosity())
+    });
     let mut batch = Batch {
         conversion,
         work,
         outputs,
-        guard: Guard::new(inputs.iter().flatten().map(|found| &found.path)),
+        guard: Guard::new(found().map(|found| &found.path)),
         removals: Removals::new(inputs.len()),
+        mirror,
     };
     let status = Status::of_all(inputs.into_iter().map(|found| batch.convert(&found?)));
     batch.removals.flush();
+    if let Some(mirror) = batch.mirror {
+        mirror.finish();
+    }
     status.max(batch.removals.status)
 }
 
@@ -87,6 +96,7 @@ struct Batch<'a, C> {
     outputs: &'a OutputArgs,
     guard: Guard,
     removals: Removals,
+    mirror: Option<Mirror<'a>>,
 }
 
 impl<C: Conversion> Batch<'_, C> {
@@ -164,7 +174,7 @@ impl<C: Conversion> Batch<'_, C> {
         Ok(())
     }
 
-    fn target(&self, input: &Input, found: &Found) -> Result<Target> {
+    fn target(&mut self, input: &Input, found: &Found) -> Result<Target> {
         Ok(match &self.outputs.output {
             Some(output) if is_stdio(output) => Target::Stdout,
             Some(output) => Target::Named(output.clone()),
@@ -177,13 +187,8 @@ impl<C: Conversion> Batch<'_, C> {
             }
             None => {
                 let beside = self.conversion.output_path(input)?;
-                let Some(root) = &self.outputs.output_dir else {
+                let Some(mirror) = &mut self.mirror else {
                     return Ok(Target::Derived(beside));
-                };
-                let mirror = Mirror {
-                    root,
-                    durability: durability(self.outputs.rm || self.outputs.synchronous),
-                    verbosity: self.work.verbosity(),
                 };
                 let directory = mirror.directory_for(found)?;
                 Target::Derived(directory.join(beside.file_name().unwrap_or_default()))

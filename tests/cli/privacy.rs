@@ -115,3 +115,43 @@ fn a_list_that_cannot_be_read_leaves_the_output_private() {
         );
     }
 }
+
+#[test]
+fn an_output_directory_that_stands_for_a_nameless_tree_is_as_private_as_that() {
+    for (command, mode) in [
+        ("cd private; huff -r --output-dir ../new/m .", 0o750),
+        ("cd private; huff -r --output-dir ../new/m/. ../a ./", 0o750),
+        (
+            "cd private/open; huff -r --output-dir ../../new/m ..",
+            0o750,
+        ),
+        (
+            "cd private/open; huff -rf --output-dir ../../new/m . ..",
+            0o700,
+        ),
+        ("huff -r --output-dir new/m private", 0o755),
+    ] {
+        let sandbox = Sandbox::with_a();
+        sandbox.write("private/open/b", "b");
+        sandbox.ok(&format!(
+            "umask 022; chmod 750 private; chmod 755 private/open; {command}"
+        ));
+        let modes = ["new", "new/m"].map(|name| sandbox.mode(name));
+        assert_eq!(modes, [0o755, mode], "{command}");
+    }
+}
+
+#[test]
+fn a_mirrored_directory_gets_the_owner_of_its_original() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in/deep/a", "a");
+    let script = "chown -R 1234:5678 in; chmod 700 in; chmod 2770 in/deep; mkdir old";
+    if !can_run(&sandbox, "change owners", script) {
+        return;
+    }
+    sandbox.ok("huff -r --output-dir old in; cd in; huff -r --rm --output-dir ../new .");
+    let attributes = |names| sandbox.ok(&format!("stat -c '%u %g %a' {names}"));
+    assert_eq!(attributes("old/in old/in/deep"), attributes("in in/deep"));
+    assert_eq!(attributes("new new/deep"), attributes("in in/deep"));
+    assert_eq!(sandbox.metadata("old").uid(), 0);
+}

@@ -1,6 +1,6 @@
 //! The directories under `--output-dir`.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
@@ -11,38 +11,97 @@ use super::draft::directory_of;
 use super::output::Durability;
 use super::walk::Found;
 use crate::cli::messages::{Verbosity, printable};
-use crate::cli::platform::{self, Original};
+use crate::cli::platform::{self, FileId, Original};
 
+/// A copy of a directory is open to nobody whom the original keeps out.
 pub struct Mirror<'a> {
-    pub root: &'a Path,
-    pub durability: Durability,
-    pub verbosity: Verbosity,
+    root: &'a Path,
+    /// The trees without a name, whose files go straight into the root.
+    root_stands_for: StandsFor,
+    durability: Durability,
+    verbosity: Verbosity,
+    /// In the order in which they were made.
+    copies: Vec<Copied>,
 }
 
-impl Mirror<'_> {
+/// What a new directory stands for.
+#[derive(Clone)]
+enum StandsFor {
+    Nothing,
+    One(PathBuf),
+    /// No permissions but private ones suit them all.
+    Several,
+}
+
+/// A directory that has yet to get its owner.
+struct Copied {
+    path: PathBuf,
+    id: Option<FileId>,
+    original: Metadata,
+}
+
+impl<'a> Mirror<'a> {
+    pub fn new<'f>(
+        root: &'a Path,
+        inputs: impl Iterator<Item = &'f Found>,
+        durability: Durability,
+        verbosity: Verbosity,
+    ) -> Self {
+        let mut trees = inputs.filter_map(Found::nameless_tree);
+        let root_stands_for = match trees.next() {
+            None => StandsFor::Nothing,
+            Some(first) if trees.all(|tree| tree == first) => StandsFor::One(first.into()),
+            Some(_) => StandsFor::Several,
+        };
+        Self {
+            root,
+            root_stands_for,
+            durability,
+            verbosity,
+            copies: Vec::new(),
+        }
+    }
+
     /// Makes the directory for the output of `found`, and returns it.
-    /// A copy of a directory is open to nobody whom the original keeps out.
-    pub fn directory_for(&self, found: &Found) -> Result<PathBuf> {
-        let missing = (self.root.ancestors())
+    pub fn directory_for(&mut self, found: &Found) -> Result<PathBuf> {
+        // Without its dots, so that `out/.` is made as `out`.
+        let mut path = PathBuf::from_iter(self.root.components());
+        let missing = (path.ancestors().skip(1))
             .take_while(|path| !path.as_os_str().is_empty() && !path.is_dir());
         for path in missing.collect::<Vec<_>>().into_iter().rev() {
-            self.make(path, None).with_context(|| printable(path))?;
+            self.ensure(path, StandsFor::Nothing)?;
         }
-        let mut path = self.root.to_owned();
+        self.ensure(&path, self.root_stands_for.clone())?;
         for original in found.directories() {
             path.extend(original.file_name());
-            if !path.is_dir() {
-                self.make(&path, Some(original))
-                    .with_context(|| printable(&path))?;
-            }
+            self.ensure(&path, StandsFor::One(original.into()))?;
         }
         Ok(path)
     }
 
-    fn make(&self, path: &Path, original: Option<&Path>) -> Result<()> {
-        let made = match original {
-            Some(_) => platform::create_private_directory(path),
-            None => fs::create_dir(path),
+    /// Gives each copy the owner of its original. This comes last, and from the inside out,
+    /// since an owner could put a link in the way of what is still to be written.
+    pub fn finish(self) {
+        for copy in self.copies.iter().rev() {
+            let heir = Heir {
+                name: &printable(&copy.path),
+                verbosity: self.verbosity,
+            };
+            heir.warn("owner", copy.hand_over(self.durability));
+        }
+    }
+
+    fn ensure(&mut self, path: &Path, stands_for: StandsFor) -> Result<()> {
+        if path.is_dir() {
+            return Ok(());
+        }
+        self.make(path, stands_for).with_context(|| printable(path))
+    }
+
+    fn make(&mut self, path: &Path, stands_for: StandsFor) -> Result<()> {
+        let made = match stands_for {
+            StandsFor::Nothing => fs::create_dir(path),
+            _ => platform::create_private_directory(path),
         };
         match made {
             Err(error) if error.kind() == ErrorKind::AlreadyExists && path.is_dir() => {
@@ -50,26 +109,48 @@ impl Mirror<'_> {
             }
             made => made.context("cannot create the directory")?,
         }
-        if let Some(original) = original.filter(|_| cfg!(unix)) {
+        if cfg!(unix)
+            && let StandsFor::One(original) = stands_for
+        {
             let heir = Heir {
                 name: &printable(path),
                 verbosity: self.verbosity,
             };
-            heir.warn("permissions", inherit(heir, original, path));
+            heir.warn("permissions", self.inherit(heir, &original, path));
         }
         if self.durability == Durability::Synced {
             platform::sync_directory(directory_of(path)).context("cannot sync its directory")?;
         }
         Ok(())
     }
+
+    fn inherit(&mut self, heir: Heir, original: &Path, path: &Path) -> io::Result<()> {
+        let file = &File::open(original)?;
+        let metadata = &file.metadata()?;
+        let copy = platform::open_new_directory(path)?;
+        heir.inherit(Original { file, metadata }, &copy);
+        let made = copy.metadata()?;
+        if !platform::have_one_owner(&made, metadata) {
+            self.copies.push(Copied {
+                path: path.into(),
+                id: FileId::of(&made, path),
+                original: metadata.clone(),
+            });
+        }
+        Ok(())
+    }
 }
 
-fn inherit(heir: Heir, original: &Path, copy: &Path) -> io::Result<()> {
-    let file = &File::open(original)?;
-    let metadata = &file.metadata()?;
-    heir.inherit(
-        Original { file, metadata },
-        &platform::open_new_directory(copy)?,
-    );
-    Ok(())
+impl Copied {
+    fn hand_over(&self, durability: Durability) -> io::Result<()> {
+        let directory = platform::open_new_directory(&self.path)?;
+        if FileId::of(&directory.metadata()?, &self.path) != self.id {
+            return Err(io::Error::other("it has been replaced"));
+        }
+        platform::copy_owner(&self.original, &directory)?;
+        match durability {
+            Durability::Synced => platform::sync_file(&directory),
+            Durability::Cached => Ok(()),
+        }
+    }
 }

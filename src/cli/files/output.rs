@@ -95,8 +95,9 @@ impl Output {
             settle(file)
         })?;
         let Finished { file, path } = &finished;
-        original
-            .inspect(|&original| heir.warn("permissions", platform::copy_owner(original, file)));
+        if let Some(original) = original {
+            heir.warn("permissions", platform::copy_owner(original.metadata, file));
+        }
         guard.add_output(&file.metadata()?, path);
         if durability == Durability::Synced {
             // The file's count of names has changed since it was synced.

@@ -40,6 +40,12 @@ impl Found {
         named.reverse();
         named
     }
+
+    /// The top of its tree, if that has no name for a copy to take, as with `.` and `..`.
+    pub fn nameless_tree(&self) -> Option<&Path> {
+        let top = self.path.ancestors().nth(self.depth);
+        top.filter(|top| self.depth > 0 && top.file_name().is_none())
+    }
 }
 
 /// With `from_directories`, a directory stands for the files under it. The list

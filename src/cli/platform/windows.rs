@@ -96,7 +96,11 @@ pub fn copy_permissions(Original { metadata, .. }: Original, output: &File) -> i
     output.set_permissions(metadata.permissions())
 }
 
-pub fn copy_owner(_: Original, _: &File) -> io::Result<()> {
+pub fn have_one_owner(_: &Metadata, _: &Metadata) -> bool {
+    true
+}
+
+pub fn copy_owner(_: &Metadata, _: &File) -> io::Result<()> {
     Ok(())
 }
 

@@ -116,18 +116,22 @@ fn current_umask() -> u32 {
     mask.bits().into()
 }
 
+pub fn have_one_owner(one: &Metadata, other: &Metadata) -> bool {
+    one.uid() == other.uid()
+}
+
 /// Gives `output` the owner of `original`, if that is allowed. This comes last,
 /// since nothing more may be allowed for a file that is someone else's.
-pub fn copy_owner(Original { metadata, .. }: Original, output: &File) -> io::Result<()> {
+pub fn copy_owner(original: &Metadata, output: &File) -> io::Result<()> {
     let before = output.metadata()?;
-    if !metadata.is_file()
-        || before.uid() == metadata.uid()
-        || fchown(output, Some(metadata.uid()), None).is_err()
+    if !(original.is_file() || original.is_dir())
+        || have_one_owner(&before, original)
+        || fchown(output, Some(original.uid()), None).is_err()
     {
         return Ok(());
     }
     // A change of owner clears these two bits.
-    let mode = before.mode() & 0o7777 | metadata.mode() & SET_USER;
+    let mode = before.mode() & 0o7777 | original.mode() & SET_USER;
     if mode & (SET_USER | SET_GROUP) == 0 {
         return Ok(());
     }

@@ -155,3 +155,30 @@ fn a_mirrored_directory_gets_the_owner_of_its_original() {
     assert_eq!(attributes("new new/deep"), attributes("in in/deep"));
     assert_eq!(sandbox.metadata("old").uid(), 0);
 }
+
+#[test]
+fn a_list_that_is_left_out_with_the_group_is_missed_aloud() {
+    for (list, name) in [
+        ("-m u:4321:r in/a", "out/in/a.huf"),
+        ("-m u:4321:rx in", "out/in"),
+        ("-dm u:4321:r in", "out/in"),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.write("in/a", "a");
+        let Some(user) = sandbox.as_stranger() else {
+            return;
+        };
+        let script = format!("chown -R 1234:5678 in; setfacl {list}");
+        if !can_run(&sandbox, "set access lists", &script) {
+            return;
+        }
+        let finished = sandbox.run(&format!("{user} ./huff -r --output-dir out in"));
+        let warning = format!(
+            "huff: warning: {name}: cannot give it the permissions of its original: \
+             an access control list is left out, as the group cannot be copied\n"
+        );
+        assert_eq!(finished.stderr(), warning);
+        assert!(finished.0.status.success());
+        assert_eq!(sandbox.ok(&format!("getfacl --skip-base {name}")), b"");
+    }
+}

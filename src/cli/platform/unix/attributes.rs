@@ -92,20 +92,23 @@ pub fn copy_permissions(original: Original, output: &File) -> io::Result<()> {
         mode = mode & !(SET_GROUP | GROUP_AND_OTHERS) | shared << 3 | shared;
     }
 
-    // Whether the output now has the same list, which with another group it must not.
     let copy_list = |name: &CStr| match extended::get(original.file, name)? {
-        Some(list) if has_group => extended::set(output, name, &list).map(|()| true),
-        list => extended::remove(output, name).map(|()| list.is_none()),
+        None => extended::remove(output, name),
+        Some(list) if has_group => extended::set(output, name, &list),
+        // With another group, the same list would let other people in.
+        Some(_) => extended::remove(output, name).and(Err(io::Error::other(
+            "an access control list is left out, as the group cannot be copied",
+        ))),
     };
     let listed = copy_list(ACCESS_LIST);
-    if !matches!(listed, Ok(true)) {
+    if listed.is_err() {
         mode &= !GROUP_AND_OTHERS;
     }
     output.set_permissions(Permissions::from_mode(mode))?;
     if metadata.is_dir() {
         copy_list(DEFAULT_LIST)?;
     }
-    listed.map(drop)
+    listed
 }
 
 /// It can only be read by setting it. No other thread creates files.

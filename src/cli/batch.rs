@@ -1,6 +1,6 @@
 //! Takes each input of `compress` or `decompress` to its output.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use indicatif::HumanBytes;
@@ -12,7 +12,7 @@ use super::files::mirror::Mirror;
 use super::files::output::{Durability, Existing, Manner, Output, Target, Zeros};
 use super::files::removal::{Removal, Removals};
 use super::files::walk::{Found, Wanted};
-use super::messages::{Status, Verbosity, percent};
+use super::messages::{Status, Verbosity, percent, printable};
 use super::platform;
 use super::progress::{Progress, Totals};
 
@@ -27,8 +27,8 @@ pub trait Conversion {
     /// Refuses compressed data on a terminal. Not called with `-f`.
     fn check_terminals(&self, input: &Input, output: &Output) -> Result<()>;
 
-    /// Why `input` is to be left alone, if it is.
-    fn reason_to_skip(&self, _: &Input) -> Option<&'static str> {
+    /// Why an input of this name is not even to be opened, if it is not.
+    fn reason_to_skip(&self, _: &Path) -> Option<&'static str> {
         None
     }
 
@@ -101,12 +101,15 @@ struct Batch<'a, C> {
 
 impl<C: Conversion> Batch<'_, C> {
     fn convert(&mut self, found: &Found) -> Result<()> {
-        let input = Input::open(&found.path)?;
-        if let Some(reason) = self.conversion.reason_to_skip(&input) {
-            let verbosity = self.work.verbosity();
-            verbosity.say(format_args!("{}: skipped, as {reason}", input.name));
+        // What is missing, or a directory, is an error by any name.
+        if let Some(reason) = self.conversion.reason_to_skip(&found.path)
+            && found.path.metadata().is_ok_and(|it| !it.is_dir())
+        {
+            let name = printable(&found.path);
+            (self.work.verbosity()).say(format_args!("{name}: skipped, as {reason}"));
             return Ok(());
         }
+        let input = Input::open(&found.path)?;
         let target = self.target(&input, found)?;
         // The file in the way may be an input that is about to go.
         let is_in_the_way = self.outputs.rm && target.exists();

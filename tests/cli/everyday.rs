@@ -246,3 +246,19 @@ fn files_that_are_compressed_already_can_be_skipped() {
         .run("huff --exclude-compressed none.gz")
         .fails(&["none.gz"]);
 }
+
+#[test]
+fn a_file_that_is_skipped_is_not_opened() {
+    let sandbox = Sandbox::with_a();
+    // Opening a FIFO would wait for a writer.
+    sandbox.ok("mkfifo pipe.gz; timeout 60 huff --exclude-compressed pipe.gz");
+    if let Some(user) = sandbox.as_stranger() {
+        sandbox.ok(&format!(
+            "cp a secret.gz; chmod 600 secret.gz; {user} ./huff --exclude-compressed secret.gz a"
+        ));
+        assert_eq!(
+            sandbox.names(),
+            ["a", "a.huf", "huff", "pipe.gz", "secret.gz"]
+        );
+    }
+}

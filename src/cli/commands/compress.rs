@@ -1,7 +1,7 @@
 //! `huff compress`
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
@@ -40,10 +40,9 @@ impl Conversion for Compress<'_> {
         Ok(self.args.work.inputs.suffix.add(&input.path))
     }
 
-    fn reason_to_skip(&self, input: &Input) -> Option<&'static str> {
-        let is_compressed = || {
-            compressed::has_ending(&input.path) || self.args.work.inputs.suffix.is_on(&input.path)
-        };
+    fn reason_to_skip(&self, path: &Path) -> Option<&'static str> {
+        let is_compressed =
+            || compressed::has_ending(path) || self.args.work.inputs.suffix.is_on(path);
         (self.args.exclude_compressed && is_compressed()).then_some("it is compressed already")
     }
 

@@ -12,9 +12,9 @@ use super::files::mirror::Mirror;
 use super::files::output::{Durability, Existing, Manner, Output, Target, Zeros};
 use super::files::removal::{Removal, Removals};
 use super::files::walk::{Found, Wanted};
-use super::messages::{Status, Verbosity, percent, printable};
+use super::messages::{Status, percent, printable};
 use super::platform;
-use super::progress::{Progress, Totals};
+use super::progress::{Bar, Progress, Totals};
 
 /// What `compress` and `decompress` do differently.
 pub trait Conversion {
@@ -122,9 +122,9 @@ impl<C: Conversion> Batch<'_, C> {
         let (verbosity, output_name) = (self.work.verbosity(), output.name.clone());
         // A bar would run through text that goes to the same terminal.
         let bar = if output.is_terminal() {
-            Verbosity::Quiet
+            Bar::Hidden
         } else {
-            verbosity
+            self.work.bar()
         };
         let progress = Progress::new(&input, bar);
         let verdict = self

@@ -8,12 +8,17 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanBytes, HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::files::input::Input;
-use super::messages::Verbosity;
 
 /// Shorter work would only make the bar flicker.
 const DELAY: Duration = Duration::from_millis(300);
 const WITH_SIZE: &str = "{prefix:20!} {wide_bar} {percent:>3}% {msg:>31}";
 const WITHOUT_SIZE: &str = "{prefix} {bytes}, {msg}";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Bar {
+    AtTerminal,
+    Hidden,
+}
 
 pub struct Progress<'a> {
     pub input: &'a Input,
@@ -33,8 +38,8 @@ pub struct Totals {
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(input: &'a Input, verbosity: Verbosity) -> Self {
-        let wants_bar = verbosity == Verbosity::Verbose && io::stderr().is_terminal();
+    pub fn new(input: &'a Input, bar: Bar) -> Self {
+        let wants_bar = bar == Bar::AtTerminal && io::stderr().is_terminal();
         Self {
             input,
             read: 0.into(),

@@ -46,6 +46,32 @@ fn gzips_other_spellings_work() {
 }
 
 #[test]
+fn the_flags_of_zstd_and_xz_have_the_nearest_meaning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", data::log(50_000));
+    for (theirs, ours) in [
+        ("-z", ""),
+        ("--compress", ""),
+        ("-dz", ""),
+        ("-t -l -zk6", "-6"),
+        ("--no-progress", ""),
+        ("c --progress", ""),
+        ("--fast=3", "-1"),
+        ("c -9 --fast=100", "-1"),
+        ("--fast=3 -0", "-0"),
+        ("--ultra -22", "-9"),
+        ("c --ultra", ""),
+        ("-9e", "-9"),
+    ] {
+        sandbox.ok(&format!("huff {theirs} < a | cmp - <(huff {ours} < a)"));
+    }
+    sandbox
+        .ok("huff a; huff -z -dc --no-progress --ultra a.huf | cmp - a; huff t --progress a.huf");
+    assert_eq!(sandbox.run("huff --fast=x < a").0.status.code(), Some(2));
+    sandbox.ok("cp a ./--fast=3; huff -- --fast=3; test -f ./--fast=3.huf");
+}
+
+#[test]
 fn the_suffix_can_be_chosen() {
     let sandbox = Sandbox::new();
     sandbox.write("d/a", "a");

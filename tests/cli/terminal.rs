@@ -96,6 +96,19 @@ fn lasting_work_shows_progress() {
 }
 
 #[test]
+fn the_bar_can_be_turned_on_and_off_by_itself() {
+    for (flags, has_bar, has_summary) in [
+        ("--progress --no-progress", false, true),
+        ("-q --no-progress --progress", true, false),
+    ] {
+        let script = format!("(cat a; sleep 2; cat a) | huff {flags} -o out");
+        let text = at_terminal(&Sandbox::with_a(), &script).text;
+        assert_eq!(text.contains("B/s"), has_bar, "{text}");
+        assert_eq!(text.contains("out: "), has_summary, "{text}");
+    }
+}
+
+#[test]
 fn no_color_is_honoured() {
     let sandbox = Sandbox::with_a();
     for command in ["huff -h", "huff explain a"] {

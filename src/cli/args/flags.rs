@@ -11,6 +11,7 @@ use crate::cli::files::input::Input;
 use crate::cli::files::suffix::Suffix;
 use crate::cli::files::walk::{self, Found, Wanted};
 use crate::cli::messages::Verbosity;
+use crate::cli::progress::Bar;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,6 +39,9 @@ const FORCE_READING: &str = "Read compressed data from a terminal";
 pub struct Cli {
     #[command(subcommand)]
     pub(super) command: Option<Command>,
+    /// Compress (the default). It undoes an earlier -d, -t or -l
+    #[arg(short = 'z', long, hide_short_help = true, overrides_with_all = ["decompress", "test", "list"])]
+    compress: bool,
     /// Decompress
     #[arg(short, long, alias = "uncompress")]
     pub(super) decompress: bool,
@@ -285,6 +289,12 @@ pub struct WorkArgs {
     /// Print a line for each file, even if not at a terminal
     #[arg(short, long)]
     verbose: bool,
+    /// Show the progress bar at a terminal, even with -q
+    #[arg(long, hide_short_help = true, overrides_with = "no_progress")]
+    progress: bool,
+    /// Show no progress bar
+    #[arg(long, hide_short_help = true)]
+    no_progress: bool,
 }
 
 impl WorkArgs {
@@ -297,6 +307,14 @@ impl WorkArgs {
             (true, _) => Verbosity::Quiet,
             (_, true) => Verbosity::Verbose,
             _ => Verbosity::for_stderr(),
+        }
+    }
+
+    pub fn bar(&self) -> Bar {
+        if self.progress || !(self.no_progress || self.quiet) {
+            Bar::AtTerminal
+        } else {
+            Bar::Hidden
         }
     }
 }

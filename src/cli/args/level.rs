@@ -43,7 +43,7 @@ pub fn parse(digits: &str) -> Option<u32> {
 
 impl Args for Level {
     fn augment_args(command: Command) -> Command {
-        command.args(('0'..='9').zip(FLAGS).map(|(digit, id)| {
+        let levels = ('0'..='9').zip(FLAGS).map(|(digit, id)| {
             let flag = Arg::new(id)
                 .short(digit)
                 .action(ArgAction::SetTrue)
@@ -58,7 +58,15 @@ impl Args for Level {
                 ),
                 _ => flag.hide(true),
             }
-        }))
+        });
+        // zstd's and xz's flags for more effort. huff's levels need no unlocking.
+        let without_effect = [
+            Arg::new("ultra").long("ultra"),
+            Arg::new("extreme").short('e').long("extreme"),
+        ];
+        command
+            .args(levels)
+            .args(without_effect.map(|flag| flag.action(ArgAction::SetTrue).hide(true)))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

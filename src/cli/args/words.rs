@@ -64,15 +64,19 @@ fn parse_words(words: &[OsString]) -> Cli {
 }
 
 /// Replaces each number among short flags with one digit. clap would read `-21` as `-2 -1`.
+/// zstd's `--fast=N` loses its number.
 fn shorten_levels(words: &mut [OsString]) {
     let mut is_suffix = false;
     for word in words.iter_mut().skip(1).take_while(|word| *word != "--") {
         let text = word.to_str().unwrap_or_default();
         // A suffix is the one value that may start with a dash.
-        if std::mem::replace(&mut is_suffix, text == "--suffix")
-            || !text.starts_with('-')
-            || text.starts_with("--")
-        {
+        if std::mem::replace(&mut is_suffix, text == "--suffix") || !text.starts_with('-') {
+            continue;
+        }
+        if let Some(long) = text.strip_prefix("--") {
+            if long.strip_prefix("fast=").and_then(level::parse).is_some() {
+                *word = "--fast".into();
+            }
             continue;
         }
         let (flags, value) = text.split_at(text.find(TAKE_VALUES).unwrap_or(text.len()));

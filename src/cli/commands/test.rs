@@ -19,14 +19,13 @@ pub fn run(args: &TestArgs) -> Status {
 
 fn test(path: &Path, args: &TestArgs) -> Result<()> {
     let input = args.work.inputs.open_compressed(path)?;
-    let verbosity = args.work.verbosity();
-    let progress = Progress::new(&input, verbosity);
+    let progress = Progress::new(&input, args.work.bar());
     let options = progress.metering(&args.work.options().max_size(args.limit.max_size()));
     let size = huff::decompress(progress.reader(), progress.counting(io::sink()), &options)
         .map_err(with_advice)
         .with_context(|| input.name.clone())?;
     let read = progress.finish().read;
-    verbosity.say(format_args!(
+    args.work.verbosity().say(format_args!(
         "{}: OK, {} -> {} ({})",
         input.name,
         HumanBytes(read),

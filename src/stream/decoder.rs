@@ -35,7 +35,8 @@ const PATIENCE: usize = 2;
 /// It gives out only bytes whose chunk has passed its checksum. A damaged
 /// input is an error on every later read too, and never a clean end. The first
 /// such error holds an [`Error`], which [`io::Error::downcast`] gets out. An
-/// error of `R` itself is passed on, and the read may then be tried again.
+/// error of `R` itself is passed on, and `read`, `fill_buf` or `read_to_end` may then be tried again.
+/// That is not so for `read_exact`, which does not say how much it has read.
 ///
 /// An input that is cut short or empty gives [`UnexpectedEof`](ErrorKind::UnexpectedEof) for as long as
 /// `R` has no more. So to follow a file that is still being written, wait after that error, and read again.

@@ -43,7 +43,8 @@ use crate::options::Options;
 /// # A writer that would block
 ///
 /// After [`WouldBlock`](io::ErrorKind::WouldBlock) from `write`, `flush` or [`try_finish`](Self::try_finish), the
-/// call can be tried again, and nothing is lost or doubled. After any other error of `W`, every later call fails too.
+/// call can be tried again, and nothing is lost or doubled. That is not so for `write_all`, `write!` and [`io::copy`], which
+/// do not say how much they have written. After any other error of `W`, every later call fails too.
 ///
 /// # Memory
 ///

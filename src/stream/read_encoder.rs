@@ -27,7 +27,7 @@ const READ_SIZE: usize = 64 << 10;
 /// ```
 ///
 /// The bytes are those of [`compress_into`](crate::compress_into), and come a chunk at a time.
-/// An error of `R` is passed on, and the read may then be tried again. The stream gets its end only when `R` has ended.
+/// An error of `R` is passed on, and `read` or `read_to_end` may then be tried again. The stream gets its end only when `R` has ended.
 ///
 /// Only the caller's thread touches `R`, which needs no buffer. The memory is that of an [`Encoder`](crate::Encoder#memory), and 64 KiB.
 pub struct ReadEncoder<R> {

@@ -33,7 +33,8 @@ const MOST_TAKEN: usize = 256 << 10;
 /// can tell that the input was cut short, so always call it.
 ///
 /// Bad input is an error that holds an [`Error`](crate::Error), which [`io::Error::downcast`] gets out. After
-/// [`WouldBlock`](io::ErrorKind::WouldBlock) from `W`, a call can be tried again. After any other error, every later call fails too.
+/// [`WouldBlock`](io::ErrorKind::WouldBlock) from `W`, a call of `write`, `flush` or [`try_finish`](Self::try_finish) can be tried again.
+/// That is not so for `write_all` and [`io::copy`], which do not say how much they have written. After any other error, every later call fails too.
 ///
 /// All work is done on the caller's thread. It holds one chunk in both forms, and working memory of up to seven times its size.
 pub struct WriteDecoder<W> {

@@ -52,6 +52,8 @@ pub enum Error {
     Unfinished {
         /// Where the second stream starts.
         offset: u64,
+        /// The input ends within a few bytes, which could also be the start of a chunk that looks like a stream.
+        may_be_cut: bool,
     },
 
     /// A whole stream is followed by something that is not another one.
@@ -101,14 +103,25 @@ pub enum Error {
     },
 }
 
+impl Error {
+    /// Whether more input could put it right.
+    pub(crate) fn may_be_cut(&self) -> bool {
+        match *self {
+            Self::Empty | Self::Truncated { .. } => true,
+            Self::Unfinished { may_be_cut, .. } => may_be_cut,
+            _ => false,
+        }
+    }
+}
+
 /// An error of the reader or the writer comes back as it was. Any other keeps
-/// its message, and has the kind `UnexpectedEof` if the input is cut short or
+/// its message, and has the kind `UnexpectedEof` if the input may be cut short or is
 /// empty, `OutOfMemory` if memory ran out, and else `InvalidData`.
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         match error {
             Error::Read(cause) | Error::Write(cause) => cause,
-            Error::Empty | Error::Truncated { .. } => Self::new(ErrorKind::UnexpectedEof, error),
+            _ if error.may_be_cut() => Self::new(ErrorKind::UnexpectedEof, error),
             Error::OutOfMemory { .. } => Self::new(ErrorKind::OutOfMemory, error),
             _ => Self::new(ErrorKind::InvalidData, error),
         }

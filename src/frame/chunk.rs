@@ -134,6 +134,7 @@ impl Chunk {
         if self.may_be_stream() {
             Error::Unfinished {
                 offset: self.offset,
+                may_be_cut: error.may_be_cut(),
             }
         } else {
             error

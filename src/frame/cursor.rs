@@ -130,6 +130,7 @@ impl Cursor {
             Expected::Nothing => Ok(()),
             Expected::Chunk { .. } if starts_stream(rest) => Err(Error::Unfinished {
                 offset: self.offset,
+                may_be_cut: true,
             }),
             Expected::FirstStream if rest.is_empty() => Err(Error::Empty),
             Expected::FirstStream | Expected::StreamOrEnd if !SIGNATURE.starts_with(rest) => {
@@ -182,7 +183,10 @@ impl Cursor {
 
     fn garbage_at(&self, offset: u64) -> Error {
         match self.suspect {
-            Some(offset) => Error::Unfinished { offset },
+            Some(offset) => Error::Unfinished {
+                offset,
+                may_be_cut: false,
+            },
             None => Error::TrailingGarbage { offset },
         }
     }
@@ -200,6 +204,7 @@ impl Cursor {
             Err(_) if starts_stream(bytes) => {
                 return Err(Error::Unfinished {
                     offset: self.offset,
+                    may_be_cut: false,
                 });
             }
             Err(defect) => return Err(defect.in_chunk(self.offset)),

@@ -165,9 +165,7 @@ impl<R: Read + Seek> FrameReader<R> {
         // Seeking past the end is no error, so the last byte is read.
         self.seek_input(chunk.offset + chunk.compressed_size() as u64 - 1)?;
         if self.read_more(1)? == 0 {
-            let here = self.input.stream_position().map_err(Error::Read)?;
-            let end = self.input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
-            self.reached = self.reached.saturating_sub(here.saturating_sub(end));
+            self.seek_end()?;
             return Err(self.truncated(chunk));
         }
         self.held.start += 1;
@@ -181,6 +179,14 @@ impl<R: Read + Seek> FrameReader<R> {
             self.seek_input(cursor.offset)?;
         }
         self.cursor = cursor;
+        Ok(())
+    }
+
+    /// The end may lie before the reader or, if the input has grown since the last read, after it.
+    fn seek_end(&mut self) -> Result<(), Error> {
+        let here = uninterrupted(|| self.input.stream_position()).map_err(Error::Read)?;
+        let end = uninterrupted(|| self.input.seek(SeekFrom::End(0))).map_err(Error::Read)?;
+        self.reached = self.reached.wrapping_add(end.wrapping_sub(here));
         Ok(())
     }
 

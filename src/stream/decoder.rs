@@ -141,8 +141,7 @@ impl<R: Read> Decoder<R> {
     fn advance(&mut self) -> Result<bool, Error> {
         if self.deferred.is_none() {
             // More of a cut input may have come by the time that its turn does.
-            let is_lasting = |error: &Error| !matches!(error, Error::Truncated { .. });
-            self.deferred = self.send_ahead().err().filter(is_lasting);
+            self.deferred = self.send_ahead().err().filter(|error| !error.may_be_cut());
         }
         let start = self.end();
         if let Some(relay) = self.relay.as_mut().filter(|relay| !relay.is_idle()) {
@@ -200,10 +199,7 @@ impl<R: Read> Decoder<R> {
 
 /// Whether the same call may succeed later, when the reader works again or has more.
 fn may_pass(error: &Error) -> bool {
-    matches!(
-        error,
-        Error::Read(_) | Error::Truncated { .. } | Error::Empty
-    )
+    matches!(error, Error::Read(_)) || error.may_be_cut()
 }
 
 fn copy_of(error: &io::Error) -> io::Error {

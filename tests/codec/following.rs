@@ -1,11 +1,11 @@
 //! Streams that arrive or leave bit by bit, grow while they are read, or lie inside other data.
 
-use std::cell::Cell;
 use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 
 use fastrand::Rng;
 use huff::{Decoder, Encoder, Error, Options, ReadEncoder, WriteDecoder};
 
+use crate::handmade::{self, FILL, REST, STORED, block};
 use crate::{data, one_thread, reference, unpack};
 
 const SMALL: usize = 256 << 10;
@@ -203,37 +203,101 @@ fn one_stream_leaves_the_reader_at_the_next_byte() {
     }
 }
 
-#[test]
-fn a_file_that_grows_can_be_followed() {
-    struct Growing<'a> {
-        file: &'a [u8],
-        written: &'a Cell<usize>,
-        read: usize,
-    }
-    impl Read for Growing<'_> {
-        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-            let mut rest = &self.file[self.read..self.written.get()];
-            rest.read(buffer).inspect(|len| self.read += len)
+/// A file that gets `step` more bytes just after each read that has found its end.
+struct Growing<'a> {
+    file: &'a [u8],
+    written: Cursor<&'a [u8]>,
+    step: fn(usize) -> usize,
+}
+
+impl<'a> Growing<'a> {
+    fn new(file: &'a [u8], step: fn(usize) -> usize) -> Self {
+        let written = Cursor::new(&file[..0]);
+        Self {
+            file,
+            written,
+            step,
         }
     }
+}
+
+impl Read for Growing<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.written.read(buffer)?;
+        if len == 0 {
+            let written = self.written.get_mut();
+            let end = written.len() + (self.step)(written.len());
+            *written = &self.file[..end.min(self.file.len())];
+        }
+        Ok(len)
+    }
+}
+
+impl Seek for Growing<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.written.seek(to)
+    }
+}
+
+/// Tries `call` again for as long as the input is cut short.
+#[track_caller]
+fn followed<T>(mut call: impl FnMut() -> io::Result<T>) -> T {
+    for _ in 0..1000 {
+        match call() {
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => {}
+            outcome => return outcome.unwrap(),
+        }
+    }
+    panic!("the whole file is there, and still cut short")
+}
+
+#[test]
+fn a_file_that_grows_can_be_followed_from_anywhere() {
     let data = data::text(9 * SMALL + 5);
     let file = &pack(&data);
     for options in small_chunks() {
-        let (written, mut out) = (&Cell::new(0), Vec::new());
-        let mut decoder = Decoder::new(
-            Growing {
-                file,
-                written,
-                read: 0,
-            },
-            &options,
-        );
-        while let Err(error) = decoder.read_to_end(&mut out) {
-            assert!(error.kind() == ErrorKind::UnexpectedEof && written.get() < file.len());
-            written.set(file.len().min(written.get() * 3 / 2 + 1));
+        for (to, start) in [
+            (SeekFrom::Start(0), 0),
+            (SeekFrom::Start(4 * SMALL as u64 + 1), 4 * SMALL + 1),
+            (SeekFrom::End(-7), data.len() - 7),
+        ] {
+            let mut decoder = Decoder::new(Growing::new(file, |len| len / 2 + 1), &options);
+            assert_eq!(followed(|| decoder.seek(to)), start as u64);
+            let mut out = Vec::new();
+            followed(|| decoder.read_to_end(&mut out));
+            assert!(out == data[start..], "{to:?}");
         }
-        assert!(out == data);
     }
+}
+
+#[test]
+fn a_chunk_that_starts_like_a_stream_can_arrive_bit_by_bit() {
+    // The sizes of a last chunk spell the signature, and its checksum gives the version.
+    let with_start = |number: u16| {
+        let start = number.to_le_bytes().repeat(33);
+        let payload = [block(STORED, 66, &start), block(FILL, REST, &[0])].concat();
+        let contents = [start, vec![0; 4635 - 66]].concat();
+        handmade::stream(&contents, &payload)
+    };
+    let mut files = (0..u16::MAX).map(with_start);
+    let file = files.find(|file| file[4..8] == reference::MAGIC).unwrap();
+    let contents = unpack(&file).unwrap();
+
+    for to in [SeekFrom::Start(0), SeekFrom::End(-4635)] {
+        let mut decoder = Decoder::new(Growing::new(&file, |_| 1), &Options::default());
+        followed(|| decoder.seek(to));
+        let mut out = Vec::new();
+        followed(|| decoder.read_to_end(&mut out));
+        assert!(out == contents);
+    }
+
+    let mut pushed = WriteDecoder::new(Vec::new(), &Options::default());
+    for &byte in &file {
+        let error = pushed.try_finish().unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::UnexpectedEof);
+        pushed.write_all(&[byte]).unwrap();
+    }
+    assert!(pushed.finish().unwrap() == contents);
 }
 
 #[test]

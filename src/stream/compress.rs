@@ -3,7 +3,8 @@
 use std::fmt;
 use std::io::{Read, Write};
 
-use super::memory::Memory;
+use super::decompress::decoding_memory;
+use super::memory::{Memory, assure_growth};
 use super::pipeline::{Coder, Job, Pipeline, Source, UntilClosed};
 use super::queue::Queue;
 use super::verify::Verifier;
@@ -94,6 +95,21 @@ pub fn chunk_size(options: &Options) -> usize {
         .unwrap_or(Level::new(options.level).chunk_size)
 }
 
+pub fn encoding_memory(options: &Options, len: usize) -> Memory {
+    /// The models' lists for a slice, and the parser's for a span, stop growing at about these sizes.
+    const MOST_FOR_SLICES: usize = 4 << 20;
+    const MOST_FOR_PARSING: usize = 12 << 20;
+    let tables = Level::new(options.level).table_memory(len);
+    let lists = MOST_FOR_SLICES.min(16 * len) + MOST_FOR_PARSING.min(2 * tables).min(64 * len);
+    let decoded = if options.verifies { len } else { 0 };
+    let needed = tables + lists + 6 * len + decoding_memory(decoded).needed;
+    Memory {
+        needed,
+        most: needed + 6 * len,
+        usual: tables + 10 * len + 5 * decoded,
+    }
+}
+
 pub struct ChunkEncoder {
     blocks: Chooser,
     verifier: Option<Verifier>,
@@ -145,13 +161,7 @@ impl Coder for ChunkEncoder {
     }
 
     fn memory(options: &Options, _: &Place, len: usize) -> Memory {
-        let tables = Level::new(options.level).table_memory(len);
-        let decoded = if options.verifies { len } else { 0 };
-        Memory {
-            least: tables + len + decoded,
-            most: 2 * tables + 12 * len + 8 * decoded,
-            usual: tables + 10 * len + 5 * decoded,
-        }
+        encoding_memory(options, len)
     }
 
     fn code(&mut self, place: &Place, contents: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
@@ -225,6 +235,7 @@ impl<R: Read> Cutter<R> {
         const GROWTH: usize = 4;
         let (mut filled, mut room) = (0, buffer.len().max(FIRST_ROOM));
         loop {
+            assure_growth(buffer, room)?;
             filled += read_fully(&mut self.reader, &mut scratch(buffer, room)[filled..])
                 .map_err(Error::Read)?;
             if filled < room || filled == self.places.chunk_size {

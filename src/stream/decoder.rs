@@ -3,7 +3,8 @@
 use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 
-use super::decompress::ChunkDecoder;
+use super::decompress::{ChunkDecoder, decoding_memory};
+use super::memory::Assured;
 use super::pipeline::{Coder, Pipeline};
 use super::relay::Relay;
 use crate::error::Error;
@@ -57,6 +58,7 @@ pub struct Decoder<R> {
     frames: FrameReader<R>,
     index: Index,
     own: Pipeline<ChunkDecoder>,
+    assured: Assured,
     relay: Option<Relay<ChunkDecoder>>,
     /// The contents of the current chunk, which start at `start`.
     contents: Vec<u8>,
@@ -108,6 +110,7 @@ impl<R: Read> Decoder<R> {
             index: Index::new(frames.cursor()),
             frames,
             own: Pipeline::new(options),
+            assured: Assured::default(),
             relay: None,
             contents: Vec::new(),
             start: 0,
@@ -151,6 +154,8 @@ impl<R: Read> Decoder<R> {
             let Some(chunk) = self.frames.peek()? else {
                 return Ok(false);
             };
+            self.assured
+                .at_least(decoding_memory(chunk.header.size).needed)?;
             while !self.frames.holds(&chunk) {
                 self.frames.read_towards(&chunk)?;
             }
@@ -170,7 +175,7 @@ impl<R: Read> Decoder<R> {
             && chunk.header.size >= SMALLEST_RELAYED
         {
             if self.relay.is_none() {
-                self.relay = Relay::start(&self.own.options);
+                self.relay = Relay::start(&self.own.options, decoding_memory(chunk.header.size));
             }
             let has_room =
                 |relay: &&mut Relay<_>| !relay.is_full() && relay.pending() < self.streak;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::{Read, Write};
 
-use super::memory::Memory;
+use super::memory::{Memory, assure_growth};
 use super::pipeline::{Coder, Job, Pipeline, Source, UntilClosed};
 use super::queue::Queue;
 use crate::error::Error;
@@ -71,6 +71,18 @@ pub fn reader(
     Pipeline::<ChunkDecoder>::new(options).run(source, queue)
 }
 
+/// For a chunk of `size` original bytes, its payload included.
+pub fn decoding_memory(size: usize) -> Memory {
+    /// The lists of a table stop growing at about this size.
+    const MOST_FOR_TABLES: usize = 12 << 20;
+    let needed = 4 * size + MOST_FOR_TABLES.min(12 * size);
+    Memory {
+        needed,
+        most: needed + size,
+        usual: 7 * size,
+    }
+}
+
 pub struct ChunkDecoder(BlockDecoder);
 
 impl ChunkDecoder {
@@ -97,11 +109,7 @@ impl Coder for ChunkDecoder {
     }
 
     fn memory(_: &Options, chunk: &Chunk, _: usize) -> Memory {
-        Memory {
-            least: chunk.header.size,
-            most: 8 * chunk.header.size,
-            usual: 7 * chunk.header.size,
-        }
+        decoding_memory(chunk.header.size)
     }
 
     fn code(&mut self, chunk: &Chunk, payload: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
@@ -142,6 +150,7 @@ impl<R: Read + Send> Source<Chunk> for FrameReader<R> {
         let Some(chunk) = self.peek()? else {
             return Ok(None);
         };
+        assure_growth(buffer, chunk.header.payload_size)?;
         Ok(Some(job(chunk, self.take_into(&chunk, buffer)?)))
     }
 }

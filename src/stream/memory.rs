@@ -2,16 +2,21 @@
 
 use std::hint::black_box;
 
+use crate::error::Error;
+
 /// What one thread needs for a chunk, in bytes.
 #[derive(Clone, Copy)]
 pub struct Memory {
-    /// With less than this, there is no point in trying.
-    pub least: usize,
+    /// Enough for real data of every kind. With less, a chunk is not tried.
+    pub needed: usize,
     /// With this much, any chunk of its size can be coded.
     pub most: usize,
     /// About the most that it takes in practice, buffers for the chunk included.
     pub usual: usize,
 }
+
+/// The address space that a new thread takes before any work: its stack, and the heap that glibc reserves for it.
+pub const FOR_THREAD: usize = 66 << 20;
 
 /// How many threads may run if nobody has said, given what each usually takes.
 pub fn affordable_threads(memory: Memory) -> usize {
@@ -29,6 +34,26 @@ pub fn is_available(bytes: usize) -> bool {
             .is_ok()
 }
 
+/// The most memory that was found to be there, so that chunks of one size ask only once.
+#[derive(Default)]
+pub struct Assured(usize);
+
+impl Assured {
+    pub fn at_least(&mut self, needed: usize) -> Result<(), Error> {
+        if needed > self.0 && !is_available(needed) {
+            return Err(Error::OutOfMemory { needed });
+        }
+        self.0 = self.0.max(needed);
+        Ok(())
+    }
+}
+
+/// For a buffer that is filled before its chunk's memory is assured. It may move, and takes some headroom.
+pub fn assure_growth(buffer: &Vec<u8>, len: usize) -> Result<(), Error> {
+    let needed = if len > buffer.capacity() { 2 * len } else { 0 };
+    Assured::default().at_least(needed)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -37,7 +62,7 @@ mod tests {
     fn threads_fit_the_budget_but_one_always_runs() {
         let threads = |usual| {
             affordable_threads(Memory {
-                least: 0,
+                needed: 0,
                 most: 0,
                 usual,
             })

@@ -3,7 +3,8 @@
 use std::mem;
 use std::sync::Arc;
 
-use super::compress::{ChunkEncoder, chunk_size};
+use super::compress::{ChunkEncoder, chunk_size, encoding_memory};
+use super::memory::Assured;
 use super::outgoing::Outgoing;
 use super::pipeline::Coder;
 use super::pool::Pool;
@@ -22,6 +23,7 @@ pub struct Packer {
     contents: Vec<u8>,
     position: u64,
     has_ended: bool,
+    assured: Assured,
     /// A coded chunk. Until it is gone, nothing more may be added.
     pub packed: Outgoing,
 }
@@ -43,6 +45,7 @@ impl Packer {
             contents: Vec::new(),
             position: 0,
             has_ended: false,
+            assured: Assured::default(),
             packed: Outgoing::default(),
         }
     }
@@ -56,12 +59,17 @@ impl Packer {
         let (held, full) = (self.contents.len(), chunk_size(&self.options));
         let len = bytes.len().min(full - held);
         if held + len > self.contents.capacity() {
-            self.contents
-                .reserve_exact((2 * held).clamp(held + len, full) - held);
+            let capacity = (2 * held).clamp(held + len, full);
+            let memory = encoding_memory(&self.options, capacity);
+            self.assured.at_least(capacity + memory.needed)?;
+            self.contents.reserve_exact(capacity - held);
         }
         self.contents.extend_from_slice(&bytes[..len]);
         if held + len == full {
-            self.relay = self.relay.take().or_else(|| Relay::start(&self.options));
+            self.relay = self
+                .relay
+                .take()
+                .or_else(|| Relay::start(&self.options, encoding_memory(&self.options, full)));
             self.end_chunk()?;
         }
         Ok(len)

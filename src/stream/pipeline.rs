@@ -8,7 +8,7 @@ use std::io::{self, Read};
 use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::thread::{self, Scope};
 
-use super::memory::{self, Memory};
+use super::memory::{self, Assured, FOR_THREAD, Memory};
 use super::queue::{Queue, Sink};
 use crate::error::Error;
 use crate::options::Options;
@@ -82,7 +82,7 @@ impl<C: Coder> Pipeline<C> {
                 source: Some(source),
                 chunks: 0,
                 threads: 1,
-                assured: 0,
+                assured: Assured::default(),
             }),
             idle_coders: Mutex::new(&mut self.coders),
             queue,
@@ -107,8 +107,7 @@ struct Intake<S> {
     source: Option<S>,
     chunks: u64,
     threads: usize,
-    /// The most memory that was found to be there for a chunk.
-    assured: usize,
+    assured: Assured,
 }
 
 impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
@@ -147,10 +146,13 @@ impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
         };
         let number = intake.chunks;
         intake.chunks += 1;
+        let job = job.and_then(|job| {
+            let memory = C::memory(self.options, &job.label, job.bytes.len());
+            intake.assured.at_least(memory.needed).map(|()| job)
+        });
         let needs_help = job
             .as_ref()
             .is_ok_and(|job| self.admit_helper(&mut intake, job));
-        let job = job.and_then(|job| self.assure_memory(&mut intake, job));
         drop(intake);
 
         if needs_help {
@@ -172,23 +174,14 @@ impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
             && intake.threads < self.options.thread_limit()
             && (intake.threads < memory::affordable_threads(memory())
                 || !self.options.saves_memory())
-            && memory::is_available((intake.threads + 1) * memory().most);
+            && memory::is_available(
+                intake
+                    .threads
+                    .saturating_mul(memory().most + FOR_THREAD)
+                    .saturating_add(memory().most),
+            );
         intake.threads += usize::from(is_admitted);
         is_admitted
-    }
-
-    fn assure_memory<'a>(
-        &self,
-        intake: &mut Intake<S>,
-        job: Job<'a, C::Label>,
-    ) -> Result<Job<'a, C::Label>, Error> {
-        let needed = C::memory(self.options, &job.label, job.bytes.len()).least;
-        let more = needed.saturating_sub(intake.assured);
-        if !memory::is_available(more) {
-            return Err(Error::OutOfMemory { needed: more });
-        }
-        intake.assured += more;
-        Ok(job)
     }
 
     /// If the system has no thread to spare, those that run do the work.

@@ -7,6 +7,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 
+use super::memory::{self, FOR_THREAD, Memory};
 use super::pipeline::{Coder, Job, Pipeline, Source};
 use super::queue::{Queue, Sink};
 use crate::error::Error;
@@ -29,8 +30,19 @@ pub struct Relay<C: Coder> {
 
 impl<C: Coder + 'static> Relay<C> {
     /// `None` if one thread is all that is wanted, or all that can be had.
-    pub fn start(options: &Options) -> Option<Self> {
+    pub fn start(options: &Options, memory: Memory) -> Option<Self> {
         let threads = Some(options.thread_limit()).filter(|&threads| threads > 1)?;
+        // Each thread has a chunk, and more are ready for those that finish.
+        let most_pending = threads + threads.div_ceil(2);
+        // For this thread, the new one, and the chunks on their way between them.
+        if !memory::is_available(
+            memory
+                .most
+                .saturating_mul(2 + most_pending.div_ceil(4))
+                .saturating_add(FOR_THREAD),
+        ) {
+            return None;
+        }
         let (jobs, inbox_jobs) = channel();
         let (outbox_outcomes, outcomes) = channel();
         let (inbox_used, used_inputs) = channel();
@@ -52,8 +64,7 @@ impl<C: Coder + 'static> Relay<C> {
             used_inputs: used_inputs.into(),
             used_outputs,
             pending: 0,
-            // Each thread has a chunk, and more are ready for those that finish.
-            most_pending: threads + threads.div_ceil(2),
+            most_pending,
         })
     }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Read};
 
 use super::compress::{ChunkEncoder, run_on_reader};
+use super::decompress::decoding_memory;
 use super::memory::Memory;
 use super::pipeline::{Coder, Pipeline};
 use crate::bytes::scratch;
@@ -148,9 +149,13 @@ impl Coder for Surveyor {
     }
 
     fn memory(options: &Options, place: &Place, len: usize) -> Memory {
-        let Memory { least, most, usual } = ChunkEncoder::memory(options, place, len);
+        let Memory {
+            needed,
+            most,
+            usual,
+        } = ChunkEncoder::memory(options, place, len);
         Memory {
-            least,
+            needed: needed + decoding_memory(len).needed,
             most: 2 * most,
             usual: 2 * usual,
         }

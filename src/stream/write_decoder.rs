@@ -3,7 +3,8 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::decompress::ChunkDecoder;
+use super::decompress::{ChunkDecoder, decoding_memory};
+use super::memory::Assured;
 use super::outgoing::{Health, Outgoing, unless_blocked};
 use super::pipeline::Coder;
 use crate::bytes::uninterrupted;
@@ -44,6 +45,7 @@ pub struct WriteDecoder<W> {
     held: Vec<u8>,
     used: usize,
     decoder: ChunkDecoder,
+    assured: Assured,
     contents: Outgoing,
     health: Health,
 }
@@ -57,6 +59,7 @@ impl<W: Write> WriteDecoder<W> {
             held: Vec::new(),
             used: 0,
             decoder: ChunkDecoder::new(options),
+            assured: Assured::default(),
             contents: Outgoing::default(),
             health: Health::default(),
         }
@@ -110,6 +113,8 @@ impl<W: Write> WriteDecoder<W> {
             let before = self.cursor.offset;
             let chunk = self.cursor.peek(&self.held[self.used..])?;
             self.used += (self.cursor.offset - before) as usize;
+            let size = chunk.map_or(0, |chunk| chunk.header.size);
+            self.assured.at_least(decoding_memory(size).needed)?;
             let rest = &self.held[self.used..];
             let Some(chunk) = chunk.filter(|chunk| chunk.compressed_size() <= rest.len()) else {
                 self.held.drain(..std::mem::take(&mut self.used));

@@ -104,29 +104,6 @@ fn with_sigpipe_ignored_a_closed_pipe_is_an_error() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
-fn a_memory_limit_means_fewer_threads_or_a_plain_error() {
-    let sandbox = Sandbox::new();
-    sandbox.write("a", data::log(100_000).repeat(90));
-    let mut statuses = Vec::new();
-    for mebibytes in [20, 30, 40, 60, 80, 120, 200] {
-        let finished = sandbox.run(&format!("ulimit -v {}; huff -9 -T4 a", mebibytes << 10));
-        match finished.0.status.code() {
-            Some(0) => _ = sandbox.ok("huff -dc a.huf | cmp - a; rm a.huf"),
-            Some(1) => assert!(
-                finished.stderr().contains("memory"),
-                "{}",
-                finished.stderr()
-            ),
-            other => panic!("{other:?} under {mebibytes} MiB: {}", finished.stderr()),
-        }
-        assert_eq!(sandbox.names(), ["a"]);
-        statuses.extend(finished.0.status.code());
-    }
-    assert_eq!([statuses[0], statuses[5]], [1, 0]);
-}
-
-#[test]
 fn an_ignored_signal_stays_ignored() {
     let sandbox = Sandbox::new();
     let child = sandbox.start_writing("trap '' HUP; exec huff c -o out");

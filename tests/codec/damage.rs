@@ -18,20 +18,17 @@ fn assert_harmless(damaged: &[u8], original: &[u8], options: &Options) -> Option
     } else {
         out == original
     });
-    // Most damage ends at the checksum. That shows no rule that the reference could lack, and the reference is slow.
-    let failed_checksum = matches!(&error, Some(Error::Damaged { damage, .. }) if damage.to_string().starts_with("checksum"));
-    if !failed_checksum {
-        assert_eq!(
-            error.is_some(),
-            reference::decode_file(damaged).is_none(),
-            "{error:?}"
-        );
-    }
+    assert_eq!(
+        error.is_some(),
+        reference::decode_file(damaged).is_none(),
+        "{error:?}"
+    );
     error
 }
 
 /// The golden files of one short stream, which have every kind of block.
 fn small_files() -> Vec<Vec<u8>> {
+    // A cut between two streams, or in the padding after one, leaves a sound file.
     let joined = [
         "concatenated.huf",
         "padded.huf",

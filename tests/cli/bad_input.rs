@@ -1,5 +1,5 @@
 use crate::data;
-use crate::sandbox::{LARGE, Sandbox, packed, text};
+use crate::sandbox::{LARGE, Sandbox, packed, packed_in_small_chunks, text};
 
 #[test]
 fn each_fault_gets_one_line_and_leaves_nothing() {
@@ -55,7 +55,7 @@ fn other_compressors_files_are_named() {
 #[test]
 fn late_damage_spares_an_older_output_and_yields_a_true_prefix() {
     let (sandbox, data) = (Sandbox::new(), data::text(LARGE));
-    let mut bytes = packed(&data);
+    let mut bytes = packed_in_small_chunks(&data);
     let late = bytes.len() * 3 / 4;
     bytes[late] ^= 0x10;
     sandbox.write("x.huf", bytes);

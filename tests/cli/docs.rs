@@ -24,13 +24,9 @@ fn the_output_in_the_docs_is_the_binarys() {
         {
             for example in block.split("\n```").next().unwrap().split("\n$ ").skip(1) {
                 let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
-                let printed = String::from_utf8(
-                    sandbox
-                        .run(&format!("unset HUFF_LEVEL; exec 2>&1; {command}"))
-                        .0
-                        .stdout,
-                )
-                .unwrap();
+                let printed =
+                    String::from_utf8(sandbox.run(&format!("exec 2>&1; {command}")).0.stdout)
+                        .unwrap();
                 // A line of three dots stands for any lines.
                 let assert = snapbox::Assert::new().normalize_paths(false);
                 assert.eq(printed.trim_end(), shown.trim_end().into_data());

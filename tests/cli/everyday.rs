@@ -1,9 +1,9 @@
 use crate::data;
-use crate::sandbox::{LARGE, Sandbox, packed, text};
+use crate::sandbox::{LARGE, OVER_A_CHUNK, Sandbox, packed, packed_in_small_chunks, text};
 
 #[test]
 fn files_round_trip_under_default_and_chosen_names() {
-    for data in [vec![], vec![0], text(), data::mixed(LARGE)] {
+    for data in [vec![], vec![0], text(), data::mixed(OVER_A_CHUNK)] {
         let sandbox = Sandbox::new();
         sandbox.write("in.txt", &data);
         sandbox.ok("huff compress in.txt; huff compress in.txt -o out.huf; huff decompress out.huf; huff d in.txt.huf -o b");
@@ -20,9 +20,12 @@ fn files_round_trip_under_default_and_chosen_names() {
 fn the_thread_count_changes_no_byte() {
     let sandbox = Sandbox::new();
     sandbox.write("a", data::mixed(LARGE));
+    let expected = packed_in_small_chunks(&sandbox.read("a"));
     for threads in ["-T0", "-T 1", "--threads 3", "-T 4000000000"] {
-        assert!(sandbox.ok(&format!("huff c -c {threads} a")) == packed(&sandbox.read("a")));
-        sandbox.ok(&format!("huff c -c a | huff d {threads} | cmp - a"));
+        sandbox.ok(&format!(
+            "huff c -f --chunk-size 256K {threads} a; huff d -c {threads} a.huf | cmp - a"
+        ));
+        assert!(sandbox.read("a.huf") == expected);
     }
 }
 
@@ -135,7 +138,7 @@ fn the_last_level_flag_counts_in_either_form() {
     let sandbox = Sandbox::new();
     sandbox.write("a", data::log(50_000));
     for (flags, level) in [
-        ("c", 1),
+        ("c", 3),
         ("c --fast", 1),
         ("c -3", 3),
         ("--best", 9),

@@ -5,7 +5,7 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
 use crate::data;
-use crate::sandbox::{Finished, LARGE, Sandbox, can, packed, wait_for_exit};
+use crate::sandbox::{Finished, LARGE, OVER_A_CHUNK, Sandbox, can, packed, wait_for_exit};
 
 fn send(signal: Signal, child: &Child) {
     kill(Pid::from_raw(child.id() as i32), signal).unwrap();
@@ -109,7 +109,7 @@ fn an_ignored_signal_stays_ignored() {
     let child = sandbox.start_writing("trap '' HUP; exec huff c -o out");
     send(Signal::SIGHUP, &child);
     Finished::of(child).succeeds();
-    assert!(sandbox.read("out") == packed(&data::text(LARGE)));
+    assert!(sandbox.read("out") == packed(&data::text(OVER_A_CHUNK)));
 }
 
 #[test]

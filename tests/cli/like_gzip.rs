@@ -152,8 +152,8 @@ fn the_environment_sets_the_default_level() {
         ("HUFF_LEVEL=19 huff c", 9),
         ("HUFF_LEVEL=9 huff -1", 1),
         ("HUFF_LEVEL=x huff -q", 3),
-        ("env -u HUFF_LEVEL huff", 3),
-        ("env -u HUFF_LEVEL huff --fast", 1),
+        ("huff", 3),
+        ("huff --fast", 1),
     ] {
         assert!(
             sandbox.ok(&format!("{script} < a")) == sandbox.ok(&format!("huff -{level} < a")),

@@ -2,7 +2,7 @@ use serde_json::{Value, json};
 
 use crate::data;
 use crate::handmade::{FILL, REST, block, stream};
-use crate::sandbox::{LARGE, Sandbox, packed};
+use crate::sandbox::{LARGE, Sandbox, packed, packed_in_small_chunks};
 
 fn parse(bytes: &[u8]) -> Value {
     serde_json::from_slice(bytes).unwrap()
@@ -11,13 +11,18 @@ fn parse(bytes: &[u8]) -> Value {
 #[test]
 fn files_and_pipes_give_the_same_figures() {
     let sandbox = Sandbox::new();
-    let file = [packed(&data::text(LARGE)), packed(b""), packed(b"abc")].concat();
+    let file = [
+        packed_in_small_chunks(&data::text(LARGE)),
+        packed(b""),
+        packed(b"abc"),
+    ]
+    .concat();
     sandbox.write("x.huf", &file);
     for (script, name) in [
         ("huff list --json x.huf", "x.huf"),
         ("cat x.huf | huff l --json", "-"),
     ] {
-        let expected = json!([{ "file": name, "compressed_size": file.len(), "size": LARGE + 3, "streams": 3, "chunks": 5 }]);
+        let expected = json!([{ "file": name, "compressed_size": file.len(), "size": LARGE + 3, "streams": 3, "chunks": 11 }]);
         assert_eq!(parse(&sandbox.ok(script)), expected);
     }
 }
@@ -48,7 +53,7 @@ fn the_table_has_totals_and_sizes_past_4_gib() {
 #[test]
 fn a_cut_or_foreign_file_is_an_error_and_the_others_are_listed() {
     let sandbox = Sandbox::with_a();
-    let file = packed(&data::text(LARGE));
+    let file = packed_in_small_chunks(&data::text(LARGE));
     sandbox.write("good.huf", &file);
     assert_eq!(
         parse(
@@ -58,7 +63,7 @@ fn a_cut_or_foreign_file_is_an_error_and_the_others_are_listed() {
         )[0]["file"],
         "good.huf"
     );
-    for len in [6, 100, 200_000, file.len() - 1] {
+    for len in [6, 100, file.len() / 2, file.len() - 1] {
         sandbox.write("cut.huf", &file[..len]);
         for script in ["huff list cut.huf", "cat cut.huf | huff list"] {
             sandbox

@@ -4,14 +4,18 @@ use std::io::{BufRead, BufReader, Write};
 
 use crate::data;
 use crate::file_systems::failing;
-use crate::sandbox::{Finished, LARGE, Sandbox, can, packed};
+use crate::sandbox::{Finished, LARGE, SMALL_CHUNK, Sandbox, can, packed, packed_in_small_chunks};
 
 #[test]
 fn a_range_comes_from_a_file_or_a_pipe() {
     let (sandbox, data) = (Sandbox::new(), data::text(4_800_000));
     sandbox.write(
         "x.huf",
-        [packed(&data[..LARGE]), packed(&data[LARGE..])].concat(),
+        [
+            packed_in_small_chunks(&data[..LARGE]),
+            packed(&data[LARGE..]),
+        ]
+        .concat(),
     );
     let end = data.len();
     for (flags, range) in [
@@ -86,8 +90,8 @@ fn the_manuals_recipe_spreads_a_file_over_hosts() {
 
 #[test]
 fn salvage_lists_the_loss_keeps_both_files_and_fails() {
-    let (sandbox, data) = (Sandbox::new(), data::text(4 * LARGE));
-    let mut file = packed(&data);
+    let (sandbox, data) = (Sandbox::new(), data::text(LARGE));
+    let mut file = packed_in_small_chunks(&data);
     sandbox.write("x.huf", &file);
     assert!(sandbox.ok("huff d --salvage --rm x.huf; cat x; rm x") == data);
 
@@ -110,7 +114,7 @@ fn salvage_lists_the_loss_keeps_both_files_and_fails() {
     let [first, last] = [words[0], words[2]].map(|number| number.parse::<usize>().unwrap());
     let mut expected = data.clone();
     expected[first..=last].fill(0);
-    assert!(sandbox.read("x") == expected && last - first < LARGE);
+    assert!(sandbox.read("x") == expected && last + 1 - first == SMALL_CHUNK);
 
     sandbox
         .run("echo plain > y.huf; huff d --salvage y.huf")
@@ -179,10 +183,7 @@ fn the_stream_of_a_writer_that_was_started_again_is_named_and_salvaged() {
             .and_then(|()| killed.flush())
             .unwrap();
         let first = killed.abandon();
-        sandbox.write(
-            "x.huf",
-            [first.clone(), crate::sandbox::packed(&after)].concat(),
-        );
+        sandbox.write("x.huf", [first.clone(), packed(&after)].concat());
         let place = format!("followed by another one, at byte {}", first.len());
         for command in ["-dc", "test"] {
             sandbox.run(&format!("huff {command} x.huf")).fails(&[

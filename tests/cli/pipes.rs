@@ -6,12 +6,14 @@ use nix::fcntl::{F_SETFL, OFlag, fcntl};
 use nix::sys::signal::Signal;
 
 use crate::data;
-use crate::sandbox::{Finished, LARGE, Sandbox, packed, text, wait_for_exit};
+use crate::sandbox::{
+    Finished, LARGE, OVER_A_CHUNK, Sandbox, packed, packed_in_small_chunks, text, wait_for_exit,
+};
 
 #[test]
 fn a_pipeline_round_trips() {
     let sandbox = Sandbox::new();
-    sandbox.write("a", data::mixed(LARGE));
+    sandbox.write("a", data::mixed(OVER_A_CHUNK));
     assert!(sandbox.ok("cat a | huff compress | huff decompress -") == sandbox.read("a"));
     assert_eq!(sandbox.ok(": | huff c | huff d"), b"");
 }
@@ -120,7 +122,7 @@ fn chunks_come_out_while_the_input_is_still_open() {
         let mut child = sandbox.huff().args(["d", threads]).spawn().unwrap();
         let (mut stdin, mut out) = (child.stdin.take().unwrap(), vec![0; LARGE]);
         std::thread::scope(|scope| {
-            scope.spawn(|| stdin.write_all(&packed(&data)).unwrap());
+            scope.spawn(|| stdin.write_all(&packed_in_small_chunks(&data)).unwrap());
             child.stdout.as_mut().unwrap().read_exact(&mut out).unwrap();
         });
         assert!(out == data);
@@ -131,13 +133,13 @@ fn chunks_come_out_while_the_input_is_still_open() {
 
 #[test]
 fn an_error_ends_the_run_while_stdin_is_open_and_idle() {
-    let mut damaged = packed(&data::text(LARGE));
+    let mut damaged = packed_in_small_chunks(&data::text(LARGE));
     *damaged.last_mut().unwrap() ^= 1;
     let cases = [
         ("exec huff t -T4", damaged, "damaged"),
         (
             "ulimit -f 1; exec huff c -T4 -o out",
-            data::noise(1_100_000),
+            data::noise(OVER_A_CHUNK),
             "too large",
         ),
     ];

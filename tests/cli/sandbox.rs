@@ -7,16 +7,20 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Output, Stdio};
 use std::time::{Duration, Instant};
 
+use huff::Options;
 use nix::sys::stat::{Mode, SFlag, makedev, mknod};
 use tempfile::TempDir;
 
 const HUFF: &str = env!("CARGO_BIN_EXE_huff");
 
-/// Tests run at this level unless they say otherwise. Its chunks are short, so they need little data.
-const LEVEL: u32 = 1;
+/// The chunks of `--chunk-size 256K`, for tests that need several. All run at the default level.
+pub const SMALL_CHUNK: usize = 256 << 10;
 
-/// Several chunks at that level.
+/// Several small chunks, and more than a pipe holds.
 pub const LARGE: usize = 2_300_000;
+
+/// More than one chunk of the default size.
+pub const OVER_A_CHUNK: usize = 4_500_000;
 
 pub struct Sandbox(TempDir);
 
@@ -115,7 +119,7 @@ impl Sandbox {
     fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command
-            .env("HUFF_LEVEL", LEVEL.to_string())
+            .env_remove("HUFF_LEVEL")
             .current_dir(self.0.path())
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
@@ -131,7 +135,7 @@ impl Sandbox {
             .stdin
             .as_mut()
             .unwrap()
-            .write_all(&crate::data::text(LARGE))
+            .write_all(&crate::data::text(OVER_A_CHUNK))
             .unwrap();
         wait_for(|| self.draft(&child).filter(|metadata| metadata.len() > 0));
         child
@@ -201,9 +205,18 @@ pub fn text() -> Vec<u8> {
     crate::data::text(5000)
 }
 
+/// What huff writes with no flag.
 pub fn packed(data: &[u8]) -> Vec<u8> {
+    packed_with(data, &Options::default())
+}
+
+pub fn packed_in_small_chunks(data: &[u8]) -> Vec<u8> {
+    packed_with(data, &Options::default().chunk_size(SMALL_CHUNK))
+}
+
+fn packed_with(data: &[u8], options: &Options) -> Vec<u8> {
     let mut out = Vec::new();
-    huff::compress_into(data, &mut out, &huff::Options::default().level(LEVEL));
+    huff::compress_into(data, &mut out, options);
     out
 }
 

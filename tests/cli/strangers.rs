@@ -3,7 +3,7 @@
 use crate::data;
 use crate::handmade::*;
 use crate::reference::{MAGIC, MAX_CHUNK};
-use crate::sandbox::{LARGE, Sandbox, can, packed};
+use crate::sandbox::{LARGE, Sandbox, can, packed, packed_in_small_chunks};
 
 /// 256 MiB of address space.
 pub const CAP: &str = "ulimit -v 262144";
@@ -11,7 +11,7 @@ pub const CAP: &str = "ulimit -v 262144";
 #[test]
 fn max_size_stops_the_output() {
     let sandbox = Sandbox::new();
-    sandbox.write("x.huf", packed(&vec![0; 2 << 20]));
+    sandbox.write("x.huf", packed_in_small_chunks(&vec![0; 2 << 20]));
     for command in ["decompress", "test", "-d"] {
         sandbox
             .run(&format!("huff {command} --max-size 2MB x.huf"))
@@ -165,6 +165,6 @@ fn failing_to_start_a_thread_is_no_crash() {
     sandbox.write("a", data::text(LARGE));
     // No thread can have a stack of 1 GiB under the cap.
     if can("limit the address space", cfg!(target_os = "linux")) {
-        sandbox.ok(&format!("{CAP}; export RUST_MIN_STACK=1073741824; huff c -T100000 a; huff d -T4 a.huf -o b; cmp a b"));
+        sandbox.ok(&format!("{CAP}; export RUST_MIN_STACK=1073741824; huff c --chunk-size 256K -T100000 a; huff d -T4 a.huf -o b; cmp a b"));
     }
 }

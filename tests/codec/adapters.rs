@@ -9,8 +9,9 @@ use std::rc::Rc;
 use fastrand::Rng;
 use huff::{Compressor, Decoder, Decompressor, Encoder, Error, Options};
 
-use crate::streaming::{Awkward, thread_counts};
-use crate::{CHUNK, data, one_thread, pack, pack_at, unpack};
+use crate::defaults::{CHUNK, one_thread, pack, thread_counts};
+use crate::streaming::Awkward;
+use crate::{data, pack_at, unpack};
 
 /// A pipe on one thread, which is not `Send`. Reading it while it is empty would be a deadlock.
 #[derive(Clone, Default)]
@@ -111,7 +112,7 @@ fn all_that_was_flushed_can_be_read_without_waiting() {
 #[test]
 fn dropping_finishes_the_stream_but_not_in_a_panic() {
     let (data, mut packed) = (data::text(CHUNK + 9), Vec::new());
-    Encoder::new(&mut packed, &Options::default().level(1))
+    Encoder::new(&mut packed, &one_thread().threads(0))
         .write_all(&data)
         .unwrap();
     assert!(packed == pack(&data));
@@ -305,7 +306,7 @@ fn contexts_carry_nothing_from_one_call_to_the_next() {
         let mut decompressor = Decompressor::new(&options);
         for (kind, len) in data::KINDS
             .iter()
-            .zip([CHUNK + 5, 0, 300, 40_000].iter().cycle())
+            .zip([crate::CHUNK + 5, 0, 300, 40_000].iter().cycle())
         {
             let (data, mut packed, mut out) = ((kind.generate)(*len), Vec::new(), Vec::new());
             compressor.compress_into(&data, &mut packed);

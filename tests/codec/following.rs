@@ -5,19 +5,12 @@ use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 use fastrand::Rng;
 use huff::{Decoder, Encoder, Error, Options, ReadEncoder, WriteDecoder};
 
+use crate::defaults::{CHUNK, one_thread, pack};
 use crate::handmade::{self, FILL, REST, STORED, block};
-use crate::{data, one_thread, reference, unpack};
-
-const SMALL: usize = 256 << 10;
+use crate::{data, reference, unpack};
 
 fn small_chunks() -> [Options; 2] {
-    [1, 3].map(|threads| one_thread().chunk_size(SMALL).threads(threads))
-}
-
-fn pack(data: &[u8]) -> Vec<u8> {
-    let mut packed = Vec::new();
-    huff::compress_into(data, &mut packed, &small_chunks()[0]);
-    packed
+    [1, 3].map(|threads| one_thread().threads(threads))
 }
 
 /// Like a socket that does not block: it often has no room or no data, and else only some.
@@ -79,7 +72,7 @@ fn write_retrying(writer: &mut impl Write, mut bytes: &[u8]) {
 
 #[test]
 fn an_encoder_goes_on_after_its_writer_would_block() {
-    let data = data::text(9 * SMALL + 5);
+    let data = data::text(9 * CHUNK + 5);
     for options in small_chunks() {
         for flushed in [usize::MAX, 700_000] {
             let mut expected = Encoder::new(Vec::new(), &options);
@@ -102,8 +95,8 @@ fn an_encoder_goes_on_after_its_writer_would_block() {
 
 #[test]
 fn an_encoder_can_be_read() {
-    let long = data::text(9 * SMALL + 5);
-    for data in [&long[..0], &long[..5], &long[..2 * SMALL], &long] {
+    let long = data::text(9 * CHUNK + 5);
+    for data in [&long[..0], &long[..5], &long[..2 * CHUNK], &long] {
         for options in small_chunks() {
             let (mut encoder, mut packed) =
                 (ReadEncoder::new(Socket::new(data), &options), Vec::new());
@@ -121,7 +114,7 @@ fn a_source_that_fails_gives_a_stream_without_an_end() {
             Err(ErrorKind::ConnectionReset.into())
         }
     }
-    let (data, mut packed) = (data::text(SMALL + 5), Vec::new());
+    let (data, mut packed) = (data::text(CHUNK + 5), Vec::new());
     let mut encoder = ReadEncoder::new(data.chain(Broken), &small_chunks()[0]);
     for _ in 0..2 {
         assert_eq!(
@@ -134,7 +127,7 @@ fn a_source_that_fails_gives_a_stream_without_an_end() {
 
 #[test]
 fn a_decoder_can_be_written_to() {
-    let parts = [data::text(3 * SMALL + 5), vec![], data::noise(SMALL)];
+    let parts = [data::text(3 * CHUNK + 5), vec![], data::noise(CHUNK)];
     let file = [
         pack(&parts[0]),
         pack(&parts[1]),
@@ -153,11 +146,11 @@ fn a_decoder_can_be_written_to() {
 
 #[test]
 fn a_decoder_that_is_written_to_reports_what_the_others_do() {
-    let packed = pack(&data::text(2 * SMALL + 5));
+    let packed = pack(&data::text(2 * CHUNK + 5));
     let mut damaged = packed.clone();
     damaged[packed.len() * 3 / 4] ^= 1;
     let trailing = [&packed[..], b"junk"].concat();
-    let limited = one_thread().max_size(SMALL as u64);
+    let limited = one_thread().max_size(CHUNK as u64);
     let files = [
         &[][..],
         &packed[..2],
@@ -187,7 +180,7 @@ fn a_decoder_that_is_written_to_reports_what_the_others_do() {
 
 #[test]
 fn one_stream_leaves_the_reader_at_the_next_byte() {
-    let long = data::text(4 * SMALL);
+    let long = data::text(4 * CHUNK);
     for data in [&long[..0], &long[..5], &long] {
         for footer in [&b"footer"[..], &[0; 9], &pack(b"next"), b""] {
             let file = [&pack(data), footer].concat();
@@ -253,12 +246,12 @@ fn followed<T>(mut call: impl FnMut() -> io::Result<T>) -> T {
 
 #[test]
 fn a_file_that_grows_can_be_followed_from_anywhere() {
-    let data = data::text(9 * SMALL + 5);
+    let data = data::text(9 * CHUNK + 5);
     let file = &pack(&data);
     for options in small_chunks() {
         for (to, start) in [
             (SeekFrom::Start(0), 0),
-            (SeekFrom::Start(4 * SMALL as u64 + 1), 4 * SMALL + 1),
+            (SeekFrom::Start(4 * CHUNK as u64 + 1), 4 * CHUNK + 1),
             (SeekFrom::End(-7), data.len() - 7),
         ] {
             let mut decoder = Decoder::new(Growing::new(file, |len| len / 2 + 1), &options);
@@ -318,7 +311,7 @@ fn a_chunk_size_is_kept_to_its_range_and_need_not_be_round() {
 #[test]
 fn a_stream_after_an_unfinished_one_is_named() {
     // After a whole chunk the next header is regular, and after a flush it is not.
-    for len in [100, SMALL] {
+    for len in [100, CHUNK] {
         let mut encoder = Encoder::new(Vec::new(), &small_chunks()[0]);
         encoder
             .write_all(&data::text(len))

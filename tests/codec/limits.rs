@@ -2,9 +2,10 @@
 
 use huff::{Error, Options};
 
+use crate::defaults::{CHUNK, pack};
 use crate::handmade::*;
 use crate::reference::{self, MAGIC, MAX_CHUNK, MAX_EXCESS};
-use crate::{CHUNK, data, pack, unpack};
+use crate::{data, unpack};
 
 #[track_caller]
 pub fn assert_decodes(contents: &[u8], payload: &[u8]) {

@@ -12,6 +12,7 @@ mod reference;
 mod adapters;
 mod choosing;
 mod damage;
+mod defaults;
 mod following;
 mod frames;
 mod golden;
@@ -31,6 +32,7 @@ use huff::{Error, Options};
 /// The size of a chunk at level 1.
 const CHUNK: usize = 1 << 20;
 
+/// Level 1, for the tests of models. The tests of streams use [`defaults`].
 fn one_thread() -> Options {
     Options::default().level(1).threads(1)
 }

@@ -1,8 +1,7 @@
 use fastrand::Rng;
-use huff::Options;
 
 use crate::properties::{any_level_round_trips, round_trip};
-use crate::{CHUNK, data, one_thread, pack, unpack};
+use crate::{CHUNK, data, defaults, unpack};
 
 #[test]
 fn every_short_length() {
@@ -94,8 +93,8 @@ fn noise_barely_grows() {
 
 #[test]
 fn both_directions_append() {
-    for options in [one_thread(), Options::default().threads(3)] {
-        let data = data::text(2 * CHUNK);
+    for options in defaults::thread_counts() {
+        let data = data::text(2 * defaults::CHUNK);
         let mut packed = b"before".to_vec();
         huff::compress_into(&data, &mut packed, &options);
         let mut out = b"earlier".to_vec();
@@ -116,7 +115,7 @@ fn concatenated_streams_give_concatenated_contents() {
         vec![],
         data::noise(5),
     ];
-    let packed: Vec<u8> = parts.iter().flat_map(|part| pack(part)).collect();
+    let packed: Vec<u8> = parts.iter().flat_map(|part| defaults::pack(part)).collect();
     assert!(unpack(&packed).unwrap() == parts.concat());
 }
 

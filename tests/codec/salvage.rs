@@ -7,9 +7,10 @@ use fastrand::Rng;
 use huff::unstable::{Loss, salvage};
 use huff::{Encoder, Error};
 
+use crate::defaults::{CHUNK, one_thread, pack};
 use crate::handmade::{FILL, REST, block, varint};
 use crate::reference::{MAGIC, MAX_CHUNK};
-use crate::{CHUNK, data, golden, one_thread, pack, unpack};
+use crate::{data, golden, unpack};
 
 fn salvaged(file: &[u8]) -> (Vec<u8>, Vec<Loss>) {
     let (mut out, mut losses) = (Vec::new(), Vec::new());

@@ -3,7 +3,8 @@ use std::io::{self, ErrorKind, Read, Write};
 use fastrand::Rng;
 use huff::{Error, Options};
 
-use crate::{CHUNK, data, pack, unpack};
+use crate::defaults::{CHUNK, pack, thread_counts};
+use crate::{data, unpack};
 
 /// Moves at most `most` bytes a call, and is often interrupted.
 pub struct Awkward<T> {
@@ -64,10 +65,6 @@ impl Write for Broken {
     fn flush(&mut self) -> io::Result<()> {
         Err(ErrorKind::StorageFull.into())
     }
-}
-
-pub fn thread_counts() -> [Options; 4] {
-    [1, 2, 4, usize::MAX].map(|threads| Options::default().level(1).threads(threads))
 }
 
 #[test]

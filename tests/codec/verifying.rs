@@ -5,13 +5,14 @@ use std::io::Write;
 use huff::unstable::with_fault;
 use huff::{Encoder, Error};
 
-use crate::{CHUNK, data, one_thread, pack, unpack};
+use crate::defaults::{CHUNK, one_thread, pack};
+use crate::{data, unpack};
 
 #[test]
 fn verifying_changes_no_byte() {
     for data in [Vec::new(), data::mixed(2 * CHUNK + 5)] {
         let mut packed = Vec::new();
-        huff::compress(&data[..], &mut packed, &one_thread().level(1).verify(true)).unwrap();
+        huff::compress(&data[..], &mut packed, &one_thread().verify(true)).unwrap();
         assert!(packed == pack(&data));
     }
 }
@@ -27,7 +28,7 @@ fn a_fault_in_a_payload_or_a_header_never_gets_out() {
         .into_iter()
         .flat_map(|fault| [(fault, 1), (fault, 3)])
     {
-        let options = with_fault(&one_thread().level(1).threads(threads).verify(true), fault);
+        let options = with_fault(&one_thread().threads(threads).verify(true), fault);
         let mut packed = Vec::new();
         let result = huff::compress(&data[..], &mut packed, &options);
         assert!(

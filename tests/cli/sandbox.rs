@@ -221,9 +221,18 @@ fn packed_with(data: &[u8], options: &Options) -> Vec<u8> {
 }
 
 /// For tests that need a privilege or a tool that not every machine has.
+/// If `HUFF_TEST_MAY_SKIP` is set, it lists with commas all that may be lacking.
+#[track_caller]
 pub fn can(what: &str, is_possible: bool) -> bool {
     if !is_possible {
-        eprintln!("skipped: cannot {what} here");
+        if let Ok(excused) = std::env::var("HUFF_TEST_MAY_SKIP") {
+            let is_excused = excused.split(',').any(|lack| lack == what);
+            assert!(is_excused, "cannot {what}, and may not skip that");
+        }
+        let thread = std::thread::current();
+        let test = thread.name().unwrap_or("a test");
+        // The test harness would swallow `eprintln!`.
+        let _ = writeln!(std::io::stderr(), "skipped in {test}: cannot {what} here");
     }
     is_possible
 }

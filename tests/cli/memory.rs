@@ -74,4 +74,5 @@ fn decompressing() {
         assert_refused_plainly_or_done(&sandbox, &format!("-df -T4 {flags} a.huf -o out"), 64);
         sandbox.ok("cmp original out; rm out");
     }
+    assert_refused_plainly_or_done(&sandbox, "-df --salvage a.huf -o out", 80);
 }

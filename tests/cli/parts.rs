@@ -2,9 +2,11 @@
 
 use std::io::{BufRead, BufReader, Write};
 
-use crate::data;
 use crate::file_systems::failing;
-use crate::sandbox::{Finished, LARGE, SMALL_CHUNK, Sandbox, can, packed, packed_in_small_chunks};
+use crate::sandbox::{
+    Finished, LARGE, SMALL_CHUNK, Sandbox, can, packed, packed_in_small_chunks, wait_for,
+};
+use crate::{data, handmade};
 
 #[test]
 fn a_range_comes_from_a_file_or_a_pipe() {
@@ -194,4 +196,82 @@ fn the_stream_of_a_writer_that_was_started_again_is_named_and_salvaged() {
         }
         assert!(sandbox.run("huff -dc --salvage x.huf").0.stdout == [before, after].concat());
     }
+}
+
+#[test]
+fn salvage_reads_each_run_of_a_writer_that_is_always_killed() {
+    let sandbox = Sandbox::new();
+    let mut lines = Vec::new();
+    for run in 0..3 {
+        let script = "exec huff --flush-after 1 >> x.huf";
+        let mut writer = sandbox.shell(script).spawn().unwrap();
+        for number in 0..3 {
+            let line = format!("run {run}, line {number}\n");
+            writer
+                .stdin
+                .as_mut()
+                .unwrap()
+                .write_all(line.as_bytes())
+                .unwrap();
+            lines.extend(line.bytes());
+            wait_for(|| (sandbox.run("huff -dc --salvage x.huf").0.stdout == lines).then_some(()));
+        }
+        writer.kill().unwrap();
+        writer.wait().unwrap();
+    }
+    let message = sandbox.run("huff -dc --salvage x.huf").stderr();
+    assert_eq!(
+        message.matches("lost an unknown number").count(),
+        3,
+        "{message}"
+    );
+    assert!(message.ends_with("all that was found intact was written\n"));
+}
+
+#[test]
+fn salvage_gets_all_between_two_damaged_places() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("seq 1000000 > s; huff -0 s");
+    let (data, file) = (sandbox.read("s"), sandbox.read("s.huf"));
+    let salvaged = |damage: &dyn Fn(&mut Vec<u8>)| {
+        let mut file = file.clone();
+        file[..512].fill(0);
+        damage(&mut file);
+        sandbox.write("x.huf", file);
+        sandbox.run("huff -dc --salvage x.huf").0.stdout
+    };
+    let mut expected = data.clone();
+    expected[..SMALL_CHUNK].fill(0);
+    let whole_chunks = data.len() / SMALL_CHUNK * SMALL_CHUNK;
+    assert!(salvaged(&|file| file.truncate(file.len() - 1000)) == expected[..whole_chunks]);
+
+    let out = salvaged(&|file| file[2_000_000..2_150_000].fill(0));
+    assert_eq!(out.len(), data.len());
+    let pairs = out.chunks(SMALL_CHUNK).zip(expected.chunks(SMALL_CHUNK));
+    let lost = Vec::from_iter(pairs.filter(|(ours, theirs)| ours != theirs));
+    assert!(
+        lost.len() <= 3
+            && lost
+                .iter()
+                .all(|(ours, _)| ours.iter().all(|&byte| byte == 0))
+    );
+}
+
+#[test]
+fn salvage_names_what_it_leaves_out_so_that_it_can_be_cut_out() {
+    let (sandbox, inner) = (Sandbox::new(), data::noise(3000));
+    let contents = [&[1; 100][..], &packed(&inner), &[1; 100]].concat();
+    let mut file = handmade::stream(&contents, &handmade::stored(&contents));
+    file[50] = 2;
+    sandbox.write("x.huf", file);
+    let message = sandbox.run("huff -d --salvage x.huf").stderr();
+    assert!(
+        message.ends_with("intact and not left out was written\n"),
+        "{message}"
+    );
+    let words = Vec::from_iter(message.split("left out bytes ").nth(1).unwrap().split(' '));
+    let [first, last] = [words[0], words[2]];
+    let cut_out =
+        format!("head -c $(({last} + 1)) x.huf | tail -c +$(({first} + 1)) | huff -d --salvage");
+    assert!(sandbox.ok(&cut_out) == inner);
 }

@@ -26,6 +26,7 @@ mod streaming;
 mod tables;
 mod templates;
 mod verifying;
+mod wreckage;
 
 use huff::{Error, Options};
 

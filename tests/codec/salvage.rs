@@ -8,11 +8,11 @@ use huff::unstable::{Loss, salvage};
 use huff::{Encoder, Error};
 
 use crate::defaults::{CHUNK, one_thread, pack};
-use crate::handmade::{FILL, REST, block, varint};
+use crate::handmade::{FILL, REST, STORED, block, chunk, stored, varint};
 use crate::reference::{MAGIC, MAX_CHUNK};
 use crate::{data, golden, unpack};
 
-fn salvaged(file: &[u8]) -> (Vec<u8>, Vec<Loss>) {
+pub fn salvaged(file: &[u8]) -> (Vec<u8>, Vec<Loss>) {
     let (mut out, mut losses) = (Vec::new(), Vec::new());
     salvage(file, &mut out, &one_thread(), |loss| losses.push(loss)).unwrap();
     (out, losses)
@@ -73,7 +73,9 @@ fn only_the_damaged_chunks_are_lost() {
                 [Loss {
                     offset,
                     start: lost.start as u64,
-                    len
+                    len,
+                    left_out: None,
+                    doubtful_stream: None,
                 }],
                 "round {round}"
             );
@@ -117,7 +119,7 @@ fn the_lost_end_of_a_stream_is_known_only_from_its_header() {
     for (file, after) in [(cut.to_vec(), &[][..]), ([cut, &one].concat(), &data)] {
         let (out, losses) = salvaged(&file);
         assert!(
-            matches!(losses[..], [loss] if loss.start == start && loss.len.is_none()),
+            matches!(losses[..], [ref loss] if loss.start == start && loss.len.is_none()),
             "{losses:?}"
         );
         assert!(out == [&data[..CHUNK], after].concat());
@@ -125,14 +127,122 @@ fn the_lost_end_of_a_stream_is_known_only_from_its_header() {
 }
 
 #[test]
-fn a_compressed_file_inside_a_damaged_chunk_is_not_taken_for_a_stream() {
-    let mut data = data::noise(3 * CHUNK);
-    let inner = [pack(&data::noise(3000)), vec![0; 8]].concat();
-    data[CHUNK + 1000..][..inner.len()].copy_from_slice(&inner);
-    let (mut file, pieces) = pack_in_pieces(&data, &[CHUNK; 2]);
-    file[pieces[1].file.start..][..8].fill(0xFF);
-    data[CHUNK..2 * CHUNK].fill(0);
-    assert!(salvaged(&file).0 == data);
+fn a_compressed_file_inside_a_damaged_chunk_is_left_out_and_named() {
+    let small = data::noise(3000);
+    let in_noise = data::noise(3 * CHUNK);
+    let in_zeros = vec![0; 3 * CHUNK];
+    for mut data in [in_noise, in_zeros] {
+        let inner = pack(&small);
+        data[CHUNK + 1000..][..inner.len()].copy_from_slice(&inner);
+        let middle = &data[CHUNK..2 * CHUNK];
+        let payload = match middle[5000..].iter().any(|&byte| byte != 0) {
+            true => block(STORED, REST, middle),
+            false => [
+                block(STORED, 5000, &middle[..5000]),
+                block(FILL, REST, &[0]),
+            ]
+            .concat(),
+        };
+        let ends = [&data[..CHUNK], &data[2 * CHUNK..]].map(stored);
+        let first = [&MAGIC[..], &chunk(&data[..CHUNK], &ends[0], 0, false)].concat();
+        let second = chunk(middle, &payload, CHUNK, false);
+        let third = chunk(&data[2 * CHUNK..], &ends[1], 2 * CHUNK, true);
+        data[CHUNK..2 * CHUNK].fill(0);
+        // The header, and then only the payload.
+        for damage in [0..8, 100..108] {
+            let mut file = [&first[..], &second, &third].concat();
+            file[first.len()..][damage].fill(0xFF);
+            let (out, losses) = salvaged(&file);
+            assert!(out == data && losses.len() == 1, "{losses:?}");
+            let Range { start, end } = losses[0].left_out.clone().unwrap();
+            assert!(file[start as usize..end as usize] == inner);
+        }
+    }
+}
+
+#[test]
+fn the_chunks_of_a_long_compressed_file_inside_do_not_move_the_rest() {
+    let inner = pack(&data::genome(24 * CHUNK));
+    let chunks = Vec::from_iter(inner.chunks(CHUNK).enumerate().map(|(index, contents)| {
+        chunk(
+            contents,
+            &stored(contents),
+            index * CHUNK,
+            contents.len() < CHUNK,
+        )
+    }));
+    for lost in 1..chunks.len() - 1 {
+        let mut chunks = chunks.clone();
+        chunks[lost][..512].fill(0);
+        let (out, losses) = salvaged(&[MAGIC.to_vec(), chunks.concat()].concat());
+        let mut expected = inner.clone();
+        expected[lost * CHUNK..][..CHUNK].fill(0);
+        assert!(
+            out == expected && losses[0].left_out.is_some(),
+            "{losses:?}"
+        );
+    }
+}
+
+#[test]
+fn a_stream_amid_damage_is_written_with_a_doubt_and_nothing_is_called_whole() {
+    let data = data::text(5000);
+    let one = pack(&data);
+    let between = [vec![0; 1000], data::noise(1000)].map(|damage| [&one[..], &damage].concat());
+    for (before, written) in [(&one[..100], 0), (&between[0], 1), (&between[1], 1)] {
+        let (out, losses) = salvaged(&[before, &one].concat());
+        assert!(out == data.repeat(written + 1));
+        let doubt = Some(before.len() as u64);
+        assert!(
+            matches!(&losses[..], [loss] if loss.len.is_none() && loss.doubtful_stream == doubt),
+            "{losses:?}"
+        );
+    }
+}
+
+#[test]
+fn a_repeated_chunk_and_one_from_too_far_away_are_left_out_and_named() {
+    let line = |position, is_last| chunk(b"line", &stored(b"line"), position, is_last);
+    for odd in [line(0, false), line(1 << 50, false)] {
+        let first = [&MAGIC[..], &line(0, false)].concat();
+        let (out, losses) = salvaged(&[&first[..], &odd, &line(4, true)].concat());
+        assert_eq!(out, b"lineline");
+        let bytes = first.len() as u64..(first.len() + odd.len()) as u64;
+        assert!(
+            matches!(&losses[..], [loss] if loss.left_out == Some(bytes)),
+            "{losses:?}"
+        );
+    }
+}
+
+#[test]
+fn the_size_of_a_stream_is_known_from_its_headers_though_no_chunk_is_intact() {
+    let last = data::noise(10_000);
+    let mut first = chunk(&vec![0; MAX_CHUNK], &block(FILL, REST, &[0]), 0, false);
+    *first.last_mut().unwrap() = 1;
+    let mut file = [
+        &MAGIC[..],
+        &first,
+        &chunk(&last, &stored(&last), MAX_CHUNK, true),
+    ]
+    .concat();
+    *file.last_mut().unwrap() ^= 1;
+    file.extend([0; 100]);
+    let (out, losses) = salvaged(&file);
+    assert!(
+        out == vec![0; MAX_CHUNK + last.len()] && losses.len() == 1,
+        "{losses:?}"
+    );
+}
+
+#[test]
+fn the_header_of_a_cut_chunk_does_not_claim_the_stream_after_it() {
+    let data = data::noise(2 * CHUNK);
+    let (second, pieces) = pack_in_pieces(&data, &[100, CHUNK]);
+    // The first header claims bytes up to the middle of the second stream's cut chunk.
+    let first = &pack(&data)[..5000];
+    let (out, losses) = salvaged(&[first, &second[..pieces[1].file.end - 10]].concat());
+    assert!(out == data[..100], "{losses:?}");
 }
 
 #[test]

@@ -1,21 +1,19 @@
 //! `huff decompress`
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
-use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, ensure};
-use huff::unstable::Loss;
 use huff::{Error, Options};
 
+use super::salvage::salvage;
 use crate::cli::args::DecompressArgs;
 use crate::cli::batch::{self, Conversion, Coverage, Verdict};
-use crate::cli::files::failing::Persistent;
 use crate::cli::files::input::Input;
 use crate::cli::files::output::{Output, Zeros};
 use crate::cli::files::seekable::Seekable;
 use crate::cli::files::walk::Wanted;
-use crate::cli::messages::{self, Status};
+use crate::cli::messages::Status;
 use crate::cli::progress::Progress;
 
 pub fn run(args: &DecompressArgs) -> Status {
@@ -160,42 +158,4 @@ fn copy(mut reader: impl BufRead, mut writer: impl Write, max_size: u64) -> Resu
         writer.write_all(bytes).map_err(Error::Write)?;
         reader.consume(len);
     }
-}
-
-fn salvage(progress: &Progress, writer: impl Write, options: &Options) -> Result<Verdict> {
-    let name = &progress.input.name;
-    let say =
-        |line: String| progress.interrupt(|| messages::say(format_args!("huff: {name}: {line}")));
-    let mut reader = Persistent::new(progress.input, |Range { start, end }| {
-        say(format!(
-            "cannot read bytes {start} to {}, which are skipped",
-            end - 1
-        ))
-    });
-    let mut places = 0;
-    let report = |Loss { offset, start, len }| {
-        let lost = match len {
-            Some(0) => "nothing is lost".into(),
-            Some(len) => format!(
-                "lost bytes {start} to {} ({len} bytes), written as zeros",
-                start + len - 1
-            ),
-            None => format!("lost an unknown number of bytes from {start} on, which are left out"),
-        };
-        say(format!("damage at byte {offset}: {lost}"));
-        places += 1;
-    };
-    let outcome = huff::unstable::salvage(progress.counting(&mut reader), writer, options, report);
-    Ok(match (reader.finish(), outcome) {
-        // What could not be read may well have been a stream.
-        (Some(cause), Err(Error::Empty | Error::NotHuff { .. })) => {
-            return Err(Error::Read(cause).into());
-        }
-        (_, Err(error)) => return Err(error.into()),
-        (Some(cause), Ok(_)) => Verdict::Flawed(
-            anyhow!(cause).context("all that is intact was written, but a read failed"),
-        ),
-        (None, Ok(_)) if places == 0 => Verdict::Good,
-        (None, Ok(_)) => Verdict::Flawed(anyhow!("damaged; all that is intact was written")),
-    })
 }

@@ -6,4 +6,5 @@ pub mod decompress;
 pub mod explain;
 pub mod list;
 pub mod man;
+mod salvage;
 pub mod test;

@@ -1,12 +1,9 @@
 //! Tells from headers alone whether some bytes are likely to be a chunk.
 
-use super::window::REACH;
-use crate::error::Error;
-use crate::format::Version;
-use crate::frame::{Cursor, Header, MAGIC_LEN, REGULAR, SIGNATURE};
+use crate::frame::{Header, REGULAR, SIGNATURE};
 
-/// A chunk this small is refuted in less time than it takes to look for what follows it.
-pub const SMALL: usize = 4 << 10;
+/// More zeros than this after a chunk are more likely damage than padding.
+const MOST_PADDING: usize = 64 << 10;
 
 /// A header, and a payload that the input is long enough for.
 #[derive(Clone, Copy)]
@@ -46,19 +43,25 @@ impl<'a> Candidate<'a> {
         ]
     }
 
-    /// Whether it is worth decoding, wherever it was found.
-    pub fn is_likely(&self) -> bool {
+    /// Whether its header suits a chunk at `position`.
+    pub fn can_be_at(&self, position: u64) -> bool {
         match self.position {
-            None => !self.header.is_last || self.fits_what_follows(),
-            Some(_) => self.header.size <= SMALL || self.fits_what_follows(),
+            Some(stated) => stated == position,
+            None => self.header.is_regular_at(position),
         }
+    }
+
+    /// Whether random bytes would seldom look like it.
+    pub fn is_likely(&self) -> bool {
+        self.position.is_none() && !self.header.is_last || self.fits_what_follows()
     }
 
     /// Whether it ends where something else starts, which vouches for its header.
     pub fn fits_what_follows(&self) -> bool {
-        if self.header.is_last {
-            let mut start = self.after.iter().take(MAGIC_LEN);
-            return self.after.starts_with(&SIGNATURE) || start.all(|&byte| byte == 0);
+        if self.after.is_empty() || self.after.starts_with(&SIGNATURE) {
+            return true;
+        } else if self.header.is_last {
+            return self.after.len() <= MOST_PADDING && self.after.iter().all(|&byte| byte == 0);
         }
         let mut rest = self.after;
         let Ok(next) = Header::read(&mut rest) else {
@@ -76,20 +79,5 @@ impl<'a> Candidate<'a> {
             Some(end) => stated == end,
             None => stated > 0 && stated.is_multiple_of(REGULAR as u64),
         })
-    }
-}
-
-/// A damaged chunk may store a whole `.huf` file, whose chunks pass their checksums too.
-/// Its headers soon lead astray, where those of a stream of the input's own go on.
-/// Given the bytes from a chunk at `position` on, returns how far they lead if they go astray.
-pub fn nested_len(bytes: &[u8], position: u64) -> Option<usize> {
-    let (mut cursor, mut last_start) = (Cursor::within(Version::LATEST, position), 0);
-    loop {
-        match cursor.next_in(bytes) {
-            Ok(Some((chunk, _))) => last_start = chunk.offset as usize,
-            Ok(None) => return None,
-            Err(Error::Truncated { .. }) if bytes.len() == REACH || last_start == 0 => return None,
-            Err(_) => return Some(last_start + 1),
-        }
     }
 }

@@ -1,0 +1,79 @@
+//! `huff decompress --salvage`
+
+use std::io::Write;
+use std::ops::Range;
+
+use anyhow::{Result, anyhow};
+use huff::unstable::Loss;
+use huff::{Error, Options};
+
+use crate::cli::batch::Verdict;
+use crate::cli::files::failing::Persistent;
+use crate::cli::messages;
+use crate::cli::progress::Progress;
+
+pub fn salvage(progress: &Progress, writer: impl Write, options: &Options) -> Result<Verdict> {
+    let name = &progress.input.name;
+    let say =
+        |line: String| progress.interrupt(|| messages::say(format_args!("huff: {name}: {line}")));
+    let mut reader = Persistent::new(progress.input, |Range { start, end }| {
+        say(format!(
+            "cannot read bytes {start} to {}, which are skipped",
+            end - 1
+        ))
+    });
+    let mut has_damage = false;
+    let mut has_left_out = false;
+    let report = |loss: Loss| {
+        has_damage = true;
+        has_left_out |= loss.left_out.is_some();
+        describe(loss).for_each(say);
+    };
+    let outcome = huff::unstable::salvage(progress.counting(&mut reader), writer, options, report);
+    let written = if has_left_out {
+        "all that was found intact and not left out was written"
+    } else {
+        "all that was found intact was written"
+    };
+    Ok(match (reader.finish(), outcome) {
+        // What could not be read may well have been a stream.
+        (Some(cause), Err(Error::Empty | Error::NotHuff { .. })) => {
+            return Err(Error::Read(cause).into());
+        }
+        (_, Err(error)) => return Err(error.into()),
+        (Some(cause), Ok(_)) => {
+            Verdict::Flawed(anyhow!(cause).context(format!("{written}, but a read failed")))
+        }
+        (None, Ok(_)) if has_damage => Verdict::Flawed(anyhow!("damaged; {written}")),
+        (None, Ok(_)) => Verdict::Good,
+    })
+}
+
+fn describe(loss: Loss) -> impl Iterator<Item = String> {
+    let Loss { offset, start, .. } = loss;
+    let lost = match loss.len {
+        Some(0) => "nothing seems to be lost".into(),
+        Some(len) => format!(
+            "lost bytes {start} to {} ({len} bytes), written as zeros",
+            start + len - 1
+        ),
+        None => format!("lost an unknown number of bytes from {start} on, which are left out"),
+    };
+    let left_out = loss.left_out.map(|Range { start, end }| {
+        format!(
+            "left out bytes {start} to {} of the input ({} bytes): they may hold intact chunks, but none that is known to belong here",
+            end - 1,
+            end - start
+        )
+    });
+    let doubt = loss.doubtful_stream.map(|offset| {
+        format!("the stream at byte {offset} is written, but may be a compressed file that the damaged part held")
+    });
+    [
+        Some(format!("damage at byte {offset}: {lost}")),
+        left_out,
+        doubt,
+    ]
+    .into_iter()
+    .flatten()
+}

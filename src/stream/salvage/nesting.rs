@@ -1,0 +1,149 @@
+//! Tells the input's own chunks from those of a `.huf` file that a damaged chunk has stored.
+//!
+//! Both pass their checksums. Writing a stranger shifts all that follows, but leaving out
+//! one of the input's own would be worse. So it takes evidence that damage seldom fakes.
+
+use std::collections::VecDeque;
+
+use super::search::{Find, Kind};
+use crate::frame::REGULAR;
+
+/// The most that a stored chunk takes beyond its contents, with a magic number.
+const MOST_OVERHEAD: u64 = 17;
+
+/// No more finds than this are weighed for one gap, which keeps the search linear.
+const MOST_WEIGHED: usize = 4096;
+
+/// Where the output stands.
+#[derive(Clone, Copy)]
+pub struct Break {
+    /// In the input, after the last find that was written.
+    pub offset: u64,
+    /// In its stream.
+    pub position: u64,
+}
+
+impl Break {
+    /// Whether `find` can be judged only by those after it.
+    pub fn leaves_doubt(self, find: &Find) -> bool {
+        matches!(find.kind, Kind::Husk { .. })
+            || find.bytes.start > self.offset && self.position.is_multiple_of(REGULAR as u64)
+    }
+
+    /// How many of the first `finds` lie inside chunks that were lost here.
+    /// That shows when the stream goes on behind them.
+    pub fn enclosed(self, finds: &VecDeque<Find>) -> usize {
+        let mut strangers = Strangers::default();
+        let mut end = self.offset;
+        for (count, find) in finds.iter().take(MOST_WEIGHED).enumerate() {
+            if matches!(find.kind, Kind::Husk { .. }) {
+                continue;
+            }
+            let is_after_gap = find.bytes.start > end;
+            if is_after_gap {
+                strangers.end_run();
+                if let Some(chunk) = find.chunk()
+                    && self.goes_on_at(find.bytes.start, chunk.position, &strangers)
+                {
+                    return count;
+                }
+            }
+            strangers.add(find, is_after_gap, self.position);
+            end = find.bytes.end;
+        }
+        0
+    }
+
+    fn goes_on_at(self, offset: u64, position: u64, strangers: &Strangers) -> bool {
+        if position <= self.position || !position.is_multiple_of(REGULAR as u64) {
+            return false;
+        }
+        let lost = position - self.position;
+        let gap = offset - self.offset;
+        let longest = lost + lost / REGULAR as u64 * MOST_OVERHEAD;
+        let was_stored = (lost..=longest).contains(&gap);
+        let cannot_fill_it = strangers.has_misfit || strangers.furthest > position;
+        was_stored && cannot_fill_it || gap <= longest && strangers.whole == Whole::Found
+    }
+}
+
+/// What the finds in a gap look like. A run is those that follow each other directly.
+#[derive(Default)]
+struct Strangers {
+    /// Whether a chunk comes too early for the broken stream, or would end it.
+    has_misfit: bool,
+    /// The highest position that a chunk reaches.
+    furthest: u64,
+    run: Option<Run>,
+    whole: Whole,
+}
+
+#[derive(Clone, Copy)]
+struct Run {
+    has_magic: bool,
+    /// Whether it can be part of the broken stream.
+    goes_on: bool,
+    has_end: bool,
+}
+
+/// Whether the gap has a whole stream with other bytes on both sides, as a file in an archive is.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Whole {
+    #[default]
+    NotYet,
+    Found,
+    /// A run before it could be the stream that holds it.
+    TooLate,
+}
+
+impl Strangers {
+    fn add(&mut self, find: &Find, starts_run: bool, written: u64) {
+        let chunk = find.chunk();
+        let goes_on = chunk.is_some_and(|chunk| chunk.position >= written);
+        let has_end = chunk.is_some_and(|chunk| chunk.header.is_last);
+        if starts_run {
+            self.run = Some(Run {
+                has_magic: chunk.is_none(),
+                goes_on,
+                has_end,
+            });
+        } else if let Some(run) = &mut self.run {
+            run.has_end = has_end;
+        }
+        if let Some(chunk) = chunk {
+            self.has_misfit |= has_end || !goes_on;
+            self.furthest = self.furthest.max(chunk.position + chunk.header.size as u64);
+        }
+    }
+
+    fn end_run(&mut self) {
+        match self.run.take().filter(|_| self.whole == Whole::NotYet) {
+            Some(run) if run.goes_on || !run.has_end => self.whole = Whole::TooLate,
+            Some(run) if run.has_magic => self.whole = Whole::Found,
+            _ => {}
+        }
+    }
+}
+
+/// How many of the `later` finds lie inside `husk`. `None` unless what follows bears its header out.
+pub fn inside_husk(husk: &Find, later: &VecDeque<Find>) -> Option<usize> {
+    let Kind::Husk { header, position } = husk.kind else {
+        return None;
+    };
+    let count = later
+        .iter()
+        .position(|find| find.bytes.end > husk.bytes.end || matches!(find.kind, Kind::End))?;
+    let next = &later[count];
+    let next_position = match &next.kind {
+        Kind::End => {
+            let is_padded = header.is_last && next.bytes.start <= husk.bytes.end;
+            return (is_padded || next.bytes.end == husk.bytes.end).then_some(count);
+        }
+        Kind::Magic => None,
+        Kind::Chunk(chunk) => Some(chunk.position),
+        Kind::Husk { position, .. } => Some(*position),
+    };
+    let is_next =
+        next_position.is_none_or(|next| !header.is_last && next == position + header.size as u64);
+    (next.bytes.start == husk.bytes.end && is_next).then_some(count)
+}

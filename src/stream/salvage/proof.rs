@@ -1,0 +1,232 @@
+//! Decodes a candidate, and finds the position at which it passes its checksum.
+//!
+//! A checksum is seeded with the position, so one that passes also proves where its chunk belongs.
+//! Most chunks do not state that position, and then it is found by trying multiples of the chunk size.
+//!
+//! Why it is linear: each byte of input earns a fixed credit of work, and each
+//! failed attempt spends some. Without credit, nothing large is attempted.
+
+use super::candidate::Candidate;
+use crate::bytes::scratch;
+use crate::format::Version;
+use crate::frame::{Header, Place, REGULAR};
+use crate::model::BlockDecoder;
+use crate::model::block::read_header;
+use crate::simd::Cpu;
+
+/// A chunk this small is refuted too soon to keep an account of it.
+const SMALL: usize = 4 << 10;
+
+/// With credit for fewer guesses than this, a chunk does not count as refuted.
+const FEWEST_GUESSES: u64 = 16;
+
+/// Each guess is a chance for random bytes to pass.
+const MOST_UNLIKELY_GUESSES: u64 = 256;
+
+/// The work of hashing nothing.
+const LEAST_COST: u64 = 256;
+
+/// Where a chunk may belong.
+pub struct Hints {
+    /// Its position, if it follows directly on another chunk.
+    pub expected: Option<u64>,
+    /// Whether that one was intact. Then this one is tried even without credit.
+    pub follows_intact: bool,
+    /// The positions at which streams have broken off.
+    pub breaks: [u64; 2],
+    /// How many chunks may have been lost since.
+    pub most_lost: u64,
+}
+
+/// A chunk that has passed its checksum.
+pub struct Proved {
+    pub header: Header,
+    pub position: u64,
+    version: Version,
+    payload: Vec<u8>,
+}
+
+pub enum Proof {
+    Intact(Proved),
+    Refuted,
+    /// It may be intact, but there was no credit to try it, or no guess was right.
+    Undecided,
+}
+
+/// Work, counted in bytes decoded or hashed.
+struct Credit {
+    per_byte: u64,
+    spent: u64,
+}
+
+impl Credit {
+    fn new(per_byte: u64) -> Self {
+        Self { per_byte, spent: 0 }
+    }
+
+    fn at(&self, offset: u64) -> u64 {
+        const FIRST: u64 = 1 << 31;
+        (self.per_byte.saturating_mul(offset).saturating_add(FIRST)).saturating_sub(self.spent)
+    }
+}
+
+pub struct Prover {
+    decoder: BlockDecoder,
+    contents: Vec<u8>,
+    /// The offset of the chunk whose contents those are.
+    holds: Option<u64>,
+    /// Of the last magic number.
+    pub version: Version,
+    for_likely: Credit,
+    /// Random bytes are full of unlikely chunks, which fail long before they have cost what they are charged.
+    for_unlikely: Credit,
+}
+
+impl Prover {
+    pub fn new(cpu: Cpu) -> Self {
+        Self {
+            decoder: BlockDecoder::new(cpu),
+            contents: Vec::new(),
+            holds: None,
+            version: Version::LATEST,
+            for_likely: Credit::new(64),
+            for_unlikely: Credit::new(8 << 10),
+        }
+    }
+
+    /// The contents of a chunk that was proved at `offset`.
+    pub fn contents(&mut self, chunk: &Proved, offset: u64) -> &[u8] {
+        if self.holds != Some(offset) {
+            let outcome = self.decode(chunk.version, &chunk.payload, chunk.header.size);
+            outcome.expect("it has been decoded before");
+        }
+        &self.contents[..chunk.header.size]
+    }
+
+    /// `offset` is where the candidate starts in the input.
+    pub fn prove(&mut self, candidate: &Candidate, offset: u64, hints: &Hints) -> Proof {
+        let header = candidate.header;
+        let is_expected = hints.expected.is_some_and(|at| candidate.can_be_at(at));
+        let is_free = candidate.position.is_some() && header.size <= SMALL;
+        let is_likely = is_free || is_expected || candidate.is_likely();
+        let credit = self.credit(is_likely).at(offset);
+        let cost = LEAST_COST + (header.size + candidate.len) as u64;
+        if credit < cost && !is_free && !(is_expected && hints.follows_intact) {
+            return Proof::Undecided;
+        }
+        let charge = |work| if is_free { 0 } else { work };
+        let version = match self.decode_in_any_version(candidate) {
+            Ok(version) => version,
+            Err(work) => {
+                self.credit(is_likely).spent += charge(work);
+                return Proof::Refuted;
+            }
+        };
+
+        let most_guesses = match credit / cost / 2 {
+            affordable if is_likely => affordable,
+            affordable => affordable.min(MOST_UNLIKELY_GUESSES),
+        };
+        let guesses = guesses(candidate, hints).take(most_guesses as usize);
+        let first = candidate.position.or(hints.expected);
+        let mut tries = 0;
+        let found = (first.into_iter().chain(guesses))
+            .filter(|&position| candidate.can_be_at(position))
+            .inspect(|_| tries += 1)
+            .find(|&position| {
+                let is_last = header.is_last;
+                Place { position, is_last }.checksum(&self.contents[..header.size])
+                    == header.checksum
+            });
+        if let Some(position) = found {
+            // Little input can stand for much output, which then earns credit too.
+            self.for_likely.spent = self.for_likely.spent.saturating_sub(FEWEST_GUESSES * cost);
+            self.holds = Some(offset);
+            let payload = candidate.payload.to_vec();
+            return Proof::Intact(Proved {
+                header,
+                position,
+                version,
+                payload,
+            });
+        }
+        self.credit(is_likely).spent += charge(cost * (1 + tries));
+        let may_lie_further = hints.expected.is_none() || most_guesses < FEWEST_GUESSES;
+        if candidate.position.is_none() && is_likely && header.size > 0 && may_lie_further {
+            Proof::Undecided
+        } else {
+            Proof::Refuted
+        }
+    }
+
+    fn credit(&mut self, is_likely: bool) -> &mut Credit {
+        if is_likely {
+            &mut self.for_likely
+        } else {
+            &mut self.for_unlikely
+        }
+    }
+
+    /// The magic number that gave the version may have been damaged, or be another stream's.
+    /// Each version from 2 on only adds to the one before.
+    fn decode_in_any_version(&mut self, candidate: &Candidate) -> Result<Version, u64> {
+        // Format 1 states no positions.
+        let versions: &[Version] = match (candidate.position, self.version) {
+            (Some(_), _) => &[Version::LATEST],
+            (None, Version::One) => &[Version::One, Version::LATEST],
+            (None, _) => &[Version::LATEST, Version::One],
+        };
+        let mut work = 0;
+        for &version in versions {
+            match self.decode(version, candidate.payload, candidate.header.size) {
+                Ok(()) => return Ok(version),
+                Err(more) => work += more,
+            }
+        }
+        Err(work)
+    }
+
+    /// `Err` has the most work that it can have taken.
+    fn decode(&mut self, version: Version, payload: &[u8], size: usize) -> Result<(), u64> {
+        self.holds = None;
+        let mut done = 0;
+        let mut rest = payload;
+        let contents = scratch(&mut self.contents, size);
+        let outcome = self
+            .decoder
+            .decode(version, payload, contents, &mut |block| {
+                done += block.size;
+                rest = &rest[block.compressed_size..];
+            });
+        outcome.map_err(|_| {
+            let failed = read_header(&mut rest, size - done).map_or(0, |block| block.len);
+            (done + failed) as u64
+        })
+    }
+}
+
+/// The positions of a regular chunk, nearest first. It belongs to a stream that broke off, or to one whose start is lost.
+fn guesses(candidate: &Candidate, hints: &Hints) -> impl Iterator<Item = u64> + use<> {
+    /// Only a flush puts a chunk at no multiple of its size.
+    const MOST_ODD_STEPS: u64 = 64;
+    const UNIT: u64 = REGULAR as u64;
+    let header = candidate.header;
+    let step = if header.is_last {
+        UNIT
+    } else {
+        header.size as u64
+    };
+    let starts = [hints.breaks[0], hints.breaks[1], 0].map(|start| start.next_multiple_of(UNIT));
+    let rounds = candidate.position.map_or(hints.most_lost, |_| 0);
+    (0..rounds).flat_map(move |lost| {
+        let is_odd_step = lost < MOST_ODD_STEPS && !(lost * UNIT).is_multiple_of(step);
+        let distances = [Some(lost * step), is_odd_step.then_some(lost * UNIT)];
+        let distinct = (0..starts.len()).filter(move |&at| !starts[..at].contains(&starts[at]));
+        distinct.flat_map(move |at| {
+            distances
+                .into_iter()
+                .flatten()
+                .map(move |far| starts[at] + far)
+        })
+    })
+}

@@ -1,0 +1,208 @@
+//! Tries each byte of the input as the start of a chunk, and passes over those that are.
+
+use std::io::Read;
+use std::ops::Range;
+
+use super::candidate::Candidate;
+use super::proof::{Hints, Proof, Proved, Prover};
+use super::window::Window;
+use crate::error::Error;
+use crate::format::{MAX_CHUNK_SIZE, Version};
+use crate::frame::{Header, MAGIC_LEN, SIGNATURE};
+
+/// Chunks may have been cut out of the input. This many are allowed for, besides
+/// those that would fit into the bytes that were passed over.
+const MISSING_CHUNKS: u64 = 1024;
+const SHORTEST_CHUNK: u64 = 8;
+
+/// Something that was recognised in the input.
+pub struct Find {
+    pub kind: Kind,
+    pub bytes: Range<u64>,
+    /// Input before it that may hold intact chunks, which could not be tried or placed.
+    pub undecided: Option<Range<u64>>,
+}
+
+pub enum Kind {
+    Magic,
+    Chunk(Proved),
+    /// A damaged chunk whose header seems right. Later finds may lie inside it.
+    Husk {
+        header: Header,
+        position: u64,
+    },
+    /// Its bytes are the zeros at the end of the input.
+    End,
+}
+
+impl Find {
+    pub fn chunk(&self) -> Option<&Proved> {
+        match &self.kind {
+            Kind::Chunk(chunk) => Some(chunk),
+            _ => None,
+        }
+    }
+}
+
+/// Where something ends, and so what must start there.
+#[derive(Clone, Copy)]
+struct Seam {
+    offset: u64,
+    /// Of the next chunk. `None` between streams.
+    position: Option<u64>,
+}
+
+impl Seam {
+    fn after(header: Header, position: u64, offset: u64) -> Self {
+        let position = (!header.is_last).then_some(position + header.size as u64);
+        Self { offset, position }
+    }
+}
+
+pub struct Search {
+    pub prover: Prover,
+    offset: u64,
+    /// After the last magic number or intact chunk.
+    intact: Seam,
+    /// After the last husk, until that is passed.
+    claimed: Option<Seam>,
+    /// From here to `offset` are only zeros, which are in nothing intact.
+    zeros_start: u64,
+    undecided: Option<Range<u64>>,
+}
+
+impl Search {
+    pub fn new(prover: Prover) -> Self {
+        Self {
+            prover,
+            offset: 0,
+            intact: Seam {
+                offset: 0,
+                position: None,
+            },
+            claimed: None,
+            zeros_start: 0,
+            undecided: None,
+        }
+    }
+
+    /// The next find. `written` is the position that the output has reached in its stream.
+    pub fn next(&mut self, window: &mut Window<impl Read>, written: u64) -> Result<Find, Error> {
+        loop {
+            let bytes = window.at(self.offset)?;
+            let Some(&first) = bytes.first() else {
+                return Ok(self.found(Kind::End, self.zeros_start..self.offset));
+            };
+            let find = self.recognise(bytes, written);
+            match find {
+                Some(Find {
+                    kind: Kind::Husk { .. },
+                    ..
+                })
+                | None => {
+                    self.offset += 1;
+                    if first != 0 {
+                        self.zeros_start = self.offset;
+                    }
+                }
+                Some(_) => {
+                    self.offset = self.intact.offset;
+                    self.zeros_start = self.offset;
+                }
+            }
+            if let Some(find) = find {
+                return Ok(find);
+            }
+        }
+    }
+
+    fn recognise(&mut self, bytes: &[u8], written: u64) -> Option<Find> {
+        let offset = self.offset;
+        let claimed = self.claimed.take_if(|seam| seam.offset <= offset);
+        let is_here = |seam: &Seam| seam.offset == offset;
+        let seam = claimed
+            .filter(is_here)
+            .or(Some(self.intact).filter(is_here));
+        let hints = Hints {
+            expected: seam.and_then(|seam| seam.position),
+            follows_intact: is_here(&self.intact),
+            breaks: [written, self.intact.position.unwrap_or(0)],
+            most_lost: MISSING_CHUNKS + (offset - self.intact.offset) / SHORTEST_CHUNK,
+        };
+        let readings = Candidate::readings(bytes);
+        for candidate in readings.iter().flatten() {
+            let end = offset + candidate.len as u64;
+            match self.prover.prove(candidate, offset, &hints) {
+                Proof::Refuted => {}
+                Proof::Intact(chunk) if is_within_reach(chunk.position, &hints) => {
+                    self.intact = Seam::after(chunk.header, chunk.position, end);
+                    return Some(self.found(Kind::Chunk(chunk), offset..end));
+                }
+                Proof::Intact(_) | Proof::Undecided => widen(&mut self.undecided, offset..end),
+            }
+        }
+
+        // A magic number is also the start of a header, so it comes second.
+        if let Some(&[number, ref rest @ ..]) = bytes.strip_prefix(&SIGNATURE)
+            && let Some(version) = Version::new(number)
+            && (seam.is_some() || self.starts_with_first_chunk(rest))
+        {
+            self.prover.version = version;
+            self.intact = Seam {
+                offset: offset + MAGIC_LEN as u64,
+                position: Some(0),
+            };
+            return Some(self.found(Kind::Magic, offset..self.intact.offset));
+        }
+
+        // The next find will bear any other header out, but nothing can that of a last chunk.
+        let position = hints.expected.filter(|_| self.claimed.is_none())?;
+        let mut readings = readings.into_iter().flatten();
+        let Candidate { header, len, .. } = readings.find(|husk| {
+            husk.can_be_at(position) && (!husk.header.is_last || husk.fits_what_follows())
+        })?;
+        let end = offset + len as u64;
+        self.claimed = Some(Seam::after(header, position, end));
+        Some(self.found(Kind::Husk { header, position }, offset..end))
+    }
+
+    /// Amid damage, four bytes alone are too weak a sign of a stream.
+    fn starts_with_first_chunk(&mut self, bytes: &[u8]) -> bool {
+        let offset = self.offset + MAGIC_LEN as u64;
+        let hints = Hints {
+            expected: Some(0),
+            follows_intact: false,
+            breaks: [0; 2],
+            most_lost: 0,
+        };
+        let readings = Candidate::readings(bytes).into_iter().flatten();
+        readings.filter(|first| first.can_be_at(0)).any(|first| {
+            first.fits_what_follows()
+                || matches!(self.prover.prove(&first, offset, &hints), Proof::Intact(_))
+        })
+    }
+
+    fn found(&mut self, kind: Kind, bytes: Range<u64>) -> Find {
+        // A false header can claim bytes that then turn out to be something else.
+        let undecided = (self.undecided.take())
+            .map(|range| range.start..range.end.min(bytes.start))
+            .filter(|range| !range.is_empty());
+        Find {
+            kind,
+            bytes,
+            undecided,
+        }
+    }
+}
+
+/// A chunk that states any position could have a few bytes fill the disk with zeros.
+fn is_within_reach(position: u64, hints: &Hints) -> bool {
+    let distance = position.saturating_sub(hints.breaks[0].max(hints.breaks[1]));
+    distance / MAX_CHUNK_SIZE as u64 <= hints.most_lost
+}
+
+/// Makes `range` cover `more` too.
+pub fn widen(range: &mut Option<Range<u64>>, more: Range<u64>) {
+    let Range { start, end } = range.take().unwrap_or(more.clone());
+    *range = Some(start.min(more.start)..end.max(more.end));
+}

@@ -66,6 +66,21 @@ fn repeats_beyond_any_sample_are_found() {
     }
 }
 
+/// The parser hurries over noise, and the text between pushes what it saw out of its tables.
+#[test]
+fn a_long_copy_is_found_in_noise_at_any_distance() {
+    let noise = data::noise(60_000);
+    for between in [0, 1, 30, 100_003] {
+        let once = [&noise[..], &data::text(between)].concat();
+        let twice = [&once[..], &noise].concat();
+        for level in [2, 3, 5] {
+            let [once, twice] = [&once, &twice].map(|data| pack_at(data, level).len());
+            let added = twice.saturating_sub(once);
+            assert!(added < 3000, "{added} after {between} at level {level}");
+        }
+    }
+}
+
 #[test]
 fn a_part_can_repeat_one_that_another_model_coded() {
     let weights = data::weights_f32(400_000);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Copies;
 use super::greedy::Greedy;
 use super::keys::{Parser, Passage};
 use super::layout::Layout;
@@ -49,6 +50,7 @@ impl Encoder {
         };
         let (cpu, mut done, mut written) = (writer.cpu(), 0, Vec::new());
         let search = search.suited_to(list.len(), *main);
+        let copies = Copies::of(cpu, list);
         // Growing step by step would leave holes in the heap.
         self.sequences.clear();
         self.sequences.reserve(list.len().min(LONGEST_BLOCK) / 6);
@@ -61,6 +63,7 @@ impl Encoder {
                     let passage = Passage::new(&list[..done + block.bytes.len()], done, *layout);
                     self.sequences.clear();
                     parser.parse(&passage, &mut self.sequences);
+                    copies.add_missed(&(done..passage.data.len()), &mut self.sequences);
                     done += block.bytes.len();
                     self.lists.fill(cpu, block.bytes, &self.sequences);
                     block.write_header(Kind::Repeats, out);

@@ -57,7 +57,7 @@ impl<'a> Passage<'a> {
         mut found: Range<usize>,
         offset: usize,
     ) {
-        found.start = self.extend_back(written, found.start, offset);
+        found.start -= match_len_before(self.data, written..found.start, offset);
         while found.start == written
             && let Some(&before) = sequences.last()
             && let start = written - before.len as usize
@@ -67,25 +67,9 @@ impl<'a> Passage<'a> {
         {
             sequences.pop();
             written = start - before.literals as usize;
-            found.start = self.extend_back(written, start, offset);
+            found.start = start - match_len_before(self.data, written..start, offset);
         }
         sequences.push(Match::new(found.len(), offset).after(found.start - written));
-    }
-
-    /// Where a match that was found at `start` can begin, at `written` or later.
-    #[inline(always)]
-    fn extend_back(&self, written: usize, mut start: usize, offset: usize) -> usize {
-        let mut back = size_of::<u64>();
-        // Comparing a word at a time leaves the CPU nothing to guess in most matches.
-        while back == size_of::<u64>()
-            && let Some(&earlier) = self.data[..start - offset].last_chunk()
-        {
-            let here = self.data[..start].last_chunk().copied().unwrap_or(earlier);
-            let difference = u64::from_le_bytes(here) ^ u64::from_le_bytes(earlier);
-            back = (difference.leading_zeros() as usize / 8).min(start - written);
-            start -= back;
-        }
-        start
     }
 }
 
@@ -148,6 +132,23 @@ pub fn match_len(data: &[u8], position: usize, earlier: usize) -> usize {
     }
     let tail = here[len..].iter().zip(&there[len..]);
     len + tail.take_while(|(a, b)| a == b).count()
+}
+
+/// How many of the last bytes of `range` equal those `offset` before them. It may miss some in the first word of `data`.
+#[inline(always)]
+pub fn match_len_before(data: &[u8], range: Range<usize>, offset: usize) -> usize {
+    let mut start = range.end;
+    let mut back = size_of::<u64>();
+    // Comparing a word at a time leaves the CPU nothing to guess in most matches.
+    while back == size_of::<u64>()
+        && let Some(&earlier) = data[..start - offset].last_chunk()
+    {
+        let here = data[..start].last_chunk().copied().unwrap_or(earlier);
+        let difference = u64::from_le_bytes(here) ^ u64::from_le_bytes(earlier);
+        back = (difference.leading_zeros() as usize / 8).min(start - range.start);
+        start -= back;
+    }
+    range.end - start
 }
 
 #[inline(always)]

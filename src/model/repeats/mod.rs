@@ -2,8 +2,10 @@
 //!
 //! A *parser* chooses the matches: [`greedy`] quickly, [`lazy`] with a look ahead, and
 //! [`optimal`] by their [`prices`]. The last two ask the [`finder`] what there is to choose
-//! from. [`lists`] spells the choices as lists of bytes, which plain blocks then code.
+//! from. Long [`copies`] are found apart, so that no parser can miss them.
+//! [`lists`] spells the choices as lists of bytes, which plain blocks then code.
 
+mod copies;
 mod copy;
 mod decode;
 mod encode;
@@ -21,6 +23,7 @@ mod propose;
 mod search;
 mod symbols;
 
+pub use copies::Copies;
 pub use decode::decode;
 pub use encode::Encoder;
 pub use estimate::{Trial, estimate};

@@ -1,27 +1,34 @@
-//! Codes the parts of a list, each in the way that wins.
+//! Codes each part of a list in the way that wins.
 
 use std::mem;
 use std::ops::Range;
 
+use super::contest::{Coded, Contest};
 use super::cut::cut;
-use super::level::{Choosing, Level};
-use super::part::{Layout, Part, Verdict};
-use super::propose::{Models, Proposer};
-use super::weigh::SHORTEST_REPEATED;
+use super::probe::{self, Probe};
+use super::proposal::Proposal;
+use super::propose::{self, Proposer};
+use super::tuning::{Level, PROBE_SEARCH};
+use super::verdict::Verdict;
 use crate::bytes::{Buffers, Lender};
 use crate::model::block::Piece;
 use crate::model::lists::{Holds, Writer};
 use crate::model::periods::Phased;
-use crate::model::{numbers, plain, planes};
+use crate::model::repeats::Copies;
+use crate::model::sample::Sample;
+use crate::model::{numbers, plain, planes, repeats, table, templates};
 use crate::simd::Cpu;
 
 /// Holds the buffers of all models, so that they serve many chunks.
 pub struct Chooser {
     cpu: Cpu,
     level: Level,
-    choosing: Choosing,
+    proposer: Proposer,
     plain: plain::Encoder,
-    models: Models,
+    repeats: repeats::Encoder,
+    table: table::Encoder,
+    templates: templates::Encoder,
+    buffers: Buffers,
 }
 
 impl Chooser {
@@ -29,152 +36,210 @@ impl Chooser {
         Self {
             cpu,
             level,
-            choosing: level.choosing.unwrap_or_default(),
+            proposer: Proposer {
+                cpu,
+                choosing: level.choosing.unwrap_or_default(),
+                has_repeats: level.search.is_some(),
+            },
             plain: plain::Encoder::new(cpu, level.plain),
-            models: Models::default(),
+            repeats: Default::default(),
+            table: Default::default(),
+            templates: Default::default(),
+            buffers: Buffers::default(),
         }
     }
 
     /// Appends the payload for `chunk`, which is at most one byte longer than it.
     pub fn encode(&mut self, chunk: &[u8], out: &mut Vec<u8>) {
-        self.encode_parts(chunk, out);
+        self.encode_or_store(chunk, out);
     }
 
-    /// Like [`Self::encode`], and tells what was weighed.
+    /// Like [`Self::encode`], and tells what was tried.
     pub fn explain(&mut self, chunk: &[u8], out: &mut Vec<u8>) -> Vec<Verdict> {
-        let parts = self.encode_parts(chunk, out);
-        self.verdicts(&parts)
+        let contests = self.encode_or_store(chunk, out);
+        contests.iter().map(Verdict::of).collect()
     }
 
-    /// Codes every proposal for the parts of `chunk`, to show what the choice has missed.
+    /// Has every proposal code its part of `chunk`, to show what the choice has missed.
     pub fn try_everything(&mut self, chunk: &[u8]) -> Vec<Verdict> {
-        let mut parts = self.propose(chunk);
-        // What has no estimate is coded in any case.
-        for proposal in parts.iter_mut().flat_map(|part| &mut part.proposals) {
-            proposal.weight = None;
+        let mut contests = self.encode_or_store(chunk, &mut Vec::new());
+        for entry in contests.iter_mut().flat_map(|contest| &mut contest.entries) {
+            entry.is_running = true;
+            entry.coded = None;
         }
-        self.write_winners(chunk, &mut parts, &mut Vec::new());
-        self.verdicts(&parts)
+        self.write_winners(chunk, &mut contests, &mut Vec::new());
+        contests.iter().map(Verdict::of).collect()
     }
 
-    fn verdicts(&self, parts: &[Part]) -> Vec<Verdict> {
-        let verdict = |part: &Part| Some(part.verdict(self.choosing.winner(part)?));
-        parts.iter().filter_map(verdict).collect()
-    }
-
-    fn encode_parts(&mut self, chunk: &[u8], out: &mut Vec<u8>) -> Vec<Part> {
-        let (start, mut parts) = (out.len(), self.propose(chunk));
-        if parts.is_empty() {
+    /// No contests, if there is nothing to choose.
+    fn encode_or_store(&mut self, chunk: &[u8], out: &mut Vec<u8>) -> Vec<Contest> {
+        let start = out.len();
+        let mut contests = Vec::new();
+        if chunk.is_empty() || self.level.choosing.is_none() {
             self.plain.encode(Piece::whole(chunk), out);
         } else {
-            self.release_idle(&parts);
-            self.write_winners(chunk, &mut parts, out);
+            contests = self.choose(chunk, out);
         }
         if out.len() - start > chunk.len() + 1 {
             out.truncate(start);
             Piece::whole(chunk).store(out);
         }
-        parts
+        contests
     }
 
-    /// No parts, if there is nothing to choose.
-    fn propose(&mut self, chunk: &[u8]) -> Vec<Part> {
-        if chunk.is_empty() || self.level.choosing.is_none() {
-            return Vec::new();
+    /// Cut, propose, try, code.
+    fn choose(&mut self, chunk: &[u8], out: &mut Vec<u8>) -> Vec<Contest> {
+        let parts = cut(self.cpu, chunk, self.proposer.choosing);
+        let mut contests = self.proposer.for_chunk(chunk, parts);
+        for contest in &mut contests {
+            self.try_on_probes(&chunk[contest.part.clone()], contest);
         }
-        let ranges = cut(self.cpu, chunk, self.choosing);
-        self.proposer(chunk).for_chunk(ranges)
+        self.release_idle(&contests);
+        self.write_winners(chunk, &mut contests, out);
+        contests
     }
 
-    /// Frees the large buffers that `parts` are unlikely to need, so that mixed input does not add up those of all models.
-    fn release_idle(&mut self, parts: &[Part]) {
-        let first = |part: &Part| Some(part.proposals[self.choosing.challenger(part)?].layout);
-        let layouts = || parts.iter().filter_map(first);
-        if !layouts().any(|layout| matches!(layout, Layout::Table(_))) {
-            self.models.table = Default::default();
+    /// Has the proposals code longer and longer probes of `part`, until one leads clearly.
+    fn try_on_probes(&mut self, part: &[u8], contest: &mut Contest) {
+        let search = self.level.search;
+        self.level.search = search.and(Some(PROBE_SEARCH));
+        for len in probe::lengths(part.len()) {
+            if !contest.is_open() {
+                break;
+            }
+            let probe = Probe::of(&Sample::new(self.cpu, part), len);
+            for entry in &mut contest.entries {
+                if entry.is_running && entry.proposal.is_probed() {
+                    let coded =
+                        self.code(entry.proposal, Piece::whole(&probe.bytes), &mut Vec::new());
+                    entry.estimate = Some(probe.scaled_up(&coded));
+                }
+            }
+            contest.keep_close();
         }
-        if !layouts().any(|layout| matches!(layout, Layout::Templates(_))) {
-            self.models.templates = Default::default();
+        contest.keep_leader();
+        self.level.search = search;
+    }
+
+    /// Frees the large buffers that are unlikely to be needed, so that mixed input does not add up those of all models.
+    fn release_idle(&mut self, contests: &[Contest]) {
+        let leaders = || contests.iter().flat_map(Contest::running);
+        if !leaders().any(|leader| matches!(leader, Proposal::Table(_))) {
+            self.table = Default::default();
+        }
+        if !leaders().any(|leader| leader == Proposal::Templates) {
+            self.templates = Default::default();
         }
     }
 
-    fn proposer<'a>(&'a mut self, list: &'a [u8]) -> Proposer<'a> {
-        Proposer {
-            cpu: self.cpu,
-            choosing: self.choosing,
-            list,
-            has_repeats: self.level.search.is_some(),
-            models: &mut self.models,
-            far: None,
-        }
-    }
-
-    /// Appends whatever is coded to `out`, and in the end keeps only the winners there.
-    fn write_winners(&mut self, list: &[u8], parts: &mut [Part], out: &mut Vec<u8>) {
+    /// Appends to `out` whatever the contests ask for, and in the end keeps only the winners there.
+    fn write_winners(&mut self, list: &[u8], contests: &mut [Contest], out: &mut Vec<u8>) {
         let start = out.len();
-        // All repeats of a list are coded in one go, since they share their hash tables.
-        self.code_challengers(list, parts, out);
-        self.code_repeats(list, parts, out);
-        self.code_challengers(list, parts, out);
-        let blocks = |part: &Part| part.proposals[self.choosing.winner(part)?].blocks.clone();
-        let winners: Option<Vec<_>> = parts.iter().map(blocks).collect();
-        self.keep_only(&winners.expect("plain blocks suit any part"), start, out);
+        let copies = Copies::of(self.cpu, list);
+        // The repeats of all parts are coded in one go, since they share their hash tables.
+        self.code_until_repeats(&copies, contests, out);
+        self.code_due_repeats(&copies, contests, out);
+        self.code_until_repeats(&copies, contests, out);
+        let winners = Vec::from_iter(
+            contests
+                .iter()
+                .flat_map(Contest::winner)
+                .flat_map(|entry| &entry.coded),
+        );
+        self.plain.overhead += winners.iter().map(|coded| coded.overhead).sum::<usize>();
+        self.keep_only(
+            &Vec::from_iter(winners.iter().map(|coded| coded.blocks.clone())),
+            start,
+            out,
+        );
     }
 
-    /// Goes on with each part until it is decided, or it is the turn of repeats.
-    fn code_challengers(&mut self, list: &[u8], parts: &mut [Part], out: &mut Vec<u8>) {
-        for part in parts {
-            while let Some(index) = self.choosing.challenger(part)
-                && let (proposal, start) = (&mut part.proposals[index], out.len())
-                && !matches!(proposal.layout, Layout::Repeats(_))
+    /// Goes on with each contest until it is decided, or it is the turn of repeats.
+    fn code_until_repeats(&mut self, copies: &Copies, contests: &mut [Contest], out: &mut Vec<u8>) {
+        for contest in contests {
+            let part = contest.part.clone();
+            while let Some(entry) = contest.next_to_code(|| copies.share_of(&part))
+                && entry.proposal != Proposal::Repeats
             {
-                self.code(proposal.layout, Piece::of(list, part.range.clone()), out);
-                proposal.blocks = Some(start..out.len());
+                let piece = Piece::of(copies.list, part.clone());
+                entry.coded = Some(self.code(entry.proposal, piece, out));
             }
         }
     }
 
-    fn code_repeats(&mut self, list: &[u8], parts: &mut [Part], out: &mut Vec<u8>) {
-        let Some(search) = self.level.search else {
-            return;
-        };
-        let (mut due, mut proposals) = (Vec::new(), Vec::new());
-        for part in parts {
-            if let Some(index) = self.choosing.challenger(part)
-                && let Layout::Repeats(layout) = part.proposals[index].layout
-            {
-                due.push((part.range.clone(), layout));
-                proposals.push(&mut part.proposals[index]);
+    fn code_due_repeats(&mut self, copies: &Copies, contests: &mut [Contest], out: &mut Vec<u8>) {
+        let mut parts = Vec::new();
+        let mut entries = Vec::new();
+        for contest in contests {
+            let part = contest.part.clone();
+            if let Some(entry) = contest.next_to_code(|| copies.share_of(&part)) {
+                parts.push(part);
+                entries.push(entry);
             }
         }
-        let (repeats, plain) = (&mut self.models.repeats, &mut self.plain);
-        let written = repeats.encode(plain, search, list, &due, out);
-        for (proposal, blocks) in proposals.into_iter().zip(written) {
-            proposal.blocks = Some(blocks);
+        let before = mem::take(&mut self.plain.overhead);
+        let written = self.code_repeats(copies, &parts, out);
+        let overhead = mem::replace(&mut self.plain.overhead, before);
+        for (entry, blocks) in entries.into_iter().zip(written) {
+            let overhead = blocks.len().min(overhead / parts.len());
+            entry.coded = Some(Coded { blocks, overhead });
+        }
+    }
+
+    /// Returns where the blocks of each of the `parts` are.
+    fn code_repeats(
+        &mut self,
+        copies: &Copies,
+        parts: &[Range<usize>],
+        out: &mut Vec<u8>,
+    ) -> Vec<Range<usize>> {
+        match self.level.search {
+            Some(search) => self
+                .repeats
+                .encode(&mut self.plain, search, copies, parts, out),
+            None => Vec::new(),
+        }
+    }
+
+    /// Leaves the count of overhead as it was, since what is coded may yet be dropped.
+    fn code(&mut self, proposal: Proposal, piece: Piece, out: &mut Vec<u8>) -> Coded {
+        let start = out.len();
+        let before = mem::take(&mut self.plain.overhead);
+        self.run_encoder(proposal, piece, out);
+        let overhead = mem::replace(&mut self.plain.overhead, before);
+        Coded {
+            blocks: start..out.len(),
+            overhead: overhead.min(out.len() - start),
         }
     }
 
     /// What a model cannot take, such as half a record or half a line, goes to plain blocks.
-    fn code(&mut self, layout: Layout, mut piece: Piece, out: &mut Vec<u8>) {
-        match layout {
-            Layout::Plain | Layout::Repeats(_) => {}
-            Layout::Planes(Phased { layout, phase }) => {
+    fn run_encoder(&mut self, proposal: Proposal, mut piece: Piece, out: &mut Vec<u8>) {
+        match proposal {
+            Proposal::Plain => {}
+            // Only a probe comes this way, and that is a whole list.
+            Proposal::Repeats => {
+                let list = piece.take_whole(1).bytes;
+                let whole = 0..list.len();
+                self.code_repeats(&Copies::of(self.cpu, list), &[whole], out);
+            }
+            Proposal::Planes(Phased { layout, phase }) => {
                 self.plain.encode(piece.take(phase), out);
                 planes::encode(self, layout, piece.take_whole(layout.width()), out);
             }
-            Layout::Numbers(Phased { layout, phase }) => {
+            Proposal::Numbers(Phased { layout, phase }) => {
                 self.plain.encode(piece.take(phase), out);
                 numbers::encode(self, layout, piece.take_whole(layout.record_size()), out);
             }
-            Layout::Table(layout) => {
-                let mut table = mem::take(&mut self.models.table);
+            Proposal::Table(layout) => {
+                let mut table = mem::take(&mut self.table);
                 table.encode(self, &layout, &mut piece, out);
-                self.models.table = table;
+                self.table = table;
             }
-            Layout::Templates(_) => {
-                let mut templates = mem::take(&mut self.models.templates);
+            Proposal::Templates => {
+                let mut templates = mem::take(&mut self.templates);
                 templates.encode(self, piece.take_whole(1), out);
-                self.models.templates = templates;
+                self.templates = templates;
             }
         }
         self.plain.encode(piece, out);
@@ -191,20 +256,20 @@ impl Chooser {
             }
             return out.truncate(end);
         }
-        let mut kept = self.models.buffers.take();
+        let mut kept = self.buffers.take();
         kept.clear();
         for range in ranges {
             kept.extend_from_slice(&out[range.clone()]);
         }
         out.truncate(end);
         out.extend_from_slice(&kept);
-        self.models.buffers.give_back(kept);
+        self.buffers.give_back(kept);
     }
 }
 
 impl Lender for Chooser {
     fn buffers(&mut self) -> &mut Buffers {
-        &mut self.models.buffers
+        &mut self.buffers
     }
 }
 
@@ -214,28 +279,20 @@ impl Writer for Chooser {
     }
 
     fn list(&mut self, list: &[u8], holds: Holds, out: &mut Vec<u8>) {
-        /// Fewer numbers are not worth a plan, and fewer elements not a block for each plane.
-        const FEWEST_NUMBERS: usize = 64;
-        const FEWEST_ELEMENTS: usize = 8;
-        let varies = |width: usize| list[width..] != list[..list.len() - width];
-        let layout = match holds {
-            Holds::Numbers { width } if list.len() >= FEWEST_NUMBERS * width && varies(width) => {
-                let layout = numbers::Layout::simple(width);
-                Layout::Numbers(Phased { layout, phase: 0 })
-            }
-            Holds::Numbers { width } | Holds::Elements { width }
-                if width > 1 && list.len() >= FEWEST_ELEMENTS * width =>
-            {
-                let layout = planes::propose_for_list(self.cpu, list, width);
-                return planes::encode(self, layout, Piece::whole(list), out);
-            }
-            Holds::Text | Holds::Dictionary if list.len() >= SHORTEST_REPEATED => Layout::Plain,
-            _ => return self.plain.list(list, holds, out),
-        };
-        if self.level.search.is_none() {
-            return self.code(layout, Piece::whole(list), out);
+        let start = out.len();
+        let overhead = self.plain.overhead;
+        let usual = propose::usual_for(self.cpu, list, holds);
+        if self.proposer.has_repeats && propose::may_repeat(list, holds, usual) {
+            let mut contest = self.proposer.for_list(&Sample::new(self.cpu, list), usual);
+            self.try_on_probes(list, &mut contest);
+            self.write_winners(list, &mut [contest], out);
+        } else if usual == Proposal::Plain {
+            self.plain.list(list, holds, out);
+        } else {
+            self.run_encoder(usual, Piece::whole(list), out);
         }
-        let part = self.proposer(list).for_list(layout);
-        self.write_winners(list, &mut [part], out);
+        if let Holds::Dictionary = holds {
+            self.plain.overhead = overhead + out.len() - start;
+        }
     }
 }

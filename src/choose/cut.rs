@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::level::Choosing;
+use super::tuning::Choosing;
 use crate::huffman::frequency::SYMBOLS;
 use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};

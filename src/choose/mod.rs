@@ -1,19 +1,22 @@
 //! Which model codes what. This is the one place that knows them all.
 //!
 //! 1. [`cut`] divides a chunk into *parts* where its content changes.
-//! 2. [`propose`] collects the layouts that the models offer for each part.
-//! 3. [`weigh`] estimates them all in bits, and has the one rule that compares them.
-//! 4. [`chooser`] codes the lightest. It codes another only if that may still prove lighter.
+//! 2. [`propose`] asks each model whether it sees a chance in a part. Each that does makes a [`proposal`].
+//! 3. The proposals are tried on a [`probe`], which is a small share of the part, by their real encoders.
+//! 4. The best one codes the part. If its true size is then above a rival's estimate, that rival does so too.
 //!
-//! A [`level`] is a budget for these steps. The lists inside a block come back to the chooser, and take the last two.
+//! [`chooser`] takes these steps, and [`contest`] has the rule that picks the winner. What a level may
+//! spend on them is in [`tuning`]. The lists inside a block come back to the chooser, and take the last two steps.
 
 mod chooser;
+mod contest;
 mod cut;
-mod level;
-mod part;
+mod probe;
+mod proposal;
 mod propose;
-mod weigh;
+mod tuning;
+mod verdict;
 
 pub use chooser::Chooser;
-pub use level::Level;
-pub use part::{Outcome, Verdict};
+pub use tuning::Level;
+pub use verdict::{Outcome, Verdict};

@@ -28,28 +28,6 @@ pub struct Estimate {
     pub symbols: usize,
 }
 
-/// The unit in which all proposals are weighed.
-#[derive(Clone, Copy, Default)]
-pub struct Weight {
-    pub bits: f32,
-    /// Those of them that are spent on repeats, and so shrink if there are more beyond the sample.
-    pub in_repeats: f32,
-    /// By how much an estimate of this kind is often too high, as a share.
-    pub error: f32,
-    /// The numbers that are parsed and printed one by one, which takes time however well they shrink.
-    pub spelled: f32,
-}
-
-impl Weight {
-    pub fn of(bits: f32, error: f32) -> Self {
-        Self {
-            bits,
-            error,
-            ..Self::default()
-        }
-    }
-}
-
 /// The first of `items` that takes the fewest `bits`.
 pub fn lightest<T>(
     items: impl IntoIterator<Item = T>,
@@ -85,7 +63,10 @@ impl Estimate {
             // A mask gets close to the entropy.
             _ if top >= MASKED * total => 1.05 * (times_log(total) - sum).max(0.0),
             // Entropy would promise less than a whole bit, which no code can be.
-            _ if top >= DOMINANT * total => total + times_log(total - top) - (sum - times_log(top)),
+            _ if top >= DOMINANT * total => {
+                let rest = times_log(total - top) - (sum - times_log(top));
+                total + rest.max(if symbols > 2 { total - top } else { 0.0 })
+            }
             _ => times_log(total) - sum,
         };
         Self {
@@ -98,7 +79,12 @@ impl Estimate {
 
     /// The bits of a block of `len` bytes, if those counted are a fair sample of it.
     pub fn block_bits(self, len: usize) -> f32 {
-        self.bits_of_wide(len, 1)
+        /// A sample fits its own counts this much too well, for each symbol but one (Miller and Madow).
+        const OVERFIT: f32 = 0.5 * std::f32::consts::LOG2_E;
+        let scale = len as f32 / self.total.max(1.0);
+        let codes =
+            self.bits * scale + (scale - 1.0) * OVERFIT * self.symbols.saturating_sub(1) as f32;
+        (codes + self.tree_bits()).min((8 * len) as f32)
     }
 
     /// A large tree is sent as its code lengths, whose gaps cost less the more symbols there are.
@@ -106,15 +92,6 @@ impl Estimate {
         let symbols = self.symbols as f32;
         let as_lengths = (40.0 + 5.5 * symbols).min(200.0 + 2.6 * symbols);
         as_lengths.min(header::size_in_bits(self.symbols) as f32)
-    }
-
-    /// The same for `len` symbols that would take `width` bytes each to store.
-    pub fn bits_of_wide(self, len: usize, width: usize) -> f32 {
-        /// A sample fits its own counts this much too well, for each symbol (Miller and Madow).
-        const OVERFIT: f32 = 0.5 * std::f32::consts::LOG2_E;
-        let scale = len as f32 / self.total.max(1.0);
-        let codes = self.bits * scale + (scale - 1.0) * OVERFIT * self.symbols as f32;
-        (codes + self.tree_bits()).min((8 * len * width) as f32)
     }
 }
 

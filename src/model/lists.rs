@@ -1,7 +1,6 @@
 //! The handles through which a model writes and reads the lists inside its blocks.
 //! They are all that it knows of the chooser, and of the models that code those lists.
 
-use super::entropy::Weight;
 use crate::bytes::Lender;
 use crate::error::Defect;
 use crate::format::Version;
@@ -29,12 +28,6 @@ pub trait Writer: Lender {
 
     /// Appends a whole list of blocks.
     fn list(&mut self, list: &[u8], holds: Holds, out: &mut Vec<u8>);
-}
-
-/// A writer that appends nothing, and only weighs its lists.
-pub trait Scale: Writer {
-    /// What the lists since the last call would take, if each were `growth` times as long.
-    fn read_off(&mut self, growth: f32) -> Weight;
 }
 
 pub trait Reader: Lender {

@@ -11,7 +11,7 @@
 //! | --- | --- |
 //! | `layout.rs` | The parameters of a block, which describe it for `huff explain` |
 //! | `propose.rs` | Offers layouts for a [`sample`], from cheap signs. It decides nothing |
-//! | `estimate.rs` | Says what a layout would take, by running it on that sample |
+//! | `estimate.rs` | Only for arrays: says what a layout would take. The chooser tries the other models with their encoders |
 //! | `encode.rs`, `decode.rs` | Write and read the blocks. Their lists go through a handle from [`lists`] |
 
 pub mod block;

@@ -4,6 +4,8 @@
 //! Why it is fast: it reads a few hundred bytes, and compares one byte with all
 //! distances at once, in loops that the compiler vectorizes.
 
+use std::ops::Range;
+
 use super::sample::{Sample, places};
 use crate::simd::{Cpu, dispatch};
 
@@ -27,9 +29,8 @@ const RUNS: usize = 32;
 /// The score of two equal bytes. Two random ones score 1 on average.
 const EQUAL: u8 = 16;
 
-/// A program takes this many bits for each byte. An image that is hard to see takes fewer if it is flat, or more.
-const FLAT_BITS: f32 = 3.0;
-const GRAINY_BITS: f32 = 7.0;
+/// Data with this many bits for each byte is neither flat nor grainy.
+const MIDDLING_BITS: Range<f32> = 3.0..7.0;
 
 /// The least gain in the summed score that chance does not explain.
 const SIGNIFICANT: u32 = (RUN * RUNS) as u32;
@@ -43,23 +44,18 @@ pub struct Periods {
 }
 
 /// The layout of an array in some part, and the bytes before its first whole record.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Phased<Layout> {
     pub layout: Layout,
     pub phase: usize,
 }
 
-impl<Layout> Phased<Layout> {
-    /// For data that starts `distance` bytes later, if a record has `size` bytes.
-    pub fn moved(self, distance: usize, size: usize) -> Self {
-        let phase = (self.phase + size - distance % size) % size;
-        Self { phase, ..self }
-    }
-}
-
 /// `None` if no distance stands out.
 pub fn find(sample: &Sample) -> Option<Periods> {
     let Sample { cpu, part, .. } = *sample;
+    if sample.is_sparse() {
+        return None;
+    }
     // Columns of digits have periods too, but as an array nothing to gain from them.
     let gaps: u32 = b" \n\t,".map(|gap| sample.count(gap..=gap)).iter().sum();
     let has_gaps = 16 * gaps > sample.count(0x7F..=0xFF).max(sample.count(0..=0xFF) / 16);
@@ -81,7 +77,7 @@ pub fn find(sample: &Sample) -> Option<Periods> {
 }
 
 #[inline(always)]
-pub fn closeness(a: u8, b: u8) -> u8 {
+fn closeness(a: u8, b: u8) -> u8 {
     // Doubling drops the top bit, which in a float is the sign.
     let difference = a.wrapping_sub(b);
     EQUAL.saturating_sub((difference.wrapping_add(difference) as i8).unsigned_abs())
@@ -152,9 +148,9 @@ fn mean(scores: &[u16]) -> u32 {
 fn judge(scores: &[u16], plain_bits: f32) -> Option<Periods> {
     let usual = mean(scores);
     let gain = u32::from(scores.iter().copied().max()?) - usual;
-    // If only neighbours are alike, and not very, it is a grainy image or else a program.
+    // Most data has some likeness between neighbours. Only flat or grainy data can hide an array behind so little.
     let is_faint = u32::from(scores[0]) == usual + gain && gain < 3 * SIGNIFICANT;
-    if is_faint && (FLAT_BITS..GRAINY_BITS).contains(&plain_bits) {
+    if is_faint && MIDDLING_BITS.contains(&plain_bits) {
         return None;
     }
     // Multiples of the true period score about as well, so the first good one wins.

@@ -1,15 +1,11 @@
 //! Where to look, when looking everywhere would take too long.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 
 use super::entropy::Estimate;
 use super::hash::MIXER;
 use crate::huffman::frequency::Counts;
 use crate::simd::{Cpu, dispatch};
-
-/// A model that needs some context reads windows of about this length.
-const WINDOW: usize = 4 << 10;
-const MOST_WINDOWS: usize = 8;
 
 /// A part of a list, and what every model wants to know of it first.
 pub struct Sample<'a> {
@@ -19,12 +15,10 @@ pub struct Sample<'a> {
     pub counts: Counts,
     /// What plain blocks would spend on each byte.
     pub plain_bits: f32,
-    /// The bytes in all of its windows.
-    pub size: usize,
 }
 
 impl<'a> Sample<'a> {
-    pub fn new(cpu: Cpu, part: &'a [u8], size: usize) -> Self {
+    pub fn new(cpu: Cpu, part: &'a [u8]) -> Self {
         const ROWS: usize = 96;
         let rows = part.as_chunks().0;
         let counts = match rows.len() {
@@ -37,21 +31,18 @@ impl<'a> Sample<'a> {
             part,
             counts,
             plain_bits: bits / part.len().max(1) as f32,
-            size: size.min(part.len()),
         }
     }
 
-    /// In order, and apart from each other.
-    pub fn windows(&self) -> impl Iterator<Item = Range<usize>> + use<> {
-        let count = (self.size / WINDOW).clamp(1, MOST_WINDOWS);
-        let len = self.size / count;
-        let gaps = places(count, self.part.len() - count * len + 1);
-        let starts = gaps.enumerate().map(move |(index, gap)| gap + index * len);
-        starts.map(move |start| start..start + len)
+    /// In bytes, what plain blocks would take for the whole part.
+    pub fn plain_size(&self) -> f32 {
+        self.plain_bits * self.part.len() as f32 / 8.0
     }
 
-    pub fn joined_windows(&self) -> Vec<u8> {
-        Vec::from_iter(self.windows().map(|window| &self.part[window])).concat()
+    /// Whether nearly all bytes are the same. The sample then says little, since it has missed most of the others.
+    pub fn is_sparse(&self) -> bool {
+        const SPARSE_BITS: f32 = 0.3;
+        self.plain_bits < SPARSE_BITS
     }
 
     /// How many of the counted bytes are among `bytes`.
@@ -67,6 +58,28 @@ impl<'a> Sample<'a> {
         let controls = (0..b'\t').chain(b'\r' + 1..b' ').filter(occurs);
         controls.count() <= MOST_CONTROL_KINDS && 4 * self.count(0..=0) < self.count(0..=u8::MAX)
     }
+}
+
+/// About `len` bytes of `part`, in a few unbroken stretches from all over it. In text they are whole lines.
+pub fn stretches(part: &[u8], len: usize) -> Vec<u8> {
+    /// More stretches see more of a part that changes, and longer ones more of how it goes on.
+    const MOST: usize = 4;
+    const SHORTEST: usize = 1 << 10;
+    let count = (len / SHORTEST).clamp(1, MOST);
+    let each = len / count;
+    let next_line = |from: usize| {
+        let line_end = part[from..]
+            .iter()
+            .take(each / 2)
+            .position(|&byte| byte == b'\n');
+        line_end.map_or(from, |end| from + end + 1)
+    };
+    let mut bytes = Vec::with_capacity(2 * len);
+    for index in 0..count {
+        let middle = (2 * index + 1) * part.len() / (2 * count);
+        bytes.extend_from_slice(&part[next_line(middle - each / 2)..next_line(middle + each / 2)]);
+    }
+    bytes
 }
 
 /// `count` places in `0..len`, in order. Each has its own share of the range, and lies

@@ -30,7 +30,7 @@ pub struct Survey {
     pub columns: Vec<ColumnReport>,
     /// The commonest templates and the busiest slots.
     pub templates: templates::Report,
-    /// What was weighed for the parts of the first [`Self::EXPLAINED`] bytes, in order.
+    /// What was tried on the parts of the first [`Self::EXPLAINED`] bytes, in order.
     pub verdicts: Vec<Verdict>,
     /// For each class and index, the position of the first chunk with that column, and its totals.
     by_place: BTreeMap<[usize; 2], (u64, ColumnReport)>,

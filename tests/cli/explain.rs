@@ -189,7 +189,7 @@ fn a_log_shows_its_commonest_templates_and_busiest_slots() {
 }
 
 #[test]
-fn each_part_shows_what_was_weighed_and_why_it_won() {
+fn each_part_shows_what_was_tried_and_why_it_won() {
     let data = [data::prices(200_000), data::text(200_000)].concat();
     let text = explain(&data, "-3");
     let summary = Vec::from_iter(

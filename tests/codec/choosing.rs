@@ -1,4 +1,4 @@
-//! The default level: where it cuts, what it weighs, and what it spends time on.
+//! The default level: where it cuts, what it tries, and what it spends time on.
 
 use huff::Options;
 use huff::unstable::{Survey, Verdict, hindsight};
@@ -62,7 +62,7 @@ fn repeats_beyond_any_sample_are_found() {
     for generate in [data::weights_f32, data::stereo_16, data::noise, data::csv] {
         let once = generate(300_000);
         let [once, often] = [1, 8].map(|times| pack_at(&once.repeat(times), 3).len());
-        assert!(often < 4 * once, "{once} became {often}");
+        assert!(often < 3 * once, "{once} became {often}");
     }
 }
 
@@ -70,7 +70,7 @@ fn repeats_beyond_any_sample_are_found() {
 #[test]
 fn a_long_copy_is_found_in_noise_at_any_distance() {
     let noise = data::noise(60_000);
-    for between in [0, 1, 30, 100_003] {
+    for between in [0, 1, 30, 100_003, 3_000_000] {
         let once = [&noise[..], &data::text(between)].concat();
         let twice = [&once[..], &noise].concat();
         for level in [2, 3, 5] {
@@ -168,4 +168,36 @@ fn repeats_are_tried_where_the_sample_is_blank() {
             "{len}"
         );
     }
+}
+
+/// The faces of a grid of cells. Their columns turn out to be regular only at length.
+fn faces() -> Vec<u8> {
+    let corners = (0..100).flat_map(|y| (0..400).map(move |x| y * 401 + x));
+    let lines = corners.map(|corner| {
+        let above = corner + 401;
+        let side = [corner + 1, above + 1, above + 40_502, corner + 40_502];
+        let top = [above, above + 40_501, above + 40_502, above + 1];
+        [side, top]
+            .map(|[a, b, c, d]| format!("4({a} {b} {c} {d})\n"))
+            .concat()
+    });
+    String::from_iter(lines).into_bytes()
+}
+
+#[test]
+fn a_table_that_pays_only_at_length_is_found() {
+    let bits = data::pieces(3_900_000, |rng| format!("{:012b}\n", rng.u16(..1 << 12)));
+    for level in [2, 3, 4] {
+        assert!(pack_at(&faces(), level).len() <= 3000, "level {level}");
+        assert!(pack_at(&bits, level).len() <= 490_000, "level {level}");
+    }
+}
+
+#[test]
+fn a_short_probe_does_not_hold_the_overhead_of_many_columns_against_a_table() {
+    let cell = |rng: &mut fastrand::Rng, column: usize| (100 * column + rng.usize(..3)).to_string();
+    let table = data::pieces(2_000_000, |rng| {
+        Vec::from_iter((0..120).map(|column| cell(rng, column))).join(",") + "\n"
+    });
+    assert_eq!(verdicts(&table)[0].outcomes[0].model, "table");
 }

@@ -4,11 +4,9 @@ use super::lanes;
 use super::layout::Layout;
 use super::palette::{self, Promise};
 use super::plan::{self, WINDOW, Windows};
-use super::predict::{map, subtract_previous, total_cost};
+use super::predict::{map, subtract_previous};
 use super::scale::Scale;
 use super::word::{BIT, Word, for_width};
-use crate::model::entropy::{Estimate, Weight};
-use crate::model::hash::MIXER;
 use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};
 
@@ -25,14 +23,9 @@ const NEIGHBOURS: usize = 4;
 /// Numbers that take more than this share of their bits have too many distinct values for a palette, or no order in them.
 const HOPELESS: f32 = 0.66;
 
-/// `data` starts with a whole record. Rows that the layout does not name are left out of account, so for an image this is too high.
-pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> Weight {
-    /// Rows can do more than this, but seldom do.
-    const ERROR: f32 = 0.5;
-    Weight::of(
-        for_width!(layout.width, estimate_as(cpu, layout, data)),
-        ERROR,
-    )
+/// In bits. `data` starts with a whole record. Rows that the layout does not name are left out of account, so for an image this is too high.
+pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
+    for_width!(layout.width, estimate_as(cpu, layout, data))
 }
 
 fn estimate_as<T: Word>(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
@@ -134,25 +127,4 @@ fn with_palette<T: Word>(
     let costs = differences[1..].iter().map(cost);
     let mean = dispatch!(cpu, costs.sum::<u32>()) as f32 / (sample.len() * BIT as usize) as f32;
     Some(mean + saved * entries as f32 / count as f32)
-}
-
-/// For a list that is itself a sample, and too short for a plan: the cheaper of its differences and a palette.
-pub fn estimate_list(cpu: Cpu, width: usize, list: &[u8]) -> Estimate {
-    for_width!(width, estimate_list_as(cpu, list))
-}
-
-fn estimate_list_as<T: Word>(cpu: Cpu, list: &[u8]) -> Estimate {
-    /// The tree for differences of one size.
-    const SYMBOLS: usize = 24;
-    let mut numbers = vec![T::new(0); list.len() / T::BYTES];
-    lanes::read(cpu, Layout::simple(T::BYTES), list, &mut numbers);
-    let hash = |number: &T| (number.get().wrapping_mul(MIXER) >> 56) as u8;
-    let mut values = Estimate::of_bytes(cpu, &Vec::from_iter(numbers.iter().map(hash)));
-    subtract_previous(cpu, &mut numbers);
-    let bits = total_cost(cpu, &numbers[1..]) as f32 / BIT as f32;
-    let are_few = 2 * values.symbols <= numbers.len().min(256);
-    if !are_few || values.bits >= bits {
-        (values.bits, values.symbols) = (bits, SYMBOLS.min(values.symbols));
-    }
-    values
 }

@@ -7,12 +7,13 @@
 //! 3. [`predict`] subtracts what the numbers before and above suggest, which leaves small *residuals*.
 //! 4. [`classes`] sorts those by size, since quiet and busy places need different trees.
 //!
-//! [`propose`](mod@propose) works out the layout of the records, [`rows`] the length of a
-//! row, and [`prepare`] and [`plan`] the steps for each lane.
+//! [`propose`](mod@propose) and [`elements`] work out the layout of the records, [`rows`] the length
+//! of a row, and [`prepare`] and [`plan`] the steps for each lane.
 
 mod classes;
 mod decimal;
 mod decode;
+mod elements;
 mod encode;
 mod estimate;
 mod factor;
@@ -29,8 +30,9 @@ mod scale;
 mod word;
 
 pub use decode::decode;
+pub use elements::Elements;
 pub use encode::encode;
-pub use estimate::{estimate, estimate_list};
+pub use estimate::estimate;
 pub use grain::first_change;
 pub use layout::{Layout, Shape};
 pub use propose::propose;

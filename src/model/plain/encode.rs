@@ -34,12 +34,17 @@ const TREE_TIME_BITS: f32 = 32.0;
 /// A sample that was this far off has missed something, so everything is counted.
 const MISLEADING: f32 = 1.08;
 
+/// About the bytes of a block's header, and of what says its length.
+const BLOCK_OVERHEAD: usize = 4;
+
 /// Holds the buffers, so that they serve many blocks.
 pub struct Encoder {
     cpu: Cpu,
     layout: Layout,
     pivot: pivot::Encoder,
     buffers: Buffers,
+    /// Counts the bytes of trees and headers, which would not grow with more data.
+    pub overhead: usize,
 }
 
 impl Encoder {
@@ -50,6 +55,7 @@ impl Encoder {
             layout,
             pivot: pivot::Encoder::new(cpu),
             buffers: Buffers::default(),
+            overhead: 0,
         }
     }
 
@@ -64,6 +70,7 @@ impl Encoder {
 
     fn encode_span(&mut self, piece: Piece, mut span: Span, out: &mut Vec<u8>) {
         let data = piece.bytes;
+        self.overhead += BLOCK_OVERHEAD;
         if span.bits() > WORTHWHILE * 8.0 * data.len() as f32 && data.len() > LONGEST_ENGLISH {
             return piece.store(out);
         }
@@ -116,6 +123,8 @@ impl Encoder {
         } else if out.len() - start > data.len() {
             out.truncate(start);
             piece.store(out);
+        } else {
+            self.overhead += header_bits as usize / 8;
         }
     }
 

@@ -4,11 +4,9 @@ mod alphabet;
 pub mod decode;
 mod encode;
 mod english;
-mod estimate;
 mod layout;
 mod mask;
 mod propose;
 
 pub use encode::Encoder;
-pub use estimate::estimate;
 pub use layout::{DEEPEST_MASK, Layout};

@@ -2,7 +2,7 @@
 
 use super::layout::Layout;
 use super::transpose::split;
-use crate::model::entropy::{Estimate, Weight};
+use crate::model::entropy::Estimate;
 use crate::model::sample::places;
 use crate::simd::Cpu;
 
@@ -10,8 +10,8 @@ use crate::simd::Cpu;
 const PIECES: usize = 32;
 const PIECE: usize = 96;
 
-/// `data` starts with a whole element.
-pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> Weight {
+/// In bits. `data` starts with a whole element.
+pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
     let (mut gathered, mut planes) = ([[0; PIECE]; PIECES], [0; PIECES * PIECE]);
     let sample = if data.len() <= PIECES * PIECE {
         &data[..data.len() / layout.width() * layout.width()]
@@ -27,5 +27,5 @@ pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> Weight {
     let planes = planes.chunks((sample.len() / layout.width()).max(1));
     let bits =
         planes.map(|plane| Estimate::of_bytes(cpu, plane).block_bits(data.len() / layout.width()));
-    Weight::of(bits.sum(), 0.0)
+    bits.sum()
 }

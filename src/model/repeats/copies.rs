@@ -18,10 +18,10 @@ use crate::simd::{Cpu, dispatch};
 const STRETCH: usize = 1024;
 
 /// The bytes after an anchor by which it is looked up.
-const KEY_LEN: usize = 32;
+const KEY_LEN: usize = 96;
 
 /// A shorter match may be only the fixed words of a line.
-const SHORTEST_COPY: usize = 128;
+const SHORTEST_COPY: usize = 256;
 
 /// Bytes that equal those `offset` before them.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,6 +63,13 @@ impl<'a> Copies<'a> {
     pub fn of(cpu: Cpu, list: &'a [u8]) -> Self {
         let found = OnceCell::new();
         Self { cpu, list, found }
+    }
+
+    /// About what share of `range` occurred before.
+    pub fn share_of(&self, range: &Range<usize>) -> f32 {
+        // A short copy was found by luck, so it stands for all of its stretch.
+        let copied = self.within(range).map(|copy| copy.len().max(STRETCH));
+        copied.sum::<usize>().min(range.len()) as f32 / range.len() as f32
     }
 
     /// Puts into the `sequences` of `block` the copies that the parser missed.
@@ -252,5 +259,6 @@ mod tests {
         copies.add_missed(&(900..4000), &mut sequences);
         let found = Vec::from_iter(spans(900, &sequences).map(|span| (span.start, span.offset)));
         assert_eq!(found, [(990, 7), (1000, 900), (2000, 8)]);
+        assert_eq!(copies.share_of(&(0..2000)), 0.512);
     }
 }

@@ -14,6 +14,7 @@ use super::symbols::Sequence;
 use crate::bytes::aligned_scratch;
 use crate::model::block::{Kind, Piece};
 use crate::model::lists::Writer;
+use crate::model::sample::{self, Sample};
 use crate::simd::Cpu;
 
 /// A block's lists and its parser's choices take memory in proportion.
@@ -22,6 +23,10 @@ const LONGEST_BLOCK: usize = 1 << 20;
 /// Of the parts that other models code, one position in this many is remembered.
 /// That finds a long match soon enough, and is a prime, to fall in step with nothing.
 const SPARSE: usize = 31;
+
+/// Data that shrinks this many times is so regular that a parser's size depends on which of many equal
+/// matches it falls in with. It is also quick to parse, so the simpler parsers get a turn.
+const REGULAR: usize = 10;
 
 /// Holds the buffers, so that they serve many lists.
 #[derive(Default)]
@@ -32,30 +37,63 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    /// Appends blocks for these parts of `list`, which are in order. Matches reach back into all of
+    /// Appends blocks for these parts of the list that has `copies`, which are in order. Matches reach back into all of
     /// the list, so they are coded together. Returns where the blocks of each part are in `out`.
     pub fn encode(
         &mut self,
         writer: &mut dyn Writer,
         search: Search,
-        list: &[u8],
-        parts: &[(Range<usize>, Layout)],
+        copies: &Copies,
+        parts: &[Range<usize>],
         out: &mut Vec<u8>,
     ) -> Vec<Range<usize>> {
+        let start = out.len();
+        let written = self.encode_with(writer, search, copies, parts, out);
+        let size = out.len() - start;
+        let is_regular = size * REGULAR < parts.iter().map(Range::len).sum();
+        if let Some(simpler) = search.simpler().filter(|_| is_regular) {
+            let rival = self.encode(writer, simpler, copies, parts, out);
+            if out.len() - start < 2 * size {
+                out.drain(start..start + size);
+                return Vec::from_iter(
+                    rival
+                        .iter()
+                        .map(|blocks| blocks.start - size..blocks.end - size),
+                );
+            }
+            out.truncate(start + size);
+        }
+        written
+    }
+
+    fn encode_with(
+        &mut self,
+        writer: &mut dyn Writer,
+        search: Search,
+        copies: &Copies,
+        parts: &[Range<usize>],
+        out: &mut Vec<u8>,
+    ) -> Vec<Range<usize>> {
+        let cpu = writer.cpu();
+        let list = copies.list;
+        let suited =
+            |range: &Range<usize>| (range.clone(), self.layout_for(cpu, list, range.clone()));
+        let parts = Vec::from_iter(parts.iter().map(suited));
+        // They share the parser, which suits the one that will take most room.
         let bits = |(range, layout): &&(Range<usize>, Layout)| {
-            (range.len() as f32 * layout.literal_bits) as u64
+            (range.len() as f32 * layout.literal_bits * layout.share_left) as u64
         };
         let Some((_, main)) = parts.iter().max_by_key(bits) else {
             return Vec::new();
         };
-        let (cpu, mut done, mut written) = (writer.cpu(), 0, Vec::new());
+        let mut done = 0;
+        let mut written = Vec::new();
         let search = search.suited_to(list.len(), *main);
-        let copies = Copies::of(cpu, list);
         // Growing step by step would leave holes in the heap.
         self.sequences.clear();
         self.sequences.reserve(list.len().min(LONGEST_BLOCK) / 6);
         with_parser(cpu, search, &mut self.tables, |parser| {
-            for (range, layout) in parts {
+            for (range, layout) in &parts {
                 parser.remember(list, (done..range.start).step_by(SPARSE));
                 let start = out.len();
                 done = range.start;
@@ -75,14 +113,18 @@ impl Encoder {
         written
     }
 
-    /// The lists that the quick parser makes of `bytes` from `start` on.
-    pub fn parse_quickly(
-        &mut self,
-        cpu: Cpu,
-        layout: Layout,
-        bytes: &[u8],
-        start: usize,
-    ) -> &Lists {
+    /// Has the quick parser look at a little of `part`, unless the whole list is parsed about as soon.
+    fn layout_for(&mut self, cpu: Cpu, list: &[u8], part: Range<usize>) -> Layout {
+        const SHORT_LIST: usize = 16 << 10;
+        let part = &list[part];
+        let layout = Layout::guessed(&Sample::new(cpu, part));
+        if list.len() <= SHORT_LIST {
+            return layout;
+        }
+        let len = (part.len() / 64).clamp(2 << 10, 32 << 10);
+        let bytes = &sample::stretches(part, len.min(part.len()))[..];
+        // The first third has nothing to repeat yet, and so is not counted.
+        let start = bytes.len() / 3;
         let search = Search::QUICK.suited_to(bytes.len(), layout);
         with_parser(cpu, search, &mut self.tables, |parser| {
             for (data, start) in [(&bytes[..start], 0), (bytes, start)] {
@@ -91,7 +133,7 @@ impl Encoder {
             }
         });
         self.lists.fill(cpu, &bytes[start..], &self.sequences);
-        &self.lists
+        layout.corrected(cpu, &self.lists, bytes.len() - start)
     }
 }
 

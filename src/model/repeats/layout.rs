@@ -1,11 +1,18 @@
-//! What a parser should know of its data. None of it is stored, and the kind describes the block.
+//! What a parser should know of its data. None of it is stored.
 
-#[derive(Clone, Copy, PartialEq)]
+use super::lists::Lists;
+use crate::model::entropy::Estimate;
+use crate::model::sample::{Sample, places};
+use crate::simd::Cpu;
+
+#[derive(Clone, Copy)]
 pub struct Layout {
     /// What a byte costs outside a match.
     pub literal_bits: f32,
     /// The mean length of a match. 0 if it is not known.
     pub match_len: usize,
+    /// About what share of the literals' cost is left once there are matches.
+    pub share_left: f32,
 }
 
 impl Layout {
@@ -13,14 +20,53 @@ impl Layout {
         Self {
             literal_bits,
             match_len: 0,
+            share_left: 1.0,
         }
     }
 
-    /// For data of both kinds. A parser that expects too much of a match passes over most, so this errs the other way.
-    pub fn joined(self, other: Self) -> Self {
-        Self {
-            literal_bits: self.literal_bits.max(other.literal_bits),
-            match_len: self.match_len.min(other.match_len),
-        }
+    /// What counting the bytes tells.
+    pub fn guessed(sample: &Sample) -> Self {
+        /// Below this, one byte is nearly everywhere. Matches will cover its runs, and the literals are the others.
+        const SPARSE_BITS: f32 = 1.5;
+        Self::with_literals(match sample.plain_bits {
+            ..SPARSE_BITS => bits_outside_runs(sample).max(SPARSE_BITS),
+            bits => bits,
+        })
     }
+
+    /// With what the `lists` of `len` parsed bytes tell.
+    pub fn corrected(mut self, cpu: Cpu, lists: &Lists, len: usize) -> Self {
+        /// About what a match takes.
+        const MATCH_BITS: f32 = 20.0;
+        /// Where matches leave less than this share, a literal also makes its token this much dearer.
+        const FREQUENT: f32 = 0.85;
+        const DEARER: f32 = 1.15;
+        let literals = Estimate::of_bytes(cpu, lists.literals());
+        let matches = lists.tokens.len();
+        self.match_len = (len - lists.literals().len()) / matches.max(1);
+        self.share_left =
+            (literals.total + matches as f32 * MATCH_BITS / self.literal_bits) / len as f32;
+        if self.share_left < FREQUENT {
+            let dearer = DEARER * literals.bits / literals.total.max(1.0);
+            self.literal_bits = self.literal_bits.max(dearer);
+        }
+        self
+    }
+}
+
+/// For each byte that differs from the one before.
+fn bits_outside_runs(sample: &Sample) -> f32 {
+    const ROWS: usize = 96;
+    const ROW: usize = 32;
+    /// A sample may meet hardly any. So this many are assumed, of middling cost.
+    const ASSUMED: f32 = 32.0;
+    const ASSUMED_BITS: f32 = 6.0;
+    let rows = sample.part.as_chunks::<ROW>().0;
+    let pairs =
+        places(ROWS.min(rows.len()), rows.len()).flat_map(|place| rows[place].array_windows());
+    let changes = pairs
+        .filter(|[before, byte]| before != byte)
+        .map(|&[_, byte]| byte);
+    let Estimate { bits, total, .. } = Estimate::of_bytes(sample.cpu, &Vec::from_iter(changes));
+    (bits + ASSUMED * ASSUMED_BITS) / (total + ASSUMED)
 }

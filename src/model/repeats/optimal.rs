@@ -270,10 +270,19 @@ impl<const WAYS: usize, const TABLES: usize> Parser for Optimal<'_, WAYS, TABLES
                 statistics = self.statistics(&data[section.clone()]);
             }
             self.learnt = Some(statistics);
-            if let Some(sequence) = self.path.first_mut() {
-                sequence.literals += first.literals;
+            let mut path = &mut self.path[..];
+            if let Some(next) = path.first_mut() {
+                next.literals += first.literals;
+                // A match that the end of a section has cut in two becomes one again.
+                if let Some(last) = sequences.last_mut()
+                    && next.literals == 0
+                    && next.offset == last.offset
+                {
+                    last.len += next.len;
+                    path = &mut path[1..];
+                }
             }
-            sequences.extend_from_slice(&self.path);
+            sequences.extend_from_slice(path);
             first = self.arrivals[section.len()];
             start = section.end;
         }

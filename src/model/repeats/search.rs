@@ -63,6 +63,15 @@ impl Search {
 }
 
 impl Search {
+    /// The best one with a simpler parser.
+    pub fn simpler(self) -> Option<Self> {
+        match self {
+            Self::Greedy(..) => None,
+            Self::Lazy(..) | Self::DeepLazy(..) => Some(Self::QUICK),
+            Self::Optimal(..) | Self::DeepOptimal(..) => Some(Self::DEEP),
+        }
+    }
+
     /// Suits the tables to a list. The keys above are for prose.
     pub fn suited_to(mut self, len: usize, layout: Layout) -> Self {
         /// A match with a far offset takes about this many bits more than that offset has.

@@ -11,7 +11,6 @@
 mod column;
 mod decode;
 mod encode;
-mod estimate;
 mod join;
 mod layout;
 mod propose;
@@ -22,6 +21,5 @@ mod strategy;
 
 pub use decode::{ColumnReport, Decoder};
 pub use encode::Encoder;
-pub use estimate::estimate;
 pub use layout::{Layout, Shape};
 pub use propose::propose;

@@ -1,11 +1,9 @@
 //! Tells from a few lines whether some text is a table, and where to cut it.
 
-use std::ops::RangeInclusive;
-
 use super::layout::{CLASSES, LINE_END, Layout, QUOTE, Rule, UNCUT};
 use super::scan::CELLS_PER_BLOCK;
 use super::separators::{self, Role, commonest, cuts_in};
-use crate::model::sample::{Sample, places};
+use crate::model::sample::Sample;
 use crate::model::spelling::digits;
 use crate::model::spelling::form::AFFIX_ROOM;
 use crate::simd::{Cpu, for_each_match};
@@ -13,10 +11,7 @@ use crate::simd::{Cpu, for_each_match};
 /// Shorter text cannot pay for the trees of its columns.
 const SHORTEST: usize = 2 << 10;
 
-/// Up to this length, one window is enough of a sample.
-const SHORT: usize = 16 << 10;
-
-/// Short text with fewer lines cannot pay for them either.
+/// Nor can fewer lines.
 const FEWEST_ROWS: usize = 32;
 
 /// Nor can a block with more than this many columns for each of its rows.
@@ -25,11 +20,6 @@ const COLUMNS_FOR_A_ROW: usize = 3;
 /// A sample is this many lines in a row, from each of a few places.
 const LINES: usize = 16;
 const FEWEST_LINES: usize = 12;
-const MORE_WINDOWS: usize = 8;
-
-/// Short text is coded as a table without an estimate. With a few long cells to a line, as in a log, that time is wasted.
-const FEW_COLUMNS: RangeInclusive<usize> = 2..=4;
-const LONG_CELL: usize = 22;
 
 /// The search for lines gives up where they are longer than this, so that text without any is not read to its end.
 const LONGEST_MEAN_LINE: usize = 48 << 10;
@@ -40,40 +30,20 @@ const SHORTEST_WRAPPED: usize = 32;
 /// `None` if the part does not look like a table.
 pub fn propose(sample: &Sample) -> Option<Layout> {
     let (cpu, data) = (sample.cpu, sample.part);
-    // Counting a sample is quicker than searching for lines that are not there.
-    let line_ends = sample.count(LINE_END..=LINE_END) as usize;
-    let counted = sample.count(0..=u8::MAX) as usize;
-    let is_short = data.len() <= SHORT;
-    let is_short_of_lines = is_short && line_ends * data.len() < FEWEST_ROWS * counted;
-    if data.len() < SHORTEST || is_short_of_lines || !sample.may_be_text() {
+    if data.len() < SHORTEST || !sample.may_be_text() {
         return None;
     }
-    let window_at = |start: usize| lines_from(cpu, &data[start..]);
-    let sixth = data.len() / 6;
     // The middle is past any title. What is regular there need not be so elsewhere.
-    let mut windows = vec![window_at(if is_short { sixth } else { 3 * sixth })];
-    let window_len: usize = windows[0].iter().map(|line| line.len()).sum();
-    let rows = data.len() * windows[0].len() / window_len.max(1);
-    if is_short && rows < FEWEST_ROWS {
-        return None;
-    } else if !is_short {
-        windows.extend([sixth, 5 * sixth].map(window_at));
-    }
-    let layout = layout_of(cpu, &windows)?;
-    // Each column has its own lists, which take time and room that few rows do not pay for.
-    if COLUMNS_FOR_A_ROW * rows.min(CELLS_PER_BLOCK / layout.columns) < layout.columns {
+    let window_at = |sixths: usize| lines_from(cpu, &data[data.len() * sixths / 6..]);
+    let middle = window_at(3);
+    let middle_len: usize = middle.iter().map(|line| line.len()).sum();
+    let rows = data.len() * middle.len() / middle_len.max(1);
+    if rows < FEWEST_ROWS {
         return None;
     }
-    if is_short {
-        let has_long_cells = data.len() > LONG_CELL * rows * layout.columns;
-        let is_barely_cut = layout.rule == Rule::Marked && FEW_COLUMNS.contains(&layout.columns);
-        return (!(has_long_cells && is_barely_cut)).then_some(layout);
-    } else if !is_padded(&windows[0]) {
-        return Some(layout);
-    }
-    // Aligned text often holds many short tables of different shapes, so it needs more proof.
-    windows.extend(places(MORE_WINDOWS, 4 * sixth).map(|place| window_at(sixth + place)));
-    layout_of(cpu, &windows)
+    let layout = layout_of(cpu, &[middle, window_at(1), window_at(5)])?;
+    let rows_in_block = rows.min(CELLS_PER_BLOCK / layout.columns);
+    (COLUMNS_FOR_A_ROW * rows_in_block >= layout.columns).then_some(layout)
 }
 
 /// Some whole lines, with their ends, from the start of `text`.
@@ -155,7 +125,7 @@ fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Layout> {
     let (width, share) = commonest(body.iter().map(|line| line.len()));
     let is_table = rule != Rule::Marked
         || body.len() >= marked.len() && separators[0] != UNCUT
-        || width >= SHORTEST_WRAPPED && share >= 0.9 && !is_padded(body)
+        || width >= SHORTEST_WRAPPED && share >= 0.9
         || share_of(body, is_number) >= 0.8
         || !marked.is_empty() && share_of(body, is_sequence) >= 0.9
         || marked.len() > body.len() && separators[1][0] != b' ' && separators[1] != UNCUT;
@@ -194,12 +164,6 @@ fn first_record(rule: Rule, all: &[&[u8]]) -> usize {
     let start = |phase: usize| Some(steady_start(all.get(phase..)?, lines)?[0]);
     let first = (0..lines).find(|&phase| start(phase) == Some(first_byte));
     first.unwrap_or(0)
-}
-
-/// Whether most lines are aligned with runs of spaces.
-fn is_padded(lines: &[&[u8]]) -> bool {
-    let has_run = |line: &[u8]| line.windows(2).any(|pair| pair == b"  ");
-    share_of(&lines[..lines.len().min(8)], has_run) > 0.5
 }
 
 fn share_of(lines: &[&[u8]], test: impl Fn(&[u8]) -> bool) -> f32 {

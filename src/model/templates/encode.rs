@@ -4,7 +4,7 @@ use bytemuck::cast_slice_mut;
 
 use super::layout::{Method, Plan};
 use super::lift::Lifted;
-use super::plan::{self, Planned};
+use super::plan;
 use super::slots::Slots;
 use super::symbols::SymbolWriter;
 use crate::bytes::{Scratch, put_varint};
@@ -16,12 +16,12 @@ use crate::simd::{Cpu, dispatch};
 /// Holds the buffers, so that they serve many blocks.
 #[derive(Default)]
 pub struct Encoder {
-    pub(super) lifted: Lifted,
-    pub(super) slots: Slots,
+    lifted: Lifted,
+    slots: Slots,
 }
 
 /// The numbers of a block, slot after slot.
-pub(super) struct Sorted<'a> {
+struct Sorted<'a> {
     pub values: &'a mut [u64],
     pub choices: &'a mut [u8],
 }
@@ -33,24 +33,14 @@ impl Encoder {
             piece.take(len).write_header(Kind::Templates, out);
             put_varint(self.lifted.skeleton().len(), out);
             writer.list(self.lifted.skeleton(), Holds::Text, out);
-            self.with_plans(writer, |encoder, writer, planned, sorted| {
-                encoder.write_numbers(
-                    writer,
-                    planned.iter().map(|slot| slot.plan).collect(),
-                    &sorted,
-                    out,
-                )
-            });
+            self.write_slots(writer, out);
         }
     }
 
-    /// Sorts what was lifted into slots, and lends `work` those and their plans.
-    pub(super) fn with_plans<T>(
-        &mut self,
-        writer: &mut dyn Writer,
-        work: impl FnOnce(&Self, &mut dyn Writer, &[Planned], Sorted) -> T,
-    ) -> T {
-        let (cpu, count) = (writer.cpu(), self.lifted.values.len());
+    /// Sorts what was lifted into slots, and writes those.
+    fn write_slots(&mut self, writer: &mut dyn Writer, out: &mut Vec<u8>) {
+        let cpu = writer.cpu();
+        let count = self.lifted.values.len();
         self.slots
             .fill(cpu, self.lifted.skeleton())
             .expect("lifting stops at the limit");
@@ -61,12 +51,12 @@ impl Encoder {
                 values: cast_slice_mut(values),
                 choices,
             };
-            let planned = self.sort_and_plan(cpu, &mut sorted);
-            work(self, writer, &planned, sorted)
+            let plans = self.sort_and_plan(cpu, &mut sorted);
+            self.write_numbers(writer, plans, &sorted, out);
         })
     }
 
-    fn sort_and_plan(&mut self, cpu: Cpu, Sorted { values, choices }: &mut Sorted) -> Vec<Planned> {
+    fn sort_and_plan(&mut self, cpu: Cpu, Sorted { values, choices }: &mut Sorted) -> Vec<Plan> {
         let (Self { lifted, slots }, mut planned) = (self, Vec::new());
         let (values, choices) = (&mut **values, &mut **choices);
         let mut cursors = slots.cursors();

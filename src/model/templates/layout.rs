@@ -1,7 +1,5 @@
 //! The parameters of a templates block, and of each of its slots.
 
-use std::fmt;
-
 /// Stands for a number in the skeleton. Where the text has this byte, it is lifted out too.
 pub const MARK: u8 = 0x02;
 
@@ -13,16 +11,6 @@ pub const CONTEXT: usize = 12;
 
 /// A form may drop this many zeros at the end of its decimals.
 pub const MOST_DROPPED: u8 = 8;
-
-/// There is only one.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Layout;
-
-impl fmt::Display for Layout {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("templates")
-    }
-}
 
 /// How the values of a slot are coded.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -14,7 +14,6 @@
 mod decode;
 mod describe;
 mod encode;
-mod estimate;
 mod layout;
 mod lift;
 mod plan;
@@ -26,6 +25,4 @@ mod symbols;
 pub use decode::decode;
 pub use describe::{Report, Tallies, Tally};
 pub use encode::Encoder;
-pub use estimate::estimate;
-pub use layout::Layout;
 pub use propose::propose;

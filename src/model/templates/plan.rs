@@ -19,15 +19,9 @@ const SHARED_GROUPS: usize = 7;
 /// The numbers that are tried in both methods.
 const TRIED: usize = 96;
 
-pub struct Planned {
-    pub plan: Plan,
-    /// An estimate, for each number but the first.
-    pub bits: f32,
-}
-
 /// For the numbers of one slot. Gives them one form if it can, and leaves 0 as the choice for that.
 #[inline(always)]
-pub fn plan(forms: &mut Forms, values: &mut [u64], choices: &mut [u8]) -> Planned {
+pub fn plan(forms: &mut Forms, values: &mut [u64], choices: &mut [u8]) -> Plan {
     let is_steady = |choices: &[u8]| {
         choices.iter().fold(true, |is_steady, &choice| {
             is_steady & (choice == choices[0])
@@ -57,14 +51,11 @@ pub fn plan(forms: &mut Forms, values: &mut [u64], choices: &mut [u8]) -> Planne
         Method::Constant | Method::Column => 0,
         _ => 1 + ((bits / 2.0) as usize).min(SHARED_GROUPS - 2) as u8,
     };
-    Planned {
-        plan: Plan {
-            method,
-            group,
-            form,
-            has_choices,
-        },
-        bits,
+    Plan {
+        method,
+        group,
+        form,
+        has_choices,
     }
 }
 

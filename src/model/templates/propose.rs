@@ -1,6 +1,5 @@
 //! Offers templates for any text that has digits.
 
-use super::layout::Layout;
 use crate::model::sample::Sample;
 
 /// Shorter text does not say anything often enough to pay for its slots.
@@ -9,7 +8,7 @@ const SHORTEST: usize = 24 << 10;
 /// With fewer digits than one in this many bytes, there is too little to lift.
 const RAREST_DIGITS: u32 = 64;
 
-pub fn propose(sample: &Sample) -> Option<Layout> {
+pub fn propose(sample: &Sample) -> bool {
     let has_digits = RAREST_DIGITS * sample.count(b'0'..=b'9') >= sample.count(0..=u8::MAX);
-    (sample.part.len() >= SHORTEST && has_digits && sample.may_be_text()).then_some(Layout)
+    sample.part.len() >= SHORTEST && has_digits && sample.may_be_text()
 }

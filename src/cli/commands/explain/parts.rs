@@ -1,4 +1,4 @@
-//! What was weighed for each part of the input, and why the winner won.
+//! What was tried on each part of the input, and why the winner won.
 
 use std::cmp::Reverse;
 use std::fmt::{Result, Write};
@@ -53,7 +53,7 @@ pub fn write(verdicts: &[Verdict], most_rows: usize, out: &mut String) -> Result
     let heading = styled(Style::new().bold());
     writeln!(
         out,
-        "\nWhat was weighed for each part, in bytes, with ~ for an estimate:\n"
+        "\nWhat was tried on each part, in bytes, with ~ for an estimate:\n"
     )?;
     writeln!(
         out,

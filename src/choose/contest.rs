@@ -1,0 +1,323 @@
+//! The rule that picks the winner among the proposals for a part. It sees only sizes.
+//!
+//! A size counts for a little more the slower its model is. That is its *charge*, and the lowest charge wins.
+
+use std::ops::Range;
+
+use super::proposal::Proposal;
+use super::tuning::{Choosing, LEAST_SHARE, LIKE_PLAIN, margin, time_cost};
+use crate::model::entropy::lightest;
+
+/// A proposal, and what is known of its size.
+pub struct Entry {
+    pub proposal: Proposal,
+    /// In bytes, for the whole part. One that has none cannot fall behind.
+    pub estimate: Option<f32>,
+    /// False once it has fallen behind.
+    pub is_running: bool,
+    /// Once it has coded the whole part.
+    pub coded: Option<Coded>,
+}
+
+impl Entry {
+    /// The true size, once it has coded the whole part.
+    pub fn size(&self) -> Option<f32> {
+        self.coded.as_ref().map(|coded| coded.blocks.len() as f32)
+    }
+
+    /// What a rival must hope to beat.
+    ///
+    /// If the true size is above the estimate, the part is unlike its probe, and the rivals get another chance.
+    /// If it is below, their estimates are likely too high as well, and only estimates compare fairly.
+    fn bar(&self) -> f32 {
+        self.size().unwrap_or(0.0).max(self.estimate.unwrap_or(0.0))
+    }
+}
+
+/// What a model has written.
+#[derive(Clone)]
+pub struct Coded {
+    /// Where its blocks are in the output.
+    pub blocks: Range<usize>,
+    /// The bytes of those that would not grow with more data: trees, headers and dictionaries.
+    pub overhead: usize,
+}
+
+pub struct Contest {
+    /// Where the part is in its list.
+    pub part: Range<usize>,
+    pub entries: Vec<Entry>,
+    choosing: Choosing,
+}
+
+impl Contest {
+    pub fn new(part: Range<usize>, choosing: Choosing) -> Self {
+        let entries = Vec::new();
+        Self {
+            part,
+            entries,
+            choosing,
+        }
+    }
+
+    pub fn enter(&mut self, proposal: Proposal, estimate: Option<f32>) -> &mut Entry {
+        self.entries.push_mut(Entry {
+            proposal,
+            estimate,
+            is_running: true,
+            coded: None,
+        })
+    }
+
+    pub fn running(&self) -> impl Iterator<Item = Proposal> {
+        let entries = self.entries.iter().filter(|entry| entry.is_running);
+        entries.map(|entry| entry.proposal)
+    }
+
+    /// Whether a probe could still decide something.
+    pub fn is_open(&self) -> bool {
+        let may_gain = |entry: &Entry| {
+            entry.is_running && entry.proposal.is_probed() && !self.is_like_plain(entry)
+        };
+        self.running().count() > 1 && self.entries.iter().any(may_gain)
+    }
+
+    /// After a probe, only those that are close to the leader go on.
+    pub fn keep_close(&mut self) {
+        self.keep_within(margin);
+    }
+
+    /// After the last probe, only the leader does.
+    pub fn keep_leader(&mut self) {
+        self.keep_within(|_, _| 1.0);
+    }
+
+    fn keep_within(&mut self, margin: fn(Proposal, Proposal) -> f32) {
+        let Some(leader) = self.leader() else { return };
+        let is_close = |entry: &Entry| {
+            self.expected(entry) <= margin(leader.proposal, entry.proposal) * self.expected(leader)
+        };
+        let are_close = Vec::from_iter(self.entries.iter().map(is_close));
+        for (entry, is_close) in self.entries.iter_mut().zip(are_close) {
+            entry.is_running &= is_close;
+        }
+    }
+
+    /// The most promising of those that should still code the whole part: those in the running, and any
+    /// rival that may beat the best so far. `copied` gives the share of the part that occurred before.
+    pub fn next_to_code(&mut self, copied: impl Fn() -> f32) -> Option<&mut Entry> {
+        let best = self.winner().or(self.leader())?;
+        let promise = |entry: &Entry| match entry {
+            Entry { coded: Some(_), .. } => None,
+            Entry {
+                is_running: true, ..
+            } => {
+                // Its time alone may count for more than all that the winner takes.
+                let can_win = best
+                    .size()
+                    .is_none_or(|size| self.charge(entry, 0.0) < size);
+                can_win.then(|| self.expected(entry))
+            }
+            _ => Some(self.hope(entry, best, &copied)).filter(|&hope| hope < best.bar()),
+        };
+        let promises = self
+            .entries
+            .iter()
+            .enumerate()
+            .filter_map(|(index, entry)| Some((index, promise(entry)?)));
+        let (index, _) = lightest(promises, |&(_, charge)| charge)?;
+        self.entries.get_mut(index)
+    }
+
+    /// The lowest charge that a rival of `best` may well come to.
+    fn hope(&self, rival: &Entry, best: &Entry, copied: impl Fn() -> f32) -> f32 {
+        let doubt = if self.is_like_plain(rival) {
+            0.0
+        } else if rival.proposal.is_array() == best.proposal.is_array() {
+            self.choosing.doubt
+        } else {
+            self.choosing.array_doubt
+        };
+        let mut size = rival.estimate.unwrap_or(0.0) * (1.0 - doubt);
+        if rival.proposal == Proposal::Repeats {
+            // No probe shows the far copies, and repeats get them for next to nothing.
+            size *= 1.0 - copied();
+        }
+        self.charge(rival, size)
+    }
+
+    fn is_like_plain(&self, entry: &Entry) -> bool {
+        let plain = self
+            .entries
+            .iter()
+            .find(|other| other.proposal == Proposal::Plain);
+        let sizes = entry.estimate.zip(plain.and_then(|plain| plain.estimate));
+        sizes.is_some_and(|(own, plain)| (own - plain).abs() <= LIKE_PLAIN * plain)
+    }
+
+    /// The best of those in the running, by their estimates.
+    fn leader(&self) -> Option<&Entry> {
+        let running = self.entries.iter().filter(|entry| entry.is_running);
+        lightest(running, |entry| self.expected(entry))
+    }
+
+    /// The best of those that have coded the whole part, by their true sizes.
+    pub fn winner(&self) -> Option<&Entry> {
+        let coded = self.entries.iter().filter(|entry| entry.coded.is_some());
+        lightest(coded, |entry| {
+            self.charge(entry, entry.size().unwrap_or(0.0))
+        })
+    }
+
+    fn expected(&self, entry: &Entry) -> f32 {
+        entry.estimate.map_or(0.0, |size| self.charge(entry, size))
+    }
+
+    fn charge(&self, entry: &Entry, size: f32) -> f32 {
+        let time = time_cost(entry.proposal) * (size + LEAST_SHARE * self.part.len() as f32);
+        size + self.choosing.worth_of_time * time
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Proposal::{Plain, Repeats, Templates};
+    use super::*;
+
+    /// Repeats are charged about 3% more than their size, and templates 22%.
+    const CHOOSING: Choosing = Choosing {
+        worth_of_time: 0.01,
+        array_doubt: 0.0,
+        doubt: 0.0,
+        contrast: 0.0,
+        longest_step: 0,
+    };
+
+    /// A proposal, its estimate and its true size.
+    type Sizes = (Proposal, f32, usize);
+
+    fn contest(choosing: Choosing, sizes: &[Sizes]) -> Contest {
+        let mut contest = Contest::new(0..10_000, choosing);
+        for &(proposal, estimate, _) in sizes {
+            contest.enter(proposal, Some(estimate));
+        }
+        contest
+    }
+
+    /// Those that code the part, in order, and then the winner.
+    fn play(mut contest: Contest, sizes: &[Sizes], copied: f32) -> (Vec<Proposal>, Proposal) {
+        let mut order = Vec::new();
+        contest.keep_leader();
+        while let Some(entry) = contest.next_to_code(|| copied) {
+            let own = sizes.iter().find(|sizes| sizes.0 == entry.proposal);
+            let blocks = 0..own.unwrap().2;
+            entry.coded = Some(Coded {
+                blocks,
+                overhead: 0,
+            });
+            order.push(entry.proposal);
+        }
+        (order, contest.winner().unwrap().proposal)
+    }
+
+    fn outcome(sizes: &[Sizes], copied: f32) -> (Vec<Proposal>, Proposal) {
+        play(contest(CHOOSING, sizes), sizes, copied)
+    }
+
+    #[test]
+    fn a_leader_that_keeps_its_promise_is_the_only_one_to_code() {
+        let sizes = [
+            (Plain, 5000.0, 5000),
+            (Repeats, 1000.0, 900),
+            (Templates, 500.0, 520),
+        ];
+        assert_eq!(outcome(&sizes, 0.0), (vec![Templates], Templates));
+    }
+
+    #[test]
+    fn a_slower_model_must_save_enough_for_its_time() {
+        let sizes = [(Repeats, 1000.0, 1000), (Templates, 900.0, 900)];
+        assert_eq!(outcome(&sizes, 0.0), (vec![Repeats], Repeats));
+        let patient = Choosing {
+            worth_of_time: 0.001,
+            ..CHOOSING
+        };
+        assert_eq!(play(contest(patient, &sizes), &sizes, 0.0).1, Templates);
+    }
+
+    #[test]
+    fn a_part_that_is_unlike_its_probe_gives_the_rivals_a_chance() {
+        let sizes = [
+            (Plain, 5000.0, 5000),
+            (Repeats, 1000.0, 1100),
+            (Templates, 500.0, 3000),
+        ];
+        assert_eq!(outcome(&sizes, 0.0), (vec![Templates, Repeats], Repeats));
+    }
+
+    #[test]
+    fn copies_give_repeats_a_chance_though_every_estimate_was_too_high() {
+        let sizes = [(Repeats, 4000.0, 100), (Templates, 2000.0, 500)];
+        assert_eq!(outcome(&sizes, 0.2), (vec![Templates], Templates));
+        assert_eq!(outcome(&sizes, 0.6), (vec![Repeats, Templates], Repeats));
+    }
+
+    #[test]
+    fn doubt_has_a_close_rival_code_too() {
+        let sizes = [(Templates, 1000.0, 600), (Repeats, 1000.0, 1000)];
+        assert_eq!(outcome(&sizes, 0.0), (vec![Repeats], Repeats));
+        let wary = Choosing {
+            doubt: 0.2,
+            ..CHOOSING
+        };
+        assert_eq!(
+            play(contest(wary, &sizes), &sizes, 0.0),
+            (vec![Templates, Repeats], Templates)
+        );
+    }
+
+    #[test]
+    fn only_a_close_contest_stays_open() {
+        let after_probe = |templates: f32| {
+            let mut contest = contest(CHOOSING, &[(Repeats, 1000.0, 0), (Templates, templates, 0)]);
+            contest.keep_close();
+            contest.is_open()
+        };
+        assert_eq!(
+            [500.0, 850.0, 1100.0].map(after_probe),
+            [false, true, false]
+        );
+    }
+
+    #[test]
+    fn a_model_that_saves_nothing_gets_no_longer_probe() {
+        let after_probe = |repeats: f32| {
+            let mut contest = contest(CHOOSING, &[(Plain, 1000.0, 0), (Repeats, repeats, 0)]);
+            contest.keep_close();
+            contest.is_open()
+        };
+        assert_eq!([900.0, 990.0].map(after_probe), [true, false]);
+    }
+
+    #[test]
+    fn a_few_bytes_are_not_worth_a_slow_model() {
+        let sizes = [(Repeats, 12.0, 12), (Templates, 6.0, 6)];
+        assert_eq!(outcome(&sizes, 0.0), (vec![Repeats], Repeats));
+    }
+
+    #[test]
+    fn all_that_have_no_estimate_code_the_part() {
+        let sizes = [
+            (Plain, 5000.0, 5000),
+            (Repeats, 0.0, 900),
+            (Templates, 0.0, 500),
+        ];
+        let mut contest = contest(CHOOSING, &sizes[..1]);
+        contest.enter(Repeats, None);
+        contest.enter(Templates, None);
+        assert_eq!(
+            play(contest, &sizes, 0.0),
+            (vec![Repeats, Templates], Templates)
+        );
+    }
+}

@@ -1,0 +1,51 @@
+//! A way to code a part: a model, and what it needs to know of the data.
+
+use std::fmt;
+
+use crate::model::periods::Phased;
+use crate::model::{numbers, planes, table};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Proposal {
+    Plain,
+    Planes(Phased<planes::Layout>),
+    Numbers(Phased<numbers::Layout>),
+    Repeats,
+    Table(table::Layout),
+    Templates,
+}
+
+impl Proposal {
+    /// The name of the model.
+    pub fn model(self) -> &'static str {
+        match self {
+            Self::Plain => "plain",
+            Self::Planes(_) => "planes",
+            Self::Numbers(_) => "numbers",
+            Self::Repeats => "repeats",
+            Self::Table(_) => "table",
+            Self::Templates => "templates",
+        }
+    }
+
+    pub fn is_array(self) -> bool {
+        matches!(self, Self::Planes(_) | Self::Numbers(_))
+    }
+
+    /// Whether a trial on a probe judges it. The others come with an estimate of their own.
+    pub fn is_probed(self) -> bool {
+        !self.is_array() && self != Self::Plain
+    }
+}
+
+impl fmt::Display for Proposal {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Plain => f.write_str("plain Huffman coding"),
+            Self::Planes(array) => array.layout.fmt(f),
+            Self::Numbers(array) => array.layout.fmt(f),
+            Self::Table(layout) => layout.fmt(f),
+            Self::Repeats | Self::Templates => f.write_str(self.model()),
+        }
+    }
+}

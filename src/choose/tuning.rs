@@ -1,0 +1,124 @@
+//! What the chooser may spend its time on: the levels, the cost of each model, and the sizes of the probes.
+
+use super::proposal::Proposal;
+use crate::format::MAX_CHUNK_SIZE as FULL;
+use crate::model::plain;
+use crate::model::repeats::Search;
+
+/// The probes that a part gets, one after the other, for as long as its contest is close.
+#[rustfmt::skip]
+pub const PROBES: [ProbeSize; 2] = [
+    ProbeSize { divisor: 128, least: 4 << 10, most: 16 << 10 },
+    ProbeSize { divisor: 16, least: 32 << 10, most: 128 << 10 },
+];
+
+/// Finds the repeats in all probes, so that every level starts from the same estimates.
+pub const PROBE_SEARCH: Search = Search::QUICK;
+
+pub struct ProbeSize {
+    /// The part is this many times as long. Raising it saves time, and misjudges more parts.
+    pub divisor: usize,
+    /// The bounds, in bytes. Raising either takes time, and misjudges fewer short parts, or fewer long ones.
+    pub least: usize,
+    pub most: usize,
+}
+
+/// A part is at least this many times as long as any probe. If it is too short for the first, each
+/// proposal codes all of it. Raising it does that to more parts, and shortens the second probe.
+pub const LEAST_DIVISOR: usize = 3;
+
+/// An array gets a layout for about this many bytes at a time, since the best one can change where
+/// the bytes look alike. Raising it saves trees and searching, and misses more such changes.
+pub const LONGEST_ARRAY: usize = 1 << 20;
+
+/// How slow a model is, both ways together, in steps from plain blocks. Raising it makes the model win less often.
+pub fn time_cost(proposal: Proposal) -> f32 {
+    match proposal {
+        Proposal::Plain => 0.0,
+        Proposal::Planes(_) => 1.0,
+        Proposal::Numbers(_) => 2.0,
+        Proposal::Repeats => 3.0,
+        Proposal::Table(_) => 8.0,
+        Proposal::Templates => 22.0,
+    }
+}
+
+/// Time counts in proportion to a part's size once coded, plus this share of its length.
+/// Raising it leaves more of the data that all but vanishes to the fast models.
+pub const LEAST_SHARE: f32 = 0.005;
+
+/// How many times the leader's charge a rival may come to on one probe, and still get the next.
+/// Raising it takes time, and finds more of the gains that show only at length.
+pub fn margin(leader: Proposal, rival: Proposal) -> f32 {
+    match rival {
+        // Each of its columns sees only a sliver of the probe.
+        Proposal::Table(_) => 1.6,
+        // An array's estimate is for the whole part, while the rival has had little to learn from.
+        _ if leader.is_array() => 1.4,
+        _ => 1.15,
+    }
+}
+
+/// A model that comes within this share of the plain size has found nothing. It gets no longer probe, and
+/// no benefit of the doubt. Raising it saves time on noise, and misses more small gains.
+pub const LIKE_PLAIN: f32 = 0.05;
+
+#[derive(Clone, Copy)]
+pub struct Level {
+    /// Repeats stay inside their chunk, and other models are faster if it stays in the cache.
+    pub chunk_size: usize,
+    pub plain: plain::Layout,
+    /// `None` for Huffman coding of the bytes as they are.
+    pub choosing: Option<Choosing>,
+    /// `None` for no repeats.
+    pub search: Option<Search>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Choosing {
+    /// The rate of exchange between time and size: the share of its size that a model must save for
+    /// each step of its [`time_cost`]. Raising it favours the fast models.
+    pub worth_of_time: f32,
+    /// The share by which a rival's estimate may be too high. Raising it has more rivals code the whole part.
+    pub doubt: f32,
+    /// The same between an array and a probed model. One estimate misses rows, and the other what shows only at length.
+    pub array_doubt: f32,
+    /// How much neighbours must differ to be cut apart, where 1 means that they have no byte in common.
+    /// Raising it makes fewer parts.
+    pub contrast: f32,
+    /// The cutter's longest step, in bytes. Raising it saves time, and misses more short parts.
+    pub longest_step: usize,
+}
+
+#[rustfmt::skip]
+impl Choosing {
+    const HASTY: Self = Self { worth_of_time: 0.02, doubt: 0.0, array_doubt: 0.0, contrast: 0.18, longest_step: 256 << 10 };
+    const USUAL: Self = Self { worth_of_time: 0.004, doubt: 0.03, array_doubt: 0.15, contrast: 0.15, longest_step: 96 << 10 };
+    const CAREFUL: Self = Self { worth_of_time: 0.002, doubt: 0.2, array_doubt: 0.3, ..Self::USUAL };
+    const WARY: Self = Self { worth_of_time: 0.001, doubt: 0.3, array_doubt: 0.4, ..Self::USUAL };
+}
+
+#[rustfmt::skip]
+const LEVELS: [Level; 10] = [
+    Level { chunk_size: 256 << 10, plain: plain::Layout::TEXTBOOK, choosing: None,                    search: None },
+    Level { chunk_size: 1 << 20,   plain: plain::Layout::FAST,     choosing: Some(Choosing::HASTY),   search: None },
+    Level { chunk_size: FULL,      plain: plain::Layout::SMALL,    choosing: Some(Choosing::USUAL),   search: Some(Search::HASTY) },
+    Level { chunk_size: FULL,      plain: plain::Layout::SMALL,    choosing: Some(Choosing::USUAL),   search: Some(Search::QUICK) },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::CAREFUL), search: Some(Search::BRISK) },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::CAREFUL), search: Some(Search::STEADY) },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Some(Search::DEEP) },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Some(Search::PRICED) },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Some(Search::THOROUGH) },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Some(Search::UTMOST) },
+];
+
+impl Level {
+    pub fn new(number: u8) -> Self {
+        LEVELS[usize::from(number)]
+    }
+
+    /// The bytes of the hash tables for a chunk of `len` bytes.
+    pub fn table_memory(self, len: usize) -> usize {
+        self.search.map_or(0, |search| search.memory_for(len))
+    }
+}

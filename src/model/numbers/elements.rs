@@ -1,0 +1,151 @@
+//! Finds the elements of an array, given the size of its records: their width, their byte order, and where they start.
+//!
+//! The right element is the one whose differences from the record before are smallest.
+//! With a wrong one, carries between bytes land in the wrong place.
+
+use super::estimate::FEWEST_RECORDS;
+use super::lanes;
+use super::layout::{ByteOrder, LONGEST_RECORD, Layout, WIDTHS};
+use super::predict::{combine, total_cost};
+use super::word::{BIT, Word, for_width};
+use crate::model::periods::Phased;
+use crate::model::sample::{Sample, places};
+use crate::simd::{Cpu, dispatch};
+
+/// Elements are tried on pieces of this size, which is a multiple of every width.
+const PIECE: usize = 96;
+const PIECES: usize = 16;
+const SAMPLE: usize = PIECES * PIECE;
+
+/// Every way to read records of one size, from the likeliest on.
+pub struct Elements {
+    ways: Vec<Way>,
+    /// Of the pieces that were tried.
+    starts: [usize; PIECES],
+}
+
+struct Way {
+    array: Phased<Layout>,
+    /// What its differences take, for each byte.
+    bits: f32,
+}
+
+/// Whether `part` has enough records of `size` bytes, and the format allows them.
+pub fn fits(part: &[u8], size: usize) -> bool {
+    size <= LONGEST_RECORD && size * (FEWEST_RECORDS + 1) <= part.len()
+}
+
+impl Elements {
+    /// `None` if there are too few records of `size` bytes.
+    pub fn find(sample: &Sample, size: usize) -> Option<Self> {
+        /// Of two ways that cost about the same, the one with fewer numbers is faster. In bits.
+        const EACH_NUMBER: f32 = 0.15;
+        let Sample { cpu, part, .. } = *sample;
+        let starts = fits(part, size).then(|| busy_pieces(cpu, part, size))?;
+        let widths = WIDTHS
+            .into_iter()
+            .filter(|&width| size.is_multiple_of(width));
+        let mut ways = Vec::new();
+        for phase in 0..widths.clone().max()? {
+            let pieces = Pieces::of(part, &starts, phase, size);
+            for width in widths.clone().filter(|&width| phase < width) {
+                for &order in &[ByteOrder::Little, ByteOrder::Big][..width.min(2)] {
+                    let layout = Layout::new(width, order, size / width);
+                    let differences = for_width!(width, difference_bits(cpu, layout, &pieces));
+                    ways.push(Way {
+                        array: Phased { layout, phase },
+                        bits: differences + EACH_NUMBER / width as f32,
+                    });
+                }
+            }
+        }
+        ways.sort_by(|a, b| a.bits.total_cmp(&b.bits));
+        Some(Self { ways, starts })
+    }
+
+    /// What the differences of the likeliest take, for each byte.
+    pub fn bits(&self) -> f32 {
+        self.ways[0].bits
+    }
+
+    /// Where the first element starts, if each is a whole record.
+    pub fn phase_of_whole(&self) -> Option<usize> {
+        let whole = self.ways.iter().find(|way| way.array.layout.lanes == 1);
+        whole.map(|way| way.array.phase)
+    }
+
+    /// The likeliest way, and the next if it is close.
+    pub(super) fn best(&self, sample: &Sample) -> Vec<Phased<Layout>> {
+        const CLOSE: f32 = 1.04;
+        let is_close = |way: &&Way| way.bits <= CLOSE * self.bits();
+        let from_first_lane = |way: &Way| {
+            let Phased { layout, mut phase } = way.array;
+            if layout.lanes > 1 && PIECE.is_multiple_of(layout.record_size()) {
+                let pieces = Pieces::of(sample.part, &self.starts, phase, layout.record_size());
+                phase += layout.width
+                    * for_width!(layout.width, first_lane(sample.cpu, layout, &pieces));
+            }
+            Phased { layout, phase }
+        };
+        self.ways
+            .iter()
+            .take(2)
+            .filter(is_close)
+            .map(from_first_lane)
+            .collect()
+    }
+}
+
+/// Where the pieces of a sample start. In quiet places, nothing is carried and any element fits.
+fn busy_pieces(cpu: Cpu, data: &[u8], period: usize) -> [usize; PIECES] {
+    const CHOICES: usize = 3;
+    let first = period.div_ceil(PIECE);
+    let equals = |start: usize| {
+        let (now, before) = (&data[start..][..PIECE], &data[start - period..][..PIECE]);
+        let count = |equal, (now, before)| equal + u8::from(now == before);
+        (
+            dispatch!(cpu, now.iter().zip(before).fold(0_u8, count)),
+            start,
+        )
+    };
+    let pieces = places(CHOICES * PIECES, data.len() / PIECE - first - 1);
+    let mut choices = Vec::from_iter(pieces.map(|piece| equals((first + piece) * PIECE)));
+    choices.sort_unstable();
+    std::array::from_fn(|index| choices[2 * index].1)
+}
+
+/// Some pieces of the data, and the bytes one record before them.
+struct Pieces([[[u8; PIECE]; PIECES]; 2]);
+
+impl Pieces {
+    fn of(data: &[u8], starts: &[usize; PIECES], phase: usize, period: usize) -> Self {
+        let pieces = |lag: usize| starts.map(|start| data[start + phase - lag..].as_chunks().0[0]);
+        Self([0, period].map(pieces))
+    }
+
+    fn differences<T: Word>(&self, cpu: Cpu, layout: Layout) -> Vec<T> {
+        let [mut now, before] = self.0.each_ref().map(|pieces| {
+            let mut numbers = vec![T::new(0); SAMPLE / layout.width];
+            lanes::read(cpu, layout, pieces.as_flattened(), &mut numbers);
+            numbers
+        });
+        combine(cpu, &mut now, &before, T::sub);
+        now
+    }
+}
+
+/// For each byte.
+fn difference_bits<T: Word>(cpu: Cpu, layout: Layout, sample: &Pieces) -> f32 {
+    total_cost(cpu, &sample.differences::<T>(cpu, layout)) as f32 / (SAMPLE * BIT as usize) as f32
+}
+
+/// The lane that a record should start with: the one that gains least from following the one before.
+fn first_lane<T: Word>(cpu: Cpu, layout: Layout, sample: &Pieces) -> usize {
+    let (differences, mut losses) = (sample.differences::<T>(cpu, layout), vec![0; layout.lanes]);
+    for (index, pair) in (1..).zip(differences.windows(2)) {
+        losses[index % layout.lanes] += (pair[1] - pair[0]).cost() as i32 - pair[1].cost() as i32;
+    }
+    (0..layout.lanes)
+        .min_by_key(|&lane| -losses[lane])
+        .unwrap_or(0)
+}

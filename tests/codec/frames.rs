@@ -95,6 +95,7 @@ fn a_long_record_costs_what_a_short_one_does() {
     for lanes in [65, 333, 1024] {
         assert_costs_at_most(1.1, &walks(lanes), &walks(64), &format!(" {lanes}"));
     }
+    round_trip(&walks(1024)[..400_000], 1);
 }
 
 #[test]

@@ -7,12 +7,12 @@ use crate::reference::MAX_CHUNK;
 use crate::{data, pack, pack_at, unpack};
 
 #[test]
-fn every_level_round_trips_every_kind_and_none_is_much_worse_than_level_1() {
+fn every_level_round_trips_every_kind_and_none_is_worse_than_level_1() {
     for kind in data::KINDS {
         let data = (kind.generate)(70_000);
         for level in 2..=9 {
             assert!(
-                round_trip(&data, level).len() <= pack(&data).len() * 101 / 100,
+                round_trip(&data, level).len() <= pack(&data).len(),
                 "{} at level {level}",
                 kind.name
             );
@@ -90,6 +90,11 @@ fn no_level_is_much_larger_than_a_lower_one_on_regular_data() {
         spelled(|number| format!("{{\"id\":{number},\"square\":{}}},", number * number)),
         spelled(|number| "*".repeat(number % 700) + "\n"),
         spelled(|number| (number.count_ones() % 2).to_string()),
+        spelled(|line| {
+            (0..16).fold(format!("{line:08x}:"), |text, at| {
+                text + &format!(" {:02x}", (16 * line + at) % 251)
+            }) + "\n"
+        }),
         fibonacci_word(28),
         data::pieces(400_000, |rng| [u8::from(rng.usize(..100) == 0)]),
         data::pieces(400_000, |rng| [u8::from(rng.usize(..3000) == 0)]),
@@ -158,22 +163,4 @@ fn threads_change_no_byte() {
 fn a_level_above_9_is_9() {
     let data = data::log(20_000);
     assert_eq!(pack_at(&data, 257), pack_at(&data, 9));
-}
-
-/// Levels 5 and 6 look ahead and find slightly longer matches, whose offsets are then less regular.
-#[test]
-fn no_level_is_a_fifth_larger_than_a_lower_one_on_a_regular_hex_dump() {
-    let mut lines = 0..;
-    let data = data::pieces(400_000, |_| {
-        let line = lines.next().unwrap();
-        let byte = |text: String, at: usize| text + &format!(" {:02x}", (16 * line + at) % 251);
-        (0..16).fold(format!("{line:08x}:"), byte) + "\n"
-    });
-    let sizes: Vec<usize> = (0..=9).map(|level| pack_at(&data, level).len()).collect();
-    for (level, &size) in sizes.iter().enumerate().skip(1) {
-        assert!(
-            sizes[..level].iter().all(|lower| size <= lower + lower / 5),
-            "{sizes:?}"
-        );
-    }
 }

@@ -36,7 +36,11 @@ fn each_kind_of_data_gets_its_coding() {
             "prices",
             "64-bit little-endian numbers, decimals, some kept apart",
         ),
-        ("grid", "32-bit big-endian numbers"),
+        // Its rows have 180 numbers. Taking them in pairs comes to nearly the same.
+        (
+            "grid",
+            "32-bit big-endian numbers, 2 to a record, rows of 90, decimals, some kept apart",
+        ),
         ("records", "16-bit little-endian numbers, 52 to a record"),
         ("csv", "table of 6 columns, with commas"),
         ("fastq", "table with 4 kinds of line, 8 columns"),
@@ -52,7 +56,6 @@ fn each_kind_of_data_gets_its_coding() {
     // A tone comes round again, which makes rows of a kind.
     let fits = |name: &str, coding: &str, found: &[String]| {
         found == [coding]
-            || name == "grid" && found[0].starts_with(coding) && found[0].contains("rows of")
             || (name.starts_with("audio") || name.starts_with("stereo"))
                 && found[0].starts_with(&format!("{coding}, rows"))
     };
@@ -107,7 +110,8 @@ fn numbers_are_found_behind_any_header_and_before_any_tail() {
 
 #[test]
 fn an_archive_is_little_larger_than_its_files_apart() {
-    // No two of the nearly random files are neighbours: a small sample cannot tell those apart.
+    // Noise is kept away from the weights. The cutter's sample of 1 KiB cannot tell two nearly random
+    // neighbours apart, and one that could made compressing numbers a fifth slower.
     let files = [
         data::noise(200_003),
         data::text(300_001),

@@ -163,20 +163,39 @@ fn a_compressed_file_inside_a_damaged_chunk_is_left_out_and_named() {
 #[test]
 fn the_chunks_of_a_long_compressed_file_inside_do_not_move_the_rest() {
     let inner = pack(&data::genome(24 * CHUNK));
-    let chunks = Vec::from_iter(inner.chunks(CHUNK).enumerate().map(|(index, contents)| {
-        chunk(
-            contents,
-            &stored(contents),
-            index * CHUNK,
-            contents.len() < CHUNK,
-        )
-    }));
+    let chunks = stored_in_chunks(&inner, CHUNK);
     for lost in 1..chunks.len() - 1 {
         let mut chunks = chunks.clone();
         chunks[lost][..512].fill(0);
         let (out, losses) = salvaged(&[MAGIC.to_vec(), chunks.concat()].concat());
         let mut expected = inner.clone();
         expected[lost * CHUNK..][..CHUNK].fill(0);
+        assert!(
+            out == expected && losses[0].left_out.is_some(),
+            "{losses:?}"
+        );
+    }
+}
+
+/// As in an archive whose chunks have this `size`, and store `contents` as they are.
+fn stored_in_chunks(contents: &[u8], size: usize) -> Vec<Vec<u8>> {
+    let store = |(index, piece): (usize, &[u8])| {
+        chunk(piece, &stored(piece), index * size, piece.len() < size)
+    };
+    Vec::from_iter(contents.chunks(size).enumerate().map(store))
+}
+
+/// Its positions nearly match those of the stream that holds it, since it has not shrunk.
+#[test]
+fn the_smaller_chunks_of_a_compressed_file_inside_do_not_fill_the_gap() {
+    const OUTER: usize = 4 * CHUNK;
+    let inner = pack(&data::noise(3 * OUTER - CHUNK));
+    for lost in 0..2 {
+        let mut chunks = stored_in_chunks(&inner, OUTER);
+        chunks[lost][..512].fill(0);
+        let (out, losses) = salvaged(&[MAGIC.to_vec(), chunks.concat()].concat());
+        let mut expected = inner.clone();
+        expected[lost * OUTER..][..OUTER].fill(0);
         assert!(
             out == expected && losses[0].left_out.is_some(),
             "{losses:?}"

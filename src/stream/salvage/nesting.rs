@@ -5,6 +5,7 @@
 
 use std::collections::VecDeque;
 
+use super::proof::Proved;
 use super::search::{Find, Kind};
 use crate::frame::REGULAR;
 
@@ -43,7 +44,7 @@ impl Break {
             if is_after_gap {
                 strangers.end_run();
                 if let Some(chunk) = find.chunk()
-                    && self.goes_on_at(find.bytes.start, chunk.position, &strangers)
+                    && self.goes_on_at(find.bytes.start, chunk, &strangers)
                 {
                     return count;
                 }
@@ -54,7 +55,8 @@ impl Break {
         0
     }
 
-    fn goes_on_at(self, offset: u64, position: u64, strangers: &Strangers) -> bool {
+    fn goes_on_at(self, offset: u64, chunk: &Proved, strangers: &Strangers) -> bool {
+        let position = chunk.position;
         if position <= self.position || !position.is_multiple_of(REGULAR as u64) {
             return false;
         }
@@ -62,7 +64,9 @@ impl Break {
         let gap = offset - self.offset;
         let longest = lost + lost / REGULAR as u64 * MOST_OVERHEAD;
         let was_stored = (lost..=longest).contains(&gap);
-        let cannot_fill_it = strangers.has_misfit || strangers.furthest > position;
+        // The full chunks of a stream have one size, and none is larger.
+        let are_too_small = (strangers.full_size).is_some_and(|size| size < chunk.header.size);
+        let cannot_fill_it = strangers.has_misfit || strangers.furthest > position || are_too_small;
         was_stored && cannot_fill_it || gap <= longest && strangers.whole == Whole::Found
     }
 }
@@ -74,6 +78,8 @@ struct Strangers {
     has_misfit: bool,
     /// The highest position that a chunk reaches.
     furthest: u64,
+    /// That of the largest chunk that seems to be full.
+    full_size: Option<usize>,
     run: Option<Run>,
     whole: Whole,
 }
@@ -113,6 +119,8 @@ impl Strangers {
         if let Some(chunk) = chunk {
             self.has_misfit |= has_end || !goes_on;
             self.furthest = self.furthest.max(chunk.position + chunk.header.size as u64);
+            let full_size = Some(chunk.header.size).filter(|size| size.is_multiple_of(REGULAR));
+            self.full_size = self.full_size.max(full_size);
         }
     }
 

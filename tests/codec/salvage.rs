@@ -75,7 +75,7 @@ fn only_the_damaged_chunks_are_lost() {
                     start: lost.start as u64,
                     len,
                     left_out: None,
-                    doubtful_stream: None,
+                    doubtful: None,
                 }],
                 "round {round}"
             );
@@ -204,6 +204,52 @@ fn the_smaller_chunks_of_a_compressed_file_inside_do_not_fill_the_gap() {
 }
 
 #[test]
+fn no_chunk_of_a_compressed_file_inside_is_written_without_a_doubt() {
+    let mut rng = Rng::with_seed(1);
+    for contents in [data::genome(48 * CHUNK), data::noise(12 * CHUNK)] {
+        let archive = [pack(&contents), data::noise(1000)].concat();
+        let chunks = stored_in_chunks(&archive, 4 * CHUNK);
+        for round in 0..24 {
+            let mut chunks = chunks.clone();
+            let index = rng.usize(..chunks.len());
+            let place = rng.usize(..chunks[index].len());
+            match round % 3 {
+                0 => chunks[index][..512].fill(0),
+                1 => drop(chunks[index].remove(place)),
+                _ => {
+                    chunks[index].truncate(place);
+                    chunks.truncate(index + 1);
+                }
+            }
+            let (out, losses) = salvaged(&[MAGIC.to_vec(), chunks.concat()].concat());
+            let doubt = losses.iter().find(|loss| loss.doubtful.is_some());
+            let trusted = &out[..doubt.map_or(out.len(), |loss| loss.start as usize)];
+            let is_right = |(at, &byte): (usize, &u8)| byte == 0 || archive.get(at) == Some(&byte);
+            assert!(
+                trusted.iter().enumerate().all(is_right),
+                "round {round}: {losses:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_chunk_between_two_damaged_ones_is_in_doubt_unless_a_header_leads_to_it() {
+    let chunks = stored_in_chunks(&data::noise(4 * CHUNK + 5), CHUNK);
+    let third = (MAGIC.len() + chunks[0].len() + chunks[1].len()) as u64;
+    // The payload, and then the header.
+    for (damage, doubts) in [(100..108, [None, None]), (0..8, [Some(third), None])] {
+        let mut chunks = chunks.clone();
+        for index in [1, 3] {
+            chunks[index][damage.clone()].fill(0xFF);
+        }
+        let (_, losses) = salvaged(&[MAGIC.to_vec(), chunks.concat()].concat());
+        let told = Vec::from_iter(losses.iter().map(|loss| loss.doubtful));
+        assert_eq!(told, doubts, "{losses:?}");
+    }
+}
+
+#[test]
 fn a_stream_amid_damage_is_written_with_a_doubt_and_nothing_is_called_whole() {
     let data = data::text(5000);
     let one = pack(&data);
@@ -213,7 +259,7 @@ fn a_stream_amid_damage_is_written_with_a_doubt_and_nothing_is_called_whole() {
         assert!(out == data.repeat(written + 1));
         let doubt = Some(before.len() as u64);
         assert!(
-            matches!(&losses[..], [loss] if loss.len.is_none() && loss.doubtful_stream == doubt),
+            matches!(&losses[..], [loss] if loss.len.is_none() && loss.doubtful == doubt),
             "{losses:?}"
         );
     }

@@ -66,8 +66,8 @@ fn describe(loss: Loss) -> impl Iterator<Item = String> {
             end - start
         )
     });
-    let doubt = loss.doubtful_stream.map(|offset| {
-        format!("the stream at byte {offset} is written, but may be a compressed file that the damaged part held")
+    let doubt = loss.doubtful.map(|offset| {
+        format!("what starts at byte {offset} is written, but may belong to a compressed file that the damaged part held")
     });
     [
         Some(format!("damage at byte {offset}: {lost}")),

@@ -49,10 +49,12 @@ pub fn salvage(
         window,
         search: Search::new(Prover::new(options.cpu)),
         ahead: VecDeque::new(),
+        own_end: 0,
         output: Output::new(writer, report, options.max_size),
     };
     let padding = loop {
         let Find { kind, bytes, .. } = salvage.next_own()?;
+        salvage.own_end = bytes.end;
         let output = &mut salvage.output;
         match kind {
             Kind::Magic => output.start_stream(bytes),
@@ -79,6 +81,8 @@ struct Salvage<R, W, F> {
     search: Search,
     /// Finds that have not been judged.
     ahead: VecDeque<Find>,
+    /// Where the last find ends that was taken for the input's own.
+    own_end: u64,
     output: Output<W, F>,
 }
 
@@ -86,16 +90,19 @@ impl<R: Read, W: Write, F: FnMut(Loss)> Salvage<R, W, F> {
     /// The next find that belongs to the input itself.
     fn next_own(&mut self) -> Result<Find, Error> {
         loop {
-            let place = self.output.place();
             if self.ahead.is_empty() {
                 self.look_further()?;
             }
-            if !place.leaves_doubt(&self.ahead[0]) {
+            let is_husk = matches!(self.ahead[0].kind, Kind::Husk { .. });
+            if !is_husk && self.ahead[0].bytes.start <= self.own_end {
                 return Ok(self.take());
             }
             self.look_past_a_chunk()?;
-            if !matches!(self.ahead[0].kind, Kind::Husk { .. }) {
-                let enclosed = place.enclosed(&self.ahead);
+            if !is_husk {
+                let enclosed = self.output.place().enclosed(&self.ahead);
+                if enclosed == 0 && nesting::is_island(&self.ahead) {
+                    self.output.doubt(self.ahead[0].bytes.start);
+                }
                 self.leave_out(enclosed);
                 return Ok(self.take());
             }

@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 
 use super::proof::Proved;
 use super::search::{Find, Kind};
+use super::window::REACH;
 use crate::frame::REGULAR;
 
 /// The most that a stored chunk takes beyond its contents, with a magic number.
@@ -25,15 +26,12 @@ pub struct Break {
 }
 
 impl Break {
-    /// Whether `find` can be judged only by those after it.
-    pub fn leaves_doubt(self, find: &Find) -> bool {
-        matches!(find.kind, Kind::Husk { .. })
-            || find.bytes.start > self.offset && self.position.is_multiple_of(REGULAR as u64)
-    }
-
     /// How many of the first `finds` lie inside chunks that were lost here.
     /// That shows when the stream goes on behind them.
     pub fn enclosed(self, finds: &VecDeque<Find>) -> usize {
+        if !self.position.is_multiple_of(REGULAR as u64) {
+            return 0;
+        }
         let mut strangers = Strangers::default();
         let mut end = self.offset;
         for (count, find) in finds.iter().take(MOST_WEIGHED).enumerate() {
@@ -131,6 +129,15 @@ impl Strangers {
             _ => {}
         }
     }
+}
+
+/// Whether `finds`, which follow damage, run into more so soon that one chunk could have held them.
+pub fn is_island(finds: &VecDeque<Find>) -> bool {
+    let limit = finds[0].bytes.start + REACH as u64;
+    let is_damaged = |find: &Find| matches!(find.kind, Kind::Husk { .. });
+    (finds.iter().zip(finds.iter().skip(1)))
+        .take_while(|(find, _)| find.bytes.end < limit)
+        .any(|(find, next)| next.bytes.start > find.bytes.end || is_damaged(next))
 }
 
 /// How many of the `later` finds lie inside `husk`. `None` unless what follows bears its header out.

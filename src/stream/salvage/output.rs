@@ -20,8 +20,8 @@ pub struct Loss {
     pub len: Option<u64>,
     /// Input that was not written, though it has or may have intact chunks.
     pub left_out: Option<Range<u64>>,
-    /// Where a stream starts amid the damage. It is written, but a damaged chunk may only have stored it.
-    pub doubtful_stream: Option<u64>,
+    /// Where chunks start amid the damage that are written, though a damaged chunk may only have stored them.
+    pub doubtful: Option<u64>,
 }
 
 pub struct Output<W, F> {
@@ -36,6 +36,7 @@ pub struct Output<W, F> {
     /// The position and the checksum of the chunk that ends there.
     previous: Option<(u64, u32)>,
     left_out: Option<Range<u64>>,
+    doubtful: Option<u64>,
 }
 
 impl<W: Write, F: FnMut(Loss)> Output<W, F> {
@@ -49,6 +50,7 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
             offset: 0,
             previous: None,
             left_out: None,
+            doubtful: None,
         }
     }
 
@@ -69,9 +71,13 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
         widen(&mut self.left_out, bytes);
     }
 
+    /// The next loss tells that what starts at `offset` may not belong.
+    pub fn doubt(&mut self, offset: u64) {
+        self.doubtful = Some(offset);
+    }
+
     pub fn start_stream(&mut self, magic: Range<u64>) {
-        self.break_off(magic.start, Some(magic.start));
-        self.stream = Some(0);
+        self.start_anew(magic.start);
         self.offset = magic.end;
     }
 
@@ -93,8 +99,7 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
             None => position == 0 && gap > MAGIC_LEN as u64,
         };
         if is_new_stream {
-            self.break_off(bytes.start, Some(bytes.start));
-            self.stream = Some(0);
+            self.start_anew(bytes.start);
         }
         if self.stream != Some(position) || bytes.start > self.offset {
             self.fill_to(position, bytes.start)?;
@@ -119,15 +124,22 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
 
     /// The input ends with `padding`. Returns the number of bytes written.
     pub fn finish(mut self, padding: Range<u64>) -> u64 {
-        self.break_off(padding.start.max(self.offset), None);
+        self.break_off(padding.start.max(self.offset));
         self.written
     }
 
+    fn start_anew(&mut self, offset: u64) {
+        if offset > self.offset {
+            self.doubt(offset);
+        }
+        self.break_off(offset);
+        self.stream = Some(0);
+    }
+
     /// Reports a stream that lacks its end, and any damage before `offset`.
-    fn break_off(&mut self, offset: u64, next_stream: Option<u64>) {
-        let has_damage = offset > self.offset;
-        if self.stream.take().is_some() || has_damage {
-            self.report(None, next_stream.filter(|_| has_damage));
+    fn break_off(&mut self, offset: u64) {
+        if self.stream.take().is_some() || offset > self.offset {
+            self.report(None);
         }
         self.offset = offset;
         self.previous = None;
@@ -136,19 +148,19 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
     /// Writes zeros up to `position` in the stream, for the damage before `offset`.
     fn fill_to(&mut self, position: u64, offset: u64) -> Result<(), Error> {
         let len = position - self.stream.unwrap_or(0);
-        self.report(Some(len), None);
+        self.report(Some(len));
         self.make_room(len, offset)?;
         let zeros = io::copy(&mut io::repeat(0).take(len), &mut self.writer);
         zeros.map(drop).map_err(Error::Write)
     }
 
-    fn report(&mut self, len: Option<u64>, doubtful_stream: Option<u64>) {
+    fn report(&mut self, len: Option<u64>) {
         (self.report)(Loss {
             offset: self.offset,
             start: self.written,
             len,
             left_out: self.left_out.take(),
-            doubtful_stream,
+            doubtful: self.doubtful.take(),
         });
     }
 

@@ -132,6 +132,21 @@ fn of_many_small_files_just_those_stay_whose_output_cannot_be_synced() {
 }
 
 #[test]
+fn no_input_goes_whose_output_would_be_in_a_directory_that_cannot_be_synced() {
+    let sandbox = Sandbox::new();
+    let Some(strace) = failing(&sandbox, &["fsync:error=EIO"]) else {
+        return;
+    };
+    sandbox.ok(&format!("{MANY_FILES}; mkdir out"));
+    let names = sandbox.names();
+    let finished = sandbox.run(&format!(
+        "{strace} -P \"$PWD/out\" huff -r --rm --output-dir out d"
+    ));
+    assert_eq!(finished.0.status.code(), Some(1));
+    assert_eq!(sandbox.names(), names);
+}
+
+#[test]
 fn many_small_files_and_their_directories_are_each_synced_before_any_goes() {
     let sandbox = Sandbox::new();
     if failing(&sandbox, &[]).is_none() {

@@ -109,6 +109,12 @@ impl<'a> Mirror<'a> {
             }
             made => made.context("cannot create the directory")?,
         }
+        if self.durability == Durability::Synced {
+            // If it stayed, the next file would take it to be on disk.
+            platform::sync_directory(directory_of(path))
+                .inspect_err(|_| _ = fs::remove_dir(path))
+                .context("cannot sync its directory")?;
+        }
         if cfg!(unix)
             && let StandsFor::One(original) = stands_for
         {
@@ -117,9 +123,6 @@ impl<'a> Mirror<'a> {
                 verbosity: self.verbosity,
             };
             heir.warn("permissions", self.inherit(heir, &original, path));
-        }
-        if self.durability == Durability::Synced {
-            platform::sync_directory(directory_of(path)).context("cannot sync its directory")?;
         }
         Ok(())
     }

@@ -120,7 +120,8 @@ fn a_list_that_cannot_be_read_leaves_the_output_private() {
 fn an_output_directory_that_stands_for_a_nameless_tree_is_as_private_as_that() {
     for (command, mode) in [
         ("cd private; huff -r --output-dir ../new/m .", 0o750),
-        ("cd private; huff -r --output-dir ../new/m/. ../a ./", 0o750),
+        ("cd private; huff -r --output-dir ../new/m/. ./", 0o750),
+        ("cd private; huff -r --output-dir ../new/m/. ../a ./", 0o700),
         (
             "cd private/open; huff -r --output-dir ../../new/m ..",
             0o750,
@@ -149,6 +150,8 @@ fn a_mirrored_directory_gets_the_owner_of_its_original() {
     if !can_run(&sandbox, "change owners", script) {
         return;
     }
+    sandbox.ok("echo b > b; cd in; huff -r --output-dir ../mixed . ../b");
+    assert_eq!(sandbox.metadata("mixed").uid(), 0);
     sandbox.ok("huff -r --output-dir old in; cd in; huff -r --rm --output-dir ../new .");
     let attributes = |names| sandbox.ok(&format!("stat -c '%u %g %a' {names}"));
     assert_eq!(attributes("old/in old/in/deep"), attributes("in in/deep"));

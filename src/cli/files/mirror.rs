@@ -29,7 +29,7 @@ pub struct Mirror<'a> {
 enum StandsFor {
     Nothing,
     One(PathBuf),
-    /// No permissions but private ones suit them all.
+    /// A tree and other inputs, over which that tree's owner and group must get no power.
     Several,
 }
 
@@ -47,11 +47,12 @@ impl<'a> Mirror<'a> {
         durability: Durability,
         verbosity: Verbosity,
     ) -> Self {
-        let mut trees = inputs.filter_map(Found::nameless_tree);
-        let root_stands_for = match trees.next() {
-            None => StandsFor::Nothing,
-            Some(first) if trees.all(|tree| tree == first) => StandsFor::One(first.into()),
-            Some(_) => StandsFor::Several,
+        let mut trees = Vec::from_iter(inputs.map(Found::nameless_tree));
+        trees.dedup();
+        let root_stands_for = match trees[..] {
+            [] | [None] => StandsFor::Nothing,
+            [Some(tree)] => StandsFor::One(tree.into()),
+            _ => StandsFor::Several,
         };
         Self {
             root,

@@ -57,7 +57,9 @@ fn describe(loss: Loss) -> impl Iterator<Item = String> {
             "lost bytes {start} to {} ({len} bytes), written as zeros",
             start + len - 1
         ),
-        None => format!("lost an unknown number of bytes from {start} on, which are left out"),
+        None => {
+            format!("lost an unknown number of bytes from {start} on, with no zeros in their place")
+        }
     };
     let left_out = loss.left_out.map(|Range { start, end }| {
         format!(

@@ -281,6 +281,20 @@ fn a_repeated_chunk_and_one_from_too_far_away_are_left_out_and_named() {
 }
 
 #[test]
+fn the_far_end_of_a_stream_is_named_though_nothing_can_be_placed() {
+    let contents = data::noise(CHUNK);
+    let tail = chunk(&contents, &stored(&contents), 1 << 40, false);
+    let (mut out, mut losses) = (Vec::new(), Vec::new());
+    let outcome = salvage(&tail[..], &mut out, &one_thread(), |loss| losses.push(loss));
+    assert!(matches!(outcome, Err(Error::NotHuff { .. })) && out.is_empty());
+    let bytes = 0..tail.len() as u64;
+    assert!(
+        matches!(&losses[..], [loss] if loss.left_out == Some(bytes)),
+        "{losses:?}"
+    );
+}
+
+#[test]
 fn the_size_of_a_stream_is_known_from_its_headers_though_no_chunk_is_intact() {
     let last = data::noise(10_000);
     let mut first = chunk(&vec![0; MAX_CHUNK], &block(FILL, REST, &[0]), 0, false);

@@ -71,6 +71,10 @@ pub fn salvage(
         }
     };
     if let Some(error) = verdict.filter(|_| !salvage.output.has_started()) {
+        // Foreign data can look like such chunks too, so the error stands.
+        if salvage.output.has_left_out() {
+            salvage.output.finish(padding);
+        }
         return Err(error);
     }
     Ok(salvage.output.finish(padding))

@@ -66,6 +66,10 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
         self.offset > 0
     }
 
+    pub fn has_left_out(&self) -> bool {
+        self.left_out.is_some()
+    }
+
     /// The next loss tells of it.
     pub fn leave_out(&mut self, bytes: Range<u64>) {
         widen(&mut self.left_out, bytes);

@@ -4,7 +4,10 @@
 //! The prices depend on the path, and the path on the prices. So the matches are found once,
 //! a greedy path gives the first prices, and each pass then prices the next.
 //!
-//! Why it is not slower: a very long match is taken unexamined, which keeps runs linear.
+//! Why it is not slower:
+//! - A very long match is taken unexamined, which keeps runs linear.
+//! - Inside a long match, searches grow rarer for as long as they find nothing that reaches farther.
+//! - No path goes on from a position that costs as much to reach as one farther on.
 
 use std::iter::StepBy;
 use std::ops::Range;
@@ -31,6 +34,12 @@ const EVERY_LENGTH: u32 = 48;
 
 /// The positions at each end of a very long match that are remembered. More would push far matches out of the tables.
 const REMEMBERED: usize = 16;
+
+/// The same for each stretch between two searches inside a long match.
+const REMEMBERED_BETWEEN: usize = 2;
+
+/// The last this many positions of a match are all searched. Raising it takes time on data with long matches.
+const SEARCHED_TAIL: usize = 48;
 
 /// The most matches that are kept for one position.
 const MOST_MATCHES: usize = 16;
@@ -127,6 +136,8 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         let (data, mut position) = (passage.data, start);
         self.matches.clear();
         self.counts.clear();
+        // Where the match that reaches farthest was found, and where it ends.
+        let mut farthest = start..start;
         while position < data.len().min(start + SECTION) {
             let before = self.matches.len();
             self.finder.search(data, position, MIN_MATCH, |found| {
@@ -135,14 +146,24 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
             });
             self.counts.push((self.matches.len() - before) as u8);
             let Match { len, offset } = self.matches[before..].last().copied().unwrap_or_default();
-            let next = if len as usize >= self.effort.enough {
-                let end = (position + len as usize).min(start + LONGEST_SECTION);
+            let len = len as usize;
+            if position + len > farthest.end {
+                farthest = position..position + len;
+            }
+            let next = if len >= self.effort.enough {
+                let end = (position + len).min(start + LONGEST_SECTION);
                 self.finder.insert_all(data, position + 1..end, REMEMBERED);
+                end
+            } else if len > SEARCHED_TAIL {
+                let passed = ((position - farthest.start) / 2).min(len - SEARCHED_TAIL);
+                let end = position + 1 + passed;
+                self.finder
+                    .insert_all(data, position + 1..end, REMEMBERED_BETWEEN);
                 end
             } else {
                 (position + stride(position - *last_hit, PATIENCE_BITS)).min(data.len())
             };
-            if passage.saving(len as usize, Some(offset as usize)) > 0 {
+            if passage.saving(len, Some(offset as usize)) > 0 {
                 *last_hit = next;
             }
             position = next;
@@ -177,14 +198,17 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         self.arrivals.resize(section.len() + 1, UNREACHED);
         self.arrivals[0] = Arrival { price: 0, ..first };
         let (data, mut matches, mut skip_to) = (&data[..section.end], &self.matches[..], 0);
-        // Nothing was searched for inside a very long match, but a path may land there.
+        // Nothing was searched for inside a long match, but a path may land there.
         let mut rest = Match::default();
+        let mut farthest = 0;
         for (index, position) in section.clone().enumerate() {
             let found;
             (found, matches) = matches.split_at(self.counts[index].into());
             rest.len = rest.len.saturating_sub(1);
             rest = found.last().copied().unwrap_or(rest);
-            if index < skip_to {
+            let is_overtaken =
+                index < farthest && self.arrivals[farthest].price <= self.arrivals[index].price;
+            if index < skip_to || is_overtaken {
                 continue;
             }
             let here = settle(&mut self.arrivals, index);
@@ -228,6 +252,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
                 let len = len.min((section.end - position) as u32);
                 try_lengths(Match { len, offset }, offset_code(offset));
             }
+            farthest = farthest.max(index + tried as usize);
             if tried as usize >= self.effort.enough {
                 skip_to = index + tried as usize;
             }

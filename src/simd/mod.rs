@@ -22,7 +22,7 @@ mod x86;
 pub use cpu::Cpu;
 pub(crate) use cpu::dispatch;
 pub use prefetch::{Need, prefetch, prefetch_all};
-pub use search::{for_each_match, mask_of, mask_scalar};
+pub use search::{for_each_match, for_each_with_bits, mask_of, mask_scalar};
 pub(crate) use vectors::table;
 pub use vectors::{HALF, SKIP, Shuffles, VECTOR, WIDE, Wide};
 

@@ -6,29 +6,43 @@ use super::cpu::{Cpu, dispatch};
 use super::vectors::WIDE;
 
 /// Calls `visit` with each index at which `data` has `byte`, in order.
-pub fn for_each_match(cpu: Cpu, data: &[u8], byte: u8, mut visit: impl FnMut(usize)) {
-    dispatch!(cpu, simd => vectors(simd, data, byte, &mut visit), else scalar(data, 0, byte, &mut visit));
+pub fn for_each_match(cpu: Cpu, data: &[u8], byte: u8, visit: impl FnMut(usize)) {
+    for_each_with_bits(cpu, data, u8::MAX, byte, visit);
 }
 
+/// The same for each byte whose `bits` are `value`.
 #[inline(always)]
-fn vectors<S: Simd>(simd: S, data: &[u8], byte: u8, visit: &mut impl FnMut(usize)) {
+pub fn for_each_with_bits(
+    cpu: Cpu,
+    data: &[u8],
+    bits: u8,
+    value: u8,
+    mut visit: impl FnMut(usize),
+) {
+    let done = dispatch!(cpu, simd => vectors(simd, data, bits, value, &mut visit), else 0);
+    (done..data.len())
+        .filter(|&index| data[index] & bits == value)
+        .for_each(visit);
+}
+
+/// Returns how many bytes its whole vectors cover.
+#[inline(always)]
+fn vectors<S: Simd>(
+    simd: S,
+    data: &[u8],
+    bits: u8,
+    value: u8,
+    visit: &mut impl FnMut(usize),
+) -> usize {
     let vectors = data.as_chunks::<WIDE>().0;
     for (index, bytes) in vectors.iter().enumerate() {
-        let mut matches = u8x64::load_array_ref(simd, bytes)
-            .simd_eq(byte)
-            .to_bitmask();
+        let mut matches = mask_of(simd, bytes, bits, value);
         while matches != 0 {
             visit(index * WIDE + matches.trailing_zeros() as usize);
             matches &= matches - 1;
         }
     }
-    scalar(data, vectors.len() * WIDE, byte, visit);
-}
-
-fn scalar(data: &[u8], start: usize, byte: u8, visit: &mut impl FnMut(usize)) {
-    (start..data.len())
-        .filter(|&index| data[index] == byte)
-        .for_each(visit);
+    vectors.len() * WIDE
 }
 
 /// A bit for each byte whose `bits` are `value`.

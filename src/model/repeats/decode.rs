@@ -69,8 +69,6 @@ impl Fields<'_> {
         has_long_matches: bool,
         mask_of: impl Fn(&[u8; BATCH], u8, u8) -> u64,
     ) -> Result<(), Defect> {
-        const COUNT_BITS: u8 = (LONG_LITERALS << LENGTH_BITS) as u8;
-        const LEN_BITS: u8 = LONG_LENGTH as u8;
         let mut batch = Batch::FIRST;
         for (tokens, codes) in self.tokens.chunks(BATCH).zip(self.codes.chunks(BATCH)) {
             batch.count = tokens.len();

@@ -5,7 +5,7 @@
 use super::symbols::*;
 use crate::bytes::{SHORT_COPY, copy_with_excess, put_varint, scratch};
 use crate::model::lists::{Holds, Writer};
-use crate::simd::{Cpu, dispatch};
+use crate::simd::{Cpu, dispatch, for_each_with_bits};
 
 /// Holds the buffers, so that they serve many blocks.
 #[derive(Default)]
@@ -31,24 +31,36 @@ impl Lists {
     pub fn fill(&mut self, cpu: Cpu, data: &[u8], sequences: &[Sequence]) {
         self.tokens.resize(sequences.len(), 0);
         self.codes.resize(sequences.len(), 0);
-        self.offsets.clear();
-        self.offsets.extend([FIRST_OFFSET; RECENT]);
-        self.offsets.extend(sequences.iter().map(|one| one.offset));
+        self.offsets.resize(RECENT + sequences.len(), FIRST_OFFSET);
         let literals = scratch(&mut self.literal_room, data.len() + SHORT_COPY);
         let extra = scratch(&mut self.extra_room, 3 * sequences.len() + size_of::<u64>());
         dispatch!(cpu, {
-            for (slot, sequence) in self.tokens.iter_mut().zip(sequences) {
+            let slots = self.tokens.iter_mut().zip(&mut self.offsets[RECENT..]);
+            for ((slot, offset), sequence) in slots.zip(sequences) {
                 *slot = token(sequence.literals, sequence.len);
+                *offset = sequence.offset;
             }
             choose_codes(&self.offsets, &mut self.codes);
             self.extra_len = pack_extra_bits(&self.offsets[RECENT..], &self.codes, extra);
             self.literal_count = gather_literals(data, sequences, literals);
         });
-        list_long(sequences, &mut self.long_counts, |sequence| {
-            sequence.literals.wrapping_sub(LONG_LITERALS as u32)
+        self.list_long(cpu, sequences);
+    }
+
+    /// Lists what is left of the counts and lengths that do not fit their tokens.
+    fn list_long(&mut self, cpu: Cpu, sequences: &[Sequence]) {
+        let counts = &mut self.long_counts;
+        counts.clear();
+        for_each_with_bits(cpu, &self.tokens, COUNT_BITS, COUNT_BITS, |index| {
+            put_long(sequences[index].literals as usize - LONG_LITERALS, counts)
         });
-        list_long(sequences, &mut self.long_lengths, |sequence| {
-            sequence.len.wrapping_sub((MIN_MATCH + LONG_LENGTH) as u32)
+        let lengths = &mut self.long_lengths;
+        lengths.clear();
+        for_each_with_bits(cpu, &self.tokens, LEN_BITS, LEN_BITS, |index| {
+            put_long(
+                sequences[index].len as usize - MIN_MATCH - LONG_LENGTH,
+                lengths,
+            )
         });
     }
 
@@ -136,21 +148,10 @@ fn gather_literals(mut data: &[u8], sequences: &[Sequence], out: &mut [u8]) -> u
     end + data.len()
 }
 
-/// `excess` wraps around for a field that fits its token.
-fn list_long(sequences: &[Sequence], out: &mut Vec<u8>, excess: impl Fn(&Sequence) -> u32) {
-    const BATCH: usize = 256;
-    out.clear();
-    for batch in sequences.chunks(BATCH) {
-        let (mut longs, mut count) = ([0; BATCH], 0);
-        for excess in batch.iter().map(&excess) {
-            longs[count % BATCH] = excess;
-            count += usize::from(excess.cast_signed() >= 0);
-        }
-        for &excess in &longs[..count] {
-            out.push(excess.min(VERY_LONG.into()) as u8);
-            if let Some(beyond) = excess.checked_sub(VERY_LONG.into()) {
-                put_varint(beyond as usize, out);
-            }
-        }
+#[inline(always)]
+fn put_long(excess: usize, out: &mut Vec<u8>) {
+    out.push(excess.min(VERY_LONG.into()) as u8);
+    if let Some(beyond) = excess.checked_sub(VERY_LONG.into()) {
+        put_varint(beyond, out);
     }
 }

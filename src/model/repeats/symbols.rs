@@ -13,6 +13,10 @@ pub const LENGTH_BITS: u32 = 5;
 pub const LONG_LITERALS: usize = 7;
 pub const LONG_LENGTH: usize = (1 << LENGTH_BITS) - 1;
 
+/// The bits of the two fields.
+pub const COUNT_BITS: u8 = (LONG_LITERALS << LENGTH_BITS) as u8;
+pub const LEN_BITS: u8 = LONG_LENGTH as u8;
+
 /// A long length of this value continues in a varint.
 pub const VERY_LONG: u8 = u8::MAX;
 

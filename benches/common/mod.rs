@@ -2,6 +2,7 @@
 
 #[path = "../../tests/common/data.rs"]
 pub mod data;
+pub mod svg;
 
 use std::fs;
 use std::path::PathBuf;

@@ -72,21 +72,26 @@ pub fn measure(
     Ok((0..coders.len()).map(figures).collect())
 }
 
-/// Timings drift, so the coders take turns and each keeps its best round.
+/// Timings drift, so the coders take turns and each keeps its best round. One that is slow for the budget runs only once.
 fn best_times(
     budget: Duration,
     coders: &mut [Box<dyn Coder>],
     mut run: impl FnMut(&mut dyn Coder),
 ) -> Vec<Duration> {
-    let (start, mut best) = (Instant::now(), vec![Duration::MAX; coders.len()]);
-    loop {
+    let mut time = |coder: &mut Box<dyn Coder>| {
+        let start = Instant::now();
+        run(coder.as_mut());
+        start.elapsed()
+    };
+    let mut best = Vec::from_iter(coders.iter_mut().map(&mut time));
+    let is_quick = |best: &Duration| *best < budget / 4;
+    let start = Instant::now();
+    while start.elapsed() < budget && best.iter().any(is_quick) {
         for (coder, best) in coders.iter_mut().zip(&mut best) {
-            let start = Instant::now();
-            run(coder.as_mut());
-            *best = start.elapsed().min(*best);
-        }
-        if start.elapsed() >= budget {
-            return best;
+            if is_quick(best) {
+                *best = time(coder).min(*best);
+            }
         }
     }
+    best
 }

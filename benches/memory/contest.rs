@@ -1,9 +1,13 @@
 //! The command line and the tables of results.
 
+#[path = "chart.rs"]
+mod chart;
 #[path = "coder.rs"]
 mod coder;
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "ladder.rs"]
+mod ladder;
 #[path = "peers.rs"]
 mod peers;
 #[path = "regret.rs"]
@@ -20,6 +24,7 @@ use coder::{Coder, Figures, Huff, measure};
 use common::{Sample, megabytes_per_second};
 use huff::Options;
 use huff::unstable::{cpu_levels, kernels};
+use ladder::Ladders;
 
 #[derive(Parser)]
 struct Arguments {
@@ -28,7 +33,7 @@ struct Arguments {
     /// The levels to measure
     #[arg(long, value_delimiter = ',', default_value = "1,3")]
     levels: Vec<u32>,
-    /// huff0 or zstd-LEVEL [default: huff0 up to level 1, then zstd-3, from 6 zstd-9, and at 9 zstd-19]
+    /// huff0 or zstd-LEVEL [default: huff0 at level 0, zstd-1 at 1, then zstd-3, from 6 zstd-9, and at 9 zstd-19]
     #[arg(long)]
     peer: Option<String>,
     /// Measure these sets of kernels side by side, or `all` that this CPU has [default: the best]
@@ -40,6 +45,12 @@ struct Arguments {
     /// Measure no time, but what the chooser loses against coding every proposal
     #[arg(long)]
     regret: bool,
+    /// Measure the speed over that of zstd at the same size, between zstd's levels
+    #[arg(long)]
+    ladder: bool,
+    /// Draw the levels of both, as SVG
+    #[arg(long, value_name = "FILE", requires = "ladder")]
+    chart: Option<PathBuf>,
     /// Measure generated data of many shapes at two sizes, and list it from the slowest on
     #[arg(long, conflicts_with = "paths")]
     shapes: bool,
@@ -142,7 +153,8 @@ impl Contest {
 fn whole_files(arguments: &Arguments, samples: &[Sample], budget: Duration) -> Result<()> {
     for &level in &arguments.levels {
         let peer = match level {
-            ..=1 => "huff0",
+            0 => "huff0",
+            1 => "zstd-1",
             2..=5 => "zstd-3",
             6..=8 => "zstd-9",
             9.. => "zstd-19",
@@ -210,6 +222,16 @@ fn shapes(arguments: &Arguments, level: u32, budget: Duration) -> Result<()> {
     Ok(())
 }
 
+fn ladders(arguments: &Arguments, samples: &[Sample], budget: Duration) -> Result<()> {
+    let measure = |sample| Ladders::measure(sample, &arguments.levels, budget);
+    let files = samples.iter().map(measure).collect::<Result<Vec<_>>>()?;
+    ladder::print(&files, &arguments.levels);
+    if let Some(path) = &arguments.chart {
+        std::fs::write(path, chart::draw(&files)?).with_context(|| path.display().to_string())?;
+    }
+    Ok(())
+}
+
 pub fn main() -> Result<()> {
     let arguments = Arguments::parse();
     let samples = common::samples(&arguments.paths)?;
@@ -225,6 +247,8 @@ pub fn main() -> Result<()> {
             .levels
             .iter()
             .try_for_each(|&level| shapes(&arguments, level, budget));
+    } else if arguments.ladder {
+        return ladders(&arguments, &samples, budget);
     } else if arguments.messages {
         return messages(&arguments, &samples, budget);
     }

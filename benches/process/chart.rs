@@ -1,13 +1,15 @@
 //! A bar chart, as SVG: for each file, each tool's size and its speed in both directions.
 
-use std::fmt::{Error, Write};
+use std::fmt::Error;
+
+use crate::common::svg::{HUFF_COLOUR, Svg, ZSTD_COLOUR};
 
 const PANELS: [&str; 3] = [
     "Size in percent (shorter is better)",
     "Compression in MB/s",
     "Decompression in MB/s",
 ];
-const COLOURS: [&str; 4] = ["#1d4ed8", "#a8a29e", "#c2410c", "#15803d"];
+const COLOURS: [&str; 4] = [HUFF_COLOUR, "#a8a29e", ZSTD_COLOUR, "#15803d"];
 
 /// In pixels.
 const NAMES_WIDTH: f64 = 110.0;
@@ -26,10 +28,7 @@ pub fn draw(tools: &[&str], files: &[File]) -> Result<String, Error> {
     let file_height = BAR_HEIGHT * (tools.len() + 1) as f64;
     let top_of = |file: usize| HEAD_HEIGHT + file_height * file as f64;
     let (width, height) = (NAMES_WIDTH + 3.0 * PANEL_WIDTH, top_of(files.len()));
-    let mut svg = Svg(format!(
-        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {width} {height}' font-family='sans-serif'>\n"
-    ));
-    svg.bar([0.0, 0.0], [width, height], "white")?;
+    let mut svg = Svg::new([width, height]);
     for (index, (tool, colour)) in tools.iter().zip(COLOURS).enumerate() {
         let left = NAMES_WIDTH + 100.0 * index as f64;
         svg.bar([left, 10.0], [BAR_HEIGHT; 2], colour)?;
@@ -53,24 +52,5 @@ pub fn draw(tools: &[&str], files: &[File]) -> Result<String, Error> {
             }
         }
     }
-    Ok(svg.0 + "</svg>\n")
-}
-
-struct Svg(String);
-
-impl Svg {
-    fn bar(&mut self, [x, y]: [f64; 2], [width, height]: [f64; 2], fill: &str) -> std::fmt::Result {
-        writeln!(
-            self.0,
-            "<rect x='{x}' y='{y}' width='{width:.1}' height='{height}' fill='{fill}'/>"
-        )
-    }
-
-    fn text(&mut self, [x, y]: [f64; 2], size: u32, text: &str) -> std::fmt::Result {
-        let text = text.replace('&', "&amp;").replace('<', "&lt;");
-        writeln!(
-            self.0,
-            "<text x='{x:.1}' y='{y:.1}' font-size='{size}'>{text}</text>"
-        )
-    }
+    Ok(svg.finish())
 }

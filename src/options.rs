@@ -56,9 +56,9 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Level 0 is Huffman coding of the bytes as they are. Level 1 first looks for
-    /// arrays of numbers and for tables. Levels 2 to 9 also search for repeats, with
-    /// growing effort, and lift the numbers out of logs and records.
+    /// Level 0 is Huffman coding of the bytes as they are. Level 1 first looks for repeats,
+    /// arrays of numbers and tables, all in the quickest way. Levels 2 to 9 search with growing
+    /// effort, and also lift the numbers out of logs and records.
     /// The default is 3. A higher number means 9. Decompression needs no level.
     pub fn level(self, level: u32) -> Self {
         Self {

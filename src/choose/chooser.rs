@@ -8,7 +8,7 @@ use super::cut::cut;
 use super::probe::{self, Probe};
 use super::proposal::Proposal;
 use super::propose::{self, Proposer};
-use super::tuning::{Level, PROBE_SEARCH};
+use super::tuning::{LEAST_PER_COLUMN, Level, PROBE_SEARCH};
 use super::verdict::Verdict;
 use crate::bytes::{Buffers, Lender};
 use crate::model::block::Piece;
@@ -39,7 +39,6 @@ impl Chooser {
             proposer: Proposer {
                 cpu,
                 choosing: level.choosing.unwrap_or_default(),
-                has_repeats: level.search.is_some(),
             },
             plain: plain::Encoder::new(cpu, level.plain),
             repeats: Default::default(),
@@ -101,15 +100,16 @@ impl Chooser {
 
     /// Has the proposals code longer and longer probes of `part`, until one leads clearly.
     fn try_on_probes(&mut self, part: &[u8], contest: &mut Contest) {
-        let search = self.level.search;
-        self.level.search = search.and(Some(PROBE_SEARCH));
-        for len in probe::lengths(part.len()) {
+        let search = mem::replace(&mut self.level.search, PROBE_SEARCH);
+        let lengths = probe::lengths(part.len()).into_iter();
+        for len in lengths.take(self.proposer.choosing.probes) {
             if !contest.is_open() {
                 break;
             }
             let probe = Probe::of(&Sample::new(self.cpu, part), len);
             for entry in &mut contest.entries {
-                if entry.is_running && entry.proposal.is_probed() {
+                let is_long_enough = len >= LEAST_PER_COLUMN * entry.proposal.columns();
+                if entry.is_running && entry.proposal.is_probed() && is_long_enough {
                     let coded =
                         self.code(entry.proposal, Piece::whole(&probe.bytes), &mut Vec::new());
                     entry.estimate = Some(probe.scaled_up(&coded));
@@ -135,7 +135,7 @@ impl Chooser {
     /// Appends to `out` whatever the contests ask for, and in the end keeps only the winners there.
     fn write_winners(&mut self, list: &[u8], contests: &mut [Contest], out: &mut Vec<u8>) {
         let start = out.len();
-        let copies = Copies::of(self.cpu, list);
+        let copies = self.copies_in(list);
         // The repeats of all parts are coded in one go, since they share their hash tables.
         self.code_until_repeats(&copies, contests, out);
         self.code_due_repeats(&copies, contests, out);
@@ -152,6 +152,10 @@ impl Chooser {
             start,
             out,
         );
+    }
+
+    fn copies_in<'a>(&self, list: &'a [u8]) -> Copies<'a> {
+        Copies::of(self.cpu, list, self.proposer.choosing.anchor_spacing)
     }
 
     /// Goes on with each contest until it is decided, or it is the turn of repeats.
@@ -193,12 +197,8 @@ impl Chooser {
         parts: &[Range<usize>],
         out: &mut Vec<u8>,
     ) -> Vec<Range<usize>> {
-        match self.level.search {
-            Some(search) => self
-                .repeats
-                .encode(&mut self.plain, search, copies, parts, out),
-            None => Vec::new(),
-        }
+        self.repeats
+            .encode(&mut self.plain, self.level.search, copies, parts, out)
     }
 
     /// Leaves the count of overhead as it was, since what is coded may yet be dropped.
@@ -221,7 +221,7 @@ impl Chooser {
             Proposal::Repeats => {
                 let list = piece.take_whole(1).bytes;
                 let whole = 0..list.len();
-                self.code_repeats(&Copies::of(self.cpu, list), &[whole], out);
+                self.code_repeats(&self.copies_in(list), &[whole], out);
             }
             Proposal::Planes(Phased { layout, phase }) => {
                 self.plain.encode(piece.take(phase), out);
@@ -282,7 +282,7 @@ impl Writer for Chooser {
         let start = out.len();
         let overhead = self.plain.overhead;
         let usual = propose::usual_for(self.cpu, list, holds);
-        if self.proposer.has_repeats && propose::may_repeat(list, holds, usual) {
+        if propose::may_repeat(list, holds, usual) {
             let mut contest = self.proposer.for_list(&Sample::new(self.cpu, list), usual);
             self.try_on_probes(list, &mut contest);
             self.write_winners(list, &mut [contest], out);

@@ -24,14 +24,6 @@ impl Entry {
     pub fn size(&self) -> Option<f32> {
         self.coded.as_ref().map(|coded| coded.blocks.len() as f32)
     }
-
-    /// What a rival must hope to beat.
-    ///
-    /// If the true size is above the estimate, the part is unlike its probe, and the rivals get another chance.
-    /// If it is below, their estimates are likely too high as well, and only estimates compare fairly.
-    fn bar(&self) -> f32 {
-        self.size().unwrap_or(0.0).max(self.estimate.unwrap_or(0.0))
-    }
 }
 
 /// What a model has written.
@@ -118,7 +110,7 @@ impl Contest {
                     .is_none_or(|size| self.charge(entry, 0.0) < size);
                 can_win.then(|| self.expected(entry))
             }
-            _ => Some(self.hope(entry, best, &copied)).filter(|&hope| hope < best.bar()),
+            _ => Some(self.hope(entry, best, &copied)).filter(|&hope| hope < self.bar(best)),
         };
         let promises = self
             .entries
@@ -127,6 +119,15 @@ impl Contest {
             .filter_map(|(index, entry)| Some((index, promise(entry)?)));
         let (index, _) = lightest(promises, |&(_, charge)| charge)?;
         self.entries.get_mut(index)
+    }
+
+    /// What a rival must hope to beat.
+    ///
+    /// If the true size of `best` is above its estimate, the part is unlike its probe, and the rivals get another chance.
+    /// If it is below, their estimates are likely too high as well, and only estimates compare fairly.
+    fn bar(&self, best: &Entry) -> f32 {
+        let true_charge = best.size().map_or(0.0, |size| self.charge(best, size));
+        true_charge.max(best.estimate.unwrap_or(0.0))
     }
 
     /// The lowest charge that a rival of `best` may well come to.
@@ -184,11 +185,14 @@ mod tests {
     use super::Proposal::{Plain, Repeats, Templates};
     use super::*;
 
-    /// Repeats are charged about 3% more than their size, and templates 22%.
+    /// Repeats are charged about 2% more than their size, and templates 22%.
     const CHOOSING: Choosing = Choosing {
-        worth_of_time: 0.01,
+        worth_of_time: 0.007,
         array_doubt: 0.0,
         doubt: 0.0,
+        highest_cost: f32::INFINITY,
+        probes: 2,
+        anchor_spacing: 1,
         contrast: 0.0,
         longest_step: 0,
     };

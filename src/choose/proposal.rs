@@ -36,6 +36,14 @@ impl Proposal {
     pub fn is_probed(self) -> bool {
         !self.is_array() && self != Self::Plain
     }
+
+    /// How many lists share a probe's bytes, as far as the layout tells.
+    pub fn columns(self) -> usize {
+        match self {
+            Self::Table(layout) => layout.columns,
+            _ => 1,
+        }
+    }
 }
 
 impl fmt::Display for Proposal {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::contest::Contest;
 use super::proposal::Proposal;
-use super::tuning::{Choosing, LONGEST_ARRAY};
+use super::tuning::{Choosing, LONGEST_ARRAY, time_cost};
 use crate::model::lists::Holds;
 use crate::model::periods::{self, Periods, Phased};
 use crate::model::sample::Sample;
@@ -18,7 +18,6 @@ const SHORTEST_REPEATED: usize = 64;
 pub struct Proposer {
     pub cpu: Cpu,
     pub choosing: Choosing,
-    pub has_repeats: bool,
 }
 
 impl Proposer {
@@ -74,11 +73,10 @@ impl Proposer {
         if let Some(layout) = table::propose(sample) {
             contest.enter(Proposal::Table(layout), None);
         }
-        // A skeleton is of no use without repeats.
-        if self.has_repeats && templates::propose(sample) {
+        if self.affords(Proposal::Templates) && templates::propose(sample) {
             contest.enter(Proposal::Templates, None);
         }
-        if self.has_repeats && sample.part.len() >= SHORTEST_REPEATED {
+        if sample.part.len() >= SHORTEST_REPEATED {
             contest.enter(Proposal::Repeats, None);
         }
         // No probe can rule out a small gain, so plain blocks only step in if such a model has failed.
@@ -86,6 +84,10 @@ impl Proposer {
         // On sparse data they can do far better than their estimate, and are quick to try.
         let estimate = (!sample.is_sparse()).then(|| sample.plain_size());
         contest.enter(Proposal::Plain, estimate).is_running = !must_wait;
+    }
+
+    fn affords(self, proposal: Proposal) -> bool {
+        time_cost(proposal) <= self.choosing.highest_cost
     }
 
     /// For a list inside a block, which its model knows to suit `usual`, unless it repeats.

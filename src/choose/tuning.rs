@@ -13,7 +13,7 @@ pub const PROBES: [ProbeSize; 2] = [
 ];
 
 /// Finds the repeats in all probes, so that every level starts from the same estimates.
-pub const PROBE_SEARCH: Search = Search::QUICK;
+pub const PROBE_SEARCH: Search = Search::FASTEST;
 
 pub struct ProbeSize {
     /// The part is this many times as long. Raising it saves time, and misjudges more parts.
@@ -27,6 +27,10 @@ pub struct ProbeSize {
 /// proposal codes all of it. Raising it does that to more parts, and shortens the second probe.
 pub const LEAST_DIVISOR: usize = 3;
 
+/// A probe with fewer bytes for each column tells nothing of a table, which then codes the whole part.
+/// Raising it does that to narrower tables.
+pub const LEAST_PER_COLUMN: usize = 64;
+
 /// An array gets a layout for about this many bytes at a time, since the best one can change where
 /// the bytes look alike. Raising it saves trees and searching, and misses more such changes.
 pub const LONGEST_ARRAY: usize = 1 << 20;
@@ -39,7 +43,7 @@ pub fn time_cost(proposal: Proposal) -> f32 {
         Proposal::Numbers(_) => 2.0,
         Proposal::Repeats => 3.0,
         Proposal::Table(_) => 8.0,
-        Proposal::Templates => 22.0,
+        Proposal::Templates => 32.0,
     }
 }
 
@@ -70,8 +74,8 @@ pub struct Level {
     pub plain: plain::Layout,
     /// `None` for Huffman coding of the bytes as they are.
     pub choosing: Option<Choosing>,
-    /// `None` for no repeats.
-    pub search: Option<Search>,
+    /// How repeats are found, if there is any choosing.
+    pub search: Search,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -79,10 +83,16 @@ pub struct Choosing {
     /// The rate of exchange between time and size: the share of its size that a model must save for
     /// each step of its [`time_cost`]. Raising it favours the fast models.
     pub worth_of_time: f32,
+    /// A model whose [`time_cost`] is higher is not even tried. Raising it admits slower ones.
+    pub highest_cost: f32,
+    /// How many of the [`PROBES`] a part may get. Raising it takes time, and misjudges fewer parts.
+    pub probes: usize,
     /// The share by which a rival's estimate may be too high. Raising it has more rivals code the whole part.
     pub doubt: f32,
     /// The same between an array and a probed model. One estimate misses rows, and the other what shows only at length.
     pub array_doubt: f32,
+    /// Copies are looked for in one stretch in this many. Raising it saves time, and finds only longer ones.
+    pub anchor_spacing: usize,
     /// How much neighbours must differ to be cut apart, where 1 means that they have no byte in common.
     /// Raising it makes fewer parts.
     pub contrast: f32,
@@ -90,26 +100,60 @@ pub struct Choosing {
     pub longest_step: usize,
 }
 
-#[rustfmt::skip]
 impl Choosing {
-    const HASTY: Self = Self { worth_of_time: 0.02, doubt: 0.0, array_doubt: 0.0, contrast: 0.18, longest_step: 256 << 10 };
-    const USUAL: Self = Self { worth_of_time: 0.004, doubt: 0.03, array_doubt: 0.15, contrast: 0.15, longest_step: 96 << 10 };
-    const CAREFUL: Self = Self { worth_of_time: 0.002, doubt: 0.2, array_doubt: 0.3, ..Self::USUAL };
-    const WARY: Self = Self { worth_of_time: 0.001, doubt: 0.3, array_doubt: 0.4, ..Self::USUAL };
+    const USUAL: Self = Self {
+        worth_of_time: 0.004,
+        highest_cost: f32::INFINITY,
+        probes: 2,
+        doubt: 0.03,
+        array_doubt: 0.15,
+        anchor_spacing: 1,
+        contrast: 0.15,
+        longest_step: 96 << 10,
+    };
+    const HASTY: Self = Self {
+        worth_of_time: 0.012,
+        highest_cost: 10.0,
+        probes: 1,
+        doubt: 0.0,
+        array_doubt: 0.0,
+        anchor_spacing: 8,
+        contrast: 0.18,
+        longest_step: 256 << 10,
+    };
+    const BRISK: Self = Self {
+        worth_of_time: 0.008,
+        doubt: 0.0,
+        array_doubt: 0.0,
+        anchor_spacing: 2,
+        ..Self::USUAL
+    };
+    const CAREFUL: Self = Self {
+        worth_of_time: 0.002,
+        doubt: 0.2,
+        array_doubt: 0.3,
+        ..Self::USUAL
+    };
+    const WARY: Self = Self {
+        worth_of_time: 0.001,
+        doubt: 0.3,
+        array_doubt: 0.4,
+        ..Self::USUAL
+    };
 }
 
 #[rustfmt::skip]
 const LEVELS: [Level; 10] = [
-    Level { chunk_size: 256 << 10, plain: plain::Layout::TEXTBOOK, choosing: None,                    search: None },
-    Level { chunk_size: 1 << 20,   plain: plain::Layout::FAST,     choosing: Some(Choosing::HASTY),   search: None },
-    Level { chunk_size: FULL,      plain: plain::Layout::SMALL,    choosing: Some(Choosing::USUAL),   search: Some(Search::HASTY) },
-    Level { chunk_size: FULL,      plain: plain::Layout::SMALL,    choosing: Some(Choosing::USUAL),   search: Some(Search::QUICK) },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::CAREFUL), search: Some(Search::BRISK) },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::CAREFUL), search: Some(Search::STEADY) },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Some(Search::DEEP) },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Some(Search::PRICED) },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Some(Search::THOROUGH) },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Some(Search::UTMOST) },
+    Level { chunk_size: 256 << 10, plain: plain::Layout::TEXTBOOK, choosing: None,                    search: Search::FASTEST },
+    Level { chunk_size: 1 << 20,   plain: plain::Layout::FAST,     choosing: Some(Choosing::HASTY),   search: Search::FASTEST },
+    Level { chunk_size: FULL,      plain: plain::Layout::SMALL,    choosing: Some(Choosing::BRISK),   search: Search::FAST },
+    Level { chunk_size: FULL,      plain: plain::Layout::SMALL,    choosing: Some(Choosing::USUAL),   search: Search::QUICK },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::CAREFUL), search: Search::BRISK },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::CAREFUL), search: Search::STEADY },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Search::DEEP },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Search::PRICED },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Search::THOROUGH },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Search::UTMOST },
 ];
 
 impl Level {
@@ -119,6 +163,6 @@ impl Level {
 
     /// The bytes of the hash tables for a chunk of `len` bytes.
     pub fn table_memory(self, len: usize) -> usize {
-        self.search.map_or(0, |search| search.memory_for(len))
+        self.choosing.map_or(0, |_| self.search.memory_for(len))
     }
 }

@@ -8,6 +8,7 @@
 //! The usual vector has 32 bytes, which act as two 16-byte *halves*: one register
 //! on AVX2, two on SSE4.2 and NEON. All that differs between CPUs is in this directory.
 
+mod compare;
 mod cpu;
 #[cfg(test)]
 mod emulated;
@@ -19,6 +20,7 @@ mod vectors;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+pub use compare::{common_prefix, common_suffix};
 pub use cpu::Cpu;
 pub(crate) use cpu::dispatch;
 pub use prefetch::{Need, prefetch, prefetch_all};

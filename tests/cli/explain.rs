@@ -42,7 +42,7 @@ fn the_compressed_size_is_what_compress_writes() {
     let sandbox = Sandbox::new();
     for data in [vec![], vec![5; 9], data::mixed(LARGE)] {
         sandbox.write("a", &data);
-        for level in ["", "-3"] {
+        for level in ["", "-1"] {
             let report = report(&data, level);
             assert_eq!(
                 report["compressed_size"],

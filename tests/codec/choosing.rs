@@ -136,6 +136,21 @@ fn a_table_needs_rows_enough_for_its_columns() {
     assert!(is_table(400) && !is_table(4000));
 }
 
+/// A probe has only a few of its rows.
+#[test]
+fn a_wide_table_is_found_at_every_level() {
+    let table = data::pieces(1_000_000, |rng| {
+        String::from_iter((0..1000).map(|column| format!("{},", column % 50 + rng.usize(..2))))
+            + "\n"
+    });
+    for level in [1, 2, 3, 6] {
+        assert!(
+            pack_at(&table, level).len() < table.len() / 14,
+            "level {level}"
+        );
+    }
+}
+
 #[test]
 fn one_line_over_and_over_is_coded_once_as_repeats() {
     let lines = "12.5,12.5,12.5,12.5\n".repeat(100_000);

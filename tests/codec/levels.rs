@@ -1,4 +1,4 @@
-//! Levels 2 to 9.
+//! Levels 1 to 9.
 
 use huff::Options;
 
@@ -22,7 +22,7 @@ fn every_level_round_trips_every_kind_and_none_is_worse_than_level_1() {
 
 #[test]
 fn every_short_length_and_period() {
-    for level in [2, 5, 9] {
+    for level in [1, 3, 5, 9] {
         for period in 1..=40 {
             let data: Vec<u8> = data::noise(period).into_iter().cycle().take(340).collect();
             for len in (period % 3..data.len()).step_by(3) {
@@ -47,12 +47,32 @@ fn lengths_around_the_block_and_the_chunk() {
 #[test]
 fn totals_never_grow_with_the_level() {
     let files = [data::text(1 << 20), data::log(1 << 20)];
-    let totals: Vec<usize> = (1..=9)
+    let totals: Vec<usize> = (0..=9)
         .map(|level| files.iter().map(|file| pack_at(file, level).len()).sum())
         .collect();
     assert!(
-        totals.is_sorted_by(|a, b| a >= b) && totals[8] < totals[0] * 3 / 4,
+        totals.is_sorted_by(|a, b| a >= b)
+            && totals[1] < totals[0] * 3 / 4
+            && totals[9] < totals[1] * 9 / 10,
         "{totals:?}"
+    );
+}
+
+#[test]
+fn levels_1_and_2_find_the_repeats_in_a_list_of_paths() {
+    let words = String::from_utf8_lossy(&data::text(2000)).into_owned();
+    let words = Vec::from_iter(words.split_whitespace());
+    let mut folder = String::new();
+    let paths = data::pieces(500_000, |rng| {
+        if folder.is_empty() || rng.u8(..20) == 0 {
+            folder = Vec::from_iter((0..6).map(|_| words[rng.usize(..words.len())])).join("/");
+        }
+        format!("/{folder}/{}\n", words[rng.usize(..words.len())])
+    });
+    let sizes = [0, 1, 2, 3].map(|level| round_trip(&paths, level).len());
+    assert!(
+        sizes[1] < sizes[0] / 4 && sizes.is_sorted_by(|a, b| a >= b),
+        "{sizes:?}"
     );
 }
 
@@ -64,8 +84,9 @@ fn fibonacci_word(number: usize) -> Vec<u8> {
 
 #[test]
 fn no_level_is_caught_in_a_cycle_of_short_matches() {
-    for level in 2..=4 {
+    for level in 1..=4 {
         assert!(pack_at(&fibonacci_word(28), level).len() < 1000);
+        assert!(pack_at(&b"12.5 12.5 12.5 12.5 ,".repeat(40_000), level).len() < 1000);
     }
 }
 
@@ -132,8 +153,10 @@ fn long_runs_short_periods_and_far_repeats_all_but_vanish() {
             .cycle()
             .take(MAX_CHUNK - 1)
             .collect();
-        for level in 2..=9 {
-            let packed = pack_at(&data, level);
+        for level in 1..=9 {
+            let mut packed = Vec::new();
+            let options = Options::default().level(level).chunk_size(MAX_CHUNK);
+            huff::compress_into(&data, &mut packed, &options);
             assert!(
                 packed.len() < 2 * period + 500,
                 "{} bytes for period {period} at level {level}",

@@ -44,14 +44,16 @@ fn pack_at(data: &[u8], level: u32) -> Vec<u8> {
     packed
 }
 
-/// The descriptions of the kinds of block that hold at least a tenth of `data`.
+/// The descriptions of the kinds of block that hold at least a tenth of `data`, from the largest share down.
 fn main_codings(data: &[u8]) -> Vec<String> {
     let blocks = huff::unstable::Survey::of(data, &one_thread())
         .unwrap()
         .blocks
         .into_iter();
-    let large = blocks.filter(|(_, totals)| 10 * totals.size >= data.len() as u64);
-    large.map(|(coding, _)| coding.to_string()).collect()
+    let mut large =
+        Vec::from_iter(blocks.filter(|(_, totals)| 10 * totals.size >= data.len() as u64));
+    large.sort_by_key(|(_, totals)| std::cmp::Reverse(totals.size));
+    large.iter().map(|(coding, _)| coding.to_string()).collect()
 }
 
 fn pack(data: &[u8]) -> Vec<u8> {

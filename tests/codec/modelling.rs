@@ -17,7 +17,7 @@ fn block_count(data: &[u8]) -> u64 {
 #[test]
 fn each_kind_of_data_gets_its_coding() {
     let expected = [
-        ("text", "Huffman, pivoted"),
+        ("text", "repeats"),
         ("genome", "table of one column"),
         ("noise", "stored"),
         ("sparse", "one byte with exceptions"),

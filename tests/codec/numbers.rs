@@ -39,8 +39,9 @@ fn every_width_and_byte_order_is_found_at_every_phase() {
 #[test]
 fn rows_of_any_length_are_found() {
     for row in [129, 131, 333, 2048, 8192] {
-        let image = data::image(1_000_000, row, |height, _| {
-            ((4000.0 * height) as u16).to_le_bytes()
+        // Without grain the landscape would come round exactly, and repeats would rightly win.
+        let image = data::image(1_000_000, row, |height, rng| {
+            ((4000.0 * height + rng.f64()) as u16).to_le_bytes()
         });
         let found = main_codings(&image);
         assert!(

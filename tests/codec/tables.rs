@@ -244,10 +244,12 @@ fn numbers_of_every_length_and_spelling_come_back() {
         ("a name that is long, no. 5: ", " km"),
     ] {
         bits_per_line(|index, rng| {
-            let digits: String = (0..=index % 21).map(|_| rng.digit(10)).collect();
-            let (whole, fraction) = digits.split_at(rng.usize(1..=digits.len()));
+            // With the same digits in each cell, repeats would rightly win.
+            let [digits, decimal, padded] =
+                [(); 3].map(|()| String::from_iter((0..=index % 21).map(|_| rng.digit(10))));
+            let (whole, fraction) = decimal.split_at(rng.usize(1..=decimal.len()));
             format!(
-                "sample {index} of the series\t{before}{digits}{after}\t{whole}.{fraction}\t{digits:0>8}\n"
+                "sample {index} of the series\t{before}{digits}{after}\t{whole}.{fraction}\t{padded:0>8}\n"
             )
         });
     }
@@ -273,7 +275,7 @@ fn wrapped_sequences_lose_their_line_ends() {
 fn prose_is_no_table() {
     assert_eq!(
         main_codings(include_bytes!("../../docs/format.md")),
-        ["Huffman, pivoted"]
+        ["repeats"]
     );
 }
 

@@ -52,10 +52,10 @@ impl Args for Level {
                 '0' => flag.help("Only Huffman coding, of the bytes as they are"),
                 '1' => flag
                     .long("fast")
-                    .help("Also find numbers and tables, but no repeats"),
-                '9' => flag.long("best").help(
-                    "-2 to -9 also search for repeats, with growing effort. -3 is the default",
-                ),
+                    .help("The fastest level that finds repeats, numbers and tables"),
+                '9' => flag
+                    .long("best")
+                    .help("-2 to -9 take more and more time to save size. -3 is the default"),
                 _ => flag.hide(true),
             }
         });

@@ -12,6 +12,7 @@ use std::ops::Range;
 use super::keys::{match_len, match_len_before};
 use super::symbols::{Match, Sequence};
 use crate::model::hash::MIXER;
+use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};
 
 /// The bytes for each anchor. A copy that is a few times as long is all but sure to be found.
@@ -56,13 +57,20 @@ struct Anchor {
 pub struct Copies<'a> {
     cpu: Cpu,
     pub list: &'a [u8],
+    spacing: usize,
     found: OnceCell<Vec<Span>>,
 }
 
 impl<'a> Copies<'a> {
-    pub fn of(cpu: Cpu, list: &'a [u8]) -> Self {
+    /// One stretch in `spacing` gets an anchor.
+    pub fn of(cpu: Cpu, list: &'a [u8], spacing: usize) -> Self {
         let found = OnceCell::new();
-        Self { cpu, list, found }
+        Self {
+            cpu,
+            list,
+            spacing,
+            found,
+        }
     }
 
     /// About what share of `range` occurred before.
@@ -128,7 +136,9 @@ impl<'a> Copies<'a> {
     }
 
     fn within(&self, range: &Range<usize>) -> impl Iterator<Item = Span> {
-        let all = self.found.get_or_init(|| find(self.cpu, self.list));
+        let all = self
+            .found
+            .get_or_init(|| find(self.cpu, self.list, self.spacing));
         let first = all.partition_point(|copy| copy.end <= range.start);
         let copies = all[first..].iter().map(|copy| copy.within(range));
         copies.take_while(|copy| copy.len() > 0)
@@ -136,13 +146,13 @@ impl<'a> Copies<'a> {
 }
 
 /// They are in order, and do not overlap.
-fn find(cpu: Cpu, list: &[u8]) -> Vec<Span> {
+fn find(cpu: Cpu, list: &[u8], spacing: usize) -> Vec<Span> {
     let stretches = list.len().saturating_sub(KEY_LEN) / STRETCH;
-    let index_bits = (stretches | 1).ilog2() + 3;
+    let index_bits = ((stretches / spacing) | 1).ilog2() + 3;
     let mut anchors = vec![Anchor::default(); 1 << index_bits];
     let mut copies = Vec::new();
     let mut copied_to = 0;
-    for start in (0..stretches).map(|index| index * STRETCH) {
+    for start in places(stretches / spacing, stretches).map(|index| index * STRETCH) {
         if start + STRETCH <= copied_to {
             continue;
         }
@@ -235,7 +245,7 @@ mod tests {
         for gap in 20_000..20_000 + STRETCH {
             let list = [noise(8), noise(9000), noise(gap), noise(9000)].concat();
             for cpu in Cpu::levels() {
-                let [copy] = find(cpu, &list)[..] else {
+                let [copy] = find(cpu, &list, 1)[..] else {
                     panic!("not one copy after {gap} bytes")
                 };
                 assert!(copy.len() >= 9000 && copy.offset == 9000 + gap);
@@ -252,7 +262,7 @@ mod tests {
         };
         let copies = Copies {
             found: vec![copy(1000, 1500), copy(2000, 2500)].into(),
-            ..Copies::of(Cpu::best(), &[])
+            ..Copies::of(Cpu::best(), &[], 1)
         };
         // The first match runs into the first copy, and the second is as good as the second copy.
         let mut sequences = vec![Match::new(30, 7).after(90), Match::new(500, 8).after(980)];

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Copies;
 use super::greedy::Greedy;
+use super::hasty::Hasty;
 use super::keys::{Parser, Passage};
 use super::layout::Layout;
 use super::lazy::Lazy;
@@ -76,8 +77,12 @@ impl Encoder {
     ) -> Vec<Range<usize>> {
         let cpu = writer.cpu();
         let list = copies.list;
-        let suited =
-            |range: &Range<usize>| (range.clone(), self.layout_for(cpu, list, range.clone()));
+        let suited = |range: &Range<usize>| {
+            (
+                range.clone(),
+                self.layout_for(cpu, search, list, range.clone()),
+            )
+        };
         let parts = Vec::from_iter(parts.iter().map(suited));
         // They share the parser, which suits the one that will take most room.
         let bits = |(range, layout): &&(Range<usize>, Layout)| {
@@ -113,12 +118,12 @@ impl Encoder {
         written
     }
 
-    /// Has the quick parser look at a little of `part`, unless the whole list is parsed about as soon.
-    fn layout_for(&mut self, cpu: Cpu, list: &[u8], part: Range<usize>) -> Layout {
+    /// Has the quick parser look at a little of `part`, unless `search` parses the whole list about as soon.
+    fn layout_for(&mut self, cpu: Cpu, search: Search, list: &[u8], part: Range<usize>) -> Layout {
         const SHORT_LIST: usize = 16 << 10;
         let part = &list[part];
         let layout = Layout::guessed(&Sample::new(cpu, part));
-        if list.len() <= SHORT_LIST {
+        if list.len() <= SHORT_LIST || matches!(search, Search::Hasty(_)) {
             return layout;
         }
         let len = (part.len() / 64).clamp(2 << 10, 32 << 10);
@@ -141,6 +146,10 @@ impl Encoder {
 fn with_parser(cpu: Cpu, search: Search, memory: &mut Vec<u8>, work: impl FnOnce(&mut dyn Parser)) {
     let memory = bytemuck::cast_slice_mut(aligned_scratch(memory, search.memory()));
     match search {
+        Search::Hasty([table]) => match table.key_len.div_ceil(8) {
+            1 => work(&mut Hasty::<1>::new(cpu, table, memory)),
+            _ => work(&mut Hasty::<2>::new(cpu, table, memory)),
+        },
         Search::Greedy(tables, effort) => match tables.map(|table| table.key_len.div_ceil(8)) {
             [1, 1] => work(&mut Greedy::<1, 1>::new(cpu, effort, tables, memory)),
             [1, _] => work(&mut Greedy::<1, 2>::new(cpu, effort, tables, memory)),

@@ -1,4 +1,4 @@
-//! The fast parser: take the first match that pays.
+//! The default parser: take the first match that pays.
 //!
 //! Why it is fast: each of its two tables has one position for a key, so there is nothing to
 //! search. The long key finds the long matches that the short one has lost sight of.
@@ -8,7 +8,10 @@ use std::hint::select_unpredictable;
 use std::iter::StepBy;
 use std::ops::Range;
 
-use super::keys::{Hasher, KEY_REACH, Parser, Passage, Slot, Table, match_len, stride, word_at};
+use super::keys::{
+    Found, Hasher, KEY_REACH, Parser, Passage, Slot, Table, key_at, match_len, stride, word_at,
+};
+use super::landmarks::Landmarks;
 use super::symbols::{FIRST_OFFSET, Match, Sequence};
 use crate::simd::{Cpu, Need, dispatch, prefetch};
 
@@ -33,54 +36,6 @@ pub struct Greedy<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> {
     short: Hasher<SHORT_WORDS>,
     long: Hasher<LONG_WORDS>,
     effort: Effort,
-}
-
-/// Where a match starts and ends, and its offset.
-struct Found {
-    start: usize,
-    end: usize,
-    offset: usize,
-}
-
-impl Found {
-    #[inline(always)]
-    fn measure(data: &[u8], start: usize, earlier: usize) -> Self {
-        let (end, offset) = (start + match_len(data, start, earlier), start - earlier);
-        Self { start, end, offset }
-    }
-}
-
-/// In periodic data the nearest match is always short, and leads to another like it. So now
-/// and then the parser looks at where it was long ago, and a long match there breaks the cycle.
-#[derive(Default)]
-struct Landmarks {
-    positions: [u32; 16],
-    /// The number of sequences at the next look.
-    due: usize,
-}
-
-impl Landmarks {
-    const SEQUENCES_BETWEEN: usize = 32;
-    const SHORTEST_MATCH: usize = 64;
-
-    #[inline(always)]
-    fn is_due(&self, sequences: usize) -> bool {
-        sequences >= self.due
-    }
-
-    #[inline(always)]
-    fn long_match(&mut self, data: &[u8], start: usize, sequences: usize) -> Option<Found> {
-        if !self.is_due(sequences) {
-            return None;
-        }
-        std::hint::cold_path();
-        self.due = sequences + Self::SEQUENCES_BETWEEN;
-        let slot = Hasher::<2>::new(KEY_REACH)
-            .slot(data[start..].first_chunk()?, self.positions.len().ilog2());
-        let earlier = std::mem::replace(&mut self.positions[slot.index], start as u32) as usize;
-        let found = (earlier < start).then(|| Found::measure(data, start, earlier));
-        found.filter(|found| found.end - start >= Self::SHORTEST_MATCH)
-    }
 }
 
 impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WORDS, LONG_WORDS> {
@@ -235,9 +190,4 @@ impl<const S: usize, const L: usize> Parser for Greedy<'_, S, L> {
             self.insert(LONG, key_at(list, position), position);
         }
     }
-}
-
-#[inline(always)]
-fn key_at(bytes: &[u8], index: usize) -> &[u8; KEY_REACH] {
-    &bytes[index..][..KEY_REACH].as_chunks().0[0]
 }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::layout::Layout;
 use super::symbols::{Match, Sequence};
 use crate::format::CHUNK_BITS;
+use crate::simd::{VECTOR, common_prefix, common_suffix};
 
 /// The bytes that are read to make a key. No match is looked for closer to the end of a passage.
 pub const KEY_REACH: usize = 16;
@@ -47,6 +48,11 @@ impl<'a> Passage<'a> {
             - 4 * (MATCH_BITS + offset.map_or(0, |offset| (offset | 1).ilog2())) as i32
     }
 
+    /// The shortest match that saves anything, if its offset is a recent one.
+    pub fn shortest_match(&self) -> usize {
+        (-self.saving(0, None) / self.literal_cost + 1) as usize
+    }
+
     /// Adds the match at `found`, and as much before it as fits it too: literals, which
     /// start at `written`, and whole earlier matches, which then need not be spelled.
     #[inline(always)]
@@ -57,18 +63,16 @@ impl<'a> Passage<'a> {
         mut found: Range<usize>,
         offset: usize,
     ) {
-        found.start -= match_len_before(self.data, written..found.start, offset);
-        while found.start == written
-            && let Some(&before) = sequences.last()
-            && let start = written - before.len as usize
-            && start >= offset
-            && word_at(self.data, start) == word_at(self.data, start - offset)
-            && match_len(&self.data[..written], start, start - offset) == before.len as usize
-        {
-            sequences.pop();
-            written = start - before.literals as usize;
-            found.start = start - match_len_before(self.data, written..start, offset);
+        loop {
+            let before = sequences.last().copied().unwrap_or_default();
+            let floor = written - before.len as usize;
+            found.start -= match_len_before(self.data, floor..found.start, offset);
+            if found.start > floor || sequences.pop().is_none() {
+                break;
+            }
+            written = floor - before.literals as usize;
         }
+        found.start = found.start.max(written);
         sequences.push(Match::new(found.len(), offset).after(found.start - written));
     }
 }
@@ -119,36 +123,69 @@ impl<const WORDS: usize> Hasher<WORDS> {
     }
 }
 
+/// Where a match starts and ends, and its offset.
+pub struct Found {
+    pub start: usize,
+    pub end: usize,
+    pub offset: usize,
+}
+
+impl Found {
+    #[inline(always)]
+    pub fn measure(data: &[u8], start: usize, earlier: usize) -> Self {
+        let (end, offset) = (start + match_len(data, start, earlier), start - earlier);
+        Self { start, end, offset }
+    }
+}
+
 /// How many bytes from `position` on equal those from `earlier` on.
 #[inline(always)]
 pub fn match_len(data: &[u8], position: usize, earlier: usize) -> usize {
-    let (here, there, mut len) = (&data[position..], &data[earlier..], 0);
-    while let (Some(&a), Some(&b)) = (here[len..].first_chunk(), there[len..].first_chunk()) {
-        let difference = u128::from_le_bytes(a) ^ u128::from_le_bytes(b);
-        if difference != 0 {
-            return len + difference.trailing_zeros() as usize / 8;
+    let mut here = &data[position..];
+    let mut there = &data[earlier..][..here.len()];
+    let room = here.len();
+    while let (Some((a, later_here)), Some((b, later_there))) =
+        (here.split_first_chunk(), there.split_first_chunk())
+    {
+        let equal = common_prefix(a, b);
+        if equal < VECTOR {
+            return room - here.len() + equal;
         }
-        len += size_of::<u128>();
+        here = later_here;
+        there = later_there;
     }
-    let tail = here[len..].iter().zip(&there[len..]);
-    len + tail.take_while(|(a, b)| a == b).count()
+    std::hint::cold_path();
+    room - here.len() + here.iter().zip(there).take_while(|(a, b)| a == b).count()
 }
 
-/// How many of the last bytes of `range` equal those `offset` before them. It may miss some in the first word of `data`.
+/// How many of the last bytes of `range` equal those `offset` before them.
 #[inline(always)]
 pub fn match_len_before(data: &[u8], range: Range<usize>, offset: usize) -> usize {
     let mut start = range.end;
-    let mut back = size_of::<u64>();
-    // Comparing a word at a time leaves the CPU nothing to guess in most matches.
-    while back == size_of::<u64>()
-        && let Some(&earlier) = data[..start - offset].last_chunk()
-    {
-        let here = data[..start].last_chunk().copied().unwrap_or(earlier);
-        let difference = u64::from_le_bytes(here) ^ u64::from_le_bytes(earlier);
-        back = (difference.leading_zeros() as usize / 8).min(start - range.start);
-        start -= back;
+    // Comparing a vector at a time leaves the CPU nothing to guess in most matches.
+    while let Some(earlier) = data[..start - offset].last_chunk() {
+        let equal = common_suffix(vector_at(data, start - VECTOR), earlier);
+        start -= equal;
+        if equal < VECTOR || start <= range.start {
+            return range.end - start.max(range.start);
+        }
     }
+    std::hint::cold_path();
+    let rest = (range.start.max(offset)..start).rev();
     range.end - start
+        + rest
+            .take_while(|&index| data[index] == data[index - offset])
+            .count()
+}
+
+#[inline(always)]
+fn vector_at(data: &[u8], position: usize) -> &[u8; VECTOR] {
+    &data[position..position + VECTOR].as_chunks().0[0]
+}
+
+#[inline(always)]
+pub fn key_at(bytes: &[u8], index: usize) -> &[u8; KEY_REACH] {
+    &bytes[index..][..KEY_REACH].as_chunks().0[0]
 }
 
 #[inline(always)]

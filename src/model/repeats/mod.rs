@@ -1,6 +1,6 @@
 //! LZ77: bytes that occurred before in the list become a length and an offset.
 //!
-//! A *parser* chooses the matches: [`greedy`] quickly, [`lazy`] with a look ahead, and
+//! A *parser* chooses the matches: [`hasty`] and [`greedy`] quickly, [`lazy`] with a look ahead, and
 //! [`optimal`] by their [`prices`]. The last two ask the [`finder`] what there is to choose
 //! from. Long [`copies`] are found apart, so that no parser can miss them.
 //! [`lists`] spells the choices as lists of bytes, which plain blocks then code.
@@ -12,7 +12,9 @@ mod encode;
 mod finder;
 mod format1;
 mod greedy;
+mod hasty;
 mod keys;
+mod landmarks;
 mod layout;
 mod lazy;
 mod lists;

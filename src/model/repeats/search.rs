@@ -2,10 +2,11 @@
 
 use super::keys::{KEY_REACH, Table};
 use super::layout::Layout;
-use super::{greedy, lazy, optimal};
+use super::{greedy, hasty, lazy, optimal};
 
 #[derive(Clone, Copy)]
 pub enum Search {
+    Hasty([Table; 1]),
     Greedy([Table; 2], greedy::Effort),
     /// With 4 positions for each key.
     Lazy([Table; 2], lazy::Effort),
@@ -22,10 +23,8 @@ const LONGEST_SHORT_KEY: usize = size_of::<u64>();
 
 #[rustfmt::skip]
 impl Search {
-    pub const HASTY: Self = Self::Greedy(
-        [Table { key_len: 6, bits: 15 }, Table { key_len: 8, bits: 15 }],
-        greedy::Effort { patience_bits: 5 },
-    );
+    pub const FASTEST: Self = Self::Hasty([Table { key_len: 8, bits: 15 }]);
+    pub const FAST: Self = Self::Hasty([Table { key_len: 7, bits: 16 }]);
     pub const QUICK: Self = Self::Greedy(
         [Table { key_len: 6, bits: 17 }, Table { key_len: 8, bits: 17 }],
         greedy::Effort { patience_bits: 8 },
@@ -66,45 +65,69 @@ impl Search {
     /// The best one with a simpler parser.
     pub fn simpler(self) -> Option<Self> {
         match self {
-            Self::Greedy(..) => None,
+            Self::Hasty(_) | Self::Greedy(..) => None,
             Self::Lazy(..) | Self::DeepLazy(..) => Some(Self::QUICK),
             Self::Optimal(..) | Self::DeepOptimal(..) => Some(Self::DEEP),
         }
     }
 
-    /// Suits the tables to a list. The keys above are for prose.
+    /// Suits the search to a list of `len` bytes. The settings above are for prose.
     pub fn suited_to(mut self, len: usize, layout: Layout) -> Self {
-        /// A match with a far offset takes about this many bits more than that offset has.
-        const MATCH_BITS: u32 = 4;
-        /// Up to this length, offsets are short enough for a match of four bytes to pay.
-        const NEAR: usize = 256 << 10;
         /// Examining longer matches would take much time on runs.
         const MOST_EXAMINED: usize = 1024;
-        let offset_bits = len.max(1 << 8).ilog2();
-        for table in self.tables() {
-            table.bits = table.bits.min(offset_bits + 1);
-        }
-        let shortest_useful =
-            ((MATCH_BITS + offset_bits) as f32 / layout.literal_bits).round() as usize;
+        self.shrink_tables(len, layout);
+        self.suit_keys(len, layout);
         if let Self::Optimal(_, effort) | Self::DeepOptimal(_, effort) = &mut self {
             // Where all matches are long, taking one unexamined would leave nothing to choose.
             // With few kinds of byte, though, the examined positions would crowd the far ones out of the tables.
             let examined = (1.5 * layout.literal_bits) as usize * layout.match_len;
             effort.enough = effort.enough.max(examined.min(MOST_EXAMINED));
         }
+        self
+    }
+
+    /// A table is cleared sooner, and stays in the cache, if it is no larger than its parser can fill.
+    fn shrink_tables(&mut self, len: usize, layout: Layout) {
+        let positions_per_entry = match self {
+            Self::Hasty(_) => 2,
+            // It remembers only the ends of a match.
+            Self::Greedy(..) => (layout.match_len / 8).clamp(1, 8),
+            _ => 1,
+        };
+        let most_bits = offset_bits(len) + 1 - positions_per_entry.ilog2();
+        for table in self.tables() {
+            table.bits = table.bits.min(most_bits);
+        }
+    }
+
+    /// A key should be about as long as the shortest match that pays.
+    fn suit_keys(&mut self, len: usize, layout: Layout) {
+        /// A match with a far offset takes about this many bits more than that offset has.
+        const MATCH_BITS: u32 = 4;
+        /// Up to this length, offsets are short enough for a match of four bytes to pay.
+        const NEAR: usize = 256 << 10;
+        let match_bits = MATCH_BITS + offset_bits(len);
+        let shortest_useful = (match_bits as f32 / layout.literal_bits).round() as usize;
         let is_greedy = matches!(self, Self::Greedy(..));
-        let shortest_key = if is_greedy && len > NEAR { 5 } else { 4 };
-        let extra = shortest_useful.saturating_sub(10);
+        let shortest_key = match self {
+            Self::Hasty(_) => 5,
+            Self::Greedy(..) if len > NEAR => 5,
+            _ => 4,
+        };
+        let first_key_len = |usual: usize| {
+            // With few kinds of byte, as in DNA, a key of one word would find nothing but chance.
+            if shortest_useful > LONGEST_SHORT_KEY + 2 {
+                return shortest_useful.min(KEY_REACH) - 1;
+            }
+            // Where matches are long, many places share a short key, and only a longer one tells them apart.
+            let telling = 5.min(layout.match_len / 3);
+            let wanted = (usual + shortest_useful).saturating_sub(6);
+            wanted.max(telling).clamp(shortest_key, LONGEST_SHORT_KEY)
+        };
         match self.tables() {
+            [only] => only.key_len = first_key_len(only.key_len),
             [short, long] => {
-                // Where matches are long, many places share a short key, and only a longer one tells them apart.
-                let wanted = (short.key_len + shortest_useful).saturating_sub(6);
-                let telling = 5.min(layout.match_len / 3);
-                short.key_len = wanted.max(telling).clamp(shortest_key, LONGEST_SHORT_KEY);
-                // With few kinds of byte, as in DNA, a key of one word would find nothing but chance.
-                if shortest_useful > LONGEST_SHORT_KEY + 2 {
-                    short.key_len = shortest_useful.min(KEY_REACH) - 1;
-                }
+                short.key_len = first_key_len(short.key_len);
                 // With a key that is nearly the long one, the short table adds little, and is better kept in the cache.
                 if is_greedy && (shortest_key + 1..=LONGEST_SHORT_KEY).contains(&short.key_len) {
                     short.bits = short.bits.min(greedy::INDEX_BITS - 1);
@@ -112,13 +135,16 @@ impl Search {
                 let wanted = layout.match_len.max(shortest_useful + 2);
                 long.key_len = wanted.clamp(long.key_len, KEY_REACH);
             }
-            tables => tables.iter_mut().for_each(|table| table.key_len += extra),
+            tables => {
+                let extra = shortest_useful.saturating_sub(10);
+                tables.iter_mut().for_each(|table| table.key_len += extra);
+            }
         }
-        self
     }
 
     fn tables(&mut self) -> &mut [Table] {
         match self {
+            Self::Hasty(table) => table,
             Self::Greedy(tables, _)
             | Self::Lazy(tables, _)
             | Self::DeepLazy(tables, _)
@@ -134,10 +160,16 @@ impl Search {
 
     /// The bytes of all its tables.
     pub fn memory(mut self) -> usize {
-        if let Self::Greedy(..) = self {
-            return 2 * (size_of::<u32>() << greedy::INDEX_BITS);
-        }
-        let bytes = |table: &Table| size_of::<u32>() << table.bits;
-        self.tables().iter().map(bytes).sum()
+        let entries: usize = match self {
+            Self::Hasty(_) => 1 << hasty::INDEX_BITS,
+            Self::Greedy(..) => 2 << greedy::INDEX_BITS,
+            _ => self.tables().iter().map(|table| 1 << table.bits).sum(),
+        };
+        entries * size_of::<u32>()
     }
+}
+
+/// About how many bits a far offset has in a list of `len` bytes.
+fn offset_bits(len: usize) -> u32 {
+    len.max(1 << 8).ilog2()
 }

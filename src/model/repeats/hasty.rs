@@ -1,0 +1,115 @@
+//! The fastest parser: one table, and the first match that it offers.
+//!
+//! Why it is fast:
+//! - The table stays in the cache.
+//! - Two positions are looked up at once, and one branch tells whether either has a match.
+//! - Inside a match, only two positions are remembered.
+
+use std::hint::select_unpredictable;
+use std::iter::StepBy;
+use std::ops::Range;
+
+use super::keys::{Hasher, KEY_REACH, Parser, Passage, Table, key_at, match_len, stride, word_at};
+use super::landmarks::Landmarks;
+use super::symbols::{FIRST_OFFSET, Sequence};
+use crate::simd::{Cpu, dispatch};
+
+/// The bits of an index. Their number is fixed, which saves registers and bounds checks.
+/// A smaller table is only the start of the whole.
+pub const INDEX_BITS: u32 = 16;
+
+/// See [`stride`].
+const PATIENCE_BITS: u32 = 6;
+
+/// Its keys have at most so many words.
+pub struct Hasty<'a, const WORDS: usize> {
+    cpu: Cpu,
+    table: &'a mut [u32; 1 << INDEX_BITS],
+    index_mask: usize,
+    hasher: Hasher<WORDS>,
+}
+
+impl<'a, const WORDS: usize> Hasty<'a, WORDS> {
+    pub fn new(cpu: Cpu, shape: Table, memory: &'a mut [u32]) -> Self {
+        let table = &mut memory.as_chunks_mut().0[0];
+        let index_mask = (1 << shape.bits) - 1;
+        table[..=index_mask].fill(0);
+        Self {
+            cpu,
+            table,
+            index_mask,
+            hasher: Hasher::new(shape.key_len),
+        }
+    }
+
+    /// Remembers `position`, and returns the last one with its key. With another tag, high bits are left,
+    /// which put it past every position.
+    #[inline(always)]
+    fn exchange(&mut self, key: &[u8; KEY_REACH], position: usize) -> usize {
+        let slot = self.hasher.slot(key, INDEX_BITS);
+        let entry = &mut self.table[slot.index & self.index_mask];
+        (std::mem::replace(entry, slot.tag | position as u32) ^ slot.tag) as usize
+    }
+
+    #[inline(always)]
+    fn take_matches(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
+        // Copies that nothing else can see stay in registers.
+        let mut parser = Hasty {
+            table: self.table,
+            ..*self
+        };
+        let passage = &{ *passage };
+        let data = passage.data;
+        let shortest = passage.shortest_match().max(4);
+        let mut written = passage.start;
+        let mut position = written.max(1);
+        let mut last = FIRST_OFFSET as usize;
+        let mut landmarks = Landmarks::default();
+        while let Some(around) = data
+            .get(position..)
+            .and_then(<[u8]>::first_chunk::<{ KEY_REACH + 1 }>)
+        {
+            let next = position + 1;
+            let earlier = parser.exchange(key_at(around, 0), position);
+            let later = parser.exchange(key_at(around, 1), next);
+            let (start, source) = if word_at(around, 1) == word_at(data, next - last) {
+                (next, next - last)
+            } else if earlier.min(later) < position {
+                select_unpredictable(earlier < position, (position, earlier), (next, later))
+            } else {
+                position = next + stride(position - written, PATIENCE_BITS);
+                continue;
+            };
+            let len = match_len(data, start, source);
+            if len < shortest {
+                position += 2;
+                continue;
+            }
+            last = start - source;
+            passage.push(sequences, written, start..start + len, last);
+            written = start + len;
+            position = written;
+            if let Some(key) = data[written - 2..].first_chunk() {
+                parser.exchange(key_at(data, start + 2), start + 2);
+                parser.exchange(key, written - 2);
+            }
+            if let Some(found) = landmarks.long_match(data, written, sequences.len()) {
+                passage.push(sequences, written, found.start..found.end, found.offset);
+                written = found.end;
+                position = written;
+            }
+        }
+    }
+}
+
+impl<const WORDS: usize> Parser for Hasty<'_, WORDS> {
+    fn parse(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
+        dispatch!(self.cpu, self.take_matches(passage, sequences));
+    }
+
+    fn remember(&mut self, list: &[u8], positions: StepBy<Range<usize>>) {
+        for position in positions.take_while(|position| position + KEY_REACH <= list.len()) {
+            self.exchange(key_at(list, position), position);
+        }
+    }
+}

@@ -24,6 +24,7 @@ pub struct Chooser {
     cpu: Cpu,
     level: Level,
     proposer: Proposer,
+    /// Every list ends up here, so it counts the `overhead` of all models: the bytes that would not grow with more data.
     plain: plain::Encoder,
     repeats: repeats::Encoder,
     table: table::Encoder,
@@ -139,13 +140,12 @@ impl Chooser {
         // The repeats of all parts are coded in one go, since they share their hash tables.
         self.code_until_repeats(&copies, contests, out);
         self.code_due_repeats(&copies, contests, out);
+        // Where repeats have come out larger than expected, rivals are due now.
         self.code_until_repeats(&copies, contests, out);
-        let winners = Vec::from_iter(
-            contests
-                .iter()
-                .flat_map(Contest::winner)
-                .flat_map(|entry| &entry.coded),
-        );
+        let winners = Vec::from_iter(contests.iter().map(|contest| {
+            let coded = contest.winner().and_then(|entry| entry.coded.as_ref());
+            coded.expect("a leader codes its part")
+        }));
         self.plain.overhead += winners.iter().map(|coded| coded.overhead).sum::<usize>();
         self.keep_only(
             &Vec::from_iter(winners.iter().map(|coded| coded.blocks.clone())),
@@ -162,7 +162,7 @@ impl Chooser {
     fn code_until_repeats(&mut self, copies: &Copies, contests: &mut [Contest], out: &mut Vec<u8>) {
         for contest in contests {
             let part = contest.part.clone();
-            while let Some(entry) = contest.next_to_code(|| copies.share_of(&part))
+            while let Some(entry) = contest.next_to_code(|size| copies.hoped_size(&part, size))
                 && entry.proposal != Proposal::Repeats
             {
                 let piece = Piece::of(copies.list, part.clone());
@@ -176,7 +176,7 @@ impl Chooser {
         let mut entries = Vec::new();
         for contest in contests {
             let part = contest.part.clone();
-            if let Some(entry) = contest.next_to_code(|| copies.share_of(&part)) {
+            if let Some(entry) = contest.next_to_code(|size| copies.hoped_size(&part, size)) {
                 parts.push(part);
                 entries.push(entry);
             }
@@ -185,6 +185,7 @@ impl Chooser {
         let written = self.code_repeats(copies, &parts, out);
         let overhead = mem::replace(&mut self.plain.overhead, before);
         for (entry, blocks) in entries.into_iter().zip(written) {
+            // It was counted for all parts together, so each gets an equal share.
             let overhead = blocks.len().min(overhead / parts.len());
             entry.coded = Some(Coded { blocks, overhead });
         }

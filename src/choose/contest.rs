@@ -1,17 +1,21 @@
-//! The rule that picks the winner among the proposals for a part. It sees only sizes.
+//! The rule that picks the winner among the proposals for a part. It sees their sizes, and never the data.
 //!
 //! A size counts for a little more the slower its model is. That is its *charge*, and the lowest charge wins.
+//! Until a proposal has coded the whole part, it has only an estimate, whose charge is its *expected* one.
+//! An estimate can be too high, so one that has fallen behind still has a *hope*: the lowest charge that it may well come to.
 
 use std::ops::Range;
 
 use super::proposal::Proposal;
-use super::tuning::{Choosing, LEAST_SHARE, LIKE_PLAIN, margin, time_cost};
+use super::tuning::{
+    Choosing, LEAST_SHARE, LIKE_PLAIN, MOST_SHORTNESS, SHORT_PART, margin, time_cost,
+};
 use crate::model::entropy::lightest;
 
 /// A proposal, and what is known of its size.
 pub struct Entry {
     pub proposal: Proposal,
-    /// In bytes, for the whole part. One that has none cannot fall behind.
+    /// In bytes, for the whole part. One that has none is expected to take nothing, so it leads, and codes the part.
     pub estimate: Option<f32>,
     /// False once it has fallen behind.
     pub is_running: bool,
@@ -95,56 +99,59 @@ impl Contest {
         }
     }
 
-    /// The most promising of those that should still code the whole part: those in the running, and any
-    /// rival that may beat the best so far. `copied` gives the share of the part that occurred before.
-    pub fn next_to_code(&mut self, copied: impl Fn() -> f32) -> Option<&mut Entry> {
+    /// The most promising of those that should still code the whole part.
+    /// `with_far` lowers an estimate of repeats for what recurs too far apart for a probe.
+    pub fn next_to_code(&mut self, with_far: impl Fn(f32) -> f32) -> Option<&mut Entry> {
         let best = self.winner().or(self.leader())?;
-        let promise = |entry: &Entry| match entry {
-            Entry { coded: Some(_), .. } => None,
-            Entry {
-                is_running: true, ..
-            } => {
-                // Its time alone may count for more than all that the winner takes.
-                let can_win = best
-                    .size()
-                    .is_none_or(|size| self.charge(entry, 0.0) < size);
-                can_win.then(|| self.expected(entry))
-            }
-            _ => Some(self.hope(entry, best, &copied)).filter(|&hope| hope < self.bar(best)),
-        };
-        let promises = self
+        let chances = self
             .entries
             .iter()
             .enumerate()
-            .filter_map(|(index, entry)| Some((index, promise(entry)?)));
-        let (index, _) = lightest(promises, |&(_, charge)| charge)?;
+            .filter_map(|(index, entry)| Some((index, self.chance(entry, best, &with_far)?)));
+        let (index, _) = lightest(chances, |&(_, charge)| charge)?;
         self.entries.get_mut(index)
     }
 
-    /// What a rival must hope to beat.
-    ///
-    /// If the true size of `best` is above its estimate, the part is unlike its probe, and the rivals get another chance.
-    /// If it is below, their estimates are likely too high as well, and only estimates compare fairly.
-    fn bar(&self, best: &Entry) -> f32 {
+    /// The charge that `entry` may come to, if it has not coded the part yet and may still beat `best`.
+    fn chance(&self, entry: &Entry, best: &Entry, with_far: impl Fn(f32) -> f32) -> Option<f32> {
+        if entry.coded.is_some() {
+            return None;
+        }
+        if entry.is_running {
+            // Even a size of 0 has a charge, and `best` may have come in below that.
+            let is_beaten = best
+                .size()
+                .is_some_and(|size| size <= self.charge(entry, 0.0));
+            return (!is_beaten).then(|| self.expected(entry));
+        }
+        // If `best` came out above its estimate, the part is unlike its probe, and the rivals get another chance.
+        // If it came out below, their estimates are likely too high as well, and only estimates compare fairly.
+        // Its time is spent by then, so its estimate is not charged.
         let true_charge = best.size().map_or(0.0, |size| self.charge(best, size));
-        true_charge.max(best.estimate.unwrap_or(0.0))
+        let bar = true_charge.max(best.estimate.unwrap_or(0.0));
+        Some(self.hope(entry, best, with_far)).filter(|&hope| hope < bar)
     }
 
-    /// The lowest charge that a rival of `best` may well come to.
-    fn hope(&self, rival: &Entry, best: &Entry, copied: impl Fn() -> f32) -> f32 {
-        let doubt = if self.is_like_plain(rival) {
-            0.0
-        } else if rival.proposal.is_array() == best.proposal.is_array() {
-            self.choosing.doubt
-        } else {
-            self.choosing.array_doubt
-        };
-        let mut size = rival.estimate.unwrap_or(0.0) * (1.0 - doubt);
+    fn hope(&self, rival: &Entry, best: &Entry, with_far: impl Fn(f32) -> f32) -> f32 {
+        let mut size = rival.estimate.unwrap_or(0.0) * (1.0 - self.doubt(rival, best));
         if rival.proposal == Proposal::Repeats {
-            // No probe shows the far copies, and repeats get them for next to nothing.
-            size *= 1.0 - copied();
+            size = with_far(size);
         }
         self.charge(rival, size)
+    }
+
+    /// The share by which the estimate of `rival` may be too high, next to that of `best`.
+    fn doubt(&self, rival: &Entry, best: &Entry) -> f32 {
+        if self.is_like_plain(rival) {
+            0.0
+        } else if rival.proposal.is_array() != best.proposal.is_array() {
+            self.choosing.array_doubt
+        } else if rival.proposal == Proposal::Repeats {
+            let shortness = SHORT_PART as f32 / self.part.len() as f32;
+            (self.choosing.doubt * shortness.clamp(1.0, MOST_SHORTNESS)).min(1.0)
+        } else {
+            self.choosing.doubt
+        }
     }
 
     fn is_like_plain(&self, entry: &Entry) -> bool {
@@ -190,7 +197,7 @@ mod tests {
         worth_of_time: 0.007,
         array_doubt: 0.0,
         doubt: 0.0,
-        highest_cost: f32::INFINITY,
+        tries_templates: true,
         probes: 2,
         anchor_spacing: 1,
         contrast: 0.0,
@@ -212,7 +219,7 @@ mod tests {
     fn play(mut contest: Contest, sizes: &[Sizes], copied: f32) -> (Vec<Proposal>, Proposal) {
         let mut order = Vec::new();
         contest.keep_leader();
-        while let Some(entry) = contest.next_to_code(|| copied) {
+        while let Some(entry) = contest.next_to_code(|size| size * (1.0 - copied)) {
             let own = sizes.iter().find(|sizes| sizes.0 == entry.proposal);
             let blocks = 0..own.unwrap().2;
             entry.coded = Some(Coded {
@@ -278,6 +285,21 @@ mod tests {
             play(contest(wary, &sizes), &sizes, 0.0),
             (vec![Templates, Repeats], Templates)
         );
+    }
+
+    #[test]
+    fn repeats_get_more_doubt_in_a_short_part() {
+        let sizes = [(Templates, 900.0, 900), (Repeats, 1200.0, 700)];
+        let usual = Choosing {
+            doubt: 0.03,
+            ..CHOOSING
+        };
+        assert_eq!(play(contest(usual, &sizes), &sizes, 0.0).1, Repeats);
+        let sizes =
+            sizes.map(|(proposal, estimate, size)| (proposal, 100.0 * estimate, 100 * size));
+        let mut long = contest(usual, &sizes);
+        long.part = 0..100 * long.part.end;
+        assert_eq!(play(long, &sizes, 0.0).1, Templates);
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::contest::Contest;
 use super::proposal::Proposal;
-use super::tuning::{Choosing, LONGEST_ARRAY, time_cost};
+use super::tuning::{Choosing, LONGEST_ARRAY};
 use crate::model::lists::Holds;
 use crate::model::periods::{self, Periods, Phased};
 use crate::model::sample::Sample;
@@ -21,7 +21,8 @@ pub struct Proposer {
 }
 
 impl Proposer {
-    /// A contest for each of the `parts` of a chunk. An array may turn out to have borders of its own.
+    /// A contest for each of the `parts` of a chunk. One that looks like an array is cut further:
+    /// where it grows too long, and where the step between its numbers changes.
     pub fn for_chunk(self, chunk: &[u8], mut parts: Vec<Range<usize>>) -> Vec<Contest> {
         let mut contests = Vec::new();
         parts.reverse();
@@ -73,7 +74,7 @@ impl Proposer {
         if let Some(layout) = table::propose(sample) {
             contest.enter(Proposal::Table(layout), None);
         }
-        if self.affords(Proposal::Templates) && templates::propose(sample) {
+        if self.choosing.tries_templates && templates::propose(sample) {
             contest.enter(Proposal::Templates, None);
         }
         if sample.part.len() >= SHORTEST_REPEATED {
@@ -84,10 +85,6 @@ impl Proposer {
         // On sparse data they can do far better than their estimate, and are quick to try.
         let estimate = (!sample.is_sparse()).then(|| sample.plain_size());
         contest.enter(Proposal::Plain, estimate).is_running = !must_wait;
-    }
-
-    fn affords(self, proposal: Proposal) -> bool {
-        time_cost(proposal) <= self.choosing.highest_cost
     }
 
     /// For a list inside a block, which its model knows to suit `usual`, unless it repeats.

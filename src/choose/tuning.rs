@@ -12,7 +12,7 @@ pub const PROBES: [ProbeSize; 2] = [
     ProbeSize { divisor: 16, least: 32 << 10, most: 128 << 10 },
 ];
 
-/// Finds the repeats in all probes, so that every level starts from the same estimates.
+/// Finds the repeats in all probes, so that they take little time at any level.
 pub const PROBE_SEARCH: Search = Search::FASTEST;
 
 pub struct ProbeSize {
@@ -24,7 +24,7 @@ pub struct ProbeSize {
 }
 
 /// A part is at least this many times as long as any probe. If it is too short for the first, each
-/// proposal codes all of it. Raising it does that to more parts, and shortens the second probe.
+/// probed model codes all of it. Raising it does that to more parts, and shortens the second probe.
 pub const LEAST_DIVISOR: usize = 3;
 
 /// A probe with fewer bytes for each column tells nothing of a table, which then codes the whole part.
@@ -67,6 +67,11 @@ pub fn margin(leader: Proposal, rival: Proposal) -> f32 {
 /// no benefit of the doubt. Raising it saves time on noise, and misses more small gains.
 pub const LIKE_PLAIN: f32 = 0.05;
 
+/// Repeats gain the most from length, and a short part has short probes. So below this many bytes, the doubt in
+/// their estimate grows in proportion, up to so many times. Raising either has repeats code more short parts.
+pub const SHORT_PART: usize = 512 << 10;
+pub const MOST_SHORTNESS: f32 = 8.0;
+
 #[derive(Clone, Copy)]
 pub struct Level {
     /// Repeats stay inside their chunk, and other models are faster if it stays in the cache.
@@ -83,15 +88,17 @@ pub struct Choosing {
     /// The rate of exchange between time and size: the share of its size that a model must save for
     /// each step of its [`time_cost`]. Raising it favours the fast models.
     pub worth_of_time: f32,
-    /// A model whose [`time_cost`] is higher is not even tried. Raising it admits slower ones.
-    pub highest_cost: f32,
+    /// Whether the slowest model is proposed at all. Even its probes take time.
+    pub tries_templates: bool,
     /// How many of the [`PROBES`] a part may get. Raising it takes time, and misjudges fewer parts.
     pub probes: usize,
     /// The share by which a rival's estimate may be too high. Raising it has more rivals code the whole part.
     pub doubt: f32,
-    /// The same between an array and a probed model. One estimate misses rows, and the other what shows only at length.
+    /// The same between an array and a probed model. An array's estimate leaves out the gain from its rows, and a probe
+    /// what shows only at length, so either may be far too high.
     pub array_doubt: f32,
-    /// Copies are looked for in one stretch in this many. Raising it saves time, and finds only longer ones.
+    /// Copies are looked for in one stretch in this many. Raising it saves time, and finds only much longer ones,
+    /// since a copy and its source both need an anchor.
     pub anchor_spacing: usize,
     /// How much neighbours must differ to be cut apart, where 1 means that they have no byte in common.
     /// Raising it makes fewer parts.
@@ -103,7 +110,7 @@ pub struct Choosing {
 impl Choosing {
     const USUAL: Self = Self {
         worth_of_time: 0.004,
-        highest_cost: f32::INFINITY,
+        tries_templates: true,
         probes: 2,
         doubt: 0.03,
         array_doubt: 0.15,
@@ -111,9 +118,9 @@ impl Choosing {
         contrast: 0.15,
         longest_step: 96 << 10,
     };
-    const HASTY: Self = Self {
+    const IMPATIENT: Self = Self {
         worth_of_time: 0.012,
-        highest_cost: 10.0,
+        tries_templates: false,
         probes: 1,
         doubt: 0.0,
         array_doubt: 0.0,
@@ -121,11 +128,10 @@ impl Choosing {
         contrast: 0.18,
         longest_step: 256 << 10,
     };
-    const BRISK: Self = Self {
+    const THRIFTY: Self = Self {
         worth_of_time: 0.008,
-        doubt: 0.0,
+        doubt: 0.02,
         array_doubt: 0.0,
-        anchor_spacing: 2,
         ..Self::USUAL
     };
     const CAREFUL: Self = Self {
@@ -144,16 +150,16 @@ impl Choosing {
 
 #[rustfmt::skip]
 const LEVELS: [Level; 10] = [
-    Level { chunk_size: 256 << 10, plain: plain::Layout::TEXTBOOK, choosing: None,                    search: Search::FASTEST },
-    Level { chunk_size: 1 << 20,   plain: plain::Layout::FAST,     choosing: Some(Choosing::HASTY),   search: Search::FASTEST },
-    Level { chunk_size: FULL,      plain: plain::Layout::SMALL,    choosing: Some(Choosing::BRISK),   search: Search::FAST },
-    Level { chunk_size: FULL,      plain: plain::Layout::SMALL,    choosing: Some(Choosing::USUAL),   search: Search::QUICK },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::CAREFUL), search: Search::BRISK },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::CAREFUL), search: Search::STEADY },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Search::DEEP },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Search::PRICED },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Search::THOROUGH },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),    search: Search::UTMOST },
+    Level { chunk_size: 256 << 10, plain: plain::Layout::TEXTBOOK, choosing: None,                      search: Search::FASTEST },
+    Level { chunk_size: 1 << 20,   plain: plain::Layout::FAST,     choosing: Some(Choosing::IMPATIENT), search: Search::FASTEST },
+    Level { chunk_size: FULL,      plain: plain::Layout::SMALL,    choosing: Some(Choosing::THRIFTY),   search: Search::FAST },
+    Level { chunk_size: FULL,      plain: plain::Layout::SMALL,    choosing: Some(Choosing::USUAL),     search: Search::QUICK },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::CAREFUL),   search: Search::BRISK },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::CAREFUL),   search: Search::STEADY },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::DEEP },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::PRICED },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::THOROUGH },
+    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::UTMOST },
 ];
 
 impl Level {

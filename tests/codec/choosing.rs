@@ -136,6 +136,30 @@ fn a_table_needs_rows_enough_for_its_columns() {
     assert!(is_table(400) && !is_table(4000));
 }
 
+/// No probe holds one of them twice, and none is long enough to be a copy.
+#[test]
+fn short_records_that_recur_far_apart_are_found() {
+    const DISTINCT: usize = 5000;
+    for len in [8, 12, 64] {
+        let records = data::weights_f32(DISTINCT * len);
+        let drawn = data::pieces(2_000_000, |rng| {
+            &records[len * rng.usize(..DISTINCT)..][..len]
+        });
+        let size = pack_at(&drawn, 3).len();
+        assert!(
+            size < records.len() + 3 * drawn.len() / len,
+            "{size} for {len} bytes"
+        );
+    }
+    let mut number = 0;
+    let orders = data::pieces(2_000_000, |rng| {
+        number += 1;
+        let customer = fastrand::Rng::with_seed(rng.u64(..DISTINCT as u64)).u128(..);
+        format!("{number},{customer:032x},{}\n", rng.u8(..9))
+    });
+    assert!(pack_at(&orders, 3).len() < orders.len() / 7);
+}
+
 /// A probe has only a few of its rows.
 #[test]
 fn a_wide_table_is_found_at_every_level() {

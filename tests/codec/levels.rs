@@ -125,6 +125,7 @@ fn no_level_is_much_larger_than_a_lower_one_on_regular_data() {
     {
         let sizes: Vec<usize> = (0..=9).map(|level| pack_at(data, level).len()).collect();
         for (level, &size) in sizes.iter().enumerate().skip(1) {
+            // Where next to nothing is left, a few more blocks can double the size.
             let lowest = *sizes[..level].iter().min().unwrap();
             assert!(
                 size <= lowest + (lowest / 50).max(1000),

@@ -4,15 +4,18 @@
 //! So each stretch of the list has one *anchor*: the position whose next eight bytes have the highest
 //! hash. A copy mostly has its anchors where its source does, and only anchors need to be remembered.
 //!
+//! The anchors are also a sample of the list, which shows the chooser the short [`recurrences`](super::recurrences).
+//!
 //! Why it is fast: the hashes are worked out in vectors, and a copy is followed only once.
 
 use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::keys::{match_len, match_len_before};
+use super::recurrences::Recurrences;
 use super::symbols::{Match, Sequence};
 use crate::model::hash::MIXER;
-use crate::model::sample::places;
+use crate::model::sample::{Sample, places};
 use crate::simd::{Cpu, dispatch};
 
 /// The bytes for each anchor. A copy that is a few times as long is all but sure to be found.
@@ -58,7 +61,14 @@ pub struct Copies<'a> {
     cpu: Cpu,
     pub list: &'a [u8],
     spacing: usize,
-    found: OnceCell<Vec<Span>>,
+    found: OnceCell<Findings>,
+}
+
+struct Findings {
+    /// They are in order, and do not overlap.
+    copies: Vec<Span>,
+    /// At the anchors outside them.
+    recurrences: Recurrences,
 }
 
 impl<'a> Copies<'a> {
@@ -73,11 +83,17 @@ impl<'a> Copies<'a> {
         }
     }
 
-    /// About what share of `range` occurred before.
-    pub fn share_of(&self, range: &Range<usize>) -> f32 {
+    /// What repeats may hope to take for `range`, in bytes, if a probe that saw nothing recur far apart gave `estimate`.
+    pub fn hoped_size(&self, range: &Range<usize>, estimate: f32) -> f32 {
         // A short copy was found by luck, so it stands for all of its stretch.
         let copied = self.within(range).map(|copy| copy.len().max(STRETCH));
-        copied.sum::<usize>().min(range.len()) as f32 / range.len() as f32
+        let share_left = 1.0 - copied.sum::<usize>().min(range.len()) as f32 / range.len() as f32;
+        let literal_bits = Sample::new(self.cpu, &self.list[range.clone()]).plain_bits;
+        let bits = self
+            .findings()
+            .recurrences
+            .bits_per_byte(range, literal_bits);
+        share_left * estimate.min(bits / 8.0 * range.len() as f32)
     }
 
     /// Puts into the `sequences` of `block` the copies that the parser missed.
@@ -135,22 +151,25 @@ impl<'a> Copies<'a> {
         self.within(block).filter(is_missed).collect()
     }
 
+    fn findings(&self) -> &Findings {
+        self.found
+            .get_or_init(|| find(self.cpu, self.list, self.spacing))
+    }
+
     fn within(&self, range: &Range<usize>) -> impl Iterator<Item = Span> {
-        let all = self
-            .found
-            .get_or_init(|| find(self.cpu, self.list, self.spacing));
+        let all = &self.findings().copies;
         let first = all.partition_point(|copy| copy.end <= range.start);
         let copies = all[first..].iter().map(|copy| copy.within(range));
         copies.take_while(|copy| copy.len() > 0)
     }
 }
 
-/// They are in order, and do not overlap.
-fn find(cpu: Cpu, list: &[u8], spacing: usize) -> Vec<Span> {
+fn find(cpu: Cpu, list: &[u8], spacing: usize) -> Findings {
     let stretches = list.len().saturating_sub(KEY_LEN) / STRETCH;
     let index_bits = ((stretches / spacing) | 1).ilog2() + 3;
     let mut anchors = vec![Anchor::default(); 1 << index_bits];
     let mut copies = Vec::new();
+    let mut recurrences = Recurrences::new(index_bits);
     let mut copied_to = 0;
     for start in places(stretches / spacing, stretches).map(|index| index * STRETCH) {
         if start + STRETCH <= copied_to {
@@ -170,10 +189,15 @@ fn find(cpu: Cpu, list: &[u8], spacing: usize) -> Vec<Span> {
             if copy.len() >= SHORTEST_COPY {
                 copied_to = copy.end;
                 copies.push(copy);
+                continue;
             }
         }
+        recurrences.look_at(list, position);
     }
-    copies
+    Findings {
+        copies,
+        recurrences,
+    }
 }
 
 /// Whether a whole stretch of a block of `len` bytes has no match.
@@ -245,7 +269,7 @@ mod tests {
         for gap in 20_000..20_000 + STRETCH {
             let list = [noise(8), noise(9000), noise(gap), noise(9000)].concat();
             for cpu in Cpu::levels() {
-                let [copy] = find(cpu, &list, 1)[..] else {
+                let [copy] = find(cpu, &list, 1).copies[..] else {
                     panic!("not one copy after {gap} bytes")
                 };
                 assert!(copy.len() >= 9000 && copy.offset == 9000 + gap);
@@ -260,15 +284,20 @@ mod tests {
             end,
             offset: 900,
         };
+        let findings = Findings {
+            copies: vec![copy(1000, 1500), copy(2000, 2500)],
+            recurrences: Recurrences::new(1),
+        };
+        let list = noise(4000);
         let copies = Copies {
-            found: vec![copy(1000, 1500), copy(2000, 2500)].into(),
-            ..Copies::of(Cpu::best(), &[], 1)
+            found: findings.into(),
+            ..Copies::of(Cpu::best(), &list, 1)
         };
         // The first match runs into the first copy, and the second is as good as the second copy.
         let mut sequences = vec![Match::new(30, 7).after(90), Match::new(500, 8).after(980)];
         copies.add_missed(&(900..4000), &mut sequences);
         let found = Vec::from_iter(spans(900, &sequences).map(|span| (span.start, span.offset)));
         assert_eq!(found, [(990, 7), (1000, 900), (2000, 8)]);
-        assert_eq!(copies.share_of(&(0..2000)), 0.512);
+        assert_eq!(copies.hoped_size(&(0..2000), 1000.0).round(), 488.0);
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A *parser* chooses the matches: [`hasty`] and [`greedy`] quickly, [`lazy`] with a look ahead, and
 //! [`optimal`] by their [`prices`]. The last two ask the [`finder`] what there is to choose
-//! from. Long [`copies`] are found apart, so that no parser can miss them.
+//! from. Long [`copies`] are found apart, since a parser may hurry over them.
 //! [`lists`] spells the choices as lists of bytes, which plain blocks then code.
 
 mod copies;
@@ -20,6 +20,7 @@ mod lazy;
 mod lists;
 mod optimal;
 mod prices;
+mod recurrences;
 mod search;
 mod symbols;
 

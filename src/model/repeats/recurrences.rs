@@ -1,0 +1,85 @@
+//! Short records that recur far apart, such as the ids of customers in a list of orders.
+//!
+//! A probe is too short to hold one twice. The anchors of a list do, since their bytes choose them.
+//! So the matches between anchors give a rough size for repeats.
+
+use std::ops::Range;
+
+use super::keys::{Hasher, KEY_REACH, match_len, match_len_before};
+
+/// The bytes that choose an anchor. No shorter match is seen.
+const KEY_LEN: usize = 8;
+
+/// A match is followed this far each way. The cost of a longer one hardly counts.
+const FOLLOWED: usize = 128;
+
+/// About what a match takes, if its source is far away.
+const MATCH_BITS: f32 = 28.0;
+
+/// A parser does not find every match that an anchor has. Raising it has repeats try fewer parts in vain, and miss more.
+const CAUTION: f32 = 1.25;
+
+struct Anchor {
+    position: u32,
+    /// Of the match that runs through it, or 0.
+    match_len: u32,
+}
+
+pub struct Recurrences {
+    anchors: Vec<Anchor>,
+    /// For each hash, the last anchor that had it.
+    table: Vec<u32>,
+}
+
+impl Recurrences {
+    pub fn new(index_bits: u32) -> Self {
+        Self {
+            anchors: Vec::new(),
+            table: vec![0; 1 << index_bits],
+        }
+    }
+
+    /// Takes the next anchor, which has at least [`KEY_REACH`] bytes after it.
+    pub fn look_at(&mut self, list: &[u8], position: usize) {
+        let key = &list[position..].as_chunks::<KEY_REACH>().0[0];
+        let slot = Hasher::<1>::new(KEY_LEN).slot(key, self.table.len().ilog2());
+        let entry = std::mem::replace(&mut self.table[slot.index], slot.tag | position as u32);
+        let earlier = (entry ^ slot.tag) as usize;
+        let mut len = 0;
+        if earlier < position {
+            let followed = &list[..list.len().min(position + FOLLOWED)];
+            let before = position.saturating_sub(FOLLOWED)..position;
+            len = match_len(followed, position, earlier);
+            len += match_len_before(list, before, position - earlier);
+        }
+        self.anchors.push(Anchor {
+            position: position as u32,
+            match_len: len as u32,
+        });
+    }
+
+    /// What a byte of `range` would take, if each outside a match takes `literal_bits`.
+    pub fn bits_per_byte(&self, range: &Range<usize>, literal_bits: f32) -> f32 {
+        /// So many more anchors without a match are assumed, so that a few lucky ones prove nothing.
+        const ASSUMED: f32 = 4.0;
+        let index = |position| {
+            self.anchors
+                .partition_point(|anchor| (anchor.position as usize) < position)
+        };
+        let anchors = &self.anchors[index(range.start)..index(range.end)];
+        let mut matched = 0.0;
+        let mut bits = 0.0;
+        for anchor in anchors
+            .iter()
+            .filter(|anchor| anchor.match_len as usize >= KEY_LEN)
+        {
+            let len = anchor.match_len as f32;
+            // In the last bytes of a match, a key runs past its end. This anchor stands for those too.
+            let weight = len / (len + 1.0 - KEY_LEN as f32);
+            matched += weight;
+            bits += weight * literal_bits.min(MATCH_BITS / len);
+        }
+        let unmatched = ASSUMED + (anchors.len() as f32 - matched).max(0.0);
+        CAUTION * (bits + unmatched * literal_bits) / (matched + unmatched)
+    }
+}

@@ -3,12 +3,12 @@
 //! Why it is fast: they work on a tile that stays in the first-level cache, in
 //! loops that the compiler vectorizes. For that, 2 to 4 lanes have their own copies.
 
-use bytemuck::{bytes_of, cast_slice_mut, pod_read_unaligned};
+use bytemuck::{bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 
 use super::layout::{ByteOrder, Layout, Steps};
 use super::word::{GROUP, Word};
 use crate::bytes::padded;
-use crate::simd::{Cpu, dispatch};
+use crate::simd::{Cpu, HALF, Shuffles, dispatch, table};
 
 /// The records in a tile: whole wide vectors of each lane, and about 8 KiB in all.
 pub fn tile_len(layout: Layout) -> usize {
@@ -171,15 +171,10 @@ pub fn read<T: Word>(cpu: Cpu, layout: Layout, bytes: &[u8], numbers: &mut [T]) 
 fn write<T: Word>(cpu: Cpu, layout: Layout, numbers: &[T], bytes: &mut [u8]) {
     let is_big = layout.order == ByteOrder::Big;
     if T::BYTES == 4 && layout.width == 3 {
-        dispatch!(
-            cpu,
-            for (number, element) in numbers.iter().zip(bytes.as_chunks_mut().0) {
-                let [a, b, c, ..] = number.get().to_le_bytes();
-                *element = if is_big { [c, b, a] } else { [a, b, c] };
-            }
-        );
+        dispatch!(cpu, simd => write_24_vectors(simd, is_big, numbers, bytes),
+            else write_24_scalar(is_big, numbers, bytes));
     } else if is_big == cfg!(target_endian = "big") {
-        bytes.copy_from_slice(&bytemuck::cast_slice(numbers)[..bytes.len()]);
+        bytes.copy_from_slice(&cast_slice(numbers)[..bytes.len()]);
     } else {
         dispatch!(
             cpu,
@@ -188,4 +183,29 @@ fn write<T: Word>(cpu: Cpu, layout: Layout, numbers: &[T], bytes: &mut [u8]) {
             }
         );
     }
+}
+
+fn write_24_scalar<T: Word>(is_big: bool, numbers: &[T], bytes: &mut [u8]) {
+    for (number, element) in numbers.iter().zip(bytes.as_chunks_mut().0) {
+        let [a, b, c, ..] = number.get().to_le_bytes();
+        *element = if is_big { [c, b, a] } else { [a, b, c] };
+    }
+}
+
+/// One shuffle packs four numbers. The next store overwrites the excess.
+#[inline(always)]
+fn write_24_vectors<S: Shuffles, T: Word>(simd: S, is_big: bool, numbers: &[T], bytes: &mut [u8]) {
+    const PACKED: usize = HALF / 4 * 3;
+    let picks = simd.load_half(if is_big {
+        &table!(HALF, |i| (i / 3 * 4 + 2 - i % 3) as u8)
+    } else {
+        &table!(HALF, |i| (i / 3 * 4 + i % 3) as u8)
+    });
+    let steps = bytes.len().saturating_sub(HALF - PACKED) / PACKED;
+    let (whole, tail) = numbers.split_at(4 * steps);
+    for (step, four) in cast_slice::<T, [u8; HALF]>(whole).iter().enumerate() {
+        let packed = simd.shuffle_half(simd.load_half(four), picks);
+        bytes[step * PACKED..step * PACKED + HALF].copy_from_slice(&*packed);
+    }
+    write_24_scalar(is_big, tail, &mut bytes[steps * PACKED..]);
 }

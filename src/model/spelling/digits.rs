@@ -1,6 +1,7 @@
 //! Reads and prints decimal numbers.
 //!
-//! Why it is fast: eight digits are one 64-bit word, and are converted with three multiplications.
+//! Why it is fast: eight digits are one 64-bit word, and are read with three multiplications.
+//! For printing, a table gives four at a time.
 
 use crate::bytes::zero_padded;
 
@@ -58,26 +59,57 @@ pub fn read_back(text: &[u8], start: usize, end: usize) -> Run {
     run
 }
 
-/// The eight digits of a number below 100,000,000, as values from 0 to 9. The first is the lowest byte.
-#[inline(always)]
-fn eight(value: u32) -> u64 {
-    // Each step halves all fields at once. The products stand for divisions by 100 and by 10.
-    let fours = u64::from(value / 10_000) | u64::from(value % 10_000) << 32;
-    let high = ((fours * 10_486) >> 20) & 0x0000_007F_0000_007F;
-    let twos = high | (fours - 100 * high) << 16;
-    let high = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
-    high | (twos - 10 * high) << 8
+/// The last digits of a number. Each has four bits, so that in hex it reads as the number does in decimal.
+#[derive(Clone, Copy)]
+pub struct Digits(pub u64);
+
+impl Digits {
+    pub const MOST: usize = 16;
+
+    #[inline(always)]
+    pub fn of(value: u64) -> Self {
+        if value < POWERS[8] {
+            return Self(eight(value));
+        }
+        let last = if value < POWERS[Self::MOST] {
+            value
+        } else {
+            std::hint::cold_path();
+            value % POWERS[Self::MOST]
+        };
+        Self(eight(last / POWERS[8]) << 32 | eight(last % POWERS[8]))
+    }
+
+    #[inline(always)]
+    pub fn leading_zeros(self) -> usize {
+        self.0.leading_zeros() as usize / 4
+    }
+
+    #[inline(always)]
+    pub fn trailing_zeros(self) -> usize {
+        self.0.trailing_zeros() as usize / 4
+    }
 }
 
+/// The nibbles of a number below 100,000,000.
 #[inline(always)]
-fn to_ascii(digits: u64) -> [u8; 8] {
-    (digits | ZEROS).to_le_bytes()
+fn eight(value: u64) -> u64 {
+    static FOURS: [u16; 10_000] = crate::simd::table!(10_000, |n| {
+        (n / 1000 * 0x1000 + n / 100 % 10 * 0x100 + n / 10 % 10 * 0x10 + n % 10) as u16
+    });
+    let value = value as u32;
+    u64::from(FOURS[(value / 10_000) as usize]) << 16 | u64::from(FOURS[(value % 10_000) as usize])
 }
 
 /// Any number, with leading zeros.
 #[inline(always)]
 pub fn padded(value: u64) -> [u8; PADDED] {
-    let part = |power: u64| to_ascii(eight((value / power % POWERS[8]) as u32));
+    let part = |power: u64| {
+        let nibbles = eight(value / power % POWERS[8]);
+        let fours = (nibbles << 16 | nibbles) & 0x0000_FFFF_0000_FFFF;
+        let twos = (fours << 8 | fours) & 0x00FF_00FF_00FF_00FF;
+        ((twos << 4 | twos) & (0x0F * ONES) | ZEROS).to_be_bytes()
+    };
     bytemuck::cast([part(POWERS[16]), part(POWERS[8]), part(1)])
 }
 

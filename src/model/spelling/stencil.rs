@@ -1,129 +1,88 @@
 //! The kernel that prints a cell with a number. It touches one vector.
 //!
-//! Why it is fast: the digits of many numbers are worked out at once, in loops that the compiler
-//! vectorizes. All cells of one form and one length then share a *stencil*:
+//! Why it is fast: all cells of one form and one length share a *stencil*, and each is then one shuffle.
 //!
 //! ```text
-//! digits    . . . 0 0 3 7 2 5       the last of 16, with leading zeros
-//! shuffle     C D   E F             places in hex
-//! fixed     -     .     ,
+//! digits    5 2 7 3 0 0 . . .       16 of them, the last one first
+//! shuffle     3 2   1 0
+//! fixed     - 0 0 . 0 0 ,           as text
 //! cell      - 3 7 . 2 5 ,
 //! ```
 
-use super::digits::POWERS;
+use fearless_simd::{prelude::*, u8x32, u64x2};
+
+use super::digits::{Digits, POWERS};
 use super::form::{Form, PRINT_ROOM};
-use crate::simd::{HALF, SKIP, Shuffles, VECTOR};
+use crate::simd::{SKIP, Shuffles, VECTOR};
 
-/// The digits that one shuffle reaches.
-pub const DIGITS: usize = HALF;
-
-/// The numbers that are printed together.
-pub const BATCH: usize = 256;
-
-/// A number has from 0 to 16 digits, or too many.
-const COUNTS: usize = DIGITS + 2;
-
-/// The digits of a batch of numbers.
-pub struct Digits {
-    padded: [[u8; DIGITS]; BATCH],
-    /// Without the leading zeros.
-    counts: [u8; BATCH],
-}
-
-impl Digits {
-    pub fn new() -> Self {
-        let (padded, counts) = ([[0; _]; BATCH], [0; BATCH]);
-        Self { padded, counts }
-    }
-
-    /// For at most a batch. Each step cuts all parts of all numbers in half.
-    #[inline(always)]
-    pub fn print(&mut self, numbers: &[u64]) {
-        const HALF_WAY: u32 = POWERS[8] as u32;
-        let mut eights = [[0_u32; 2]; BATCH];
-        let eights = &mut eights[..numbers.len()];
-        if numbers.iter().fold(0, |bits, number| bits | number) <= u32::MAX.into() {
-            for (halves, &number) in eights.iter_mut().zip(numbers) {
-                *halves = [number as u32 / HALF_WAY, number as u32 % HALF_WAY];
-            }
-        } else {
-            for (halves, &number) in eights.iter_mut().zip(numbers) {
-                let high = (number / POWERS[8]).min(POWERS[8]);
-                *halves = [high as u32, (number % POWERS[8]) as u32];
-            }
-        }
-        for (count, &[high, low]) in self.counts.iter_mut().zip(&*eights) {
-            let is_long = u32::from(high > 0);
-            let (first, mut sum) = (high | low & is_long.wrapping_sub(1), 8 * is_long);
-            for &power in &POWERS[..=8] {
-                sum += u32::from(first >= power as u32);
-            }
-            *count = sum as u8;
-        }
-        let mut twos = [[0_u16; 4]; 2 * BATCH];
-        for (twos, &eight) in twos.iter_mut().zip(eights.as_flattened()) {
-            let [high, low] = [(eight / 10_000) as u16, (eight % 10_000) as u16];
-            *twos = [high / 100, high % 100, low / 100, low % 100];
-        }
-        let ones = self.padded[..numbers.len()].as_flattened_mut();
-        for (ones, &two) in ones.as_chunks_mut().0.iter_mut().zip(twos.as_flattened()) {
-            *ones = ((two / 10) | (two % 10) << 8 | u16::from_le_bytes(*b"00")).to_le_bytes();
-        }
-    }
-
-    /// Of the number at `index`, up to 8.
-    #[inline(always)]
-    pub fn trailing_zeros(&self, index: usize) -> usize {
-        let last = u64::from_be_bytes(self.padded[index % BATCH].as_chunks().0[1]);
-        (last ^ u64::from_be_bytes([b'0'; 8])).trailing_zeros() as usize / 8
-    }
-}
+/// A number with a stencil has from 0 to 16 digits.
+const COUNTS: usize = Digits::MOST + 1;
 
 #[derive(Clone, Copy)]
-#[repr(align(32))]
+#[repr(align(64))]
 pub struct Stencil {
-    shuffle: [u8; VECTOR],
-    /// Zeros where the digits go. The last byte is the length of the cell.
-    fixed: [u8; VECTOR],
+    shuffle: [u8; 2 * VECTOR],
+    /// The cell, with `0` for each digit. The last byte is the length of the cell.
+    fixed: [u8; 2 * VECTOR],
 }
 
 impl Stencil {
-    /// For numbers of `count` digits. `None` if those or the cell are too long.
-    fn new(form: &Form, count: usize) -> Option<Self> {
-        let (mut shuffle, mut fixed) = ([SKIP; _], [0; _]);
+    pub const EMPTY: Self = Self {
+        shuffle: [SKIP; _],
+        fixed: [0; _],
+    };
+
+    /// For the numbers of `count` digits. `None` if they are too many, or the cell is too long.
+    pub fn new(form: &Form, count: usize) -> Option<Self> {
+        let Self {
+            mut shuffle,
+            mut fixed,
+        } = Self::EMPTY;
         // Two numbers that differ in every digit show where the digits go.
         let [mut ones, mut twos] = [[0; PRINT_ROOM]; 2];
         let places = form.places_for(count);
-        let first = DIGITS.checked_sub(places).filter(|_| count <= DIGITS)?;
+        if places > Digits::MOST {
+            return None;
+        }
         let all_ones = (POWERS[places] - 1) / 9;
         let len = form.print(all_ones, &mut ones);
         form.print(2 * all_ones, &mut twos);
-        let mut place = first as u8;
+        let mut place = places as u8;
         for index in 0..Some(len).filter(|&len| len < VECTOR)? {
             if ones[index] == twos[index] {
                 fixed[index] = ones[index];
             } else {
-                (shuffle[index], place) = (place, place + 1);
+                place -= 1;
+                shuffle[index] = place;
+                fixed[index] = b'0';
             }
         }
-        fixed[VECTOR - 1] = len as u8;
+        fixed[2 * VECTOR - 1] = len as u8;
         Some(Self { shuffle, fixed })
     }
 
     #[inline(always)]
     pub fn len(&self) -> usize {
-        self.fixed[VECTOR - 1].into()
+        self.fixed[2 * VECTOR - 1].into()
     }
 
+    /// The cell without its first `skipped` bytes, which are fewer than a vector.
     #[inline(always)]
-    pub fn stamp<S: Shuffles>(&self, simd: S, digits: &[u8; DIGITS]) -> [u8; VECTOR] {
-        *(simd.shuffle(simd.load_twice(digits), simd.load(&self.shuffle)) | simd.load(&self.fixed))
+    pub fn stamp<S: Shuffles>(&self, simd: S, skipped: usize, digits: Digits) -> [u8; VECTOR] {
+        let pairs = u64x2::splat(simd, digits.0);
+        let digits = pairs.to_bytes().zip_low((pairs >> 4).to_bytes()) & 0x0F;
+        let shuffled = simd.shuffle(
+            u8x32::block_splat(digits),
+            simd.load(&self.shuffle[skipped..]),
+        );
+        *(shuffled | simd.load(&self.fixed[skipped..]))
     }
 
-    pub fn stamp_scalar(&self, digits: &[u8; DIGITS]) -> [u8; VECTOR] {
-        let mut cell = self.fixed;
-        for (byte, &place) in cell.iter_mut().zip(&self.shuffle).take(self.len()) {
-            *byte |= digits.get(usize::from(place)).unwrap_or(&0);
+    pub fn stamp_scalar(&self, skipped: usize, digits: Digits) -> [u8; VECTOR] {
+        let mut cell = [0; VECTOR];
+        for (byte, index) in cell.iter_mut().zip(skipped..self.len()) {
+            let digit = digits.0.unbounded_shr(4 * u32::from(self.shuffle[index])) as u8 & 0x0F;
+            *byte = self.fixed[index] | digit;
         }
         cell
     }
@@ -147,29 +106,44 @@ impl Stencils {
         }
     }
 
-    /// The stencil for a choice with the number at `index`, and that number's digits.
+    /// Does what [`Form::print`] does, for the form that `choice` names. `stamp` is [`Stencil::stamp`] for some CPU.
     #[inline(always)]
-    pub fn get<'a>(
-        &'a self,
+    pub fn print(
+        &mut self,
         choice: u8,
-        digits: &'a Digits,
-        index: usize,
-    ) -> Option<(&'a Stencil, &'a [u8; DIGITS])> {
-        let count = usize::from(digits.counts[index % BATCH]);
-        let made = self.indices[usize::from(choice) * COUNTS + count];
-        let stencil = self.made.get(usize::from(made))?;
-        Some((stencil, &digits.padded[index % BATCH]))
+        form: &Form,
+        value: u64,
+        out: &mut [u8; PRINT_ROOM],
+        stamp: impl Fn(&Stencil, usize, Digits) -> [u8; VECTOR],
+    ) -> usize {
+        if value >= POWERS[Digits::MOST] {
+            return self.print_slowly(None, form, value, out);
+        }
+        let digits = Digits::of(value);
+        let kind = usize::from(choice) * COUNTS + Digits::MOST - digits.leading_zeros();
+        let Some(stencil) = self.made.get(usize::from(self.indices[kind])) else {
+            return self.print_slowly(Some(kind), form, value, out);
+        };
+        out[..VECTOR].copy_from_slice(&stamp(stencil, 0, digits));
+        stencil.len()
     }
 
-    #[inline(always)]
-    pub fn make(&mut self, choice: u8, form: &Form, digits: &Digits, index: usize) {
-        let count = usize::from(digits.counts[index]);
-        let slot = &mut self.indices[usize::from(choice) * COUNTS + count];
-        if *slot == NOT_YET {
-            *slot = Stencil::new(form, count).map_or(NEVER, |stencil| {
+    /// Also makes a stencil for the next number of this `kind`, if there can be one.
+    #[cold]
+    #[inline(never)]
+    fn print_slowly(
+        &mut self,
+        kind: Option<usize>,
+        form: &Form,
+        value: u64,
+        out: &mut [u8],
+    ) -> usize {
+        if let Some(kind) = kind.filter(|&kind| self.indices[kind] == NOT_YET) {
+            self.indices[kind] = Stencil::new(form, kind % COUNTS).map_or(NEVER, |stencil| {
                 self.made.push(stencil);
                 self.made.len() as u16 - 1
             });
         }
+        form.print(value, out)
     }
 }

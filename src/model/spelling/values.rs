@@ -28,38 +28,58 @@ pub fn write(
     writer.list(&bytes[..count * width], Holds::Numbers { width }, out);
 }
 
-/// Replaces `numbers` with a list of at `most` that many.
-pub fn read(
-    reader: &mut dyn Reader,
-    input: &mut &[u8],
-    most: usize,
-    buffer: &mut Vec<u8>,
-    numbers: &mut Vec<u64>,
-) -> Result<(), Defect> {
-    numbers.clear();
-    let count @ 1.. = take_count(input, "the number of values in a column", most)? else {
-        return Ok(());
-    };
-    let width @ (1 | 2 | 4 | 8) = usize::from(take_byte(input)?) else {
-        return Err(Defect::Form);
-    };
-    let len = count * width;
-    Defect::at_most("the size of a column's values", len, MAX_CHUNK_SIZE)?;
-    let bytes = scratch(buffer, len);
-    reader.list(input, bytes)?;
-    match width {
-        1 => widen::<1>(bytes, numbers),
-        2 => widen::<2>(bytes, numbers),
-        4 => widen::<4>(bytes, numbers),
-        _ => widen::<8>(bytes, numbers),
-    }
-    Ok(())
+/// A value list that has been read. Each number has `width` bytes.
+pub struct Values<'a> {
+    pub width: usize,
+    bytes: &'a [u8],
 }
 
-fn widen<const WIDTH: usize>(bytes: &[u8], numbers: &mut Vec<u64>) {
-    numbers.extend(bytes.as_chunks::<WIDTH>().0.iter().map(|low| {
-        let mut bytes = [0; _];
-        bytes[..WIDTH].copy_from_slice(low);
-        u64::from_le_bytes(bytes)
-    }));
+impl<'a> Values<'a> {
+    /// Reads a list of at `most` that many numbers into `buffer`.
+    pub fn read(
+        reader: &mut dyn Reader,
+        input: &mut &[u8],
+        most: usize,
+        buffer: &'a mut Vec<u8>,
+    ) -> Result<Self, Defect> {
+        let count @ 1.. = take_count(input, "the number of values in a column", most)? else {
+            return Ok(Self {
+                width: 1,
+                bytes: &[],
+            });
+        };
+        let width @ (1 | 2 | 4 | 8) = usize::from(take_byte(input)?) else {
+            return Err(Defect::Form);
+        };
+        let len = count * width;
+        Defect::at_most("the size of a column's values", len, MAX_CHUNK_SIZE)?;
+        let bytes = scratch(buffer, len);
+        reader.list(input, bytes)?;
+        Ok(Self { width, bytes })
+    }
+
+    pub fn len(&self) -> usize {
+        self.bytes.len() / self.width
+    }
+
+    /// `WIDTH` is their width.
+    #[inline(always)]
+    pub fn iter<const WIDTH: usize>(&self) -> impl Iterator<Item = u64> + Clone {
+        self.bytes.as_chunks::<WIDTH>().0.iter().map(|low| {
+            let mut bytes = [0; _];
+            bytes[..WIDTH].copy_from_slice(low);
+            u64::from_le_bytes(bytes)
+        })
+    }
+
+    /// Replaces `numbers`.
+    pub fn widen(&self, numbers: &mut Vec<u64>) {
+        numbers.clear();
+        match self.width {
+            1 => numbers.extend(self.iter::<1>()),
+            2 => numbers.extend(self.iter::<2>()),
+            4 => numbers.extend(self.iter::<4>()),
+            _ => numbers.extend(self.iter::<8>()),
+        }
+    }
 }

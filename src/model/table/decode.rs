@@ -16,7 +16,7 @@ use crate::error::Defect;
 use crate::model::lists::Reader;
 use crate::model::spelling::cell::Cell;
 use crate::model::spelling::form::{self, Form, Middle};
-use crate::model::spelling::values;
+use crate::model::spelling::values::Values;
 use crate::simd::{Cpu, dispatch, for_each_match};
 
 /// What a column holds and takes, for `huff explain`.
@@ -227,7 +227,8 @@ impl Lists {
 
         self.forms = form::read_list(reader, input, cells)?;
 
-        values::read(reader, input, cells, &mut self.bytes, &mut self.numbers)?;
-        values::read(reader, input, cells, &mut self.bytes, &mut self.lengths)
+        Values::read(reader, input, cells, &mut self.bytes)?.widen(&mut self.numbers);
+        Values::read(reader, input, cells, &mut self.bytes)?.widen(&mut self.lengths);
+        Ok(())
     }
 }

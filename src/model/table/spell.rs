@@ -2,8 +2,9 @@
 
 use crate::bytes::copy_with_excess;
 use crate::model::spelling::cell::Cell;
+use crate::model::spelling::digits::Digits;
 use crate::model::spelling::form::{Form, Middle, PRINT_ROOM};
-use crate::model::spelling::stencil::{BATCH, DIGITS, Digits, Stencil, Stencils};
+use crate::model::spelling::stencil::{Stencil, Stencils};
 use crate::simd::{Cpu, VECTOR, dispatch};
 
 /// What spelling one cell may touch past the cells before it, besides a long text.
@@ -35,7 +36,7 @@ impl Column<'_> {
     ) -> Option<usize> {
         debug_assert!(spelled.len() >= most + SLACK);
         let spelled = &mut spelled[..most + SLACK];
-        dispatch!(cpu, simd => self.spell_with(cells, spelled, end, #[inline(always)] |stencil, digits| stencil.stamp(simd, digits)),
+        dispatch!(cpu, simd => self.spell_with(cells, spelled, end, #[inline(always)] |stencil, skipped, digits| stencil.stamp(simd, skipped, digits)),
             else self.spell_with(cells, spelled, end, Stencil::stamp_scalar))
     }
 
@@ -45,55 +46,40 @@ impl Column<'_> {
         cells: &mut [Cell],
         spelled: &mut [u8],
         mut end: usize,
-        stamp: impl Fn(&Stencil, &[u8; DIGITS]) -> [u8; VECTOR],
+        stamp: impl Fn(&Stencil, usize, Digits) -> [u8; VECTOR] + Copy,
     ) -> Option<usize> {
         let most = spelled.len() - SLACK;
-        let (mut stencils, mut digits) = (Stencils::new(self.forms), Digits::new());
-        let (mut numbers, mut lengths) = (self.numbers, self.lengths.iter());
+        let mut stencils = Stencils::new(self.forms);
+        let (mut numbers, mut lengths) = (self.numbers.iter(), self.lengths.iter());
         let (mut above, mut text_used) = (Cell::default(), 0);
-        for (cells, choices) in cells.chunks_mut(BATCH).zip(self.choices.chunks(BATCH)) {
-            let (batch, mut used) = (&numbers[..numbers.len().min(BATCH)], 0);
-            if !batch.is_empty() {
-                digits.print(batch);
-            }
-            for (cell, &choice) in cells.iter_mut().zip(choices) {
-                let start = end;
-                if used < batch.len()
-                    && let Some((stencil, digits)) = stencils.get(choice, &digits, used)
-                {
-                    spelled[start..][..VECTOR].copy_from_slice(&stamp(stencil, digits));
-                    (end, used) = (end + stencil.len(), used + 1);
-                } else {
-                    match self.forms.get(usize::from(choice).wrapping_sub(1)) {
-                        None => {
-                            *cell = above;
-                            continue;
-                        }
-                        Some(form) if form.middle == Middle::Nothing => {
-                            above = self.constants[usize::from(choice)];
-                            *cell = above;
-                            continue;
-                        }
-                        Some(form) if form.middle == Middle::Text => {
-                            let room = (most - end).min(self.text.len() - text_used) as u64;
-                            let len = lengths.next().copied().filter(|&len| len <= room)? as usize;
-                            let middle = form.before.put(spelled, start);
-                            copy_with_excess(&self.text[text_used..], len, &mut spelled[middle..]);
-                            text_used += len + self.mark_len;
-                            end = form.after.put(spelled, middle + len);
-                        }
-                        Some(form) => {
-                            end += form.print(*batch.get(used)?, &mut spelled[start..]);
-                            stencils.make(choice, form, &digits, used);
-                            used += 1;
-                        }
-                    }
-                }
-                above = Some(Cell::new(start, end)).filter(|_| end <= most)?;
+        for (cell, &choice) in cells.iter_mut().zip(self.choices) {
+            let start = end;
+            let Some(form) = self.forms.get(usize::from(choice).wrapping_sub(1)) else {
                 *cell = above;
+                continue;
+            };
+            match form.middle {
+                Middle::Nothing => {
+                    above = self.constants[usize::from(choice)];
+                    *cell = above;
+                    continue;
+                }
+                Middle::Text => {
+                    let room = (most - end).min(self.text.len() - text_used) as u64;
+                    let len = lengths.next().copied().filter(|&len| len <= room)? as usize;
+                    let middle = form.before.put(spelled, start);
+                    copy_with_excess(&self.text[text_used..], len, &mut spelled[middle..]);
+                    text_used += len + self.mark_len;
+                    end = form.after.put(spelled, middle + len);
+                }
+                _ => {
+                    let room = spelled[start..].first_chunk_mut()?;
+                    end += stencils.print(choice, form, *numbers.next()?, room, stamp);
+                }
             }
-            numbers = &numbers[used..];
+            above = Some(Cell::new(start, end)).filter(|_| end <= most)?;
+            *cell = above;
         }
-        (numbers.is_empty() && lengths.len() == 0 && text_used == self.text.len()).then_some(end)
+        (numbers.len() == 0 && lengths.len() == 0 && text_used == self.text.len()).then_some(end)
     }
 }

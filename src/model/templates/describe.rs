@@ -49,8 +49,8 @@ impl Report {
             slots
                 .positions
                 .iter()
-                .zip(&slots.of_marks)
-                .map(|(&position, &slot)| (position as usize, usize::from(slot)))
+                .zip(&slots.tickets)
+                .map(|(&position, ticket)| (position as usize, ticket.slot()))
         };
         let (mut lines, mut unseen, mut end) =
             (BTreeMap::<&[u8], (u64, f32)>::new(), marks().peekable(), 0);

@@ -59,15 +59,9 @@ impl Encoder {
     fn sort_and_plan(&mut self, cpu: Cpu, Sorted { values, choices }: &mut Sorted) -> Vec<Plan> {
         let (Self { lifted, slots }, mut planned) = (self, Vec::new());
         let (values, choices) = (&mut **values, &mut **choices);
-        let mut cursors = slots.cursors();
-        for ((&slot, &value), &choice) in slots
-            .of_marks
-            .iter()
-            .zip(&lifted.values)
-            .zip(&lifted.choices)
-        {
-            let place = cursors.next(slot);
-            (values[place], choices[place]) = (value, choice);
+        let indices = slots.tickets.iter().copied().map(slots.index_of());
+        for ((index, &value), &choice) in indices.zip(&lifted.values).zip(&lifted.choices) {
+            (values[index], choices[index]) = (value, choice);
         }
         dispatch!(
             cpu,

@@ -10,6 +10,8 @@
 //! [`lift`] leaves a *skeleton* with a *mark* for each number, in which whole lines repeat. The bytes
 //! before a mark name its [`slots`], so that none is stored. Each slot gets a [`plan`]: a busy one is
 //! a column of numbers, and the others become [`symbols`]. The idea is that of the log compressors CLP and Denum.
+//!
+//! The decoder has [`spell`] turn the numbers of each slot into text, and [`print`](mod@print) put that into the skeleton.
 
 mod decode;
 mod describe;
@@ -20,6 +22,8 @@ mod plan;
 mod print;
 mod propose;
 mod slots;
+mod spell;
+mod stamp;
 mod symbols;
 
 pub use decode::decode;

@@ -3,26 +3,58 @@
 //! A slot is named by a hash of the bytes before a mark, back to the start of its line at most.
 //! Where two contexts collide they only share a slot.
 //!
-//! Why it is fast: the names of a batch of marks are worked out at once, in a loop that the compiler vectorizes.
+//! Why it is fast:
+//! - One comparison finds the line ends in a context, and a table says what they hide.
+//! - In an array all marks have the same context, so only the first few are named.
 
 use std::ops::Range;
 
+use fearless_simd::prelude::*;
+
 use super::layout::{CONTEXT, MARK, MOST_MARKS, Plan};
-use crate::bytes::zero_padded;
+use crate::bytes::{padded, zero_padded};
 use crate::model::hash::MIXER;
-use crate::simd::{Cpu, WIDE, dispatch, mask_of, mask_scalar};
+use crate::simd::{Cpu, HALF, Shuffles, WIDE, dispatch, mask_of, mask_scalar, table};
 
 const NAME_BITS: u32 = 14;
+const NAMES: usize = 1 << NAME_BITS;
+const _: () = assert!(
+    MOST_MARKS <= 1 << (u32::BITS - NAME_BITS),
+    "a ticket must hold both"
+);
 
-/// The marks that are named together.
-const BATCH: usize = 256;
+/// Marks in a row that have one slot, as in an array, are dealt with this many at a time.
+pub const RUN: usize = 64;
+
+/// The slot of a mark in the low bits, and above them how many marks of that slot come before it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Ticket(u32);
+
+impl Ticket {
+    /// Slots are numbered as they first occur.
+    #[inline(always)]
+    pub fn slot(self) -> usize {
+        self.0 as usize % NAMES
+    }
+
+    #[inline(always)]
+    fn rank(self) -> u32 {
+        self.0 >> NAME_BITS
+    }
+
+    /// The one that the same slot gives out `count` marks later.
+    #[inline(always)]
+    pub fn later(self, count: usize) -> Self {
+        Self(self.0.wrapping_add((count as u32) << NAME_BITS))
+    }
+}
 
 #[derive(Default)]
 pub struct Slots {
     /// Where each mark is in the skeleton.
     pub positions: Vec<u32>,
-    /// The slot of each mark. Slots are numbered as they first occur.
-    pub of_marks: Vec<u16>,
+    /// One for each mark.
+    pub tickets: Vec<Ticket>,
     /// Where the numbers of each slot are, if all are sorted by slot.
     pub ranges: Vec<Range<u32>>,
 }
@@ -40,8 +72,10 @@ impl Slots {
         let positions = &mut self.positions;
         dispatch!(cpu, simd => find_marks(skeleton, positions, #[inline(always)] |bytes| mask_of(simd, bytes, u8::MAX, MARK)),
             else find_marks(skeleton, positions, |bytes| mask_scalar(bytes, u8::MAX, MARK)))?;
-        self.of_marks.resize(positions.len(), 0);
-        let counts = dispatch!(cpu, find_slots(skeleton, positions, &mut self.of_marks));
+        self.tickets.resize(positions.len(), Ticket(0));
+        let tickets = &mut self.tickets;
+        let counts = dispatch!(cpu, simd => find_slots(skeleton, positions, tickets, #[inline(always)] |bytes| on_last_line(simd, bytes)),
+            else find_slots(skeleton, positions, tickets, on_last_line_scalar));
         let mut end = 0;
         self.ranges.clear();
         self.ranges.extend(counts.into_iter().map(|count| {
@@ -65,20 +99,12 @@ impl Slots {
         groups
     }
 
-    /// Gives the place of each slot's first number, if all are sorted by slot.
-    pub fn cursors(&self) -> Cursors {
-        Cursors(self.ranges.iter().map(|range| range.start).collect())
-    }
-}
-
-/// For each slot, the place of its next number.
-pub struct Cursors(Vec<u32>);
-
-impl Cursors {
+    /// Tells where the number of a mark is, if all are sorted by slot.
     #[inline(always)]
-    pub fn next(&mut self, slot: u16) -> usize {
-        let place = &mut self.0[usize::from(slot)];
-        std::mem::replace(place, *place + 1) as usize
+    pub fn index_of(&self) -> impl Fn(Ticket) -> usize {
+        let ranges = &self.ranges[..];
+        #[inline(always)]
+        move |ticket| (ranges[ticket.slot()].start + ticket.rank()) as usize
     }
 }
 
@@ -95,14 +121,16 @@ fn find_marks(
     positions.clear();
     positions.reserve(MOST_MARKS.min(skeleton.len() / 4));
     let mut found = [0; STRETCH + WIDE];
-    for (start, stretch) in (0..).step_by(STRETCH).zip(skeleton.chunks(STRETCH)) {
+    let (whole, tail) = skeleton.as_chunks();
+    let mut start = 0;
+    for stretch in whole
+        .chunks(STRETCH / WIDE)
+        .chain([&[zero_padded(tail)][..]])
+    {
         let mut count = 0;
-        for (start, bytes) in (start..).step_by(WIDE).zip(stretch.chunks(WIDE)) {
-            let mut marks = match bytes.first_chunk() {
-                Some(bytes) => marks(bytes),
-                None => marks(&zero_padded(bytes)),
-            };
-            let room = &mut found[count..][..WIDE];
+        for bytes in stretch {
+            let mut marks = marks(bytes);
+            let room = &mut found[count % STRETCH..][..WIDE];
             count += marks.count_ones() as usize;
             for some in room.as_chunks_mut::<AT_ONCE>().0 {
                 for position in some {
@@ -113,6 +141,7 @@ fn find_marks(
                     break;
                 }
             }
+            start += WIDE as u32;
         }
         (positions.len() + count <= MOST_MARKS).then_some(())?;
         positions.extend_from_slice(&found[..count]);
@@ -120,68 +149,120 @@ fn find_marks(
     Some(())
 }
 
-/// Fills `slots`, and returns how many marks each has.
+/// Fills `tickets`, and returns how many marks each slot has.
 #[inline(always)]
-fn find_slots(skeleton: &[u8], positions: &[u32], slots: &mut [u16]) -> Vec<u32> {
-    let (mut counts, mut by_name) = (Vec::new(), [u16::MAX; 1 << NAME_BITS]);
-    let (mut fars, mut nears, mut names) = ([0; BATCH], [0; BATCH], [0; BATCH]);
-    for (positions, slots) in positions.chunks(BATCH).zip(slots.chunks_mut(BATCH)) {
-        for ((&position, far), near) in positions.iter().zip(&mut fars).zip(&mut nears) {
-            let end = position as usize;
-            let context: [u8; CONTEXT] = match skeleton.get(end.wrapping_sub(CONTEXT)..end) {
-                Some(bytes) => bytes.as_chunks().0[0],
-                None => short_context(&skeleton[..end]),
-            };
-            *far = u32::from_le_bytes(context.as_chunks().0[0]);
-            *near = u64::from_le_bytes(context.as_rchunks().1[0]);
-        }
-        for index in 0..positions.len() {
-            names[index] = name(fars[index], nears[index]);
-        }
-        for (slot, &name) in slots.iter_mut().zip(&names) {
-            let named = &mut by_name[usize::from(name) % (1 << NAME_BITS)];
-            match counts.get_mut(usize::from(*named)) {
-                Some(count) => *count += 1,
-                None => {
-                    std::hint::cold_path();
-                    *named = counts.len() as u16;
-                    counts.push(1);
-                }
+fn find_slots(
+    skeleton: &[u8],
+    positions: &[u32],
+    tickets: &mut [Ticket],
+    on_last_line: impl Fn(&[u8; HALF]) -> usize,
+) -> Vec<u32> {
+    /// No mark has this: a slot with the most marks that there can be is the first.
+    const UNSEEN: Ticket = Ticket(u32::MAX);
+    let start = [[0; HALF], padded(skeleton)];
+    let mut last_by_name = [UNSEEN; NAMES];
+    let mut names = vec![0_u16; positions.len().min(NAMES)];
+    let (mut known, mut name) = (0, 0);
+    for (run, tickets) in tickets.chunks_mut(RUN).enumerate() {
+        if run > 0 && is_periodic(skeleton, &positions[run * RUN - 1..][..=tickets.len()]) {
+            let last = last_by_name[name];
+            for (index, ticket) in tickets.iter_mut().enumerate() {
+                *ticket = last.later(index + 1);
             }
-            *slot = *named;
+            last_by_name[name] = last.later(tickets.len());
+            continue;
+        }
+        for (ticket, &position) in tickets.iter_mut().zip(&positions[run * RUN..]) {
+            let first = position.wrapping_sub(HALF as u32) as usize;
+            let before = skeleton
+                .get(first..first.wrapping_add(HALF))
+                .unwrap_or_else(|| {
+                    std::hint::cold_path();
+                    &start.as_flattened()[position as usize..][..HALF]
+                });
+            let before = &before.as_chunks().0[0];
+            name = name_of(before, on_last_line(before));
+            let last = &mut last_by_name[name];
+            *last = if *last == UNSEEN {
+                std::hint::cold_path();
+                names[known] = name as u16;
+                known += 1;
+                Ticket(known as u32 - 1)
+            } else {
+                last.later(1)
+            };
+            *ticket = *last;
         }
     }
-    counts
+    let count = |&name: &u16| last_by_name[usize::from(name)].rank() + 1;
+    names[..known].iter().map(count).collect()
 }
 
-#[cold]
-fn short_context(before: &[u8]) -> [u8; CONTEXT] {
-    let mut context = [0; CONTEXT];
-    context[CONTEXT - before.len()..].copy_from_slice(before);
-    context
-}
-
-/// The hash of a context, from its first four bytes and its last eight. A line end, and all before it, counts as zeros.
+/// Whether the skeleton only repeats itself around two or more marks in a row, so that all have the same context.
 #[inline(always)]
-fn name(far: u32, near: u64) -> u16 {
-    let (far, near) = (u64::from(far.swap_bytes()), near.swap_bytes());
-    let (near_mask, has_line_start) = (below_line_end(near), below_line_end(near) != u64::MAX);
-    let far_mask = if has_line_start {
-        0
-    } else {
-        below_line_end(far)
-    };
-    let far = u64::from(((far & far_mask) as u32).swap_bytes());
-    ((near & near_mask ^ far.wrapping_mul(MIXER)).wrapping_mul(MIXER) >> (u64::BITS - NAME_BITS))
-        as u16
+fn is_periodic(skeleton: &[u8], positions: &[u32]) -> bool {
+    let [first, second, last] = [0, 1, positions.len() - 1].map(|index| positions[index] as usize);
+    let period = second - first;
+    first >= CONTEXT
+        && last - first == period * (positions.len() - 1)
+        && skeleton[first - CONTEXT..=last - period] == skeleton[second - CONTEXT..=last]
 }
 
-/// A mask of the bytes of `word` that are below its lowest line end.
+/// The hash of the context at the end of `before`, from its first four bytes and its last eight.
+/// All but the last `kept` count as zeros.
 #[inline(always)]
-fn below_line_end(word: u64) -> u64 {
-    const ONES: u64 = u64::from_ne_bytes([1; 8]);
-    let others = word ^ (ONES * u64::from(b'\n'));
-    // The lowest byte that is zero is the first to borrow.
-    let ends = (others.wrapping_sub(ONES) & !others) >> 7 & ONES;
-    ends.wrapping_sub(1) & !ends
+fn name_of(before: &[u8; HALF], kept: usize) -> usize {
+    static MASKS: [(u32, u64); HALF + 1] = table!(HALF + 1, |kept| (
+        u32::MAX.unbounded_shl(8 * CONTEXT.saturating_sub(kept) as u32),
+        !u64::MAX.unbounded_shl(8 * kept as u32)
+    ));
+    let (far_mask, near_mask) = MASKS[kept];
+    let context = &before[HALF - CONTEXT..];
+    let far = u32::from_le_bytes(context.as_chunks().0[0]) & far_mask;
+    let near = u64::from_be_bytes(context.as_rchunks().1[0]) & near_mask;
+    let mixed = (near ^ u64::from(far).wrapping_mul(MIXER)).wrapping_mul(MIXER);
+    (mixed >> (u64::BITS - NAME_BITS)) as usize
+}
+
+/// How many bytes follow the last line end, or all of them if there is none.
+#[inline(always)]
+fn on_last_line<S: Shuffles>(simd: S, bytes: &[u8; HALF]) -> usize {
+    let line_ends = simd.load_half(bytes).simd_eq(b'\n').to_bitmask() as u32;
+    // On x86 a count in 16 bits would wait for whatever its register held before.
+    (line_ends << HALF | 1 << (HALF - 1)).leading_zeros() as usize
+}
+
+fn on_last_line_scalar(bytes: &[u8; HALF]) -> usize {
+    bytes
+        .iter()
+        .rev()
+        .take_while(|&&byte| byte != b'\n')
+        .count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flaw_anywhere_in_an_array_changes_the_slots_after_it() {
+        let array = [MARK, b',', b' '].repeat(3 * RUN + 1);
+        for (cpu, flaw) in
+            Cpu::levels().flat_map(|cpu| (0..array.len()).map(move |flaw| (cpu, flaw)))
+        {
+            let mut skeleton = array.clone();
+            skeleton[flaw] = b'x';
+            let mut slots = Slots::default();
+            slots.fill(cpu, &skeleton).unwrap();
+            let padded = [&[0; CONTEXT], &skeleton[..]].concat();
+            let mut contexts = Vec::new();
+            for (&position, ticket) in slots.positions.iter().zip(&slots.tickets) {
+                let context = &padded[position as usize..][..CONTEXT];
+                if !contexts.contains(&context) {
+                    contexts.push(context);
+                }
+                assert_eq!(contexts[ticket.slot()], context, "{cpu:?}, flaw at {flaw}");
+            }
+        }
+    }
 }

@@ -5,7 +5,7 @@
 
 use super::layout::Method;
 use crate::model::hash::MIXER;
-use crate::simd::table;
+use crate::simd::{Cpu, dispatch, table};
 
 /// Symbols from this one on name a place in the cache.
 const CACHED: usize = 128;
@@ -73,6 +73,21 @@ fn place_in_cache(value: u64) -> usize {
 fn difference(value: u64, before: u64) -> u64 {
     let difference = value.wrapping_sub(before).cast_signed();
     (difference << 1 ^ difference >> 63).cast_unsigned()
+}
+
+#[inline(always)]
+fn add_difference(residual: u64, before: u64) -> u64 {
+    before.wrapping_add(residual >> 1 ^ (residual & 1).wrapping_neg())
+}
+
+/// The `len` bits from bit `start` on, which are at most [`AT_ONCE`]. Past the last word they are zeros.
+#[inline(always)]
+fn bits_at(bytes: &[u8], start: usize, len: u32) -> u64 {
+    let Some(word) = bytes.get(start / 8..start / 8 + WORD) else {
+        std::hint::cold_path();
+        return 0;
+    };
+    u64::from_le_bytes(word.as_chunks().0[0]) >> (start % 8) & ((1 << len) - 1)
 }
 
 /// About the bits of each of `values` but the first, as values and as differences.
@@ -156,18 +171,22 @@ impl<'a> SymbolWriter<'a> {
 }
 
 pub struct SymbolReader {
+    cpu: Cpu,
     cache: [u64; CACHED],
     /// A word of zeros follows them. Reading past their end is found out at the end of the block.
     extra: Vec<u8>,
     bits: usize,
+    values: Vec<u64>,
 }
 
 impl SymbolReader {
-    pub fn new(extra: &[u8]) -> Self {
+    pub fn new(cpu: Cpu, extra: &[u8]) -> Self {
         Self {
+            cpu,
             cache: [0; _],
             extra: [extra, &[0; WORD]].concat(),
             bits: 0,
+            values: Vec::new(),
         }
     }
 
@@ -175,35 +194,41 @@ impl SymbolReader {
         !(END as usize..CACHED).contains(&symbol.into())
     }
 
-    /// Fills the first `values`, one for each of `symbols`.
+    /// Returns a value for each of `symbols`.
+    pub fn read(&mut self, method: Method, symbols: &[u8]) -> &[u64] {
+        if self.values.len() < symbols.len() {
+            self.values.resize(symbols.len(), 0);
+        }
+        if method == Method::Differences {
+            dispatch!(self.cpu, self.read_with(symbols, add_difference));
+        } else {
+            dispatch!(self.cpu, self.read_with(symbols, |residual, _| residual));
+        }
+        &self.values[..symbols.len()]
+    }
+
+    /// `value_of` is given a residual, and the value before.
     #[inline(always)]
-    pub fn read(&mut self, method: Method, symbols: &[u8], values: &mut [u64]) {
+    fn read_with(&mut self, symbols: &[u8], value_of: impl Fn(u64, u64) -> u64) {
         let (all, mut before, mut bits) = (&self.extra[..], 0_u64, self.bits);
-        let last = &all[all.len() - WORD..];
-        for (value, &symbol) in values.iter_mut().zip(symbols) {
+        for (value, &symbol) in self.values.iter_mut().zip(symbols) {
             let Bucket { base, extra } = BUCKETS[usize::from(symbol)];
-            let mut take = |len: u32| {
-                let word = all.get(bits / 8..bits / 8 + WORD).unwrap_or(last);
-                let part =
-                    u64::from_le_bytes(word.as_chunks().0[0]) >> (bits % 8) & ((1 << len) - 1);
-                bits += len as usize;
-                part
-            };
-            let mut residual = base + take(extra.min(AT_ONCE));
-            if extra > AT_ONCE {
-                residual += take(extra - AT_ONCE) << AT_ONCE;
-            }
-            let spelled = if method == Method::Differences {
-                before.wrapping_add(residual >> 1 ^ (residual & 1).wrapping_neg())
+            let mut residual = base;
+            if extra <= AT_ONCE {
+                residual += bits_at(all, bits, extra);
             } else {
-                residual
-            };
+                std::hint::cold_path();
+                residual += bits_at(all, bits, AT_ONCE);
+                residual += bits_at(all, bits + AT_ONCE as usize, extra - AT_ONCE) << AT_ONCE;
+            }
+            bits += extra as usize;
             before = std::hint::select_unpredictable(
                 usize::from(symbol) >= CACHED,
                 self.cache[usize::from(symbol) % CACHED],
-                spelled,
+                value_of(residual, before),
             );
-            (*value, self.cache[place_in_cache(before)]) = (before, before);
+            *value = before;
+            self.cache[place_in_cache(before)] = before;
         }
         self.bits = bits;
     }

@@ -163,6 +163,15 @@ impl Form {
         }
     }
 
+    /// Whether one of its cells could end with `byte`, which is neither a digit nor a [`BLANK`].
+    pub fn may_end_with(&self, byte: u8) -> bool {
+        match self.middle {
+            Middle::Nothing | Middle::Digits => self.before.bytes().ends_with(&[byte]),
+            Middle::Number(_) => self.after.bytes().ends_with(&[byte]),
+            Middle::Text => self.after.bytes().last().is_none_or(|&last| last == byte),
+        }
+    }
+
     fn write(&self, out: &mut Vec<u8>) {
         self.before.write(out);
         match self.middle {

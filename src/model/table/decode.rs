@@ -2,17 +2,17 @@
 //!
 //! Why it is fast:
 //! - Cells are spelled a column at a time, where one is much like the next.
-//! - A constant or a repeated cell is not spelled again, only pointed at.
+//! - A constant is spelled once and then pointed at. A cell that equals the one above is not even kept.
 
-use std::hint::select_unpredictable;
 use std::mem;
-use std::ops::Range;
 
+use super::bands::{Band, Bands};
 use super::join::join;
 use super::layout::{LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS, SAME, Shape};
 use super::spell::{Column, SLACK};
 use crate::bytes::{SHORT_COPY, scratch, take_byte, take_count};
 use crate::error::Defect;
+use crate::huffman::pivot::fork;
 use crate::model::lists::Reader;
 use crate::model::spelling::cell::Cell;
 use crate::model::spelling::form::{self, Form, Middle};
@@ -37,8 +37,9 @@ pub struct ColumnReport {
 /// Holds the buffers, so that they serve many blocks.
 #[derive(Default)]
 pub struct Decoder {
-    /// The cells of all columns, one column after the other. They point into `spelled`.
+    /// The cells that differ from those above, one column after the other. They point into `spelled`.
     cells: Vec<Cell>,
+    bands: Bands,
     /// Borrowed for each block, so that other models can use it too.
     spelled: Vec<u8>,
     spelled_len: usize,
@@ -52,6 +53,8 @@ pub struct Decoder {
 #[derive(Default)]
 struct Lists {
     choices: Vec<u8>,
+    /// The choices that are not [`SAME`].
+    changed: Vec<u8>,
     forms: Vec<Form>,
     numbers: Vec<u64>,
     lengths: Vec<u64>,
@@ -67,6 +70,7 @@ impl Decoder {
             buffer.shrink_to(1);
         }
         shrink(&mut self.cells);
+        shrink(&mut self.bands.changes);
         shrink(&mut self.lists.numbers);
         shrink(&mut self.lists.bytes);
     }
@@ -88,12 +92,14 @@ impl Decoder {
         self.spelled_len = 0;
         self.spelled = reader.buffers().take();
         scratch(&mut self.spelled, out.len() + SLACK);
+        self.bands.reset(classes);
 
-        let (mut columns, mut has_line_ends) = (vec![Vec::new(); classes], false);
-        for (class, columns) in columns.iter_mut().enumerate() {
+        let (mut cells_left, mut has_line_ends) = (most_cells, false);
+        for class in 0..classes {
             for index in 0..take_count(input, "the number of columns", MOST_COLUMNS)? {
                 let (first, unread) = (self.cells.len(), input.len());
-                self.lists.read(reader, input, most_cells - first)?;
+                self.lists.read(reader, input, cells_left)?;
+                cells_left -= self.lists.choices.len();
                 let most_text = size - self.spelled_len + self.lists.choices.len();
                 let text_len = take_count(input, "the size of a column's text", most_text)?;
                 // The output is not written until all columns are spelled, so it can hold their text meanwhile.
@@ -106,19 +112,23 @@ impl Decoder {
                 let has_lengths = !self.lists.lengths.is_empty();
                 has_line_ends |= self.reports.is_some() && has_lengths && text.contains(&LINE_END);
                 self.spell(reader.cpu(), text, size).ok_or(Defect::Cells)?;
-                columns.push(first..self.cells.len());
+                let changed = first..self.cells.len();
+                let Lists { choices, forms, .. } = &self.lists;
+                self.bands
+                    .add_column(reader.cpu(), class, choices, forms, changed);
                 self.report(class, index, first, unread - input.len());
             }
         }
         let shape = Shape {
             has_line_ends,
-            ..self.shape(&columns, lines)
+            ..self.shape(lines)
         };
-        let (steps, spelled) = (&self.steps[..lines], &self.spelled[..]);
-        let cells_of = |cells: &Range<usize>| self.cells[cells.clone()].iter();
-        let columns_of = |class: &Vec<_>| class.iter().map(cells_of).collect();
-        let mut classes: Vec<_> = columns.iter().map(columns_of).collect();
-        dispatch!(reader.cpu(), join(steps, &mut classes, spelled, out)).ok_or(Defect::Cells)?;
+        let (steps, bands) = (&self.steps[..lines], &self.bands);
+        dispatch!(
+            reader.cpu(),
+            join(steps, bands, &self.cells, &self.spelled, out)
+        )
+        .ok_or(Defect::Cells)?;
         reader.buffers().give_back(mem::take(&mut self.spelled));
         Ok(shape)
     }
@@ -126,7 +136,7 @@ impl Decoder {
     /// Adds the cells of the current column. `None` if its lists do not fit together,
     /// or if all that is spelled would pass `most` bytes.
     fn spell(&mut self, cpu: Cpu, text: &[u8], most: usize) -> Option<()> {
-        let (choices, forms) = (&self.lists.choices, &self.lists.forms);
+        let (choices, forms) = (&self.lists.changed, &self.lists.forms);
         let (numbers, lengths) = (&self.lists.numbers, &mut self.lists.lengths);
         let mark_len = usize::from(lengths.is_empty());
         if lengths.is_empty() {
@@ -145,20 +155,18 @@ impl Decoder {
             end = Some(constants[index + 1].range().end).filter(|&end| end <= most)?;
         }
         let highest = choices.iter().copied().fold(0, u8::max);
-        if usize::from(highest) > forms.len() || *choices.first()? == SAME {
+        if usize::from(highest) > forms.len() || *self.lists.choices.first()? == SAME {
             return None;
         }
 
-        let (first, mut above) = (self.cells.len(), Cell::default());
+        let first = self.cells.len();
         if forms.iter().all(|form| form.middle == Middle::Nothing) {
-            self.cells.extend(choices.iter().map(move |&choice| {
-                above = select_unpredictable(choice == SAME, above, constants[usize::from(choice)]);
-                above
-            }));
+            self.cells
+                .extend(choices.iter().map(|&choice| constants[usize::from(choice)]));
             self.spelled_len = end;
             return (numbers.is_empty() && lengths.is_empty() && text.is_empty()).then_some(());
         }
-        self.cells.resize(first + choices.len(), above);
+        self.cells.resize(first + choices.len(), Cell::default());
         let column = Column {
             choices,
             forms,
@@ -176,37 +184,39 @@ impl Decoder {
         let Some(reports) = &mut self.reports else {
             return;
         };
-        let (cells, name) = (
-            &self.cells[first..],
-            &self.spelled[self.cells[first].range()],
-        );
+        let Some(band) = self.bands.classes[class].last() else {
+            return;
+        };
+        let cells = self.bands.cells_of(band, band.width - 1);
+        let name = &self.spelled[self.cells[first].range()];
         reports.push(ColumnReport {
             class,
             index,
             first_cell: name[..name.len().min(SHORT_COPY)].to_vec(),
-            size: cells.iter().map(|cell| u64::from(cell.len)).sum(),
+            size: cells.map(|cell| u64::from(self.cells[cell].len)).sum(),
             compressed_size: compressed_size as u64,
         });
     }
 
-    fn shape(&self, classes: &[Vec<Range<usize>>], lines: usize) -> Shape {
+    fn shape(&self, lines: usize) -> Shape {
         let (mut shape, mut most_lines) = (Shape::default(), 0);
-        for columns in classes {
-            let Some(first) = columns.first().filter(|cells| 20 * cells.len() > lines) else {
+        for bands in &self.bands.classes {
+            let Some(first) = bands.first().filter(|band| 20 * band.rows.len() > lines) else {
                 continue;
             };
-            let reached_by = |share: usize| {
-                columns
-                    .iter()
-                    .filter(|cells| 100 * cells.len() > share * first.len())
-                    .count()
+            let rows = first.rows.len();
+            let reached_by = |share: usize| -> usize {
+                let is_reached = |band: &&Band| 100 * band.rows.len() > share * rows;
+                bands.iter().filter(is_reached).map(|band| band.width).sum()
             };
             shape.classes += 1;
             shape.columns += reached_by(10);
             shape.is_ragged |= reached_by(10) > reached_by(90);
-            if first.len() >= most_lines {
-                let cell = &self.spelled[self.cells[first.start.midpoint(first.end)].range()];
-                (shape.separator, most_lines) = (cell.last().copied().unwrap_or(0), first.len());
+            if rows >= most_lines
+                && let Some(middle) = self.bands.cells_of(first, 0).nth(rows / 2)
+            {
+                let cell = &self.spelled[self.cells[middle].range()];
+                (shape.separator, most_lines) = (cell.last().copied().unwrap_or(0), rows);
             }
         }
         shape
@@ -224,6 +234,10 @@ impl Lists {
         let cells = take_count(input, "the number of cells", most_cells)?;
         self.choices.resize(cells, SAME);
         reader.list(input, &mut self.choices)?;
+        let bitmap = scratch(&mut self.bytes, fork::bitmap_room(cells));
+        let changed = scratch(&mut self.changed, fork::others_room(cells));
+        let count = fork::split(reader.cpu(), &self.choices, SAME, bitmap, changed);
+        self.changed.truncate(count);
 
         self.forms = form::read_list(reader, input, cells)?;
 

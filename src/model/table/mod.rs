@@ -6,8 +6,10 @@
 //! spells the cell: a constant, or fixed bytes with the column's next number or next text.
 //!
 //! [`propose`](mod@propose) works out where to cut, [`scan`] cuts, and [`column`](mod@column) codes a column
-//! by a [`strategy`] that suits it. The decoder has [`spell`] print each column, and [`join`] make lines of them.
+//! by a [`strategy`] that suits it. The decoder has [`spell`] print the cells that change,
+//! [`bands`] note where they do, and [`join`] make lines of them.
 
+mod bands;
 mod column;
 mod decode;
 mod encode;

@@ -13,6 +13,7 @@ pub const SLACK: usize = PRINT_ROOM;
 /// A column that has more than constants.
 #[derive(Clone, Copy)]
 pub struct Column<'a> {
+    /// Each names a form.
     pub choices: &'a [u8],
     pub forms: &'a [Form],
     pub constants: &'a [Cell; 1 << u8::BITS],
@@ -51,17 +52,12 @@ impl Column<'_> {
         let most = spelled.len() - SLACK;
         let mut stencils = Stencils::new(self.forms);
         let (mut numbers, mut lengths) = (self.numbers.iter(), self.lengths.iter());
-        let (mut above, mut text_used) = (Cell::default(), 0);
+        let mut text_used = 0;
         for (cell, &choice) in cells.iter_mut().zip(self.choices) {
-            let start = end;
-            let Some(form) = self.forms.get(usize::from(choice).wrapping_sub(1)) else {
-                *cell = above;
-                continue;
-            };
+            let (start, form) = (end, &self.forms[usize::from(choice) - 1]);
             match form.middle {
                 Middle::Nothing => {
-                    above = self.constants[usize::from(choice)];
-                    *cell = above;
+                    *cell = self.constants[usize::from(choice)];
                     continue;
                 }
                 Middle::Text => {
@@ -77,8 +73,7 @@ impl Column<'_> {
                     end += stencils.print(choice, form, *numbers.next()?, room, stamp);
                 }
             }
-            above = Some(Cell::new(start, end)).filter(|_| end <= most)?;
-            *cell = above;
+            *cell = Some(Cell::new(start, end)).filter(|_| end <= most)?;
         }
         (numbers.len() == 0 && lengths.len() == 0 && text_used == self.text.len()).then_some(end)
     }

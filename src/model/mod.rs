@@ -5,7 +5,7 @@
 //! the data. *Plain* blocks code bytes one by one. Any other block holds further
 //! lists, whose blocks belong to lower models.
 //!
-//! Each model is a folder with these files:
+//! Each model is a folder with those of these files that it needs:
 //!
 //! | File | Its job |
 //! | --- | --- |

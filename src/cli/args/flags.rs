@@ -77,7 +77,7 @@ pub enum Command {
     /// Show the sizes in compressed files, from their headers alone
     #[command(visible_alias = "l")]
     List(ListArgs),
-    /// Show what Huffman coding does to a file
+    /// Show what huff finds in a file, and how it codes that
     Explain(ExplainArgs),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },

@@ -10,6 +10,9 @@ use super::keys::{Hasher, KEY_REACH, match_len, match_len_before};
 /// The bytes that choose an anchor. No shorter match is seen.
 const KEY_LEN: usize = 8;
 
+/// A probe has seen any nearer match. Most are the fixed words of a line, which can draw all anchors to themselves.
+const NEAREST: usize = 8 << 10;
+
 /// A match is followed this far each way. The cost of a longer one hardly counts.
 const FOLLOWED: usize = 128;
 
@@ -46,7 +49,7 @@ impl Recurrences {
         let entry = std::mem::replace(&mut self.table[slot.index], slot.tag | position as u32);
         let earlier = (entry ^ slot.tag) as usize;
         let mut len = 0;
-        if earlier < position {
+        if earlier < position.saturating_sub(NEAREST) {
             let followed = &list[..list.len().min(position + FOLLOWED)];
             let before = position.saturating_sub(FOLLOWED)..position;
             len = match_len(followed, position, earlier);

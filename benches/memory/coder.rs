@@ -72,19 +72,21 @@ pub fn measure(
     Ok((0..coders.len()).map(figures).collect())
 }
 
-/// Timings drift, so the coders take turns and each keeps its best round. One that is slow for the budget runs only once.
+/// Timings drift, so the coders take turns and each keeps its best round. A slow one runs only once.
 fn best_times(
     budget: Duration,
     coders: &mut [Box<dyn Coder>],
     mut run: impl FnMut(&mut dyn Coder),
 ) -> Vec<Duration> {
+    /// Far longer than any pause in which the system runs something else.
+    const SLOW: Duration = Duration::from_millis(500);
     let mut time = |coder: &mut Box<dyn Coder>| {
         let start = Instant::now();
         run(coder.as_mut());
         start.elapsed()
     };
     let mut best = Vec::from_iter(coders.iter_mut().map(&mut time));
-    let is_quick = |best: &Duration| *best < budget / 4;
+    let is_quick = |best: &Duration| *best < SLOW;
     let start = Instant::now();
     while start.elapsed() < budget && best.iter().any(is_quick) {
         for (coder, best) in coders.iter_mut().zip(&mut best) {

@@ -1,7 +1,7 @@
 //! Short records that recur far apart, such as the ids of customers in a list of orders.
 //!
-//! A probe is too short to hold one twice. The anchors of a list do, since their bytes choose them.
-//! So the matches between anchors give a rough size for repeats.
+//! No probe holds one twice. But bytes choose the anchors of a list, so two occurrences often both
+//! get one, and the matches between anchors give a rough size for repeats.
 
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ use super::keys::{Hasher, KEY_REACH, match_len, match_len_before};
 /// The bytes that choose an anchor. No shorter match is seen.
 const KEY_LEN: usize = 8;
 
-/// A probe has seen any nearer match. Most are the fixed words of a line, which can draw all anchors to themselves.
+/// A probe sees most nearer matches. Many are the fixed words of a line, which can draw all anchors to themselves.
 const NEAREST: usize = 8 << 10;
 
 /// A match is followed this far each way. The cost of a longer one hardly counts.

@@ -71,6 +71,7 @@ impl Decoder {
         }
         shrink(&mut self.cells);
         shrink(&mut self.bands.changes);
+        shrink(&mut self.lists.changed);
         shrink(&mut self.lists.numbers);
         shrink(&mut self.lists.bytes);
     }

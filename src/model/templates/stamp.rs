@@ -1,6 +1,6 @@
 //! The kernel that spells one number in a form of a template. It touches [`PRINT_ROOM`].
 //!
-//! Why it is fast: these forms have no fixed bytes around a number. So a short number is the end of
+//! Why it is fast: in these forms no fixed bytes come before a short number. So a short number is the end of
 //! the longest one, and a single stencil serves for all. Leading zeros go by starting further into it.
 
 use super::layout::MOST_DROPPED;

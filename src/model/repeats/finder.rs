@@ -47,12 +47,12 @@ impl<const WAYS: usize> Rows<'_, WAYS> {
     #[inline(always)]
     fn insert(&mut self, slot: Slot, position: usize) -> [u32; WAYS] {
         let old = self.rows[slot.index];
-        let mut new = [slot.tag | position as u32; WAYS];
+        let mut new = [slot.entry_for(position); WAYS];
         new[1..].copy_from_slice(&old[..WAYS - 1]);
         self.rows[slot.index] = new;
         let mut earlier = [0; WAYS];
         for way in 0..WAYS {
-            earlier[way] = old[way] ^ slot.tag;
+            earlier[way] = slot.position_in(old[way]);
         }
         earlier
     }

@@ -65,15 +65,15 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
         slot
     }
 
-    /// The last position with this key. With another tag, high bits are left, which put it past every position.
+    /// The last position with this key. If there is none, it is past every position.
     #[inline(always)]
     fn get(&self, table: usize, slot: Slot) -> usize {
-        (self.tables[table][slot.index] ^ slot.tag) as usize
+        slot.position_in(self.tables[table][slot.index]) as usize
     }
 
     #[inline(always)]
     fn set(&mut self, table: usize, slot: Slot, position: usize) {
-        self.tables[table][slot.index] = slot.tag | position as u32;
+        self.tables[table][slot.index] = slot.entry_for(position);
     }
 
     #[inline(always)]

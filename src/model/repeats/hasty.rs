@@ -42,13 +42,11 @@ impl<'a, const WORDS: usize> Hasty<'a, WORDS> {
         }
     }
 
-    /// Remembers `position`, and returns the last one with its key. With another tag, high bits are left,
-    /// which put it past every position.
+    /// Remembers `position`, and returns the last one with its key. If there is none, it is past every position.
     #[inline(always)]
     fn exchange(&mut self, key: &[u8; KEY_REACH], position: usize) -> usize {
         let slot = self.hasher.slot(key, INDEX_BITS);
-        let entry = &mut self.table[slot.index & self.index_mask];
-        (std::mem::replace(entry, slot.tag | position as u32) ^ slot.tag) as usize
+        slot.exchange(&mut self.table[slot.index & self.index_mask], position)
     }
 
     #[inline(always)]

@@ -98,7 +98,26 @@ pub struct Hasher<const WORDS: usize> {
 #[derive(Clone, Copy, Default)]
 pub struct Slot {
     pub index: usize,
-    pub tag: u32,
+    tag: u32,
+}
+
+impl Slot {
+    #[inline(always)]
+    pub fn entry_for(self, position: usize) -> u32 {
+        self.tag | position as u32
+    }
+
+    /// With another tag, high bits are left, which put the result past every position.
+    #[inline(always)]
+    pub fn position_in(self, entry: u32) -> u32 {
+        entry ^ self.tag
+    }
+
+    /// Puts `position` into `entry`, and returns the position that was there.
+    #[inline(always)]
+    pub fn exchange(self, entry: &mut u32, position: usize) -> usize {
+        self.position_in(std::mem::replace(entry, self.entry_for(position))) as usize
+    }
 }
 
 impl<const WORDS: usize> Hasher<WORDS> {

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::keys::{Hasher, KEY_REACH, match_len, match_len_before};
+use super::keys::{Hasher, key_at, match_len, match_len_before};
 
 /// The bytes that choose an anchor. No shorter match is seen.
 const KEY_LEN: usize = 8;
@@ -42,12 +42,11 @@ impl Recurrences {
         }
     }
 
-    /// Takes the next anchor, which has at least [`KEY_REACH`] bytes after it.
+    /// Takes the next anchor, which has room after it for [`key_at`].
     pub fn look_at(&mut self, list: &[u8], position: usize) {
-        let key = &list[position..].as_chunks::<KEY_REACH>().0[0];
+        let key = key_at(list, position);
         let slot = Hasher::<1>::new(KEY_LEN).slot(key, self.table.len().ilog2());
-        let entry = std::mem::replace(&mut self.table[slot.index], slot.tag | position as u32);
-        let earlier = (entry ^ slot.tag) as usize;
+        let earlier = slot.exchange(&mut self.table[slot.index], position);
         let mut len = 0;
         if earlier < position.saturating_sub(NEAREST) {
             let followed = &list[..list.len().min(position + FOLLOWED)];

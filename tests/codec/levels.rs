@@ -22,7 +22,7 @@ fn every_level_round_trips_every_kind_and_none_is_worse_than_level_1() {
 
 #[test]
 fn every_short_length_and_period() {
-    for level in [1, 3, 5, 9] {
+    for level in [1, 2, 3, 5, 9] {
         for period in 1..=40 {
             let data: Vec<u8> = data::noise(period).into_iter().cycle().take(340).collect();
             for len in (period % 3..data.len()).step_by(3) {

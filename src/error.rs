@@ -193,6 +193,10 @@ pub(crate) enum Defect {
     Marks { limit: usize },
     #[error("the slots, forms and numbers of some templates do not add up")]
     Slots,
+    #[error("the stubs and digits of a hex block do not add up")]
+    Stubs,
+    #[error("the characters of a UTF-16 block are impossible, or do not add up")]
+    Characters,
     #[error("impossible planes: {len} bytes with element width {width} and transform {transform}")]
     Planes {
         len: usize,

@@ -6,14 +6,14 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::thread;
 
-use crate::format::MAX_CHUNK_SIZE;
+use crate::format::SECTION_SIZE;
 use crate::simd::Cpu;
 
 /// The level of the command with no flag, and of [`Options::default`].
 pub const DEFAULT_LEVEL: u8 = 3;
 
 /// Smaller chunks would spend too much on their trees.
-pub const CHUNK_SIZES: RangeInclusive<usize> = 256 << 10..=MAX_CHUNK_SIZE;
+pub const CHUNK_SIZES: RangeInclusive<usize> = 256 << 10..=SECTION_SIZE;
 
 /// Stands in for a bug, in tests: it may change the coded chunk for this position.
 pub type Fault = fn(u64, &mut [u8]);

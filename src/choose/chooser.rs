@@ -11,12 +11,12 @@ use super::propose::{self, Proposer};
 use super::tuning::{LEAST_PER_COLUMN, Level, PROBE_SEARCH};
 use super::verdict::Verdict;
 use crate::bytes::{Buffers, Lender};
-use crate::model::block::Piece;
+use crate::model::block::{Model, Piece};
 use crate::model::lists::{Holds, Writer};
 use crate::model::periods::Phased;
 use crate::model::repeats::Copies;
 use crate::model::sample::Sample;
-use crate::model::{numbers, plain, planes, repeats, table, templates};
+use crate::model::{hex, numbers, plain, planes, repeats, table, templates, utf16};
 use crate::simd::Cpu;
 
 /// Holds the buffers of all models, so that they serve many chunks.
@@ -78,7 +78,7 @@ impl Chooser {
         if chunk.is_empty() || self.level.choosing.is_none() {
             self.plain.encode(Piece::whole(chunk), out);
         } else {
-            contests = self.choose(chunk, out);
+            contests = self.choose(chunk, None, out);
         }
         if out.len() - start > chunk.len() + 1 {
             out.truncate(start);
@@ -87,15 +87,17 @@ impl Chooser {
         contests
     }
 
-    /// Cut, propose, try, code.
-    fn choose(&mut self, chunk: &[u8], out: &mut Vec<u8>) -> Vec<Contest> {
-        let parts = cut(self.cpu, chunk, self.proposer.choosing);
-        let mut contests = self.proposer.for_chunk(chunk, parts);
+    /// Cut, propose, try, code. `list` is a chunk, or else what the model `within` has made of one.
+    fn choose(&mut self, list: &[u8], within: Option<Model>, out: &mut Vec<u8>) -> Vec<Contest> {
+        let parts = cut(self.cpu, list, self.proposer.choosing);
+        let mut contests = self.proposer.for_parts(list, parts, within);
         for contest in &mut contests {
-            self.try_on_probes(&chunk[contest.part.clone()], contest);
+            self.try_on_probes(&list[contest.part.clone()], contest);
         }
-        self.release_idle(&contests);
-        self.write_winners(chunk, &mut contests, out);
+        if within.is_none() {
+            self.release_idle(&contests);
+        }
+        self.write_winners(list, &mut contests, out);
         contests
     }
 
@@ -125,6 +127,10 @@ impl Chooser {
     /// Frees the large buffers that are unlikely to be needed, so that mixed input does not add up those of all models.
     fn release_idle(&mut self, contests: &[Contest]) {
         let leaders = || contests.iter().flat_map(Contest::running);
+        // Its lists may need any of them.
+        if leaders().any(Proposal::is_rewriting) {
+            return;
+        }
         if !leaders().any(|leader| matches!(leader, Proposal::Table(_))) {
             self.table = Default::default();
         }
@@ -242,6 +248,11 @@ impl Chooser {
                 templates.encode(self, piece.take_whole(1), out);
                 self.templates = templates;
             }
+            Proposal::Hex => hex::encode(self, piece.take_whole(1), out),
+            Proposal::Utf16(Phased { layout, phase }) => {
+                self.plain.encode(piece.take(phase), out);
+                utf16::encode(self, layout, piece.take_whole(utf16::UNIT), out);
+            }
         }
         self.plain.encode(piece, out);
     }
@@ -283,7 +294,11 @@ impl Writer for Chooser {
         let start = out.len();
         let overhead = self.plain.overhead;
         let usual = propose::usual_for(self.cpu, list, holds);
-        if propose::may_repeat(list, holds, usual) {
+        if let Holds::Rewritten(model) = holds
+            && !list.is_empty()
+        {
+            self.choose(list, Some(model), out);
+        } else if propose::may_repeat(list, holds, usual) {
             let mut contest = self.proposer.for_list(&Sample::new(self.cpu, list), usual);
             self.try_on_probes(list, &mut contest);
             self.write_winners(list, &mut [contest], out);

@@ -197,7 +197,7 @@ mod tests {
         worth_of_time: 0.007,
         array_doubt: 0.0,
         doubt: 0.0,
-        tries_templates: true,
+        takes_text_apart: true,
         probes: 2,
         anchor_spacing: 1,
         contrast: 0.0,

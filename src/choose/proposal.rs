@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::model::periods::Phased;
-use crate::model::{numbers, planes, table};
+use crate::model::{numbers, planes, table, utf16};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Proposal {
@@ -13,6 +13,8 @@ pub enum Proposal {
     Repeats,
     Table(table::Layout),
     Templates,
+    Hex,
+    Utf16(Phased<utf16::ByteOrder>),
 }
 
 impl Proposal {
@@ -25,6 +27,8 @@ impl Proposal {
             Self::Repeats => "repeats",
             Self::Table(_) => "table",
             Self::Templates => "templates",
+            Self::Hex => "hex",
+            Self::Utf16(_) => "utf16",
         }
     }
 
@@ -32,9 +36,15 @@ impl Proposal {
         matches!(self, Self::Planes(_) | Self::Numbers(_))
     }
 
-    /// Whether a trial on a probe judges it. The others come with an estimate of their own.
+    /// Whether it only turns the part into other lists, each of which is then chosen for like a chunk.
+    pub fn is_rewriting(self) -> bool {
+        matches!(self, Self::Hex | Self::Utf16(_))
+    }
+
+    /// Whether a trial on a probe judges it. Arrays and plain blocks come with an estimate of their own.
+    /// A rewriting has none, so it codes the part first, and its rivals must beat its true size.
     pub fn is_probed(self) -> bool {
-        !self.is_array() && self != Self::Plain
+        matches!(self, Self::Repeats | Self::Table(_) | Self::Templates)
     }
 
     /// How many lists share a probe's bytes, as far as the layout tells.
@@ -53,7 +63,8 @@ impl fmt::Display for Proposal {
             Self::Planes(array) => array.layout.fmt(f),
             Self::Numbers(array) => array.layout.fmt(f),
             Self::Table(layout) => layout.fmt(f),
-            Self::Repeats | Self::Templates => f.write_str(self.model()),
+            Self::Utf16(text) => text.layout.fmt(f),
+            Self::Repeats | Self::Templates | Self::Hex => f.write_str(self.model()),
         }
     }
 }

@@ -5,10 +5,11 @@ use std::ops::Range;
 use super::contest::Contest;
 use super::proposal::Proposal;
 use super::tuning::{Choosing, LONGEST_ARRAY};
+use crate::model::block::Model;
 use crate::model::lists::Holds;
 use crate::model::periods::{self, Periods, Phased};
 use crate::model::sample::Sample;
-use crate::model::{numbers, planes, table, templates};
+use crate::model::{hex, numbers, planes, table, templates, utf16};
 use crate::simd::Cpu;
 
 /// Fewer bytes cannot pay for the five lists of a repeats block.
@@ -21,26 +22,56 @@ pub struct Proposer {
 }
 
 impl Proposer {
-    /// A contest for each of the `parts` of a chunk. One that looks like an array is cut further:
-    /// where it grows too long, and where the step between its numbers changes.
-    pub fn for_chunk(self, chunk: &[u8], mut parts: Vec<Range<usize>>) -> Vec<Contest> {
+    /// A contest for each of the `parts` of a list, which is a chunk or else what the model `within` has made of one.
+    ///
+    /// Neighbours that invite the same rewriting are joined, so that they can share their repeats. A part that
+    /// looks like an array is cut further: where it grows too long, and where the step between its numbers changes.
+    pub fn for_parts(
+        self,
+        list: &[u8],
+        mut parts: Vec<Range<usize>>,
+        within: Option<Model>,
+    ) -> Vec<Contest> {
+        let sample_of = |part: &Range<usize>| Sample::new(self.cpu, &list[part.clone()]);
         let mut contests = Vec::new();
         parts.reverse();
-        while let Some(part) = parts.pop() {
-            let sample = Sample::new(self.cpu, &chunk[part.clone()]);
-            let periods = periods::find(&sample);
-            let mut contest = Contest::new(part.clone(), self.choosing);
-            let border = periods.and_then(|periods| {
-                round_border(&part).or_else(|| self.enter_arrays(&mut contest, &sample, periods))
-            });
-            if let Some(border) = border {
-                parts.extend([border..part.end, part.start..border]);
-            } else {
-                self.enter_others(&mut contest, &sample);
-                contests.push(contest);
+        while let Some(mut part) = parts.pop() {
+            let mut sample = sample_of(&part);
+            let rewriting = self.rewriting(&sample, within);
+            // A neighbour is looked at in step with this part, so that their phases compare.
+            let is_alike = |next: &mut Range<usize>, start: usize| {
+                let in_step = next.start - (next.start - start) % utf16::UNIT..next.end;
+                rewriting.is_some() && self.rewriting(&sample_of(&in_step), within) == rewriting
+            };
+            while let Some(next) = parts.pop_if(|next| is_alike(next, part.start)) {
+                part.end = next.end;
+                sample = sample_of(&part);
             }
+            let mut contest = Contest::new(part.clone(), self.choosing);
+            let periods = periods::find(&sample);
+            let mut enter_arrays = || self.enter_arrays(&mut contest, &sample, periods?);
+            if let Some(rewriting) = rewriting {
+                enter_arrays();
+                contest.enter(rewriting, None);
+            } else if let Some(border) = periods.and(round_border(&part)).or_else(enter_arrays) {
+                parts.extend([border..part.end, part.start..border]);
+                continue;
+            }
+            self.enter_others(&mut contest, &sample);
+            contests.push(contest);
         }
         contests
+    }
+
+    fn rewriting(self, sample: &Sample, within: Option<Model>) -> Option<Proposal> {
+        let may_hold = |model| within.is_none_or(|outer| model < outer);
+        if may_hold(Model::Utf16)
+            && let Some(text) = utf16::propose(sample)
+        {
+            return Some(Proposal::Utf16(text));
+        }
+        let tries_hex = may_hold(Model::Hex) && self.choosing.takes_text_apart;
+        (tries_hex && hex::propose(sample)).then_some(Proposal::Hex)
     }
 
     /// Planes and numbers share one search for their elements. Returns the border that it has found in the part, if any.
@@ -74,7 +105,7 @@ impl Proposer {
         if let Some(layout) = table::propose(sample) {
             contest.enter(Proposal::Table(layout), None);
         }
-        if self.choosing.tries_templates && templates::propose(sample) {
+        if self.choosing.takes_text_apart && templates::propose(sample) {
             contest.enter(Proposal::Templates, None);
         }
         if sample.part.len() >= SHORTEST_REPEATED {

@@ -1,7 +1,7 @@
 //! What the chooser may spend its time on: the levels, the cost of each model, and the sizes of the probes.
 
 use super::proposal::Proposal;
-use crate::format::MAX_CHUNK_SIZE as FULL;
+use crate::format::SECTION_SIZE as FULL;
 use crate::model::plain;
 use crate::model::repeats::Search;
 
@@ -42,6 +42,7 @@ pub fn time_cost(proposal: Proposal) -> f32 {
         Proposal::Planes(_) => 1.0,
         Proposal::Numbers(_) => 2.0,
         Proposal::Repeats => 3.0,
+        Proposal::Hex | Proposal::Utf16(_) => 4.0,
         Proposal::Table(_) => 8.0,
         Proposal::Templates => 32.0,
     }
@@ -88,8 +89,8 @@ pub struct Choosing {
     /// The rate of exchange between time and size: the share of its size that a model must save for
     /// each step of its [`time_cost`]. Raising it favours the fast models.
     pub worth_of_time: f32,
-    /// Whether the slowest model is proposed at all. Even its probes take time.
-    pub tries_templates: bool,
+    /// Whether templates and hex, which take things out of text, are proposed at all. Even trying them takes time.
+    pub takes_text_apart: bool,
     /// How many of the [`PROBES`] a part may get. Raising it takes time, and misjudges fewer parts.
     pub probes: usize,
     /// The share by which a rival's estimate may be too high. Raising it has more rivals code the whole part.
@@ -110,7 +111,7 @@ pub struct Choosing {
 impl Choosing {
     const USUAL: Self = Self {
         worth_of_time: 0.004,
-        tries_templates: true,
+        takes_text_apart: true,
         probes: 2,
         doubt: 0.03,
         array_doubt: 0.15,
@@ -120,7 +121,7 @@ impl Choosing {
     };
     const IMPATIENT: Self = Self {
         worth_of_time: 0.012,
-        tries_templates: false,
+        takes_text_apart: false,
         probes: 1,
         doubt: 0.0,
         array_doubt: 0.0,

@@ -7,7 +7,7 @@ use twox_hash::XxHash3_64;
 use super::magic::{MAGIC_LEN, SIGNATURE, starts_stream};
 use crate::bytes::{put_varint, take, take_count, take_long_varint, take_varint, varint};
 use crate::error::{Defect, Error};
-use crate::format::{MAX_CHUNK_SIZE, Version};
+use crate::format::{SECTION_SIZE, Version};
 use crate::simd::prefetch_all;
 
 /// How much longer than its contents a payload may be. huff itself adds one byte at most.
@@ -69,7 +69,7 @@ pub struct Header {
 impl Header {
     pub fn read(input: &mut &[u8]) -> Result<Self, Defect> {
         let size_and_flag = take_varint(input)?;
-        let size = Defect::at_most("its size", size_and_flag >> 1, MAX_CHUNK_SIZE)?;
+        let size = Defect::at_most("its size", size_and_flag >> 1, SECTION_SIZE)?;
         let is_last = size_and_flag & 1 == 1;
         if size == 0 && !is_last {
             return Err(Defect::EmptyChunk);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::bytes::{put_varint, take_varint};
 use crate::error::Defect;
-use crate::format::{MAX_CHUNK_SIZE, Version};
+use crate::format::{SECTION_SIZE, Version};
 
 /// The kind is the low bits of one varint, and the length is the rest.
 const KIND_BITS: usize = 4;
@@ -34,6 +34,10 @@ pub enum Kind {
     Table,
     /// Text with its numbers lifted out.
     Templates,
+    /// Text with its hexadecimal digits packed apart.
+    Hex,
+    /// Text in UTF-16, as UTF-8.
+    Utf16,
 }
 
 /// The models from the lowest up. A block's lists hold only blocks of lower models.
@@ -45,6 +49,8 @@ pub enum Model {
     Numbers,
     /// Tables and templates.
     Text,
+    Hex,
+    Utf16,
 }
 
 /// What is known of a kind, apart from how to code it.
@@ -70,6 +76,8 @@ const KINDS: &[Row] = &[
     Row { kind: Kind::Numbers,    model: Model::Numbers, name: "numbers",    description: "numbers" },
     Row { kind: Kind::Table,      model: Model::Text,    name: "table",      description: "table" },
     Row { kind: Kind::Templates,  model: Model::Text,    name: "templates",  description: "templates" },
+    Row { kind: Kind::Hex,        model: Model::Hex,     name: "hex",        description: "text with packed hex" },
+    Row { kind: Kind::Utf16,      model: Model::Utf16,   name: "utf16",      description: "UTF-16 as UTF-8" },
 ];
 
 impl Kind {
@@ -80,6 +88,7 @@ impl Kind {
     /// The first version of the format that has it.
     pub fn version(self) -> Version {
         match self {
+            Self::Hex | Self::Utf16 => Version::Four,
             Self::Templates => Version::Three,
             _ if self > Self::Repeats => Version::Two,
             _ => Version::One,
@@ -126,7 +135,7 @@ impl<'a> Piece<'a> {
     }
 
     pub fn write_header(self, kind: Kind, out: &mut Vec<u8>) {
-        assert!((1..=MAX_CHUNK_SIZE).contains(&self.bytes.len()));
+        assert!((1..=SECTION_SIZE).contains(&self.bytes.len()));
         let len = if self.is_last { 0 } else { self.bytes.len() };
         put_varint(len << KIND_BITS | kind as usize, out);
     }

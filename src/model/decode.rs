@@ -4,7 +4,7 @@ use super::block::{Header, Kind, Model, read_header};
 use super::coding::{Coding, Layout};
 use super::lists::Reader;
 use super::table::ColumnReport;
-use super::{numbers, plain, planes, repeats, table, templates};
+use super::{hex, numbers, plain, planes, repeats, table, templates, utf16};
 use crate::bytes::{Buffers, Lender, take};
 use crate::error::Defect;
 use crate::format::Version;
@@ -23,6 +23,8 @@ pub struct BlockDecoder {
     cpu: Cpu,
     pivot: pivot::Decoder,
     table: table::Decoder,
+    /// Whether this chunk has had a table so far.
+    has_table: bool,
     /// `None` unless a report is wanted.
     templates: Option<templates::Report>,
     buffers: Buffers,
@@ -39,6 +41,7 @@ impl BlockDecoder {
             buffers: Buffers::default(),
             version: Version::LATEST,
             table: Default::default(),
+            has_table: false,
             templates: None,
             open: Vec::new(),
         }
@@ -53,12 +56,9 @@ impl BlockDecoder {
         report: &mut dyn FnMut(Decoded),
     ) -> Result<(), Defect> {
         self.version = version;
-        let mut has_table = false;
-        self.blocks(&mut payload, chunk, &mut |block| {
-            has_table |= block.coding.kind == Kind::Table;
-            report(block)
-        })?;
-        if !has_table {
+        self.has_table = false;
+        self.blocks(&mut payload, chunk, report)?;
+        if !self.has_table {
             self.table.release();
         }
         payload.is_empty().then_some(()).ok_or(Defect::UnusedBytes)
@@ -137,6 +137,7 @@ impl BlockDecoder {
                 let mut table = std::mem::take(&mut self.table);
                 let shape = table.decode(self, input, out);
                 self.table = table;
+                self.has_table = true;
                 return shape.map(Layout::Table);
             }
             Kind::Templates => {
@@ -145,6 +146,8 @@ impl BlockDecoder {
                 self.templates = report;
                 outcome?;
             }
+            Kind::Hex => hex::decode(self, input, out)?,
+            Kind::Utf16 => utf16::decode(self, input, out)?,
             Kind::Repeats if is_format1 => repeats::decode_format1(self, input, list, start)?,
             Kind::Repeats => repeats::decode(self, input, list, start)?,
             Kind::Planes => return planes::decode(self, input, out).map(Layout::Planes),

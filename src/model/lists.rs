@@ -1,6 +1,7 @@
 //! The handles through which a model writes and reads the lists inside its blocks.
 //! They are all that it knows of the chooser, and of the models that code those lists.
 
+use super::block::Model;
 use crate::bytes::Lender;
 use crate::error::Defect;
 use crate::format::Version;
@@ -21,6 +22,8 @@ pub enum Holds {
     Elements { width: usize },
     /// Little-endian numbers that may follow from each other: numbers, planes or repeats.
     Numbers { width: usize },
+    /// What this model has made of some input, which may be anything: all models below it.
+    Rewritten(Model),
 }
 
 pub trait Writer: Lender {

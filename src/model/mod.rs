@@ -19,6 +19,7 @@ mod coding;
 mod decode;
 pub mod entropy;
 pub mod hash;
+pub mod hex;
 pub mod lists;
 pub mod numbers;
 pub mod periods;
@@ -29,6 +30,7 @@ pub mod sample;
 mod spelling;
 pub mod table;
 pub mod templates;
+pub mod utf16;
 
 pub use coding::Coding;
 pub use decode::BlockDecoder;

@@ -5,7 +5,7 @@ use super::copy::{BATCH, Batch, Output};
 use super::symbols::*;
 use crate::bytes::{Scratch, padded, take, take_byte, take_count, take_varint};
 use crate::error::Defect;
-use crate::format::CHUNK_BITS;
+use crate::format::SECTION_BITS;
 use crate::model::lists::Reader;
 
 const SHORTEST_MATCH: usize = 3;
@@ -75,7 +75,7 @@ impl Fields<'_> {
             return Ok(field as u32);
         }
         let long = take_byte(&mut self.longs).or(Err(Defect::RepeatsMismatch))?;
-        let beyond = self.bits(if long == VERY_LONG { CHUNK_BITS } else { 0 });
+        let beyond = self.bits(if long == VERY_LONG { SECTION_BITS } else { 0 });
         Ok(field as u32 + u32::from(long) + beyond)
     }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::layout::Layout;
 use super::symbols::{Match, Sequence};
-use crate::format::CHUNK_BITS;
+use crate::format::SECTION_BITS;
 use crate::simd::{VECTOR, common_prefix, common_suffix};
 
 /// The bytes that are read to make a key. No match is looked for closer to the end of a passage.
@@ -136,7 +136,7 @@ impl<const WORDS: usize> Hasher<WORDS> {
         for (&word, factor) in key.as_chunks().0.iter().zip(self.factors) {
             hash = hash.wrapping_add(u64::from_le_bytes(word).wrapping_mul(factor));
         }
-        let tag = ((hash >> (shift - (u32::BITS - CHUNK_BITS))) as u32) << CHUNK_BITS;
+        let tag = ((hash >> (shift - (u32::BITS - SECTION_BITS))) as u32) << SECTION_BITS;
         let index = (hash >> shift) as usize;
         Slot { index, tag }
     }

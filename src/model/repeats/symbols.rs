@@ -1,6 +1,6 @@
 //! How a match is spelled in bytes and extra bits.
 
-use crate::format::CHUNK_BITS;
+use crate::format::SECTION_BITS;
 
 /// The shortest match that the format can express.
 pub const MIN_MATCH: usize = 2;
@@ -27,7 +27,7 @@ pub const RECENT: usize = 16;
 pub const FIRST_OFFSET: u32 = 1;
 
 /// There is a bucket for each of the offsets 1 to 7, and then four for each power of two. Bucket 0 is not used.
-pub const BUCKETS: usize = 4 * (CHUNK_BITS as usize - 1);
+pub const BUCKETS: usize = 4 * (SECTION_BITS as usize - 1);
 
 /// The codes of the recent offsets, and then one for each bucket.
 pub const OFFSET_CODES: usize = RECENT + BUCKETS - 1;
@@ -112,6 +112,6 @@ mod tests {
             next += 1 << extra_bits(bucket(code));
             assert_eq!(offset_code(next - 1), code);
         }
-        assert_eq!(next, 1 << CHUNK_BITS);
+        assert_eq!(next, 1 << SECTION_BITS);
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::bytes::{put_varint, scratch, take_byte, take_count};
 use crate::error::Defect;
-use crate::format::MAX_CHUNK_SIZE;
+use crate::format::SECTION_SIZE;
 use crate::model::lists::{Holds, Reader, Writer};
 
 /// Writes their count, the fewest bytes that hold each, and their list.
@@ -23,7 +23,7 @@ pub fn write(
     for (index, number) in numbers.enumerate() {
         bytes[index * width..][..size_of::<u64>()].copy_from_slice(&number.to_le_bytes());
     }
-    assert!(count * width <= MAX_CHUNK_SIZE);
+    assert!(count * width <= SECTION_SIZE);
     out.push(width as u8);
     writer.list(&bytes[..count * width], Holds::Numbers { width }, out);
 }
@@ -52,7 +52,7 @@ impl<'a> Values<'a> {
             return Err(Defect::Form);
         };
         let len = count * width;
-        Defect::at_most("the size of a column's values", len, MAX_CHUNK_SIZE)?;
+        Defect::at_most("the size of a column's values", len, SECTION_SIZE)?;
         let bytes = scratch(buffer, len);
         reader.list(input, bytes)?;
         Ok(Self { width, bytes })

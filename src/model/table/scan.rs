@@ -9,12 +9,12 @@ use super::layout::{
     CELLS_AHEAD, CLASSES, LINE_END, Layout, MOST_CELLS, MOST_COLUMNS, QUOTE, Separators, UNCUT,
 };
 use crate::bytes::zero_padded;
-use crate::format::MAX_CHUNK_SIZE;
+use crate::format::SECTION_SIZE;
 use crate::model::spelling::cell::Cell;
 use crate::simd::{Cpu, Need, WIDE, dispatch, prefetch};
 
 /// With this many, the numbers of one column are still no longer than a chunk, and neither is a decoder's list of cells.
-pub const CELLS_PER_BLOCK: usize = MAX_CHUNK_SIZE / size_of::<u64>();
+pub const CELLS_PER_BLOCK: usize = SECTION_SIZE / size_of::<u64>();
 
 /// The cells of some whole lines.
 #[derive(Default)]

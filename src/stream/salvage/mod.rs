@@ -21,7 +21,7 @@ use self::window::{REACH, Window};
 use super::decompress::decoding_memory;
 use super::memory::Assured;
 use crate::error::Error;
-use crate::format::MAX_CHUNK_SIZE;
+use crate::format::SECTION_SIZE;
 use crate::frame::Cursor;
 use crate::options::Options;
 
@@ -42,7 +42,7 @@ pub fn salvage(
     report: impl FnMut(Loss),
 ) -> Result<u64, Error> {
     // Any header may claim the largest size. The window and the finds that wait hold two chunks each.
-    Assured::default().at_least(decoding_memory(MAX_CHUNK_SIZE).needed + 4 * REACH)?;
+    Assured::default().at_least(decoding_memory(SECTION_SIZE).needed + 4 * REACH)?;
     let mut window = Window::new(reader);
     let verdict = Cursor::new(u64::MAX).next_in(window.at(0)?).err();
     let mut salvage = Salvage {

@@ -7,7 +7,7 @@ use super::candidate::Candidate;
 use super::proof::{Hints, Proof, Proved, Prover};
 use super::window::Window;
 use crate::error::Error;
-use crate::format::{MAX_CHUNK_SIZE, Version};
+use crate::format::{SECTION_SIZE, Version};
 use crate::frame::{Header, MAGIC_LEN, SIGNATURE};
 
 /// Chunks may have been cut out of the input. This many are allowed for, besides
@@ -198,7 +198,7 @@ impl Search {
 /// A chunk that states any position could have a few bytes fill the disk with zeros.
 fn is_within_reach(position: u64, hints: &Hints) -> bool {
     let distance = position.saturating_sub(hints.breaks[0].max(hints.breaks[1]));
-    distance / MAX_CHUNK_SIZE as u64 <= hints.most_lost
+    distance / SECTION_SIZE as u64 <= hints.most_lost
 }
 
 /// Makes `range` cover `more` too.

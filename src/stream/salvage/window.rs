@@ -4,10 +4,10 @@ use std::io::Read;
 
 use crate::bytes::{read_fully, scratch};
 use crate::error::Error;
-use crate::format::MAX_CHUNK_SIZE;
+use crate::format::SECTION_SIZE;
 
 /// The longest chunk, and the headers on both sides of it.
-pub const REACH: usize = MAX_CHUNK_SIZE + (4 << 10);
+pub const REACH: usize = SECTION_SIZE + (4 << 10);
 
 pub struct Window<R> {
     reader: R,

@@ -1,0 +1,63 @@
+//! Writes hex blocks.
+
+use super::digits::pack;
+use super::layout::{MOST_DIGITS, STUB_LEN, Stub};
+use super::runs::for_each_stub;
+use crate::bytes::put_varint;
+use crate::format::SECTION_SIZE;
+use crate::model::block::{Kind, Model, Piece};
+use crate::model::lists::{Holds, Writer};
+use crate::simd::Cpu;
+
+pub fn encode(writer: &mut dyn Writer, piece: Piece, out: &mut Vec<u8>) {
+    let mut lists = Lists {
+        skeleton: writer.buffers().take(),
+        packed: writer.buffers().take(),
+    };
+    lists.fill(writer.cpu(), piece.bytes);
+    if lists.skeleton.len() <= SECTION_SIZE {
+        lists.write(writer, piece, out);
+    } else {
+        // Escapes have made it too long for one list.
+        for slice in piece.slices(SECTION_SIZE / STUB_LEN, 1) {
+            lists.fill(writer.cpu(), slice.bytes);
+            lists.write(writer, slice, out);
+        }
+    }
+    writer.buffers().give_back(lists.packed);
+    writer.buffers().give_back(lists.skeleton);
+}
+
+struct Lists {
+    skeleton: Vec<u8>,
+    packed: Vec<u8>,
+}
+
+impl Lists {
+    fn fill(&mut self, cpu: Cpu, text: &[u8]) {
+        let Self { skeleton, packed } = self;
+        // Growing step by step would leave holes in the heap, and room that is not used takes no memory.
+        skeleton.clear();
+        skeleton.reserve_exact(text.len());
+        packed.clear();
+        packed.reserve_exact(text.len() / 2 + MOST_DIGITS);
+        let mut copied = 0;
+        for_each_stub(cpu, text, |start, stub| {
+            skeleton.extend_from_slice(&text[copied..start]);
+            skeleton.extend_from_slice(&stub.bytes());
+            if let Stub::Run(_, shape) = stub {
+                pack(shape, &text[start..], packed);
+            }
+            copied = start + stub.text_len();
+        });
+        skeleton.extend_from_slice(&text[copied..]);
+    }
+
+    fn write(&self, writer: &mut dyn Writer, piece: Piece, out: &mut Vec<u8>) {
+        piece.write_header(Kind::Hex, out);
+        put_varint(self.skeleton.len(), out);
+        put_varint(self.packed.len(), out);
+        writer.list(&self.skeleton, Holds::Rewritten(Model::Hex), out);
+        writer.list(&self.packed, Holds::Text, out);
+    }
+}

@@ -1,0 +1,45 @@
+//! Offers hex for text of which a fair share is runs that look like hashes.
+
+use super::layout::Stub;
+use super::runs::for_each_stub;
+use crate::model::sample::{Sample, places};
+
+/// The bytes that are looked at: so many stretches of this length.
+const STRETCHES: usize = 32;
+const STRETCH: usize = 384;
+
+/// With fewer digits in runs than one in this many bytes, there is too little to gain.
+const RAREST_DIGITS: usize = 32;
+
+/// Fewer digits than this do not pay for a second list.
+const FEWEST_DIGITS: usize = 256;
+
+/// Three digits in eight of a hash are letters. With fewer than one in this many, the runs are fields with some order in them.
+const RAREST_LETTERS: usize = 5;
+
+pub fn propose(sample: &Sample) -> bool {
+    let stretches = sample.part.len().div_ceil(STRETCH);
+    let mut looked = 0;
+    let mut escapes = 0;
+    let mut runs = Vec::new();
+    for place in places(STRETCHES.min(stretches), stretches) {
+        let rest = &sample.part[place * STRETCH..];
+        let text = &rest[..rest.len().min(STRETCH)];
+        looked += text.len();
+        for_each_stub(sample.cpu, text, |start, stub| match stub {
+            Stub::Run(..) => runs.push(&text[start..][..stub.text_len()]),
+            Stub::Escaped(_) => escapes += 1,
+        });
+        // Binary data gives itself away at once.
+        if escapes > STRETCHES + runs.len() {
+            return false;
+        }
+    }
+    // An id that is always the same costs next to nothing where it is.
+    runs.sort_unstable();
+    runs.dedup();
+    let digits = runs.concat();
+    let letters = digits.iter().filter(|digit| digit.is_ascii_alphabetic());
+    digits.len() >= FEWEST_DIGITS.max(looked / RAREST_DIGITS)
+        && RAREST_LETTERS * letters.count() >= digits.len()
+}

@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use crate::error::Defect;
+use crate::error::{Defect, Error};
 
 /// Four bytes hold 28 bits, which is enough for every number inside a chunk.
 const MAX_VARINT_LEN: usize = 4;
@@ -80,14 +80,24 @@ pub fn scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
     &mut buffer[..len]
 }
 
-/// Like [`scratch`], but gives back the room of an earlier use that was far larger.
-pub fn fitted_scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
+/// Gives `buffer` the capacity for `len` bytes, if there is memory for that. It suits a buffer that grows in many steps.
+pub fn make_room(buffer: &mut Vec<u8>, len: usize) -> Result<(), Error> {
+    if len <= buffer.capacity() {
+        return Ok(());
+    }
+    // A share of headroom keeps the moves few, and doubling would be far too much for a long chunk.
+    let needed = len + len / 8;
+    let reserved = buffer.try_reserve_exact(needed - buffer.len());
+    reserved.or(Err(Error::OutOfMemory { needed }))
+}
+
+/// Gives back the room of an earlier use that was far larger than `len`.
+pub fn shrink_towards(buffer: &mut Vec<u8>, len: usize) {
     const SPARE: usize = 512 << 10;
     if buffer.len() > 2 * len + SPARE {
         buffer.truncate(len + SPARE);
         buffer.shrink_to_fit();
     }
-    scratch(buffer, len)
 }
 
 /// The start of `bytes`, and zeros where they are too few. For the end of an input.

@@ -84,6 +84,18 @@ pub enum Error {
         offset: u64,
     },
 
+    /// A chunk is longer than [`Options::long_chunks`](crate::Options::long_chunks) allows.
+    #[error(
+        "the chunk at byte {offset} is a long one of {size} bytes; `Options::long_chunks` allows those"
+    )]
+    #[non_exhaustive]
+    LongChunk {
+        /// Its original bytes.
+        size: usize,
+        /// Where it starts.
+        offset: u64,
+    },
+
     /// There is not enough memory for even one thread.
     #[error("out of memory: this needs at least {} MiB more", needed.div_ceil(1 << 20))]
     #[non_exhaustive]
@@ -146,6 +158,8 @@ pub(crate) enum Defect {
     },
     #[error("an empty chunk is not the last of its stream")]
     EmptyChunk,
+    #[error("it is marked as long, but is too short for that or of an older format")]
+    LongMark,
     #[error("it belongs at byte {stated} of the contents, not at {position}")]
     Misplaced { stated: u64, position: u64 },
     #[error("checksum mismatch (expected {expected:08x}, found {actual:08x})")]

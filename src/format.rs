@@ -1,10 +1,24 @@
 //! What every layer knows of the format: its versions, and the limits from which the others follow.
 
+use std::ops::Range;
+
 /// The bits of a position or a length inside a section.
 pub const SECTION_BITS: u32 = 22;
 
 /// A *section* is the most original bytes that the models see at a time. An ordinary chunk is one section.
 pub const SECTION_SIZE: usize = 1 << SECTION_BITS;
+
+/// The bits of a position inside any chunk, and so of an offset.
+pub const LONG_CHUNK_BITS: u32 = 27;
+
+/// The most original bytes in a *long* chunk. That has several sections, which can copy from earlier ones.
+pub const LONGEST_CHUNK: usize = 1 << LONG_CHUNK_BITS;
+
+/// Where the sections are in a chunk of `size` bytes. An empty chunk has one, which is empty too.
+pub fn sections(size: usize) -> impl Iterator<Item = Range<usize>> {
+    let starts = (0..size.max(1)).step_by(SECTION_SIZE);
+    starts.map(move |start| start..size.min(start + SECTION_SIZE))
+}
 
 /// The values are those in the magic number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

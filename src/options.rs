@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::thread;
 
-use crate::format::SECTION_SIZE;
+use crate::format::{LONGEST_CHUNK, SECTION_SIZE};
 use crate::simd::Cpu;
 
 /// The level of the command with no flag, and of [`Options::default`].
@@ -14,6 +14,22 @@ pub const DEFAULT_LEVEL: u8 = 3;
 
 /// Smaller chunks would spend too much on their trees.
 pub const CHUNK_SIZES: RangeInclusive<usize> = 256 << 10..=SECTION_SIZE;
+
+/// What a reader refuses, in original bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// For all streams together.
+    pub size: u64,
+    pub chunk_size: usize,
+}
+
+impl Limits {
+    /// Only those of the format.
+    pub const NONE: Self = Self {
+        size: u64::MAX,
+        chunk_size: LONGEST_CHUNK,
+    };
+}
 
 /// Stands in for a bug, in tests: it may change the coded chunk for this position.
 pub type Fault = fn(u64, &mut [u8]);
@@ -31,6 +47,8 @@ pub struct Options {
     pub(crate) threads: usize,
     /// `None` for that of the level.
     pub(crate) chunk_size: Option<usize>,
+    /// `None` unless long chunks are wanted.
+    pub(crate) long_size: Option<usize>,
     pub(crate) max_size: u64,
     pub(crate) verifies: bool,
     pub(crate) fault: Option<Fault>,
@@ -46,6 +64,7 @@ impl Default for Options {
             level: DEFAULT_LEVEL,
             threads: 0,
             chunk_size: None,
+            long_size: None,
             max_size: u64::MAX,
             verifies: false,
             fault: None,
@@ -68,8 +87,8 @@ impl Options {
     }
 
     /// Codes chunks on at most this many threads at a time. With 1, all work is
-    /// done on the caller's thread. 0 means one thread for each core, but up to level 3
-    /// no more than fit into 512 MiB. More threads
+    /// done on the caller's thread. 0 means one thread for each core, but up to level 3,
+    /// and with [long chunks](Self::long_chunks), no more than fit into 512 MiB. More threads
     /// than cores gain nothing, so a larger number is lowered to the number of
     /// cores, though never below four.
     /// The compressed bytes do not depend on it.
@@ -90,6 +109,30 @@ impl Options {
     pub fn chunk_size(self, bytes: usize) -> Self {
         let chunk_size = Some(bytes.clamp(*CHUNK_SIZES.start(), *CHUNK_SIZES.end()));
         Self { chunk_size, ..self }
+    }
+
+    /// Makes compression write *long* chunks of this many bytes, in which copies are found at any distance, as
+    /// `huff --long` does. That suits backups and mailboxes. It takes the place of [`chunk_size`](Self::chunk_size),
+    /// except at level 0, which finds no copies. The number is rounded up to a multiple of 4 MiB, and is at most 128 MiB.
+    /// Up to 4 MiB, which is the default, there are no long chunks.
+    ///
+    /// Decompression needs it too, since a thread then takes up to about three times that size in memory.
+    /// It fails with [`Error::LongChunk`](crate::Error::LongChunk) at a chunk that is longer.
+    ///
+    /// ```
+    /// let options = huff::Options::default().long_chunks(128 << 20);
+    /// let mut packed = Vec::new();
+    /// huff::compress_into(&vec![7; 5_000_000], &mut packed, &options);
+    /// assert_eq!(huff::decompress_into(&packed, &mut Vec::new(), &options)?, 5_000_000);
+    ///
+    /// let refused = huff::decompress_into(&packed, &mut Vec::new(), &huff::Options::default());
+    /// assert!(matches!(refused, Err(huff::Error::LongChunk { size: 5_000_000, .. })));
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn long_chunks(self, bytes: usize) -> Self {
+        let size = bytes.min(LONGEST_CHUNK).next_multiple_of(SECTION_SIZE);
+        let long_size = (size > SECTION_SIZE).then_some(size);
+        Self { long_size, ..self }
     }
 
     /// Makes decompression fail with [`Error::TooLarge`](crate::Error::TooLarge)
@@ -121,6 +164,13 @@ impl Options {
         Self { verifies, ..self }
     }
 
+    pub(crate) fn limits(&self) -> Limits {
+        Limits {
+            size: self.max_size,
+            chunk_size: self.long_size.unwrap_or(SECTION_SIZE),
+        }
+    }
+
     pub(crate) fn count_done(&self, bytes: usize) {
         if let Some(meter) = &self.meter {
             meter.fetch_add(bytes as u64, Ordering::Relaxed);
@@ -129,7 +179,7 @@ impl Options {
 
     /// Whether threads are limited to keep memory in bounds. Higher levels are slow enough to want all cores.
     pub(crate) fn saves_memory(&self) -> bool {
-        self.threads == 0 && self.level <= DEFAULT_LEVEL
+        self.threads == 0 && (self.level <= DEFAULT_LEVEL || self.long_size.is_some())
     }
 
     /// The number of threads that [`Self::threads`] stands for on this machine.

@@ -11,10 +11,11 @@ use super::propose::{self, Proposer};
 use super::tuning::{LEAST_PER_COLUMN, Level, PROBE_SEARCH};
 use super::verdict::Verdict;
 use crate::bytes::{Buffers, Lender};
+use crate::format::{SECTION_SIZE, sections};
 use crate::model::block::{Model, Piece};
 use crate::model::lists::{Holds, Writer};
 use crate::model::periods::Phased;
-use crate::model::repeats::Copies;
+use crate::model::repeats::{Anchors, Copies};
 use crate::model::sample::Sample;
 use crate::model::{hex, numbers, plain, planes, repeats, table, templates, utf16};
 use crate::simd::Cpu;
@@ -49,46 +50,81 @@ impl Chooser {
         }
     }
 
-    /// Appends the payload for `chunk`, which is at most one byte longer than it.
+    /// Appends the payload for `chunk`, which is longer than it by at most one byte for each section.
     pub fn encode(&mut self, chunk: &[u8], out: &mut Vec<u8>) {
-        self.encode_or_store(chunk, out);
+        self.encode_sections(chunk, out, |_, _| {});
     }
 
     /// Like [`Self::encode`], and tells what was tried.
     pub fn explain(&mut self, chunk: &[u8], out: &mut Vec<u8>) -> Vec<Verdict> {
-        let contests = self.encode_or_store(chunk, out);
-        contests.iter().map(Verdict::of).collect()
+        let mut verdicts = Vec::new();
+        self.encode_sections(chunk, out, |start, contest| {
+            verdicts.push(Verdict::of(contest).moved(start as u64))
+        });
+        verdicts
     }
 
-    /// Has every proposal code its part of `chunk`, to show what the choice has missed.
-    pub fn try_everything(&mut self, chunk: &[u8]) -> Vec<Verdict> {
-        let mut contests = self.encode_or_store(chunk, &mut Vec::new());
+    /// Has every proposal code its part of `section`, to show what the choice has missed.
+    pub fn try_everything(&mut self, section: &[u8]) -> Vec<Verdict> {
+        let copies = self.copies_in(section);
+        let mut contests = self.encode_or_store(&copies, &mut Vec::new());
         for entry in contests.iter_mut().flat_map(|contest| &mut contest.entries) {
             entry.is_running = true;
             entry.coded = None;
         }
-        self.write_winners(chunk, &mut contests, &mut Vec::new());
+        self.write_winners(&copies, &mut contests, &mut Vec::new());
         contests.iter().map(Verdict::of).collect()
     }
 
-    /// No contests, if there is nothing to choose.
-    fn encode_or_store(&mut self, chunk: &[u8], out: &mut Vec<u8>) -> Vec<Contest> {
+    /// Shows each contest to `report`, with the start of its section.
+    fn encode_sections(
+        &mut self,
+        chunk: &[u8],
+        out: &mut Vec<u8>,
+        mut report: impl FnMut(usize, &Contest),
+    ) {
+        let mut anchors =
+            (chunk.len() > SECTION_SIZE).then(|| Anchors::for_long_chunk(chunk.len()));
+        if anchors.is_some() {
+            // Doubling would take twice the address space. Room that is not used takes no memory.
+            out.reserve(chunk.len() + 2 * SECTION_SIZE);
+        }
+        for section in sections(chunk.len()) {
+            let copies = match &mut anchors {
+                Some(anchors) => Copies::in_section(self.cpu, chunk, section.clone(), anchors),
+                None => self.copies_in(chunk),
+            };
+            for contest in self.encode_or_store(&copies, out) {
+                report(section.start, &contest);
+            }
+        }
+    }
+
+    /// Codes the section that has these `copies`. No contests, if there is nothing to choose.
+    fn encode_or_store(&mut self, copies: &Copies, out: &mut Vec<u8>) -> Vec<Contest> {
+        let section = Piece::whole(copies.list);
         let start = out.len();
         let mut contests = Vec::new();
-        if chunk.is_empty() || self.level.choosing.is_none() {
-            self.plain.encode(Piece::whole(chunk), out);
+        if section.bytes.is_empty() || self.level.choosing.is_none() {
+            self.plain.encode(section, out);
         } else {
-            contests = self.choose(chunk, None, out);
+            contests = self.choose(copies, None, out);
         }
-        if out.len() - start > chunk.len() + 1 {
+        if out.len() - start > section.bytes.len() + 1 {
             out.truncate(start);
-            Piece::whole(chunk).store(out);
+            section.store(out);
         }
         contests
     }
 
-    /// Cut, propose, try, code. `list` is a chunk, or else what the model `within` has made of one.
-    fn choose(&mut self, list: &[u8], within: Option<Model>, out: &mut Vec<u8>) -> Vec<Contest> {
+    /// Cut, propose, try, code. The list that has these `copies` is a section, or else what the model `within` has made of one.
+    fn choose(
+        &mut self,
+        copies: &Copies,
+        within: Option<Model>,
+        out: &mut Vec<u8>,
+    ) -> Vec<Contest> {
+        let list = copies.list;
         let parts = cut(self.cpu, list, self.proposer.choosing);
         let mut contests = self.proposer.for_parts(list, parts, within);
         for contest in &mut contests {
@@ -97,7 +133,7 @@ impl Chooser {
         if within.is_none() {
             self.release_idle(&contests);
         }
-        self.write_winners(list, &mut contests, out);
+        self.write_winners(copies, &mut contests, out);
         contests
     }
 
@@ -140,14 +176,13 @@ impl Chooser {
     }
 
     /// Appends to `out` whatever the contests ask for, and in the end keeps only the winners there.
-    fn write_winners(&mut self, list: &[u8], contests: &mut [Contest], out: &mut Vec<u8>) {
+    fn write_winners(&mut self, copies: &Copies, contests: &mut [Contest], out: &mut Vec<u8>) {
         let start = out.len();
-        let copies = self.copies_in(list);
         // The repeats of all parts are coded in one go, since they share their hash tables.
-        self.code_until_repeats(&copies, contests, out);
-        self.code_due_repeats(&copies, contests, out);
+        self.code_until_repeats(copies, contests, out);
+        self.code_due_repeats(copies, contests, out);
         // Where repeats have come out larger than expected, rivals are due now.
-        self.code_until_repeats(&copies, contests, out);
+        self.code_until_repeats(copies, contests, out);
         let winners = Vec::from_iter(contests.iter().map(|contest| {
             let coded = contest.winner().and_then(|entry| entry.coded.as_ref());
             coded.expect("a leader codes its part")
@@ -297,11 +332,11 @@ impl Writer for Chooser {
         if let Holds::Rewritten(model) = holds
             && !list.is_empty()
         {
-            self.choose(list, Some(model), out);
+            self.choose(&self.copies_in(list), Some(model), out);
         } else if propose::may_repeat(list, holds, usual) {
             let mut contest = self.proposer.for_list(&Sample::new(self.cpu, list), usual);
             self.try_on_probes(list, &mut contest);
-            self.write_winners(list, &mut [contest], out);
+            self.write_winners(&self.copies_in(list), &mut [contest], out);
         } else if usual == Proposal::Plain {
             self.plain.list(list, holds, out);
         } else {

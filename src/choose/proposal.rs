@@ -36,7 +36,7 @@ impl Proposal {
         matches!(self, Self::Planes(_) | Self::Numbers(_))
     }
 
-    /// Whether it only turns the part into other lists, each of which is then chosen for like a chunk.
+    /// Whether it only turns the part into other lists, each of which is then chosen for like a section.
     pub fn is_rewriting(self) -> bool {
         matches!(self, Self::Hex | Self::Utf16(_))
     }

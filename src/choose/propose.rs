@@ -22,7 +22,7 @@ pub struct Proposer {
 }
 
 impl Proposer {
-    /// A contest for each of the `parts` of a list, which is a chunk or else what the model `within` has made of one.
+    /// A contest for each of the `parts` of a list, which is a section or else what the model `within` has made of one.
     ///
     /// Neighbours that invite the same rewriting are joined, so that they can share their repeats. A part that
     /// looks like an array is cut further: where it grows too long, and where the step between its numbers changes.

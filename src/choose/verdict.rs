@@ -44,7 +44,7 @@ impl Verdict {
         }
     }
 
-    /// For a chunk that starts at `position`.
+    /// For a section or a chunk that starts at `position`.
     pub fn moved(self, position: u64) -> Self {
         let range = position + self.range.start..position + self.range.end;
         Self { range, ..self }

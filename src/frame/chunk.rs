@@ -7,14 +7,17 @@ use twox_hash::XxHash3_64;
 use super::magic::{MAGIC_LEN, SIGNATURE, starts_stream};
 use crate::bytes::{put_varint, take, take_count, take_long_varint, take_varint, varint};
 use crate::error::{Defect, Error};
-use crate::format::{SECTION_SIZE, Version};
+use crate::format::{LONGEST_CHUNK, SECTION_SIZE, Version};
 use crate::simd::prefetch_all;
 
-/// How much longer than its contents a payload may be. huff itself adds one byte at most.
+/// How much longer than its contents a payload may be. huff itself adds at most one byte for each section.
 const MAX_PAYLOAD_EXCESS: usize = 1024;
 
+/// What the header of a long chunk starts with. No varint starts like it, and random bytes seldom do.
+const LONG_MARK: [u8; 4] = [0x80, 0x00, b'L', b'C'];
+
 /// Chunks that start and end at multiples of this are *regular*, and so is a last one that
-/// starts at one. Their positions can be guessed after damage. Any other chunk states its own.
+/// starts at one. Their positions can be guessed after damage. Any other chunk states its own, and so does a long one.
 pub const REGULAR: usize = 256 << 10;
 
 /// Where a chunk belongs in its stream.
@@ -27,7 +30,8 @@ pub struct Place {
 
 impl Place {
     fn is_regular(self, size: usize) -> bool {
-        self.position.is_multiple_of(REGULAR as u64)
+        size <= SECTION_SIZE
+            && self.position.is_multiple_of(REGULAR as u64)
             && (self.is_last || size.is_multiple_of(REGULAR))
     }
 
@@ -68,8 +72,23 @@ pub struct Header {
 
 impl Header {
     pub fn read(input: &mut &[u8]) -> Result<Self, Defect> {
-        let size_and_flag = take_varint(input)?;
-        let size = Defect::at_most("its size", size_and_flag >> 1, SECTION_SIZE)?;
+        let size_and_flag = match input.strip_prefix(&LONG_MARK) {
+            None if LONG_MARK.starts_with(input) => return Err(Defect::OutOfBytes),
+            None => {
+                let field = take_varint(input)?;
+                Defect::at_most("its size", field >> 1, SECTION_SIZE)?;
+                field
+            }
+            Some(rest) => {
+                *input = rest;
+                let field = usize::try_from(take_long_varint(input)?).unwrap_or(usize::MAX);
+                if Defect::at_most("its size", field >> 1, LONGEST_CHUNK)? <= SECTION_SIZE {
+                    return Err(Defect::LongMark);
+                }
+                field
+            }
+        };
+        let size = size_and_flag >> 1;
         let is_last = size_and_flag & 1 == 1;
         if size == 0 && !is_last {
             return Err(Defect::EmptyChunk);
@@ -81,6 +100,18 @@ impl Header {
             payload_size: take_count(input, "its compressed size", most)?,
             checksum: u32::from_le_bytes(take(input, size_of::<u32>())?.as_chunks().0[0]),
         })
+    }
+
+    /// The header that `bytes` start with, if it is that of a long chunk.
+    pub fn read_long(mut bytes: &[u8]) -> Option<Self> {
+        if !bytes.starts_with(&LONG_MARK) {
+            return None;
+        }
+        Self::read(&mut bytes).ok()
+    }
+
+    pub fn is_long(self) -> bool {
+        self.size > SECTION_SIZE
     }
 
     pub fn is_regular_at(self, position: u64) -> bool {
@@ -126,7 +157,8 @@ impl Chunk {
         let sizes =
             varint((size << 1 | usize::from(is_last)) as u64).chain(varint(payload_size as u64));
         let mut bytes = sizes.chain(checksum.to_le_bytes());
-        starts_stream(&[(); MAGIC_LEN].map(|()| bytes.next().unwrap_or(0)))
+        !self.header.is_long()
+            && starts_stream(&[(); MAGIC_LEN].map(|()| bytes.next().unwrap_or(0)))
     }
 
     /// What to report for this chunk, if `error` is all that is known to be wrong with it.
@@ -176,6 +208,9 @@ pub fn write_chunk(
     if place.position == 0 {
         out.extend(SIGNATURE);
         out.push(Version::LATEST as u8);
+    }
+    if contents.len() > SECTION_SIZE {
+        out.extend(LONG_MARK);
     }
     put_varint(contents.len() << 1 | usize::from(place.is_last), out);
 

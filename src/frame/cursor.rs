@@ -5,6 +5,7 @@ use super::chunk::{Chunk, Header};
 use super::magic::{MAGIC_LEN, SIGNATURE, foreign_format, starts_stream};
 use crate::error::{Defect, Error};
 use crate::format::Version;
+use crate::options::Limits;
 
 /// A place in the input, before a header or between streams.
 #[derive(Clone, Copy, Debug)]
@@ -14,7 +15,7 @@ pub struct Cursor {
     /// The original bytes before it, in all streams.
     pub size: u64,
     expected: Expected,
-    max_size: u64,
+    limits: Limits,
     /// What comes after the last chunk of a stream.
     after_stream: Expected,
     /// The offset of the chunk before, if that may have been the start of a stream instead.
@@ -39,23 +40,23 @@ enum Expected {
 }
 
 impl Cursor {
-    /// At the start of the input. It refuses the chunk that would bring the contents past `max_size`.
-    pub fn new(max_size: u64) -> Self {
+    /// At the start of the input. It refuses the chunk that would pass the `limits`.
+    pub fn new(limits: Limits) -> Self {
         Self {
             offset: 0,
             size: 0,
             expected: Expected::FirstStream,
-            max_size,
+            limits,
             after_stream: Expected::StreamOrEnd,
             suspect: None,
         }
     }
 
     /// The same for an input that ends with its first stream.
-    pub fn for_one_stream(max_size: u64) -> Self {
+    pub fn for_one_stream(limits: Limits) -> Self {
         Self {
             after_stream: Expected::Nothing,
-            ..Self::new(max_size)
+            ..Self::new(limits)
         }
     }
 
@@ -73,7 +74,7 @@ impl Cursor {
     pub fn within(version: Version, position: u64) -> Self {
         Self {
             expected: Expected::Chunk { version, position },
-            ..Self::new(u64::MAX)
+            ..Self::new(Limits::NONE)
         }
     }
 
@@ -217,9 +218,15 @@ impl Cursor {
             position,
             start: self.size,
         };
-        if chunk.end() > self.max_size {
+        if chunk.end() > self.limits.size {
             return Err(Error::TooLarge {
-                limit: self.max_size,
+                limit: self.limits.size,
+                offset: self.offset,
+            });
+        }
+        if header.size > self.limits.chunk_size {
+            return Err(Error::LongChunk {
+                size: header.size,
                 offset: self.offset,
             });
         }
@@ -229,6 +236,9 @@ impl Cursor {
 
 fn read_header(input: &mut &[u8], version: Version, position: u64) -> Result<Header, Defect> {
     let header = Header::read(input)?;
+    if header.is_long() && version < Version::Four {
+        return Err(Defect::LongMark);
+    }
     if version >= Version::Two && !header.is_regular_at(position) {
         let stated = Header::read_position(input)?;
         if stated != position {

@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use super::chunk::Chunk;
 use super::cursor::Cursor;
-use crate::bytes::{fitted_scratch, read_fully, scratch, uninterrupted};
+use crate::bytes::{make_room, read_fully, scratch, shrink_towards, uninterrupted};
 use crate::error::Error;
+use crate::format::{SECTION_SIZE, sections};
 
 /// How much a read asks for beyond what is needed. It doubles from the first to
 /// the second, so that neither a hop nor a flood of tiny chunks is slow.
@@ -105,7 +106,8 @@ impl<R: Read> FrameReader<R> {
 
     /// Reads once more towards the end of `chunk`. After a failed read it can be called again.
     pub fn read_towards(&mut self, chunk: &Chunk) -> Result<(), Error> {
-        match self.read_more(chunk.compressed_size() - self.held.len())? {
+        let missing = chunk.compressed_size() - self.held.len();
+        match self.read_more(missing.min(SECTION_SIZE))? {
             0 => Err(self.truncated(chunk)),
             _ => Ok(()),
         }
@@ -117,19 +119,25 @@ impl<R: Read> FrameReader<R> {
         chunk: &Chunk,
         buffer: &'a mut Vec<u8>,
     ) -> Result<&'a [u8], Error> {
+        let size = chunk.header.payload_size;
         // The models that shrink a chunk most need the most memory themselves.
-        let payload = fitted_scratch(buffer, chunk.header.payload_size);
-        let held = &self.buffer[self.held.start + chunk.header_len..self.held.end];
-        let (first, rest) = payload.split_at_mut(held.len().min(payload.len()));
-        first.copy_from_slice(&held[..first.len()]);
-        self.held.start += chunk.header_len + first.len();
-        let len = read_fully(&mut self.input, rest).map_err(Error::Read)?;
-        self.reached += len as u64;
-        if len < rest.len() {
-            return Err(self.truncated(chunk));
+        shrink_towards(buffer, size);
+        self.held.start += chunk.header_len;
+        // A header may lie, so the buffer grows only as the bytes come.
+        for step in sections(size) {
+            make_room(buffer, step.end)?;
+            let room = &mut scratch(buffer, step.end)[step.start..];
+            let (first, rest) = room.split_at_mut(self.held.len().min(step.len()));
+            first.copy_from_slice(&self.buffer[self.held.start..][..first.len()]);
+            self.held.start += first.len();
+            let len = read_fully(&mut self.input, rest).map_err(Error::Read)?;
+            self.reached += len as u64;
+            if len < rest.len() {
+                return Err(self.truncated(chunk));
+            }
         }
         self.cursor.pass(chunk);
-        Ok(payload)
+        Ok(&buffer[..size])
     }
 
     /// One read of `needed` bytes and, unless that may be somebody else's, a surplus. Returns how many came.
@@ -144,6 +152,7 @@ impl<R: Read> FrameReader<R> {
         } else {
             needed + self.surplus
         };
+        make_room(&mut self.buffer, end + wanted)?;
         let room = &mut scratch(&mut self.buffer, end + wanted)[end..];
         self.is_plentiful = false;
         let len = uninterrupted(|| self.input.read(room)).map_err(Error::Read)?;

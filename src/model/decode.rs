@@ -11,7 +11,15 @@ use crate::format::Version;
 use crate::huffman::pivot;
 use crate::simd::Cpu;
 
-/// A block at the top of a chunk.
+/// The payload of a chunk, from which one section after another is decoded.
+pub struct Payload<'a> {
+    pub version: Version,
+    /// The original bytes in the whole chunk.
+    pub size: usize,
+    pub rest: &'a [u8],
+}
+
+/// A block at the top of a section.
 pub struct Decoded {
     pub coding: Coding,
     pub size: usize,
@@ -23,7 +31,7 @@ pub struct BlockDecoder {
     cpu: Cpu,
     pivot: pivot::Decoder,
     table: table::Decoder,
-    /// Whether this chunk has had a table so far.
+    /// Whether this section has had a table so far.
     has_table: bool,
     /// `None` unless a report is wanted.
     templates: Option<templates::Report>,
@@ -47,21 +55,26 @@ impl BlockDecoder {
         }
     }
 
-    /// Fills `chunk` from all of `payload`, and reports each of its blocks.
+    /// Fills `section` from the front of `payload`, and reports each of its blocks.
+    /// `earlier` is what the sections before it in its chunk hold.
     pub fn decode(
         &mut self,
-        version: Version,
-        mut payload: &[u8],
-        chunk: &mut [u8],
+        payload: &mut Payload,
+        earlier: &[u8],
+        section: &mut [u8],
         report: &mut dyn FnMut(Decoded),
     ) -> Result<(), Defect> {
-        self.version = version;
+        self.version = payload.version;
         self.has_table = false;
-        self.blocks(&mut payload, chunk, report)?;
+        self.blocks(&mut payload.rest, earlier, section, report)?;
         if !self.has_table {
             self.table.release();
         }
-        payload.is_empty().then_some(()).ok_or(Defect::UnusedBytes)
+        let is_last = earlier.len() + section.len() == payload.size;
+        if is_last && !payload.rest.is_empty() {
+            return Err(Defect::UnusedBytes);
+        }
+        Ok(())
     }
 
     /// The columns of the tables that were decoded since the last call. The first call turns reporting on.
@@ -77,6 +90,7 @@ impl BlockDecoder {
     fn blocks(
         &mut self,
         input: &mut &[u8],
+        earlier: &[u8],
         list: &mut [u8],
         report: &mut dyn FnMut(Decoded),
     ) -> Result<(), Defect> {
@@ -86,7 +100,7 @@ impl BlockDecoder {
             let Header { kind, len } = read_header(input, list.len() - start)?;
             self.check_place(kind)?;
             self.open.push(kind);
-            let layout = self.body(kind, input, &mut list[..start + len], start);
+            let layout = self.body(kind, input, earlier, &mut list[..start + len], start);
             self.open.pop();
             let layout = layout?;
             report(Decoded {
@@ -121,6 +135,7 @@ impl BlockDecoder {
         &mut self,
         kind: Kind,
         input: &mut &[u8],
+        earlier: &[u8],
         list: &mut [u8],
         start: usize,
     ) -> Result<Layout, Defect> {
@@ -149,7 +164,7 @@ impl BlockDecoder {
             Kind::Hex => hex::decode(self, input, out)?,
             Kind::Utf16 => utf16::decode(self, input, out)?,
             Kind::Repeats if is_format1 => repeats::decode_format1(self, input, list, start)?,
-            Kind::Repeats => repeats::decode(self, input, list, start)?,
+            Kind::Repeats => repeats::decode(self, input, earlier, list, start)?,
             Kind::Planes => return planes::decode(self, input, out).map(Layout::Planes),
         }
         Ok(Layout::None)
@@ -172,7 +187,7 @@ impl Reader for BlockDecoder {
     }
 
     fn list(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
-        self.blocks(input, out, &mut drop)
+        self.blocks(input, &[], out, &mut drop)
     }
 
     fn view_list<'a, 'input: 'a>(

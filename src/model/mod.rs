@@ -1,7 +1,7 @@
 //! What to code. Huffman coding is as good as the lists of bytes that it is given,
 //! so each *model* turns its data into a few lists of like bytes.
 //!
-//! A chunk's payload is a list of blocks, each of the kind that suits its part of
+//! A section of a chunk is a list of blocks, each of the kind that suits its part of
 //! the data. *Plain* blocks code bytes one by one. Any other block holds further
 //! lists, whose blocks belong to lower models.
 //!
@@ -33,5 +33,5 @@ pub mod templates;
 pub mod utf16;
 
 pub use coding::Coding;
-pub use decode::BlockDecoder;
+pub use decode::{BlockDecoder, Payload};
 pub use table::ColumnReport;

@@ -4,13 +4,14 @@ use std::fmt;
 use std::io::{Read, Write};
 
 use super::decompress::decoding_memory;
-use super::memory::{Memory, assure_growth};
+use super::memory::Memory;
 use super::pipeline::{Coder, Job, Pipeline, Source, UntilClosed};
 use super::queue::Queue;
 use super::verify::Verifier;
-use crate::bytes::{read_fully, scratch};
+use crate::bytes::{make_room, read_fully, scratch};
 use crate::choose::{Chooser, Level};
 use crate::error::Error;
+use crate::format::{SECTION_SIZE, sections};
 use crate::frame::{Place, write_chunk};
 use crate::model::block::Piece;
 use crate::options::{Fault, Options};
@@ -55,7 +56,11 @@ impl Compressor {
         }
         while let Some(Job { label, bytes, .. }) = slices.cut() {
             if self.0.coder().append(label, bytes, output).is_err() {
-                write_chunk(label, bytes, output, |out| Piece::whole(bytes).store(out));
+                write_chunk(label, bytes, output, |out| {
+                    for section in sections(bytes.len()) {
+                        Piece::whole(&bytes[section]).store(out);
+                    }
+                });
             }
         }
     }
@@ -90,23 +95,26 @@ pub fn run_on_reader(
 }
 
 pub fn chunk_size(options: &Options) -> usize {
-    options
-        .chunk_size
-        .unwrap_or(Level::new(options.level).chunk_size)
+    let level = Level::new(options.level);
+    let long_size = options.long_size.filter(|_| level.choosing.is_some());
+    long_size.or(options.chunk_size).unwrap_or(level.chunk_size)
 }
 
-pub fn encoding_memory(options: &Options, len: usize) -> Memory {
+pub fn encoding_memory(options: &Options, chunk_len: usize) -> Memory {
     /// The models' lists for a slice, and the parser's for a span, stop growing at about these sizes.
     const MOST_FOR_SLICES: usize = 4 << 20;
     const MOST_FOR_PARSING: usize = 12 << 20;
+    let len = chunk_len.min(SECTION_SIZE);
+    // The later sections of a long chunk take only their input, their output and their anchors.
+    let later = chunk_len - len;
     let tables = Level::new(options.level).table_memory(len);
     let lists = MOST_FOR_SLICES.min(16 * len) + MOST_FOR_PARSING.min(2 * tables).min(64 * len);
     let decoded = if options.verifies { len } else { 0 };
-    let needed = tables + lists + 6 * len + decoding_memory(decoded).needed;
+    let needed = tables + lists + 6 * len + decoding_memory(decoded).needed + 5 * later / 4;
     Memory {
         needed,
-        most: needed + 6 * len,
-        usual: tables + 10 * len + 5 * decoded,
+        most: needed + 6 * len + 2 * later,
+        usual: tables + 10 * len + 5 * decoded + 3 * later,
     }
 }
 
@@ -235,13 +243,14 @@ impl<R: Read> Cutter<R> {
         const GROWTH: usize = 4;
         let (mut filled, mut room) = (0, buffer.len().max(FIRST_ROOM));
         loop {
-            assure_growth(buffer, room)?;
+            make_room(buffer, room)?;
             filled += read_fully(&mut self.reader, &mut scratch(buffer, room)[filled..])
                 .map_err(Error::Read)?;
             if filled < room || filled == self.places.chunk_size {
                 return Ok(&buffer[..filled]);
             }
-            room = self.places.chunk_size.min(room * GROWTH);
+            let grown = (room * GROWTH).min(room + SECTION_SIZE);
+            room = grown.min(self.places.chunk_size);
         }
     }
 }

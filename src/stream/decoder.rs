@@ -43,7 +43,8 @@ const PATIENCE: usize = 2;
 /// `R` has no more. So to follow a file that is still being written, wait after that error, and read again.
 ///
 /// `R` needs no buffer, and only the caller's thread touches it. During a long
-/// read, other threads decode a few chunks ahead, as far as `R` has them ready.
+/// read, other threads decode a few chunks ahead, as far as `R` has them ready. They take no
+/// [long chunks](Options::long_chunks), which would need too much memory.
 ///
 /// # Seeking
 ///
@@ -76,7 +77,7 @@ impl<R: Read> Decoder<R> {
     /// Reads nothing yet. The first stream starts where `reader` stands.
     pub fn new(reader: R, options: &Options) -> Self {
         Self::of(
-            FrameReader::new(reader, Cursor::new(options.max_size)),
+            FrameReader::new(reader, Cursor::new(options.limits())),
             options,
         )
     }
@@ -100,7 +101,7 @@ impl<R: Read> Decoder<R> {
     /// It reads each chunk's header a byte at a time, and decodes on the caller's thread.
     pub fn for_one_stream(reader: R, options: &Options) -> Self {
         Self::of(
-            FrameReader::new(reader, Cursor::for_one_stream(options.max_size)),
+            FrameReader::new(reader, Cursor::for_one_stream(options.limits())),
             options,
         )
     }
@@ -173,6 +174,7 @@ impl<R: Read> Decoder<R> {
             && let Some(chunk) = self.frames.peek_held()?
             && self.frames.is_at_hand(&chunk)
             && chunk.header.size >= SMALLEST_RELAYED
+            && !chunk.header.is_long()
         {
             if self.relay.is_none() {
                 self.relay = Relay::start(&self.own.options, decoding_memory(chunk.header.size));

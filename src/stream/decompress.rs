@@ -3,12 +3,14 @@
 use std::fmt;
 use std::io::{Read, Write};
 
-use super::memory::{Memory, assure_growth};
+use super::memory::{Assured, Memory};
 use super::pipeline::{Coder, Job, Pipeline, Source, UntilClosed};
 use super::queue::Queue;
+use crate::bytes::make_room;
 use crate::error::Error;
+use crate::format::{SECTION_SIZE, sections};
 use crate::frame::{Chunk, Cursor, FrameReader};
-use crate::model::BlockDecoder;
+use crate::model::{BlockDecoder, Payload};
 use crate::options::Options;
 use crate::simd::prefetch_all;
 
@@ -29,25 +31,24 @@ impl Decompressor {
     ///
     /// As for [`decompress_into`](crate::decompress_into). An error does not affect later calls.
     pub fn decompress_into(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<u64, Error> {
-        let mut cursor = Cursor::new(self.0.options.max_size);
+        let mut cursor = Cursor::new(self.0.options.limits());
         let has_several_chunks = matches!({ cursor }.peek(input), Ok(Some(chunk)) if chunk.header.size > 0 && chunk.offset as usize + chunk.compressed_size() < input.len());
         if has_several_chunks && self.0.options.thread_limit() > 1 {
             return self.0.run(Payloads { input, cursor }, &Queue::new(output));
         }
         while let Some((chunk, payload)) = cursor.next_in(input)? {
             let start = output.len();
-            output.resize(start + chunk.header.size, 0);
             if chunk.position == 0 {
                 prefetch_all(payload);
             }
             // The next payload is about as long as this one.
             let rest = &input[chunk.offset as usize + chunk.compressed_size()..];
             let upcoming = &rest[..rest.len().min(payload.len())];
-            (self
+            let decoded = self
                 .0
                 .coder()
-                .fill(&chunk, payload, upcoming, &mut output[start..]))
-            .inspect_err(|_| output.truncate(start))?;
+                .fill(&chunk, payload, upcoming, output, start);
+            decoded.inspect_err(|_| output.truncate(start))?;
         }
         Ok(cursor.size)
     }
@@ -67,7 +68,7 @@ pub fn reader(
     options: &Options,
 ) -> Result<u64, Error> {
     let queue = &Queue::new(writer);
-    let source = FrameReader::new(UntilClosed { reader, queue }, Cursor::new(options.max_size));
+    let source = FrameReader::new(UntilClosed { reader, queue }, Cursor::new(options.limits()));
     Pipeline::<ChunkDecoder>::new(options).run(source, queue)
 }
 
@@ -75,29 +76,48 @@ pub fn reader(
 pub fn decoding_memory(size: usize) -> Memory {
     /// The lists of a table stop growing at about this size.
     const MOST_FOR_TABLES: usize = 12 << 20;
-    let needed = 4 * size + MOST_FOR_TABLES.min(12 * size);
+    let section = size.min(SECTION_SIZE);
+    // A header may lie, so the later sections of a long chunk get their memory only as they are reached.
+    let needed = 4 * section + MOST_FOR_TABLES.min(12 * section);
+    let for_later = 3 * (size - section);
     Memory {
         needed,
-        most: needed + size,
-        usual: 7 * size,
+        most: needed + section + for_later,
+        usual: 7 * section + for_later,
     }
 }
 
 pub struct ChunkDecoder(BlockDecoder);
 
 impl ChunkDecoder {
+    /// Puts the contents of `chunk` into `out` from `start` on, where it ends or has leftovers.
     fn fill(
         &mut self,
         chunk: &Chunk,
         payload: &[u8],
         upcoming: &[u8],
-        out: &mut [u8],
+        out: &mut Vec<u8>,
+        start: usize,
     ) -> Result<(), Error> {
-        let decoded = self.0.decode(chunk.version, payload, out, &mut drop);
-        let decoded = decoded.map_err(|defect| defect.in_chunk(chunk.offset));
-        decoded
-            .and_then(|()| chunk.verify(out, upcoming))
-            .map_err(|error| chunk.blame(error))
+        let mut payload = Payload {
+            version: chunk.version,
+            size: chunk.header.size,
+            rest: payload,
+        };
+        for section in sections(chunk.header.size) {
+            let end = start + section.end;
+            if chunk.header.is_long() && end > out.capacity() {
+                make_room(out, end)?;
+                Assured::default().at_least(decoding_memory(SECTION_SIZE).needed)?;
+            }
+            out.resize(end.max(out.len()), 0);
+            let (earlier, room) = out[start..end].split_at_mut(section.start);
+            let decoded = self.0.decode(&mut payload, earlier, room, &mut drop);
+            decoded.map_err(|defect| chunk.blame(defect.in_chunk(chunk.offset)))?;
+        }
+        out.truncate(start + chunk.header.size);
+        let verified = chunk.verify(&out[start..], upcoming);
+        verified.map_err(|error| chunk.blame(error))
     }
 }
 
@@ -113,8 +133,7 @@ impl Coder for ChunkDecoder {
     }
 
     fn code(&mut self, chunk: &Chunk, payload: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
-        out.resize(chunk.header.size, 0);
-        self.fill(chunk, payload, &[], out)
+        self.fill(chunk, payload, &[], out, 0)
     }
 }
 
@@ -150,7 +169,6 @@ impl<R: Read + Send> Source<Chunk> for FrameReader<R> {
         let Some(chunk) = self.peek()? else {
             return Ok(None);
         };
-        assure_growth(buffer, chunk.header.payload_size)?;
         Ok(Some(job(chunk, self.take_into(&chunk, buffer)?)))
     }
 }

@@ -55,6 +55,8 @@ use crate::options::Options;
 /// | Codes a chunk | Also working memory. At the default level that is about 1 MiB and up to ten chunk sizes |
 /// | Has filled a chunk with more than one thread allowed, and was not flushed since | Also its threads, each with working memory and three more chunks |
 ///
+/// [Long chunks](Options::long_chunks) are coded on the caller's thread, with the working memory for a chunk of 4 MiB.
+///
 /// All encoders share the working memory for the caller's thread, and it is freed with the last of them.
 /// So to keep hundreds open, give them [one thread](Options::threads) and a small chunk size.
 pub struct Encoder<W: Write> {

@@ -3,6 +3,7 @@
 use std::hint::black_box;
 
 use crate::error::Error;
+use crate::options::Options;
 
 /// What one thread needs for a chunk, in bytes.
 #[derive(Clone, Copy)]
@@ -18,10 +19,14 @@ pub struct Memory {
 /// The address space that a new thread takes before any work: its stack, and the heap that glibc reserves for it.
 pub const FOR_THREAD: usize = 66 << 20;
 
-/// How many threads may run if nobody has said, given what each usually takes.
-pub fn affordable_threads(memory: Memory) -> usize {
+/// How many threads the memory allows, given what each usually takes.
+pub fn affordable_threads(options: &Options, memory: Memory) -> usize {
     const BUDGET: usize = 512 << 20;
-    (BUDGET / memory.usual.max(1)).max(1)
+    if options.saves_memory() {
+        (BUDGET / memory.usual.max(1)).max(1)
+    } else {
+        usize::MAX
+    }
 }
 
 /// Whether `bytes` more can be allocated now. They are not touched, so asking is cheap.
@@ -48,12 +53,6 @@ impl Assured {
     }
 }
 
-/// For a buffer that is filled before its chunk's memory is assured. It may move, and takes some headroom.
-pub fn assure_growth(buffer: &Vec<u8>, len: usize) -> Result<(), Error> {
-    let needed = if len > buffer.capacity() { 2 * len } else { 0 };
-    Assured::default().at_least(needed)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -61,11 +60,14 @@ mod tests {
     #[test]
     fn threads_fit_the_budget_but_one_always_runs() {
         let threads = |usual| {
-            affordable_threads(Memory {
-                needed: 0,
-                most: 0,
-                usual,
-            })
+            affordable_threads(
+                &Options::default(),
+                Memory {
+                    needed: 0,
+                    most: 0,
+                    usual,
+                },
+            )
         };
         assert_eq!([40 << 20, 1 << 30].map(threads), [12, 1]);
     }

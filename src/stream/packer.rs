@@ -10,6 +10,7 @@ use super::pipeline::Coder;
 use super::pool::Pool;
 use super::relay::Relay;
 use crate::error::Error;
+use crate::format::SECTION_SIZE;
 use crate::frame::Place;
 use crate::options::Options;
 
@@ -66,10 +67,10 @@ impl Packer {
         }
         self.contents.extend_from_slice(&bytes[..len]);
         if held + len == full {
-            self.relay = self
-                .relay
-                .take()
-                .or_else(|| Relay::start(&self.options, encoding_memory(&self.options, full)));
+            // Long chunks stay on the caller's thread, since several on their way would take too much memory.
+            if self.relay.is_none() && full <= SECTION_SIZE {
+                self.relay = Relay::start(&self.options, encoding_memory(&self.options, full));
+            }
             self.end_chunk()?;
         }
         Ok(len)

@@ -5,6 +5,7 @@
 //! started only when there is another chunk for it.
 
 use std::io::{self, Read};
+use std::mem;
 use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::thread::{self, Scope};
 
@@ -82,6 +83,7 @@ impl<C: Coder> Pipeline<C> {
                 source: Some(source),
                 chunks: 0,
                 threads: 1,
+                affordable: 1,
                 assured: Assured::default(),
             }),
             idle_coders: Mutex::new(&mut self.coders),
@@ -107,14 +109,22 @@ struct Intake<S> {
     source: Option<S>,
     chunks: u64,
     threads: usize,
+    /// How many may run, going by the last chunk.
+    affordable: usize,
     assured: Assured,
+}
+
+enum Turn {
+    Coded,
+    /// The chunks have become too large for so many threads. The others go on.
+    Dismissed,
 }
 
 impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
     fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         // A thread leaves when the input is used up, or in a panic. Either way
         // the others must not wait for buffers any longer.
-        let _closer = CloseOnDrop(self.queue);
+        let closer = CloseOnDrop(self.queue);
         self.queue.admit_thread();
         let idle_coders = || {
             self.idle_coders
@@ -123,7 +133,13 @@ impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
         };
         let idle = idle_coders().pop();
         let (mut coder, mut input) = (idle.unwrap_or_else(|| C::new(self.options)), Vec::new());
-        while self.code_next(&mut coder, &mut input, scope).is_some() {}
+        loop {
+            match self.code_next(&mut coder, &mut input, scope) {
+                Some(Turn::Coded) => {}
+                Some(Turn::Dismissed) => return mem::forget(closer),
+                None => break,
+            }
+        }
         idle_coders().push(coder);
     }
 
@@ -133,9 +149,14 @@ impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
         coder: &mut C,
         input: &mut Vec<u8>,
         scope: &'scope Scope<'scope, '_>,
-    ) -> Option<()> {
+    ) -> Option<Turn> {
         let mut output = self.queue.take_buffer()?;
         let mut intake = lock_eagerly(&self.intake)?;
+        if intake.threads > intake.affordable {
+            intake.threads -= 1;
+            self.queue.dismiss_thread();
+            return Some(Turn::Dismissed);
+        }
         let job = intake.source.as_mut().map(|source| source.next(input));
         if !matches!(job, Some(Ok(Some(_)))) {
             intake.source = None;
@@ -148,6 +169,7 @@ impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
         intake.chunks += 1;
         let job = job.and_then(|job| {
             let memory = C::memory(self.options, &job.label, job.bytes.len());
+            intake.affordable = memory::affordable_threads(self.options, memory);
             intake.assured.at_least(memory.needed).map(|()| job)
         });
         let needs_help = job
@@ -164,7 +186,7 @@ impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
             Ok(())
         });
         self.queue.deliver(number, coded.map(|()| output));
-        Some(())
+        Some(Turn::Coded)
     }
 
     /// Whether another thread is wanted, and there is memory for it and for those that run.
@@ -172,8 +194,7 @@ impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
         let memory = || C::memory(self.options, &job.label, job.bytes.len());
         let is_admitted = job.expects_more
             && intake.threads < self.options.thread_limit()
-            && (intake.threads < memory::affordable_threads(memory())
-                || !self.options.saves_memory())
+            && intake.threads < intake.affordable
             && memory::is_available(
                 intake
                     .threads

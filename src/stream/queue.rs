@@ -43,6 +43,8 @@ struct State<K> {
     /// How many more buffers may be handed out. This is what bounds memory.
     allowance: usize,
     threads: usize,
+    /// The buffers that have been allowed beyond one for each thread.
+    extras: usize,
     /// The bytes written, or the first error in the order of the stream.
     outcome: Result<u64, Error>,
     is_closed: bool,
@@ -59,6 +61,7 @@ impl<K: Sink> Queue<K> {
             spare: Vec::new(),
             allowance: 0,
             threads: 0,
+            extras: 0,
             outcome: Ok(0),
             is_closed: false,
             sleepers: 0,
@@ -77,7 +80,14 @@ impl<K: Sink> Queue<K> {
         let mut state = self.lock();
         state.threads += 1;
         // One spare buffer for two threads is enough that they seldom wait for each other.
-        state.allowance += 1 + usize::from(state.threads.is_multiple_of(2));
+        let extra = usize::from(state.threads / 2 > state.extras);
+        state.extras += extra;
+        state.allowance += 1 + extra;
+    }
+
+    /// For a thread that leaves before the end, with the buffer that it took.
+    pub fn dismiss_thread(&self) {
+        self.lock().threads -= 1;
     }
 
     /// Waits for a buffer to fill. `None` once the queue is closed.

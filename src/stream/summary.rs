@@ -4,6 +4,7 @@ use std::io::{Read, Seek};
 
 use crate::error::Error;
 use crate::frame::{Chunk, Cursor, FrameReader};
+use crate::options::Limits;
 
 /// The totals of one or more streams. No checksum is verified for them.
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,7 +46,7 @@ impl Summary {
         mut skip: impl FnMut(&mut FrameReader<R>, &Chunk) -> Result<(), Error>,
     ) -> Result<Self, Error> {
         let (mut frames, mut summary) = (
-            FrameReader::new(input, Cursor::new(u64::MAX)),
+            FrameReader::new(input, Cursor::new(Limits::NONE)),
             Self::default(),
         );
         while let Some(chunk) = frames.peek()? {

@@ -9,11 +9,11 @@ use super::memory::Memory;
 use super::pipeline::{Coder, Pipeline};
 use crate::bytes::scratch;
 use crate::choose::{Chooser, Level, Verdict};
-use crate::error::Error;
-use crate::format::Version;
+use crate::error::{Defect, Error};
+use crate::format::{SECTION_SIZE, Version, sections};
 use crate::frame::{Place, write_chunk};
 use crate::huffman::frequency::{Counts, SYMBOLS};
-use crate::model::{BlockDecoder, Coding, ColumnReport, templates};
+use crate::model::{BlockDecoder, Coding, ColumnReport, Payload, templates};
 use crate::options::Options;
 
 /// An input's byte counts, and what compressing it writes.
@@ -131,7 +131,6 @@ struct Surveyor {
     survey: Survey,
     encoder: Chooser,
     decoder: BlockDecoder,
-    payload: Vec<u8>,
     decoded: Vec<u8>,
 }
 
@@ -143,7 +142,6 @@ impl Coder for Surveyor {
             survey: Survey::empty(),
             encoder: Chooser::new(options.cpu, Level::new(options.level)),
             decoder: BlockDecoder::new(options.cpu),
-            payload: Vec::new(),
             decoded: Vec::new(),
         }
     }
@@ -154,16 +152,23 @@ impl Coder for Surveyor {
             most,
             usual,
         } = ChunkEncoder::memory(options, place, len);
+        let ordinary = ChunkEncoder::memory(options, place, SECTION_SIZE);
         Memory {
             needed: needed + decoding_memory(len).needed,
-            most: 2 * most,
-            usual: 2 * usual,
+            most: most + most.min(ordinary.most),
+            usual: usual + usual.min(ordinary.usual),
         }
     }
 
     fn code(&mut self, place: &Place, bytes: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
-        self.payload.clear();
-        let verdicts = self.encoder.explain(bytes, &mut self.payload);
+        let mut verdicts = Vec::new();
+        let mut payload_size = 0;
+        out.clear();
+        write_chunk(*place, bytes, out, |out| {
+            let start = out.len();
+            verdicts = self.encoder.explain(bytes, out);
+            payload_size = out.len() - start;
+        });
         if place.position < Survey::EXPLAINED {
             self.survey.verdicts.extend(
                 verdicts
@@ -171,8 +176,6 @@ impl Coder for Surveyor {
                     .map(|verdict| verdict.moved(place.position)),
             );
         }
-        out.clear();
-        write_chunk(*place, bytes, out, |out| out.extend(&self.payload));
 
         for (byte, count) in Counts::of(bytes).present() {
             self.survey.counts[usize::from(byte)] += count;
@@ -180,24 +183,38 @@ impl Coder for Surveyor {
         if place.position == 0 {
             self.survey.start = bytes[..bytes.len().min(Survey::START)].to_vec();
         }
+        let outcome = self.add_blocks(place.position, &out[out.len() - payload_size..], bytes);
+        outcome.map_err(|defect| defect.in_chunk(place.position))
+    }
+}
+
+impl Surveyor {
+    /// Only decoding tells where one block ends and the next begins.
+    fn add_blocks(&mut self, position: u64, payload: &[u8], chunk: &[u8]) -> Result<(), Defect> {
+        let mut payload = Payload {
+            version: Version::LATEST,
+            size: chunk.len(),
+            rest: payload,
+        };
         self.decoder.take_columns();
         self.decoder.take_templates();
-        // Only decoding tells where one block ends and the next begins.
-        let decoded = scratch(&mut self.decoded, bytes.len());
-        let outcome = self
-            .decoder
-            .decode(Version::LATEST, &self.payload, decoded, &mut |block| {
-                let totals = BlockTotals {
-                    count: 1,
-                    size: block.size as u64,
-                    compressed_size: block.compressed_size as u64,
-                };
-                self.survey.add(block.coding, totals);
-            });
-        self.survey.templates.absorb(self.decoder.take_templates());
-        for column in self.decoder.take_columns() {
-            self.survey.add_column(place.position, column);
+        for section in sections(chunk.len()) {
+            let earlier = &chunk[..section.start];
+            let decoded = scratch(&mut self.decoded, section.len());
+            self.decoder
+                .decode(&mut payload, earlier, decoded, &mut |block| {
+                    let totals = BlockTotals {
+                        count: 1,
+                        size: block.size as u64,
+                        compressed_size: block.compressed_size as u64,
+                    };
+                    self.survey.add(block.coding, totals);
+                })?;
+            self.survey.templates.absorb(self.decoder.take_templates());
+            for column in self.decoder.take_columns() {
+                self.survey.add_column(position, column);
+            }
         }
-        outcome.map_err(|defect| defect.in_chunk(place.position))
+        Ok(())
     }
 }

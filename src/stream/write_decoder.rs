@@ -7,7 +7,7 @@ use super::decompress::{ChunkDecoder, decoding_memory};
 use super::memory::Assured;
 use super::outgoing::{Health, Outgoing, unless_blocked};
 use super::pipeline::Coder;
-use crate::bytes::uninterrupted;
+use crate::bytes::{make_room, uninterrupted};
 use crate::frame::Cursor;
 use crate::options::Options;
 
@@ -37,7 +37,7 @@ const MOST_TAKEN: usize = 256 << 10;
 /// [`WouldBlock`](io::ErrorKind::WouldBlock) from `W`, a call of `write`, `flush` or [`try_finish`](Self::try_finish) can be tried again.
 /// That is not so for `write_all` and [`io::copy`], which do not say how much they have written. After any other error, every later call fails too.
 ///
-/// All work is done on the caller's thread. It holds one chunk in both forms, and working memory of up to seven times its size.
+/// All work is done on the caller's thread. It holds one chunk in both forms, and working memory of up to seven times its size, or that of 4 MiB if it is long.
 pub struct WriteDecoder<W> {
     writer: W,
     cursor: Cursor,
@@ -55,7 +55,7 @@ impl<W: Write> WriteDecoder<W> {
     pub fn new(writer: W, options: &Options) -> Self {
         Self {
             writer,
-            cursor: Cursor::new(options.max_size),
+            cursor: Cursor::new(options.limits()),
             held: Vec::new(),
             used: 0,
             decoder: ChunkDecoder::new(options),
@@ -134,6 +134,8 @@ impl<W: Write> Write for WriteDecoder<W> {
         let bytes = &bytes[..bytes.len().min(MOST_TAKEN)];
         self.unless_broken(|decoder| {
             decoder.write_chunks()?;
+            let len = decoder.held.len() + bytes.len();
+            make_room(&mut decoder.held, len)?;
             decoder.held.extend_from_slice(bytes);
             unless_blocked(decoder.write_chunks()).map(|()| bytes.len())
         })

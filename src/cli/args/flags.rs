@@ -6,6 +6,7 @@ use clap::{Args, Parser, Subcommand};
 
 use super::gzip::GzipArgs;
 use super::level::Level;
+use super::long::{Long, NeedlessLong};
 use super::size;
 use crate::cli::files::input::Input;
 use crate::cli::files::suffix::Suffix;
@@ -18,6 +19,7 @@ Examples:
   huff compress data.bin                 write data.bin.huf
   huff decompress data.bin.huf           write data.bin
   huff compress -6 server.log            search harder for repeats
+  huff compress --long backup.tar        find copies that lie far apart
   huff d -c --offset 1G --length 4K big.huf
   huff c -r --rm scans/                  replace each file with its .huf
   producer | huff | ssh host 'huff -d | consumer'
@@ -93,6 +95,8 @@ pub struct CompressArgs {
     #[command(flatten)]
     pub level: Level,
     #[command(flatten)]
+    pub long: Long,
+    #[command(flatten)]
     pub outputs: OutputArgs,
     #[command(flatten)]
     pub work: WorkArgs,
@@ -100,7 +104,7 @@ pub struct CompressArgs {
     #[arg(long, value_name = "MS")]
     pub flush_after: Option<u32>,
     /// Cut the input into chunks of this size, from 256K to 4M. Small ones take less memory
-    #[arg(long, value_name = "SIZE", value_parser = size::parse_chunk_size)]
+    #[arg(long, value_name = "SIZE", value_parser = size::parse_chunk_size, conflicts_with = "long")]
     pub chunk_size: Option<usize>,
     /// Skip files whose names say that they are compressed already, such as .gz and .jpg
     #[arg(long)]
@@ -126,6 +130,8 @@ pub struct DecompressArgs {
     pub limit: LimitArgs,
     #[command(flatten)]
     pub part: PartArgs,
+    #[command(flatten)]
+    _long: NeedlessLong,
     /// Whether `-f` also copies input that is not compressed, as in `zcat -f`.
     #[arg(skip)]
     pub is_like_gzip: bool,
@@ -138,6 +144,8 @@ pub struct DecompressArgs {
 #[derive(Args)]
 #[command(mut_arg("force", |arg| arg.help(FORCE_READING)))]
 pub struct TestArgs {
+    #[command(flatten)]
+    _long: NeedlessLong,
     #[command(flatten)]
     pub limit: LimitArgs,
     #[command(flatten)]
@@ -161,6 +169,8 @@ pub struct ExplainArgs {
     pub file: PathBuf,
     #[command(flatten)]
     pub level: Level,
+    #[command(flatten)]
+    pub long: Long,
     /// Show every row of a long table at a terminal
     #[arg(long)]
     pub all: bool,
@@ -298,8 +308,11 @@ pub struct WorkArgs {
 }
 
 impl WorkArgs {
+    /// The command reads long chunks with no flag.
     pub fn options(&self) -> huff::Options {
-        huff::Options::default().threads(self.threads)
+        huff::Options::default()
+            .threads(self.threads)
+            .long_chunks(usize::MAX)
     }
 
     pub fn verbosity(&self) -> Verbosity {
@@ -346,12 +359,14 @@ impl Cli {
                 json: false,
             }),
             None if self.test => Command::Test(TestArgs {
+                _long: NeedlessLong::default(),
                 limit,
                 work: filter.work,
             }),
             None if self.decompress => Command::Decompress(DecompressArgs {
                 limit,
                 part,
+                _long: NeedlessLong::default(),
                 is_like_gzip: true,
                 outputs: filter.outputs,
                 work: filter.work,

@@ -3,6 +3,7 @@
 mod flags;
 mod gzip;
 mod level;
+mod long;
 mod size;
 mod words;
 

@@ -18,6 +18,7 @@ use crate::cli::progress::Progress;
 pub fn run(args: &CompressArgs) -> Status {
     let level = args.level.resolve(args.work.verbosity());
     let mut options = args.work.options().level(level).verify(args.verifies());
+    options = options.long_chunks(args.long.chunk_size());
     if let Some(size) = args.chunk_size {
         options = options.chunk_size(size);
     }

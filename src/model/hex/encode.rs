@@ -61,3 +61,20 @@ impl Lists {
         writer.list(&self.packed, Holds::Text, out);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::plain;
+
+    #[test]
+    fn a_skeleton_that_escapes_make_too_long_is_split() {
+        let mut text = vec![b'x'; SECTION_SIZE];
+        text[0] = 0xF9;
+        let mut out = Vec::new();
+        let writer = &mut plain::Encoder::new(Cpu::best(), plain::Layout::FAST);
+        encode(writer, Piece::whole(&text), &mut out);
+        let header = crate::model::block::read_header(&mut &out[..], text.len()).unwrap();
+        assert_eq!((header.kind, header.len), (Kind::Hex, SECTION_SIZE / 2));
+    }
+}

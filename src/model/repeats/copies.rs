@@ -6,6 +6,8 @@
 //!
 //! The anchors are also a sample of the list, which shows the chooser the short [`recurrences`](super::recurrences).
 //!
+//! In a long chunk, the anchors of each section stay for the later ones, whose copies may then be *far*: from before their own list.
+//!
 //! Why it is fast: the hashes are worked out in vectors, and a copy is followed only once.
 
 use std::cell::OnceCell;
@@ -20,6 +22,10 @@ use crate::simd::{Cpu, dispatch};
 
 /// The bytes for each anchor. A copy that is a few times as long is all but sure to be found.
 const STRETCH: usize = 1024;
+
+/// The same in a long chunk, where no parser finds the copies that the anchors miss.
+/// Raising it saves time and memory, and misses more copies of under 1 KiB.
+const SHORT_STRETCH: usize = 256;
 
 /// The bytes after an anchor by which it is looked up.
 const KEY_LEN: usize = 96;
@@ -40,6 +46,10 @@ impl Span {
         self.end.saturating_sub(self.start)
     }
 
+    fn is_far(self) -> bool {
+        self.offset > self.start
+    }
+
     fn within(self, range: &Range<usize>) -> Self {
         Self {
             start: self.start.max(range.start),
@@ -56,6 +66,47 @@ struct Anchor {
     tag: u32,
 }
 
+/// Where anchors are put, and those that were.
+pub struct Anchors {
+    stretch: usize,
+    /// One stretch in this many gets one.
+    spacing: usize,
+    /// For each hash, the last that had it.
+    table: Vec<Anchor>,
+}
+
+impl Anchors {
+    pub fn for_long_chunk(len: usize) -> Self {
+        Self::new(len, SHORT_STRETCH, 1)
+    }
+
+    fn new(len: usize, stretch: usize, spacing: usize) -> Self {
+        let table = vec![Anchor::default(); 1 << index_bits(len / spacing)];
+        Self {
+            stretch,
+            spacing,
+            table,
+        }
+    }
+
+    /// Enters the anchor at `position` in `data`. Returns how far back the last one with the same key is, if any.
+    fn enter(&mut self, data: &[u8], position: usize) -> Option<usize> {
+        let hash = key_hash(&data[position..]);
+        let anchor = Anchor {
+            position: position as u32,
+            tag: (hash >> u16::BITS) as u32 | 1,
+        };
+        let index = (hash >> (u64::BITS - self.table.len().ilog2())) as usize;
+        let earlier = std::mem::replace(&mut self.table[index], anchor);
+        (earlier.tag == anchor.tag).then(|| position - earlier.position as usize)
+    }
+}
+
+/// Of a table for the anchors of `len` bytes.
+fn index_bits(len: usize) -> u32 {
+    ((len / STRETCH) | 1).ilog2() + 3
+}
+
 /// The long copies of one list. They are looked for when they are first needed.
 pub struct Copies<'a> {
     cpu: Cpu,
@@ -67,6 +118,9 @@ pub struct Copies<'a> {
 struct Findings {
     /// They are in order, and do not overlap.
     copies: Vec<Span>,
+    has_far: bool,
+    /// The bytes for each anchor.
+    stretch: usize,
     /// At the anchors outside them.
     recurrences: Recurrences,
 }
@@ -83,10 +137,25 @@ impl<'a> Copies<'a> {
         }
     }
 
+    /// Those of a `section` of a long `chunk`. `anchors` are those of the sections before it, and get its own.
+    pub fn in_section(
+        cpu: Cpu,
+        chunk: &'a [u8],
+        section: Range<usize>,
+        anchors: &mut Anchors,
+    ) -> Self {
+        let findings = find(cpu, &chunk[..section.end], section.start, anchors);
+        Self {
+            found: findings.into(),
+            ..Self::of(cpu, &chunk[section], 1)
+        }
+    }
+
     /// What repeats may hope to take for `range`, in bytes, if a probe that saw nothing recur far apart gave `estimate`.
     pub fn hoped_size(&self, range: &Range<usize>, estimate: f32) -> f32 {
         // A short copy was found by luck, so it stands for all of its stretch.
-        let copied = self.within(range).map(|copy| copy.len().max(STRETCH));
+        let stretch = self.findings().stretch;
+        let copied = self.within(range).map(|copy| copy.len().max(stretch));
         let share_left = 1.0 - copied.sum::<usize>().min(range.len()) as f32 / range.len() as f32;
         let literal_bits = Sample::new(self.cpu, &self.list[range.clone()]).plain_bits;
         let bits = self
@@ -98,8 +167,9 @@ impl<'a> Copies<'a> {
 
     /// Puts into the `sequences` of `block` the copies that the parser missed.
     pub(super) fn add_missed(&self, block: &Range<usize>, sequences: &mut Vec<Sequence>) {
-        // Where a parser finds anything at all, it soon falls in with a long copy too.
-        if !has_long_gap(block.len(), sequences) {
+        // Where a parser finds anything at all, it soon falls in with a long copy too, unless that is far.
+        let has_far = self.found.get().is_some_and(|found| found.has_far);
+        if !has_far && !has_long_gap(block.len(), sequences) {
             return;
         }
         let missed = self.missed(block, sequences);
@@ -133,6 +203,8 @@ impl<'a> Copies<'a> {
         /// Roughly in bytes, where a literal takes one.
         const MATCH_COST: usize = 3;
         const MOST_SPENT: usize = 16 * MATCH_COST;
+        /// The parser never had the choice of a far copy.
+        const MOST_SPENT_ON_FAR: usize = 4 * MATCH_COST;
         let mut parsed = spans(block.start, sequences).peekable();
         let is_missed = |copy: &Span| {
             let range = copy.start..copy.end;
@@ -146,14 +218,21 @@ impl<'a> Copies<'a> {
                 }
                 parsed.next();
             }
-            spent > MOST_SPENT
+            spent
+                > if copy.is_far() {
+                    MOST_SPENT_ON_FAR
+                } else {
+                    MOST_SPENT
+                }
         };
         self.within(block).filter(is_missed).collect()
     }
 
     fn findings(&self) -> &Findings {
-        self.found
-            .get_or_init(|| find(self.cpu, self.list, self.spacing))
+        self.found.get_or_init(|| {
+            let anchors = &mut Anchors::new(self.list.len(), STRETCH, self.spacing);
+            find(self.cpu, self.list, 0, anchors)
+        })
     }
 
     fn within(&self, range: &Range<usize>) -> impl Iterator<Item = Span> {
@@ -164,37 +243,41 @@ impl<'a> Copies<'a> {
     }
 }
 
-fn find(cpu: Cpu, list: &[u8], spacing: usize) -> Findings {
-    let stretches = list.len().saturating_sub(KEY_LEN) / STRETCH;
-    let index_bits = ((stretches / spacing) | 1).ilog2() + 3;
-    let mut anchors = vec![Anchor::default(); 1 << index_bits];
+/// For the list that is `data` from `list_start` on. The findings count from there.
+fn find(cpu: Cpu, data: &[u8], list_start: usize, anchors: &mut Anchors) -> Findings {
+    let Anchors {
+        stretch, spacing, ..
+    } = *anchors;
+    let list = &data[list_start..];
+    let stretches = list.len().saturating_sub(KEY_LEN) / stretch;
     let mut copies = Vec::new();
-    let mut recurrences = Recurrences::new(index_bits);
+    let mut recurrences = Recurrences::new(index_bits(list.len() / spacing));
     let mut copied_to = 0;
-    for start in places(stretches / spacing, stretches).map(|index| index * STRETCH) {
-        if start + STRETCH <= copied_to {
+    for start in places(stretches / spacing, stretches).map(|index| index * stretch) {
+        if start + stretch <= copied_to {
             continue;
         }
-        let position = start + dispatch!(cpu, highest_hash(&list[start..]));
-        let hash = key_hash(&list[position..]);
-        let anchor = Anchor {
-            position: position as u32,
-            tag: (hash >> u16::BITS) as u32 | 1,
-        };
-        let index = (hash >> (u64::BITS - index_bits)) as usize;
-        let earlier = std::mem::replace(&mut anchors[index], anchor);
-        if earlier.tag == anchor.tag && position >= copied_to {
-            let offset = position - earlier.position as usize;
-            let copy = follow(list, position, offset, copied_to);
+        let position = start + dispatch!(cpu, highest_hash(&list[start..], stretch));
+        let here = list_start + position;
+        if let Some(offset) = anchors.enter(data, here).filter(|_| position >= copied_to) {
+            let copy = Span {
+                start: position - match_len_before(data, list_start + copied_to..here, offset),
+                end: position + match_len(data, here, here - offset),
+                offset,
+            };
             if copy.len() >= SHORTEST_COPY {
                 copied_to = copy.end;
                 copies.push(copy);
                 continue;
             }
         }
-        recurrences.look_at(list, position);
+        if start.is_multiple_of(STRETCH) {
+            recurrences.look_at(list, position);
+        }
     }
     Findings {
+        has_far: copies.iter().any(|copy| copy.is_far()),
+        stretch,
         copies,
         recurrences,
     }
@@ -221,29 +304,28 @@ fn spans(mut position: usize, sequences: &[Sequence]) -> impl Iterator<Item = Sp
     })
 }
 
-/// The whole match that runs through `position`, from `floor` on.
-fn follow(list: &[u8], position: usize, offset: usize, floor: usize) -> Span {
-    let end = position + match_len(list, position, position - offset);
-    let start = position - match_len_before(list, floor..position, offset);
-    Span { start, end, offset }
-}
-
-/// The anchor of the stretch at the start of `bytes`.
+/// The anchor of the `stretch` at the start of `bytes`.
 #[inline(always)]
-fn highest_hash(bytes: &[u8]) -> usize {
+fn highest_hash(bytes: &[u8], stretch: usize) -> usize {
     const WORD: usize = size_of::<u32>();
     /// The low bits of a hash make room for its position, so that one maximum finds both.
     const POSITION: u32 = STRETCH as u32 - 1;
-    let words_from = |start: usize| bytes[start..][..STRETCH].as_chunks::<WORD>().0;
+    let words_from = |start: usize| bytes[start..][..SHORT_STRETCH].as_chunks::<WORD>().0;
     let mut highest = 0;
-    for phase in 0..WORD {
-        let mut position = phase as u32;
-        for (&first, &second) in words_from(phase).iter().zip(words_from(phase + WORD)) {
-            let first = u32::from_le_bytes(first);
-            let hash = first.wrapping_mul(MIXER as u32) ^ u32::from_le_bytes(second);
-            highest = highest.max(hash & !POSITION | position);
-            position += WORD as u32;
+    // Pieces of one length let the compiler unroll the rest.
+    for piece in (0..stretch).step_by(SHORT_STRETCH) {
+        let mut highest_in_piece = 0;
+        for phase in 0..WORD {
+            let start = piece + phase;
+            let mut position = phase as u32;
+            for (&first, &second) in words_from(start).iter().zip(words_from(start + WORD)) {
+                let first = u32::from_le_bytes(first);
+                let hash = first.wrapping_mul(MIXER as u32) ^ u32::from_le_bytes(second);
+                highest_in_piece = highest_in_piece.max(hash & !POSITION | position);
+                position += WORD as u32;
+            }
         }
+        highest = highest.max(highest_in_piece + piece as u32);
     }
     (highest & POSITION) as usize
 }
@@ -269,7 +351,7 @@ mod tests {
         for gap in 20_000..20_000 + STRETCH {
             let list = [noise(8), noise(9000), noise(gap), noise(9000)].concat();
             for cpu in Cpu::levels() {
-                let [copy] = find(cpu, &list, 1).copies[..] else {
+                let [copy] = Copies::of(cpu, &list, 1).findings().copies[..] else {
                     panic!("not one copy after {gap} bytes")
                 };
                 assert!(copy.len() >= 9000 && copy.offset == 9000 + gap);
@@ -286,6 +368,8 @@ mod tests {
         };
         let findings = Findings {
             copies: vec![copy(1000, 1500), copy(2000, 2500)],
+            has_far: false,
+            stretch: STRETCH,
             recurrences: Recurrences::new(1),
         };
         let list = noise(4000);

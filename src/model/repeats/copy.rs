@@ -34,6 +34,8 @@ impl Batch {
 
 /// A block's output so far, and the literals that are left.
 pub struct Output<'a> {
+    /// The sections before the list, in a long chunk.
+    pub earlier: &'a [u8],
     /// The list up to the end of the block.
     pub list: &'a mut [u8],
     pub position: usize,
@@ -74,7 +76,7 @@ impl Output<'_> {
                     }
                 }
             } else {
-                copy_match(list, position, len, offset)?;
+                copy_match(self.earlier, list, position, len, offset)?;
             }
             position += len;
         }
@@ -96,13 +98,28 @@ fn copy_literals(literals: &[u8], count: usize, room: &mut [u8]) -> Result<(), D
     copied.ok_or(Defect::RepeatsMismatch)
 }
 
-/// For a match that overlaps its own start, or is near the end of the block, or is impossible.
+/// For a match that overlaps its own start, is near the end of the block, comes from an `earlier` section or is impossible.
 #[inline(never)]
-fn copy_match(list: &mut [u8], position: usize, len: usize, offset: usize) -> Result<(), Defect> {
+fn copy_match(
+    earlier: &[u8],
+    list: &mut [u8],
+    position: usize,
+    len: usize,
+    offset: usize,
+) -> Result<(), Defect> {
     /// Up to this length, a plain loop is faster than calls.
     const SHORT: usize = 12;
-    let source = position - Defect::at_most("a match's offset", offset, position)?;
+    Defect::at_most("a match's offset", offset, earlier.len() + position)?;
     let end = position + Defect::at_most("a match's length", len, list.len() - position)?;
+    let Some(source) = position.checked_sub(offset) else {
+        let from = &earlier[earlier.len() + position - offset..];
+        let outside = len.min(from.len());
+        list[position..][..outside].copy_from_slice(&from[..outside]);
+        return match len - outside {
+            0 => Ok(()),
+            inside => copy_match(&[], list, position + outside, inside, offset),
+        };
+    };
     if len <= SHORT {
         (position..end).for_each(|index| list[index] = list[index - offset]);
         return Ok(());

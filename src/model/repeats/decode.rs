@@ -11,10 +11,11 @@ use crate::error::Defect;
 use crate::model::lists::Reader;
 use crate::simd::{dispatch, mask_of, mask_scalar};
 
-/// Fills `list` from `start` on. It is the list up to the end of the block.
+/// Fills `list` from `start` on. It is the list up to the end of the block, and `earlier` sections may come before it.
 pub fn decode(
     reader: &mut dyn Reader,
     input: &mut &[u8],
+    earlier: &[u8],
     list: &mut [u8],
     start: usize,
 ) -> Result<(), Defect> {
@@ -36,10 +37,10 @@ pub fn decode(
         }
         let [literals, tokens, codes, long_counts, long_lengths] = lists;
         let highest = dispatch!(reader.cpu(), codes.iter().fold(0, |highest, &code| code.max(highest)));
-        Defect::at_most("an offset code", highest.into(), OFFSET_CODES - 1)?;
+        Defect::at_most("an offset code", highest.into(), highest_code(reader.version()))?;
 
         let mut fields = Fields { tokens, codes, long_counts, long_lengths, extra };
-        let mut output = Output { list, position: start, literals };
+        let mut output = Output { earlier, list, position: start, literals };
         // A larger step costs little, and saves a wrong guess of the CPU for each match that then fits.
         let has_long_matches = len - literals.len() > 20 * matches;
         dispatch!(reader.cpu(), simd => fields.rebuild(&mut output, has_long_matches, #[inline(always)] |bytes, bits, value| mask_of(simd, bytes, bits, value)),

@@ -5,7 +5,7 @@ use super::copy::{BATCH, Batch, Output};
 use super::symbols::*;
 use crate::bytes::{Scratch, padded, take, take_byte, take_count, take_varint};
 use crate::error::Defect;
-use crate::format::SECTION_BITS;
+use crate::format::{SECTION_BITS, Version};
 use crate::model::lists::Reader;
 
 const SHORTEST_MATCH: usize = 3;
@@ -35,6 +35,7 @@ pub fn decode(
         let (used, mut offset) = (0, FIRST_OFFSET);
         let mut fields = Fields { longs, extra, used };
         let mut output = Output {
+            earlier: &[],
             list,
             position: start,
             literals,
@@ -46,7 +47,12 @@ pub fn decode(
                     fields.length(usize::from(token) >> LENGTH_BITS, LONG_LITERALS)?;
                 batch.lens[index] = fields.length(usize::from(token) & LONG_LENGTH, LONG_LENGTH)?
                     + SHORTEST_MATCH as u32;
-                if Defect::at_most("an offset code", bucket.into(), BUCKETS - 1)? > 0 {
+                if Defect::at_most(
+                    "an offset code",
+                    bucket.into(),
+                    highest_bucket(Version::One),
+                )? > 0
+                {
                     offset = offset_base(bucket) + fields.bits(extra_bits(bucket));
                 }
                 batch.offsets[RECENT + index] = offset;

@@ -24,7 +24,7 @@ mod recurrences;
 mod search;
 mod symbols;
 
-pub use copies::Copies;
+pub use copies::{Anchors, Copies};
 pub use decode::decode;
 pub use encode::Encoder;
 pub use format1::decode as decode_format1;

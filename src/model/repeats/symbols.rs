@@ -1,6 +1,6 @@
 //! How a match is spelled in bytes and extra bits.
 
-use crate::format::SECTION_BITS;
+use crate::format::{LONG_CHUNK_BITS, SECTION_BITS, Version};
 
 /// The shortest match that the format can express.
 pub const MIN_MATCH: usize = 2;
@@ -27,10 +27,18 @@ pub const RECENT: usize = 16;
 pub const FIRST_OFFSET: u32 = 1;
 
 /// There is a bucket for each of the offsets 1 to 7, and then four for each power of two. Bucket 0 is not used.
-pub const BUCKETS: usize = 4 * (SECTION_BITS as usize - 1);
+pub fn highest_bucket(version: Version) -> usize {
+    let offset_bits = match version {
+        Version::One | Version::Two | Version::Three => SECTION_BITS,
+        Version::Four => LONG_CHUNK_BITS,
+    };
+    4 * (offset_bits as usize - 1) - 1
+}
 
-/// The codes of the recent offsets, and then one for each bucket.
-pub const OFFSET_CODES: usize = RECENT + BUCKETS - 1;
+/// The codes are those of the recent offsets, and then one for each bucket.
+pub fn highest_code(version: Version) -> usize {
+    RECENT - 1 + highest_bucket(version)
+}
 
 /// A long length takes one byte, and then a varint only if it stands for at least 255 bytes.
 pub fn most_long_bytes(matches: usize, len: usize) -> usize {
@@ -106,12 +114,12 @@ mod tests {
     #[test]
     fn the_codes_cover_every_offset_in_a_chunk_once() {
         let mut next = 1;
-        for code in RECENT as u8..OFFSET_CODES as u8 {
+        for code in RECENT as u8..=highest_code(Version::LATEST) as u8 {
             assert_eq!(offset_base(bucket(code)), next);
             assert_eq!(offset_code(next), code);
             next += 1 << extra_bits(bucket(code));
             assert_eq!(offset_code(next - 1), code);
         }
-        assert_eq!(next, 1 << SECTION_BITS);
+        assert_eq!(next, 1 << LONG_CHUNK_BITS);
     }
 }

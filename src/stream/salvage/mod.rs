@@ -23,7 +23,7 @@ use super::memory::Assured;
 use crate::error::Error;
 use crate::format::SECTION_SIZE;
 use crate::frame::Cursor;
-use crate::options::Options;
+use crate::options::{Limits, Options};
 
 /// No more finds than this wait to be judged, which bounds the memory.
 const MOST_AHEAD: usize = 1 << 16;
@@ -41,10 +41,10 @@ pub fn salvage(
     options: &Options,
     report: impl FnMut(Loss),
 ) -> Result<u64, Error> {
-    // Any header may claim the largest size. The window and the finds that wait hold two chunks each.
+    // Any header may claim the largest ordinary size. The window and the finds that wait hold two chunks each.
     Assured::default().at_least(decoding_memory(SECTION_SIZE).needed + 4 * REACH)?;
     let mut window = Window::new(reader);
-    let verdict = Cursor::new(u64::MAX).next_in(window.at(0)?).err();
+    let verdict = Cursor::new(Limits::NONE).next_in(window.at(0)?).err();
     let mut salvage = Salvage {
         window,
         search: Search::new(Prover::new(options.cpu)),
@@ -128,7 +128,12 @@ impl<R: Read, W: Write, F: FnMut(Loss)> Salvage<R, W, F> {
 
     /// Searches as far as a chunk that holds the first find can reach.
     fn look_past_a_chunk(&mut self) -> Result<(), Error> {
-        let limit = self.ahead[0].bytes.start + REACH as u64;
+        let first = &self.ahead[0];
+        let mut limit = first.bytes.start + REACH as u64;
+        if matches!(first.kind, Kind::Husk { .. }) {
+            // That of a long chunk reaches further.
+            limit = limit.max(first.bytes.end);
+        }
         let is_short = |last: &Find| last.bytes.start < limit && !matches!(last.kind, Kind::End);
         while self.ahead.back().is_some_and(is_short) && self.ahead.len() < MOST_AHEAD {
             self.look_further()?;

@@ -7,12 +7,15 @@
 //! failed attempt spends some. Without credit, nothing large is attempted.
 
 use super::candidate::Candidate;
-use crate::bytes::scratch;
-use crate::format::Version;
+use crate::bytes::{make_room, scratch};
+use crate::error::Error;
+use crate::format::{LONGEST_CHUNK, SECTION_SIZE, Version, sections};
 use crate::frame::{Header, Place, REGULAR};
-use crate::model::BlockDecoder;
 use crate::model::block::read_header;
+use crate::model::{BlockDecoder, Payload};
 use crate::simd::Cpu;
+use crate::stream::decompress::decoding_memory;
+use crate::stream::memory::Assured;
 
 /// A chunk this small is refuted too soon to keep an account of it.
 const SMALL: usize = 4 << 10;
@@ -92,6 +95,12 @@ impl Prover {
             for_likely: Credit::new(64),
             for_unlikely: Credit::new(8 << 10),
         }
+    }
+
+    /// Fails if there is not the memory to try a long chunk. None of it is touched yet.
+    pub fn make_room_for(&mut self, header: Header) -> Result<(), Error> {
+        make_room(&mut self.contents, header.size)?;
+        Assured::default().at_least(header.payload_size + decoding_memory(SECTION_SIZE).needed)
     }
 
     /// The contents of a chunk that was proved at `offset`.
@@ -190,24 +199,33 @@ impl Prover {
     fn decode(&mut self, version: Version, payload: &[u8], size: usize) -> Result<(), u64> {
         self.holds = None;
         let mut done = 0;
-        let mut rest = payload;
-        let contents = scratch(&mut self.contents, size);
-        let outcome = self
-            .decoder
-            .decode(version, payload, contents, &mut |block| {
-                done += block.size;
-                rest = &rest[block.compressed_size..];
-            });
-        outcome.map_err(|_| {
-            let failed = read_header(&mut rest, size - done).map_or(0, |block| block.len);
-            (done + failed) as u64
-        })
+        let mut undone = payload;
+        let mut payload = Payload {
+            version,
+            size,
+            rest: payload,
+        };
+        for section in sections(size) {
+            let (earlier, room) =
+                scratch(&mut self.contents, section.end).split_at_mut(section.start);
+            let outcome = self
+                .decoder
+                .decode(&mut payload, earlier, room, &mut |block| {
+                    done += block.size;
+                    undone = &undone[block.compressed_size..];
+                });
+            if outcome.is_err() {
+                let failed = read_header(&mut undone, section.end - done);
+                return Err((done + failed.map_or(0, |block| block.len)) as u64);
+            }
+        }
+        Ok(())
     }
 }
 
 /// The positions of a regular chunk, nearest first. It belongs to a stream that broke off, or to one whose start is lost.
 fn guesses(candidate: &Candidate, hints: &Hints) -> impl Iterator<Item = u64> + use<> {
-    /// Only a flush puts a chunk at no multiple of its size.
+    /// Only a flush puts a chunk at no multiple of its size, and only the last of some long chunks is regular.
     const MOST_ODD_STEPS: u64 = 64;
     const UNIT: u64 = REGULAR as u64;
     let header = candidate.header;
@@ -220,7 +238,12 @@ fn guesses(candidate: &Candidate, hints: &Hints) -> impl Iterator<Item = u64> + 
     let rounds = candidate.position.map_or(hints.most_lost, |_| 0);
     (0..rounds).flat_map(move |lost| {
         let is_odd_step = lost < MOST_ODD_STEPS && !(lost * UNIT).is_multiple_of(step);
-        let distances = [Some(lost * step), is_odd_step.then_some(lost * UNIT)];
+        let may_follow_long = header.is_last && (1..MOST_ODD_STEPS).contains(&lost);
+        let distances = [
+            Some(lost * step),
+            is_odd_step.then_some(lost * UNIT),
+            may_follow_long.then_some(lost * LONGEST_CHUNK as u64),
+        ];
         let distinct = (0..starts.len()).filter(move |&at| !starts[..at].contains(&starts[at]));
         distinct.flat_map(move |at| {
             distances

@@ -93,6 +93,11 @@ impl Search {
             let Some(&first) = bytes.first() else {
                 return Ok(self.found(Kind::End, self.zeros_start..self.offset));
             };
+            if let Some(header) = Header::read_long(bytes)
+                && header.payload_size <= bytes.len()
+            {
+                self.prover.make_room_for(header)?;
+            }
             let find = self.recognise(bytes, written);
             match find {
                 Some(Find {

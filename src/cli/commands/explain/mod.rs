@@ -33,7 +33,9 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
         ));
     }
     let level = args.level.resolve(Verbosity::Normal);
-    let options = huff::Options::default().level(level);
+    let options = huff::Options::default()
+        .level(level)
+        .long_chunks(args.long.chunk_size());
     let analysis = Analysis::new(Survey::of(&input, &options).with_context(|| input.name.clone())?);
 
     let mut text = String::new();

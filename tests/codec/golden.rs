@@ -50,7 +50,8 @@ fn every_golden_file_opens_whole() {
             "{}",
             golden.name
         );
-        for options in [one_thread(), one_thread().threads(3)]
+        let allowing = one_thread().long_chunks(usize::MAX);
+        for options in [allowing.clone(), allowing.threads(3)]
             .iter()
             .flat_map(huff::unstable::cpu_levels)
         {

@@ -33,11 +33,13 @@ pub fn assert_refused(size: usize, payload: &[u8], cause: &str) {
 #[test]
 fn chunk_size() {
     assert_decodes(&vec![0; MAX_CHUNK], &block(FILL, REST, &[0]));
-    assert_refused(
-        MAX_CHUNK + 1,
-        &block(FILL, REST, &[0]),
-        "size is 4194305, past the limit of 4194304",
-    );
+    let too_large = stream(&vec![0; MAX_CHUNK + 1], &block(FILL, REST, &[0]));
+    let unmarked = [
+        &MAGIC[..],
+        &too_large[MAGIC.len() + reference::LONG_MARK.len()..],
+    ]
+    .concat();
+    assert_file_refused(&unmarked, "size is 4194305, past the limit of 4194304");
     assert_file_refused(
         &[
             &MAGIC[..],
@@ -91,7 +93,7 @@ fn block_headers() {
         &in_version(2, &[0; 5], &block(TEMPLATES, REST, &[0])),
         "needs a newer huff",
     );
-    for kind in 11..16 {
+    for kind in 13..16 {
         assert_refused(5, &block(kind, REST, &[0]), "needs a newer huff");
     }
 }
@@ -382,10 +384,10 @@ fn repeats() {
         ),
         (
             Repeats {
-                offset_codes: &[99],
+                offset_codes: &[119],
                 ..good
             },
-            "offset code is 99",
+            "offset code is 119",
         ),
         (
             Repeats {
@@ -440,6 +442,14 @@ fn repeats() {
     ] {
         assert_refused(6, &bad.block(), cause);
     }
+    let too_far_for_format_3 = Repeats {
+        offset_codes: &[99],
+        ..good
+    };
+    assert_file_refused(
+        &in_version(3, &[0; 6], &too_far_for_format_3.block()),
+        "offset code is 99",
+    );
     let reaching_back = Repeats {
         tokens: &[1],
         offset_codes: &[0],

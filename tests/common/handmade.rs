@@ -2,7 +2,7 @@
 
 #![allow(dead_code, reason = "each test uses its own selection")]
 
-use crate::reference::{MAGIC, checksum, is_regular};
+use crate::reference::{LONG_MARK, MAGIC, MAX_CHUNK, checksum, is_regular};
 
 pub const STORED: usize = 0;
 pub const FILL: usize = 1;
@@ -15,6 +15,8 @@ pub const MASK: usize = 7;
 pub const NUMBERS: usize = 8;
 pub const TABLE: usize = 9;
 pub const TEMPLATES: usize = 10;
+pub const HEX: usize = 11;
+pub const UTF16: usize = 12;
 
 /// The length of a block that covers the rest of its list.
 pub const REST: usize = 0;
@@ -42,6 +44,11 @@ pub fn stored(bytes: &[u8]) -> Vec<u8> {
 
 /// A chunk that claims to hold `contents`.
 pub fn chunk(contents: &[u8], payload: &[u8], position: usize, is_last: bool) -> Vec<u8> {
+    let mark: &[u8] = if contents.len() > MAX_CHUNK {
+        &LONG_MARK
+    } else {
+        &[]
+    };
     let sizes = [
         varint(2 * contents.len() + usize::from(is_last)),
         varint(payload.len()),
@@ -53,7 +60,8 @@ pub fn chunk(contents: &[u8], payload: &[u8], position: usize, is_last: bool) ->
         varint(position)
     };
     [
-        &sizes[..],
+        mark,
+        &sizes,
         &checksum(contents, position, is_last),
         &stated,
         payload,

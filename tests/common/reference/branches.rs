@@ -4,13 +4,15 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-const SOURCES: [&str; 6] = [
+const SOURCES: [&str; 8] = [
     include_str!("mod.rs"),
     include_str!("arrays.rs"),
+    include_str!("hex.rs"),
     include_str!("repeats.rs"),
     include_str!("scale.rs"),
     include_str!("table.rs"),
     include_str!("templates.rs"),
+    include_str!("utf16.rs"),
 ];
 
 #[derive(Default)]
@@ -36,7 +38,7 @@ pub(super) fn one_of(
 ) -> usize {
     RECORD.with_borrow_mut(|record| {
         if let Some(Record { version, untaken }) = record {
-            // Format 3 only adds to format 2, and one decoder reads both.
+            // Formats 3 and 4 only add to format 2, and one decoder reads all three.
             let left = untaken.entry((2.min(*version), fork));
             left.or_insert_with(|| ways.into_iter().collect())
                 .remove(&way);

@@ -6,18 +6,23 @@
 
 mod arrays;
 pub mod branches;
+mod hex;
 mod repeats;
 mod scale;
 mod table;
 mod templates;
+mod utf16;
 
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
 use branches::{one_of, whether};
 
-pub const MAGIC: [u8; 4] = [0xB7, 0x48, 0x46, 0x03];
+pub const MAGIC: [u8; 4] = [0xB7, 0x48, 0x46, 0x04];
+pub const LONG_MARK: [u8; 4] = [0x80, 0x00, 0x4C, 0x43];
+/// Also the size of a full section.
 pub const MAX_CHUNK: usize = 4_194_304;
+pub const MAX_LONG_CHUNK: usize = 134_217_728;
 pub const MAX_EXCESS: usize = 1024;
 
 pub fn checksum(contents: &[u8], position: usize, is_last: bool) -> [u8; 4] {
@@ -27,23 +32,22 @@ pub fn checksum(contents: &[u8], position: usize, is_last: bool) -> [u8; 4] {
 }
 
 pub fn is_regular(position: usize, size: usize, is_last: bool) -> bool {
-    position.is_multiple_of(262_144) && (is_last || size.is_multiple_of(262_144))
+    size <= MAX_CHUNK
+        && position.is_multiple_of(262_144)
+        && (is_last || size.is_multiple_of(262_144))
 }
 
 pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
     let (mut input, mut contents) = (Input(file), Vec::new());
     loop {
         require(input.bytes(3)? == &MAGIC[..3])?;
-        let version = input.byte().filter(|version| [1, 2, 3].contains(version))?;
+        let version = input.byte().filter(|version| (1..=4).contains(version))?;
         branches::enter_version(version);
         let stream_start = contents.len();
         loop {
-            let field = input.varint()?;
-            let (size, is_last) = (field / 2, field % 2 == 1);
+            let (size, is_last) = size_and_flag(&mut input, version)?;
             let payload_size = input.varint()?;
-            require(
-                size <= MAX_CHUNK && payload_size <= size + MAX_EXCESS && (size > 0 || is_last),
-            )?;
+            require(payload_size <= size + MAX_EXCESS && (size > 0 || is_last))?;
             let expected = input.bytes(4)?;
             let position = contents.len() - stream_start;
             whether("an empty chunk", size == 0);
@@ -64,17 +68,33 @@ pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
     }
 }
 
+/// Reads the long mark too, if there is one.
+fn size_and_flag(input: &mut Input, version: usize) -> Option<(usize, bool)> {
+    let is_long = version >= 4 && whether("a long chunk", input.0.starts_with(&LONG_MARK));
+    let field = if is_long {
+        input.bytes(LONG_MARK.len())?;
+        input.number_of_up_to(5)?
+    } else {
+        input.varint()?
+    };
+    let size = field / 2;
+    require(size <= MAX_LONG_CHUNK && is_long == (size > MAX_CHUNK))?;
+    Some((size, field % 2 == 1))
+}
+
 pub fn decode_payload(payload: &[u8], size: usize, version: usize) -> Option<Vec<u8>> {
     let mut input = Input(payload);
-    let chunk = block_list(
-        &mut input,
-        size,
-        Within {
-            version,
-            rank: 5,
-            masks: 0,
-        },
-    )?;
+    let within = Within {
+        version,
+        rank: 7,
+        masks: 0,
+    };
+    // It grows block by block, as `size` is only a claim.
+    let mut chunk = Vec::new();
+    while chunk.len() < size {
+        let section_size = (size - chunk.len()).min(MAX_CHUNK);
+        append_list(&mut input, section_size, within, &mut chunk)?;
+    }
     input.0.is_empty().then_some(chunk)
 }
 
@@ -173,7 +193,8 @@ impl Bits<'_> {
 #[derive(Clone, Copy)]
 struct Within {
     version: usize,
-    /// Only models below this rank: plain 0, repeats 1, planes 2, numbers 3, table and templates 4.
+    /// Only models below this rank: plain 0, repeats 1, planes 2, numbers 3, table and templates 4,
+    /// hex 5, utf16 6. A section, which can hold them all, counts as 7.
     rank: usize,
     masks: usize,
 }
@@ -183,7 +204,8 @@ impl Within {
     fn enter(self, rank: usize) -> Option<Self> {
         require(rank < self.rank && (self.version >= 2 || rank <= 2))?;
         if self.version >= 2 {
-            let nestings = [21, 31, 32, 41, 42, 43, 51, 52, 53, 54];
+            let nestings =
+                (2..=7).flat_map(|outer| (1..outer).map(move |inner| 10 * outer + inner));
             one_of(
                 "ranks of a block and one in it",
                 10 * self.rank + rank,
@@ -199,15 +221,23 @@ impl Within {
 
 fn block_list(input: &mut Input, size: usize, within: Within) -> Option<Vec<u8>> {
     let mut out = Vec::new();
-    while out.len() < size {
+    append_list(input, size, within, &mut out)?;
+    Some(out)
+}
+
+/// Matches can reach what `out` already holds, so that must be only earlier sections.
+fn append_list(input: &mut Input, size: usize, within: Within, out: &mut Vec<u8>) -> Option<()> {
+    let list_start = out.len();
+    let end = list_start + size;
+    while out.len() < end {
         let field = input.varint()?;
         let length = if whether("a block for all that is left", field / 16 == 0) {
-            size - out.len()
+            end - out.len()
         } else {
             field / 16
         };
-        require(length <= size - out.len())?;
-        let kinds = if within.version == 1 { 0..7 } else { 0..11 };
+        require(length <= end - out.len())?;
+        let kinds = if within.version == 1 { 0..7 } else { 0..13 };
         match one_of("the kind of a block", field % 16, kinds) {
             0 => out.extend(input.bytes(length)?),
             1 => out.extend(vec![input.byte()? as u8; length]),
@@ -223,10 +253,8 @@ fn block_list(input: &mut Input, size: usize, within: Within) -> Option<Vec<u8>>
             }
             4 => out.extend(input.string(Order::Msb, |bits| codes(&BUILT_IN, bits, length))?),
             5 => out.extend(arrays::planes(input, length, within.enter(2)?)?),
-            6 if within.version == 1 => {
-                repeats::format_1(input, length, within.enter(1)?, &mut out)?
-            }
-            6 => repeats::format_2(input, length, within.enter(1)?, &mut out)?,
+            6 if within.version == 1 => repeats::format_1(input, length, within.enter(1)?, out)?,
+            6 => repeats::format_2(input, length, within.enter(1)?, out, list_start)?,
             7 if within.version >= 2 && within.masks < 5 => {
                 out.extend(mask(
                     input,
@@ -243,10 +271,12 @@ fn block_list(input: &mut Input, size: usize, within: Within) -> Option<Vec<u8>>
             10 if within.version >= 3 => {
                 out.extend(templates::templates(input, length, within.enter(4)?)?)
             }
+            11 if within.version >= 4 => out.extend(hex::hex(input, length, within.enter(5)?)?),
+            12 if within.version >= 4 => out.extend(utf16::utf16(input, length, within.enter(6)?)?),
             _ => return None,
         }
     }
-    Some(out)
+    Some(())
 }
 
 fn mask(input: &mut Input, length: usize, within: Within) -> Option<Vec<u8>> {

@@ -67,11 +67,13 @@ pub(super) fn format_1(
     require(chunk.len() == end && long_lengths.len() == 0 && extra.0.is_empty())
 }
 
+/// Before `list_start`, `list` holds the earlier sections, if there are any.
 pub(super) fn format_2(
     input: &mut Input,
     block_length: usize,
     within: Within,
     list: &mut Vec<u8>,
+    list_start: usize,
 ) -> Option<()> {
     let l = input.at_most(block_length)?;
     let m = input.at_most((block_length - l) / 2)?;
@@ -114,10 +116,11 @@ pub(super) fn format_2(
                     0
                 }
                 + 2;
-            let offset = match one_of("an offset code", code, 0..99) {
+            // Codes from 100 would need golden files that hold 5 to 112 MiB.
+            let offset = match one_of("an offset code", code, 0..100) {
                 0..16 => offsets[offsets.len() - 1 - code],
                 16..19 => code - 15,
-                19..99 => {
+                19..119 if code < 99 || within.version >= 4 => {
                     ((4 + (code - 15) % 4) << ((code - 15) / 4 - 1))
                         + bits.number((code - 15) / 4 - 1)?
                 }
@@ -131,6 +134,13 @@ pub(super) fn format_2(
                 "a match in an earlier block",
                 list.len() + count + block_length < end + offset,
             );
+            let source = (list.len() + count).checked_sub(offset)?;
+            if whether("a match in an earlier section", source < list_start) {
+                whether(
+                    "a match that runs on into its own section",
+                    source + length > list_start,
+                );
+            }
             whether("a match that overlaps itself", offset < length);
             offsets.push(offset);
             require(list.len() + count + length <= end)?;

@@ -19,6 +19,7 @@ mod interruptions;
 mod like_gzip;
 mod limits;
 mod list;
+mod long;
 mod memory;
 mod names;
 mod overwriting;

@@ -16,8 +16,10 @@ mod defaults;
 mod following;
 mod frames;
 mod golden;
+mod hex;
 mod levels;
 mod limits;
+mod long;
 mod modelling;
 mod numbers;
 mod round_trip;
@@ -25,6 +27,7 @@ mod salvage;
 mod streaming;
 mod tables;
 mod templates;
+mod utf16;
 mod verifying;
 mod wreckage;
 
@@ -62,5 +65,6 @@ fn pack(data: &[u8]) -> Vec<u8> {
 
 fn unpack(packed: &[u8]) -> Result<Vec<u8>, Error> {
     let mut data = Vec::new();
-    huff::decompress_into(packed, &mut data, &one_thread()).map(|_| data)
+    let options = one_thread().long_chunks(usize::MAX);
+    huff::decompress_into(packed, &mut data, &options).map(|_| data)
 }

@@ -29,7 +29,7 @@ fn each_kind_of_data_gets_its_coding() {
         ("audio_16", "16-bit little-endian numbers"),
         ("stereo_16", "16-bit little-endian numbers, 2 to a record"),
         ("stereo_24", "24-bit little-endian numbers, 2 to a record"),
-        ("utf16", "2-byte planes"),
+        ("utf16", "UTF-16 as UTF-8"),
         ("scan", "16-bit big-endian numbers, rows of 300"),
         ("photo", "8-bit numbers, 3 to a record, rows of 411"),
         (

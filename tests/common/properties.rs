@@ -13,7 +13,10 @@ const MAX_SIZE: u64 = 1 << 20;
 /// Any file is decoded or refused without a panic, alike from memory and from a
 /// reader, and as the reference decoder does.
 pub fn decoding_never_panics(file: &[u8]) {
-    let options = Options::default().threads(1).max_size(MAX_SIZE);
+    let options = Options::default()
+        .threads(1)
+        .max_size(MAX_SIZE)
+        .long_chunks(usize::MAX);
     let (mut out, mut streamed) = (Vec::new(), Vec::new());
     let result = huff::decompress_into(file, &mut out, &options);
     let streamed_result = huff::decompress(file, &mut streamed, &options);
@@ -32,7 +35,7 @@ pub fn decoders_agree(input: &[u8]) {
         return;
     };
     let size = u32::from_le_bytes([a, b, c % 4, 0]) as usize;
-    let expected = reference::decode_payload(payload, size, 3)
+    let expected = reference::decode_payload(payload, size, 4)
         .filter(|_| payload.len() <= size + reference::MAX_EXCESS);
     let file = handmade::stream(expected.as_deref().unwrap_or(&vec![0; size]), payload);
     for options in cpu_levels(&Options::default().threads(1)) {
@@ -162,6 +165,35 @@ pub fn any_records_round_trip(input: &[u8]) -> Vec<u8> {
         counter = counter.wrapping_add(u64::from(noise >> 30));
     }
     round_trip(&data[..data.len() - usize::from(*cut)], 3)
+}
+
+/// [`round_trip`] of text from a fuzzer's bytes, between lines that have hashes. The byte 1 becomes a random
+/// hexadecimal digit. The first byte picks UTF-8 or a form of UTF-16, in which the byte 2 makes a unit of the next two.
+pub fn any_text_round_trips(input: &[u8]) -> Vec<u8> {
+    let [form, seed @ ..] = input else {
+        return Vec::new();
+    };
+    let line = [&b"id "[..], &[1; 40], b"\n"].concat();
+    let lines = line.repeat(5);
+    let mut bytes = lines.iter().chain(seed).chain(&lines).copied();
+    let mut units = Vec::new();
+    let mut noise = 1_u32;
+    while let Some(byte) = bytes.next() {
+        noise = noise.wrapping_mul(69_069).wrapping_add(1);
+        units.push(match byte {
+            1 => b"0123456789abcdef"[(noise >> 28) as usize].into(),
+            2 => u16::from_be_bytes([(); 2].map(|()| bytes.next().unwrap_or(0))),
+            _ => byte.into(),
+        });
+    }
+    let data = match form % 3 {
+        0 => Vec::from_iter(units.iter().map(|&unit| unit as u8)),
+        1 => Vec::from_iter(units.iter().flat_map(|unit| unit.to_le_bytes())),
+        _ => Vec::from_iter(units.iter().flat_map(|unit| unit.to_be_bytes())),
+    };
+    let start = usize::from(form / 4 % 2);
+    let end = data.len() - usize::from(form / 8 % 2);
+    round_trip(&data[start..end], 3)
 }
 
 /// [`round_trip`] of a lane of decimals or multiples from a fuzzer's bytes. The first ones pick the

@@ -1,0 +1,7 @@
+#![no_main]
+
+include!("common.rs");
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    properties::any_text_round_trips(input);
+});

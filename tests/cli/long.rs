@@ -1,0 +1,67 @@
+//! `--long`, for content that recurs far apart.
+
+use crate::data;
+use crate::sandbox::Sandbox;
+
+/// Has `a`, in which 200,000 random bytes recur after 5 MB.
+fn with_backup() -> Sandbox {
+    let sandbox = Sandbox::new();
+    let file = data::noise(200_000);
+    sandbox.write("a", [&file[..], &vec![0; 5_000_000], &file].concat());
+    sandbox
+}
+
+#[test]
+fn it_finds_far_copies_and_takes_zstds_numbers() {
+    let sandbox = with_backup();
+    let long = sandbox.ok("huff --long < a");
+    assert!(long.len() < 201_000);
+    for flags in ["--long=27", "compress --long=31", "--long=23 --verify"] {
+        assert!(sandbox.ok(&format!("huff {flags} -c a")) == long, "{flags}");
+    }
+    let ordinary = sandbox.ok("huff < a");
+    assert!(ordinary.len() > 400_000 && sandbox.ok("huff --long=20 < a") == ordinary);
+    for flags in ["--long=32", "--long=x", "--long --chunk-size 1M"] {
+        assert_eq!(
+            sandbox.run(&format!("huff {flags} a")).0.status.code(),
+            Some(2)
+        );
+    }
+}
+
+#[test]
+fn every_command_reads_its_output_with_the_flag_or_without() {
+    let sandbox = with_backup();
+    sandbox.ok("huff --long a");
+    for command in ["-dc", "-dc --long", "d -c --long=27", "d -c --salvage"] {
+        sandbox.ok(&format!("huff {command} a.huf | cmp - a"));
+    }
+    sandbox.ok("huff test a.huf && huff test --long a.huf");
+    let range = sandbox.ok("huff -dc --offset 5300000 --length 10 a.huf");
+    assert_eq!(range, sandbox.read("a")[5_300_000..][..10]);
+    let json = |command| String::from_utf8(sandbox.ok(command)).unwrap();
+    assert!(json("huff list --json a.huf").contains("5400000"));
+    let size = sandbox.read("a.huf").len().to_string();
+    assert!(json("huff explain --json --long a").contains(&size));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_short_file_or_a_mere_claim_takes_little_memory() {
+    let sandbox = with_backup();
+    let limited = |command: &str| sandbox.run(&format!("ulimit -v 100000; exec huff {command}"));
+    limited("--long a").succeeds();
+    limited("test a.huf").succeeds();
+
+    // A last chunk of 128 MiB, with a payload that is said to be as long, or that is one empty block.
+    let start = b"\xB7HF\x04\x80\x00LC\x81\x80\x80\x80\x01";
+    sandbox.write(
+        "cut.huf",
+        [start, &b"\x80\x80\x80\x40sum!\0\x01\0"[..]].concat(),
+    );
+    sandbox.write("bad.huf", [start, &b"\x02sum!\0\x01\0"[..]].concat());
+    for command in ["test", "-dc", "-dc --offset 0"] {
+        limited(&format!("{command} cut.huf")).fails(&["cut short"]);
+        limited(&format!("{command} bad.huf")).fails(&["damaged chunk"]);
+    }
+}

@@ -56,6 +56,24 @@ fn a_copy_is_found_in_text_that_has_matches_of_its_own() {
 }
 
 #[test]
+fn every_parser_goes_on_after_the_copies_that_it_passes_over() {
+    let files = [data::noise(30_000), data::text(30_000), data::noise(9000)];
+    let mut data = files.concat();
+    data.resize(MAX_CHUNK, 0);
+    // Copies at both ends of the section, and with nothing, a little and much between them.
+    for (index, between) in [0, 1, 15, 17, 3000, 0].into_iter().enumerate() {
+        data.extend(&files[2 - index % 3]);
+        data.extend(data::log(between));
+    }
+    let once = pack(&files.concat(), &Options::default().level(1)).len();
+    for level in [1, 3, 5, 7] {
+        let packed = pack(&data, &long().level(level));
+        assert!(packed.len() < once + 3000, "{} for {once}", packed.len());
+        assert!(unpack(&packed).unwrap() == data);
+    }
+}
+
+#[test]
 fn short_input_and_level_0_are_as_without_them() {
     let short = data::mixed(300_000);
     assert!(pack(&short, &long().level(3)) == pack(&short, &Options::default()));

@@ -15,7 +15,7 @@ use std::ops::Range;
 
 use super::keys::{match_len, match_len_before};
 use super::recurrences::Recurrences;
-use super::symbols::{Match, Sequence};
+use super::symbols::{Match, Sequence, covered};
 use crate::model::hash::MIXER;
 use crate::model::sample::{Sample, places};
 use crate::simd::{Cpu, dispatch};
@@ -32,6 +32,9 @@ const KEY_LEN: usize = 96;
 
 /// A shorter match may be only the fixed words of a line.
 const SHORTEST_COPY: usize = 256;
+
+/// A parser passes over a far copy of this length. Raising it takes time, and gives later matches more to start from.
+const SHORTEST_UNPARSED: usize = 8 << 10;
 
 /// Bytes that equal those `offset` before them.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -165,11 +168,29 @@ impl<'a> Copies<'a> {
         share_left * estimate.min(bits / 8.0 * range.len() as f32)
     }
 
+    /// The far copies in `block` that a parser would only waste its time on.
+    pub(super) fn needing_no_parse(
+        &self,
+        block: &Range<usize>,
+    ) -> impl Iterator<Item = Range<usize>> {
+        let copies = self.has_far().then(|| self.within(block));
+        let is_skipped = |copy: &Span| copy.is_far() && copy.len() >= SHORTEST_UNPARSED;
+        copies
+            .into_iter()
+            .flatten()
+            .filter(is_skipped)
+            .map(|copy| copy.start..copy.end)
+    }
+
+    /// Only the copies of a long chunk can be far, and those are looked for at once.
+    fn has_far(&self) -> bool {
+        self.found.get().is_some_and(|found| found.has_far)
+    }
+
     /// Puts into the `sequences` of `block` the copies that the parser missed.
     pub(super) fn add_missed(&self, block: &Range<usize>, sequences: &mut Vec<Sequence>) {
         // Where a parser finds anything at all, it soon falls in with a long copy too, unless that is far.
-        let has_far = self.found.get().is_some_and(|found| found.has_far);
-        if !has_far && !has_long_gap(block.len(), sequences) {
+        if !self.has_far() && !has_long_gap(block.len(), sequences) {
             return;
         }
         let missed = self.missed(block, sequences);
@@ -286,8 +307,7 @@ fn find(cpu: Cpu, data: &[u8], list_start: usize, anchors: &mut Anchors) -> Find
 /// Whether a whole stretch of a block of `len` bytes has no match.
 fn has_long_gap(len: usize, sequences: &[Sequence]) -> bool {
     let gaps = sequences.iter().map(|sequence| sequence.literals);
-    let covered = sequences.iter().map(|one| one.literals + one.len);
-    let last_gap = len as u32 - covered.sum::<u32>();
+    let last_gap = (len - covered(sequences)) as u32;
     gaps.fold(last_gap, u32::max) as usize >= STRETCH
 }
 

@@ -11,7 +11,7 @@ use super::lazy::Lazy;
 use super::lists::Lists;
 use super::optimal::Optimal;
 use super::search::Search;
-use super::symbols::Sequence;
+use super::symbols::{Sequence, covered};
 use crate::bytes::aligned_scratch;
 use crate::model::block::{Kind, Piece};
 use crate::model::lists::Writer;
@@ -103,11 +103,9 @@ impl Encoder {
                 let start = out.len();
                 done = range.start;
                 for block in Piece::of(list, range.clone()).slices(LONGEST_BLOCK, 1) {
-                    let passage = Passage::new(&list[..done + block.bytes.len()], done, *layout);
-                    self.sequences.clear();
-                    parser.parse(&passage, &mut self.sequences);
-                    copies.add_missed(&(done..passage.data.len()), &mut self.sequences);
-                    done += block.bytes.len();
+                    let range = done..done + block.bytes.len();
+                    done = range.end;
+                    parse(parser, copies, range, *layout, &mut self.sequences);
                     self.lists.fill(cpu, block.bytes, &self.sequences);
                     block.write_header(Kind::Repeats, out);
                     self.lists.write(writer, block.bytes.len(), out);
@@ -140,6 +138,39 @@ impl Encoder {
         self.lists.fill(cpu, &bytes[start..], &self.sequences);
         layout.corrected(cpu, &self.lists, bytes.len() - start)
     }
+}
+
+/// Replaces the `sequences` with those for a `block` of the list that has `copies`.
+fn parse(
+    parser: &mut dyn Parser,
+    copies: &Copies,
+    block: Range<usize>,
+    layout: Layout,
+    sequences: &mut Vec<Sequence>,
+) {
+    let list = copies.list;
+    let skipped = Vec::from_iter(copies.needing_no_parse(&block));
+    let passage = |start: usize, index: usize| {
+        let end = skipped.get(index).map_or(block.end, |copy| copy.start);
+        Passage::new(&list[..end], start, layout)
+    };
+    sequences.clear();
+    parser.parse(&passage(block.start, 0), sequences);
+    let mut counted = 0;
+    let mut matched_to = block.start;
+    let mut later = Vec::new();
+    for (index, copy) in skipped.iter().enumerate() {
+        matched_to += covered(&sequences[counted..]);
+        counted = sequences.len();
+        parser.remember(list, copy.clone().step_by(SPARSE));
+        parser.parse(&passage(copy.end, index + 1), &mut later);
+        // The copy counts as literals, until it is added as one that the parser missed.
+        if let Some(first) = later.first_mut() {
+            first.literals += (copy.end - matched_to) as u32;
+        }
+        sequences.append(&mut later);
+    }
+    copies.add_missed(&block, sequences);
 }
 
 /// Lends `work` the parser for `search`, with empty tables.

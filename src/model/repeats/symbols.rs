@@ -77,6 +77,12 @@ pub struct Sequence {
     pub offset: u32,
 }
 
+/// The bytes up to the end of the last match.
+pub fn covered(sequences: &[Sequence]) -> usize {
+    let lens = sequences.iter().map(|one| one.literals + one.len);
+    lens.sum::<u32>() as usize
+}
+
 #[inline(always)]
 pub fn token(literals: u32, len: u32) -> u8 {
     (literals.min(LONG_LITERALS as u32) << LENGTH_BITS

@@ -52,6 +52,23 @@ fn it_takes_little_more_than_its_twin_in_utf8() {
 }
 
 #[test]
+fn letters_that_look_like_separators_from_the_next_byte_do_not_mislead() {
+    // The low bytes of these capitals are those of a space and of a double quote.
+    let words = ["Россия", "Турция", "Румыния", "Тунис"];
+    let lines = data::pieces(100_000, |rng| {
+        format!("{},{}\n", rng.u16(..), words[rng.usize(..4)])
+    });
+    let text = String::from_utf8_lossy(&lines);
+    for (data, order) in [(little_endian(&text), "little"), (big_endian(&text), "big")] {
+        for start in [0, 1] {
+            let survey = Survey::of(&data[start..], &Options::default()).unwrap();
+            let winner = &survey.verdicts[0].outcomes[0];
+            assert_eq!(winner.description, format!("UTF-16, {order}-endian"));
+        }
+    }
+}
+
+#[test]
 fn lone_surrogates_and_odd_bytes_come_back() {
     let text = little_endian(&table(20_000));
     let clean = pack_at(&text, 3).len();

@@ -1,6 +1,8 @@
 //! Offers UTF-16 for units that have the separators of text, and hardly a control character.
 //! Small 16-bit numbers have many of the latter, and large ones none of the former.
 
+use bitvec::bitarr;
+
 use super::layout::{ByteOrder, UNIT};
 use crate::model::periods::Phased;
 use crate::model::sample::{Sample, places};
@@ -17,34 +19,35 @@ const FEWEST_SEPARATORS: u16 = 3;
 /// The separators that make up for one control character.
 const SEPARATORS_PER_CONTROL: u16 = 8;
 
+/// Units seldom start at an odd byte, so that reading must have this many fewer kinds of them.
+const ODD_HANDICAP: usize = 3;
+
 pub fn propose(sample: &Sample) -> Option<Phased<ByteOrder>> {
     // Each separator has a zero byte.
     if sample.count(0..=0) == 0 {
         return None;
     }
-    // ASCII reads the same in the other order from one byte later. Other characters then swallow separators.
-    let mut best = None;
-    let mut most = FEWEST_SEPARATORS - 1;
-    for phase in 0..UNIT {
-        for layout in ByteOrder::BOTH {
-            let separators = count_separators(sample.part[phase..].as_chunks().0, layout);
-            if separators > most {
-                best = Some(Phased { layout, phase });
-                most = separators;
-            }
-        }
-    }
-    best
+    let units = |phase: usize| sample.part[phase..].as_chunks().0;
+    let readings =
+        (0..UNIT).flat_map(|phase| ByteOrder::BOTH.map(|layout| Phased { layout, phase }));
+    // ASCII reads the same in the other order from one byte later. Other characters then get mixed up, and make new ones.
+    readings
+        .filter(|reading| is_text(units(reading.phase), reading.layout))
+        .min_by_key(|reading| count_kinds(units(reading.phase)) + ODD_HANDICAP * reading.phase)
 }
 
-/// In a sample of `units`. None count if it has too many control characters for text.
-fn count_separators(units: &[[u8; UNIT]], order: ByteOrder) -> u16 {
+fn stretches(units: &[[u8; UNIT]]) -> impl Iterator<Item = &[[u8; UNIT]]> {
+    let count = units.len().div_ceil(STRETCH);
+    let starts = places(STRETCHES.min(count), count).map(|place| place * STRETCH);
+    starts.map(|start| &units[start..units.len().min(start + STRETCH)])
+}
+
+fn is_text(units: &[[u8; UNIT]], order: ByteOrder) -> bool {
     let mut separators = 0;
     let mut controls = 0;
-    let stretches = units.len().div_ceil(STRETCH);
-    for place in places(STRETCHES.min(stretches), stretches) {
+    for stretch in stretches(units) {
         // Without a branch for each unit, the compiler vectorizes this.
-        for &bytes in &units[place * STRETCH..units.len().min((place + 1) * STRETCH)] {
+        for &bytes in stretch {
             let unit = order.read(bytes);
             let is_separator = SEPARATORS
                 .iter()
@@ -55,12 +58,17 @@ fn count_separators(units: &[[u8; UNIT]], order: ByteOrder) -> u16 {
         }
         // Most arrays of numbers give themselves away at once.
         if controls > STRETCH as u16 + separators {
-            return 0;
+            return false;
         }
     }
-    if separators >= SEPARATORS_PER_CONTROL * controls {
-        separators
-    } else {
-        0
+    separators >= FEWEST_SEPARATORS.max(SEPARATORS_PER_CONTROL * controls)
+}
+
+/// How many different units a sample has.
+fn count_kinds(units: &[[u8; UNIT]]) -> usize {
+    let mut seen = bitarr![0; 1 << u16::BITS];
+    for &bytes in stretches(units).flatten() {
+        seen.set(u16::from_le_bytes(bytes).into(), true);
     }
+    seen.count_ones()
 }

@@ -6,6 +6,7 @@ mod chart;
 #[path = "../common/mod.rs"]
 mod common;
 mod levels;
+mod long;
 mod runner;
 mod tools;
 
@@ -48,6 +49,7 @@ enum Part {
     Small,
     Memory,
     Levels,
+    Long,
 }
 
 fn main() -> Result<()> {
@@ -81,6 +83,9 @@ fn main() -> Result<()> {
     }
     if wants(Part::Levels) {
         levels::run(&runner, &samples, &arguments)?;
+    }
+    if wants(Part::Long) {
+        long::run(&runner, &samples, arguments.rounds)?;
     }
     Ok(())
 }

@@ -69,3 +69,13 @@ pub fn levels() -> Vec<Tool> {
         .chain(others)
         .collect()
 }
+
+/// On one thread.
+pub fn with_and_without_long() -> Vec<Tool> {
+    vec![
+        Tool::new("huff", "-T1"),
+        Tool::new("huff --long", "-T1"),
+        Tool::new("zstd -3", "--single-thread"),
+        Tool::new("zstd -3 --long", "--single-thread"),
+    ]
+}

@@ -26,6 +26,8 @@ const LONG: usize = 1;
 pub struct Effort {
     /// See [`stride`].
     pub patience_bits: u32,
+    /// A match with a new offset must save more than this, in quarters of a bit.
+    pub least_saving: i32,
 }
 
 /// Its keys have at most so many words.
@@ -120,6 +122,7 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
             tables.insert(LONG, inner, start + 2);
             tables.insert(SHORT, inner, start + 2);
             tables.insert(LONG, key_at(around_end, 0), end - 2);
+            tables.insert(SHORT, key_at(around_end, 0), end - 2);
             tables.insert(SHORT, key_at(around_end, 1), end - 1);
             // Two sources often take turns.
             while written + KEY_REACH < data.len()
@@ -165,7 +168,7 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
                 };
                 let found = Found::measure(data, start, earlier);
                 let len = found.end - start;
-                if len >= 4 && passage.saving(len, Some(found.offset)) > 0 {
+                if len >= 4 && passage.saving(len, Some(found.offset)) > self.effort.least_saving {
                     return Some(found);
                 }
             }

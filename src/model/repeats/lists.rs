@@ -2,10 +2,12 @@
 //!
 //! Why it is fast: each list is made in a loop of its own, with few branches or none.
 
+use fearless_simd::{f32x16, i32x16, prelude::*, u32x16};
+
 use super::symbols::*;
 use crate::bytes::{SHORT_COPY, copy_with_excess, put_varint, scratch};
 use crate::model::lists::{Holds, Writer};
-use crate::simd::{Cpu, dispatch, for_each_with_bits};
+use crate::simd::{Cpu, dispatch, for_each_with_bits, table};
 
 /// Holds the buffers, so that they serve many blocks.
 #[derive(Default)]
@@ -40,7 +42,7 @@ impl Lists {
                 *slot = token(sequence.literals, sequence.len);
                 *offset = sequence.offset;
             }
-            choose_codes(&self.offsets, &mut self.codes);
+            choose_codes(cpu, &self.offsets, &mut self.codes);
             self.extra_len = pack_extra_bits(&self.offsets[RECENT..], &self.codes, extra);
             self.literal_count = gather_literals(data, sequences, literals);
         });
@@ -89,48 +91,73 @@ impl Lists {
     }
 }
 
-/// `offsets` start with the [`RECENT`] ones before the first that needs a code.
-#[inline(always)]
-fn choose_codes(offsets: &[u32], codes: &mut [u8]) {
-    const LANES: usize = 16;
-    let done = codes.len() / LANES * LANES;
-    let (whole, tail) = codes.as_chunks_mut::<LANES>();
-    for (index, codes) in whole.iter_mut().enumerate() {
-        *codes = codes_of(&offsets[index * LANES..][..RECENT + LANES]);
-    }
-    for (index, code) in tail.iter_mut().enumerate() {
-        [*code] = codes_of(&offsets[done + index..][..RECENT + 1]);
+/// `offsets` start with the [`RECENT`] ones before the first that needs a code. Needs no slack.
+fn choose_codes(cpu: Cpu, offsets: &[u32], codes: &mut [u8]) {
+    let done = dispatch!(cpu, simd => codes_by_vectors(simd, offsets, codes), else 0);
+    codes_one_by_one(&offsets[done..], &mut codes[done..]);
+}
+
+fn codes_one_by_one(offsets: &[u32], codes: &mut [u8]) {
+    for (code, [recent @ .., offset]) in codes
+        .iter_mut()
+        .zip(offsets.array_windows::<{ RECENT + 1 }>())
+    {
+        let age = recent.iter().rev().position(|earlier| earlier == offset);
+        *code = age.map_or(offset_code(*offset), |age| age as u8);
     }
 }
 
+/// Returns how many codes its whole vectors cover.
 #[inline(always)]
-fn codes_of<const LANES: usize>(window: &[u32]) -> [u8; LANES] {
-    let mut codes = [0_u32; LANES];
-    for lane in 0..LANES {
-        codes[lane] = offset_code(window[RECENT + lane]).into();
-    }
-    for age in (0..RECENT).rev() {
-        for lane in 0..LANES {
-            let is_equal = window[RECENT + lane] == window[RECENT - 1 - age + lane];
-            codes[lane] = if is_equal { age as u32 } else { codes[lane] };
+fn codes_by_vectors<S: Simd>(simd: S, offsets: &[u32], codes: &mut [u8]) -> usize {
+    const LANES: usize = 16;
+    /// As a float, an offset starts with the place of its highest bit and the two bits after that.
+    const BUCKET_SHIFT: u32 = f32::MANTISSA_DIGITS - 3;
+    let bias = (4.0_f32.to_bits() >> BUCKET_SHIFT) - u32::from(offset_code(4));
+    let vectors = codes.as_chunks_mut::<LANES>().0;
+    for (index, codes) in vectors.iter_mut().enumerate() {
+        let window = &offsets[index * LANES..][..RECENT + LANES];
+        let offsets = u32x16::from_slice(simd, &window[RECENT..]);
+        let floats: f32x16<S> = offsets.bitcast::<i32x16<S>>().to_float();
+        let far = (floats.bitcast::<u32x16<S>>() >> BUCKET_SHIFT) - bias;
+        // The first few offsets have a bucket each.
+        let mut best = far.max(offsets.min(4) + (RECENT as u32 - 1));
+        for age in (0..RECENT).rev() {
+            let earlier = u32x16::from_slice(simd, &window[RECENT - 1 - age..][..LANES]);
+            best = offsets
+                .simd_eq(earlier)
+                .select(u32x16::splat(simd, age as u32), best);
+        }
+        for (code, &best) in codes.iter_mut().zip(best.as_slice()) {
+            *code = best as u8;
         }
     }
-    codes.map(|code| code as u8)
+    vectors.len() * LANES
 }
 
 /// Returns their size. `out` has a word of slack.
 #[inline(always)]
 fn pack_extra_bits(offsets: &[u32], codes: &[u8], out: &mut [u8]) -> usize {
+    static LENGTHS: [u8; 256] = table!(256, |code| extra_bits(bucket(code as u8)) as u8);
     let (mut pending, mut pending_len, mut end) = (0_u64, 0, 0);
-    for (&offset, &code) in offsets.iter().zip(codes) {
-        let len = extra_bits(bucket(code));
-        pending |= (u64::from(offset) & ((1 << len) - 1)) << pending_len;
-        pending_len += len;
+    let mut put = |offsets: &[u32], codes: &[u8]| {
+        for (&offset, &code) in offsets.iter().zip(codes) {
+            let len = u32::from(LENGTHS[usize::from(code)]);
+            pending |= (u64::from(offset) & ((1 << len) - 1)) << pending_len;
+            pending_len += len;
+        }
         // Writing all of it and keeping only the whole bytes needs no branch.
         out[end..][..size_of::<u64>()].copy_from_slice(&pending.to_le_bytes());
         end += pending_len as usize / 8;
         (pending, pending_len) = (pending >> (pending_len / 8 * 8), pending_len % 8);
+    };
+    // The extra bits of two offsets fit in a word.
+    let (offset_pairs, last_offset) = offsets.as_chunks::<2>();
+    let (code_pairs, last_code) = codes.as_chunks::<2>();
+    for (offsets, codes) in offset_pairs.iter().zip(code_pairs) {
+        put(offsets, codes);
     }
+    put(last_offset, last_code);
     out[end] = pending as u8;
     end + usize::from(pending_len > 0)
 }
@@ -153,5 +180,30 @@ fn put_long(excess: usize, out: &mut Vec<u8>) {
     out.push(excess.min(VERY_LONG.into()) as u8);
     if let Some(beyond) = excess.checked_sub(VERY_LONG.into()) {
         put_varint(beyond, out);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::CHUNK_BITS;
+
+    #[test]
+    fn every_level_chooses_the_codes_of_the_plain_loop() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut offset = || {
+            let bits = rng.u32(1..=CHUNK_BITS);
+            rng.u32(1..1 << bits)
+        };
+        for len in (0..40).chain([10_000]) {
+            let offsets = Vec::from_iter((0..RECENT + len).map(|_| offset()));
+            let mut expected = vec![0; len];
+            codes_one_by_one(&offsets, &mut expected);
+            for cpu in Cpu::levels() {
+                let mut actual = vec![0; len];
+                choose_codes(cpu, &offsets, &mut actual);
+                assert_eq!(actual, expected, "{cpu:?}");
+            }
+        }
     }
 }

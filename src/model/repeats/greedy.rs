@@ -9,7 +9,8 @@ use std::iter::StepBy;
 use std::ops::Range;
 
 use super::keys::{
-    Found, Hasher, KEY_REACH, Parser, Passage, Slot, Table, key_at, match_len, stride, word_at,
+    Found, Hasher, KEY_REACH, Parser, Passage, Slot, Table, bytes_at, key_at, match_len, stride,
+    word_at,
 };
 use super::landmarks::Landmarks;
 use super::symbols::{FIRST_OFFSET, Match, Sequence};
@@ -86,7 +87,7 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
     /// The next search starts at `position`, and its entries are seldom in the nearest caches.
     #[inline(always)]
     fn fetch_slots(&self, data: &[u8], position: usize) {
-        if let Some(around) = data[position..].first_chunk::<{ KEY_REACH + 1 }>() {
+        if let Some(around) = bytes_at::<{ KEY_REACH + 1 }>(data, position) {
             for (table, ahead) in [(SHORT, 0), (LONG, 0), (SHORT, 1), (LONG, 1)] {
                 let slot = self.slot(table, key_at(around, ahead));
                 prefetch(&self.tables[table][slot.index], Need::Soon);
@@ -115,7 +116,7 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
             passage.push(sequences, written, start..end, offset);
             last_but_one = if offset == last { last_but_one } else { last };
             (last, written) = (offset, end);
-            let Some(around_end) = data[end - 2..].first_chunk::<{ KEY_REACH + 2 }>() else {
+            let Some(around_end) = bytes_at::<{ KEY_REACH + 2 }>(data, end - 2) else {
                 break;
             };
             let inner = key_at(data, start + 2);
@@ -143,7 +144,7 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
         let (data, mut position) = (passage.data, from.max(1));
         let patient_until = from + (1 << self.effort.patience_bits);
         loop {
-            let around = data.get(position..)?.first_chunk::<{ KEY_REACH + 1 }>()?;
+            let around = bytes_at::<{ KEY_REACH + 1 }>(data, position)?;
             let key = key_at(around, 0);
             let slots = [self.slot(SHORT, key), self.slot(LONG, key)];
             let (short, long) = (self.get(SHORT, slots[SHORT]), self.get(LONG, slots[LONG]));

@@ -63,6 +63,15 @@ impl<'a> Passage<'a> {
         mut found: Range<usize>,
         offset: usize,
     ) {
+        /// Shorter matches are rare.
+        const SHORTEST_SWALLOWED: usize = 4;
+        // Most matches reach back only a few bytes, which is too few to swallow another.
+        if let Some(equal) = few_equal_before(self.data, found.start, offset)
+            && found.start + SHORTEST_SWALLOWED > written + equal
+        {
+            let start = written.max(found.start - equal);
+            return sequences.push(Match::new(found.end - start, offset).after(start - written));
+        }
         loop {
             let before = sequences.last().copied().unwrap_or_default();
             let floor = written - before.len as usize;
@@ -160,6 +169,12 @@ impl Found {
 /// How many bytes from `position` on equal those from `earlier` on.
 #[inline(always)]
 pub fn match_len(data: &[u8], position: usize, earlier: usize) -> usize {
+    // Most matches end in their first vector, and are spared setting up the loop.
+    if let (Some(here), Some(there)) = (bytes_at(data, position), bytes_at(data, earlier))
+        && let equal @ ..VECTOR = common_prefix(here, there)
+    {
+        return equal;
+    }
     let mut here = &data[position..];
     let mut there = &data[earlier..][..here.len()];
     let room = here.len();
@@ -197,19 +212,36 @@ pub fn match_len_before(data: &[u8], range: Range<usize>, offset: usize) -> usiz
             .count()
 }
 
+/// The same for the bytes before `end`, if they are fewer than a word.
+#[inline(always)]
+fn few_equal_before(data: &[u8], end: usize, offset: usize) -> Option<usize> {
+    const WORD: usize = size_of::<u64>();
+    let earlier = (end - offset).checked_sub(WORD)?;
+    let here = u64::from_le_bytes(*bytes_at(data, earlier + offset)?);
+    let there = u64::from_le_bytes(*bytes_at(data, earlier)?);
+    (here != there).then(|| (here ^ there).leading_zeros() as usize / 8)
+}
+
+/// A position fits in 32 bits. Knowing that, the compiler needs only one comparison.
+#[inline(always)]
+pub fn bytes_at<const LEN: usize>(data: &[u8], position: usize) -> Option<&[u8; LEN]> {
+    let start = position as u32 as usize;
+    data.get(start..start + LEN)?.first_chunk()
+}
+
 #[inline(always)]
 fn vector_at(data: &[u8], position: usize) -> &[u8; VECTOR] {
-    &data[position..position + VECTOR].as_chunks().0[0]
+    bytes_at(data, position).unwrap()
 }
 
 #[inline(always)]
 pub fn key_at(bytes: &[u8], index: usize) -> &[u8; KEY_REACH] {
-    &bytes[index..][..KEY_REACH].as_chunks().0[0]
+    bytes_at(bytes, index).unwrap()
 }
 
 #[inline(always)]
 pub fn word_at(data: &[u8], position: usize) -> u32 {
-    u32::from_le_bytes(data[position..][..4].as_chunks().0[0])
+    u32::from_le_bytes(*bytes_at(data, position).unwrap())
 }
 
 /// How far to move on after `misses` bytes without a useful match. The step

@@ -55,6 +55,13 @@ pub trait Shuffles: Simd {
         ]
     }
 
+    /// Joins each two numbers of `bits` bits, which are at most 7, with the first one lowest.
+    #[inline(always)]
+    fn join_pairs(self, numbers: u8x32<Self>, bits: usize) -> u16x16<Self> {
+        let pairs = u16x16::from_bytes(numbers);
+        pairs - (pairs >> 8) * (256 - (1 << bits))
+    }
+
     #[inline(always)]
     fn load(self, bytes: &[u8]) -> u8x32<Self> {
         u8x32::from_slice(self, &bytes[..VECTOR])

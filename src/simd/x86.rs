@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use fearless_simd::{Avx2, Avx512, Sse4_2, kernel, prelude::*, u8x16, u8x32, u8x64};
+use fearless_simd::{Avx2, Avx512, Sse4_2, kernel, prelude::*, u8x16, u8x32, u8x64, u16x16};
 
 use super::vectors::{Shuffles, Wide};
 
@@ -35,6 +35,12 @@ impl Shuffles for Avx2 {
     #[inline(always)]
     fn shuffle(self, table: u8x32<Self>, indices: u8x32<Self>) -> u8x32<Self> {
         intrinsic!(_mm256_shuffle_epi8, self: Avx2, table, indices: __m256i)
+    }
+
+    #[inline(always)]
+    fn join_pairs(self, numbers: u8x32<Self>, bits: usize) -> u16x16<Self> {
+        let weights = self.splat_u16x16(u16::from_le_bytes([1, 1 << bits]));
+        intrinsic!(_mm256_maddubs_epi16, self: Avx2, weights, numbers: __m256i)
     }
 
     #[inline(always)]

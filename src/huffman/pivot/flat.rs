@@ -68,20 +68,33 @@ fn pack_vectors<S: Shuffles, const DEPTH: usize>(
     ranks: &[[u8; GROUP]],
     packed: &mut [u8],
 ) {
-    let close_gap =
-        simd.load_twice(&table!(HALF, |i| if i < DEPTH { i } else { i + 8 - DEPTH } as u8));
+    if DEPTH == 1 {
+        let vectors = ranks.as_flattened().as_chunks::<VECTOR>().0;
+        for (bits, ranks) in packed.as_chunks_mut().0.iter_mut().zip(vectors) {
+            let is_second = simd.load(ranks).simd_eq(first_rank + 1);
+            *bits = (is_second.to_bitmask() as u32).to_le_bytes();
+        }
+        return;
+    }
+    // At an even depth, four numbers fill whole bytes already. At an odd one it takes eight.
+    let close_gaps = simd.load_twice(&table!(HALF, |i| match DEPTH % 2 {
+        0 => i / (DEPTH / 2) * 4 + i % (DEPTH / 2),
+        _ => i / DEPTH * 8 + i % DEPTH,
+    } as u8));
     let pair_weights = i16x16::load_array(simd, table!(16, |i| 1 << (i % 2 * 2 * DEPTH)));
     for (index, group) in ranks.iter().enumerate() {
         let window = &mut packed[index * HALF * DEPTH..][..HALF * DEPTH + HALF];
         for step in 0..GROUP / VECTOR {
             // Close the gaps between neighbours: two numbers, then four, then eight.
-            let ones = u16x16::from_bytes(simd.load(&group[step * VECTOR..]) - first_rank);
-            let twos = ones - (ones >> 8) * (256 - (1 << DEPTH));
+            let twos = simd.join_pairs(simd.load(&group[step * VECTOR..]) - first_rank, DEPTH);
             let fours: u64x4<S> = simd
                 .pairwise_dot_product_i16x16(twos.bitcast(), pair_weights)
                 .bitcast();
-            let eights = fours & u64::from(u32::MAX) | (fours >> 32) << (4 * DEPTH as u32);
-            let (low, high) = simd.shuffle(eights.to_bytes(), close_gap).split();
+            let whole_bytes = match DEPTH % 2 {
+                0 => fours,
+                _ => fours & u64::from(u32::MAX) | (fours >> 32) << (4 * DEPTH as u32),
+            };
+            let (low, high) = simd.shuffle(whole_bytes.to_bytes(), close_gaps).split();
             low.store_slice(&mut window[4 * step * DEPTH..][..HALF]);
             high.store_slice(&mut window[(4 * step + 2) * DEPTH..][..HALF]);
         }

@@ -1,7 +1,7 @@
 //! Finds the bytes that a sample missed, since each of them needs a code too.
 //!
-//! Why it is fast: three shuffles test 32 bytes against a set of 256 bits, and
-//! a byte is missing only once.
+//! Why it is fast: three shuffles test 32 bytes against a set of 256 bits, or two
+//! if it is all ASCII, and a byte is missing only once.
 
 use fearless_simd::prelude::*;
 
@@ -32,13 +32,13 @@ fn complete_scalar(counts: &mut Counts, data: &[u8]) {
     }
 }
 
-/// The bytes without a count. For those below 128 and for the others: an entry
+/// The bytes with a count. For those below 128 and for the others: an entry
 /// for each low nibble, with a bit for each high nibble.
-struct Missing([[u8; HALF]; 2]);
+struct Present([[u8; HALF]; 2]);
 
-impl Missing {
-    fn toggle(&mut self, byte: usize) {
-        self.0[byte / 128][byte % HALF] ^= 1 << (byte / HALF % 8);
+impl Present {
+    fn insert(&mut self, byte: usize) {
+        self.0[byte / 128][byte % HALF] |= 1 << (byte / HALF % 8);
     }
 }
 
@@ -59,25 +59,29 @@ fn complete_wide<S: Wide>(simd: S, counts: &mut Counts, batches: &[[u8; BATCH]])
 
 #[inline(always)]
 fn complete_vectors<S: Shuffles>(simd: S, counts: &mut Counts, batches: &[[u8; BATCH]]) {
-    let mut missing = Missing([[u8::MAX; HALF]; 2]);
+    let mut present = Present([[0; HALF]; 2]);
     for (byte, _) in counts.present() {
-        missing.toggle(usize::from(byte));
+        present.insert(usize::from(byte));
     }
     let bit_of_nibble = simd.load_twice(&table!(HALF, |nibble| 1 << (nibble % 8)));
     for batch in batches {
-        let low = simd.load_twice(&missing.0[0]);
-        let high = simd.load_twice(&missing.0[1]);
+        let low = simd.load_twice(&present.0[0]);
+        let high = simd.load_twice(&present.0[1]);
+        let is_ascii = present.0[1] == [0; HALF];
         let mut hits = simd.splat_u8x32(0);
         for bytes in batch.as_chunks::<VECTOR>().0 {
             let bytes = simd.load(bytes);
-            let entries = simd.shuffle(low, bytes) | simd.shuffle(high, bytes ^ SKIP);
-            hits |= entries & simd.shuffle(bit_of_nibble, bytes >> 4);
+            let mut entries = simd.shuffle(low, bytes);
+            if !is_ascii {
+                entries |= simd.shuffle(high, bytes ^ SKIP);
+            }
+            hits |= !entries & simd.shuffle(bit_of_nibble, bytes >> 4);
         }
         if !hits.simd_eq(0).all_true() {
             for byte in batch.map(usize::from) {
                 if counts.0[byte] == 0 {
                     counts.0[byte] = 1;
-                    missing.toggle(byte);
+                    present.insert(byte);
                 }
             }
         }

@@ -9,7 +9,9 @@ use std::hint::select_unpredictable;
 use std::iter::StepBy;
 use std::ops::Range;
 
-use super::keys::{Hasher, KEY_REACH, Parser, Passage, Table, key_at, match_len, stride, word_at};
+use super::keys::{
+    Hasher, KEY_REACH, Parser, Passage, Table, bytes_at, key_at, match_len, stride, word_at,
+};
 use super::landmarks::Landmarks;
 use super::symbols::{FIRST_OFFSET, Sequence};
 use crate::simd::{Cpu, dispatch};
@@ -63,10 +65,7 @@ impl<'a, const WORDS: usize> Hasty<'a, WORDS> {
         let mut position = written.max(1);
         let mut last = FIRST_OFFSET as usize;
         let mut landmarks = Landmarks::default();
-        while let Some(around) = data
-            .get(position..)
-            .and_then(<[u8]>::first_chunk::<{ KEY_REACH + 1 }>)
-        {
+        while let Some(around) = bytes_at::<{ KEY_REACH + 1 }>(data, position) {
             let next = position + 1;
             let earlier = parser.exchange(key_at(around, 0), position);
             let later = parser.exchange(key_at(around, 1), next);
@@ -87,7 +86,7 @@ impl<'a, const WORDS: usize> Hasty<'a, WORDS> {
             passage.push(sequences, written, start..start + len, last);
             written = start + len;
             position = written;
-            if let Some(key) = data[written - 2..].first_chunk() {
+            if let Some(key) = bytes_at(data, written - 2) {
                 parser.exchange(key_at(data, start + 2), start + 2);
                 parser.exchange(key, written - 2);
             }

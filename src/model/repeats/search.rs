@@ -29,7 +29,7 @@ impl Search {
     pub const FASTEST: Self = Self::Hasty([Table { key_len: 8, bits: 15 }]);
     pub const FAST: Self = Self::Hasty([Table { key_len: 7, bits: 16 }]);
     pub const QUICK: Self = Self::Greedy(
-        [Table { key_len: 6, bits: 16 }, Table { key_len: 8, bits: 17 }],
+        [Table { key_len: 6, bits: 17 }, Table { key_len: 8, bits: 17 }],
         greedy::Effort { patience_bits: 8, least_saving: 0 },
     );
     pub const BRISK: Self = Self::Lazy(
@@ -141,18 +141,27 @@ impl Search {
 
     /// The greedy parser mostly waits for memory, so it is spared what would hardly pay.
     fn suit_greedy(&mut self, len: usize, layout: Layout) {
+        /// With cheaper literals, as in DNA, even a long match is worth little, and they lie far apart.
+        const CHEAP_BITS: f32 = 3.5;
+        /// With literals this dear, a short match pays however far it is.
+        const DEAR_BITS: f32 = 7.0;
         let Self::Greedy([short, long], effort) = self else {
             return;
         };
-        // The longer the matches, the fewer positions are remembered, and the nearer a short match must be to pay.
+        if layout.literal_bits < CHEAP_BITS {
+            return;
+        }
+        // The longer the matches, the fewer positions are remembered.
         let (short_bits, long_bits) = match layout.match_len {
-            ..8 => (16, 17),
+            ..8 => (15, 17),
             8..12 => (14, 17),
             12..32 => (14, 16),
             32.. => (13, 15),
         };
-        short.bits = short.bits.min(short_bits);
         long.bits = long.bits.min(long_bits);
+        if layout.literal_bits < DEAR_BITS {
+            short.bits = short.bits.min(short_bits);
+        }
         if len > NEAR {
             // Among so many places, chance offers matches that only stand in the way of longer ones.
             effort.patience_bits = 5;

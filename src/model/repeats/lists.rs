@@ -118,7 +118,9 @@ fn codes_by_vectors<S: Simd>(simd: S, offsets: &[u32], codes: &mut [u8]) -> usiz
     for (index, codes) in vectors.iter_mut().enumerate() {
         let window = &offsets[index * LANES..][..RECENT + LANES];
         let offsets = u32x16::from_slice(simd, &window[RECENT..]);
-        let floats: f32x16<S> = offsets.bitcast::<i32x16<S>>().to_float();
+        // A float cannot hold all bits of a far offset. One zero among them keeps it from rounding up into the next bucket.
+        let safe = offsets & !(offsets >> u8::BITS);
+        let floats: f32x16<S> = safe.bitcast::<i32x16<S>>().to_float();
         let far = (floats.bitcast::<u32x16<S>>() >> BUCKET_SHIFT) - bias;
         // The first few offsets have a bucket each.
         let mut best = far.max(offsets.min(4) + (RECENT as u32 - 1));
@@ -186,14 +188,16 @@ fn put_long(excess: usize, out: &mut Vec<u8>) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::format::CHUNK_BITS;
+    use crate::format::LONG_CHUNK_BITS;
 
     #[test]
     fn every_level_chooses_the_codes_of_the_plain_loop() {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut offset = || {
-            let bits = rng.u32(1..=CHUNK_BITS);
-            rng.u32(1..1 << bits)
+            let bits = rng.u32(1..=LONG_CHUNK_BITS);
+            let offset = rng.u32(1..1 << bits);
+            let last_in_bucket = offset | ((1 << extra_bits(bucket(offset_code(offset)))) - 1);
+            if rng.bool() { offset } else { last_in_bucket }
         };
         for len in (0..40).chain([10_000]) {
             let offsets = Vec::from_iter((0..RECENT + len).map(|_| offset()));

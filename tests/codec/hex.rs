@@ -66,6 +66,18 @@ fn runs_of_every_length_and_bytes_like_stubs_come_back() {
 }
 
 #[test]
+fn ids_that_count_up_are_left_to_the_table() {
+    let line = |row: usize| {
+        format!(
+            "{row},{:08X}-D7B1-4CF0-9C0A-4CD8B6B50087,open\n",
+            0xC7D_8F81 + row
+        )
+    };
+    let text = String::from_iter((0..10_000).map(line));
+    assert!(!kinds(text.as_bytes()).contains(&"hex"));
+}
+
+#[test]
 fn text_without_hashes_is_left_alone() {
     let constant = b"session 0c7d8f81-d7b1-4cf0-9c0a-4cd8b6b50087 is open\n".repeat(1000);
     let numbers = data::pieces(50_000, |rng| format!("{}\n", rng.u64(..)));

@@ -40,6 +40,13 @@ pub fn propose(sample: &Sample) -> bool {
     runs.dedup();
     let digits = runs.concat();
     let letters = digits.iter().filter(|digit| digit.is_ascii_alphabetic());
+    // Nor does one that counts up, which differs from the next in only a few places.
+    let shared: usize = runs.array_windows().map(|[a, b]| count_equal(a, b)).sum();
     digits.len() >= FEWEST_DIGITS.max(looked / RAREST_DIGITS)
         && RAREST_LETTERS * letters.count() >= digits.len()
+        && 2 * shared <= digits.len()
+}
+
+fn count_equal(a: &[u8], b: &[u8]) -> usize {
+    a.iter().zip(b).filter(|(a, b)| a == b).count()
 }

@@ -145,10 +145,14 @@ impl Contest {
         if self.is_like_plain(rival) {
             0.0
         } else if rival.proposal.is_array() != best.proposal.is_array() {
-            self.choosing.array_doubt
+            self.choosing.unlike_doubt
         } else if rival.proposal == Proposal::Repeats {
             let shortness = SHORT_PART as f32 / self.part.len() as f32;
-            (self.choosing.doubt * shortness.clamp(1.0, MOST_SHORTNESS)).min(1.0)
+            let mut doubt = self.choosing.doubt * shortness.clamp(1.0, MOST_SHORTNESS);
+            if best.proposal.is_rewriting() {
+                doubt += self.choosing.unlike_doubt;
+            }
+            doubt.min(1.0)
         } else {
             self.choosing.doubt
         }
@@ -195,7 +199,7 @@ mod tests {
     /// Repeats are charged about 2% more than their size, and templates 22%.
     const CHOOSING: Choosing = Choosing {
         worth_of_time: 0.007,
-        array_doubt: 0.0,
+        unlike_doubt: 0.0,
         doubt: 0.0,
         takes_text_apart: true,
         probes: 2,

@@ -123,7 +123,7 @@ impl Proposer {
         // A block has many lists, and it would take too long to give each the benefit of the doubt.
         let choosing = Choosing {
             doubt: 0.0,
-            array_doubt: 0.0,
+            unlike_doubt: 0.0,
             ..self.choosing
         };
         let mut contest = Contest::new(0..sample.part.len(), choosing);

@@ -96,8 +96,9 @@ pub struct Choosing {
     /// The share by which a rival's estimate may be too high. Raising it has more rivals code the whole part.
     pub doubt: f32,
     /// The same between an array and a probed model. An array's estimate leaves out the gain from its rows, and a probe
-    /// what shows only at length, so either may be far too high.
-    pub array_doubt: f32,
+    /// what shows only at length, so either may be far too high. Repeats get it against a rewriting too,
+    /// which leads from the start, and so leaves them only their first probe.
+    pub unlike_doubt: f32,
     /// Copies are looked for in one stretch in this many. Raising it saves time, and finds only much longer ones,
     /// since a copy and its source both need an anchor.
     pub anchor_spacing: usize,
@@ -114,7 +115,7 @@ impl Choosing {
         takes_text_apart: true,
         probes: 2,
         doubt: 0.03,
-        array_doubt: 0.15,
+        unlike_doubt: 0.15,
         anchor_spacing: 1,
         contrast: 0.15,
         longest_step: 96 << 10,
@@ -124,7 +125,7 @@ impl Choosing {
         takes_text_apart: false,
         probes: 1,
         doubt: 0.0,
-        array_doubt: 0.0,
+        unlike_doubt: 0.0,
         anchor_spacing: 8,
         contrast: 0.18,
         longest_step: 256 << 10,
@@ -132,19 +133,19 @@ impl Choosing {
     const THRIFTY: Self = Self {
         worth_of_time: 0.008,
         doubt: 0.02,
-        array_doubt: 0.0,
+        unlike_doubt: 0.0,
         ..Self::USUAL
     };
     const CAREFUL: Self = Self {
         worth_of_time: 0.002,
         doubt: 0.2,
-        array_doubt: 0.3,
+        unlike_doubt: 0.3,
         ..Self::USUAL
     };
     const WARY: Self = Self {
         worth_of_time: 0.001,
         doubt: 0.3,
-        array_doubt: 0.4,
+        unlike_doubt: 0.4,
         ..Self::USUAL
     };
 }

@@ -159,12 +159,13 @@ fn salvage_loses_only_the_damaged_chunk() {
             damaged[start + place] ^= 0x55;
             let mut out = Vec::new();
             let mut losses = Vec::new();
-            salvage(&damaged[..], &mut out, &long(), |loss| {
-                losses.push(loss.len)
-            })
-            .unwrap();
+            salvage(&damaged[..], &mut out, &long(), |loss| losses.push(loss)).unwrap();
             assert!(out == expected, "chunk {index}, byte {place}");
-            assert_eq!(losses, [Some(LONG as u64)]);
+            let [loss] = &losses[..] else {
+                panic!("{losses:?}")
+            };
+            assert_eq!(loss.len, Some(LONG as u64));
+            assert!(place < 5000 || loss.left_out.is_none());
         }
     }
 }

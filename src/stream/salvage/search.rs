@@ -66,6 +66,8 @@ pub struct Search {
     intact: Seam,
     /// After the last husk, until that is passed.
     claimed: Option<Seam>,
+    /// The end of the last husk that is passed over whole.
+    unsearched_to: u64,
     /// From here to `offset` are only zeros, which are in nothing intact.
     zeros_start: u64,
     undecided: Option<Range<u64>>,
@@ -81,6 +83,7 @@ impl Search {
                 position: None,
             },
             claimed: None,
+            unsearched_to: 0,
             zeros_start: 0,
             undecided: None,
         }
@@ -105,7 +108,7 @@ impl Search {
                     ..
                 })
                 | None => {
-                    self.offset += 1;
+                    self.offset = self.unsearched_to.max(self.offset + 1);
                     if first != 0 {
                         self.zeros_start = self.offset;
                     }
@@ -163,10 +166,15 @@ impl Search {
         // The next find will bear any other header out, but nothing can that of a last chunk.
         let position = hints.expected.filter(|_| self.claimed.is_none())?;
         let mut readings = readings.into_iter().flatten();
-        let Candidate { header, len, .. } = readings.find(|husk| {
+        let husk = readings.find(|husk| {
             husk.can_be_at(position) && (!husk.header.is_last || husk.fits_what_follows())
         })?;
-        let end = offset + len as u64;
+        let header = husk.header;
+        let end = offset + husk.len as u64;
+        // Searching a long payload takes up to a minute, and whatever lies in it would be left out.
+        if header.is_long() && husk.fits_what_follows() {
+            self.unsearched_to = end;
+        }
         self.claimed = Some(Seam::after(header, position, end));
         Some(self.found(Kind::Husk { header, position }, offset..end))
     }

@@ -39,10 +39,11 @@ fn every_command_reads_its_output_with_the_flag_or_without() {
     sandbox.ok("huff test a.huf && huff test --long a.huf");
     let range = sandbox.ok("huff -dc --offset 5300000 --length 10 a.huf");
     assert_eq!(range, sandbox.read("a")[5_300_000..][..10]);
-    let json = |command| String::from_utf8(sandbox.ok(command)).unwrap();
-    assert!(json("huff list --json a.huf").contains("5400000"));
+    let printed = |command| String::from_utf8(sandbox.ok(command)).unwrap();
+    assert!(printed("huff list --json a.huf").contains("5400000"));
+    assert!(printed("huff explain --long a").contains("by huff compress -3 --long=27"));
     let size = sandbox.read("a.huf").len().to_string();
-    assert!(json("huff explain --json --long a").contains(&size));
+    assert!(printed("huff explain --json --long a").contains(&size));
 }
 
 #[cfg(target_os = "linux")]

@@ -14,6 +14,12 @@ pub struct Long {
 }
 
 impl Long {
+    /// As it is typed after other flags, if it was given.
+    pub fn flag(self) -> String {
+        self.long
+            .map_or(String::new(), |bits| format!(" --long={bits}"))
+    }
+
     /// The size of the long chunks in bytes, or 0 for none.
     pub fn chunk_size(self) -> usize {
         self.long.map_or(0, |bits| 1 << bits)

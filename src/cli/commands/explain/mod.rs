@@ -46,7 +46,11 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
     } else {
         let is_cut = !args.all && stdout().is_terminal();
         let most_rows = if is_cut { SHORT_TABLE } else { usize::MAX };
-        report::write_headline(&analysis, level, &mut text)?;
+        report::write_headline(
+            &analysis,
+            &format!("-{level}{}", args.long.flag()),
+            &mut text,
+        )?;
         parts::write(&analysis.survey.verdicts, most_rows, &mut text)?;
         report::write_codes(&analysis, most_rows, &mut text)?;
         if args.steps {

@@ -13,7 +13,8 @@ use crate::cli::messages::percent;
 const LONGEST_BAR: usize = 24;
 
 /// The figures at the top, which start with what `huff compress` writes.
-pub fn write_headline(analysis: &Analysis, level: u32, out: &mut String) -> Result {
+/// `flags` are those with which `huff compress` does the same.
+pub fn write_headline(analysis: &Analysis, flags: &str, out: &mut String) -> Result {
     let survey = &analysis.survey;
     writeln!(
         out,
@@ -28,7 +29,7 @@ pub fn write_headline(analysis: &Analysis, level: u32, out: &mut String) -> Resu
     };
     writeln!(
         out,
-        "Compressed        {}{ratio}, by huff compress -{level}",
+        "Compressed        {}{ratio}, by huff compress {flags}",
         bytes(survey.compressed_size)
     )?;
     if let Some((coding, _)) = survey.blocks.iter().max_by_key(|(_, totals)| totals.size) {

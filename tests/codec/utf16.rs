@@ -131,6 +131,13 @@ fn it_is_not_proposed_for_16_bit_numbers() {
 }
 
 #[test]
+fn it_is_not_proposed_for_lines_that_end_in_a_zero_byte() {
+    let text = data::text(100_000);
+    let strings = text.chunks(61).flat_map(|line| [line, b"\n\0"].concat());
+    assert!(!proposed(&Vec::from_iter(strings)).contains(&"utf16"));
+}
+
+#[test]
 fn any_units_in_any_form_come_back() {
     let mut rng = fastrand::Rng::with_seed(16);
     for form in 0..16 {

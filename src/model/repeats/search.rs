@@ -21,16 +21,13 @@ pub enum Search {
 /// The first of two tables mostly hashes one word.
 const LONGEST_SHORT_KEY: usize = size_of::<u64>();
 
-/// Up to this length of a list, offsets are short enough for a match of four bytes to pay.
-const NEAR: usize = 256 << 10;
-
 #[rustfmt::skip]
 impl Search {
     pub const FASTEST: Self = Self::Hasty([Table { key_len: 8, bits: 15 }]);
     pub const FAST: Self = Self::Hasty([Table { key_len: 7, bits: 16 }]);
     pub const QUICK: Self = Self::Greedy(
         [Table { key_len: 6, bits: 17 }, Table { key_len: 8, bits: 17 }],
-        greedy::Effort { patience_bits: 8, least_saving: 0 },
+        greedy::Effort { patience_bits: 8 },
     );
     pub const BRISK: Self = Self::Lazy(
         [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 19 }],
@@ -80,7 +77,6 @@ impl Search {
         const MOST_EXAMINED: usize = 1024;
         self.shrink_tables(len, layout);
         self.suit_keys(len, layout);
-        self.suit_greedy(len, layout);
         if let Self::Optimal(_, effort) | Self::DeepOptimal(_, effort) = &mut self {
             // Where all matches are long, taking one unexamined would leave nothing to choose.
             // With few kinds of byte, though, the examined positions would crowd the far ones out of the tables.
@@ -95,7 +91,7 @@ impl Search {
         let positions_per_entry = match self {
             Self::Hasty(_) => 2,
             // It remembers only the ends of a match.
-            Self::Greedy(..) => (layout.match_len / 8).clamp(2, 8),
+            Self::Greedy(..) => (layout.match_len / 8).clamp(1, 8),
             _ => 1,
         };
         let most_bits = offset_bits(len) + 1 - positions_per_entry.ilog2();
@@ -108,8 +104,11 @@ impl Search {
     fn suit_keys(&mut self, len: usize, layout: Layout) {
         /// A match with a far offset takes about this many bits more than that offset has.
         const MATCH_BITS: u32 = 4;
+        /// Up to this length, offsets are short enough for a match of four bytes to pay.
+        const NEAR: usize = 256 << 10;
         let match_bits = MATCH_BITS + offset_bits(len);
         let shortest_useful = (match_bits as f32 / layout.literal_bits).round() as usize;
+        let is_greedy = matches!(self, Self::Greedy(..));
         let shortest_key = match self {
             Self::Hasty(_) => 5,
             Self::Greedy(..) if len > NEAR => 5,
@@ -129,6 +128,10 @@ impl Search {
             [only] => only.key_len = first_key_len(only.key_len),
             [short, long] => {
                 short.key_len = first_key_len(short.key_len);
+                // With a key that is nearly the long one, the short table adds little, and is better kept in the cache.
+                if is_greedy && (shortest_key + 1..=LONGEST_SHORT_KEY).contains(&short.key_len) {
+                    short.bits = short.bits.min(greedy::INDEX_BITS - 1);
+                }
                 let wanted = layout.match_len.max(shortest_useful + 2);
                 long.key_len = wanted.clamp(long.key_len, KEY_REACH);
             }
@@ -136,36 +139,6 @@ impl Search {
                 let extra = shortest_useful.saturating_sub(10);
                 tables.iter_mut().for_each(|table| table.key_len += extra);
             }
-        }
-    }
-
-    /// The greedy parser mostly waits for memory, so it is spared what would hardly pay.
-    fn suit_greedy(&mut self, len: usize, layout: Layout) {
-        /// With cheaper literals, as in DNA, even a long match is worth little, and they lie far apart.
-        const CHEAP_BITS: f32 = 3.5;
-        /// With literals this dear, a short match pays however far it is.
-        const DEAR_BITS: f32 = 7.0;
-        let Self::Greedy([short, long], effort) = self else {
-            return;
-        };
-        if layout.literal_bits < CHEAP_BITS {
-            return;
-        }
-        // The longer the matches, the fewer positions are remembered.
-        let (short_bits, long_bits) = match layout.match_len {
-            ..8 => (15, 17),
-            8..12 => (14, 17),
-            12..32 => (14, 16),
-            32.. => (13, 15),
-        };
-        long.bits = long.bits.min(long_bits);
-        if layout.literal_bits < DEAR_BITS {
-            short.bits = short.bits.min(short_bits);
-        }
-        if len > NEAR {
-            // Among so many places, chance offers matches that only stand in the way of longer ones.
-            effort.patience_bits = 5;
-            effort.least_saving = if layout.match_len < 8 { 0 } else { 16 };
         }
     }
 

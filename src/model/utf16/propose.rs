@@ -45,6 +45,7 @@ fn stretches(units: &[[u8; UNIT]]) -> impl Iterator<Item = &[[u8; UNIT]]> {
 fn is_text(units: &[[u8; UNIT]], order: ByteOrder) -> bool {
     let mut separators = 0;
     let mut controls = 0;
+    let mut bare_spaces = 0;
     for stretch in stretches(units) {
         // Without a branch for each unit, the compiler vectorizes this.
         for &bytes in stretch {
@@ -54,6 +55,7 @@ fn is_text(units: &[[u8; UNIT]], order: ByteOrder) -> bool {
                 .fold(false, |is, &one| is | (unit == one.into()));
             let is_control = (unit < 0x20) | (0x7F..0xA0).contains(&unit);
             separators += u16::from(is_separator);
+            bare_spaces += u16::from((unit as u8 == b' ') & !is_separator);
             controls += u16::from(is_control & !is_separator);
         }
         // Most arrays of numbers give themselves away at once.
@@ -61,7 +63,9 @@ fn is_text(units: &[[u8; UNIT]], order: ByteOrder) -> bool {
             return false;
         }
     }
+    // Text in single bytes can have a zero after each line, but has none after its spaces.
     separators >= FEWEST_SEPARATORS.max(SEPARATORS_PER_CONTROL * controls)
+        && bare_spaces <= 2 * separators
 }
 
 /// How many different units a sample has.

@@ -160,6 +160,19 @@ fn short_records_that_recur_far_apart_are_found() {
     assert!(pack_at(&orders, 3).len() < orders.len() / 7);
 }
 
+/// A sample of them has no match, which says nothing of how large the parser's tables must be.
+#[test]
+fn ids_in_letters_that_recur_far_apart_are_stored_once() {
+    const DISTINCT: usize = 6000;
+    const LEN: usize = 64;
+    let ids = data::pieces(DISTINCT * LEN, |rng| [rng.alphanumeric() as u8]);
+    let lines = data::pieces(2_000_000, |rng| {
+        [&ids[LEN * rng.usize(..DISTINCT)..][..LEN], b"\n"].concat()
+    });
+    let size = pack_at(&lines, 3).len();
+    assert!(size < ids.len() * 3 / 4 + 4 * lines.len() / LEN, "{size}");
+}
+
 /// A probe has only a few of its rows.
 #[test]
 fn a_wide_table_is_found_at_every_level() {

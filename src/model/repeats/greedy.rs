@@ -27,8 +27,6 @@ const LONG: usize = 1;
 pub struct Effort {
     /// See [`stride`].
     pub patience_bits: u32,
-    /// A match with a new offset must save more than this, in quarters of a bit.
-    pub least_saving: i32,
 }
 
 /// Its keys have at most so many words.
@@ -169,7 +167,7 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
                 };
                 let found = Found::measure(data, start, earlier);
                 let len = found.end - start;
-                if len >= 4 && passage.saving(len, Some(found.offset)) > self.effort.least_saving {
+                if len >= 4 && passage.saving(len, Some(found.offset)) > 0 {
                     return Some(found);
                 }
             }

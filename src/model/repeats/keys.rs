@@ -63,7 +63,7 @@ impl<'a> Passage<'a> {
         mut found: Range<usize>,
         offset: usize,
     ) {
-        /// Shorter matches are rare.
+        /// Shorter matches are rare. Raising it takes the quick way more often, and swallows fewer.
         const SHORTEST_SWALLOWED: usize = 4;
         // Most matches reach back only a few bytes, which is too few to swallow another.
         if let Some(equal) = few_equal_before(self.data, found.start, offset)
@@ -212,7 +212,7 @@ pub fn match_len_before(data: &[u8], range: Range<usize>, offset: usize) -> usiz
             .count()
 }
 
-/// The same for the bytes before `end`, if they are fewer than a word.
+/// How many bytes before `end` equal those `offset` before them. `None` if a whole word does, or the start is too near to tell.
 #[inline(always)]
 fn few_equal_before(data: &[u8], end: usize, offset: usize) -> Option<usize> {
     const WORD: usize = size_of::<u64>();

@@ -118,7 +118,8 @@ fn codes_by_vectors<S: Simd>(simd: S, offsets: &[u32], codes: &mut [u8]) -> usiz
     for (index, codes) in vectors.iter_mut().enumerate() {
         let window = &offsets[index * LANES..][..RECENT + LANES];
         let offsets = u32x16::from_slice(simd, &window[RECENT..]);
-        // A float cannot hold all bits of a far offset. One zero among them keeps it from rounding up into the next bucket.
+        // A float cannot hold all bits of a far offset. This clears the bit a byte below the highest, which
+        // lies between those of the bucket and those that are lost, so that rounding cannot carry into the next bucket.
         let safe = offsets & !(offsets >> u8::BITS);
         let floats: f32x16<S> = safe.bitcast::<i32x16<S>>().to_float();
         let far = (floats.bitcast::<u32x16<S>>() >> BUCKET_SHIFT) - bias;

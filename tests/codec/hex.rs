@@ -7,7 +7,7 @@ use huff::unstable::Survey;
 use crate::handmade::*;
 use crate::limits::{assert_decodes, assert_file_refused, assert_refused};
 use crate::properties::round_trip;
-use crate::{data, pack_at, unpack};
+use crate::{data, pack_at};
 
 fn digits(rng: &mut Rng, count: usize) -> String {
     (0..count).map(|_| rng.digit(16)).collect()

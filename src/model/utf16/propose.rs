@@ -19,21 +19,31 @@ const FEWEST_SEPARATORS: u16 = 3;
 /// The separators that make up for one control character.
 const SEPARATORS_PER_CONTROL: u16 = 8;
 
-/// Units seldom start at an odd byte, so that reading must have this many fewer kinds of them.
-const ODD_HANDICAP: usize = 3;
+/// Units seldom start at an odd byte, so that reading must be better by this much.
+const ODD_HANDICAP: isize = 3;
 
 pub fn propose(sample: &Sample) -> Option<Phased<ByteOrder>> {
     // Each separator has a zero byte.
-    if sample.count(0..=0) == 0 {
+    if sample.count(0..=0) == 0 || sample.part.len() < UNIT {
         return None;
     }
-    let units = |phase: usize| sample.part[phase..].as_chunks().0;
+    let units = |reading| units_of(sample.part, reading);
     let readings =
         (0..UNIT).flat_map(|phase| ByteOrder::BOTH.map(|layout| Phased { layout, phase }));
-    // ASCII reads the same in the other order from one byte later. Other characters then get mixed up, and make new ones.
     readings
-        .filter(|reading| is_text(units(reading.phase), reading.layout))
-        .min_by_key(|reading| count_kinds(units(reading.phase)) + ODD_HANDICAP * reading.phase)
+        .filter(|&reading| is_text(units(reading), reading.layout))
+        .min_by_key(|&reading| {
+            disorder(units(reading), reading.layout) + ODD_HANDICAP * reading.phase as isize
+        })
+}
+
+/// ASCII reads the same in the other order from one byte later. Two such readings get the same low bytes, so that they compare fairly.
+fn units_of(part: &[u8], reading: Phased<ByteOrder>) -> &[[u8; UNIT]] {
+    let start = match reading.layout {
+        ByteOrder::Little => UNIT - reading.phase,
+        ByteOrder::Big => reading.phase,
+    };
+    part[start..][..part.len() - UNIT].as_chunks().0
 }
 
 fn stretches(units: &[[u8; UNIT]]) -> impl Iterator<Item = &[[u8; UNIT]]> {
@@ -68,11 +78,18 @@ fn is_text(units: &[[u8; UNIT]], order: ByteOrder) -> bool {
         && bare_spaces <= 2 * separators
 }
 
-/// How many different units a sample has.
-fn count_kinds(units: &[[u8; UNIT]]) -> usize {
-    let mut seen = bitarr![0; 1 << u16::BITS];
-    for &bytes in stretches(units).flatten() {
-        seen.set(u16::from_le_bytes(bytes).into(), true);
+/// The wrong reading gives the high byte of each character to its neighbour. That makes new
+/// kinds of unit, and hides what ends the words, the cells and above all the lines.
+fn disorder(units: &[[u8; UNIT]], order: ByteOrder) -> isize {
+    let mut kinds = bitarr![0; 1 << u16::BITS];
+    let mut ends = 0;
+    for unit in stretches(units).flatten().map(|&bytes| order.read(bytes)) {
+        kinds.set(unit.into(), true);
+        ends += match u8::try_from(unit) {
+            Ok(b'\n') => 2,
+            Ok(b' ' | b',' | b'"') => 1,
+            _ => 0,
+        };
     }
-    seen.count_ones()
+    kinds.count_ones() as isize - ends
 }

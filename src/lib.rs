@@ -49,7 +49,7 @@
 //!
 //! They need no buffering and no seeking. Worker threads take turns at them, so
 //! they must be [`Send`], which those of [`Encoder`] and [`Decoder`] need not be.
-//! Data is coded in *chunks* of up to 4 MiB, and the writer is flushed after each.
+//! Data is coded in *chunks* of up to 4 MiB, unless [long ones](Options::long_chunks) are asked for, and the writer is flushed after each.
 //!
 //! A call returns when its threads have ended. If one is blocked in `read` when
 //! another meets an error, that is when the read returns. A reader that may

@@ -103,7 +103,8 @@ pub fn shrink_towards(buffer: &mut Vec<u8>, len: usize) {
 /// The start of `bytes`, and zeros where they are too few. For the end of an input.
 #[cold]
 pub fn zero_padded<const LEN: usize>(bytes: &[u8]) -> [u8; LEN] {
-    let (mut padded, len) = ([0; LEN], bytes.len().min(LEN));
+    let mut padded = [0; LEN];
+    let len = bytes.len().min(LEN);
     padded[..len].copy_from_slice(&bytes[..len]);
     padded
 }

@@ -140,7 +140,8 @@ impl Options {
     /// strangers: a dozen bytes can stand for four megabytes.
     ///
     /// ```
-    /// let (options, mut packed) = (huff::Options::default().max_size(1000), Vec::new());
+    /// let options = huff::Options::default().max_size(1000);
+    /// let mut packed = Vec::new();
     /// huff::compress_into(&[0; 1001], &mut packed, &options);
     /// let result = huff::decompress_into(&packed, &mut Vec::new(), &options);
     /// assert!(matches!(result, Err(huff::Error::TooLarge { limit: 1000, .. })));

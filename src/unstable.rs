@@ -53,7 +53,8 @@ pub fn with_fault(options: &Options, fault: Fault) -> Options {
 /// For each part of `data`: the verdict of the chooser, and the verdict if every proposal is coded.
 pub fn hindsight(data: &[u8], options: &Options) -> Vec<[Verdict; 2]> {
     let level = Level::new(options.level);
-    let (mut chooser, mut all) = (Chooser::new(options.cpu, level), Vec::new());
+    let mut chooser = Chooser::new(options.cpu, level);
+    let mut all = Vec::new();
     for (chunk, start) in data
         .chunks(level.chunk_size)
         .zip((0..).step_by(level.chunk_size))

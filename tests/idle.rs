@@ -21,7 +21,8 @@ fn hundreds_of_encoders_hold_little_more_than_their_chunks() {
     let options = Options::default().threads(1).chunk_size(256 << 10);
     let lines = String::from_iter((0..30_000).map(|line| format!("line {}\n", line * line % 9973)));
     let opened = |flushes: bool| {
-        let (before, mut encoders) = (resident_kib(), Vec::new());
+        let before = resident_kib();
+        let mut encoders = Vec::new();
         for _ in 0..COUNT {
             let mut encoder = Encoder::new(io::sink(), &options);
             encoder.write_all(lines.as_bytes()).unwrap();

@@ -55,7 +55,8 @@ pub fn measure(
     coders: &mut [Box<dyn Coder>],
     budget: Duration,
 ) -> Result<Vec<Figures>> {
-    let (mut sizes, mut out) = (Vec::new(), Vec::new());
+    let mut sizes = Vec::new();
+    let mut out = Vec::new();
     for coder in &mut *coders {
         sizes.push(coder.compress(data));
         out = data.iter().map(|byte| !byte).collect();

@@ -127,7 +127,8 @@ impl Contest {
             );
             let mut means = [1.0; 3];
             for (name, len, figures) in &self.rows {
-                let (ours, theirs) = (figures[index], figures[figures.len() - 1]);
+                let ours = figures[index];
+                let theirs = figures[figures.len() - 1];
                 let [size, peer_size] =
                     [ours, theirs].map(|coder| 100.0 * coder.size as f64 / *len as f64);
                 print!("| {name:<16} | {size:>6.2} | {peer_size:>6.2} |");
@@ -190,17 +191,20 @@ fn messages(arguments: &Arguments, samples: &[Sample], budget: Duration) -> Resu
 /// Growth is the time for each byte at ten times the size, over that at the first size.
 fn shapes(arguments: &Arguments, level: u32, budget: Duration) -> Result<()> {
     const SIZE: usize = 4 << 20;
-    let (mut contest, mut rows) = (Contest::new(arguments, level, "zstd-3")?, Vec::new());
+    let mut contest = Contest::new(arguments, level, "zstd-3")?;
+    let mut rows = Vec::new();
     for shape in shapes::all() {
         let mut figures_at = |len| measure(&(shape.generate)(len), &mut contest.coders, budget);
-        let (small, large) = (figures_at(SIZE)?, figures_at(10 * SIZE)?);
+        let small = figures_at(SIZE)?;
+        let large = figures_at(10 * SIZE)?;
         let ratios = |a: Figures, b: Figures| {
             [
                 a.encode.div_duration_f64(b.encode),
                 a.decode.div_duration_f64(b.decode),
             ]
         };
-        let (ours, theirs) = (small[0], small[small.len() - 1]);
+        let ours = small[0];
+        let theirs = small[small.len() - 1];
         let size = ours.size as f64 / theirs.size as f64;
         rows.push((
             ratios(theirs, ours),

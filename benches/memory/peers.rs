@@ -69,7 +69,8 @@ impl Coder for Huff0 {
     fn compress(&mut self, data: &[u8]) -> usize {
         self.packed.resize(data.len() + 2 * BLOCK, 0);
         self.block_sizes.clear();
-        let (mut workspace, mut table) = ([0_u64; 2048], [0_usize; 258]);
+        let mut workspace = [0_u64; 2048];
+        let mut table = [0_usize; 258];
         let mut total = 0;
         for block in data.chunks(BLOCK) {
             let out = &mut self.packed[total..];
@@ -104,7 +105,8 @@ impl Coder for Huff0 {
     }
 
     fn decompress(&mut self, out: &mut Vec<u8>) {
-        let (mut workspace, mut table) = ([0_u64; 2048], [0_u32; 1 + (1 << DECODING_TABLE_LOG)]);
+        let mut workspace = [0_u64; 2048];
+        let mut table = [0_u32; 1 + (1 << DECODING_TABLE_LOG)];
         let mut packed = &self.packed[..];
         for (block, &size) in out.chunks_mut(BLOCK).zip(&self.block_sizes) {
             let input = packed

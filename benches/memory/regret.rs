@@ -13,7 +13,8 @@ fn size(verdict: &Verdict) -> u64 {
 }
 
 pub fn print(samples: &[Sample], level: u32) {
-    let (mut parts, mut of_files) = (Vec::new(), 0.0);
+    let mut parts = Vec::new();
+    let mut of_files = 0.0;
     for sample in samples {
         let verdicts = hindsight(&sample.bytes, &Options::default().level(level));
         let total = |side: usize| verdicts.iter().map(|pair| size(&pair[side])).sum::<u64>() as f64;

@@ -86,7 +86,8 @@ fn periodic(len: usize, period: usize) -> Vec<u8> {
 
 /// Records in which each lane of `width` bytes takes small steps.
 fn walks(len: usize, lanes: usize, width: usize) -> Vec<u8> {
-    let (mut places, mut lane) = (vec![None; lanes], (0..lanes).cycle());
+    let mut places = vec![None; lanes];
+    let mut lane = (0..lanes).cycle();
     pieces(len, |rng| {
         let place: &mut u64 = places[lane.next().unwrap_or(0)].get_or_insert_with(|| rng.u64(..));
         *place = place.wrapping_add_signed(rng.i64(-2..=2));

@@ -27,7 +27,8 @@ pub struct File<'a> {
 pub fn draw(tools: &[&str], files: &[File]) -> Result<String, Error> {
     let file_height = BAR_HEIGHT * (tools.len() + 1) as f64;
     let top_of = |file: usize| HEAD_HEIGHT + file_height * file as f64;
-    let (width, height) = (NAMES_WIDTH + 3.0 * PANEL_WIDTH, top_of(files.len()));
+    let width = NAMES_WIDTH + 3.0 * PANEL_WIDTH;
+    let height = top_of(files.len());
     let mut svg = Svg::new([width, height]);
     for (index, (tool, colour)) in tools.iter().zip(COLOURS).enumerate() {
         let left = NAMES_WIDTH + 100.0 * index as f64;
@@ -44,7 +45,8 @@ pub fn draw(tools: &[&str], files: &[File]) -> Result<String, Error> {
         let greatest = all.map(|values| values[panel]).fold(0.0, f64::max);
         for (index, file) in files.iter().enumerate() {
             for (tool, (values, colour)) in file.tools.iter().zip(COLOURS).enumerate() {
-                let (value, top) = (values[panel], top_of(index) + BAR_HEIGHT * tool as f64);
+                let value = values[panel];
+                let top = top_of(index) + BAR_HEIGHT * tool as f64;
                 let len = (LONGEST_BAR * value / greatest).max(0.5);
                 svg.bar([left, top], [len, BAR_HEIGHT - 1.0], colour)?;
                 let label = format!("{value:.*}", usize::from(panel == 0));

@@ -108,7 +108,8 @@ fn measure(
     rounds: usize,
 ) -> Result<Vec<Figures>> {
     fs::write(runner.path("one"), &sample.bytes)?;
-    let (mut there, mut back) = (Vec::new(), Vec::new());
+    let mut there = Vec::new();
+    let mut back = Vec::new();
     for (index, tool) in tools.iter().enumerate() {
         there.push(format!("{} < one > one{index}", tool.compress));
         back.push(format!("{} < one{index} > /dev/null", tool.decompress));

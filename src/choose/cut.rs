@@ -37,7 +37,9 @@ const FEATURES: usize = SYMBOLS + 16 * COLUMNS;
 
 /// The parts of `chunk`.
 pub fn cut(cpu: Cpu, chunk: &[u8], level: Choosing) -> Vec<Range<usize>> {
-    let (cutter, mut parts, mut start) = (Cutter { cpu, chunk, level }, Vec::new(), 0);
+    let cutter = Cutter { cpu, chunk, level };
+    let mut parts = Vec::new();
+    let mut start = 0;
     while let Some(border) = cutter.next_border(start) {
         parts.push(start..border);
         start = border;
@@ -55,7 +57,8 @@ struct Cutter<'a> {
 impl Cutter<'_> {
     fn next_border(&self, start: usize) -> Option<usize> {
         let last = start + SECTION + self.chunk.len().checked_sub(start + 2 * SECTION)?;
-        let (mut here, mut looked) = (self.section(start), start);
+        let mut here = self.section(start);
+        let mut looked = start;
         while looked + SECTION / 2 < last {
             looked = last.min(looked + (looked - start).clamp(SECTION, self.level.longest_step));
             let mut there = self.section(looked);
@@ -95,7 +98,8 @@ impl Cutter<'_> {
                     return Some(border);
                 }
             }
-            (looked, here) = (there.start, there);
+            looked = there.start;
+            here = there;
         }
         None
     }
@@ -163,7 +167,8 @@ impl Section {
 impl Half {
     #[inline(always)]
     fn of(columns: &[[u16; SYMBOLS]; COLUMNS]) -> Self {
-        let (mut counts, mut counted) = ([0.0; FEATURES], 0);
+        let mut counts = [0.0; FEATURES];
+        let mut counted = 0;
         for byte in 0..SYMBOLS {
             let count = columns[0][byte] + columns[1][byte] + columns[2][byte] + columns[3][byte];
             counts[byte] = f32::from(count);
@@ -188,7 +193,8 @@ fn chi_squared(a: &Half, b: &Half) -> f32 {
     let [a, b] = [a, b].map(|half| half.counts.as_chunks::<LANES>().0);
     for (a, b) in a.iter().zip(b) {
         for lane in 0..LANES {
-            let (a, b) = (a[lane] * scales[0], b[lane] * scales[1]);
+            let a = a[lane] * scales[0];
+            let b = b[lane] * scales[1];
             sums[lane] += (a - b) * (a - b) / (a + b + 1e-6);
         }
     }
@@ -218,7 +224,8 @@ fn refine(chunk: &[u8], before: &Section, after: &Section) -> usize {
     };
     // The sum of the leanings falls up to the border, and rises after it.
     let lowest = |range: Range<usize>, step: usize, len: usize| {
-        let (mut sum, mut lowest) = (0, (0, range.start));
+        let mut sum = 0;
+        let mut lowest = (0, range.start);
         for start in range.step_by(step) {
             sum += (start..start + len).map(leaning_at).sum::<i32>();
             lowest = lowest.min((sum, start + len));

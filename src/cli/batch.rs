@@ -119,7 +119,8 @@ impl<C: Conversion> Batch<'_, C> {
         let has_name_of_whole = matches!(target, Target::Derived(_));
         let mut output = self.open(target, &input)?;
 
-        let (verbosity, output_name) = (self.work.verbosity(), output.name.clone());
+        let verbosity = self.work.verbosity();
+        let output_name = output.name.clone();
         // A bar would run through text that goes to the same terminal.
         let bar = if output.is_terminal() {
             Bar::Hidden

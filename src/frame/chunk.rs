@@ -47,10 +47,8 @@ impl Place {
     /// The same, while `upcoming` is fetched. Contents that were just decoded are in the cache, so the memory would be idle.
     fn checksum_fetching(self, contents: &[u8], upcoming: &[u8]) -> u32 {
         const STEP: usize = 4 << 10;
-        let (mut hasher, steps) = (
-            XxHash3_64::with_seed(self.seed()),
-            contents.len().div_ceil(STEP),
-        );
+        let mut hasher = XxHash3_64::with_seed(self.seed());
+        let steps = contents.len().div_ceil(STEP);
         let mut upcoming = upcoming.chunks(upcoming.len().div_ceil(steps));
         for piece in contents.chunks(STEP) {
             prefetch_all(upcoming.next().unwrap_or_default());

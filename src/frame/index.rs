@@ -82,7 +82,8 @@ impl Index {
             };
             self.reached = Some(reached);
         }
-        (self.reached, self.size) = (None, None);
+        self.reached = None;
+        self.size = None;
         Ok(())
     }
 

@@ -203,7 +203,9 @@ impl<R: Read + Seek> FrameReader<R> {
     fn seek_input(&mut self, offset: u64) -> Result<(), Error> {
         let distance = offset.wrapping_sub(self.reached) as i64;
         uninterrupted(|| self.input.seek_relative(distance)).map_err(Error::Read)?;
-        (self.held, self.reached, self.surplus) = (0..0, offset, LEAST_SURPLUS);
+        self.held = 0..0;
+        self.reached = offset;
+        self.surplus = LEAST_SURPLUS;
         Ok(())
     }
 }

@@ -33,11 +33,9 @@ pub fn write(leaves: &[Leaf], bits: &mut BitWriter) {
 
 /// Reads a tree, and returns its leaves from left to right.
 pub fn read(bits: &mut BitReader) -> Result<Vec<Leaf>, Defect> {
-    let (mut walk, mut leaves, mut seen) = (
-        Walk::default(),
-        Vec::with_capacity(SYMBOLS),
-        [false; SYMBOLS],
-    );
+    let mut walk = Walk::default();
+    let mut leaves = Vec::with_capacity(SYMBOLS);
+    let mut seen = [false; SYMBOLS];
     while leaves.is_empty() || walk.depth > 0 {
         let word = bits.peek();
         let forks = (word.leading_zeros() as usize).min(bits.remaining());

@@ -16,7 +16,8 @@ pub struct Lengths(Vec<Leaf>);
 impl Lengths {
     /// From the length for each byte, which is 0 if it has no code.
     pub fn new(by_byte: &[u8; SYMBOLS]) -> Self {
-        let (mut leaves, mut count) = ([Leaf { byte: 0, depth: 0 }; SYMBOLS], 0);
+        let mut leaves = [Leaf { byte: 0, depth: 0 }; SYMBOLS];
+        let mut count = 0;
         for (byte, &depth) in by_byte.iter().enumerate() {
             leaves[count % SYMBOLS] = Leaf {
                 byte: byte as u8,
@@ -30,12 +31,14 @@ impl Lengths {
     /// The rule, which suits the pivoted layout. The bytes of each length are cut into groups
     /// of `2^n`, as large as can be. Each is a flat subtree, and the higher ones go further left.
     pub fn leaves(&self) -> Vec<Leaf> {
-        let (mut counts, mut deepest) = ([0_u16; MAX_DEPTH + 1], 0);
+        let mut counts = [0_u16; MAX_DEPTH + 1];
+        let mut deepest = 0;
         for leaf in &self.0 {
             counts[usize::from(leaf.depth)] += 1;
             deepest = deepest.max(usize::from(leaf.depth));
         }
-        let (mut starts, mut sorted) = ([0; MAX_DEPTH + 2], [self.0[0]; SYMBOLS]);
+        let mut starts = [0; MAX_DEPTH + 2];
+        let mut sorted = [self.0[0]; SYMBOLS];
         (1..=deepest)
             .for_each(|depth| starts[depth + 1] = starts[depth] + usize::from(counts[depth]));
         let mut next = starts;
@@ -78,7 +81,8 @@ impl Lengths {
     /// A 1, which no other header starts with. Then, for each run of bytes in a row, its gap, its size and its lengths.
     fn spell(&self, mut put: impl FnMut(u64, usize)) {
         put(1, 1);
-        let (mut end, mut before) = (0, FIRST_GUESS);
+        let mut end = 0;
+        let mut before = FIRST_GUESS;
         for run in self.0.chunk_by(|a, b| a.byte + 1 == b.byte) {
             let start = usize::from(run[0].byte);
             // Elias's gamma code: a zero for each bit but the first, and then the bits.
@@ -99,7 +103,9 @@ impl Lengths {
     /// It ends with the run that leaves no code unused.
     pub fn read(bits: &mut BitReader) -> Result<Self, Defect> {
         bits.skip(1);
-        let (mut leaves, mut end, mut depth) = (Vec::with_capacity(SYMBOLS), 0, FIRST_GUESS);
+        let mut leaves = Vec::with_capacity(SYMBOLS);
+        let mut end = 0;
+        let mut depth = FIRST_GUESS;
         let mut unused = 1_u64 << MAX_DEPTH;
         while unused > 0 {
             let start = end + read_count(bits)? - usize::from(end == 0);

@@ -46,7 +46,8 @@ impl Lookup {
         let index_bits = affordable
             .min(affordable.saturating_sub(3).max(deepest.into()))
             .min(WIDEST_INDEX);
-        let (mut firsts, mut lengths) = (vec![Entry::default(); 1 << index_bits], [0; SYMBOLS]);
+        let mut firsts = vec![Entry::default(); 1 << index_bits];
+        let mut lengths = [0; SYMBOLS];
         // The code of a leaf, with zeros after it, is the first index that leads there.
         let mut code = 0_u64;
         for &Leaf { byte, depth } in &leaves {
@@ -92,9 +93,11 @@ impl Lookup {
             let mut done = 0;
             if look_up(word).count == 0 {
                 let tree = self.tree.get_or_init(|| Tree::from_leaves(&self.leaves));
-                (out[0], done) = (walk(tree, bits)?, 1);
+                out[0] = walk(tree, bits)?;
+                done = 1;
             } else if out.len() < ROOM {
-                (out[0], done) = (look_up(word).bytes[0], 1);
+                out[0] = look_up(word).bytes[0];
+                done = 1;
                 bits.skip(self.lengths[usize::from(out[0])].into());
             } else {
                 for _ in 0..LOOKUPS_PER_WORD {

@@ -15,7 +15,9 @@ pub struct Codes {
 impl Codes {
     /// From left to right, each code is the one before plus 1, cut or padded to its length.
     pub fn new(leaves: &[Leaf]) -> Self {
-        let (mut bits, mut lengths, mut next) = ([0; SYMBOLS], [0; SYMBOLS], 0_u32);
+        let mut bits = [0; SYMBOLS];
+        let mut lengths = [0; SYMBOLS];
+        let mut next = 0_u32;
         for &Leaf { byte, depth } in leaves {
             let unused = u32::BITS - u32::from(depth);
             bits[usize::from(byte)] = next >> unused;
@@ -30,7 +32,8 @@ impl Codes {
         // Joining a few codes first saves most of the writes.
         let (groups, rest) = data.as_chunks::<4>();
         for group in groups {
-            let (mut joined, mut len) = (0, 0);
+            let mut joined = 0;
+            let mut len = 0;
             for byte in group.map(usize::from) {
                 joined = joined << self.lengths[byte] | u64::from(self.bits[byte]);
                 len += usize::from(self.lengths[byte]);

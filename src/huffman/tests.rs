@@ -58,7 +58,8 @@ fn assert_pivot_round_trip(tree: &Tree, data: &[u8]) {
         );
         for following in [&[][..], &[0xFF; 200], &[0; 200]] {
             let input = [&coded, following].concat();
-            let (mut input, mut out) = (&input[..], vec![0; data.len()]);
+            let mut input = &input[..];
+            let mut out = vec![0; data.len()];
             pivot::Decoder::new(cpu)
                 .decode(&tree.leaves(), &mut input, &mut out)
                 .unwrap();
@@ -85,7 +86,8 @@ fn assert_sequential_round_trip(tree: &Tree, data: &[u8]) {
     assert!(data.iter().all(|&byte| walk(&read, &mut bits) == Ok(byte)));
     assert_eq!(bits.finish(), Ok(&[][..]));
 
-    let (mut bits, mut out) = (BitReader::new(&coded), vec![0; data.len()]);
+    let mut bits = BitReader::new(&coded);
+    let mut out = vec![0; data.len()];
     let lookup = Lookup::new(header::read(&mut bits).unwrap(), data.len());
     lookup.decode(&mut bits, &mut out).unwrap();
     assert_eq!((&out[..], bits.finish()), (data, Ok(&[][..])));
@@ -286,7 +288,8 @@ fn code_lengths_come_back_and_make_a_tree_as_good() {
             .leaves()
             .iter()
             .for_each(|leaf| by_byte[usize::from(leaf.byte)] = leaf.depth);
-        let (lengths, mut bytes) = (Lengths::new(&by_byte), Vec::new());
+        let lengths = Lengths::new(&by_byte);
+        let mut bytes = Vec::new();
         let mut bits = BitWriter::new(&mut bytes);
         lengths.write(&mut bits);
         bits.finish();

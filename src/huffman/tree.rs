@@ -58,11 +58,14 @@ impl Tree {
 
     /// The tree that has these leaves, from left to right.
     pub fn from_leaves(leaves: &[Leaf]) -> Self {
-        let (mut tree, mut unjoined) = (Self::default(), Vec::new());
+        let mut tree = Self::default();
+        let mut unjoined = Vec::new();
         for leaf in leaves {
-            let (mut node, mut depth) = (Node::Leaf(leaf.byte), leaf.depth);
+            let mut node = Node::Leaf(leaf.byte);
+            let mut depth = leaf.depth;
             while let Some((left, _)) = unjoined.pop_if(|(_, left_depth)| *left_depth == depth) {
-                (node, depth) = (tree.join(left, node), depth - 1);
+                node = tree.join(left, node);
+                depth = depth - 1;
             }
             unjoined.push((node, depth));
         }

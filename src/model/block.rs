@@ -110,7 +110,8 @@ impl<'a> Piece<'a> {
     }
 
     pub fn of(list: &'a [u8], range: Range<usize>) -> Self {
-        let (is_last, bytes) = (range.end == list.len(), &list[range]);
+        let is_last = range.end == list.len();
+        let bytes = &list[range];
         Self { bytes, is_last }
     }
 

@@ -125,7 +125,8 @@ impl BlockDecoder {
             Model::Plain => kind != Kind::Mask || masks() < plain::DEEPEST_MASK,
             model => model < outer.model && self.version >= Version::Two,
         };
-        let (inner, outer) = (kind.row().name, outer.name);
+        let inner = kind.row().name;
+        let outer = outer.name;
         let nested = Defect::Nested { inner, outer };
         is_allowed.then_some(()).ok_or(nested)
     }
@@ -139,7 +140,8 @@ impl BlockDecoder {
         list: &mut [u8],
         start: usize,
     ) -> Result<Layout, Defect> {
-        let (out, is_format1) = (&mut list[start..], self.version == Version::One);
+        let out = &mut list[start..];
+        let is_format1 = self.version == Version::One;
         match kind {
             Kind::Stored => plain::decode::stored(input, out)?,
             Kind::Fill => plain::decode::fill(input, out)?,

@@ -45,7 +45,9 @@ impl Estimate {
 
     #[inline(always)]
     pub fn of(counts: &Counts) -> Self {
-        let (mut total, mut top, mut symbols) = (0, 0, 0_u32);
+        let mut total = 0;
+        let mut top = 0;
+        let mut symbols = 0_u32;
         for &count in &counts.0 {
             total += count;
             top = count.max(top);
@@ -57,7 +59,9 @@ impl Estimate {
                 *sum += times_log(count as i32 as f32);
             }
         }
-        let (total, top, sum) = (total as f32, top as f32, sums.iter().sum::<f32>());
+        let total = total as f32;
+        let top = top as f32;
+        let sum = sums.iter().sum::<f32>();
         let bits = match symbols {
             ..=1 => 0.0,
             // A mask gets close to the entropy.

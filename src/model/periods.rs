@@ -88,7 +88,8 @@ fn closeness(a: u8, b: u8) -> u8 {
 fn scores<const FARTHEST: usize>(section: &[u8], runs: usize) -> [u16; FARTHEST] {
     let mut totals = [0; FARTHEST];
     for start in places(runs, section.len() - FARTHEST - RUN) {
-        let (window, mut sums) = (&section[start..][..FARTHEST + RUN], [0_u8; FARTHEST]);
+        let window = &section[start..][..FARTHEST + RUN];
+        let mut sums = [0_u8; FARTHEST];
         for step in 0..RUN {
             for (sum, &earlier) in sums.iter_mut().zip(&window[step..][..FARTHEST]) {
                 *sum += closeness(window[step + FARTHEST], earlier);

@@ -47,7 +47,8 @@ impl<'a> Sample<'a> {
 
     /// How many of the counted bytes are among `bytes`.
     pub fn count(&self, bytes: RangeInclusive<u8>) -> u32 {
-        let (first, last) = (usize::from(*bytes.start()), usize::from(*bytes.end()));
+        let first = usize::from(*bytes.start());
+        let last = usize::from(*bytes.end());
         self.counts.0[first..=last].iter().sum()
     }
 

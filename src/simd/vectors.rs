@@ -31,7 +31,8 @@ pub trait Shuffles: Simd {
     /// [`Self::shuffle_half`] on both halves.
     #[inline(always)]
     fn shuffle(self, table: u8x32<Self>, indices: u8x32<Self>) -> u8x32<Self> {
-        let (table, indices) = (table.split(), indices.split());
+        let table = table.split();
+        let indices = indices.split();
         self.shuffle_half(table.0, indices.0)
             .combine(self.shuffle_half(table.1, indices.1))
     }
@@ -39,16 +40,20 @@ pub trait Shuffles: Simd {
     /// Alternates the bytes of `a` and `b` in each half.
     #[inline(always)]
     fn zip_bytes(self, a: u8x32<Self>, b: u8x32<Self>) -> [u8x32<Self>; 2] {
-        let (a, b) = (a.split(), b.split());
-        let (low, high) = (a.0.interleave(b.0), a.1.interleave(b.1));
+        let a = a.split();
+        let b = b.split();
+        let low = a.0.interleave(b.0);
+        let high = a.1.interleave(b.1);
         [low.0.combine(high.0), low.1.combine(high.1)]
     }
 
     /// Alternates the byte pairs of `a` and `b` in each half.
     #[inline(always)]
     fn zip_pairs(self, a: u8x32<Self>, b: u8x32<Self>) -> [u8x32<Self>; 2] {
-        let (a, b) = (u16x16::from_bytes(a).split(), u16x16::from_bytes(b).split());
-        let (low, high) = (a.0.interleave(b.0), a.1.interleave(b.1));
+        let a = u16x16::from_bytes(a).split();
+        let b = u16x16::from_bytes(b).split();
+        let low = a.0.interleave(b.0);
+        let high = a.1.interleave(b.1);
         [
             low.0.combine(high.0).to_bytes(),
             low.1.combine(high.1).to_bytes(),

@@ -197,7 +197,8 @@ impl Places {
     /// The first chunk that is not full is the last, even if it is empty. So no
     /// chunk has to wait for news of the next.
     fn label<'a>(&mut self, bytes: &'a [u8]) -> Option<Job<'a, Place>> {
-        let (position, is_last) = (self.position?, bytes.len() < self.chunk_size);
+        let position = self.position?;
+        let is_last = bytes.len() < self.chunk_size;
         self.position = (!is_last).then_some(position + bytes.len() as u64);
         Some(Job {
             label: Place { position, is_last },
@@ -241,7 +242,8 @@ impl<R: Read> Cutter<R> {
     fn fill<'a>(&mut self, buffer: &'a mut Vec<u8>) -> Result<&'a [u8], Error> {
         const FIRST_ROOM: usize = 16 << 10;
         const GROWTH: usize = 4;
-        let (mut filled, mut room) = (0, buffer.len().max(FIRST_ROOM));
+        let mut filled = 0;
+        let mut room = buffer.len().max(FIRST_ROOM);
         loop {
             make_room(buffer, room)?;
             filled += read_fully(&mut self.reader, &mut scratch(buffer, room)[filled..])

@@ -22,7 +22,8 @@ const PATIENCE: usize = 2;
 /// ```
 /// use std::io::{BufRead, Cursor, Seek, SeekFrom};
 ///
-/// let (options, mut packed) = (huff::Options::default(), Vec::new());
+/// let options = huff::Options::default();
+/// let mut packed = Vec::new();
 /// huff::compress_into(b"one\ntwo\nthree\n", &mut packed, &options);
 ///
 /// let mut decoder = huff::Decoder::new(Cursor::new(packed), &options);
@@ -88,7 +89,8 @@ impl<R: Read> Decoder<R> {
     /// ```
     /// use std::io::{Read, read_to_string};
     ///
-    /// let (options, mut file) = (huff::Options::default(), Vec::new());
+    /// let options = huff::Options::default();
+    /// let mut file = Vec::new();
     /// huff::compress_into(b"the body", &mut file, &options);
     /// file.extend(b"a footer");
     ///
@@ -288,7 +290,9 @@ impl<R: Read + Seek> Decoder<R> {
             let _ = relay.receive(&mut self.contents);
         }
         self.contents.clear();
-        (self.streak, self.deferred, self.failure) = (0, None, None);
+        self.streak = 0;
+        self.deferred = None;
+        self.failure = None;
         self.start = self.frames.cursor().size;
         Ok(position)
     }

@@ -57,7 +57,8 @@ impl Packer {
 
     /// Takes as many of `bytes` as fit the chunk, and returns that number.
     pub fn add(&mut self, bytes: &[u8]) -> Result<usize, Error> {
-        let (held, full) = (self.contents.len(), chunk_size(&self.options));
+        let held = self.contents.len();
+        let full = chunk_size(&self.options);
         let len = bytes.len().min(full - held);
         if held + len > self.contents.capacity() {
             let capacity = (2 * held).clamp(held + len, full);
@@ -95,11 +96,11 @@ impl Packer {
     }
 
     fn end_chunk(&mut self) -> Result<(), Error> {
-        let (len, position, is_last) = (self.contents.len(), self.position, self.has_ended);
-        let (place, is_full) = (
-            Place { position, is_last },
-            len == chunk_size(&self.options),
-        );
+        let len = self.contents.len();
+        let position = self.position;
+        let is_last = self.has_ended;
+        let place = Place { position, is_last };
+        let is_full = len == chunk_size(&self.options);
         self.position += len as u64;
         if let Some(relay) = self
             .relay
@@ -134,6 +135,8 @@ impl Packer {
 
     /// Frees the threads and the buffers, once all that was added is gone.
     pub fn rest(&mut self) {
-        (self.relay, self.contents, self.packed) = (None, Vec::new(), Outgoing::default());
+        self.relay = None;
+        self.contents = Vec::new();
+        self.packed = Outgoing::default();
     }
 }

@@ -132,7 +132,8 @@ impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
                 .unwrap_or_else(PoisonError::into_inner)
         };
         let idle = idle_coders().pop();
-        let (mut coder, mut input) = (idle.unwrap_or_else(|| C::new(self.options)), Vec::new());
+        let mut coder = idle.unwrap_or_else(|| C::new(self.options));
+        let mut input = Vec::new();
         loop {
             match self.code_next(&mut coder, &mut input, scope) {
                 Some(Turn::Coded) => {}

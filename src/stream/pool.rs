@@ -28,7 +28,8 @@ impl Pool {
     }
 
     pub fn lend<T>(&self, options: &Options, work: impl FnOnce(&mut ChunkEncoder) -> T) -> T {
-        let (level, kernels) = (options.level, options.cpu.name());
+        let level = options.level;
+        let kernels = options.cpu.name();
         let idle = lock(&self.0)
             .extract_if(.., |idle| idle.level == level && idle.kernels == kernels)
             .next();

@@ -19,7 +19,8 @@ const READ_SIZE: usize = 64 << 10;
 /// use std::io::Read;
 ///
 /// let options = huff::Options::default();
-/// let (mut body, mut packed) = (huff::ReadEncoder::new(&b"99 bottles"[..], &options), Vec::new());
+/// let mut body = huff::ReadEncoder::new(&b"99 bottles"[..], &options);
+/// let mut packed = Vec::new();
 /// body.read_to_end(&mut packed)?;
 ///
 /// assert_eq!(std::io::read_to_string(huff::Decoder::new(&packed[..], &options))?, "99 bottles");

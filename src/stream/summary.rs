@@ -45,10 +45,8 @@ impl Summary {
         input: R,
         mut skip: impl FnMut(&mut FrameReader<R>, &Chunk) -> Result<(), Error>,
     ) -> Result<Self, Error> {
-        let (mut frames, mut summary) = (
-            FrameReader::new(input, Cursor::new(Limits::NONE)),
-            Self::default(),
-        );
+        let mut frames = FrameReader::new(input, Cursor::new(Limits::NONE));
+        let mut summary = Self::default();
         while let Some(chunk) = frames.peek()? {
             skip(&mut frames, &chunk)?;
             summary.size += chunk.header.size as u64;

@@ -114,7 +114,8 @@ impl Survey {
         column.size += more.size;
         column.compressed_size += more.compressed_size;
         if position < *first {
-            (*first, column.first_cell) = (position, more.first_cell);
+            *first = position;
+            column.first_cell = more.first_cell;
         }
     }
 

@@ -19,7 +19,8 @@ const MOST_TAKEN: usize = 256 << 10;
 /// ```
 /// use std::io::Write;
 ///
-/// let (options, mut packed) = (huff::Options::default(), Vec::new());
+/// let options = huff::Options::default();
+/// let mut packed = Vec::new();
 /// huff::compress_into(b"99 bottles", &mut packed, &options);
 ///
 /// let mut decoder = huff::WriteDecoder::new(Vec::new(), &options);

@@ -54,7 +54,8 @@ fn other_compressors_files_are_named() {
 
 #[test]
 fn late_damage_spares_an_older_output_and_yields_a_true_prefix() {
-    let (sandbox, data) = (Sandbox::new(), data::text(LARGE));
+    let sandbox = Sandbox::new();
+    let data = data::text(LARGE);
     let mut bytes = packed_in_small_chunks(&data);
     let late = bytes.len() * 3 / 4;
     bytes[late] ^= 0x10;

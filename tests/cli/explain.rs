@@ -130,7 +130,8 @@ fn awkward_bytes_stay_text_in_a_graph() {
 #[test]
 fn the_headline_says_what_was_found_and_what_compress_writes() {
     let data = data::scan(300_000);
-    let (text, size) = (explain(&data, ""), crate::sandbox::packed(&data).len());
+    let text = explain(&data, "");
+    let size = crate::sandbox::packed(&data).len();
     let headline: Vec<_> = text.lines().take(3).collect();
     assert!(headline[1].contains(&format!(" {size} bytes")), "{text}");
     assert!(
@@ -168,7 +169,8 @@ fn a_log_shows_its_commonest_templates_and_busiest_slots() {
             _ => format!("<sent id='{count}' bytes='{}'/>\n", rng.u16(..)),
         }
     });
-    let (text, report) = (explain(&data, "-3"), report(&data, "-3"));
+    let text = explain(&data, "-3");
+    let report = report(&data, "-3");
     let first_row = text.split("  Template\n").nth(1).unwrap().lines().next();
     assert!(
         first_row

@@ -163,7 +163,8 @@ fn a_file_that_cannot_be_replaced_is_overwritten_once_the_output_is_whole() {
 #[test]
 fn long_runs_of_zeros_become_holes() {
     use std::os::unix::fs::MetadataExt;
-    let (sandbox, zeros) = (Sandbox::new(), vec![0; 3 * LARGE]);
+    let sandbox = Sandbox::new();
+    let zeros = vec![0; 3 * LARGE];
     let room = |name| 512 * sandbox.metadata(name).blocks() as usize;
     sandbox.ok("truncate -s 1M probe");
     for data in [

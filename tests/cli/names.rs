@@ -35,7 +35,8 @@ fn awkward_names_round_trip() {
 
 #[test]
 fn a_name_with_no_room_for_the_suffix_is_an_error() {
-    let (sandbox, name) = (Sandbox::new(), "n".repeat(255));
+    let sandbox = Sandbox::new();
+    let name = "n".repeat(255);
     sandbox.write(&name, text());
     sandbox
         .run(&format!("huff c --rm {name}"))

@@ -10,7 +10,8 @@ use crate::{data, handmade};
 
 #[test]
 fn a_range_comes_from_a_file_or_a_pipe() {
-    let (sandbox, data) = (Sandbox::new(), data::text(4_800_000));
+    let sandbox = Sandbox::new();
+    let data = data::text(4_800_000);
     sandbox.write(
         "x.huf",
         [
@@ -59,7 +60,8 @@ fn a_range_comes_from_a_file_or_a_pipe() {
 /// The commands are taken from the manual, with this machine for each host.
 #[test]
 fn the_manuals_recipe_spreads_a_file_over_hosts() {
-    let (sandbox, data) = (Sandbox::new(), data::mixed(3_600_000));
+    let sandbox = Sandbox::new();
+    let data = data::mixed(3_600_000);
     if can(
         "run GNU parallel",
         sandbox
@@ -92,7 +94,8 @@ fn the_manuals_recipe_spreads_a_file_over_hosts() {
 
 #[test]
 fn salvage_lists_the_loss_keeps_both_files_and_fails() {
-    let (sandbox, data) = (Sandbox::new(), data::text(LARGE));
+    let sandbox = Sandbox::new();
+    let data = data::text(LARGE);
     let mut file = packed_in_small_chunks(&data);
     sandbox.write("x.huf", &file);
     assert!(sandbox.ok("huff d --salvage --rm x.huf; cat x; rm x") == data);
@@ -145,7 +148,8 @@ fn each_line_of_a_live_pipe_comes_through() {
 #[test]
 fn salvage_goes_on_past_what_cannot_be_read() {
     const CHUNK: usize = 256 << 10;
-    let (sandbox, data) = (Sandbox::new(), data::noise(48 * CHUNK));
+    let sandbox = Sandbox::new();
+    let data = data::noise(48 * CHUNK);
     sandbox.write("a", &data);
     sandbox.ok("huff -0 a -o x.huf");
     // The first read takes 32 chunks. A read that fails is tried again, a page at a time.
@@ -166,7 +170,8 @@ fn salvage_goes_on_past_what_cannot_be_read() {
             message.contains(report) && message.contains("Input/output error"),
             "{message}"
         );
-        let (mut expected, mut out) = (data.clone(), sandbox.read("x"));
+        let mut expected = data.clone();
+        let mut out = sandbox.read("x");
         expected[lost.start * CHUNK..lost.end * CHUNK].fill(0);
         out.resize(data.len(), 0);
         assert!(out == expected, "{reads}");
@@ -178,7 +183,8 @@ fn the_stream_of_a_writer_that_was_started_again_is_named_and_salvaged() {
     use std::io::Write;
     let sandbox = Sandbox::new();
     for len in [3000, 256 << 10] {
-        let (before, after) = (crate::data::log(len), crate::data::text(5000));
+        let before = crate::data::log(len);
+        let after = crate::data::text(5000);
         let mut killed = huff::Encoder::new(Vec::new(), &huff::Options::default());
         killed
             .write_all(&before)
@@ -232,7 +238,8 @@ fn salvage_reads_each_run_of_a_writer_that_is_always_killed() {
 fn salvage_gets_all_between_two_damaged_places() {
     let sandbox = Sandbox::new();
     sandbox.ok("seq 1000000 > s; huff -0 s");
-    let (data, file) = (sandbox.read("s"), sandbox.read("s.huf"));
+    let data = sandbox.read("s");
+    let file = sandbox.read("s.huf");
     let salvaged = |damage: &dyn Fn(&mut Vec<u8>)| {
         let mut file = file.clone();
         file[..512].fill(0);
@@ -259,7 +266,8 @@ fn salvage_gets_all_between_two_damaged_places() {
 
 #[test]
 fn salvage_names_what_it_leaves_out_so_that_it_can_be_cut_out() {
-    let (sandbox, inner) = (Sandbox::new(), data::noise(3000));
+    let sandbox = Sandbox::new();
+    let inner = data::noise(3000);
     let contents = [&[1; 100][..], &packed(&inner), &[1; 100]].concat();
     let mut file = handmade::stream(&contents, &handmade::stored(&contents));
     file[50] = 2;
@@ -270,7 +278,8 @@ fn salvage_names_what_it_leaves_out_so_that_it_can_be_cut_out() {
         "{message}"
     );
     let words = Vec::from_iter(message.split("left out bytes ").nth(1).unwrap().split(' '));
-    let [first, last] = [words[0], words[2]];
+    let first = words[0];
+    let last = words[2];
     let cut_out =
         format!("head -c $(({last} + 1)) x.huf | tail -c +$(({first} + 1)) | huff -d --salvage");
     assert!(sandbox.ok(&cut_out) == inner);

@@ -120,7 +120,8 @@ fn chunks_come_out_while_the_input_is_still_open() {
     for threads in ["-T1", "-T4"] {
         let sandbox = Sandbox::new();
         let mut child = sandbox.huff().args(["d", threads]).spawn().unwrap();
-        let (mut stdin, mut out) = (child.stdin.take().unwrap(), vec![0; LARGE]);
+        let mut stdin = child.stdin.take().unwrap();
+        let mut out = vec![0; LARGE];
         std::thread::scope(|scope| {
             scope.spawn(|| stdin.write_all(&packed_in_small_chunks(&data)).unwrap());
             child.stdout.as_mut().unwrap().read_exact(&mut out).unwrap();
@@ -155,7 +156,8 @@ fn an_error_ends_the_run_while_stdin_is_open_and_idle() {
 
 #[test]
 fn a_non_blocking_pipe_is_waited_for() {
-    let (sandbox, data) = (Sandbox::new(), data::text(4 * LARGE));
+    let sandbox = Sandbox::new();
+    let data = data::text(4 * LARGE);
     sandbox.write("x.huf", packed(&data));
     let (mut reader, writer) = std::io::pipe().unwrap();
     fcntl(&writer, F_SETFL(OFlag::O_NONBLOCK)).unwrap();

@@ -34,7 +34,8 @@ fn at_terminal(sandbox: &Sandbox, script: &str) -> Screen {
         .spawn()
         .unwrap();
     // Other tests' children may hold the terminal open too, so its end is no sign.
-    let (mut master, mut bytes) = (File::from(pty.master), Vec::new());
+    let mut master = File::from(pty.master);
+    let mut bytes = Vec::new();
     while !bytes.ends_with(b"END") {
         let mut piece = [0; 4096];
         let len = master.read(&mut piece).unwrap();

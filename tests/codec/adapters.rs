@@ -111,7 +111,8 @@ fn all_that_was_flushed_can_be_read_without_waiting() {
 
 #[test]
 fn dropping_finishes_the_stream_but_not_in_a_panic() {
-    let (data, mut packed) = (data::text(CHUNK + 9), Vec::new());
+    let data = data::text(CHUNK + 9);
+    let mut packed = Vec::new();
     Encoder::new(&mut packed, &one_thread().threads(0))
         .write_all(&data)
         .unwrap();
@@ -181,7 +182,8 @@ fn a_bad_input_stays_an_error_after_a_true_prefix() {
         let mut expected = Vec::new();
         huff::decompress_into(file, &mut expected, &one_thread()).unwrap_err();
         for options in thread_counts() {
-            let (mut decoder, mut out) = (Decoder::new(file, &options), Vec::new());
+            let mut decoder = Decoder::new(file, &options);
+            let mut out = Vec::new();
             for _ in 0..3 {
                 let error = decoder.read_to_end(&mut out).unwrap_err();
                 assert!(
@@ -196,7 +198,8 @@ fn a_bad_input_stays_an_error_after_a_true_prefix() {
 
 #[test]
 fn the_decoder_honours_the_maximum_size() {
-    let (packed, mut out) = (pack(&data::text(3 * CHUNK)), Vec::new());
+    let packed = pack(&data::text(3 * CHUNK));
+    let mut out = Vec::new();
     let options = Options::default().max_size(2 * CHUNK as u64 + 1);
     let error = Decoder::new(&packed[..], &options)
         .read_to_end(&mut out)
@@ -210,7 +213,8 @@ fn a_read_that_would_block_can_be_tried_again() {
     let data = data::text(8 * CHUNK);
     let packed = pack(&data);
     for options in thread_counts() {
-        let (mut decoder, mut out) = (Decoder::new(Watched::new(&packed, 3), &options), Vec::new());
+        let mut decoder = Decoder::new(Watched::new(&packed, 3), &options);
+        let mut out = Vec::new();
         while let Err(error) = decoder.read_to_end(&mut out) {
             assert_eq!(error.kind(), ErrorKind::WouldBlock);
         }
@@ -228,11 +232,13 @@ fn seeks_act_as_in_the_contents() {
     ];
     let contents = parts.concat();
     let file = [b"prefix".to_vec(), parts.map(|part| pack(&part)).concat()].concat();
-    let (mut rng, len) = (Rng::with_seed(1), contents.len() as i64);
+    let mut rng = Rng::with_seed(1);
+    let len = contents.len() as i64;
     for options in thread_counts() {
         let mut input = Cursor::new(&file);
         input.set_position(6);
-        let (mut decoder, mut model) = (Decoder::new(input, &options), Cursor::new(&contents));
+        let mut decoder = Decoder::new(input, &options);
+        let mut model = Cursor::new(&contents);
         for _ in 0..60 {
             let to = match rng.u8(..5) {
                 0 => SeekFrom::Start(rng.u64(..8) * CHUNK as u64),
@@ -243,7 +249,8 @@ fn seeks_act_as_in_the_contents() {
             };
             assert_eq!(decoder.seek(to).ok(), model.seek(to).ok(), "{to:?}");
             let count = [0, 10, 4 * CHUNK as u64][rng.usize(..3)];
-            let [mut ours, mut theirs] = [Vec::new(), Vec::new()];
+            let mut ours = Vec::new();
+            let mut theirs = Vec::new();
             decoder.by_ref().take(count).read_to_end(&mut ours).unwrap();
             model.by_ref().take(count).read_to_end(&mut theirs).unwrap();
             assert!(ours == theirs, "{to:?}");
@@ -281,10 +288,8 @@ fn a_seek_reads_only_headers_and_those_only_once() {
 
 #[test]
 fn seeks_work_among_more_chunks_than_are_remembered() {
-    let (data, mut encoder) = (
-        data::noise(150_000),
-        Encoder::new(Vec::new(), &one_thread()),
-    );
+    let data = data::noise(150_000);
+    let mut encoder = Encoder::new(Vec::new(), &one_thread());
     for byte in &data {
         encoder
             .write_all(&[*byte])
@@ -308,7 +313,9 @@ fn contexts_carry_nothing_from_one_call_to_the_next() {
             .iter()
             .zip([crate::CHUNK + 5, 0, 300, 40_000].iter().cycle())
         {
-            let (data, mut packed, mut out) = ((kind.generate)(*len), Vec::new(), Vec::new());
+            let data = (kind.generate)(*len);
+            let mut packed = Vec::new();
+            let mut out = Vec::new();
             compressor.compress_into(&data, &mut packed);
             assert!(
                 packed == pack_at(&data, level),
@@ -369,7 +376,8 @@ fn a_failed_seek_changes_nothing_and_can_be_tried_again() {
     let packed = pack(&data);
     for (fails_every, options) in [2, 3, 5].into_iter().zip(thread_counts()) {
         let mut decoder = Decoder::new(Watched::new(&packed, fails_every), &options);
-        let (mut position, mut failures) = (0, 0);
+        let mut position = 0;
+        let mut failures = 0;
         for (to, expected) in [
             (SeekFrom::Current(3 * CHUNK as i64), 3 * CHUNK),
             (SeekFrom::End(-20), data.len() - 20),
@@ -415,7 +423,8 @@ fn an_interrupted_seek_of_the_reader_does_not_stick() {
         }
     }
     let data = data::text(2 * CHUNK + 9);
-    let (packed, mut end) = (pack(&data), Vec::new());
+    let packed = pack(&data);
+    let mut end = Vec::new();
     let mut decoder = Decoder::new(Nervous(Cursor::new(&packed), false), &one_thread());
     decoder.seek(SeekFrom::End(-20)).unwrap();
     decoder.read_to_end(&mut end).unwrap();

@@ -11,7 +11,8 @@ fn verdicts(data: &[u8]) -> Vec<Verdict> {
 
 #[test]
 fn the_default_is_level_3() {
-    let (data, mut packed) = (data::text(50_000), Vec::new());
+    let data = data::text(50_000);
+    let mut packed = Vec::new();
     huff::compress_into(&data, &mut packed, &Options::default());
     assert!(packed == pack_at(&data, 3) && packed.len() < pack_at(&data, 1).len());
 }
@@ -211,7 +212,8 @@ fn a_short_regular_part_does_not_set_the_parser_for_the_text_after_it() {
 fn repeats_are_tried_where_the_sample_is_blank() {
     for len in [1000, 2000, 3000] {
         let entries = data::pieces(2 * len, |rng| rng.u64(..1 << 12).to_le_bytes());
-        let (names, (first, last)) = (data::text(len / 5).repeat(2), entries.split_at(len));
+        let names = data::text(len / 5).repeat(2);
+        let (first, last) = entries.split_at(len);
         let padded = [first, &names, &[0; 62_000], last].concat();
         let outcomes = &verdicts(&padded)[0].outcomes;
         let repeats = outcomes.iter().find(|outcome| outcome.model == "repeats");

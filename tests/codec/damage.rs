@@ -76,7 +76,8 @@ fn seeded_damage_to_large_files() {
     let original = data::mixed(5 * CHUNK);
     for file in [1, 3, 7].map(|level| pack_at(&original, level)) {
         for round in 0..45 {
-            let (mut damaged, at) = (file.clone(), rng.usize(..file.len() - 100));
+            let mut damaged = file.clone();
+            let at = rng.usize(..file.len() - 100);
             match round % 5 {
                 0 => damaged.truncate(at),
                 1 => damaged[at..at + 100].fill(0),
@@ -136,7 +137,8 @@ fn seeded_inputs_of_the_decoding_fuzz_targets() {
         let mut after_sizes = file[MAGIC.len()..].splitn(3, |&byte| byte < 128);
         let payload = &after_sizes.nth(2).unwrap()[4..];
         for _ in 0..300 {
-            let (mut file, mut payload) = (file.clone(), payload.to_vec());
+            let mut file = file.clone();
+            let mut payload = payload.to_vec();
             mutate(&mut file, &mut rng);
             decoding_never_panics(&file);
             mutate(&mut payload, &mut rng);

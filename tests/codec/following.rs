@@ -98,8 +98,8 @@ fn an_encoder_can_be_read() {
     let long = data::text(9 * CHUNK + 5);
     for data in [&long[..0], &long[..5], &long[..2 * CHUNK], &long] {
         for options in small_chunks() {
-            let (mut encoder, mut packed) =
-                (ReadEncoder::new(Socket::new(data), &options), Vec::new());
+            let mut encoder = ReadEncoder::new(Socket::new(data), &options);
+            let mut packed = Vec::new();
             retried(|| encoder.read_to_end(&mut packed));
             assert!(packed == pack(data) && encoder.read(&mut [0]).unwrap() == 0);
         }
@@ -114,7 +114,8 @@ fn a_source_that_fails_gives_a_stream_without_an_end() {
             Err(ErrorKind::ConnectionReset.into())
         }
     }
-    let (data, mut packed) = (data::text(CHUNK + 5), Vec::new());
+    let data = data::text(CHUNK + 5);
+    let mut packed = Vec::new();
     let mut encoder = ReadEncoder::new(data.chain(Broken), &small_chunks()[0]);
     for _ in 0..2 {
         assert_eq!(
@@ -184,7 +185,8 @@ fn one_stream_leaves_the_reader_at_the_next_byte() {
     for data in [&long[..0], &long[..5], &long] {
         for footer in [&b"footer"[..], &[0; 9], &pack(b"next"), b""] {
             let file = [&pack(data), footer].concat();
-            let (mut reader, mut out) = (Socket::new(&file[..]), Vec::new());
+            let mut reader = Socket::new(&file[..]);
+            let mut out = Vec::new();
             let mut decoder = Decoder::for_one_stream(&mut reader, &small_chunks()[1]);
             retried(|| decoder.read_to_end(&mut out));
             assert!(out == data && decoder.read(&mut [0]).unwrap() == 0);
@@ -297,7 +299,8 @@ fn a_chunk_that_starts_like_a_stream_can_arrive_bit_by_bit() {
 fn a_chunk_size_is_kept_to_its_range_and_need_not_be_round() {
     let data = data::log(1_000_000);
     for (size, chunks) in [(0, 4), (300_000, 4), (1_000_000, 2), (usize::MAX, 1)] {
-        let (options, mut packed) = (Options::default().chunk_size(size), Vec::new());
+        let options = Options::default().chunk_size(size);
+        let mut packed = Vec::new();
         huff::compress(&data[..], &mut packed, &options).unwrap();
         let summary = huff::unstable::Summary::by_seeking(Cursor::new(&packed)).unwrap();
         assert_eq!(summary.chunks, chunks, "{size}");

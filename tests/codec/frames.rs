@@ -22,7 +22,8 @@ pub fn assert_costs_at_most(share: f64, data: &[u8], plain: &[u8], sign: &str) {
     for level in [1, 3] {
         let packed = pack_at(data, level);
         assert!(unpack(&packed).unwrap() == data);
-        let (size, bar) = (packed.len(), pack_at(plain, level).len());
+        let size = packed.len();
+        let bar = pack_at(plain, level).len();
         assert!(
             size as f64 <= share * bar as f64,
             "{size} against {bar} at level {level}"
@@ -103,7 +104,8 @@ fn each_field_of_a_long_record_has_its_own_steps() {
     let short = pack_at(&data::records_of(600_000, 256), 1).len();
     for size in [260, 1000, 4096] {
         let data = data::records_of(600_000, size);
-        let (packed, found) = (round_trip(&data, 1).len(), main_codings(&data));
+        let packed = round_trip(&data, 1).len();
+        let found = main_codings(&data);
         assert!(found[0].contains("to a record"), "{size}: {found:?}");
         assert!(
             packed < short + short / 4,

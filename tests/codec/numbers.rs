@@ -153,7 +153,8 @@ fn each_step_has_its_documented_meaning() {
 
 #[test]
 fn impossible_parameters_are_refused() {
-    let (zeros, escapes) = (&block(FILL, REST, &[0])[..], &block(FILL, REST, &[255])[..]);
+    let zeros = &block(FILL, REST, &[0])[..];
+    let escapes = &block(FILL, REST, &[255])[..];
     let cases: [(&[&[u8]], &str); 12] = [
         (&[&[5, 0, 0]], "impossible numbers"),
         (&[&[0x41, 0, 0]], "impossible numbers"),

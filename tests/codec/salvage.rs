@@ -13,7 +13,8 @@ use crate::reference::{MAGIC, MAX_CHUNK};
 use crate::{data, golden, unpack};
 
 pub fn salvaged(file: &[u8]) -> (Vec<u8>, Vec<Loss>) {
-    let (mut out, mut losses) = (Vec::new(), Vec::new());
+    let mut out = Vec::new();
+    let mut losses = Vec::new();
     salvage(file, &mut out, &one_thread(), |loss| losses.push(loss)).unwrap();
     (out, losses)
 }
@@ -25,8 +26,9 @@ struct Piece {
 }
 
 fn pack_in_pieces(data: &[u8], lens: &[usize]) -> (Vec<u8>, Vec<Piece>) {
-    let (mut encoder, mut pieces, mut start) =
-        (Encoder::new(Vec::new(), &one_thread()), Vec::new(), 0);
+    let mut encoder = Encoder::new(Vec::new(), &one_thread());
+    let mut pieces = Vec::new();
+    let mut start = 0;
     for len in lens {
         let offset = encoder.get_ref().len().max(MAGIC.len());
         encoder
@@ -53,7 +55,8 @@ fn only_the_damaged_chunks_are_lost() {
         for round in 0..60 {
             let first = rng.usize(..5);
             let last = if round % 6 == 5 { first + 1 } else { first };
-            let (mut damaged, Range { start, end }) = (file.clone(), pieces[first].file.clone());
+            let mut damaged = file.clone();
+            let Range { start, end } = pieces[first].file.clone();
             match round % 6 {
                 0 => damaged[rng.usize(start..start + 8)] ^= 1 << rng.u32(..8),
                 1 => damaged[rng.usize(start..end)] ^= 1 << rng.u32(..8),
@@ -67,7 +70,8 @@ fn only_the_damaged_chunks_are_lost() {
             }
             let lost = pieces[first].contents.start..pieces[last].contents.end;
             let (out, losses) = salvaged(&damaged);
-            let (offset, len) = (start as u64, Some(lost.len() as u64));
+            let offset = start as u64;
+            let len = Some(lost.len() as u64);
             assert_eq!(
                 losses,
                 [Loss {
@@ -102,7 +106,8 @@ fn a_damaged_magic_number_loses_nothing() {
 #[test]
 fn the_lost_end_of_a_stream_is_known_only_from_its_header() {
     let data = data::text(CHUNK + 5000);
-    let (one, start) = (pack(&data), CHUNK as u64);
+    let one = pack(&data);
+    let start = CHUNK as u64;
     let mut file = one.repeat(2);
     file[one.len() - 10] ^= 1;
     let (out, losses) = salvaged(&file);
@@ -284,7 +289,8 @@ fn a_repeated_chunk_and_one_from_too_far_away_are_left_out_and_named() {
 fn the_far_end_of_a_stream_is_named_though_nothing_can_be_placed() {
     let contents = data::noise(CHUNK);
     let tail = chunk(&contents, &stored(&contents), 1 << 40, false);
-    let (mut out, mut losses) = (Vec::new(), Vec::new());
+    let mut out = Vec::new();
+    let mut losses = Vec::new();
     let outcome = salvage(&tail[..], &mut out, &one_thread(), |loss| losses.push(loss));
     assert!(matches!(outcome, Err(Error::NotHuff { .. })) && out.is_empty());
     let bytes = 0..tail.len() as u64;
@@ -366,7 +372,8 @@ fn floods_of_false_chunks_are_passed_over() {
 fn the_zeros_count_towards_the_maximum_size() {
     let (mut file, pieces) = pack_in_pieces(&vec![1; 9 * CHUNK], &[CHUNK; 8]);
     file.drain(pieces[1].file.start..pieces[7].file.start);
-    let (options, mut out) = (one_thread().max_size(3 * CHUNK as u64), Vec::new());
+    let options = one_thread().max_size(3 * CHUNK as u64);
+    let mut out = Vec::new();
     assert!(matches!(
         salvage(&file[..], &mut out, &options, drop),
         Err(Error::TooLarge { .. })

@@ -73,7 +73,8 @@ fn threads_and_the_size_of_reads_change_no_byte() {
         let expected = pack(&data);
         for options in thread_counts() {
             for most in [1, 70_000] {
-                let (mut packed, mut out) = (Vec::new(), Vec::new());
+                let mut packed = Vec::new();
+                let mut out = Vec::new();
                 huff::compress(
                     Awkward::new(&data[..], most),
                     Awkward::new(&mut packed, most),

@@ -188,7 +188,8 @@ fn dates_and_times_are_numbers() {
     ];
     let sizes = spellings.map(|spell| {
         bits_per_line(|index, rng| {
-            let (hours, days) = (index / 2, index / 48);
+            let hours = index / 2;
+            let days = index / 48;
             let time = [
                 2020 + days / 336,
                 1 + days / 28 % 12,

@@ -19,9 +19,11 @@ fn uses_templates(data: &[u8], level: u32) -> bool {
 
 /// Records of three kinds with no line ends. One in `rarity` holds what `odd` gives.
 fn records(len: usize, rarity: usize, odd: impl Fn(&mut Rng) -> Vec<u8>) -> Vec<u8> {
-    let (mut id, mut time) = (0, 0);
+    let mut id = 0;
+    let mut time = 0;
     data::pieces(len, |rng| {
-        (id, time) = (id + 1, time + rng.u32(..20));
+        id = id + 1;
+        time = time + rng.u32(..20);
         let clock = format!(
             "{:02}:{:02}.{:03}",
             time / 60_000 % 60,
@@ -142,7 +144,8 @@ fn seeded_inputs_of_the_fuzz_target() {
         b" name=",
         b"0",
     ];
-    let (mut rng, mut with_templates) = (Rng::with_seed(1), 0);
+    let mut rng = Rng::with_seed(1);
+    let mut with_templates = 0;
     for _ in 0..200 {
         let mut input = vec![rng.u8(..), rng.u8(..)];
         for _ in 0..rng.usize(..30) {

@@ -72,7 +72,9 @@ fn bell(rng: &mut Rng) -> f64 {
 
 /// A number below `limit`, small ones much more often.
 fn skewed(rng: &mut Rng, limit: usize) -> usize {
-    let (a, b, c) = (rng.f64(), rng.f64(), rng.f64());
+    let a = rng.f64();
+    let b = rng.f64();
+    let c = rng.f64();
     (a * b * c * limit as f64) as usize
 }
 
@@ -255,7 +257,8 @@ pub fn records(len: usize) -> Vec<u8> {
 
 /// The cells of one row after another: a counter, a place, a reading, a signed change, a padded code and a word.
 pub fn rows() -> impl Iterator<Item = Vec<String>> {
-    let (mut rng, mut reading) = (Rng::with_seed(5), 50_000_i64);
+    let mut rng = Rng::with_seed(5);
+    let mut reading = 50_000_i64;
     (0_usize..).map(move |index| {
         let change = rng.i64(-20..=20);
         reading = (reading + change).abs();
@@ -285,7 +288,8 @@ pub fn fastq(len: usize) -> Vec<u8> {
     let mut place = 0;
     pieces(len, |rng| {
         place += rng.u32(..50);
-        let (bases, qualities) = (letters(rng, 100, b"ACGT"), letters(rng, 100, b"JJJJJF@:"));
+        let bases = letters(rng, 100, b"ACGT");
+        let qualities = letters(rng, 100, b"JJJJJF@:");
         format!(
             "@RUN7:{}:{place} 1:N\n{bases}\n+\n{qualities}\n",
             rng.u32(..30_000)

@@ -17,7 +17,8 @@ pub fn decoding_never_panics(file: &[u8]) {
         .threads(1)
         .max_size(MAX_SIZE)
         .long_chunks(usize::MAX);
-    let (mut out, mut streamed) = (Vec::new(), Vec::new());
+    let mut out = Vec::new();
+    let mut streamed = Vec::new();
     let result = huff::decompress_into(file, &mut out, &options);
     let streamed_result = huff::decompress(file, &mut streamed, &options);
     assert!(out == streamed && format!("{result:?}") == format!("{streamed_result:?}"));
@@ -57,7 +58,8 @@ pub fn decoders_agree(input: &[u8]) {
 pub fn round_trip(data: &[u8], level: u32) -> Vec<u8> {
     let mut first = None;
     for options in cpu_levels(&Options::default().threads(1).level(level)) {
-        let (mut packed, mut out) = (Vec::new(), Vec::new());
+        let mut packed = Vec::new();
+        let mut out = Vec::new();
         huff::compress_into(data, &mut packed, &options);
         huff::decompress_into(&packed, &mut out, &options).unwrap();
         assert!(
@@ -114,7 +116,8 @@ pub fn any_table_round_trips(input: &[u8]) {
     };
     let separator = b",\t;| :~\x01"[usize::from(shape % 8)];
     let cells: Vec<&[u8]> = seed.split(|&byte| byte == 0).collect();
-    let (columns, mut data) = (usize::from(shape / 8 % 5) + 1, Vec::new());
+    let columns = usize::from(shape / 8 % 5) + 1;
+    let mut data = Vec::new();
     let mut noise = 1_u32;
     for index in 0..900 {
         let cell = cells[index * usize::from(oddness % 7) % cells.len()]
@@ -147,7 +150,8 @@ pub fn any_records_round_trip(input: &[u8]) -> Vec<u8> {
     let [start, cut, seed @ ..] = input else {
         return Vec::new();
     };
-    let (mut data, mut noise) = (Vec::new(), 1_u32);
+    let mut data = Vec::new();
+    let mut noise = 1_u32;
     let mut counter = 7_u64.wrapping_pow((*start).into());
     while data.len() < 40_000 {
         for &byte in seed
@@ -202,9 +206,11 @@ pub fn any_scale_round_trips(input: &[u8]) -> Vec<u8> {
     let [kind, digits, size, spacing, seed @ ..] = input else {
         return Vec::new();
     };
-    let (power, mut data) = (10_f64.powi(i32::from(digits % 26)), Vec::new());
+    let power = 10_f64.powi(i32::from(digits % 26));
+    let mut data = Vec::new();
     let factor = 7_i64.wrapping_pow(u32::from(digits % 24)) << (digits / 32);
-    let (mut whole, mut noise) = (3_i64.wrapping_pow(u32::from(size % 42)) >> 1, 1_u32);
+    let mut whole = 3_i64.wrapping_pow(u32::from(size % 42)) >> 1;
+    let mut noise = 1_u32;
     for index in 0..1500 {
         noise = noise.wrapping_mul(69_069).wrapping_add(1);
         let step = seed

@@ -101,7 +101,8 @@ fn position_as_command(words: &[OsString], word: &Path) -> Option<usize> {
 fn refuse_stray_word(word: &Path) -> ! {
     /// From this likeness on, clap makes suggestions too.
     const SIMILAR: f64 = 0.7;
-    let (word, huff) = (printable(word), Cli::command());
+    let word = printable(word);
+    let huff = Cli::command();
     let names = huff.get_subcommands().map(clap::Command::get_name);
     let suggestion = names
         .map(|name| (strsim::jaro(&word, name), name))

@@ -83,7 +83,8 @@ fn compress_live(
     mut encoder: Encoder<impl Write>,
     patience: Duration,
 ) -> Result<(), Error> {
-    let (mut buffer, mut deadline) = (vec![0; 256 << 10], None::<Instant>);
+    let mut buffer = vec![0; 256 << 10];
+    let mut deadline = None::<Instant>;
     loop {
         if let Some(left) = deadline.map(|time| time.saturating_duration_since(Instant::now()))
             && (left.is_zero()

@@ -66,11 +66,10 @@ impl Conversion for DecompressArgs {
     }
 
     fn convert(&self, progress: &Progress, output: &mut Output) -> Result<Verdict> {
-        let (options, max_size) = (
-            progress.metering(&self.work.options()),
-            self.limit.max_size(),
-        );
-        let (reader, writer) = (progress.reader(), progress.counting(output));
+        let options = progress.metering(&self.work.options());
+        let max_size = self.limit.max_size();
+        let reader = progress.reader();
+        let writer = progress.counting(output);
         if self.part.salvage {
             return salvage(progress, writer, &options.max_size(max_size));
         } else if self.part.is_range() {
@@ -109,7 +108,8 @@ impl Conversion for DecompressArgs {
 impl DecompressArgs {
     /// As for `zcat -f`. A name that promises compressed data is held to that.
     fn copies_other_data(&self, input: &Input) -> bool {
-        let (inputs, outputs) = (&self.work.inputs, &self.outputs);
+        let inputs = &self.work.inputs;
+        let outputs = &self.outputs;
         let is_to_stdout = outputs.stdout || input.is_stdin() && outputs.output.is_none();
         self.is_like_gzip && inputs.force && is_to_stdout && !inputs.suffix.is_on(&input.path)
     }

@@ -52,7 +52,8 @@ impl<'a, F: FnMut(Range<u64>)> Persistent<'a, F> {
     fn give_up(&mut self, len: u64) {
         let mut file = &self.input.file;
         let mut skip = || {
-            let (here, end) = (file.stream_position()?, file.seek(SeekFrom::End(0))?);
+            let here = file.stream_position()?;
+            let end = file.seek(SeekFrom::End(0))?;
             let len = len.min(end.saturating_sub(here));
             file.seek(SeekFrom::Start(here + len)).map(|_| len)
         };

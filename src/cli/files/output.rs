@@ -88,7 +88,8 @@ impl Output {
             Sink::WrittenInto(file) => return settle(&file).map(|()| None),
             Sink::New(draft) => draft,
         };
-        let (original, name) = (input.original(), &self.name);
+        let original = input.original();
+        let name = &self.name;
         let heir = Heir { name, verbosity };
         let finished = draft.publish(original, &|file| {
             original.inspect(|&original| heir.inherit(original, file));

@@ -22,7 +22,8 @@ pub fn split(cpu: Cpu, data: &[u8], usual: u8, bitmap: &mut [u8], others: &mut [
         bitmap.len() >= bitmap_room(data.len()) && others.len() >= others_room(data.len())
     );
     // XOR makes the usual byte the lowest, which is what a partition can tell from the rest.
-    let (mut ranks, mut count) = ([0; PIECE + partition::SLACK], 0);
+    let mut ranks = [0; PIECE + partition::SLACK];
+    let mut count = 0;
     for (piece, bitmap) in data
         .chunks(PIECE)
         .zip(bitmap.as_chunks_mut().0.chunks_mut(PIECE / GROUP))
@@ -50,7 +51,8 @@ pub fn split(cpu: Cpu, data: &[u8], usual: u8, bitmap: &mut [u8], others: &mut [
 /// Undoes [`split`]. The bitmap has no ones past `out`, and `others` has room for all its ones.
 pub fn join(cpu: Cpu, usual: u8, bitmap: &[u8], others: &[u8], out: &mut [u8]) {
     debug_assert!(bitmap.len() >= bitmap_room(out.len()));
-    let ((groups, tail), bitmap) = (out.as_chunks_mut::<GROUP>(), bitmap.as_chunks().0);
+    let (groups, tail) = out.as_chunks_mut::<GROUP>();
+    let bitmap = bitmap.as_chunks().0;
     merge::merge(
         cpu,
         bitmap,

@@ -169,12 +169,14 @@ fn merge_vectors<S: Shuffles>(
     // The first steps towards the indices are slow, so they run one group ahead.
     let mut next = Nibbles::of(simd, &bitmap[0]);
     for ((bits, next_bits), out) in bitmap.iter().zip(&bitmap[1..]).zip(out) {
-        let (left, right) = (lefts.window(), rights.window());
+        let left = lefts.window();
+        let right = rights.window();
         let indices = next.right_indices(simd);
         next = Nibbles::of(simd, next_bits);
         let ones = ones_before_each_half(bits);
         for (step, out) in out.as_chunks_mut::<VECTOR>().0.iter_mut().enumerate() {
-            let (low, high) = (2 * step, 2 * step + 1);
+            let low = 2 * step;
+            let high = 2 * step + 1;
             let from_left = left.pick(
                 simd,
                 [low * HALF - ones[low], high * HALF - ones[high]],
@@ -184,7 +186,8 @@ fn merge_vectors<S: Shuffles>(
             (from_left | from_right).store_array(out);
         }
         let all_ones = ones[GROUP / HALF];
-        (lefts, rights) = (lefts.skip(GROUP - all_ones), rights.skip(all_ones));
+        lefts = lefts.skip(GROUP - all_ones);
+        rights = rights.skip(all_ones);
     }
 }
 
@@ -193,7 +196,8 @@ fn merge_vectors<S: Shuffles>(
 fn ones_before_each_half(bits: &GroupBits) -> [usize; GROUP / HALF + 1] {
     let mut ones = [0; GROUP / HALF + 1];
     for (index, &word) in bits.as_chunks().0.iter().enumerate() {
-        let (word, before) = (u64::from_le_bytes(word), ones[4 * index]);
+        let word = u64::from_le_bytes(word);
+        let before = ones[4 * index];
         ones[4 * index + 1] = before + (word as u16).count_ones() as usize;
         ones[4 * index + 2] = before + (word as u32).count_ones() as usize;
         ones[4 * index + 3] = before + (word << 16).count_ones() as usize;
@@ -269,14 +273,16 @@ fn merge_scalar(
         .iter()
         .zip(out.as_flattened_mut().as_chunks_mut::<8>().0)
     {
-        let (left, right) = (lefts.eight(), rights.eight());
+        let left = lefts.eight();
+        let right = rights.eight();
         let mut ones = 0;
         for (i, slot) in out.iter_mut().enumerate() {
             let goes_right = byte >> i & 1 == 1;
             *slot = std::hint::select_unpredictable(goes_right, right[ones], left[i - ones]);
             ones += usize::from(goes_right);
         }
-        (lefts, rights) = (lefts.skip(8 - ones), rights.skip(ones));
+        lefts = lefts.skip(8 - ones);
+        rights = rights.skip(ones);
     }
 }
 
@@ -290,7 +296,8 @@ fn merge_wide<S: Wide>(
     out: &mut [[u8; GROUP]],
 ) {
     for (bits, out) in bitmap.iter().zip(out) {
-        let (left, right) = (lefts.window(), rights.window());
+        let left = lefts.window();
+        let right = rights.window();
         let mut ones = 0;
         for (step, out) in out.as_chunks_mut::<WIDE>().0.iter_mut().enumerate() {
             let word = u64::from_le_bytes(bits.as_chunks().0[step]);
@@ -301,6 +308,7 @@ fn merge_wide<S: Wide>(
                 .store_array(out);
             ones += word.count_ones() as usize;
         }
-        (lefts, rights) = (lefts.skip(GROUP - ones), rights.skip(ones));
+        lefts = lefts.skip(GROUP - ones);
+        rights = rights.skip(ones);
     }
 }

@@ -15,7 +15,8 @@ pub fn room(len: usize) -> usize {
 pub fn pack(cpu: Cpu, bits: u8, numbers: &mut [u8], len: usize, out: &mut Vec<u8>) {
     if bits > 0 {
         numbers[len..room(len)].fill(0);
-        let (start, groups) = (out.len(), numbers[..room(len)].as_chunks().0);
+        let start = out.len();
+        let groups = numbers[..room(len)].as_chunks().0;
         out.resize(start + flat::packed_room(groups.len(), bits), 0);
         flat::pack(cpu, bits, 0, groups, &mut out[start..]);
         out.truncate(start + len / 8 * usize::from(bits));
@@ -32,8 +33,9 @@ pub fn unpack(
 ) -> Result<(), Defect> {
     const SELVES: [u8; flat::LEAVES_ROOM] = table!(flat::LEAVES_ROOM, |number| number as u8);
     if bits > 0 {
-        let (all, groups, mut padded) =
-            (*input, numbers[..room(len)].as_chunks_mut().0, Vec::new());
+        let all = *input;
+        let groups = numbers[..room(len)].as_chunks_mut().0;
+        let mut padded = Vec::new();
         take(input, len / 8 * usize::from(bits))?;
         let packed =
             super::decode::at_least(flat::packed_room(groups.len(), bits), all, &mut padded);

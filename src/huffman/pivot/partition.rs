@@ -91,9 +91,11 @@ impl Partition<'_> {
                 for (step, vector) in vectors.iter_mut().enumerate() {
                     *vector = simd.load(&input[step * VECTOR..]);
                 }
-                let (left_window, right_window) = (&mut ranks[..SLACK], &mut rights[..SLACK]);
+                let left_window = &mut ranks[..SLACK];
+                let right_window = &mut rights[..SLACK];
                 for (step, vector) in vectors.into_iter().enumerate() {
-                    let (low, high) = (2 * step, 2 * step + 1);
+                    let low = 2 * step;
+                    let high = 2 * step + 1;
                     let order = simd.load_halves(entry(outer[low]), entry(outer[high]))
                         | simd.load_halves(entry(inner[low]), entry(inner[high]));
                     let sorted = simd.shuffle(vector, order);
@@ -110,7 +112,8 @@ impl Partition<'_> {
                     }
                 }
                 let totals = ends[HALVES - 1].map(usize::from);
-                (ranks, rights) = (&mut ranks[totals[LEFT]..], &mut rights[totals[RIGHT]..]);
+                ranks = &mut ranks[totals[LEFT]..];
+                rights = &mut rights[totals[RIGHT]..];
                 ones += totals[RIGHT];
             }
         }
@@ -118,13 +121,15 @@ impl Partition<'_> {
     }
 
     fn scalar(self) -> usize {
-        let (mut lefts, mut rights) = (0, 0);
+        let mut lefts = 0;
+        let mut rights = 0;
         for (index, byte) in self.bitmap.as_flattened_mut().iter_mut().enumerate() {
             let mut input = [0; 8];
             input.copy_from_slice(&self.ranks[index * 8..][..8]);
             let left_window = &mut self.ranks[lefts..lefts + 8];
             let right_window = &mut self.rights[rights..rights + 8];
-            let (mut bits, mut ones) = (0, 0);
+            let mut bits = 0;
+            let mut ones = 0;
             for (i, rank) in input.into_iter().enumerate() {
                 let goes_right = rank >= self.right_rank;
                 left_window[i - ones] = rank;
@@ -168,12 +173,13 @@ fn partition_wide<S: Wide, const KEEP_LEFT: bool, const KEEP_RIGHT: bool>(
         bitmap,
     }: Partition,
 ) -> usize {
-    let (mut zeros, mut ones) = (0, 0);
+    let mut zeros = 0;
+    let mut ones = 0;
     for bits in bitmap {
         let group = &ranks[zeros + ones..][..GROUP];
         let vectors = [simd.load_wide(group), simd.load_wide(&group[WIDE..])];
-        let (left_window, right_window) =
-            (&mut ranks[zeros..][..GROUP], &mut rights[ones..][..GROUP]);
+        let left_window = &mut ranks[zeros..][..GROUP];
+        let right_window = &mut rights[ones..][..GROUP];
         let mut group_ones = 0;
         for (step, bits) in bits.as_chunks_mut().0.iter_mut().enumerate() {
             let goes_right = vectors[step].simd_ge(right_rank);

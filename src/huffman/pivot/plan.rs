@@ -45,7 +45,8 @@ impl Plan {
 
     /// Plans the node `level` levels down whose first leaf has `rank`, and moves that past its last.
     fn add(&mut self, leaves: &[Leaf], rank: &mut usize, level: u8) -> Part {
-        let (first_rank, first) = (*rank as u8, leaves[*rank]);
+        let first_rank = *rank as u8;
+        let first = leaves[*rank];
         let depth = first.depth - level;
         let flat = leaves[*rank..].get(..1 << depth.min(9));
         if let Some(flat) =

@@ -53,7 +53,9 @@ static ORDERS: [u8; u16::MAX as usize + HALF] = {
 /// Lists eight positions from `first` on: those with a 0 in `bits` forwards from
 /// the start of `order`, and those with a 1 backwards from its end.
 const fn sort(bits: usize, first: u8, order: &mut [u8]) {
-    let (mut start, mut end, mut bit) = (0, order.len(), 0);
+    let mut start = 0;
+    let mut end = order.len();
+    let mut bit = 0;
     while bit < 8 {
         if bits >> bit & 1 == 0 {
             order[start] = first + bit;
@@ -98,7 +100,8 @@ impl Routes {
             let ones = u16x16::from_bytes(
                 simd.shuffle(nibble_ones, bytes & 0x0F) + simd.shuffle(nibble_ones, bytes >> 4),
             );
-            let (masks, first_ones) = (u16x16::from_bytes(bytes), ones & 0xFF);
+            let masks = u16x16::from_bytes(bytes);
+            let first_ones = ones & 0xFF;
             let outer = (masks & 0xFF) << HALF.ilog2();
             let inner = ((masks >> 8) << HALF.ilog2()) + first_ones + (INNER - 8) as u16;
 

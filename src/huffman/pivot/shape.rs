@@ -136,8 +136,10 @@ impl Sorted {
     fn huffman_depths(&self) -> Vec<u8> {
         let len = self.bytes.len();
         // The forks follow the leaves in `parents`. Each comes after its children.
-        let (mut weights, mut parents) = ([u32::MAX; SYMBOLS], [0; 2 * SYMBOLS]);
-        let (mut leaves, mut next_fork) = (len, 0);
+        let mut weights = [u32::MAX; SYMBOLS];
+        let mut parents = [0; 2 * SYMBOLS];
+        let mut leaves = len;
+        let mut next_fork = 0;
         for fork in 0..len - 1 {
             let mut weight = 0;
             for _ in 0..2 {
@@ -193,7 +195,8 @@ impl Sorted {
 
     /// Tries `group` after `before`, at the levels just above and below its fair share of the space.
     fn extend(&self, before: Prefix, group: Group, pass_bits: f32, best: &mut Prefix) {
-        let (weight, rest) = (self.weight(group) as f32, self.weight_from(group.end()));
+        let weight = self.weight(group) as f32;
+        let rest = self.weight_from(group.end());
         let level_bits = 1.0 + pass_bits;
         let unpack = if group.depth > 0 {
             UNPACK_PASSES * weight
@@ -239,7 +242,8 @@ fn by_falling_count(counts: &Counts) -> Vec<u8> {
     /// Most lists lack whole rows of bytes.
     const ROW: usize = 16;
     // Counts stay below 2^24, so one small number sorts by count and then by byte.
-    let (mut keys, mut len) = ([0_u32; SYMBOLS], 0);
+    let mut keys = [0_u32; SYMBOLS];
+    let mut len = 0;
     for (first, row) in (0..).step_by(ROW).zip(counts.0.as_chunks::<ROW>().0) {
         if row.iter().fold(0, |all, count| all | count) > 0 {
             for (byte, &count) in (first..).zip(row) {
@@ -249,7 +253,8 @@ fn by_falling_count(counts: &Counts) -> Vec<u8> {
         }
     }
     let bucket = |key: u32| RARE.saturating_sub((!key >> 8) as usize);
-    let (mut next, mut sorted) = ([0_u16; RARE + 1], [0; SYMBOLS]);
+    let mut next = [0_u16; RARE + 1];
+    let mut sorted = [0; SYMBOLS];
     keys[..len]
         .iter()
         .for_each(|&key| next[bucket(key) + 1] += 1);

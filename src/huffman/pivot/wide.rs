@@ -23,7 +23,8 @@ impl<S: Wide> ByteTable<S> {
 
     #[inline(always)]
     pub fn get(self, bytes: u8x64<S>) -> u8x64<S> {
-        let ([a, b, c, d], low_bits) = (self.0, bytes & 0x7F);
+        let [a, b, c, d] = self.0;
+        let low_bits = bytes & 0x7F;
         let is_high = bytes.cast_signed().simd_lt(0);
         is_high.select(
             c.concat_swizzle_dyn(d, low_bits),
@@ -79,7 +80,8 @@ pub fn unpack<S: Wide, const DEPTH: usize>(
     // Each 64-bit lane gets the bytes of eight numbers, and then each number a byte.
     let to_lanes = simd.load_wide(&table!(WIDE, |i| (i / 8 * DEPTH + i % 8) as u8));
     let first_bits = simd.load_wide(&table!(WIDE, |i| (i % 8 * DEPTH) as u8));
-    let (low, high) = (simd.load_wide(leaves), simd.load_wide(&leaves[WIDE..]));
+    let low = simd.load_wide(leaves);
+    let high = simd.load_wide(&leaves[WIDE..]);
     for (index, out) in out
         .as_flattened_mut()
         .as_chunks_mut::<WIDE>()

@@ -38,7 +38,8 @@ struct Cut {
 impl Cut {
     fn of(class: u8) -> Self {
         let shift = class.saturating_sub(HIGHEST_UNSHIFTED);
-        let (bytes, bits) = (usize::from(shift / 8), shift % 8);
+        let bytes = usize::from(shift / 8);
+        let bits = shift % 8;
         Self { bytes, bits }
     }
 
@@ -59,9 +60,11 @@ fn sort<'a>(
     counts: &Counts,
     sorted: &'a mut Vec<u32>,
 ) -> Vec<(u8, &'a [u32])> {
-    let (mut ends, mut start) = ([0; 256], 0);
+    let mut ends = [0; 256];
+    let mut start = 0;
     for (end, count) in ends.iter_mut().zip(counts.0) {
-        (*end, start) = (start, start + count as usize);
+        *end = start;
+        start = start + count as usize;
     }
     sorted.resize(places.len(), 0);
     for (&place, &class) in places.iter().zip(classes) {
@@ -99,7 +102,8 @@ fn class_of<T: Word>(group: &Group<T>) -> u8 {
 fn merge_rare(classes: &mut [u8]) -> Counts {
     /// In bytes. Moving a group up one class costs about one, and more with each further class.
     const TREE: u32 = 80;
-    let (mut counts, mut kept) = (Counts::of(classes), None::<usize>);
+    let mut counts = Counts::of(classes);
+    let mut kept = None::<usize>;
     let mut targets: [u8; 256] = std::array::from_fn(|class| class as u8);
     for class in (1..CLASSES).rev() {
         let count = counts.0[class];
@@ -124,7 +128,8 @@ pub fn encode<T: Word>(
     places: &[u32],
     out: &mut Vec<u8>,
 ) {
-    let (cpu, mut classes) = (writer.cpu(), vec![0; places.len()]);
+    let cpu = writer.cpu();
+    let mut classes = vec![0; places.len()];
     dispatch!(
         cpu,
         for (class, &place) in classes.iter_mut().zip(places) {
@@ -140,9 +145,11 @@ pub fn encode<T: Word>(
     }
     writer.list(&classes, Holds::Bytes, out);
 
-    let (start, mut excesses) = (out.len(), Vec::new());
+    let start = out.len();
+    let mut excesses = Vec::new();
     for (class, places) in sorted.into_iter().filter(|(class, _)| *class != ZEROS) {
-        let (cut, len) = (Cut::of(class), places.len() * GROUP);
+        let cut = Cut::of(class);
+        let len = places.len() * GROUP;
         let room = packing::room(len);
         writer.with_scratch((cut.bytes + 2) * room, |writer, lists| {
             cut_groups(cpu, cut, groups, places, lists);
@@ -151,7 +158,8 @@ pub fn encode<T: Word>(
                 excesses.push((residual >> cut.shift()) - T::new(ESCAPE.into()));
             });
             let mut lists = lists.chunks_mut(room);
-            let (symbols, bits) = (lists.next(), lists.next());
+            let symbols = lists.next();
+            let bits = lists.next();
             for list in symbols.into_iter().chain(lists) {
                 writer.list(&list[..len], Holds::LikeBytes, out);
             }
@@ -170,7 +178,8 @@ pub fn encode<T: Word>(
 fn cut_groups<T: Word>(cpu: Cpu, cut: Cut, groups: &[Group<T>], places: &[u32], lists: &mut [u8]) {
     let lists = lists.as_chunks_mut::<GROUP>().0;
     let room = packing::room(places.len() * GROUP) / GROUP;
-    let (escape, mask) = (T::new(ESCAPE.into()), T::new((1 << cut.bits) - 1));
+    let escape = T::new(ESCAPE.into());
+    let mask = T::new((1 << cut.bits) - 1);
     debug_assert!(lists.len() >= (cut.bytes + 2) * room);
     dispatch!(
         cpu,
@@ -194,16 +203,19 @@ pub fn decode<T: Word>(
     groups: &mut [Group<T>],
     places: &[u32],
 ) -> Result<(), Defect> {
-    let (cpu, mut classes) = (reader.cpu(), vec![0; places.len()]);
+    let cpu = reader.cpu();
+    let mut classes = vec![0; places.len()];
     reader.list(input, &mut classes)?;
     running_sums::<Wrapping<u8>>(cpu, bytemuck::cast_slice_mut(&mut classes), Word::new(0));
     let count = take_count(input, "the number of escapes", places.len() * GROUP)?;
-    let (mut excesses, mut escapes) = (vec![T::new(0); count], 0);
+    let mut excesses = vec![T::new(0); count];
+    let mut escapes = 0;
     word::read_list(reader, input, &mut excesses)?;
 
     for (class, places) in sort(places, &classes, &Counts::of(&classes), &mut Vec::new()) {
         Defect::at_most("a class", class.into(), highest_class::<T>().into())?;
-        let (cut, room) = (Cut::of(class), packing::room(places.len() * GROUP));
+        let cut = Cut::of(class);
+        let room = packing::room(places.len() * GROUP);
         if class == ZEROS {
             dispatch!(
                 cpu,
@@ -214,7 +226,8 @@ pub fn decode<T: Word>(
             continue;
         }
         reader.with_scratch((cut.bytes + 2) * room, |reader, rooms| {
-            let (len, (bits, rooms)) = (places.len() * GROUP, rooms.split_at_mut(room));
+            let len = places.len() * GROUP;
+            let (bits, rooms) = rooms.split_at_mut(room);
             let mut lists = Vec::new();
             for room in rooms.chunks_mut(room) {
                 lists.push(reader.view_list(input, &mut room[..len])?.as_chunks().0);

@@ -61,7 +61,8 @@ impl Decimal {
         let mut cost = 0;
         for &float in floats {
             let whole = self.whole(float);
-            let (fitting, apart) = (whole.zigzag().magnitude(), T::BITS as u32 * BIT);
+            let fitting = whole.zigzag().magnitude();
+            let apart = T::BITS as u32 * BIT;
             cost += if self.float(whole) == float {
                 fitting
             } else {
@@ -101,7 +102,8 @@ impl Decimal {
     }
 
     pub fn from_byte(byte: u8) -> Result<Self, Defect> {
-        let (digits, is_multiplied) = (byte & !MULTIPLIED, byte & MULTIPLIED != 0);
+        let digits = byte & !MULTIPLIED;
+        let is_multiplied = byte & MULTIPLIED != 0;
         Defect::at_most("the number of decimals", digits.into(), MOST_DIGITS)?;
         Ok(Self {
             digits,

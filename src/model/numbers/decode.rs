@@ -41,7 +41,8 @@ fn decode_as<T: Word>(
     input: &mut &[u8],
     out: &mut [u8],
 ) -> Result<Shape, Defect> {
-    let (cpu, layout) = (reader.cpu(), header.layout);
+    let cpu = reader.cpu();
+    let layout = header.layout;
     let count = out.len() / layout.record_size();
     let row = take_count(input, "the row length", count)?;
     let mut states = Vec::with_capacity(layout.lanes);
@@ -99,7 +100,8 @@ fn decode_as<T: Word>(
 
 impl<T: Word> Lane<T> {
     fn restore_differences(&self, cpu: Cpu, lanes: &mut Lanes<T>, lane: usize, tile: Range<usize>) {
-        let (bias, residuals) = (self.steps.bias, &mut lanes.lane_mut(lane)[tile.clone()]);
+        let bias = self.steps.bias;
+        let residuals = &mut lanes.lane_mut(lane)[tile.clone()];
         if bias != T::new(0) {
             map(cpu, residuals, move |residual| residual + bias);
         }

@@ -101,7 +101,8 @@ fn busy_pieces(cpu: Cpu, data: &[u8], period: usize) -> [usize; PIECES] {
     const CHOICES: usize = 3;
     let first = period.div_ceil(PIECE);
     let equals = |start: usize| {
-        let (now, before) = (&data[start..][..PIECE], &data[start - period..][..PIECE]);
+        let now = &data[start..][..PIECE];
+        let before = &data[start - period..][..PIECE];
         let count = |equal, (now, before)| equal + u8::from(now == before);
         (
             dispatch!(cpu, now.iter().zip(before).fold(0_u8, count)),
@@ -141,7 +142,8 @@ fn difference_bits<T: Word>(cpu: Cpu, layout: Layout, sample: &Pieces) -> f32 {
 
 /// The lane that a record should start with: the one that gains least from following the one before.
 fn first_lane<T: Word>(cpu: Cpu, layout: Layout, sample: &Pieces) -> usize {
-    let (differences, mut losses) = (sample.differences::<T>(cpu, layout), vec![0; layout.lanes]);
+    let differences = sample.differences::<T>(cpu, layout);
+    let mut losses = vec![0; layout.lanes];
     for (index, pair) in (1..).zip(differences.windows(2)) {
         losses[index % layout.lanes] += (pair[1] - pair[0]).cost() as i32 - pair[1].cost() as i32;
     }

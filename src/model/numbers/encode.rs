@@ -27,7 +27,8 @@ pub fn encode(writer: &mut dyn Writer, layout: Layout, piece: Piece, out: &mut V
 }
 
 fn encode_as<T: Word>(writer: &mut dyn Writer, layout: Layout, data: &[u8], out: &mut Vec<u8>) {
-    let (cpu, count) = (writer.cpu(), data.len() / layout.record_size());
+    let cpu = writer.cpu();
+    let count = data.len() / layout.record_size();
     let spare = Lanes::<T>::room(layout.lanes, tile_len(layout).min(count))
         .max(2 * count * usize::from(palette::is_considered(layout, count)));
     let room = Lanes::<T>::room(layout.lanes, count) + spare.next_multiple_of(T::BYTES);
@@ -97,7 +98,8 @@ fn choose_steps<T: Word>(
         all = plans.iter().map(|plan| plan.steps).collect();
     }
     for (lane, steps) in all.iter_mut().enumerate() {
-        let (is_float, palette) = (&prepared[lane].is_float, &prepared[lane].palette);
+        let is_float = &prepared[lane].is_float;
+        let palette = &prepared[lane].palette;
         steps.has_palette = palette.is_some();
         // Planes do better with a float's own bits.
         steps.is_float = *is_float && (steps.is_signed() || steps.has_palette);
@@ -132,7 +134,8 @@ fn predict<T: Word>(
                 combine(cpu, &mut own[tile.clone()], &before[tile.clone()], T::sub);
             }
             if steps.is_signed() {
-                let (bias, numbers) = (steps.bias, &mut lanes.lane_mut(lane)[tile.clone()]);
+                let bias = steps.bias;
+                let numbers = &mut lanes.lane_mut(lane)[tile.clone()];
                 map(cpu, numbers, move |number| (number - bias).zigzag());
             }
         }

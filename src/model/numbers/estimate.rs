@@ -29,7 +29,8 @@ pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
 }
 
 fn estimate_as<T: Word>(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
-    let (size, count) = (layout.record_size(), data.len() / layout.record_size());
+    let size = layout.record_size();
+    let count = data.len() / layout.record_size();
     if count < layout.row + FEWEST_RECORDS {
         return f32::INFINITY;
     }
@@ -51,7 +52,8 @@ fn estimate_as<T: Word>(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
                 .flat_map(|run| NEIGHBOURS * run..NEIGHBOURS * (run + 1)),
         ),
     };
-    let (mut prepared, mut rivals) = (Vec::new(), Vec::new());
+    let mut prepared = Vec::new();
+    let mut rivals = Vec::new();
     for &lane in &chosen {
         let value_at =
             move |index: usize| lanes::element(layout, &data[index * size + lane * layout.width..]);
@@ -72,7 +74,8 @@ fn estimate_as<T: Word>(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
             let numbers = windows.numbers.split_off(windows.numbers.len() / 2);
             let above = std::mem::replace(&mut windows.numbers, numbers);
             extra_bits += mixing_bits(&windows.numbers, &above);
-            (windows.above, windows.row) = (Some(above), layout.row);
+            windows.above = Some(above);
+            windows.row = layout.row;
         }
         prepared.push(windows);
         rivals.push(move |bits: f32| {
@@ -121,7 +124,8 @@ fn with_palette<T: Word>(
         return None;
     }
     let Promise { saved, entries } = palette::promise(count, |index| value_at(index).get())?;
-    let (mut differences, each) = (sample.to_vec(), (saved * BIT as f32) as u32);
+    let mut differences = sample.to_vec();
+    let each = (saved * BIT as f32) as u32;
     subtract_previous(cpu, &mut differences);
     let cost = |difference: &T| difference.cost().saturating_sub(each);
     let costs = differences[1..].iter().map(cost);

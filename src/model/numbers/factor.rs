@@ -35,13 +35,12 @@ impl<T: Word> Factor<T> {
         let mut changes = changes.step_by((sample.len() / (4 * GROUP * GROUPS)).max(1));
         let mut votes = Vec::new();
         for group in 0..GROUPS {
-            let (mut factor, mut example) = (0, 0);
+            let mut factor = 0;
+            let mut example = 0;
             for pair in changes.by_ref().take(GROUP) {
                 let difference = (pair[1] - pair[0]).signed().unsigned_abs();
-                (factor, example) = (
-                    greatest_common_divisor(factor, difference),
-                    pair[1].signed(),
-                );
+                factor = greatest_common_divisor(factor, difference);
+                example = pair[1].signed();
             }
             if let Ok(factor @ 2..) = i64::try_from(factor) {
                 votes.push((factor, example.rem_euclid(factor)));

@@ -30,7 +30,9 @@ pub fn first_change(cpu: Cpu, array: Phased<Layout>, part: &[u8]) -> Option<usiz
         .filter(|_| layout.width == Number::BYTES)?;
     let last = (data.len() / Number::BYTES).checked_sub(FIRST_STEP)?;
     let grain_at = |index: usize| Grain::of(cpu, layout, &data[index * Number::BYTES..]);
-    let (mut own, mut before, mut after) = (None::<Grain>, 0, FIRST_STEP / 2);
+    let mut own = None::<Grain>;
+    let mut before = 0;
+    let mut after = FIRST_STEP / 2;
     loop {
         let is_steady = |grain: &Grain| {
             grain_at(after + FIRST_STEP / 2).is_some_and(|next| next.is_like(*grain))

@@ -73,7 +73,8 @@ impl<'a, T: Word> Lanes<'a, T> {
         if layout.lanes == 1 {
             return read(cpu, layout, records, self.lane_mut(0));
         }
-        let (tile_len, stride) = (tile_len(layout), self.stride);
+        let tile_len = tile_len(layout);
+        let stride = self.stride;
         for (index, records) in records.chunks(tile_len * layout.record_size()).enumerate() {
             let elements = &mut tile[..records.len() / layout.width];
             let lanes = &mut self.all[index * tile_len..];

@@ -28,7 +28,8 @@ pub fn is_considered(layout: Layout, count: usize) -> bool {
 pub fn bits<T: Word>(palette: &[T]) -> f32 {
     // Gaps tend to be alike, and then cost little however wide they are.
     let gap_bits = |entries: &[T]| {
-        let (before, gap) = (entries[1] - entries[0], entries[2] - entries[1]);
+        let before = entries[1] - entries[0];
+        let gap = entries[2] - entries[1];
         gap.magnitude()
             .min((gap - before).zigzag().magnitude() + BIT)
     };
@@ -60,14 +61,18 @@ pub fn promise(count: usize, value_at: impl Fn(usize) -> u64) -> Option<Promise>
     count.checked_sub(FEWEST)?;
     let mut sample = Vec::from_iter(places(SAMPLE, count).map(value_at));
     sample.sort_unstable();
-    let (mut gaps, mut once, mut twice, mut last) = (Vec::with_capacity(SAMPLE), 0, 0, None);
+    let mut gaps = Vec::with_capacity(SAMPLE);
+    let mut once = 0;
+    let mut twice = 0;
+    let mut last = None;
     for equals in sample.chunk_by(|a, b| a == b) {
         once += usize::from(equals.len() == 1);
         twice += usize::from(equals.len() == 2);
         gaps.extend(last.replace(equals[0]).map(|last| equals[0] - last));
     }
     // Chao's estimate: the more values were seen just once, the more were missed.
-    let (seen, middle) = (gaps.len() + 1, gaps.len() / 2);
+    let seen = gaps.len() + 1;
+    let middle = gaps.len() / 2;
     let distinct = seen + once * once / (2 * twice + 1);
     if gaps.is_empty() || distinct > 3 * most_entries(count) {
         return None;
@@ -83,12 +88,14 @@ pub fn promise(count: usize, value_at: impl Fn(usize) -> u64) -> Option<Promise>
 /// `ids` has room for two bytes for each value.
 pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
     const BATCH: usize = u64::BITS as usize;
-    let (most, ids) = (most_entries(values.len()), ids.as_chunks_mut::<2>().0);
+    let most = most_entries(values.len());
+    let ids = ids.as_chunks_mut::<2>().0;
     let slot_bits = most.next_power_of_two().ilog2() + 2;
     let home = |value: T| {
         ((value.get() ^ value.get() >> 13).wrapping_mul(MIXER) >> (u64::BITS - slot_bits)) as usize
     };
-    let (mut slots, mut seen) = (vec![EMPTY; 1 << slot_bits], vec![values[0]]);
+    let mut slots = vec![EMPTY; 1 << slot_bits];
+    let mut seen = vec![values[0]];
     slots[home(values[0])] = 0;
     // Values that were chosen to collide would otherwise take quadratic time.
     let mut probes_left = 4 * values.len();
@@ -103,7 +110,8 @@ pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
         while missed != 0 {
             let index = missed.trailing_zeros() as usize;
             missed &= missed - 1;
-            let (value, mut slot) = (values[index], home(values[index]));
+            let value = values[index];
+            let mut slot = home(values[index]);
             while slots[slot] != EMPTY && seen[usize::from(slots[slot])] != value {
                 probes_left = probes_left.checked_sub(1)?;
                 slot = (slot + 1) & (slots.len() - 1);
@@ -132,7 +140,8 @@ pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
 /// Replaces indices with their entries.
 pub fn look_up<T: Word>(palette: &[T], indices: &[T], values: &mut [T]) -> Result<(), Defect> {
     for (value, index) in values.iter_mut().zip(indices) {
-        let (index, len) = (index.get(), palette.len());
+        let index = index.get();
+        let len = palette.len();
         if index >= len as u64 {
             return Err(Defect::PaletteIndex { index, len });
         }
@@ -170,7 +179,8 @@ fn sort<T: Word>(entries: &mut Vec<(T, u16)>) {
         if entries.iter().all(|entry| digit(entry) == first) {
             continue;
         }
-        let (mut places, mut start) = ([0; 256], 0);
+        let mut places = [0; 256];
+        let mut start = 0;
         entries.iter().for_each(|entry| places[digit(entry)] += 1);
         for place in &mut places {
             start += std::mem::replace(place, start);

@@ -51,7 +51,8 @@ pub struct Windows<T> {
 impl<T: Word> Windows<T> {
     /// For windows that are already one after the other.
     pub fn of_sample(numbers: Vec<T>) -> Self {
-        let (above, row) = (None, 0);
+        let above = None;
+        let row = 0;
         Self {
             numbers,
             above,
@@ -116,7 +117,8 @@ pub fn choose<T: Word>(cpu: Cpu, samples: &[Windows<T>], count: usize) -> Vec<Pl
     let mut plans: Vec<Plan<T>> = Vec::new();
     for (lane, sample) in samples.iter().enumerate() {
         let trial = &lanes[lane][chosen[lane]];
-        let (mut plan, mut residuals) = (trial.alone, trial.differences.clone());
+        let mut plan = trial.alone;
+        let mut residuals = trial.differences.clone();
         if let Some(following) = trial.following
             && plans[lane - 1].steps.is_signed()
         {
@@ -154,16 +156,20 @@ fn trials<T: Word>(cpu: Cpu, sample: &Windows<T>, before: Option<&[Trial<T>]>) -
                 (bits + FREE) * (1.0 + STEP * (row_steps + order + more) as f32)
             };
             let mut alone = centred(cpu, &differences);
-            (alone.steps.uses_row, alone.steps.order) = (above.is_some(), order);
-            let (mut total, mut following) = (best_before + charged(alone.bits, 0), None);
+            alone.steps.uses_row = above.is_some();
+            alone.steps.order = order;
+            let mut total = best_before + charged(alone.bits, 0);
+            let mut following = None;
             if let Some(like) = before.map(|before| &before[trials.len()]) {
                 let mut residuals = differences.clone();
                 combine(cpu, &mut residuals, &like.differences, T::sub);
                 let Plan { mut steps, bits } = centred(cpu, &residuals);
-                (steps.uses_row, steps.order, steps.follows) = (above.is_some(), order, true);
+                steps.uses_row = above.is_some();
+                steps.order = order;
+                steps.follows = true;
                 if like.total + charged(bits, 1) <= total {
-                    (total, following) =
-                        (like.total + charged(bits, 1), Some(Plan { steps, bits }));
+                    total = like.total + charged(bits, 1);
+                    following = Some(Plan { steps, bits });
                 }
             }
             trials.push(Trial {
@@ -186,13 +192,15 @@ fn consider_lists<T: Word>(
     count: usize,
     mut best: Plan<T>,
 ) -> Plan<T> {
-    let (mut steps, mut bar) = (best.steps, LIST_WORTHWHILE * best.bits);
+    let mut steps = best.steps;
+    let mut bar = LIST_WORTHWHILE * best.bits;
     steps.has_classes = false;
     if steps.is_signed() {
         let coded = move |residual: T| (residual - steps.bias).zigzag();
         let bits = list_bits(cpu, residuals, count, coded);
         if bits < bar {
-            (best, bar) = (Plan { steps, bits }, bits);
+            best = Plan { steps, bits };
+            bar = bits;
         }
     }
     let bits = list_bits(cpu, &sample.numbers, count, |number| number);
@@ -225,14 +233,16 @@ fn centred<T: Word>(cpu: Cpu, residuals: &[T]) -> Plan<T> {
     let mut picks: [T; PICKS] =
         std::array::from_fn(|pick| windows[pick * windows.len() / PICKS][HIGHEST_ORDER + 2 * pick]);
     picks.sort_unstable_by_key(|pick| pick.signed_rank());
-    let (uncentred, median) = (bits_around(T::new(0)), picks[PICKS / 2]);
+    let uncentred = bits_around(T::new(0));
+    let median = picks[PICKS / 2];
     let is_one_sided = picks[2].sign() == picks[PICKS - 3].sign() && median != T::new(0);
     let (bits, bias) = match is_one_sided.then(|| bits_around(median)) {
         Some(centred) if centred < 0.97 * uncentred => (centred, median),
         _ => (uncentred, T::new(0)),
     };
     let mut steps = Steps::default();
-    (steps.bias, steps.has_classes) = (bias, true);
+    steps.bias = bias;
+    steps.has_classes = true;
     Plan { steps, bits }
 }
 
@@ -241,7 +251,8 @@ fn centred<T: Word>(cpu: Cpu, residuals: &[T]) -> Plan<T> {
 #[inline(always)]
 fn group_cost(costs: &[u32; GROUP]) -> u32 {
     const FULL: u32 = GROUP as u32 * BIT;
-    let (mut all, mut odd) = (0, 0);
+    let mut all = 0;
+    let mut odd = 0;
     for (index, cost) in (0..).zip(costs) {
         all += cost;
         odd += cost * (index % 2);
@@ -251,9 +262,11 @@ fn group_cost(costs: &[u32; GROUP]) -> u32 {
 
 /// The mean cost of the numbers in planes.
 fn list_bits<T: Word>(cpu: Cpu, numbers: &[T], count: usize, coded: impl Fn(T) -> T) -> f32 {
-    let (mut words, mut varying) = (numbers.to_vec(), T::new(0));
+    let mut words = numbers.to_vec();
+    let mut varying = T::new(0);
     map(cpu, &mut words, coded);
-    let (windows, first) = (words.as_chunks::<WINDOW>().0, words[HIGHEST_ORDER]);
+    let windows = words.as_chunks::<WINDOW>().0;
+    let first = words[HIGHEST_ORDER];
     dispatch!(
         cpu,
         for window in windows {
@@ -262,7 +275,8 @@ fn list_bits<T: Word>(cpu: Cpu, numbers: &[T], count: usize, coded: impl Fn(T) -
                 .fold(T::new(0), |bits, &word| bits | word ^ first);
         }
     );
-    let (mut bits, mut rows) = (0.0, vec![[0; GROUP]; windows.len()]);
+    let mut bits = 0.0;
+    let mut rows = vec![[0; GROUP]; windows.len()];
     for plane in (0..T::BYTES).filter(|plane| (varying >> (8 * plane)).get() as u8 != 0) {
         dispatch!(
             cpu,

@@ -67,7 +67,8 @@ pub fn take_differences<T: Word>(
     start: usize,
     spare: &mut [T],
 ) {
-    let (first, len) = (start.saturating_sub(HIGHEST_ORDER), numbers.len() - start);
+    let first = start.saturating_sub(HIGHEST_ORDER);
+    let len = numbers.len() - start;
     // Numbers before the lane count as zero.
     let (zeros, known) = spare[..HIGHEST_ORDER + len].split_at_mut(HIGHEST_ORDER - (start - first));
     zeros.fill(T::new(0));
@@ -135,7 +136,8 @@ fn sums_scalar<T: Word>(numbers: &mut [T], mut sum: T) -> T {
 
 /// The shuffles for vectors or halves of `LEN` bytes. Entry `n` moves the bytes up by `2^n`.
 const fn shifts<const LEN: usize>() -> [[u8; LEN]; 6] {
-    let (mut shifts, mut index) = ([[SKIP; LEN]; 6], 0);
+    let mut shifts = [[SKIP; LEN]; 6];
+    let mut index = 0;
     while index < 6 * LEN {
         if let Some(source) = (index % LEN).checked_sub(1 << (index / LEN)) {
             shifts[index / LEN][index % LEN] = source as u8;

@@ -24,10 +24,8 @@ pub fn prepare<T: Word>(
     numbers: &mut [T],
     spare: &mut [u8],
 ) -> Prepared<T> {
-    let (starts, mut done) = (
-        window_starts(layout.lanes, numbers.len(), 0),
-        Prepared::default(),
-    );
+    let starts = window_starts(layout.lanes, numbers.len(), 0);
+    let mut done = Prepared::default();
     if starts.is_empty() {
         return done;
     }
@@ -52,7 +50,8 @@ pub fn prepare<T: Word>(
             map(cpu, lane.numbers, T::flip_float);
         }
     }
-    (done.scale, done.exceptions) = (scaled.scale, scaled.scale.apply(cpu, lane.numbers));
+    done.scale = scaled.scale;
+    done.exceptions = scaled.scale.apply(cpu, lane.numbers);
     done.palette = lane.try_palette(&scaled.sample, None);
     done
 }

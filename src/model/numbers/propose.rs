@@ -113,7 +113,8 @@ fn decimals(data: &[u8]) -> Option<Phased<Layout>> {
             .filter_map(next_change)
             .map(|at| WORD * at),
     );
-    let (mut best, mut most) = (None, FEWEST.min(picks.len() / 2).max(FEWEST / 2));
+    let mut best = None;
+    let mut most = FEWEST.min(picks.len() / 2).max(FEWEST / 2);
     for width in [size_of::<f64>(), size_of::<f32>()] {
         for (phase, order) in
             (0..width).flat_map(|phase| [(phase, ByteOrder::Little), (phase, ByteOrder::Big)])
@@ -121,7 +122,8 @@ fn decimals(data: &[u8]) -> Option<Phased<Layout>> {
             let layout = Layout::new(width, order, 1);
             let count = for_width!(width, short_floats(layout, &data[phase..], &picks));
             if count > most {
-                (best, most) = (Some(Phased { layout, phase }), count);
+                best = Some(Phased { layout, phase });
+                most = count;
             }
         }
     }

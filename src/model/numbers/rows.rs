@@ -36,7 +36,8 @@ pub fn find<T: Word>(cpu: Cpu, numbers: &[T]) -> Option<usize> {
 
     let mut costs = vec![0_u32; longest + 1 - SHORTEST];
     for point in busy_points(POINTS.min(POINT_BYTES / T::BYTES)) {
-        let (number, earlier) = (numbers[point], &numbers[point - longest..]);
+        let number = numbers[point];
+        let earlier = &numbers[point - longest..];
         dispatch!(
             cpu,
             for (cost, &other) in costs.iter_mut().zip(earlier) {

@@ -64,10 +64,8 @@ impl<T: Word> Scale<T> {
             })
         };
         let may_be_floats = width >= size_of::<f32>();
-        let (decimal, factor) = (
-            may_be_floats.then(|| Decimal::find(cpu, sample)).flatten(),
-            None,
-        );
+        let decimal = may_be_floats.then(|| Decimal::find(cpu, sample)).flatten();
+        let factor = None;
         let best = decimal.and_then(|_| try_out(Self { decimal, factor }, sample, 0.0));
         let (decimal, wholes, bits) = match &best {
             Some(best) => (decimal, &best.sample[..], best.exception_bits),
@@ -83,11 +81,14 @@ impl<T: Word> Scale<T> {
 
     /// Replaces `numbers` with whole numbers.
     pub fn apply(self, cpu: Cpu, numbers: &mut [T]) -> Exceptions<T> {
-        let (mut exceptions, mut before) = (Exceptions::default(), T::new(0));
+        let mut exceptions = Exceptions::default();
+        let mut before = T::new(0);
         let divisor = self.factor.map(Factor::divisor);
-        let (mut wholes, mut restored) = ([T::new(0); 8 * BATCH], [T::new(0); 8 * BATCH]);
+        let mut wholes = [T::new(0); 8 * BATCH];
+        let mut restored = [T::new(0); 8 * BATCH];
         for tile in numbers.chunks_mut(wholes.len()) {
-            let (wholes, restored) = (&mut wholes[..tile.len()], &mut restored[..tile.len()]);
+            let wholes = &mut wholes[..tile.len()];
+            let restored = &mut restored[..tile.len()];
             wholes.copy_from_slice(tile);
             if let Some(decimal) = self.decimal {
                 map(cpu, wholes, move |float| decimal.whole(float));
@@ -134,7 +135,8 @@ impl<T: Word> Scale<T> {
         out: &mut Vec<u8>,
     ) {
         let has_exceptions = !exceptions.is_empty();
-        let (has_decimal, has_factor) = (self.decimal.is_some(), self.factor.is_some());
+        let has_decimal = self.decimal.is_some();
+        let has_factor = self.factor.is_some();
         out.push(
             HAS_DECIMAL * u8::from(has_decimal)
                 + HAS_FACTOR * u8::from(has_factor)
@@ -159,8 +161,9 @@ impl<T: Word> Scale<T> {
         width: usize,
         count: usize,
     ) -> Result<(Self, Exceptions<T>), Defect> {
-        let (byte, mut scale, mut exceptions) =
-            (take_byte(input)?, Self::default(), Exceptions::default());
+        let byte = take_byte(input)?;
+        let mut scale = Self::default();
+        let mut exceptions = Exceptions::default();
         let is_unknown = byte & !(HAS_DECIMAL | HAS_FACTOR | HAS_EXCEPTIONS) != 0;
         if is_unknown || byte & HAS_DECIMAL != 0 && width < size_of::<f32>() {
             return Err(Defect::Scale { byte, width });
@@ -169,7 +172,8 @@ impl<T: Word> Scale<T> {
             scale.decimal = Some(Decimal::from_byte(take_byte(input)?)?);
         }
         if byte & HAS_FACTOR != 0 {
-            let (factor, remainder) = (word::read(input)?, word::read(input)?);
+            let factor = word::read(input)?;
+            let remainder = word::read(input)?;
             scale.factor = Some(Factor { factor, remainder });
         }
         if byte & HAS_EXCEPTIONS != 0 {

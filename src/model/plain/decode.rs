@@ -54,7 +54,8 @@ pub fn english(input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
 }
 
 pub fn mask(reader: &mut dyn Reader, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
-    let (usual, len) = (take_byte(input)?, out.len());
+    let usual = take_byte(input)?;
+    let len = out.len();
     reader.with_scratch(fork::bitmap_room(len), |reader, room| {
         let (bitmap, slack) = room.split_at_mut(len.div_ceil(8));
         reader.list(input, bitmap)?;

@@ -109,7 +109,8 @@ impl Encoder {
             return piece.store(out);
         };
 
-        let (start, coded_bits) = (out.len(), lengths.coded_bits(&span.counts));
+        let start = out.len();
+        let coded_bits = lengths.coded_bits(&span.counts);
         let header_bits = self.write_with_tree(piece, &lengths, out);
         if english_bits.is_some_and(|bits| bits < header_bits + coded_bits) {
             out.truncate(start);
@@ -130,13 +131,15 @@ impl Encoder {
 
     /// Returns the bits of the tree.
     fn write_with_tree(&mut self, piece: Piece, lengths: &Lengths, out: &mut Vec<u8>) -> u32 {
-        let (data, leaves) = (piece.bytes, &lengths.leaves());
+        let data = piece.bytes;
+        let leaves = &lengths.leaves();
         let kind = match data.len() {
             ..SHORTEST_PIVOTED => Kind::Sequential,
             _ => Kind::Pivoted,
         };
         piece.write_header(kind, out);
-        let (start, mut bits) = (out.len(), BitWriter::new(out));
+        let start = out.len();
+        let mut bits = BitWriter::new(out);
         let are_shorter = || {
             leaves.len() > FEW_LEAVES || lengths.size_in_bits() < header::size_in_bits(leaves.len())
         };

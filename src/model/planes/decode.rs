@@ -35,14 +35,16 @@ pub fn decode(
 
 /// Undoes the differences that format 1 put in planes. They are now the numbers model's business.
 fn add_up<const WIDTH: usize>(elements: &mut [u8], is_stereo: bool) {
-    let (mut last, mut last_but_one) = (0_u64, 0_u64);
+    let mut last = 0_u64;
+    let mut last_but_one = 0_u64;
     for element in elements.as_chunks_mut::<WIDTH>().0 {
         let mut bytes = [0; 8];
         bytes[..WIDTH].copy_from_slice(element);
         let zigzag = u64::from_le_bytes(bytes);
         let earlier = if is_stereo { last_but_one } else { last };
         let difference = zigzag >> 1 ^ (zigzag & 1).wrapping_neg();
-        (last_but_one, last) = (last, earlier.wrapping_add(difference));
+        last_but_one = last;
+        last = earlier.wrapping_add(difference);
         element.copy_from_slice(&last.to_le_bytes()[..WIDTH]);
     }
 }

@@ -12,7 +12,8 @@ const PIECE: usize = 96;
 
 /// In bits. `data` starts with a whole element.
 pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
-    let (mut gathered, mut planes) = ([[0; PIECE]; PIECES], [0; PIECES * PIECE]);
+    let mut gathered = [[0; PIECE]; PIECES];
+    let mut planes = [0; PIECES * PIECE];
     let sample = if data.len() <= PIECES * PIECE {
         &data[..data.len() / layout.width() * layout.width()]
     } else {

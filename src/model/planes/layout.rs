@@ -52,7 +52,8 @@ impl Layout {
 
     /// For a block of `len` bytes.
     pub fn read(input: &mut &[u8], len: usize) -> Result<Self, Defect> {
-        let (width, transform) = (take_byte(input)?, take_byte(input)?);
+        let width = take_byte(input)?;
+        let transform = take_byte(input)?;
         Transform::ALL
             .get(usize::from(transform))
             .and_then(|&transform| Self::new(width.into(), transform))

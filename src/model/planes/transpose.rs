@@ -56,7 +56,8 @@ fn split_vectors<S: Simd, const WIDTH: usize>(
     data: &[u8],
     planes: &mut [u8],
 ) {
-    let (len, count) = (S::u8s::LEN, data.len() / WIDTH);
+    let len = S::u8s::LEN;
+    let count = data.len() / WIDTH;
     for (tile, elements) in data.chunks_exact(WIDTH * len).enumerate() {
         let mut vectors = [S::u8s::splat(simd, 0); WIDTH];
         for (index, vector) in vectors.iter_mut().enumerate() {
@@ -70,7 +71,8 @@ fn split_vectors<S: Simd, const WIDTH: usize>(
             }
         }
         for plane in 0..WIDTH {
-            let (own, below) = (vectors[plane], vectors[(plane + WIDTH - 1) % WIDTH]);
+            let own = vectors[plane];
+            let below = vectors[(plane + WIDTH - 1) % WIDTH];
             let rotated = (own + own) | below >> 7;
             let bytes = if rotates { rotated } else { own };
             bytes.store_slice(&mut planes[plane * count + tile * len..][..len]);
@@ -86,7 +88,8 @@ fn join_vectors<S: Simd, const WIDTH: usize>(
     planes: &[&[u8]],
     out: &mut [u8],
 ) {
-    let (len, count) = (S::u8s::LEN, out.len() / WIDTH);
+    let len = S::u8s::LEN;
+    let count = out.len() / WIDTH;
     let sources: [&[u8]; WIDTH] = std::array::from_fn(|plane| &planes[plane][..count]);
     for (tile, elements) in out.chunks_exact_mut(WIDTH * len).enumerate() {
         let mut vectors = [S::u8s::splat(simd, 0); WIDTH];
@@ -129,7 +132,8 @@ fn join_scalar<const WIDTH: usize>(rotates: bool, planes: &[&[u8]], out: &mut [u
     let elements = out.as_chunks_mut::<WIDTH>().0;
     for index in first..elements.len() {
         for plane in 0..WIDTH {
-            let (own, above) = (planes[plane][index], planes[(plane + 1) % WIDTH][index]);
+            let own = planes[plane][index];
+            let above = planes[(plane + 1) % WIDTH][index];
             elements[index][plane] = if rotates { own >> 1 | above << 7 } else { own };
         }
     }
@@ -165,7 +169,8 @@ mod tests {
                 let expected = planes_of(Cpu::Scalar, layout, &data);
                 let planes = Vec::from_iter(expected.chunks(count));
                 for cpu in Cpu::levels() {
-                    let (split, mut out) = (planes_of(cpu, layout, &data), vec![0; data.len()]);
+                    let split = planes_of(cpu, layout, &data);
+                    let mut out = vec![0; data.len()];
                     assert_eq!(split, expected, "{cpu:?} {layout:?}");
                     join(cpu, layout, &planes, &mut out);
                     assert_eq!(out, data, "{cpu:?} {layout:?}");

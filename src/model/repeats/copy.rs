@@ -46,7 +46,9 @@ impl Output<'_> {
     /// Matches are copied `STEP` bytes at a time.
     #[inline(always)]
     pub fn copy_batch<const STEP: usize>(&mut self, batch: &Batch) -> Result<(), Defect> {
-        let (list, mut position, mut literals) = (&mut *self.list, self.position, self.literals);
+        let list = &mut *self.list;
+        let mut position = self.position;
+        let mut literals = self.literals;
         let offset_of = |index: usize| batch.offsets[RECENT + index] as usize;
         let mut ahead = list.as_ptr().wrapping_add(position);
         for index in 0..BATCH {
@@ -55,8 +57,10 @@ impl Output<'_> {
             ahead = ahead.wrapping_add(batch.lens[index] as usize);
         }
         for index in 0..batch.count.min(BATCH) {
-            let (count, len) = (batch.literals[index] as usize, batch.lens[index] as usize);
-            let (offset, room) = (offset_of(index), &mut list[position..]);
+            let count = batch.literals[index] as usize;
+            let len = batch.lens[index] as usize;
+            let offset = offset_of(index);
+            let room = &mut list[position..];
             match (
                 literals.first_chunk::<LITERAL_COPY>(),
                 room.first_chunk_mut(),
@@ -64,7 +68,8 @@ impl Output<'_> {
                 (Some(from), Some(to)) if count <= LITERAL_COPY => *to = *from,
                 _ => copy_literals(literals, count, &mut list[position..])?,
             }
-            (literals, position) = (&literals[count..], position + count);
+            literals = &literals[count..];
+            position = position + count;
 
             if len <= offset && offset <= position && position + len + STEP <= list.len() {
                 let mut to = position;
@@ -80,7 +85,8 @@ impl Output<'_> {
             }
             position += len;
         }
-        (self.position, self.literals) = (position, literals);
+        self.position = position;
+        self.literals = literals;
         Ok(())
     }
 

@@ -25,7 +25,8 @@ pub fn decode(
     let most = most_long_bytes(matches, len);
     let long_counts = take_count(input, "the size of the long counts", most)?;
     let long_lengths = take_count(input, "the size of the long lengths", most)?;
-    let (extra_len, bytes) = (take_varint(input)?, *input);
+    let extra_len = take_varint(input)?;
+    let bytes = *input;
     let extra = ExtraBits { bytes, used: 0 };
     take(input, extra_len)?;
 
@@ -74,7 +75,8 @@ impl Fields<'_> {
         for (tokens, codes) in self.tokens.chunks(BATCH).zip(self.codes.chunks(BATCH)) {
             batch.count = tokens.len();
             // Zeros stand for sequences that need nothing from any other list.
-            let (tokens, codes) = (padded(tokens), padded(codes));
+            let tokens = padded(tokens);
+            let codes = padded(codes);
             for (index, &token) in tokens.iter().enumerate() {
                 batch.literals[index] = u32::from(token >> LENGTH_BITS);
                 batch.lens[index] = u32::from(token & LEN_BITS) + MIN_MATCH as u32;
@@ -133,10 +135,12 @@ impl ExtraBits<'_> {
     fn read_offsets(&mut self, codes: &[u8; BATCH], offsets: &mut [u32; BATCH]) {
         /// Any byte that a `u8` can name, and a word there. A batch has fewer bits than that.
         const WINDOW: usize = u8::MAX as usize + size_of::<u32>();
-        let (rest, mut spare) = (self.bytes.get(self.used / 8..).unwrap_or_default(), None);
+        let rest = self.bytes.get(self.used / 8..).unwrap_or_default();
+        let mut spare = None;
         let whole = rest.first_chunk::<WINDOW>();
         let window = whole.unwrap_or_else(|| spare.insert(padded(rest)));
-        let (mut lens, mut bit) = ([0; BATCH], self.used as u32 % 8);
+        let mut lens = [0; BATCH];
+        let mut bit = self.used as u32 % 8;
         for index in 0..BATCH {
             lens[index] = extra_bits(bucket(codes[index]));
         }

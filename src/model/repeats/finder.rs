@@ -159,7 +159,8 @@ impl<'a, const WAYS: usize, const TABLES: usize> Finder<'a, WAYS, TABLES> {
     pub fn insert_all(&mut self, data: &[u8], inside: std::ops::Range<usize>, at_each_end: usize) {
         /// A prime, so that it falls in step with no pattern.
         const SPARSE: usize = 61;
-        let (mut position, tail) = (inside.start, inside.end.saturating_sub(at_each_end));
+        let mut position = inside.start;
+        let tail = inside.end.saturating_sub(at_each_end);
         while position < inside.end {
             self.insert(data, position);
             let is_middle = position >= inside.start + at_each_end && position < tail;

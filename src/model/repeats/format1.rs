@@ -32,7 +32,8 @@ pub fn decode(
             *list = reader.view_list(input, rooms.split_off_mut(..size).unwrap_or_default())?;
         }
         let [literals, tokens, buckets, longs] = lists;
-        let (used, mut offset) = (0, FIRST_OFFSET);
+        let used = 0;
+        let mut offset = FIRST_OFFSET;
         let mut fields = Fields { longs, extra, used };
         let mut output = Output {
             earlier: &[],

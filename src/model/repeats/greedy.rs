@@ -101,8 +101,10 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
             ..*self
         };
         let passage = &{ *passage };
-        let (data, mut written) = (passage.data, passage.start);
-        let (mut last, mut last_but_one) = (FIRST_OFFSET as usize, FIRST_OFFSET as usize);
+        let data = passage.data;
+        let mut written = passage.start;
+        let mut last = FIRST_OFFSET as usize;
+        let mut last_but_one = FIRST_OFFSET as usize;
         let mut landmarks = Landmarks::default();
         while let Some(Found { start, end, offset }) =
             match landmarks.long_match(data, written, sequences.len()) {
@@ -113,7 +115,8 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
             tables.fetch_slots(data, end);
             passage.push(sequences, written, start..end, offset);
             last_but_one = if offset == last { last_but_one } else { last };
-            (last, written) = (offset, end);
+            last = offset;
+            written = end;
             let Some(around_end) = bytes_at::<{ KEY_REACH + 2 }>(data, end - 2) else {
                 break;
             };
@@ -139,13 +142,15 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
     /// The first match from `from` on that pays. It has at least four bytes.
     #[inline(always)]
     fn next_match(&mut self, passage: &Passage, from: usize, last: usize) -> Option<Found> {
-        let (data, mut position) = (passage.data, from.max(1));
+        let data = passage.data;
+        let mut position = from.max(1);
         let patient_until = from + (1 << self.effort.patience_bits);
         loop {
             let around = bytes_at::<{ KEY_REACH + 1 }>(data, position)?;
             let key = key_at(around, 0);
             let slots = [self.slot(SHORT, key), self.slot(LONG, key)];
-            let (short, long) = (self.get(SHORT, slots[SHORT]), self.get(LONG, slots[LONG]));
+            let short = self.get(SHORT, slots[SHORT]);
+            let long = self.get(LONG, slots[LONG]);
             self.set(SHORT, slots[SHORT], position);
             self.set(LONG, slots[LONG], position);
 
@@ -157,7 +162,8 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
             }
             if long.min(short) < position {
                 // A long match often starts just after a short one.
-                let (next, slot) = (position + 1, self.slot(LONG, key_at(around, 1)));
+                let next = position + 1;
+                let slot = self.slot(LONG, key_at(around, 1));
                 let later = self.get(LONG, slot);
                 self.set(LONG, slot, next);
                 let (start, earlier) = if long < position {

@@ -161,7 +161,8 @@ pub struct Found {
 impl Found {
     #[inline(always)]
     pub fn measure(data: &[u8], start: usize, earlier: usize) -> Self {
-        let (end, offset) = (start + match_len(data, start, earlier), start - earlier);
+        let end = start + match_len(data, start, earlier);
+        let offset = start - earlier;
         Self { start, end, offset }
     }
 }

@@ -56,20 +56,21 @@ impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
     fn take_matches(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
         /// What waiting one more position must save, in quarters of a bit. The next match might have covered that byte.
         const DELAY: i32 = 4;
-        let (data, effort) = (passage.data, self.effort);
-        let (mut written, mut position) = (passage.start, passage.start.max(1));
-        let (mut recent, mut best) = ([FIRST_OFFSET as usize; 3], Choice::default());
+        let data = passage.data;
+        let effort = self.effort;
+        let mut written = passage.start;
+        let mut position = passage.start.max(1);
+        let mut recent = [FIRST_OFFSET as usize; 3];
+        let mut best = Choice::default();
         while position + KEY_REACH < data.len() || best.saving > 0 {
             if position + KEY_REACH < data.len() {
                 let delay = if best.saving > 0 { DELAY } else { 0 };
                 let bar = best.saving + delay * (position - best.start) as i32;
                 best = self.improve(passage, position, recent, bar).unwrap_or(best);
             }
-            let (start, len, offset) = (
-                best.start,
-                best.found.len as usize,
-                best.found.offset as usize,
-            );
+            let start = best.start;
+            let len = best.found.len as usize;
+            let offset = best.found.offset as usize;
             if best.saving == 0 {
                 position += stride(position - written, effort.patience_bits);
             } else if len < effort.good && position < start + effort.look_ahead.min(len - 1) {
@@ -83,7 +84,8 @@ impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
                 written = start + len;
                 self.finder
                     .insert_all(data, position + 1..written, effort.remembered);
-                (position, best) = (written, Choice::default());
+                position = written;
+                best = Choice::default();
             }
         }
     }
@@ -98,13 +100,15 @@ impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
         mut bar: i32,
     ) -> Option<Choice> {
         const THREE_BYTES: u32 = 0xFF_FFFF;
-        let (data, mut best) = (passage.data, Match::default());
+        let data = passage.data;
+        let mut best = Match::default();
         for (age, offset) in (0..).zip(recent) {
             if (word_at(data, start) ^ word_at(data, start - offset)) & THREE_BYTES == 0 {
                 let len = match_len(data, start, start - offset);
                 let saving = passage.saving(len, None) - 4 * age;
                 if saving > bar {
-                    (best, bar) = (Match::new(len, offset), saving);
+                    best = Match::new(len, offset);
+                    bar = saving;
                 }
             }
         }
@@ -113,7 +117,8 @@ impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
         self.finder.search(data, start, useless, |found| {
             let saving = passage.saving(found.len as usize, Some(found.offset as usize));
             if saving > bar {
-                (best, bar) = (found, saving);
+                best = found;
+                bar = saving;
             }
         });
         (best.len > 0).then_some(Choice {

@@ -68,7 +68,8 @@ impl Lists {
 
     /// Those that Huffman coding is for, in the order of the format.
     pub fn all(&self) -> [&[u8]; 5] {
-        let (counts, lengths) = (&self.long_counts, &self.long_lengths);
+        let counts = &self.long_counts;
+        let lengths = &self.long_lengths;
         [self.literals(), &self.tokens, &self.codes, counts, lengths]
     }
 
@@ -142,7 +143,9 @@ fn codes_by_vectors<S: Simd>(simd: S, offsets: &[u32], codes: &mut [u8]) -> usiz
 #[inline(always)]
 fn pack_extra_bits(offsets: &[u32], codes: &[u8], out: &mut [u8]) -> usize {
     static LENGTHS: [u8; 256] = table!(256, |code| extra_bits(bucket(code as u8)) as u8);
-    let (mut pending, mut pending_len, mut end) = (0_u64, 0, 0);
+    let mut pending = 0_u64;
+    let mut pending_len = 0;
+    let mut end = 0;
     let mut put = |offsets: &[u32], codes: &[u8]| {
         for (&offset, &code) in offsets.iter().zip(codes) {
             let len = u32::from(LENGTHS[usize::from(code)]);
@@ -152,7 +155,8 @@ fn pack_extra_bits(offsets: &[u32], codes: &[u8], out: &mut [u8]) -> usize {
         // Writing all of it and keeping only the whole bytes needs no branch.
         out[end..][..size_of::<u64>()].copy_from_slice(&pending.to_le_bytes());
         end += pending_len as usize / 8;
-        (pending, pending_len) = (pending >> (pending_len / 8 * 8), pending_len % 8);
+        pending = pending >> (pending_len / 8 * 8);
+        pending_len = pending_len % 8;
     };
     // The extra bits of two offsets fit in a word.
     let (offset_pairs, last_offset) = offsets.as_chunks::<2>();

@@ -66,13 +66,15 @@ impl Recent {
 
     #[inline(always)]
     fn after(self, offset: u32) -> Self {
-        let (mut next, mut is_before) = (self, true);
-        (next.offsets[0], next.ages[0]) = (offset, 0);
+        let mut next = self;
+        let mut is_before = true;
+        next.offsets[0] = offset;
+        next.ages[0] = 0;
         for rank in 1..4 {
             is_before &= self.offsets[rank - 1] != offset;
             let source = rank - usize::from(is_before);
-            (next.offsets[rank], next.ages[rank]) =
-                (self.offsets[source], self.ages[source].saturating_add(1));
+            next.offsets[rank] = self.offsets[source];
+            next.ages[rank] = self.ages[source].saturating_add(1);
         }
         next
     }
@@ -133,7 +135,8 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
     /// Collects the matches of the section at `start`, and returns its end. A very long match extends it.
     #[inline(always)]
     fn find_matches(&mut self, passage: &Passage, start: usize, last_hit: &mut usize) -> usize {
-        let (data, mut position) = (passage.data, start);
+        let data = passage.data;
+        let mut position = start;
         self.matches.clear();
         self.counts.clear();
         // Where the match that reaches farthest was found, and where it ends.
@@ -174,15 +177,14 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
 
     /// A first path, by the rough prices of the other parsers.
     fn take_greedily(&mut self, passage: &Passage, len: usize) {
-        let (mut written, mut used) = (0, 0);
+        let mut written = 0;
+        let mut used = 0;
         self.path.clear();
         for index in (0..len).filter(|&index| self.counts[index] > 0) {
             used += usize::from(self.counts[index]);
             let longest = self.matches[used - 1];
-            let (len, offset) = (
-                (longest.len as usize).min(len - index),
-                longest.offset as usize,
-            );
+            let len = (longest.len as usize).min(len - index);
+            let offset = longest.offset as usize;
             if index >= written && len > MIN_MATCH && passage.saving(len, Some(offset)) > 0 {
                 self.path
                     .push(Match::new(len, offset).after(index - written));
@@ -197,7 +199,9 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         self.arrivals.clear();
         self.arrivals.resize(section.len() + 1, UNREACHED);
         self.arrivals[0] = Arrival { price: 0, ..first };
-        let (data, mut matches, mut skip_to) = (&data[..section.end], &self.matches[..], 0);
+        let data = &data[..section.end];
+        let mut matches = &self.matches[..];
+        let mut skip_to = 0;
         // Nothing was searched for inside a long match, but a path may land there.
         let mut rest = Match::default();
         let mut farthest = 0;
@@ -215,7 +219,8 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
             let ahead = &mut self.arrivals[index..];
             let price = here.price + prices.literal(data[position], here.literals);
             if price <= ahead[1].price {
-                (ahead[1].price, ahead[1].by) = (price, Match::default());
+                ahead[1].price = price;
+                ahead[1].by = Match::default();
             }
 
             // Each match is longer and dearer than the one before, so only its new lengths are tried.
@@ -232,10 +237,12 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
                     } else {
                         longest
                     };
-                    let (price, len) = (base + prices.lengths(here.literals, tried), tried);
+                    let price = base + prices.lengths(here.literals, tried);
+                    let len = tried;
                     let arrival = &mut ahead[len as usize];
                     if price < arrival.price {
-                        (arrival.price, arrival.by) = (price, Match { len, offset });
+                        arrival.price = price;
+                        arrival.by = Match { len, offset };
                     }
                 }
             };
@@ -279,8 +286,10 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
 
 impl<const WAYS: usize, const TABLES: usize> Parser for Optimal<'_, WAYS, TABLES> {
     fn parse(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
-        let (data, mut start) = (passage.data, passage.start);
-        let (mut first, mut last_hit) = (UNREACHED, start);
+        let data = passage.data;
+        let mut start = passage.start;
+        let mut first = UNREACHED;
+        let mut last_hit = start;
         while start < data.len() {
             let section =
                 start..dispatch!(self.cpu, self.find_matches(passage, start, &mut last_hit));
@@ -289,7 +298,8 @@ impl<const WAYS: usize, const TABLES: usize> Parser for Optimal<'_, WAYS, TABLES
                 self.statistics(&data[section.clone()])
             });
             for _ in 0..self.effort.passes + usize::from(self.learnt.is_none()) {
-                let (prices, range) = (Prices::new(&statistics), section.clone());
+                let prices = Prices::new(&statistics);
+                let range = section.clone();
                 dispatch!(self.cpu, self.explore(data, range, first, &prices));
                 self.trace_back();
                 statistics = self.statistics(&data[section.clone()]);
@@ -321,7 +331,8 @@ impl<const WAYS: usize, const TABLES: usize> Parser for Optimal<'_, WAYS, TABLES
 /// Completes an arrival that nothing can improve any more.
 #[inline(always)]
 fn settle(arrivals: &mut [Arrival], index: usize) -> Arrival {
-    let (mut here, by) = (arrivals[index], arrivals[index].by);
+    let mut here = arrivals[index];
+    let by = arrivals[index].by;
     if index > 0 {
         let from = &arrivals[index - by.len.max(1) as usize];
         (here.literals, here.recent) = match by.len {

@@ -55,7 +55,8 @@ pub struct Match {
 impl Match {
     #[inline(always)]
     pub fn new(len: usize, offset: usize) -> Self {
-        let (len, offset) = (len as u32, offset as u32);
+        let len = len as u32;
+        let offset = offset as u32;
         Self { len, offset }
     }
 

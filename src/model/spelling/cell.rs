@@ -10,7 +10,8 @@ pub struct Cell {
 impl Cell {
     #[inline(always)]
     pub fn new(start: usize, end: usize) -> Self {
-        let (start, len) = (start as u32, (end - start) as u32);
+        let len = (end - start) as u32;
+        let start = start as u32;
         Self { start, len }
     }
 

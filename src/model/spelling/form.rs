@@ -35,7 +35,9 @@ impl Affix {
         static LAST: [u8; AFFIX_ROOM] =
             table!(AFFIX_ROOM, |i| u8::MAX * (i + 1 == AFFIX_ROOM) as u8);
         let mask = &MASKS[AFFIX_ROOM - Some(len).filter(|&len| len < AFFIX_ROOM)?..][..AFFIX_ROOM];
-        let (mut bytes, mut spare, whole) = ([0; AFFIX_ROOM], None, text.first_chunk());
+        let mut bytes = [0; AFFIX_ROOM];
+        let mut spare = None;
+        let whole = text.first_chunk();
         let whole: &[u8; AFFIX_ROOM] = whole.unwrap_or_else(|| spare.insert(zero_padded(text)));
         for index in 0..AFFIX_ROOM {
             bytes[index] = whole[index] & mask[index] | len as u8 & LAST[index];
@@ -111,7 +113,8 @@ impl Spelling {
     /// Prints `value` at the start of `out`, and returns the length.
     #[inline(always)]
     fn print(self, value: u64, out: &mut [u8]) -> usize {
-        let (width, decimals) = (usize::from(self.width), usize::from(self.decimals));
+        let width = usize::from(self.width);
+        let decimals = usize::from(self.decimals);
         let hidden = self.hidden();
         let mut all = [0; 2 * PADDED];
         all[..PADDED].copy_from_slice(&digits::padded(value));
@@ -232,7 +235,8 @@ pub fn read_list(
     let most = most.min(u8::MAX.into());
     let mut bytes = vec![0; take_count(input, "the size of the forms", most * LONGEST_FORM)?];
     reader.list(input, &mut bytes)?;
-    let (mut rest, mut forms) = (&bytes[..], Vec::new());
+    let mut rest = &bytes[..];
+    let mut forms = Vec::new();
     while !rest.is_empty() {
         Defect::at_most("the number of forms", forms.len() + 1, most)?;
         forms.push(Form::read(&mut rest).or(Err(Defect::Form))?);

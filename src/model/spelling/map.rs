@@ -16,7 +16,8 @@ pub struct Map<T> {
 
 impl<T> Default for Map<T> {
     fn default() -> Self {
-        let (slots, entries) = ([0; _], Vec::new());
+        let slots = [0; _];
+        let entries = Vec::new();
         Self { slots, entries }
     }
 }

@@ -28,14 +28,18 @@ pub struct Picture {
 /// Makes one number of the last digits of a cell, but for `kept` at its end, which stay as they are.
 #[inline(never)]
 pub fn read_picture(text: &[u8], cell: Cell, kept: usize) -> Option<Picture> {
-    let (start, bytes) = (cell.start as usize, &text[cell.range()]);
+    let start = cell.start as usize;
+    let bytes = &text[cell.range()];
     let mut fixed = Affix::new(bytes, bytes.len()).filter(|_| !bytes.contains(&BLANK))?;
     let digits = (0..bytes.len()).filter(|&index| bytes[index].is_ascii_digit());
     let mut places = digits.rev().skip(kept).peekable();
-    let (mut value, mut first, end) = (0, 0, places.peek()? + 1);
+    let mut value = 0;
+    let mut first = 0;
+    let end = places.peek()? + 1;
     for (index, power) in places.zip(&POWERS[..MOST_BLANKS]) {
         value += u64::from(bytes[index] - b'0') * power;
-        (fixed.0[index], first) = (BLANK, index);
+        fixed.0[index] = BLANK;
+        first = index;
     }
     Some(Picture {
         fixed,
@@ -47,11 +51,13 @@ pub fn read_picture(text: &[u8], cell: Cell, kept: usize) -> Option<Picture> {
 /// The last number in a cell. An exponent is not one, and stays among the fixed bytes.
 #[inline(always)]
 pub fn read_number(text: &[u8], cell: Cell, habit: Habit) -> Option<Number> {
-    let (start, bytes) = (cell.start as usize, &text[cell.range()]);
+    let start = cell.start as usize;
+    let bytes = &text[cell.range()];
     let mut last_bytes = bytes.iter().rev().take(AFFIX_ROOM);
     let mut end = start + bytes.len() - last_bytes.position(u8::is_ascii_digit)?;
     let mut whole = digits::read_back(text, start, end);
-    let (mut fraction, mut point) = (digits::Run::default(), 0);
+    let mut fraction = digits::Run::default();
+    let mut point = 0;
     if let [.., b'0'..=b'9', b'e' | b'E', b'+' | b'-'] = text[start..end - whole.len] {
         end -= whole.len + "e+".len();
         whole = digits::read_back(text, start, end);
@@ -63,7 +69,10 @@ pub fn read_number(text: &[u8], cell: Cell, habit: Habit) -> Option<Number> {
         // After a letter, the point belongs to a name.
         let is_name = earlier > start && text[earlier - 1].is_ascii_alphabetic();
         if before_point.len > 0 && !is_name {
-            (fraction, whole, point, first) = (whole, before_point, text[first - 1], earlier);
+            fraction = whole;
+            whole = before_point;
+            point = text[first - 1];
+            first = earlier;
         }
     }
     let spare_digits = MOST_DIGITS.checked_sub(whole.len + fraction.len)?;

@@ -24,7 +24,9 @@ impl NumberReader {
     #[inline(always)]
     pub fn number(&mut self, text: &[u8], cell: Cell, habit: Habit) -> Option<Recalled> {
         let number = read_number(text, cell, habit)?;
-        let (value, digits, spelling) = (number.value, number.middle, number.spelling);
+        let value = number.value;
+        let digits = number.middle;
+        let spelling = number.spelling;
         let choice = self
             .forms
             .around(text, cell, digits, Middle::Number(spelling))?;
@@ -39,7 +41,8 @@ impl NumberReader {
     #[inline(always)]
     pub fn picture(&mut self, text: &[u8], cell: Cell, kept: usize) -> Option<Recalled> {
         let picture = read_picture(text, cell, kept)?;
-        let (value, none) = (picture.value, Affix::default());
+        let value = picture.value;
+        let none = Affix::default();
         let choice = self.forms.choice(&picture.fixed, Middle::Digits, &none)?;
         self.memo.learn(text, cell, picture.middle, 0, choice);
         Some(Recalled { choice, value })
@@ -75,7 +78,8 @@ impl Forms {
     /// The same for the form that has all of `cell` but `inner` as fixed bytes.
     #[inline(always)]
     pub fn around(&mut self, text: &[u8], cell: Cell, inner: Cell, middle: Middle) -> Option<u8> {
-        let (outer, inner) = (cell.range(), inner.range());
+        let outer = cell.range();
+        let inner = inner.range();
         let before = Affix::new(&text[outer.start..], inner.start - outer.start)?;
         let after = Affix::new(&text[inner.end..], outer.end - inner.end)?;
         self.choice(&before, middle, &after)

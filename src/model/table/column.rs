@@ -83,14 +83,20 @@ impl Sorter<'_> {
     /// For the cells that differ from the one above. They are gathered first, a batch at a time.
     fn choose_changed(&mut self, cells: &[Cell], choices: &mut [u8]) {
         const BATCH: usize = 1024;
-        let (text, mut above) = (self.text, Cell::default());
-        let (mut changed, mut places, mut chosen) = ([above; BATCH], [0; BATCH], [SAME; BATCH]);
+        let text = self.text;
+        let mut above = Cell::default();
+        let mut changed = [above; BATCH];
+        let mut places = [0; BATCH];
+        let mut chosen = [SAME; BATCH];
         for (cells, choices) in cells.chunks(BATCH).zip(choices.chunks_mut(BATCH)) {
             let count = dispatch!(self.cpu, {
-                let (mut count, mut place) = (0, count_same(text, above, cells));
+                let mut count = 0;
+                let mut place = count_same(text, above, cells);
                 while let Some((&cell, below)) = cells[place..].split_first() {
-                    (changed[count % BATCH], places[count % BATCH]) = (cell, place as u16);
-                    (count, place) = (count + 1, place + 1 + count_same(text, cell, below));
+                    changed[count % BATCH] = cell;
+                    places[count % BATCH] = place as u16;
+                    count = count + 1;
+                    place = place + 1 + count_same(text, cell, below);
                 }
                 count
             });
@@ -103,7 +109,8 @@ impl Sorter<'_> {
     }
 
     fn choose_all(&mut self, cells: &[Cell], choices: &mut [u8]) {
-        let (text, places) = (self.text, cells.iter().copied().zip(choices));
+        let text = self.text;
+        let places = cells.iter().copied().zip(choices);
         if self.strategy.numbers.is_none() && self.strategy.pictures.is_none() {
             return dispatch!(
                 self.cpu,
@@ -177,7 +184,8 @@ impl Sorter<'_> {
 /// a class has three separators at most.
 #[inline(always)]
 fn text_middle(text: &[u8], cell: Cell) -> Cell {
-    let (range, bytes) = (cell.range(), &text[cell.range()]);
+    let range = cell.range();
+    let bytes = &text[cell.range()];
     let (before, after) = match bytes {
         [b'"', .., b'"', b'\r', LINE_END] => (1, 3),
         [.., b'\r', LINE_END] => (0, 2),

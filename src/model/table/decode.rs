@@ -82,7 +82,8 @@ impl Decoder {
         input: &mut &[u8],
         out: &mut [u8],
     ) -> Result<Shape, Defect> {
-        let (size, most_cells) = (out.len(), MOST_CELLS.min(out.len()));
+        let size = out.len();
+        let most_cells = MOST_CELLS.min(out.len());
         let classes = take_byte(input)?.into();
         Defect::at_most("the number of classes", classes, MOST_CLASSES)?;
         let lines = take_count(input, "the number of lines", most_cells)?;
@@ -95,10 +96,12 @@ impl Decoder {
         scratch(&mut self.spelled, out.len() + SLACK);
         self.bands.reset(classes);
 
-        let (mut cells_left, mut has_line_ends) = (most_cells, false);
+        let mut cells_left = most_cells;
+        let mut has_line_ends = false;
         for class in 0..classes {
             for index in 0..take_count(input, "the number of columns", MOST_COLUMNS)? {
-                let (first, unread) = (self.cells.len(), input.len());
+                let first = self.cells.len();
+                let unread = input.len();
                 self.lists.read(reader, input, cells_left)?;
                 cells_left -= self.lists.choices.len();
                 let most_text = size - self.spelled_len + self.lists.choices.len();
@@ -124,7 +127,8 @@ impl Decoder {
             has_line_ends,
             ..self.shape(lines)
         };
-        let (steps, bands) = (&self.steps[..lines], &self.bands);
+        let steps = &self.steps[..lines];
+        let bands = &self.bands;
         dispatch!(
             reader.cpu(),
             join(steps, bands, &self.cells, &self.spelled, out)
@@ -137,8 +141,10 @@ impl Decoder {
     /// Adds the cells of the current column. `None` if its lists do not fit together,
     /// or if all that is spelled would pass `most` bytes.
     fn spell(&mut self, cpu: Cpu, text: &[u8], most: usize) -> Option<()> {
-        let (choices, forms) = (&self.lists.changed, &self.lists.forms);
-        let (numbers, lengths) = (&self.lists.numbers, &mut self.lists.lengths);
+        let choices = &self.lists.changed;
+        let forms = &self.lists.forms;
+        let numbers = &self.lists.numbers;
+        let lengths = &mut self.lists.lengths;
         let mark_len = usize::from(lengths.is_empty());
         if lengths.is_empty() {
             let mut start = 0;
@@ -149,7 +155,8 @@ impl Decoder {
                 start = end + 1;
             });
         }
-        let (spelled, mut end) = (&mut self.spelled[..], self.spelled_len);
+        let spelled = &mut self.spelled[..];
+        let mut end = self.spelled_len;
         let mut constants = [Cell::default(); 1 << u8::BITS];
         for index in (0..forms.len()).filter(|&index| forms[index].middle == Middle::Nothing) {
             constants[index + 1] = Cell::new(end, forms[index].before.put(spelled, end));
@@ -200,7 +207,8 @@ impl Decoder {
     }
 
     fn shape(&self, lines: usize) -> Shape {
-        let (mut shape, mut most_lines) = (Shape::default(), 0);
+        let mut shape = Shape::default();
+        let mut most_lines = 0;
         for bands in &self.bands.classes {
             let Some(first) = bands.first().filter(|band| 20 * band.rows.len() > lines) else {
                 continue;
@@ -217,7 +225,8 @@ impl Decoder {
                 && let Some(middle) = self.bands.cells_of(first, 0).nth(rows / 2)
             {
                 let cell = &self.spelled[self.cells[middle].range()];
-                (shape.separator, most_lines) = (cell.last().copied().unwrap_or(0), rows);
+                shape.separator = cell.last().copied().unwrap_or(0);
+                most_lines = rows;
             }
         }
         shape

@@ -84,7 +84,8 @@ fn write_column(
     form::write_list(writer, &parts.forms, parts.choices.len(), out);
     values::write(writer, parts.numbers.iter().copied(), buffer, out);
 
-    let (count, lengths) = (parts.texts.len(), parts.texts.iter().map(|text| text.len));
+    let count = parts.texts.len();
+    let lengths = parts.texts.iter().map(|text| text.len);
     let total = lengths.clone().sum::<u32>() as usize;
     let has_one_length = lengths.clone().fold(0, u32::max) as usize * count == total;
     let room = scratch(buffer, total + count + 1);
@@ -92,7 +93,8 @@ fn write_column(
     let mut len = join_texts(text, &parts.texts, usize::from(is_marked), room);
     // A line end inside a text would pass for a mark.
     if is_marked && dispatch!(writer.cpu(), count_line_ends(&room[..len])) > count {
-        (is_marked, len) = (false, join_texts(text, &parts.texts, 0, room));
+        is_marked = false;
+        len = join_texts(text, &parts.texts, 0, room);
     }
     let lengths = lengths.take(if is_marked { 0 } else { count });
     values::write(writer, lengths.map(u64::from), &mut Vec::new(), out);

@@ -25,7 +25,8 @@ pub fn join(
         Vec::from_iter(bands.iter().map(|band| Cursor::new(band, &all.changes)))
     };
     let mut classes = Vec::from_iter(all.classes.iter().map(cursors_of));
-    let (mut class, mut end) = (0, 0);
+    let mut class = 0;
+    let mut end = 0;
     for run in steps.chunk_by(|_, &step| step == 0) {
         class += Some(usize::from(run[0])).filter(|&step| step < classes.len())?;
         class = class.checked_sub(classes.len()).unwrap_or(class);
@@ -93,7 +94,8 @@ impl<'a> Cursor<'a> {
     /// Copies the last row to the `end` of `out`, and returns the end after that.
     #[inline(always)]
     fn repeat_row(&self, out: &mut [u8], end: u32) -> Option<u32> {
-        let (from, to) = (self.above.start as usize, end as usize);
+        let from = self.above.start as usize;
+        let to = end as usize;
         let len = self.above.len as usize;
         if len <= WIDE && to + WIDE <= out.len() {
             out.copy_within(from..from + WIDE, to);
@@ -113,7 +115,9 @@ impl<'a> Cursor<'a> {
         out: &mut [u8],
         start: u32,
     ) -> Option<u32> {
-        let (mut changes, mut end, mut cell) = (u32::from(changes), start, Cell::default());
+        let mut changes = u32::from(changes);
+        let mut end = start;
+        let mut cell = Cell::default();
         for index in self.columns.iter_mut().take(self.width) {
             *index = index.wrapping_add(changes & 1);
             changes >>= 1;
@@ -153,7 +157,8 @@ impl<'a> Cursor<'a> {
             ends_line(cell, spelled).then_some(())?;
             end += cell.len;
         }
-        (self.rows, self.columns[0]) = (rest.iter(), index);
+        self.rows = rest.iter();
+        self.columns[0] = index;
         Some(end)
     }
 }
@@ -167,7 +172,8 @@ fn ends_line(cell: Cell, spelled: &[u8]) -> bool {
 /// `None` if the cell is empty, or does not fit.
 #[inline(always)]
 fn copy_cell(cell: Cell, spelled: &[u8], out: &mut [u8], end: usize) -> Option<()> {
-    let (start, len) = (cell.start as usize, cell.len as usize);
+    let start = cell.start as usize;
+    let len = cell.len as usize;
     if let Some(room) = out.get_mut(end..end + HALF)
         && (1..=HALF).contains(&len)
     {

@@ -89,7 +89,8 @@ pub struct Shape {
 
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (classes, columns) = (self.classes, self.columns);
+        let classes = self.classes;
+        let columns = self.columns;
         match classes {
             ..=1 => describe(columns, self.separator, f)?,
             _ => write!(f, "table with {classes} kinds of line, {columns} columns")?,

@@ -29,7 +29,8 @@ const SHORTEST_WRAPPED: usize = 32;
 
 /// `None` if the part does not look like a table.
 pub fn propose(sample: &Sample) -> Option<Layout> {
-    let (cpu, data) = (sample.cpu, sample.part);
+    let cpu = sample.cpu;
+    let data = sample.part;
     if data.len() < SHORTEST || !sample.may_be_text() {
         return None;
     }
@@ -100,10 +101,8 @@ fn drop_quoted_ends(cpu: Cpu, text: &[u8], ends: &mut Vec<usize>) {
 
 fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Layout> {
     let first = windows.iter().find(|lines| lines.len() >= FEWEST_LINES)?;
-    let (rule, mut by_class) = (
-        cycle(first).unwrap_or(Rule::Marked),
-        [const { Vec::new() }; CLASSES],
-    );
+    let rule = cycle(first).unwrap_or(Rule::Marked);
+    let mut by_class = [const { Vec::new() }; CLASSES];
     for lines in windows {
         let mut class = rule.classes() - 1;
         for &line in lines.iter().skip(first_record(rule, lines)) {
@@ -145,14 +144,16 @@ fn cycle(lines: &[&[u8]]) -> Option<Rule> {
         let steady = Vec::from_iter(starts.filter(|line| line[0].is_ascii_punctuation()));
         // A name is longer than a line that only divides, unless it is repeated there.
         let first_byte = steady.iter().max_by_key(|line| (line.len(), line[0]))?[0];
-        let (lines, are_two) = (period, steady.iter().any(|line| line[0] != first_byte));
+        let lines = period;
+        let are_two = steady.iter().any(|line| line[0] != first_byte);
         are_two.then_some(Rule::Cycle { lines, first_byte })
     })
 }
 
 /// The first line, if every line that is some periods later starts with the same byte.
 fn steady_start<'a>(lines: &[&'a [u8]], period: usize) -> Option<&'a [u8]> {
-    let (&first, mut later) = (lines.first()?, lines.iter().step_by(period));
+    let &first = lines.first()?;
+    let mut later = lines.iter().step_by(period);
     later.all(|line| line[0] == first[0]).then_some(first)
 }
 

@@ -52,20 +52,26 @@ impl Grid {
         text: &[u8],
         stops: impl Fn(&[u8], Separators) -> Stops + Copy,
     ) -> usize {
-        let (mut start, mut cells, mut class) = (0, 0, layout.rule.classes() - 1);
+        let mut start = 0;
+        let mut cells = 0;
+        let mut class = layout.rule.classes() - 1;
         while start < text.len() && cells + MOST_COLUMNS <= CELLS_PER_BLOCK {
             class = layout.rule.class(class, text[start]);
             self.classes.push(class as u8);
-            let (columns, mut column, mut cell_start) = (&mut self.columns[class], 0, start);
+            let columns = &mut self.columns[class];
+            let mut column = 0;
+            let mut cell_start = start;
             let end = cut_line(text, start, layout.separators[class], stops, |end| {
                 // The last column takes whatever is left of a line.
                 if column + 1 < MOST_COLUMNS {
                     push(columns, column, Cell::new(cell_start, end));
-                    (column, cell_start) = (column + 1, end);
+                    column = column + 1;
+                    cell_start = end;
                 }
             });
             push(columns, column, Cell::new(cell_start, end));
-            (start, cells) = (end, cells + column + 1);
+            start = end;
+            cells = cells + column + 1;
         }
         start
     }
@@ -137,11 +143,15 @@ fn cut_line(
     stops: impl Fn(&[u8], Separators) -> Stops,
     mut cut: impl FnMut(usize),
 ) -> usize {
-    let (mut offset, mut is_quoted, mut may_open) = (start, false, start);
+    let mut offset = start;
+    let mut is_quoted = false;
+    let mut may_open = start;
     let mut follows_space = 1;
     loop {
         let found = stops(&text[offset..], separators);
-        let (line_ends, quotes, spaces) = (found.line_ends, found.quotes, found.spaces);
+        let line_ends = found.line_ends;
+        let quotes = found.quotes;
+        let spaces = found.spaces;
         // Spaces that align a cell belong to it.
         let padding = spaces & (spaces << 1 | follows_space);
         follows_space = spaces >> (WIDE - 1);
@@ -163,7 +173,8 @@ fn cut_line(
                 may_open = offset + index + 1;
             } else if is_quote && (is_quoted || offset + index == may_open) {
                 // A doubled quote closes and opens again.
-                (is_quoted, may_open) = (!is_quoted, offset + index + 1);
+                is_quoted = !is_quoted;
+                may_open = offset + index + 1;
             }
         }
         if line_ends == 0 {
@@ -206,7 +217,8 @@ mod tests {
         let long = format!("\"{}\",", ",".repeat(70));
         let cells = ["a,", r#""b,""c,""","#, "5\" disk,", ",", &long, "\"a,z\n"];
         for cpu in Cpu::levels() {
-            let (line, mut ends) = (cells.concat(), vec![0]);
+            let line = cells.concat();
+            let mut ends = vec![0];
             for_each_cut(cpu, line.as_bytes(), [b','; 3], |end| ends.push(end));
             ends.push(line.len());
             let found = ends.windows(2).map(|ends| &line[ends[0]..ends[1]]);

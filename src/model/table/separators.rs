@@ -76,7 +76,8 @@ pub fn find(cpu: Cpu, lines: &[&[u8]], role: Role) -> Separators {
     if lines.len() < 3 {
         return UNCUT;
     }
-    let (candidates, are_names) = (candidates(cpu, lines, role), role == Role::Names);
+    let candidates = candidates(cpu, lines, role);
+    let are_names = role == Role::Names;
     // If many bytes are in nearly every line, that says nothing of any.
     let is_everywhere = |other: &&Candidate| {
         other.habit >= Habit::Rare && other.spread >= 0.75 && !other.is_regular()
@@ -114,7 +115,8 @@ pub fn find(cpu: Cpu, lines: &[&[u8]], role: Role) -> Separators {
             candidate.usual * candidate.habit as usize,
         )
     };
-    let (main, mut found) = (separators.iter().rev().max_by_key(rank), UNCUT);
+    let main = separators.iter().rev().max_by_key(rank);
+    let mut found = UNCUT;
     found[0] = main.map_or(LINE_END, |main| main.byte);
     // Inside a table's cells, colons cut only what would otherwise not be numbers.
     let has_colons = candidates
@@ -219,12 +221,11 @@ fn has_decimal_commas(lines: &[&[u8]]) -> bool {
         .iter()
         .take(FEW_LINES)
         .flat_map(|line| line.array_windows());
-    let (mut decimal, mut all) = (0, 0);
+    let mut decimal = 0;
+    let mut all = 0;
     for [before, _, after] in triples.filter(|[_, byte, _]| *byte == b',') {
-        (decimal, all) = (
-            decimal + usize::from(before.is_ascii_digit() && after.is_ascii_digit()),
-            all + 1,
-        );
+        decimal = decimal + usize::from(before.is_ascii_digit() && after.is_ascii_digit());
+        all = all + 1;
     }
     10 * decimal >= 9 * all
 }

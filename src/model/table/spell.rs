@@ -51,10 +51,12 @@ impl Column<'_> {
     ) -> Option<usize> {
         let most = spelled.len() - SLACK;
         let mut stencils = Stencils::new(self.forms);
-        let (mut numbers, mut lengths) = (self.numbers.iter(), self.lengths.iter());
+        let mut numbers = self.numbers.iter();
+        let mut lengths = self.lengths.iter();
         let mut text_used = 0;
         for (cell, &choice) in cells.iter_mut().zip(self.choices) {
-            let (start, form) = (end, &self.forms[usize::from(choice) - 1]);
+            let start = end;
+            let form = &self.forms[usize::from(choice) - 1];
             match form.middle {
                 Middle::Nothing => {
                     *cell = self.constants[usize::from(choice)];

@@ -28,7 +28,8 @@ impl Strategy {
     pub fn for_cells(text: &[u8], cells: &[Cell]) -> Self {
         let bytes = |cell: Cell| &text[cell.range()];
         let count = SAMPLE.min(cells.len() - 1);
-        let (mut changed, mut all) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let mut changed = Vec::with_capacity(count);
+        let mut all = Vec::with_capacity(count);
         // Fetched in a loop without branches, they do not wait for each other.
         let fetch = |place: usize| {
             prefetch(text[cells[place].range()].as_ptr(), Need::Soon);
@@ -41,7 +42,9 @@ impl Strategy {
                 changed.push(cell);
             }
         }
-        let (variety, mut numbers, mut affixes) = (Variety::of(all), Vec::new(), Vec::new());
+        let variety = Variety::of(all);
+        let mut numbers = Vec::new();
+        let mut affixes = Vec::new();
         let same = (count - changed.len()) as f32 / count.max(1) as f32;
         // What is equal only by chance is cheaper as what it is.
         let repeats_above = same > variety.chance_of_equal + 0.15 || same > 0.9;
@@ -50,7 +53,8 @@ impl Strategy {
 
         for &cell in &changed {
             if let Some(number) = read_number(text, cell, Habit::default()) {
-                let (outer, inner) = (cell.range(), number.middle.range());
+                let outer = cell.range();
+                let inner = number.middle.range();
                 // Exponents vary, but only among a few.
                 let after = fingerprint(&text[inner.end..outer.end.min(inner.end + 1)]);
                 affixes.push(fingerprint(&text[outer.start..inner.start]) ^ after.rotate_left(1));
@@ -119,7 +123,8 @@ struct Variety {
 impl Variety {
     fn of(mut fingerprints: Vec<u32>) -> Self {
         fingerprints.sort_unstable();
-        let (mut distinct, mut pairs) = (0, 0);
+        let mut distinct = 0;
+        let mut pairs = 0;
         for equals in fingerprints.chunk_by(|a, b| a == b) {
             distinct += 1;
             pairs += equals.len().pow(2);

@@ -26,7 +26,8 @@ pub fn decode(
     let cpu = reader.cpu();
     let len = take_count(input, "the size of the skeleton", out.len())?;
     reader.with_scratch(len, |reader, skeleton| {
-        let (unread, mut slots) = (input.len(), Slots::default());
+        let unread = input.len();
+        let mut slots = Slots::default();
         reader.list(input, skeleton)?;
         let skeleton_size = unread - input.len();
         slots
@@ -35,7 +36,8 @@ pub fn decode(
         let forms = form::read_list(reader, input, usize::MAX)?;
         let mut text = reader.buffers().take();
         let speller = Speller::new(cpu, forms, &mut text).ok_or(Defect::Form)?;
-        let (mut steps, mut forms) = (vec![0; slots.ranges.len()], vec![0; slots.ranges.len()]);
+        let mut steps = vec![0; slots.ranges.len()];
+        let mut forms = vec![0; slots.ranges.len()];
         reader.list(input, &mut steps)?;
         reader.list(input, &mut forms)?;
         let plans = steps
@@ -88,7 +90,8 @@ impl<'a> Body<'a, '_> {
     fn read_choices(&mut self, reader: &mut dyn Reader, room: &'a mut [u8]) -> Result<(), Defect> {
         let own =
             |slot: usize| self.slots.range(slot).len() * usize::from(self.plans[slot].has_choices);
-        let (count, unread) = ((0..self.plans.len()).map(own).sum(), self.input.len());
+        let count = (0..self.plans.len()).map(own).sum();
+        let unread = self.input.len();
         let mut stored = reader.view_list(self.input, &mut room[..count])?;
         let each = (unread - self.input.len()) as f32 / count.max(1) as f32;
         let highest = stored.iter().copied().fold(0, u8::max);
@@ -123,7 +126,8 @@ impl<'a> Body<'a, '_> {
                     return Err(Defect::Slots);
                 }
                 for &slot in &group.slots {
-                    let (plan, choices) = (self.plans[slot], self.choices[slot]);
+                    let plan = self.plans[slot];
+                    let choices = self.choices[slot];
                     let places = &mut self.places[self.slots.range(slot)];
                     let bits = numbers.bits();
                     let symbols = take(&mut symbols, plan.symbols(places.len()))?;
@@ -148,7 +152,8 @@ impl<'a> Body<'a, '_> {
         for slot in (0..self.plans.len()).filter(|&slot| self.plans[slot].method == Method::Column)
         {
             let places = &mut self.places[self.slots.range(slot)];
-            let (choices, unread) = (self.choices[slot], self.input.len());
+            let choices = self.choices[slot];
+            let unread = self.input.len();
             let values = Values::read(reader, self.input, places.len(), &mut buffer)?;
             match values.width {
                 _ if values.len() != places.len() => return Err(Defect::Slots),

@@ -52,8 +52,9 @@ impl Report {
                 .zip(&slots.tickets)
                 .map(|(&position, ticket)| (position as usize, ticket.slot()))
         };
-        let (mut lines, mut unseen, mut end) =
-            (BTreeMap::<&[u8], (u64, f32)>::new(), marks().peekable(), 0);
+        let mut lines = BTreeMap::<&[u8], (u64, f32)>::new();
+        let mut unseen = marks().peekable();
+        let mut end = 0;
         let all = || {
             skeleton
                 .split_inclusive(|&byte| byte == b'\n')
@@ -65,7 +66,8 @@ impl Report {
             let own = std::iter::from_fn(|| unseen.next_if(|&(position, _)| position < end));
             let numbers = own.map(|(_, slot)| sizes[slot] / slots.range(slot).len() as f32);
             let (count, size) = lines.entry(line).or_default();
-            (*count, *size) = (*count + 1, *size + each_line + numbers.sum::<f32>());
+            *count = *count + 1;
+            *size = *size + each_line + numbers.sum::<f32>();
         }
         let tally = |count: u64, size: f32| Tally {
             count,

@@ -57,11 +57,14 @@ impl Encoder {
     }
 
     fn sort_and_plan(&mut self, cpu: Cpu, Sorted { values, choices }: &mut Sorted) -> Vec<Plan> {
-        let (Self { lifted, slots }, mut planned) = (self, Vec::new());
-        let (values, choices) = (&mut **values, &mut **choices);
+        let Self { lifted, slots } = self;
+        let mut planned = Vec::new();
+        let values = &mut **values;
+        let choices = &mut **choices;
         let indices = slots.tickets.iter().copied().map(slots.index_of());
         for ((index, &value), &choice) in indices.zip(&lifted.values).zip(&lifted.choices) {
-            (values[index], choices[index]) = (value, choice);
+            values[index] = value;
+            choices[index] = choice;
         }
         dispatch!(
             cpu,
@@ -121,15 +124,18 @@ impl Encoder {
         values: &[u64],
         out: &mut Vec<u8>,
     ) {
-        let (cpu, groups) = (writer.cpu(), self.slots.by_group(plans));
+        let cpu = writer.cpu();
+        let groups = self.slots.by_group(plans);
         let count: usize = groups.iter().map(|group| group.symbols).sum();
         writer.with_scratch(count + (count + 2) * size_of::<u64>(), |writer, room| {
             let (symbols, extra) = room.split_at_mut(count);
-            let (mut spelled, mut rest) = (SymbolWriter::new(extra), &mut *symbols);
+            let mut spelled = SymbolWriter::new(extra);
+            let mut rest = &mut *symbols;
             dispatch!(
                 cpu,
                 for &slot in groups.iter().flat_map(|group| &group.slots) {
-                    let (plan, values) = (plans[slot], &values[self.slots.range(slot)]);
+                    let plan = plans[slot];
+                    let values = &values[self.slots.range(slot)];
                     spelled.write(
                         plan.method,
                         values,

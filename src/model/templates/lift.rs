@@ -107,10 +107,13 @@ impl Lifted {
     ) -> usize {
         /// A number must end this far into a window, so that what follows it can be seen.
         const SEEN: usize = WIDE - 4;
-        let (mut window, mut copied, mut end) = (0, 0, 0);
+        let mut window = 0;
+        let mut copied = 0;
+        let mut end = 0;
         let most_marks = most_marks(text.len());
         'windows: while window < text.len() && self.values.len() + WIDE <= most_marks {
-            let (rest, mut padded) = (&text[window..], None);
+            let rest = &text[window..];
+            let mut padded = None;
             let kinds = kinds(
                 rest.first_chunk()
                     .unwrap_or_else(|| padded.insert(zero_padded(rest))),
@@ -126,7 +129,8 @@ impl Lifted {
                     window += index;
                     continue 'windows;
                 }
-                let (start, first) = (window + index, 1 << index);
+                let start = window + index;
+                let first = 1 << index;
                 let mut cell = Cell::new(start, start + len);
                 let is_whole = joints & (inside ^ inside.wrapping_add(first)) == 0;
                 if is_whole
@@ -165,7 +169,8 @@ impl Lifted {
 
     #[inline(always)]
     fn whole_number(&mut self, text: &[u8], cell: Cell) -> Option<Recalled> {
-        let (start, end) = (cell.start as usize, cell.range().end);
+        let start = cell.start as usize;
+        let end = cell.range().end;
         let width = if text[start] == b'0' { end - start } else { 1 };
         if self.whole[width] == 0 {
             self.whole[width] = self.whole_form(width)?;
@@ -192,7 +197,8 @@ impl Lifted {
     #[inline(never)]
     fn read_anew(&mut self, text: &[u8], cell: &mut Cell) -> Option<Recalled> {
         let bytes = &text[cell.range()];
-        let (mut digits, mut longest) = (0, None);
+        let mut digits = 0;
+        let mut longest = None;
         // As many whole runs of digits as one form has room for.
         for (joints, run) in bytes.split(|byte| !byte.is_ascii_digit()).enumerate() {
             let is_decimal = joints == 1 && bytes[digits] == b'.';

@@ -100,7 +100,8 @@ fn scale_decimals(
 ) -> Option<(u8, usize)> {
     /// A few numbers with more decimals than the rest keep their own forms.
     const OUTLIERS: usize = 16;
-    let (mut decimals_of, mut counts) = ([u8::MAX; 256], [0; MOST_DROPPED as usize + 1]);
+    let mut decimals_of = [u8::MAX; 256];
+    let mut counts = [0; MOST_DROPPED as usize + 1];
     for &(choice, count) in used {
         if let Middle::Number(Spelling {
             width: 1,
@@ -138,7 +139,8 @@ fn scale_decimals(
     for (value, choice) in values.iter_mut().zip(choices) {
         let decimals = decimals_of[usize::from(*choice)];
         if fits(*value, decimals) {
-            (*value, *choice) = (*value * POWERS[usize::from(scale - decimals)], scaled);
+            *value = *value * POWERS[usize::from(scale - decimals)];
+            *choice = scaled;
         }
     }
     Some((scaled, count))

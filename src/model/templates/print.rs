@@ -95,14 +95,16 @@ impl Rest<'_> {
     /// Goes on for as long as there is room to spare, and returns how many marks are done.
     #[inline(always)]
     fn print_most(&mut self, batch: &Batch, spelled: &[u8]) -> usize {
-        let (mut skeleton, mut out) = (self.skeleton, mem::take(&mut self.out));
+        let mut skeleton = self.skeleton;
+        let mut out = mem::take(&mut self.out);
         let mut done = 0;
         while done < batch.len.min(BATCH) {
             let gap = batch.gaps[done] as usize;
             if skeleton.len() < gap + VECTOR || out.len() < gap + VECTOR {
                 break;
             }
-            let (from, to) = (&skeleton[..gap + VECTOR], &mut out[..gap + VECTOR]);
+            let from = &skeleton[..gap + VECTOR];
+            let to = &mut out[..gap + VECTOR];
             to[..VECTOR].copy_from_slice(&from[..VECTOR]);
             let mut copied = VECTOR;
             while copied < gap {

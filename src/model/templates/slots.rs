@@ -162,7 +162,8 @@ fn find_slots(
     let start = [[0; HALF], padded(skeleton)];
     let mut last_by_name = [UNSEEN; NAMES];
     let mut names = vec![0_u16; positions.len().min(NAMES)];
-    let (mut known, mut name) = (0, 0);
+    let mut known = 0;
+    let mut name = 0;
     for (run, tickets) in tickets.chunks_mut(RUN).enumerate() {
         if run > 0 && is_periodic(skeleton, &positions[run * RUN - 1..][..=tickets.len()]) {
             let last = last_by_name[name];

@@ -119,7 +119,8 @@ impl<'a> Speller<'a> {
         places: &mut [Place],
         apply: impl Fn(&Stencil, usize, Digits) -> [u8; VECTOR] + Copy,
     ) {
-        let (stamps, mut end) = (&self.stamps[..], self.end as u32);
+        let stamps = &self.stamps[..];
+        let mut end = self.end as u32;
         let text = scratch(self.text, self.end + places.len() * VECTOR + PRINT_ROOM);
         let numbers = places.iter_mut().zip(&self.batch);
         if choices.own.is_empty() {

@@ -95,7 +95,8 @@ pub fn costs(values: &[u64]) -> [f32; 2] {
     /// In halves of a bit. A symbol takes this much besides its extra bits, and one for the cache a little more.
     const SYMBOL: u32 = 4;
     const CACHE_HIT: u32 = 7;
-    let (mut cache, mut sums) = ([u64::MAX; CACHED], [0; 2]);
+    let mut cache = [u64::MAX; CACHED];
+    let mut sums = [0; 2];
     for pair in values.windows(2) {
         cache[place_in_cache(pair[0])] = pair[0];
         let most = if cache[place_in_cache(pair[1])] == pair[1] {
@@ -136,7 +137,9 @@ impl<'a> SymbolWriter<'a> {
     /// Fills `symbols`, one for each of the first `values`.
     #[inline(always)]
     pub fn write(&mut self, method: Method, values: &[u64], symbols: &mut [u8]) {
-        let (mut before, mut bits, mut pending) = (0, self.bits, self.pending);
+        let mut before = 0;
+        let mut bits = self.bits;
+        let mut pending = self.pending;
         for (symbol, &value) in symbols.iter_mut().zip(values) {
             let residual = if method == Method::Differences {
                 difference(value, before)
@@ -162,7 +165,8 @@ impl<'a> SymbolWriter<'a> {
             }
             before = value;
         }
-        (self.bits, self.pending) = (bits, pending);
+        self.bits = bits;
+        self.pending = pending;
     }
 
     pub fn bits(&self) -> usize {
@@ -210,7 +214,9 @@ impl SymbolReader {
     /// `value_of` is given a residual, and the value before.
     #[inline(always)]
     fn read_with(&mut self, symbols: &[u8], value_of: impl Fn(u64, u64) -> u64) {
-        let (all, mut before, mut bits) = (&self.extra[..], 0_u64, self.bits);
+        let all = &self.extra[..];
+        let mut before = 0_u64;
+        let mut bits = self.bits;
         for (value, &symbol) in self.values.iter_mut().zip(symbols) {
             let Bucket { base, extra } = BUCKETS[usize::from(symbol)];
             let mut residual = base;

@@ -44,7 +44,9 @@ impl<R: Read> Window<R> {
             // Moving the bytes for each of many long headers would take quadratic time.
             if passed >= self.len / 4 {
                 self.buffer.copy_within(passed..self.len, 0);
-                (self.start, self.len, passed) = (offset, self.len - passed, 0);
+                self.start = offset;
+                self.len = self.len - passed;
+                passed = 0;
             }
             let end = REACH + self.len.max(REACH);
             make_room(&mut self.buffer, end)?;

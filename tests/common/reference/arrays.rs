@@ -5,7 +5,8 @@ use super::scale::Scale;
 use super::{Input, Order, Within, block_list, little_endian, number_list, require};
 
 pub(super) fn planes(input: &mut Input, length: usize, within: Within) -> Option<Vec<u8>> {
-    let (width, transform) = (input.byte()?, input.byte()?);
+    let width = input.byte()?;
+    let transform = input.byte()?;
     require([1, 2, 3, 4, 8].contains(&width) && length.is_multiple_of(width))?;
     require(transform <= 3 && (transform != 1 || width % 2 == 0))?;
     let layouts = [
@@ -73,7 +74,8 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
     } else {
         (element, input.byte()? + 1, 256)
     };
-    let (width, is_big) = (element % 16, element / 16 == 1);
+    let width = element % 16;
+    let is_big = element / 16 == 1;
     require(element < 32 && [1, 2, 3, 4, 8].contains(&width) && width * lane_count <= longest)?;
     whether("a long record", width * lane_count > 256);
     require(length.is_multiple_of(width * lane_count))?;
@@ -83,11 +85,10 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
         [1, 2, 3, 4, 8, 17, 18, 19, 20, 24],
     );
     one_of("lanes, up to 5", lane_count.min(5), 1..=5);
-    let (count, word) = (
-        length / (width * lane_count),
-        if width == 3 { 4 } else { width },
-    );
-    let (row, modulus) = (input.at_most(count)?, 1_u128 << (8 * word));
+    let count = length / (width * lane_count);
+    let word = if width == 3 { 4 } else { width };
+    let row = input.at_most(count)?;
+    let modulus = 1_u128 << (8 * word);
     let sum_up = |values: &mut Vec<u128>, lag: usize| {
         (lag..values.len()).for_each(|i| values[i] = (values[i] + values[i - lag]) & (modulus - 1));
     };
@@ -144,7 +145,8 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
         }
     }
 
-    let (mut out, mut before) = (vec![0; length], Vec::new());
+    let mut out = vec![0; length];
+    let mut before = Vec::new();
     for (index, mut lane) in lanes.into_iter().enumerate() {
         for (i, c) in lane.values.clone().into_iter().enumerate() {
             let is_zigzag = whether("a lane in classes", lane.has(5))

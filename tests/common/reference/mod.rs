@@ -38,7 +38,8 @@ pub fn is_regular(position: usize, size: usize, is_last: bool) -> bool {
 }
 
 pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
-    let (mut input, mut contents) = (Input(file), Vec::new());
+    let mut input = Input(file);
+    let mut contents = Vec::new();
     loop {
         require(input.bytes(3)? == &MAGIC[..3])?;
         let version = input.byte().filter(|version| (1..=4).contains(version))?;
@@ -348,7 +349,10 @@ fn tree_from_lengths(bits: &mut Bits) -> Option<Node> {
     let count =
         |bits: &mut Bits| zeros(bits).and_then(|zeros| Some((1 << zeros) + bits.number(zeros)?));
     bits.bit()?;
-    let (mut by_length, mut byte, mut length, mut used) = (vec![Vec::new(); 33], 0, 6_usize, 0_u64);
+    let mut by_length = vec![Vec::new(); 33];
+    let mut byte = 0;
+    let mut length = 6_usize;
+    let mut used = 0_u64;
     while used < 1 << 32 {
         byte += count(bits)? - usize::from(used == 0);
         for _ in 0..count(bits)? {
@@ -360,7 +364,8 @@ fn tree_from_lengths(bits: &mut Bits) -> Option<Node> {
             };
             require((1..=32).contains(&length) && byte < 256)?;
             by_length[length].push(byte as u8);
-            (byte, used) = (byte + 1, used + (1 << (32 - length)));
+            byte = byte + 1;
+            used = used + (1 << (32 - length));
         }
     }
     require(used == 1 << 32)?;
@@ -382,7 +387,8 @@ fn tree_from_lengths(bits: &mut Bits) -> Option<Node> {
 }
 
 fn codes(root: &Node, bits: &mut Bits, length: usize) -> Option<Vec<u8>> {
-    let (mut out, mut node) = (Vec::new(), root);
+    let mut out = Vec::new();
+    let mut node = root;
     while out.len() < length {
         match node {
             Node::Inner(children) => node = &children[bits.bit()?],
@@ -400,7 +406,8 @@ fn flat_leaves(node: &Node) -> Option<Vec<u8>> {
     match node {
         Node::Leaf(byte) => Some(vec![*byte]),
         Node::Inner(children) => {
-            let (left, right) = (flat_leaves(&children[0])?, flat_leaves(&children[1])?);
+            let left = flat_leaves(&children[0])?;
+            let right = flat_leaves(&children[1])?;
             (left.len() == right.len()).then(|| [left, right].concat())
         }
     }

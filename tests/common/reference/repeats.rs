@@ -9,19 +9,20 @@ pub(super) fn format_1(
     within: Within,
     chunk: &mut Vec<u8>,
 ) -> Option<()> {
-    let [l, m, n, e] = [
-        input.varint()?,
-        input.varint()?,
-        input.varint()?,
-        input.varint()?,
-    ];
+    let l = input.varint()?;
+    let m = input.varint()?;
+    let n = input.varint()?;
+    let e = input.varint()?;
     require(l + 3 * m <= block_length && n <= 2 * m)?;
     let mut extra = Input(input.bytes(e)?);
     let mut list = |size| block_list(input, size, within).map(Vec::into_iter);
-    let [mut literals, tokens, offset_codes, mut long_lengths] =
-        [list(l)?, list(m)?, list(m)?, list(n)?];
+    let mut literals = list(l)?;
+    let tokens = list(m)?;
+    let offset_codes = list(m)?;
+    let mut long_lengths = list(n)?;
 
-    let (end, mut offset) = (chunk.len() + block_length, 1);
+    let end = chunk.len() + block_length;
+    let mut offset = 1;
     extra.string(Order::Lsb, |bits| {
         for (token, code) in tokens.map(usize::from).zip(offset_codes.map(usize::from)) {
             let mut long_length = || {
@@ -77,15 +78,16 @@ pub(super) fn format_2(
 ) -> Option<()> {
     let l = input.at_most(block_length)?;
     let m = input.at_most((block_length - l) / 2)?;
-    let [c, n] = [
-        input.at_most(m + block_length / 64)?,
-        input.at_most(m + block_length / 64)?,
-    ];
+    let c = input.at_most(m + block_length / 64)?;
+    let n = input.at_most(m + block_length / 64)?;
     let e = input.varint()?;
     let mut extra = Input(input.bytes(e)?);
     let mut read = |size| block_list(input, size, within);
-    let [literals, tokens, codes, long_counts, long_lengths] =
-        [read(l)?, read(m)?, read(m)?, read(c)?, read(n)?];
+    let literals = read(l)?;
+    let tokens = read(m)?;
+    let codes = read(m)?;
+    let long_counts = read(c)?;
+    let long_lengths = read(n)?;
     let [mut literals, mut long_counts, mut long_lengths] =
         [&literals, &long_counts, &long_lengths].map(|list| Input(list));
     let long = |list: &mut Input| {
@@ -99,10 +101,12 @@ pub(super) fn format_2(
         )
     };
 
-    let (end, mut offsets) = (list.len() + block_length, vec![1; 16]);
+    let end = list.len() + block_length;
+    let mut offsets = vec![1; 16];
     extra.string(Order::Lsb, |bits| {
         for (&token, &code) in tokens.iter().zip(&codes) {
-            let (token, code) = (usize::from(token), usize::from(code));
+            let token = usize::from(token);
+            let code = usize::from(code);
             let count = token / 32
                 + if whether("a long count", token / 32 == 7) {
                     long(&mut long_counts)?

@@ -15,7 +15,9 @@ pub(super) struct Scale {
 
 impl Scale {
     pub fn read(input: &mut Input, width: usize, count: usize, within: Within) -> Option<Self> {
-        let (byte, word, mut scale) = (input.byte()?, width.next_power_of_two(), Self::default());
+        let byte = input.byte()?;
+        let word = width.next_power_of_two();
+        let mut scale = Self::default();
         require(byte < 8)?;
         one_of("the byte of a scale", byte, 0..8);
         if byte & 1 != 0 {

@@ -45,7 +45,8 @@ pub(super) fn table(input: &mut Input, length: usize, within: Within) -> Option<
     }
 
     whether("a class without columns", classes.iter().any(Vec::is_empty));
-    let (mut out, mut class) = (Vec::new(), 0);
+    let mut out = Vec::new();
+    let mut class = 0;
     for step in steps.into_iter().map(usize::from) {
         require(step < class_count)?;
         whether("a class that wraps", class + step >= class_count);
@@ -73,7 +74,8 @@ fn column(input: &mut Input, room: &mut Room, within: Within) -> Option<VecDeque
     let mut lengths = values(input, count, within)?;
     let size = input.at_most(room.bytes + count)?;
     let text = block_list(input, size, within)?;
-    let (mut text, is_marked) = (Input(&text), lengths.is_empty());
+    let mut text = Input(&text);
+    let is_marked = lengths.is_empty();
 
     for form in forms
         .iter()
@@ -146,7 +148,8 @@ pub(super) fn picture(affix: &[u8], mut number: u128) -> Vec<u8> {
 
 pub(super) fn forms(input: &mut Input, most: usize, within: Within) -> Option<Vec<Form>> {
     let size = input.at_most(69 * most)?;
-    let (bytes, mut forms) = (block_list(input, size, within)?, Vec::new());
+    let bytes = block_list(input, size, within)?;
+    let mut forms = Vec::new();
     let mut rest = Input(&bytes);
     while !rest.0.is_empty() {
         forms.push(form(&mut rest)?);
@@ -165,7 +168,9 @@ fn form(input: &mut Input) -> Option<Form> {
         3 if before.iter().filter(|&&byte| byte == 0xFF).count() <= 16 => Middle::Picture,
         1 => Middle::Text,
         2 => {
-            let [width, decimals, dropped] = [input.byte()?, input.byte()?, input.byte()?];
+            let width = input.byte()?;
+            let decimals = input.byte()?;
+            let dropped = input.byte()?;
             require(width > 0 && width + decimals + dropped <= 19)?;
             Middle::Number {
                 width,

@@ -20,7 +20,9 @@ struct Slot {
 pub(super) fn templates(input: &mut Input, length: usize, within: Within) -> Option<Vec<u8>> {
     let size = input.at_most(length)?;
     let skeleton = block_list(input, size, within)?;
-    let (mut slots, mut by_name, mut marks) = (Vec::<Slot>::new(), HashMap::new(), VecDeque::new());
+    let mut slots = Vec::<Slot>::new();
+    let mut by_name = HashMap::new();
+    let mut marks = VecDeque::new();
     for position in (0..size).filter(|&position| skeleton[position] == MARK) {
         let slot = *by_name
             .entry(name(&skeleton[..position]))

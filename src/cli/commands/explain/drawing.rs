@@ -44,7 +44,8 @@ pub fn write_graph(analysis: &Analysis, out: &mut String) -> Result {
 }
 
 fn write_vertex(analysis: &Analysis, node: Node, out: &mut String) -> Result {
-    let (id, count) = (vertex_id(node), analysis.count(node));
+    let id = vertex_id(node);
+    let count = analysis.count(node);
     match node {
         Node::Leaf(byte) => {
             // Graphviz gives these three a meaning of their own in a label.

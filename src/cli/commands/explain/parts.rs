@@ -61,8 +61,10 @@ pub fn write(verdicts: &[Verdict], most_rows: usize, out: &mut String) -> Result
         "From", "Bytes in", "Bytes out"
     )?;
     for verdict in shown {
-        let (range, winner) = (&verdict.range, &verdict.outcomes[0]);
-        let (len, size) = (range.end - range.start, winner.size.unwrap_or(0));
+        let range = &verdict.range;
+        let winner = &verdict.outcomes[0];
+        let len = range.end - range.start;
+        let size = winner.size.unwrap_or(0);
         writeln!(
             out,
             "{:>10}{len:>10}{size:>10}  {}",

@@ -72,10 +72,8 @@ pub fn write_codes(analysis: &Analysis, most_rows: usize, out: &mut String) -> R
     let bar_width = COLUMNS
         .saturating_sub(other_columns + longest_code)
         .min(LONGEST_BAR);
-    let (heading, bar_style) = (
-        styled(Style::new().bold()),
-        styled(AnsiColor::Cyan.on_default()),
-    );
+    let heading = styled(Style::new().bold());
+    let bar_style = styled(AnsiColor::Cyan.on_default());
     writeln!(
         out,
         "{heading}Symbol  {:>count_width$}   Share  {:bar_width$}  Bits  Code{heading:#}",
@@ -103,7 +101,8 @@ pub fn write_codes(analysis: &Analysis, most_rows: usize, out: &mut String) -> R
 
 pub fn write_blocks(analysis: &Analysis, out: &mut String) -> Result {
     const KIND: usize = 34;
-    let (survey, heading) = (&analysis.survey, styled(Style::new().bold()));
+    let survey = &analysis.survey;
+    let heading = styled(Style::new().bold());
     writeln!(
         out,
         "\nWhat huff compress writes, where each block has trees of its own:\n"
@@ -123,7 +122,8 @@ pub fn write_blocks(analysis: &Analysis, out: &mut String) -> Result {
         },
     ) in &survey.blocks
     {
-        let (mut kind, ratio) = (coding.to_string(), percent(compressed_size, size));
+        let mut kind = coding.to_string();
+        let ratio = percent(compressed_size, size);
         if kind.len() > KIND {
             writeln!(out, "{}", wrap(&std::mem::take(&mut kind), 2))?;
         }
@@ -139,7 +139,8 @@ pub fn write_blocks(analysis: &Analysis, out: &mut String) -> Result {
 /// Shows the `most_rows` columns that take the most room.
 pub fn write_columns(analysis: &Analysis, most_rows: usize, out: &mut String) -> Result {
     const CELL: usize = 24;
-    let (survey, heading) = (&analysis.survey, styled(Style::new().bold()));
+    let survey = &analysis.survey;
+    let heading = styled(Style::new().bold());
     let mut columns: Vec<_> = survey.columns.iter().collect();
     if columns.is_empty() {
         return Ok(());
@@ -172,7 +173,8 @@ pub fn write_columns(analysis: &Analysis, most_rows: usize, out: &mut String) ->
 /// Shows the `most_rows` commonest templates and busiest slots.
 pub fn write_templates(analysis: &Analysis, most_rows: usize, out: &mut String) -> Result {
     const TEXT: usize = 56;
-    let (found, heading) = (&analysis.survey.templates, styled(Style::new().bold()));
+    let found = &analysis.survey.templates;
+    let heading = styled(Style::new().bold());
     for (tallies, title, unit, name) in [
         (
             &found.templates,

@@ -88,7 +88,8 @@ fn header_fields(tree: &Tree) -> Vec<Field> {
             .map(move |bit| char::from(b'0' + (byte >> bit & 1)))
     });
 
-    let (mut fields, mut unvisited) = (Vec::new(), vec![tree.root()]);
+    let mut fields = Vec::new();
+    let mut unvisited = vec![tree.root()];
     while let Some(node) = unvisited.pop() {
         fields.push(match node {
             Node::Leaf(byte) => Field {
@@ -109,7 +110,8 @@ fn header_fields(tree: &Tree) -> Vec<Field> {
 
 /// Rows of bits, each under a row of captions.
 fn write_captioned(fields: &[Field], out: &mut String) -> Result {
-    let (mut captions, mut bits) = (String::new(), String::new());
+    let mut captions = String::new();
+    let mut bits = String::new();
     for field in fields {
         let width = field.caption.len().max(field.bits.len());
         if bits.len() + width > COLUMNS {

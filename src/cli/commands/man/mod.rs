@@ -34,7 +34,8 @@ pub fn run() -> Result<()> {
     for command in [&huff].into_iter().chain(huff.get_subcommands()) {
         for option in options(command).filter(|option| seen.insert(option.get_id())) {
             let help = option.get_help().unwrap_or_default().to_string();
-            let (spelling, help) = (spelling(option), escaped(&help));
+            let spelling = spelling(option);
+            let help = escaped(&help);
             writeln!(page, ".TP\n{spelling}\n{help}.{}", takers(&huff, option))?;
         }
     }

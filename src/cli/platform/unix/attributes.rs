@@ -72,7 +72,8 @@ pub fn copy_times(Original { metadata, .. }: Original, output: &File) -> io::Res
 /// Gives a private `output` the group, the access lists and the mode of `original`,
 /// or as much of them as lets nobody else in.
 pub fn copy_permissions(original: Original, output: &File) -> io::Result<()> {
-    let (metadata, created) = (original.metadata, output.metadata()?);
+    let metadata = original.metadata;
+    let created = output.metadata()?;
     let mut mode = if metadata.is_file() {
         metadata.mode() & 0o7777
     } else if metadata.is_dir() {

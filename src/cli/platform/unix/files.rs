@@ -52,7 +52,8 @@ pub fn descriptor_behind(path: &Path) -> Option<Descriptor> {
     const MAX_LINKS: usize = 40;
     let mut path = path.to_owned();
     for _ in 0..MAX_LINKS {
-        let (directory, name) = (path.parent()?, path.file_name()?);
+        let directory = path.parent()?;
+        let name = path.file_name()?;
         if let Some(number) = name.to_str().and_then(|name| name.parse::<u32>().ok())
             && let Ok(directory) = Path::new(".").join(directory).canonicalize()
             && (directory == Path::new("/dev/fd")

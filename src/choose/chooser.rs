@@ -273,9 +273,9 @@ impl Chooser {
                 self.plain.encode(piece.take(phase), out);
                 numbers::encode(self, layout, piece.take_whole(layout.record_size()), out);
             }
-            Proposal::Table(layout) => {
+            Proposal::Table(dialect) => {
                 let mut table = mem::take(&mut self.table);
-                table.encode(self, &layout, &mut piece, out);
+                table.encode(self, &dialect, &mut piece, out);
                 self.table = table;
             }
             Proposal::Templates => {

@@ -8,10 +8,10 @@ use crate::model::{numbers, planes, table, utf16};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Proposal {
     Plain,
-    Planes(Phased<planes::Layout>),
-    Numbers(Phased<numbers::Layout>),
+    Planes(Phased<planes::PlaneLayout>),
+    Numbers(Phased<numbers::RecordLayout>),
     Repeats,
-    Table(table::Layout),
+    Table(table::Dialect),
     Templates,
     Hex,
     Utf16(Phased<utf16::ByteOrder>),
@@ -47,10 +47,10 @@ impl Proposal {
         matches!(self, Self::Repeats | Self::Table(_) | Self::Templates)
     }
 
-    /// How many lists share a probe's bytes, as far as the layout tells.
+    /// How many lists share a probe's bytes, as far as the dialect tells.
     pub fn columns(self) -> usize {
         match self {
-            Self::Table(layout) => layout.columns,
+            Self::Table(dialect) => dialect.columns,
             _ => 1,
         }
     }
@@ -62,7 +62,7 @@ impl fmt::Display for Proposal {
             Self::Plain => f.write_str("plain Huffman coding"),
             Self::Planes(array) => array.layout.fmt(f),
             Self::Numbers(array) => array.layout.fmt(f),
-            Self::Table(layout) => layout.fmt(f),
+            Self::Table(dialect) => dialect.fmt(f),
             Self::Utf16(text) => text.layout.fmt(f),
             Self::Repeats | Self::Templates | Self::Hex => f.write_str(self.model()),
         }

@@ -90,7 +90,7 @@ impl Proposer {
             let bits = planes::estimate(self.cpu, planes.layout, &sample.part[phase..]);
             contest.enter(Proposal::Planes(planes), Some(bits / 8.0));
             rival_bits = rival_bits.min(bits / sample.part.len() as f32);
-            let layout = numbers::Layout::simple(planes.layout.width());
+            let layout = numbers::RecordLayout::simple(planes.layout.width());
             array = Some(Phased { layout, phase });
         }
         if let Some(numbers) = numbers::propose(sample, periods, &elements, rival_bits) {
@@ -102,8 +102,8 @@ impl Proposer {
     }
 
     fn enter_others(self, contest: &mut Contest, sample: &Sample) {
-        if let Some(layout) = table::propose(sample) {
-            contest.enter(Proposal::Table(layout), None);
+        if let Some(dialect) = table::propose(sample) {
+            contest.enter(Proposal::Table(dialect), None);
         }
         if self.choosing.takes_text_apart && templates::propose(sample) {
             contest.enter(Proposal::Templates, None);
@@ -142,7 +142,7 @@ pub fn usual_for(cpu: Cpu, list: &[u8], holds: Holds) -> Proposal {
     let varies = |width: usize| list[width..] != list[..list.len() - width];
     match holds {
         Holds::Numbers { width } if list.len() >= FEWEST_NUMBERS * width && varies(width) => {
-            let layout = numbers::Layout::simple(width);
+            let layout = numbers::RecordLayout::simple(width);
             Proposal::Numbers(Phased { layout, phase: 0 })
         }
         Holds::Numbers { width } | Holds::Elements { width }

@@ -77,7 +77,7 @@ pub const MOST_SHORTNESS: f32 = 8.0;
 pub struct Level {
     /// Repeats stay inside their chunk, and other models are faster if it stays in the cache.
     pub chunk_size: usize,
-    pub plain: plain::Layout,
+    pub plain: plain::Effort,
     /// `None` for Huffman coding of the bytes as they are.
     pub choosing: Option<Choosing>,
     /// How repeats are found, if there is any choosing.
@@ -152,16 +152,16 @@ impl Choosing {
 
 #[rustfmt::skip]
 const LEVELS: [Level; 10] = [
-    Level { chunk_size: 256 << 10, plain: plain::Layout::TEXTBOOK, choosing: None,                      search: Search::FASTEST },
-    Level { chunk_size: 1 << 20,   plain: plain::Layout::FAST,     choosing: Some(Choosing::IMPATIENT), search: Search::FASTEST },
-    Level { chunk_size: FULL,      plain: plain::Layout::SMALL,    choosing: Some(Choosing::THRIFTY),   search: Search::FAST },
-    Level { chunk_size: FULL,      plain: plain::Layout::SMALL,    choosing: Some(Choosing::USUAL),     search: Search::QUICK },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::CAREFUL),   search: Search::BRISK },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::CAREFUL),   search: Search::STEADY },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::DEEP },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::PRICED },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::THOROUGH },
-    Level { chunk_size: FULL,      plain: plain::Layout::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::UTMOST },
+    Level { chunk_size: 256 << 10, plain: plain::Effort::TEXTBOOK, choosing: None,                      search: Search::FASTEST },
+    Level { chunk_size: 1 << 20,   plain: plain::Effort::FAST,     choosing: Some(Choosing::IMPATIENT), search: Search::FASTEST },
+    Level { chunk_size: FULL,      plain: plain::Effort::SMALL,    choosing: Some(Choosing::THRIFTY),   search: Search::FAST },
+    Level { chunk_size: FULL,      plain: plain::Effort::SMALL,    choosing: Some(Choosing::USUAL),     search: Search::QUICK },
+    Level { chunk_size: FULL,      plain: plain::Effort::THOROUGH, choosing: Some(Choosing::CAREFUL),   search: Search::BRISK },
+    Level { chunk_size: FULL,      plain: plain::Effort::THOROUGH, choosing: Some(Choosing::CAREFUL),   search: Search::STEADY },
+    Level { chunk_size: FULL,      plain: plain::Effort::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::DEEP },
+    Level { chunk_size: FULL,      plain: plain::Effort::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::PRICED },
+    Level { chunk_size: FULL,      plain: plain::Effort::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::THOROUGH },
+    Level { chunk_size: FULL,      plain: plain::Effort::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::UTMOST },
 ];
 
 impl Level {

@@ -9,14 +9,14 @@ use super::{numbers, planes, table};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Coding {
     pub(super) kind: Kind,
-    pub(super) layout: Layout,
+    pub(super) details: Details,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Layout {
+pub enum Details {
     /// The kind says it all.
     None,
-    Planes(planes::Layout),
+    Planes(planes::PlaneLayout),
     Numbers(numbers::Shape),
     Table(table::Shape),
 }
@@ -29,17 +29,17 @@ impl Coding {
 
     /// The bytes in an element, for planes and numbers.
     pub fn width(self) -> Option<usize> {
-        match self.layout {
-            Layout::None | Layout::Table(_) => None,
-            Layout::Planes(layout) => Some(layout.width()),
-            Layout::Numbers(shape) => Some(shape.layout.width),
+        match self.details {
+            Details::None | Details::Table(_) => None,
+            Details::Planes(layout) => Some(layout.width()),
+            Details::Numbers(shape) => Some(shape.layout.width),
         }
     }
 
     /// The name of the transform, for planes.
     pub fn transform(self) -> Option<&'static str> {
-        match self.layout {
-            Layout::Planes(layout) => Some(layout.transform.name()),
+        match self.details {
+            Details::Planes(layout) => Some(layout.transform.name()),
             _ => None,
         }
     }
@@ -47,11 +47,11 @@ impl Coding {
 
 impl fmt::Display for Coding {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self.layout {
-            Layout::None => f.write_str(self.kind.row().description),
-            Layout::Planes(layout) => layout.fmt(f),
-            Layout::Numbers(shape) => shape.fmt(f),
-            Layout::Table(shape) => shape.fmt(f),
+        match self.details {
+            Details::None => f.write_str(self.kind.row().description),
+            Details::Planes(layout) => layout.fmt(f),
+            Details::Numbers(shape) => shape.fmt(f),
+            Details::Table(shape) => shape.fmt(f),
         }
     }
 }

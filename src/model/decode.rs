@@ -1,7 +1,7 @@
 //! Decodes lists of blocks. This is the one place that tells the kinds apart.
 
 use super::block::{Header, Kind, Model, read_header};
-use super::coding::{Coding, Layout};
+use super::coding::{Coding, Details};
 use super::lists::Reader;
 use super::table::ColumnReport;
 use super::{hex, numbers, plain, planes, repeats, table, templates, utf16};
@@ -100,11 +100,11 @@ impl BlockDecoder {
             let Header { kind, len } = read_header(input, list.len() - start)?;
             self.check_place(kind)?;
             self.open.push(kind);
-            let layout = self.body(kind, input, earlier, &mut list[..start + len], start);
+            let details = self.body(kind, input, earlier, &mut list[..start + len], start);
             self.open.pop();
-            let layout = layout?;
+            let details = details?;
             report(Decoded {
-                coding: Coding { kind, layout },
+                coding: Coding { kind, details },
                 size: len,
                 compressed_size: unread - input.len(),
             });
@@ -139,7 +139,7 @@ impl BlockDecoder {
         earlier: &[u8],
         list: &mut [u8],
         start: usize,
-    ) -> Result<Layout, Defect> {
+    ) -> Result<Details, Defect> {
         let out = &mut list[start..];
         let is_format1 = self.version == Version::One;
         match kind {
@@ -149,13 +149,13 @@ impl BlockDecoder {
             Kind::Pivoted => plain::decode::pivoted(self.version, &mut self.pivot, input, out)?,
             Kind::English => plain::decode::english(input, out)?,
             Kind::Mask => plain::decode::mask(self, input, out)?,
-            Kind::Numbers => return numbers::decode(self, input, out).map(Layout::Numbers),
+            Kind::Numbers => return numbers::decode(self, input, out).map(Details::Numbers),
             Kind::Table => {
                 let mut table = std::mem::take(&mut self.table);
                 let shape = table.decode(self, input, out);
                 self.table = table;
                 self.has_table = true;
-                return shape.map(Layout::Table);
+                return shape.map(Details::Table);
             }
             Kind::Templates => {
                 let mut report = self.templates.take();
@@ -167,9 +167,9 @@ impl BlockDecoder {
             Kind::Utf16 => utf16::decode(self, input, out)?,
             Kind::Repeats if is_format1 => repeats::decode_format1(self, input, list, start)?,
             Kind::Repeats => repeats::decode(self, input, earlier, list, start)?,
-            Kind::Planes => return planes::decode(self, input, out).map(Layout::Planes),
+            Kind::Planes => return planes::decode(self, input, out).map(Details::Planes),
         }
-        Ok(Layout::None)
+        Ok(Details::None)
     }
 }
 

@@ -45,8 +45,8 @@ pub struct Periods {
 
 /// The layout of an array in some part, and the bytes before its first whole record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Phased<Layout> {
-    pub layout: Layout,
+pub struct Phased<L> {
+    pub layout: L,
     pub phase: usize,
 }
 

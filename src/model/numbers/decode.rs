@@ -8,9 +8,9 @@ use std::ops::Range;
 use bytemuck::cast_slice_mut;
 
 use super::lanes::{Lanes, tile_len};
-use super::layout::{HIGHEST_ORDER, Header, Layout, Shape, Steps};
+use super::layout::{HIGHEST_ORDER, Header, RecordLayout, Shape, Steps};
 use super::predict::{add_earlier, combine, map, running_sums};
-use super::scale::{Exceptions, Scale};
+use super::scale::{Exceptions, LaneScale};
 use super::word::{self, Word, for_width};
 use super::{classes, palette};
 use crate::bytes::{Scratch, take_count};
@@ -29,7 +29,7 @@ struct Lane<T> {
     steps: Steps<T>,
     /// With the steps that come after it already taken.
     palette: Vec<T>,
-    scale: Scale<T>,
+    scale: LaneScale<T>,
     exceptions: Exceptions<T>,
     /// The running sum of each order, at the end of the tile before.
     sums: [T; HIGHEST_ORDER],
@@ -52,7 +52,7 @@ fn decode_as<T: Word>(
             ..Lane::default()
         };
         if header.is_extended {
-            (state.scale, state.exceptions) = Scale::read(reader, input, layout.width, count)?;
+            (state.scale, state.exceptions) = LaneScale::read(reader, input, layout.width, count)?;
         }
         if state.steps.has_palette {
             let mut palette = palette::read(reader, input, count)?;
@@ -93,7 +93,7 @@ fn decode_as<T: Word>(
             has_factor: any(|lane| lane.scale.factor.is_some()),
             has_exceptions: any(|lane| !lane.exceptions.is_empty()),
             has_palette: any(|lane| lane.steps.has_palette),
-            layout: Layout { row, ..layout },
+            layout: RecordLayout { row, ..layout },
         })
     })
 }

@@ -5,7 +5,7 @@
 
 use super::estimate::FEWEST_RECORDS;
 use super::lanes;
-use super::layout::{ByteOrder, LONGEST_RECORD, Layout, WIDTHS};
+use super::layout::{ByteOrder, LONGEST_RECORD, RecordLayout, WIDTHS};
 use super::predict::{combine, total_cost};
 use super::word::{BIT, Word, for_width};
 use crate::model::periods::Phased;
@@ -25,7 +25,7 @@ pub struct Elements {
 }
 
 struct Way {
-    array: Phased<Layout>,
+    array: Phased<RecordLayout>,
     /// What its differences take, for each byte.
     bits: f32,
 }
@@ -50,7 +50,7 @@ impl Elements {
             let pieces = Pieces::of(part, &starts, phase, size);
             for width in widths.clone().filter(|&width| phase < width) {
                 for &order in &[ByteOrder::Little, ByteOrder::Big][..width.min(2)] {
-                    let layout = Layout::new(width, order, size / width);
+                    let layout = RecordLayout::new(width, order, size / width);
                     let differences = for_width!(width, difference_bits(cpu, layout, &pieces));
                     ways.push(Way {
                         array: Phased { layout, phase },
@@ -75,7 +75,7 @@ impl Elements {
     }
 
     /// The likeliest way, and the next if it is close.
-    pub(super) fn best(&self, sample: &Sample) -> Vec<Phased<Layout>> {
+    pub(super) fn best(&self, sample: &Sample) -> Vec<Phased<RecordLayout>> {
         const CLOSE: f32 = 1.04;
         let is_close = |way: &&Way| way.bits <= CLOSE * self.bits();
         let from_first_lane = |way: &Way| {
@@ -124,7 +124,7 @@ impl Pieces {
         Self([0, period].map(pieces))
     }
 
-    fn differences<T: Word>(&self, cpu: Cpu, layout: Layout) -> Vec<T> {
+    fn differences<T: Word>(&self, cpu: Cpu, layout: RecordLayout) -> Vec<T> {
         let [mut now, before] = self.0.each_ref().map(|pieces| {
             let mut numbers = vec![T::new(0); SAMPLE / layout.width];
             lanes::read(cpu, layout, pieces.as_flattened(), &mut numbers);
@@ -136,12 +136,12 @@ impl Pieces {
 }
 
 /// For each byte.
-fn difference_bits<T: Word>(cpu: Cpu, layout: Layout, sample: &Pieces) -> f32 {
+fn difference_bits<T: Word>(cpu: Cpu, layout: RecordLayout, sample: &Pieces) -> f32 {
     total_cost(cpu, &sample.differences::<T>(cpu, layout)) as f32 / (SAMPLE * BIT as usize) as f32
 }
 
 /// The lane that a record should start with: the one that gains least from following the one before.
-fn first_lane<T: Word>(cpu: Cpu, layout: Layout, sample: &Pieces) -> usize {
+fn first_lane<T: Word>(cpu: Cpu, layout: RecordLayout, sample: &Pieces) -> usize {
     let differences = sample.differences::<T>(cpu, layout);
     let mut losses = vec![0; layout.lanes];
     for (index, pair) in (1..).zip(differences.windows(2)) {

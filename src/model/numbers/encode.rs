@@ -3,7 +3,7 @@
 use bytemuck::cast_slice_mut;
 
 use super::lanes::{Lanes, tile_len};
-use super::layout::{HIGHEST_ORDER, Layout, Steps};
+use super::layout::{HIGHEST_ORDER, RecordLayout, Steps};
 use super::plan::{self, Windows, window_starts};
 use super::predict::{combine, map, take_differences};
 use super::prepare::{Prepared, prepare};
@@ -19,14 +19,19 @@ use crate::simd::Cpu;
 const LONGEST_BLOCK: usize = 3 << 19;
 
 /// `piece` is whole records.
-pub fn encode(writer: &mut dyn Writer, layout: Layout, piece: Piece, out: &mut Vec<u8>) {
+pub fn encode(writer: &mut dyn Writer, layout: RecordLayout, piece: Piece, out: &mut Vec<u8>) {
     for block in piece.slices(LONGEST_BLOCK, layout.record_size()) {
         block.write_header(Kind::Numbers, out);
         for_width!(layout.width, encode_as(writer, layout, block.bytes, out));
     }
 }
 
-fn encode_as<T: Word>(writer: &mut dyn Writer, layout: Layout, data: &[u8], out: &mut Vec<u8>) {
+fn encode_as<T: Word>(
+    writer: &mut dyn Writer,
+    layout: RecordLayout,
+    data: &[u8],
+    out: &mut Vec<u8>,
+) {
     let cpu = writer.cpu();
     let count = data.len() / layout.record_size();
     let spare = Lanes::<T>::room(layout.lanes, tile_len(layout).min(count))
@@ -64,7 +69,7 @@ fn encode_as<T: Word>(writer: &mut dyn Writer, layout: Layout, data: &[u8], out:
 }
 
 /// The lane that changes most shows the rows best.
-fn find_row<T: Word>(cpu: Cpu, lanes: &Lanes<T>, layout: Layout) -> Option<usize> {
+fn find_row<T: Word>(cpu: Cpu, lanes: &Lanes<T>, layout: RecordLayout) -> Option<usize> {
     /// With more lanes, the search is not worth its time.
     const MOST_LANES: usize = 8;
     if (1..lanes.count).contains(&layout.row) {

@@ -1,11 +1,11 @@
 //! What a numbers block would take, from the plan for a few windows of its records.
 
 use super::lanes;
-use super::layout::Layout;
+use super::layout::RecordLayout;
 use super::palette::{self, Promise};
 use super::plan::{self, WINDOW, Windows};
 use super::predict::{map, subtract_previous};
-use super::scale::Scale;
+use super::scale::LaneScale;
 use super::word::{BIT, Word, for_width};
 use crate::model::sample::places;
 use crate::simd::{Cpu, dispatch};
@@ -24,11 +24,11 @@ const NEIGHBOURS: usize = 4;
 const HOPELESS: f32 = 0.66;
 
 /// In bits. `data` starts with a whole record. Rows that the layout does not name are left out of account, so for an image this is too high.
-pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
+pub fn estimate(cpu: Cpu, layout: RecordLayout, data: &[u8]) -> f32 {
     for_width!(layout.width, estimate_as(cpu, layout, data))
 }
 
-fn estimate_as<T: Word>(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
+fn estimate_as<T: Word>(cpu: Cpu, layout: RecordLayout, data: &[u8]) -> f32 {
     let size = layout.record_size();
     let count = data.len() / layout.record_size();
     if count < layout.row + FEWEST_RECORDS {
@@ -61,7 +61,7 @@ fn estimate_as<T: Word>(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
         for &start in &starts {
             sample.extend((start..start + WINDOW).map(value_at));
         }
-        let scaled = Scale::find(cpu, layout.width, &sample);
+        let scaled = LaneScale::find(cpu, layout.width, &sample);
         if scaled.is_none() && plan::is_float(cpu, &sample) {
             map(cpu, &mut sample, T::flip_float);
         }

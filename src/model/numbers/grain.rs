@@ -6,8 +6,8 @@
 use std::num::Wrapping;
 
 use super::lanes;
-use super::layout::Layout;
-use super::scale::Scale;
+use super::layout::RecordLayout;
+use super::scale::LaneScale;
 use super::word::Word;
 use crate::logarithm::log2;
 use crate::model::periods::Phased;
@@ -23,7 +23,7 @@ const FIRST_STEP: usize = 2 << 10;
 const LONGEST_STEP: usize = 12 << 10;
 
 /// The byte at which the grain first changes for good.
-pub fn first_change(cpu: Cpu, array: Phased<Layout>, part: &[u8]) -> Option<usize> {
+pub fn first_change(cpu: Cpu, array: Phased<RecordLayout>, part: &[u8]) -> Option<usize> {
     let Phased { layout, phase } = array;
     let data = part
         .get(phase..)
@@ -64,12 +64,13 @@ struct Grain {
 
 impl Grain {
     /// At the start of `data`. `None` if too little changes there to tell.
-    fn of(cpu: Cpu, layout: Layout, data: &[u8]) -> Option<Self> {
+    fn of(cpu: Cpu, layout: RecordLayout, data: &[u8]) -> Option<Self> {
         let mut numbers = [Number::new(0); WINDOW];
         lanes::read(cpu, layout, data, &mut numbers);
         let changes = numbers.windows(2).filter(|pair| pair[0] != pair[1]).count();
-        let scaled = (changes >= WINDOW / 4).then(|| Scale::find(cpu, layout.width, &numbers))?;
-        let Scale { decimal, factor } = scaled.map(|scaled| scaled.scale).unwrap_or_default();
+        let scaled =
+            (changes >= WINDOW / 4).then(|| LaneScale::find(cpu, layout.width, &numbers))?;
+        let LaneScale { decimal, factor } = scaled.map(|scaled| scaled.scale).unwrap_or_default();
         let steps = factor.map_or(1.0, |factor| factor.factor.to_f32());
         Some(Self {
             is_decimal: decimal.is_some(),

@@ -5,13 +5,13 @@
 
 use bytemuck::{bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 
-use super::layout::{ByteOrder, Layout, Steps};
+use super::layout::{ByteOrder, RecordLayout, Steps};
 use super::word::{GROUP, Word};
 use crate::bytes::padded;
 use crate::simd::{Cpu, HALF, Shuffles, dispatch, table};
 
 /// The records in a tile: whole wide vectors of each lane, and about 8 KiB in all.
-pub fn tile_len(layout: Layout) -> usize {
+pub fn tile_len(layout: RecordLayout) -> usize {
     ((8 << 10) / layout.record_size()).next_multiple_of(2 * GROUP)
 }
 
@@ -69,7 +69,7 @@ impl<'a, T: Word> Lanes<'a, T> {
     }
 
     /// Fills the lanes from `records`. `tile` has room for the elements of one tile.
-    pub fn gather(&mut self, cpu: Cpu, layout: Layout, records: &[u8], tile: &mut [T]) {
+    pub fn gather(&mut self, cpu: Cpu, layout: RecordLayout, records: &[u8], tile: &mut [T]) {
         if layout.lanes == 1 {
             return read(cpu, layout, records, self.lane_mut(0));
         }
@@ -89,7 +89,7 @@ impl<'a, T: Word> Lanes<'a, T> {
     }
 
     /// Fills `records`, which are at most one tile, from the start of the lanes.
-    pub fn scatter(&self, cpu: Cpu, layout: Layout, records: &mut [u8], tile: &mut [T]) {
+    pub fn scatter(&self, cpu: Cpu, layout: RecordLayout, records: &mut [u8], tile: &mut [T]) {
         let elements = &mut tile[..records.len() / layout.width];
         let lanes = &*self.all;
         let stride = self.stride;
@@ -135,7 +135,7 @@ fn collect<T: Word, const LANES: usize>(lanes: &[T], stride: usize, elements: &m
 
 /// The element at the start of `bytes`, for a sample.
 #[inline(always)]
-pub fn element<T: Word>(layout: Layout, bytes: &[u8]) -> T {
+pub fn element<T: Word>(layout: RecordLayout, bytes: &[u8]) -> T {
     let bits = 8 * layout.width as u32;
     let top = match layout.order {
         ByteOrder::Little => i64::from_le_bytes(padded(bytes)) << (u64::BITS - bits),
@@ -145,7 +145,7 @@ pub fn element<T: Word>(layout: Layout, bytes: &[u8]) -> T {
 }
 
 /// Reads one element for each of `numbers`. Three bytes are a signed number.
-pub fn read<T: Word>(cpu: Cpu, layout: Layout, bytes: &[u8], numbers: &mut [T]) {
+pub fn read<T: Word>(cpu: Cpu, layout: RecordLayout, bytes: &[u8], numbers: &mut [T]) {
     let is_big = layout.order == ByteOrder::Big;
     if T::BYTES == 4 && layout.width == 3 {
         return dispatch!(
@@ -169,7 +169,7 @@ pub fn read<T: Word>(cpu: Cpu, layout: Layout, bytes: &[u8], numbers: &mut [T]) 
 }
 
 /// Fills `bytes` with elements.
-fn write<T: Word>(cpu: Cpu, layout: Layout, numbers: &[T], bytes: &mut [u8]) {
+fn write<T: Word>(cpu: Cpu, layout: RecordLayout, numbers: &[T], bytes: &mut [u8]) {
     let is_big = layout.order == ByteOrder::Big;
     if T::BYTES == 4 && layout.width == 3 {
         dispatch!(cpu, simd => write_24_vectors(simd, is_big, numbers, bytes),

@@ -23,7 +23,7 @@ pub enum ByteOrder {
 
 /// Records of `lanes` elements, each a number of `width` bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Layout {
+pub struct RecordLayout {
     pub width: usize,
     pub order: ByteOrder,
     pub lanes: usize,
@@ -31,7 +31,7 @@ pub struct Layout {
     pub row: usize,
 }
 
-impl Layout {
+impl RecordLayout {
     pub fn new(width: usize, order: ByteOrder, lanes: usize) -> Self {
         Self {
             width,
@@ -62,7 +62,7 @@ impl Layout {
 
 #[derive(Clone, Copy)]
 pub struct Header {
-    pub layout: Layout,
+    pub layout: RecordLayout,
     /// Its records may be long, and each lane has a scale. That is new in format 3.
     pub is_extended: bool,
 }
@@ -84,7 +84,7 @@ impl Header {
     /// For a block of `len` bytes.
     pub fn write(self, len: usize, out: &mut Vec<u8>) {
         assert!(self.is_possible(len));
-        let Layout {
+        let RecordLayout {
             width,
             order,
             lanes,
@@ -112,7 +112,7 @@ impl Header {
         } else {
             take_byte(input)?.into()
         };
-        let layout = Layout::new(width, order, lanes.min(LONGEST_RECORD + 1));
+        let layout = RecordLayout::new(width, order, lanes.min(LONGEST_RECORD + 1));
         let header = Some(Self {
             layout,
             is_extended,
@@ -122,7 +122,7 @@ impl Header {
     }
 }
 
-impl fmt::Display for Layout {
+impl fmt::Display for RecordLayout {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let order = match self.order {
             _ if self.width == 1 => "",
@@ -143,7 +143,7 @@ impl fmt::Display for Layout {
 /// What a block turned out to hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Shape {
-    pub layout: Layout,
+    pub layout: RecordLayout,
     /// Each says whether any lane has that.
     pub has_decimals: bool,
     pub has_factor: bool,

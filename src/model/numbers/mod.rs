@@ -34,5 +34,5 @@ pub use elements::Elements;
 pub use encode::encode;
 pub use estimate::estimate;
 pub use grain::first_change;
-pub use layout::{Layout, Shape};
+pub use layout::{RecordLayout, Shape};
 pub use propose::propose;

@@ -3,7 +3,7 @@
 //! That closes the gaps between values. One step so covers whole numbers held in
 //! floats, decimals, scaled integers, and a mark for "missing" that is far from the rest.
 
-use super::layout::Layout;
+use super::layout::RecordLayout;
 use super::predict::{running_sums, subtract_previous};
 use super::word::{self, BIT, Word};
 use crate::bytes::{put_varint, take_count};
@@ -19,7 +19,7 @@ const MOST_ENTRIES: usize = 1 << 16;
 const EMPTY: u16 = u16::MAX;
 
 /// For lanes of `count` numbers. Single bytes have no gaps worth closing, and for many short lanes the search would take too long.
-pub fn is_considered(layout: Layout, count: usize) -> bool {
+pub fn is_considered(layout: RecordLayout, count: usize) -> bool {
     const LONG: usize = 24 << 10;
     layout.width > 1 && (layout.lanes <= 8 || count * layout.width >= LONG)
 }

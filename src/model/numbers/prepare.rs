@@ -1,17 +1,17 @@
 //! The steps that come before prediction. Each is taken only if a sample shows that it pays.
 
-use super::layout::Layout;
+use super::layout::RecordLayout;
 use super::palette;
 use super::plan::{self, Windows, window_starts};
 use super::predict::map;
-use super::scale::{Exceptions, Scale};
+use super::scale::{Exceptions, LaneScale};
 use super::word::Word;
 use crate::simd::Cpu;
 
 /// What has become of a lane.
 #[derive(Default)]
 pub struct Prepared<T> {
-    pub scale: Scale<T>,
+    pub scale: LaneScale<T>,
     pub exceptions: Exceptions<T>,
     pub is_float: bool,
     pub palette: Option<Vec<T>>,
@@ -20,7 +20,7 @@ pub struct Prepared<T> {
 /// `spare` has room for two bytes for each number, if a palette is considered.
 pub fn prepare<T: Word>(
     cpu: Cpu,
-    layout: Layout,
+    layout: RecordLayout,
     numbers: &mut [T],
     spare: &mut [u8],
 ) -> Prepared<T> {
@@ -37,7 +37,7 @@ pub fn prepare<T: Word>(
         spare,
     };
     let sample = lane.windows().numbers;
-    let Some(scaled) = Scale::find(cpu, layout.width, &sample) else {
+    let Some(scaled) = LaneScale::find(cpu, layout.width, &sample) else {
         return lane.as_it_is(&sample, None);
     };
     // A palette has room for marks such as NaN, which a scale must keep apart.
@@ -58,7 +58,7 @@ pub fn prepare<T: Word>(
 
 struct Lane<'a, T> {
     cpu: Cpu,
-    layout: Layout,
+    layout: RecordLayout,
     numbers: &'a mut [T],
     /// Of the windows of its sample.
     starts: Vec<usize>,

@@ -2,7 +2,7 @@
 
 use super::elements::{Elements, fits};
 use super::estimate::estimate;
-use super::layout::{ByteOrder, Layout};
+use super::layout::{ByteOrder, RecordLayout};
 use super::word::{GROUP, Word, for_width};
 use super::{decimal, lanes};
 use crate::logarithm::log2;
@@ -16,7 +16,7 @@ const MORE_LANES: f32 = 0.025;
 /// A layout, and its size by some rough measure.
 #[derive(Clone, Copy)]
 struct Ranked {
-    array: Phased<Layout>,
+    array: Phased<RecordLayout>,
     bits: f32,
 }
 
@@ -27,7 +27,7 @@ pub fn propose(
     periods: Periods,
     simplest: &Elements,
     rival_bits: f32,
-) -> Option<Phased<Layout>> {
+) -> Option<Phased<RecordLayout>> {
     /// So few bits may mean few distinct values, which differences do not show.
     const FEW_BITS: f32 = 5.0;
     /// Rows, and differences of higher order, can make up for this much.
@@ -60,7 +60,7 @@ pub fn propose(
             }
         }
     }
-    let ranked = |array: Phased<Layout>| {
+    let ranked = |array: Phased<RecordLayout>| {
         let handicap = 1.0 + MORE_LANES * log2(array.layout.lanes as f32);
         let bits = handicap * estimate(cpu, array.layout, &part[array.phase..]);
         Ranked { array, bits }
@@ -83,8 +83,8 @@ fn channels(period: usize) -> Vec<usize> {
 }
 
 /// Many lanes that are alike are much faster as the rows of one, since each lane takes a plan and a pass of its own.
-fn as_rows(Phased { layout, phase }: Phased<Layout>) -> Option<Phased<Layout>> {
-    let layout = Layout {
+fn as_rows(Phased { layout, phase }: Phased<RecordLayout>) -> Option<Phased<RecordLayout>> {
+    let layout = RecordLayout {
         lanes: 1,
         row: layout.lanes,
         ..layout
@@ -94,7 +94,7 @@ fn as_rows(Phased { layout, phase }: Phased<Layout>) -> Option<Phased<Layout>> {
 }
 
 /// One lane of floats, if many of them have few digits. Their low bytes look random, so differences and periods show little of them.
-fn decimals(data: &[u8]) -> Option<Phased<Layout>> {
+fn decimals(data: &[u8]) -> Option<Phased<RecordLayout>> {
     const PICKS: usize = 24;
     /// By chance, one float32 in 20 has few digits.
     const FEWEST: usize = PICKS / 3;
@@ -119,7 +119,7 @@ fn decimals(data: &[u8]) -> Option<Phased<Layout>> {
         for (phase, order) in
             (0..width).flat_map(|phase| [(phase, ByteOrder::Little), (phase, ByteOrder::Big)])
         {
-            let layout = Layout::new(width, order, 1);
+            let layout = RecordLayout::new(width, order, 1);
             let count = for_width!(width, short_floats(layout, &data[phase..], &picks));
             if count > most {
                 best = Some(Phased { layout, phase });
@@ -130,7 +130,7 @@ fn decimals(data: &[u8]) -> Option<Phased<Layout>> {
     best
 }
 
-fn short_floats<T: Word>(layout: Layout, data: &[u8], starts: &[usize]) -> usize {
+fn short_floats<T: Word>(layout: RecordLayout, data: &[u8], starts: &[usize]) -> usize {
     let floats = starts
         .iter()
         .map(|&start| lanes::element::<T>(layout, &data[start..]));

@@ -27,7 +27,7 @@ const HAS_EXCEPTIONS: u8 = 4;
 const WORTHWHILE: f32 = 0.96;
 
 #[derive(Clone, Copy, Default)]
-pub struct Scale<T> {
+pub struct LaneScale<T> {
     pub decimal: Option<Decimal>,
     pub factor: Option<Factor<T>>,
 }
@@ -43,13 +43,13 @@ pub struct Exceptions<T> {
 
 /// What a scale has made of a sample.
 pub struct Scaled<T> {
-    pub scale: Scale<T>,
+    pub scale: LaneScale<T>,
     pub sample: Vec<T>,
     /// What the exceptions add to each number.
     pub exception_bits: f32,
 }
 
-impl<T: Word> Scale<T> {
+impl<T: Word> LaneScale<T> {
     /// `None` if no scale makes `sample` clearly cheaper, which holds elements of `width` bytes.
     pub fn find(cpu: Cpu, width: usize, sample: &[T]) -> Option<Scaled<T>> {
         let try_out = |scale: Self, rival: &[T], rival_exceptions: f32| {

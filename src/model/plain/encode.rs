@@ -1,6 +1,6 @@
 //! Writes the plain blocks, which code bytes one by one.
 
-use super::layout::{DEEPEST_MASK, Layout};
+use super::effort::{DEEPEST_MASK, Effort};
 use super::propose::{self, Span};
 use super::{alphabet, english, mask};
 use crate::bytes::{Buffers, Lender};
@@ -40,7 +40,7 @@ const BLOCK_OVERHEAD: usize = 4;
 /// Holds the buffers, so that they serve many blocks.
 pub struct Encoder {
     cpu: Cpu,
-    layout: Layout,
+    effort: Effort,
     pivot: pivot::Encoder,
     buffers: Buffers,
     /// Counts the bytes of trees and headers, which would not grow with more data.
@@ -48,11 +48,11 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    pub fn new(cpu: Cpu, layout: Layout) -> Self {
-        assert!(layout.masks <= DEEPEST_MASK);
+    pub fn new(cpu: Cpu, effort: Effort) -> Self {
+        assert!(effort.masks <= DEEPEST_MASK);
         Self {
             cpu,
-            layout,
+            effort,
             pivot: pivot::Encoder::new(cpu),
             buffers: Buffers::default(),
             overhead: 0,
@@ -63,7 +63,7 @@ impl Encoder {
         if (1..=propose::SEGMENT).contains(&piece.bytes.len()) {
             return self.encode_span(piece, Span::exact(self.cpu, piece.bytes), out);
         }
-        for span in propose::spans(self.cpu, piece.bytes, self.layout) {
+        for span in propose::spans(self.cpu, piece.bytes, self.effort) {
             self.encode_span(piece.take(span.len), span, out);
         }
     }
@@ -74,12 +74,12 @@ impl Encoder {
         if span.bits() > WORTHWHILE * 8.0 * data.len() as f32 && data.len() > LONGEST_ENGLISH {
             return piece.store(out);
         }
-        if self.layout.masks > 0
+        if self.effort.masks > 0
             && let Some(usual) = mask::usual_byte(&span, data.len())
         {
-            self.layout.masks -= 1;
+            self.effort.masks -= 1;
             mask::encode(self, piece, usual, out);
-            self.layout.masks += 1;
+            self.effort.masks += 1;
             return;
         } else if span.estimate.symbols == 1 && data[1..] == data[..data.len() - 1] {
             piece.write_header(Kind::Fill, out);
@@ -100,7 +100,7 @@ impl Encoder {
         }
         let may_nudge = data.len() >= SHORTEST_NUDGED;
         let aim = if may_nudge {
-            self.layout.aim
+            self.effort.aim
         } else {
             Aim::Size
         };
@@ -143,7 +143,7 @@ impl Encoder {
         let are_shorter = || {
             leaves.len() > FEW_LEAVES || lengths.size_in_bits() < header::size_in_bits(leaves.len())
         };
-        if self.layout.aim == Aim::Size && are_shorter() {
+        if self.effort.aim == Aim::Size && are_shorter() {
             lengths.write(&mut bits);
         } else {
             header::write(leaves, &mut bits);

@@ -2,11 +2,11 @@
 
 mod alphabet;
 pub mod decode;
+mod effort;
 mod encode;
 mod english;
-mod layout;
 mod mask;
 mod propose;
 
+pub use effort::{DEEPEST_MASK, Effort};
 pub use encode::Encoder;
-pub use layout::{DEEPEST_MASK, Layout};

@@ -3,7 +3,7 @@
 //! Why it is fast: counting is the slowest step of encoding, so only a sample of
 //! long data is counted, and the same counts then make the tree.
 
-use super::layout::Layout;
+use super::effort::Effort;
 use crate::huffman::frequency::Counts;
 use crate::model::entropy::Estimate;
 use crate::model::sample::places;
@@ -47,7 +47,7 @@ impl Span {
     }
 
     pub fn sampled(cpu: Cpu, data: &[u8]) -> Self {
-        let spacing = (data.len() / (SHORTEST_SAMPLE / 3)).min(2 * Layout::FAST.widest_spacing);
+        let spacing = (data.len() / (SHORTEST_SAMPLE / 3)).min(2 * Effort::FAST.widest_spacing);
         Self::spaced(cpu, data, spacing)
     }
 
@@ -72,12 +72,12 @@ impl Span {
 
     /// Takes `next` in, unless that is cheaper with a tree of its own.
     #[inline(always)]
-    fn absorbs(&mut self, next: &Self, layout: Layout) -> bool {
+    fn absorbs(&mut self, next: &Self, effort: Effort) -> bool {
         let mut counts = self.counts.clone();
         counts += &next.counts;
         let joined = Self::new(self.len + next.len, counts);
         let time =
-            layout.worth_of_time * (NEW_TREE_BITS + NEW_LEAF_BITS * next.estimate.symbols as f32);
+            effort.worth_of_time * (NEW_TREE_BITS + NEW_LEAF_BITS * next.estimate.symbols as f32);
         let is_cheaper = joined.bits() <= self.bits() + next.bits() + time;
         if is_cheaper {
             *self = joined;
@@ -87,8 +87,8 @@ impl Span {
 }
 
 /// Cuts `data` into spans: each segment joins the span before it, unless it is cheaper alone.
-pub fn spans(cpu: Cpu, data: &[u8], layout: Layout) -> Vec<Span> {
-    let spacing = layout.widest_spacing.min(data.len() / SHORTEST_SAMPLE);
+pub fn spans(cpu: Cpu, data: &[u8], effort: Effort) -> Vec<Span> {
+    let spacing = effort.widest_spacing.min(data.len() / SHORTEST_SAMPLE);
     let span_of = |segment: &[u8]| Span::spaced(cpu, segment, spacing);
     let mut spans: Vec<Span> = Vec::new();
     for stretch in data.chunks(STRETCH) {
@@ -97,14 +97,14 @@ pub fn spans(cpu: Cpu, data: &[u8], layout: Layout) -> Vec<Span> {
             && last.len >= STEADY
             && spacing > 1
             && let Some((skipped, end)) = stretch.split_last_chunk::<SEGMENT>()
-            && dispatch!(cpu, last.absorbs(&span_of(end), layout))
+            && dispatch!(cpu, last.absorbs(&span_of(end), effort))
         {
             last.len += skipped.len();
             continue;
         }
         for next in stretch.chunks(SEGMENT).map(span_of) {
             let last = spans.last_mut();
-            if !last.is_some_and(|last| dispatch!(cpu, last.absorbs(&next, layout))) {
+            if !last.is_some_and(|last| dispatch!(cpu, last.absorbs(&next, effort))) {
                 spans.push(next);
             }
         }

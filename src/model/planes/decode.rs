@@ -1,6 +1,6 @@
 //! Reads the body of a planes block.
 
-use super::layout::{Layout, Transform};
+use super::layout::{PlaneLayout, Transform};
 use super::transpose::join;
 use crate::bytes::Scratch;
 use crate::error::Defect;
@@ -10,8 +10,8 @@ pub fn decode(
     reader: &mut dyn Reader,
     input: &mut &[u8],
     out: &mut [u8],
-) -> Result<Layout, Defect> {
-    let layout = Layout::read(input, out.len())?;
+) -> Result<PlaneLayout, Defect> {
+    let layout = PlaneLayout::read(input, out.len())?;
     reader.with_scratch(out.len(), |reader, rooms| {
         let rooms = rooms.chunks_mut(out.len() / layout.width());
         let planes: Result<Vec<_>, _> = rooms.map(|room| reader.view_list(input, room)).collect();

@@ -1,6 +1,6 @@
 //! Writes planes blocks.
 
-use super::layout::Layout;
+use super::layout::PlaneLayout;
 use super::transpose::split;
 use crate::bytes::Scratch;
 use crate::model::block::{Kind, Piece};
@@ -10,7 +10,7 @@ use crate::model::lists::{Holds, Writer};
 const LONGEST_BLOCK: usize = 256 << 10;
 
 /// `piece` is whole elements.
-pub fn encode(writer: &mut dyn Writer, layout: Layout, piece: Piece, out: &mut Vec<u8>) {
+pub fn encode(writer: &mut dyn Writer, layout: PlaneLayout, piece: Piece, out: &mut Vec<u8>) {
     assert!(piece.bytes.len().is_multiple_of(layout.width()));
     for block in piece.slices(LONGEST_BLOCK, layout.width()) {
         block.write_header(Kind::Planes, out);

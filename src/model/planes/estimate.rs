@@ -1,6 +1,6 @@
 //! What planes would take.
 
-use super::layout::Layout;
+use super::layout::PlaneLayout;
 use super::transpose::split;
 use crate::model::entropy::Estimate;
 use crate::model::sample::places;
@@ -11,7 +11,7 @@ const PIECES: usize = 32;
 const PIECE: usize = 96;
 
 /// In bits. `data` starts with a whole element.
-pub fn estimate(cpu: Cpu, layout: Layout, data: &[u8]) -> f32 {
+pub fn estimate(cpu: Cpu, layout: PlaneLayout, data: &[u8]) -> f32 {
     let mut gathered = [[0; PIECE]; PIECES];
     let mut planes = [0; PIECES * PIECE];
     let sample = if data.len() <= PIECES * PIECE {

@@ -27,12 +27,12 @@ impl Transform {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Layout {
+pub struct PlaneLayout {
     width: u8,
     pub transform: Transform,
 }
 
-impl Layout {
+impl PlaneLayout {
     /// `None` if the format has no such layout.
     pub fn new(width: usize, transform: Transform) -> Option<Self> {
         let is_float = matches!(width, 2 | 4 | 8);
@@ -66,7 +66,7 @@ impl Layout {
     }
 }
 
-impl fmt::Display for Layout {
+impl fmt::Display for PlaneLayout {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}-byte planes", self.width)?;
         match self.transform {

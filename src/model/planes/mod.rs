@@ -12,5 +12,5 @@ mod transpose;
 pub use decode::decode;
 pub use encode::encode;
 pub use estimate::estimate;
-pub use layout::Layout;
+pub use layout::PlaneLayout;
 pub use propose::{propose, propose_for_list};

@@ -11,11 +11,11 @@
 
 use fearless_simd::prelude::*;
 
-use super::layout::{Layout, Transform};
+use super::layout::{PlaneLayout, Transform};
 use crate::simd::{Cpu, dispatch};
 
 /// Puts byte 0 of each element in the first plane, byte 1 in the next, and so on. Rotates first if the layout says so.
-pub fn split(cpu: Cpu, layout: Layout, data: &[u8], planes: &mut [u8]) {
+pub fn split(cpu: Cpu, layout: PlaneLayout, data: &[u8], planes: &mut [u8]) {
     debug_assert!(planes.len() == data.len() && data.len().is_multiple_of(layout.width()));
     let rotates = layout.transform == Transform::Rotate;
     match layout.width() {
@@ -27,7 +27,7 @@ pub fn split(cpu: Cpu, layout: Layout, data: &[u8], planes: &mut [u8]) {
     }
 }
 
-pub fn join(cpu: Cpu, layout: Layout, planes: &[&[u8]], out: &mut [u8]) {
+pub fn join(cpu: Cpu, layout: PlaneLayout, planes: &[&[u8]], out: &mut [u8]) {
     debug_assert!(planes.len() == layout.width() && planes.len() * planes[0].len() == out.len());
     let rotates = layout.transform == Transform::Rotate;
     match layout.width() {
@@ -143,7 +143,7 @@ fn join_scalar<const WIDTH: usize>(rotates: bool, planes: &[&[u8]], out: &mut [u
 mod tests {
     use super::*;
 
-    fn planes_of(cpu: Cpu, layout: Layout, data: &[u8]) -> Vec<u8> {
+    fn planes_of(cpu: Cpu, layout: PlaneLayout, data: &[u8]) -> Vec<u8> {
         let mut planes = vec![0; data.len()];
         split(cpu, layout, data, &mut planes);
         planes
@@ -152,7 +152,8 @@ mod tests {
     #[test]
     fn transforms_give_the_documented_values() {
         let data = [0x01, 0x80, 0x00, 0x80, 0x03, 0x80];
-        let planes = |transform| planes_of(Cpu::Scalar, Layout::new(2, transform).unwrap(), &data);
+        let planes =
+            |transform| planes_of(Cpu::Scalar, PlaneLayout::new(2, transform).unwrap(), &data);
         assert_eq!(planes(Transform::None), [1, 0, 3, 0x80, 0x80, 0x80]);
         assert_eq!(planes(Transform::Rotate), [3, 1, 7, 0, 0, 0]);
     }
@@ -161,7 +162,7 @@ mod tests {
     fn every_layout_round_trips_alike_on_every_level() {
         let mut rng = fastrand::Rng::with_seed(1);
         let layouts = (1..=8).flat_map(|width| {
-            [Transform::None, Transform::Rotate].map(|transform| Layout::new(width, transform))
+            [Transform::None, Transform::Rotate].map(|transform| PlaneLayout::new(width, transform))
         });
         for layout in layouts.flatten() {
             for count in 1..140 {

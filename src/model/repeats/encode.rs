@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::Copies;
 use super::greedy::Greedy;
 use super::hasty::Hasty;
+use super::hints::ParserHints;
 use super::keys::{Parser, Passage};
-use super::layout::Layout;
 use super::lazy::Lazy;
 use super::lists::Lists;
 use super::optimal::Optimal;
@@ -85,8 +85,8 @@ impl Encoder {
         };
         let parts = Vec::from_iter(parts.iter().map(suited));
         // They share the parser, which suits the one that will take most room.
-        let bits = |(range, layout): &&(Range<usize>, Layout)| {
-            (range.len() as f32 * layout.literal_bits * layout.share_left) as u64
+        let bits = |(range, hints): &&(Range<usize>, ParserHints)| {
+            (range.len() as f32 * hints.literal_bits * hints.share_left) as u64
         };
         let Some((_, main)) = parts.iter().max_by_key(bits) else {
             return Vec::new();
@@ -98,14 +98,14 @@ impl Encoder {
         self.sequences.clear();
         self.sequences.reserve(list.len().min(LONGEST_BLOCK) / 6);
         with_parser(cpu, search, &mut self.tables, |parser| {
-            for (range, layout) in &parts {
+            for (range, hints) in &parts {
                 parser.remember(list, (done..range.start).step_by(SPARSE));
                 let start = out.len();
                 done = range.start;
                 for block in Piece::of(list, range.clone()).slices(LONGEST_BLOCK, 1) {
                     let range = done..done + block.bytes.len();
                     done = range.end;
-                    parse(parser, copies, range, *layout, &mut self.sequences);
+                    parse(parser, copies, range, *hints, &mut self.sequences);
                     self.lists.fill(cpu, block.bytes, &self.sequences);
                     block.write_header(Kind::Repeats, out);
                     self.lists.write(writer, block.bytes.len(), out);
@@ -117,26 +117,32 @@ impl Encoder {
     }
 
     /// Has the quick parser look at a little of `part`, unless `search` parses the whole list about as soon.
-    fn layout_for(&mut self, cpu: Cpu, search: Search, list: &[u8], part: Range<usize>) -> Layout {
+    fn layout_for(
+        &mut self,
+        cpu: Cpu,
+        search: Search,
+        list: &[u8],
+        part: Range<usize>,
+    ) -> ParserHints {
         const SHORT_LIST: usize = 16 << 10;
         let part = &list[part];
-        let layout = Layout::guessed(&Sample::new(cpu, part));
+        let hints = ParserHints::guessed(&Sample::new(cpu, part));
         if list.len() <= SHORT_LIST || matches!(search, Search::Hasty(_)) {
-            return layout;
+            return hints;
         }
         let len = (part.len() / 64).clamp(2 << 10, 32 << 10);
         let bytes = &sample::stretches(part, len.min(part.len()))[..];
         // The first third has nothing to repeat yet, and so is not counted.
         let start = bytes.len() / 3;
-        let search = Search::QUICK.suited_to(bytes.len(), layout);
+        let search = Search::QUICK.suited_to(bytes.len(), hints);
         with_parser(cpu, search, &mut self.tables, |parser| {
             for (data, start) in [(&bytes[..start], 0), (bytes, start)] {
                 self.sequences.clear();
-                parser.parse(&Passage::new(data, start, layout), &mut self.sequences);
+                parser.parse(&Passage::new(data, start, hints), &mut self.sequences);
             }
         });
         self.lists.fill(cpu, &bytes[start..], &self.sequences);
-        layout.corrected(cpu, &self.lists, bytes.len() - start)
+        hints.corrected(cpu, &self.lists, bytes.len() - start)
     }
 }
 
@@ -145,14 +151,14 @@ fn parse(
     parser: &mut dyn Parser,
     copies: &Copies,
     block: Range<usize>,
-    layout: Layout,
+    hints: ParserHints,
     sequences: &mut Vec<Sequence>,
 ) {
     let list = copies.list;
     let skipped = Vec::from_iter(copies.needing_no_parse(&block));
     let passage = |start: usize, index: usize| {
         let end = skipped.get(index).map_or(block.end, |copy| copy.start);
-        Passage::new(&list[..end], start, layout)
+        Passage::new(&list[..end], start, hints)
     };
     sequences.clear();
     parser.parse(&passage(block.start, 0), sequences);

@@ -3,7 +3,7 @@
 use std::iter::StepBy;
 use std::ops::Range;
 
-use super::layout::Layout;
+use super::hints::ParserHints;
 use super::symbols::{Match, Sequence};
 use crate::format::SECTION_BITS;
 use crate::simd::{VECTOR, common_prefix, common_suffix};
@@ -31,11 +31,11 @@ pub struct Passage<'a> {
 }
 
 impl<'a> Passage<'a> {
-    pub fn new(data: &'a [u8], start: usize, layout: Layout) -> Self {
+    pub fn new(data: &'a [u8], start: usize, hints: ParserHints) -> Self {
         Self {
             data,
             start,
-            literal_cost: (4.0 * layout.literal_bits) as i32,
+            literal_cost: (4.0 * hints.literal_bits) as i32,
         }
     }
 

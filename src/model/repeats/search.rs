@@ -1,7 +1,7 @@
 //! The parsers and their hash tables, from the fastest to the most thorough.
 
+use super::hints::ParserHints;
 use super::keys::{KEY_REACH, Table};
-use super::layout::Layout;
 use super::{greedy, hasty, lazy, optimal};
 
 #[derive(Clone, Copy)]
@@ -72,26 +72,26 @@ impl Search {
     }
 
     /// Suits the search to a list of `len` bytes. The settings above are for prose.
-    pub fn suited_to(mut self, len: usize, layout: Layout) -> Self {
+    pub fn suited_to(mut self, len: usize, hints: ParserHints) -> Self {
         /// Examining longer matches would take much time on runs.
         const MOST_EXAMINED: usize = 1024;
-        self.shrink_tables(len, layout);
-        self.suit_keys(len, layout);
+        self.shrink_tables(len, hints);
+        self.suit_keys(len, hints);
         if let Self::Optimal(_, effort) | Self::DeepOptimal(_, effort) = &mut self {
             // Where all matches are long, taking one unexamined would leave nothing to choose.
             // With few kinds of byte, though, the examined positions would crowd the far ones out of the tables.
-            let examined = (1.5 * layout.literal_bits) as usize * layout.match_len;
+            let examined = (1.5 * hints.literal_bits) as usize * hints.match_len;
             effort.enough = effort.enough.max(examined.min(MOST_EXAMINED));
         }
         self
     }
 
     /// A table is cleared sooner, and stays in the cache, if it is no larger than its parser can fill.
-    fn shrink_tables(&mut self, len: usize, layout: Layout) {
+    fn shrink_tables(&mut self, len: usize, hints: ParserHints) {
         let positions_per_entry = match self {
             Self::Hasty(_) => 2,
             // It remembers only the ends of a match.
-            Self::Greedy(..) => (layout.match_len / 8).clamp(1, 8),
+            Self::Greedy(..) => (hints.match_len / 8).clamp(1, 8),
             _ => 1,
         };
         let most_bits = offset_bits(len) + 1 - positions_per_entry.ilog2();
@@ -101,13 +101,13 @@ impl Search {
     }
 
     /// A key should be about as long as the shortest match that pays.
-    fn suit_keys(&mut self, len: usize, layout: Layout) {
+    fn suit_keys(&mut self, len: usize, hints: ParserHints) {
         /// A match with a far offset takes about this many bits more than that offset has.
         const MATCH_BITS: u32 = 4;
         /// Up to this length, offsets are short enough for a match of four bytes to pay.
         const NEAR: usize = 256 << 10;
         let match_bits = MATCH_BITS + offset_bits(len);
-        let shortest_useful = (match_bits as f32 / layout.literal_bits).round() as usize;
+        let shortest_useful = (match_bits as f32 / hints.literal_bits).round() as usize;
         let is_greedy = matches!(self, Self::Greedy(..));
         let shortest_key = match self {
             Self::Hasty(_) => 5,
@@ -120,7 +120,7 @@ impl Search {
                 return shortest_useful.min(KEY_REACH) - 1;
             }
             // Where matches are long, many places share a short key, and only a longer one tells them apart.
-            let telling = 5.min(layout.match_len / 3);
+            let telling = 5.min(hints.match_len / 3);
             let wanted = (usual + shortest_useful).saturating_sub(6);
             wanted.max(telling).clamp(shortest_key, LONGEST_SHORT_KEY)
         };
@@ -132,7 +132,7 @@ impl Search {
                 if is_greedy && (shortest_key + 1..=LONGEST_SHORT_KEY).contains(&short.key_len) {
                     short.bits = short.bits.min(greedy::INDEX_BITS - 1);
                 }
-                let wanted = layout.match_len.max(shortest_useful + 2);
+                let wanted = hints.match_len.max(shortest_useful + 2);
                 long.key_len = wanted.clamp(long.key_len, KEY_REACH);
             }
             tables => {
@@ -155,7 +155,8 @@ impl Search {
 
     /// The bytes of the tables for any list of `len` bytes.
     pub fn memory_for(self, len: usize) -> usize {
-        self.suited_to(len, Layout::with_literals(8.0)).memory()
+        self.suited_to(len, ParserHints::with_literals(8.0))
+            .memory()
     }
 
     /// The bytes of all its tables.

@@ -1,7 +1,7 @@
 //! Writes table blocks.
 
 use super::column::Parts;
-use super::layout::{LINE_END, Layout, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS};
+use super::layout::{Dialect, LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS};
 use super::scan::Grid;
 use crate::bytes::{copy_with_excess, put_varint, scratch};
 use crate::model::block::{Kind, Piece};
@@ -25,14 +25,14 @@ impl Encoder {
     pub fn encode(
         &mut self,
         writer: &mut dyn Writer,
-        layout: &Layout,
+        dialect: &Dialect,
         piece: &mut Piece,
         out: &mut Vec<u8>,
     ) {
-        while let len @ 1.. = self.grid.fill(writer.cpu(), layout, piece.bytes) {
+        while let len @ 1.. = self.grid.fill(writer.cpu(), dialect, piece.bytes) {
             let text = piece.bytes;
             piece.take(len).write_header(Kind::Table, out);
-            self.write_body(writer, layout.rule.classes(), text, out);
+            self.write_body(writer, dialect.rule.classes(), text, out);
         }
     }
 

@@ -52,7 +52,7 @@ impl Rule {
     }
 }
 
-impl fmt::Display for Layout {
+impl fmt::Display for Dialect {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.rule {
             Rule::Marked => describe(self.columns, self.separators[0][0], f),
@@ -67,7 +67,7 @@ pub const UNCUT: Separators = [LINE_END; 3];
 
 /// None of this is stored: the decoder only joins cells.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Layout {
+pub struct Dialect {
     pub rule: Rule,
     pub separators: [Separators; CLASSES],
     /// In most lines of the first class. It tells one table from the next.

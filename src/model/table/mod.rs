@@ -23,5 +23,5 @@ mod strategy;
 
 pub use decode::{ColumnReport, Decoder};
 pub use encode::Encoder;
-pub use layout::{Layout, Shape};
+pub use layout::{Dialect, Shape};
 pub use propose::propose;

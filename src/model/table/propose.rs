@@ -1,6 +1,6 @@
 //! Tells from a few lines whether some text is a table, and where to cut it.
 
-use super::layout::{CLASSES, LINE_END, Layout, QUOTE, Rule, UNCUT};
+use super::layout::{CLASSES, Dialect, LINE_END, QUOTE, Rule, UNCUT};
 use super::scan::CELLS_PER_BLOCK;
 use super::separators::{self, Role, commonest, cuts_in};
 use crate::model::sample::Sample;
@@ -28,7 +28,7 @@ const LONGEST_MEAN_LINE: usize = 48 << 10;
 const SHORTEST_WRAPPED: usize = 32;
 
 /// `None` if the part does not look like a table.
-pub fn propose(sample: &Sample) -> Option<Layout> {
+pub fn propose(sample: &Sample) -> Option<Dialect> {
     let cpu = sample.cpu;
     let data = sample.part;
     if data.len() < SHORTEST || !sample.may_be_text() {
@@ -42,9 +42,9 @@ pub fn propose(sample: &Sample) -> Option<Layout> {
     if rows < FEWEST_ROWS {
         return None;
     }
-    let layout = layout_of(cpu, &[middle, window_at(1), window_at(5)])?;
-    let rows_in_block = rows.min(CELLS_PER_BLOCK / layout.columns);
-    (COLUMNS_FOR_A_ROW * rows_in_block >= layout.columns).then_some(layout)
+    let dialect = layout_of(cpu, &[middle, window_at(1), window_at(5)])?;
+    let rows_in_block = rows.min(CELLS_PER_BLOCK / dialect.columns);
+    (COLUMNS_FOR_A_ROW * rows_in_block >= dialect.columns).then_some(dialect)
 }
 
 /// Some whole lines, with their ends, from the start of `text`.
@@ -99,7 +99,7 @@ fn drop_quoted_ends(cpu: Cpu, text: &[u8], ends: &mut Vec<usize>) {
     }
 }
 
-fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Layout> {
+fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Dialect> {
     let first = windows.iter().find(|lines| lines.len() >= FEWEST_LINES)?;
     let rule = cycle(first).unwrap_or(Rule::Marked);
     let mut by_class = [const { Vec::new() }; CLASSES];
@@ -130,7 +130,7 @@ fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Layout> {
         || marked.len() > body.len() && separators[1][0] != b' ' && separators[1] != UNCUT;
     let cuts = |line: &&[u8]| cuts_in(cpu, line, separators[0]);
     let columns = is_table.then(|| commonest(body.iter().take(FEWEST_LINES).map(cuts)).0 + 1)?;
-    Some(Layout {
+    Some(Dialect {
         rule,
         separators,
         columns,

@@ -6,7 +6,7 @@
 use fearless_simd::{prelude::*, u8x64};
 
 use super::layout::{
-    CELLS_AHEAD, CLASSES, LINE_END, Layout, MOST_CELLS, MOST_COLUMNS, QUOTE, Separators, UNCUT,
+    CELLS_AHEAD, CLASSES, Dialect, LINE_END, MOST_CELLS, MOST_COLUMNS, QUOTE, Separators, UNCUT,
 };
 use crate::bytes::zero_padded;
 use crate::format::SECTION_SIZE;
@@ -27,12 +27,12 @@ pub struct Grid {
 
 impl Grid {
     /// Cuts as many whole lines from the start of `text` as one block can hold. Returns their length.
-    pub fn fill(&mut self, cpu: Cpu, layout: &Layout, text: &[u8]) -> usize {
+    pub fn fill(&mut self, cpu: Cpu, dialect: &Dialect, text: &[u8]) -> usize {
         self.clear();
         let last_end = text.iter().rposition(|&byte| byte == LINE_END);
         let text = &text[..last_end.map_or(0, |last| last + 1)];
-        dispatch!(cpu, simd => self.cut_lines(layout, text, #[inline(always)] |piece, separators| stops_vectors(simd, piece, separators)),
-            else self.cut_lines(layout, text, stops_scalar))
+        dispatch!(cpu, simd => self.cut_lines(dialect, text, #[inline(always)] |piece, separators| stops_vectors(simd, piece, separators)),
+            else self.cut_lines(dialect, text, stops_scalar))
     }
 
     /// Keeps the room of the columns, unless tables of many shapes have made that too much.
@@ -48,20 +48,20 @@ impl Grid {
     #[inline(always)]
     fn cut_lines(
         &mut self,
-        layout: &Layout,
+        dialect: &Dialect,
         text: &[u8],
         stops: impl Fn(&[u8], Separators) -> Stops + Copy,
     ) -> usize {
         let mut start = 0;
         let mut cells = 0;
-        let mut class = layout.rule.classes() - 1;
+        let mut class = dialect.rule.classes() - 1;
         while start < text.len() && cells + MOST_COLUMNS <= CELLS_PER_BLOCK {
-            class = layout.rule.class(class, text[start]);
+            class = dialect.rule.class(class, text[start]);
             self.classes.push(class as u8);
             let columns = &mut self.columns[class];
             let mut column = 0;
             let mut cell_start = start;
-            let end = cut_line(text, start, layout.separators[class], stops, |end| {
+            let end = cut_line(text, start, dialect.separators[class], stops, |end| {
                 // The last column takes whatever is left of a line.
                 if column + 1 < MOST_COLUMNS {
                     push(columns, column, Cell::new(cell_start, end));

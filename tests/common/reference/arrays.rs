@@ -1,7 +1,7 @@
 //! Planes and numbers.
 
 use super::branches::{one_of, whether};
-use super::scale::Scale;
+use super::scale::StoredScale;
 use super::{Input, Order, Within, block_list, little_endian, number_list, require};
 
 pub(super) fn planes(input: &mut Input, length: usize, within: Within) -> Option<Vec<u8>> {
@@ -55,7 +55,7 @@ pub(super) fn planes(input: &mut Input, length: usize, within: Within) -> Option
 struct Lane {
     steps: usize,
     bias: u128,
-    scale: Scale,
+    scale: StoredScale,
     palette: Option<Vec<u128>>,
     values: Vec<u128>,
 }
@@ -98,7 +98,7 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
         let mut lane = Lane {
             steps: input.byte()?,
             bias: 0,
-            scale: Scale::default(),
+            scale: StoredScale::default(),
             palette: None,
             values: Vec::new(),
         };
@@ -114,7 +114,7 @@ pub(super) fn numbers(input: &mut Input, length: usize, within: Within) -> Optio
             lane.bias = little_endian(input.bytes(word)?);
         }
         if is_extended {
-            lane.scale = Scale::read(input, width, count, within)?;
+            lane.scale = StoredScale::read(input, width, count, within)?;
         }
         if whether("a palette", lane.has(7)) {
             let size = input.at_most(count.min(65_536))?;

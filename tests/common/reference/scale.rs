@@ -6,14 +6,14 @@ use super::branches::{one_of, whether};
 use super::{Input, Within, block_list, little_endian, number_list, require};
 
 #[derive(Default)]
-pub(super) struct Scale {
+pub(super) struct StoredScale {
     decimals: Option<usize>,
     factor_and_remainder: Option<[u128; 2]>,
     /// By their places.
     exceptions: BTreeMap<usize, u128>,
 }
 
-impl Scale {
+impl StoredScale {
     pub fn read(input: &mut Input, width: usize, count: usize, within: Within) -> Option<Self> {
         let byte = input.byte()?;
         let word = width.next_power_of_two();

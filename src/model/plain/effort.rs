@@ -6,7 +6,7 @@ use crate::huffman::pivot::shape::Aim;
 pub const DEEPEST_MASK: usize = 5;
 
 #[derive(Clone, Copy)]
-pub struct Layout {
+pub struct Effort {
     pub aim: Aim,
     /// Of long data, one row in this many is counted.
     pub widest_spacing: usize,
@@ -16,7 +16,7 @@ pub struct Layout {
     pub masks: usize,
 }
 
-impl Layout {
+impl Effort {
     /// The textbook algorithm has no masks.
     pub const TEXTBOOK: Self = Self {
         masks: 0,

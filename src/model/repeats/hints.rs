@@ -6,7 +6,7 @@ use crate::model::sample::{Sample, places};
 use crate::simd::Cpu;
 
 #[derive(Clone, Copy)]
-pub struct Layout {
+pub struct ParserHints {
     /// What a byte costs outside a match.
     pub literal_bits: f32,
     /// The mean length of a match. 0 if it is not known.
@@ -15,7 +15,7 @@ pub struct Layout {
     pub share_left: f32,
 }
 
-impl Layout {
+impl ParserHints {
     pub fn with_literals(literal_bits: f32) -> Self {
         Self {
             literal_bits,

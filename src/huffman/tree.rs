@@ -65,7 +65,7 @@ impl Tree {
             let mut depth = leaf.depth;
             while let Some((left, _)) = unjoined.pop_if(|(_, left_depth)| *left_depth == depth) {
                 node = tree.join(left, node);
-                depth = depth - 1;
+                depth -= 1;
             }
             unjoined.push((node, depth));
         }

@@ -22,8 +22,8 @@ fn records(len: usize, rarity: usize, odd: impl Fn(&mut Rng) -> Vec<u8>) -> Vec<
     let mut id = 0;
     let mut time = 0;
     data::pieces(len, |rng| {
-        id = id + 1;
-        time = time + rng.u32(..20);
+        id += 1;
+        time += rng.u32(..20);
         let clock = format!(
             "{:02}:{:02}.{:03}",
             time / 60_000 % 60,

@@ -64,7 +64,7 @@ fn sort<'a>(
     let mut start = 0;
     for (end, count) in ends.iter_mut().zip(counts.0) {
         *end = start;
-        start = start + count as usize;
+        start += count as usize;
     }
     sorted.resize(places.len(), 0);
     for (&place, &class) in places.iter().zip(classes) {

@@ -240,9 +240,11 @@ fn centred<T: Word>(cpu: Cpu, residuals: &[T]) -> Plan<T> {
         Some(centred) if centred < 0.97 * uncentred => (centred, median),
         _ => (uncentred, T::new(0)),
     };
-    let mut steps = Steps::default();
-    steps.bias = bias;
-    steps.has_classes = true;
+    let steps = Steps {
+        bias,
+        has_classes: true,
+        ..Steps::default()
+    };
     Plan { steps, bits }
 }
 

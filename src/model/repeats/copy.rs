@@ -69,7 +69,7 @@ impl Output<'_> {
                 _ => copy_literals(literals, count, &mut list[position..])?,
             }
             literals = &literals[count..];
-            position = position + count;
+            position += count;
 
             if len <= offset && offset <= position && position + len + STEP <= list.len() {
                 let mut to = position;

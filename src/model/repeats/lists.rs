@@ -155,8 +155,8 @@ fn pack_extra_bits(offsets: &[u32], codes: &[u8], out: &mut [u8]) -> usize {
         // Writing all of it and keeping only the whole bytes needs no branch.
         out[end..][..size_of::<u64>()].copy_from_slice(&pending.to_le_bytes());
         end += pending_len as usize / 8;
-        pending = pending >> (pending_len / 8 * 8);
-        pending_len = pending_len % 8;
+        pending >>= pending_len / 8 * 8;
+        pending_len %= 8;
     };
     // The extra bits of two offsets fit in a word.
     let (offset_pairs, last_offset) = offsets.as_chunks::<2>();

@@ -95,7 +95,7 @@ impl Sorter<'_> {
                 while let Some((&cell, below)) = cells[place..].split_first() {
                     changed[count % BATCH] = cell;
                     places[count % BATCH] = place as u16;
-                    count = count + 1;
+                    count += 1;
                     place = place + 1 + count_same(text, cell, below);
                 }
                 count

@@ -65,7 +65,7 @@ impl Grid {
                 // The last column takes whatever is left of a line.
                 if column + 1 < MOST_COLUMNS {
                     push(columns, column, Cell::new(cell_start, end));
-                    column = column + 1;
+                    column += 1;
                     cell_start = end;
                 }
             });

@@ -224,8 +224,8 @@ fn has_decimal_commas(lines: &[&[u8]]) -> bool {
     let mut decimal = 0;
     let mut all = 0;
     for [before, _, after] in triples.filter(|[_, byte, _]| *byte == b',') {
-        decimal = decimal + usize::from(before.is_ascii_digit() && after.is_ascii_digit());
-        all = all + 1;
+        decimal += usize::from(before.is_ascii_digit() && after.is_ascii_digit());
+        all += 1;
     }
     10 * decimal >= 9 * all
 }

@@ -66,7 +66,7 @@ impl Report {
             let own = std::iter::from_fn(|| unseen.next_if(|&(position, _)| position < end));
             let numbers = own.map(|(_, slot)| sizes[slot] / slots.range(slot).len() as f32);
             let (count, size) = lines.entry(line).or_default();
-            *count = *count + 1;
+            *count += 1;
             *size = *size + each_line + numbers.sum::<f32>();
         }
         let tally = |count: u64, size: f32| Tally {

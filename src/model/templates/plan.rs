@@ -139,7 +139,7 @@ fn scale_decimals(
     for (value, choice) in values.iter_mut().zip(choices) {
         let decimals = decimals_of[usize::from(*choice)];
         if fits(*value, decimals) {
-            *value = *value * POWERS[usize::from(scale - decimals)];
+            *value *= POWERS[usize::from(scale - decimals)];
             *choice = scaled;
         }
     }

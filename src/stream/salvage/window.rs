@@ -45,7 +45,7 @@ impl<R: Read> Window<R> {
             if passed >= self.len / 4 {
                 self.buffer.copy_within(passed..self.len, 0);
                 self.start = offset;
-                self.len = self.len - passed;
+                self.len -= passed;
                 passed = 0;
             }
             let end = REACH + self.len.max(REACH);

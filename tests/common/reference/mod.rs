@@ -364,8 +364,8 @@ fn tree_from_lengths(bits: &mut Bits) -> Option<Node> {
             };
             require((1..=32).contains(&length) && byte < 256)?;
             by_length[length].push(byte as u8);
-            byte = byte + 1;
-            used = used + (1 << (32 - length));
+            byte += 1;
+            used += 1 << (32 - length);
         }
     }
     require(used == 1 << 32)?;

@@ -1,4 +1,8 @@
-//! Codes each part of a list in the way that wins.
+//! Compresses a chunk of input, by finding the best model for each part of it.
+//!
+//! The chooser works on one *section* of the chunk at a time. It cuts that into parts, and holds a
+//! *contest* for each, in which the models that may suit the part show how small they can make it.
+//! Only the output of each winner is kept.
 
 use std::mem;
 use std::ops::Range;
@@ -25,7 +29,8 @@ pub struct Chooser {
     cpu: Cpu,
     level: Level,
     proposer: Proposer,
-    /// Every list ends up here, so it counts the `overhead` of all models: the bytes that would not grow with more data.
+    /// Every list ends up here, so this also counts the `overhead` of all models: the bytes that
+    /// would not grow with more data.
     plain: plain::Encoder,
     repeats: repeats::Encoder,
     table: table::Encoder,
@@ -100,7 +105,7 @@ impl Chooser {
         }
     }
 
-    /// Codes the section that has these `copies`. No contests, if there is nothing to choose.
+    /// Codes the section `copies.list`, or stores it if that is shorter. Returns the contests that were held.
     fn encode_or_store(&mut self, copies: &Copies, out: &mut Vec<u8>) -> Vec<Contest> {
         let section = Piece::whole(copies.list);
         let start = out.len();
@@ -117,7 +122,8 @@ impl Chooser {
         contests
     }
 
-    /// Cut, propose, try, code. The list that has these `copies` is a section, or else what the model `within` has made of one.
+    /// Takes all four steps for `copies.list`: cut, propose, try and code.
+    /// That list is a section, or else what the model `within` has made of one.
     fn choose(
         &mut self,
         copies: &Copies,
@@ -139,31 +145,35 @@ impl Chooser {
 
     /// Has the proposals code longer and longer probes of `part`, until one leads clearly.
     fn try_on_probes(&mut self, part: &[u8], contest: &mut Contest) {
-        let search = mem::replace(&mut self.level.search, PROBE_SEARCH);
+        let own_search = mem::replace(&mut self.level.search, PROBE_SEARCH);
         let lengths = probe::lengths(part.len()).into_iter();
         for len in lengths.take(self.proposer.choosing.probes) {
             if !contest.is_open() {
                 break;
             }
-            let probe = Probe::of(&Sample::new(self.cpu, part), len);
-            for entry in &mut contest.entries {
-                let is_long_enough = len >= LEAST_PER_COLUMN * entry.proposal.columns();
-                if entry.is_running && entry.proposal.is_probed() && is_long_enough {
-                    let coded =
-                        self.code(entry.proposal, Piece::whole(&probe.bytes), &mut Vec::new());
-                    entry.estimate = Some(probe.scaled_up(&coded));
-                }
-            }
+            self.try_on_probe(part, len, contest);
             contest.keep_close();
         }
         contest.keep_leader();
-        self.level.search = search;
+        self.level.search = own_search;
+    }
+
+    /// Estimates the proposals that are still running from a probe of about `len` bytes.
+    fn try_on_probe(&mut self, part: &[u8], len: usize, contest: &mut Contest) {
+        let probe = Probe::of(&Sample::new(self.cpu, part), len);
+        for entry in &mut contest.entries {
+            let is_long_enough = len >= LEAST_PER_COLUMN * entry.proposal.columns();
+            if entry.is_running && entry.proposal.is_probed() && is_long_enough {
+                let coded = self.code(entry.proposal, Piece::whole(&probe.bytes), &mut Vec::new());
+                entry.estimate = Some(probe.scaled_up(&coded));
+            }
+        }
     }
 
     /// Frees the large buffers that are unlikely to be needed, so that mixed input does not add up those of all models.
     fn release_idle(&mut self, contests: &[Contest]) {
         let leaders = || contests.iter().flat_map(Contest::running);
-        // Its lists may need any of them.
+        // The text that a rewriting makes may need any of them.
         if leaders().any(Proposal::is_rewriting) {
             return;
         }
@@ -188,11 +198,8 @@ impl Chooser {
             coded.expect("a leader codes its part")
         }));
         self.plain.overhead += winners.iter().map(|coded| coded.overhead).sum::<usize>();
-        self.keep_only(
-            &Vec::from_iter(winners.iter().map(|coded| coded.blocks.clone())),
-            start,
-            out,
-        );
+        let blocks = Vec::from_iter(winners.iter().map(|coded| coded.blocks.clone()));
+        self.keep_only(&blocks, start, out);
     }
 
     fn copies_in<'a>(&self, list: &'a [u8]) -> Copies<'a> {
@@ -212,6 +219,7 @@ impl Chooser {
         }
     }
 
+    /// Codes with repeats all the parts in which it is their turn.
     fn code_due_repeats(&mut self, copies: &Copies, contests: &mut [Contest], out: &mut Vec<u8>) {
         let mut parts = Vec::new();
         let mut entries = Vec::new();
@@ -243,7 +251,7 @@ impl Chooser {
             .encode(&mut self.plain, self.level.search, copies, parts, out)
     }
 
-    /// Leaves the count of overhead as it was, since what is coded may yet be dropped.
+    /// Appends `piece` as `proposal` codes it. The count of overhead stays as it was, since the result may yet be dropped.
     fn code(&mut self, proposal: Proposal, piece: Piece, out: &mut Vec<u8>) -> Coded {
         let start = out.len();
         let before = mem::take(&mut self.plain.overhead);
@@ -293,22 +301,25 @@ impl Chooser {
     }
 
     /// Replaces what `out` has from `start` on with these ranges of it.
-    fn keep_only(&mut self, ranges: &[Range<usize>], mut end: usize, out: &mut Vec<u8>) {
+    fn keep_only(&mut self, ranges: &[Range<usize>], start: usize, out: &mut Vec<u8>) {
+        // In this order, no range is overwritten before it has been moved.
         if ranges.is_sorted_by_key(|range| range.start) {
+            let mut end = start;
             for range in ranges {
                 if range.start != end {
                     out.copy_within(range.clone(), end);
                 }
                 end += range.len();
             }
-            return out.truncate(end);
+            out.truncate(end);
+            return;
         }
         let mut kept = self.buffers.take();
         kept.clear();
         for range in ranges {
             kept.extend_from_slice(&out[range.clone()]);
         }
-        out.truncate(end);
+        out.truncate(start);
         out.extend_from_slice(&kept);
         self.buffers.give_back(kept);
     }
@@ -327,7 +338,7 @@ impl Writer for Chooser {
 
     fn list(&mut self, list: &[u8], holds: Holds, out: &mut Vec<u8>) {
         let start = out.len();
-        let overhead = self.plain.overhead;
+        let overhead_before = self.plain.overhead;
         let usual = propose::usual_for(self.cpu, list, holds);
         if let Holds::Rewritten(model) = holds
             && !list.is_empty()
@@ -343,7 +354,8 @@ impl Writer for Chooser {
             self.run_encoder(usual, Piece::whole(list), out);
         }
         if let Holds::Dictionary = holds {
-            self.plain.overhead = overhead + out.len() - start;
+            // None of it would grow with more data.
+            self.plain.overhead = overhead_before + out.len() - start;
         }
     }
 }

@@ -1,8 +1,10 @@
-//! The rule that picks the winner among the proposals for a part. It sees their sizes, and never the data.
+//! Picks the winner among the *proposals*, which are the ways to code one part of the input.
+//! The rule sees only their sizes, and never the data.
 //!
 //! A size counts for a little more the slower its model is. That is its *charge*, and the lowest charge wins.
 //! Until a proposal has coded the whole part, it has only an estimate, whose charge is its *expected* one.
-//! An estimate can be too high, so one that has fallen behind still has a *hope*: the lowest charge that it may well come to.
+//! The proposal with the lowest expected charge is the *leader*. An estimate can be too high, so a
+//! proposal that has fallen behind still has a *hope*: the lowest charge that it may well come to.
 
 use std::ops::Range;
 
@@ -15,11 +17,11 @@ use crate::model::entropy::lightest;
 /// A proposal, and what is known of its size.
 pub struct Entry {
     pub proposal: Proposal,
-    /// In bytes, for the whole part. One that has none is expected to take nothing, so it leads, and codes the part.
+    /// In bytes, for the whole part. An entry without one is expected to take nothing, so it leads, and codes the part.
     pub estimate: Option<f32>,
     /// False once it has fallen behind.
     pub is_running: bool,
-    /// Once it has coded the whole part.
+    /// What it wrote, once it has coded the whole part.
     pub coded: Option<Coded>,
 }
 
@@ -39,6 +41,7 @@ pub struct Coded {
     pub overhead: usize,
 }
 
+/// The proposals for one part.
 pub struct Contest {
     /// Where the part is in its list.
     pub part: Range<usize>,
@@ -48,10 +51,9 @@ pub struct Contest {
 
 impl Contest {
     pub fn new(part: Range<usize>, choosing: Choosing) -> Self {
-        let entries = Vec::new();
         Self {
             part,
-            entries,
+            entries: Vec::new(),
             choosing,
         }
     }
@@ -100,20 +102,27 @@ impl Contest {
     }
 
     /// The most promising of those that should still code the whole part.
-    /// `with_far` lowers an estimate of repeats for what recurs too far apart for a probe.
-    pub fn next_to_code(&mut self, with_far: impl Fn(f32) -> f32) -> Option<&mut Entry> {
+    /// `with_far_copies` lowers an estimate of repeats, for content that recurs too far apart for a probe to see.
+    pub fn next_to_code(&mut self, with_far_copies: impl Fn(f32) -> f32) -> Option<&mut Entry> {
         let best = self.winner().or(self.leader())?;
         let chances = self
             .entries
             .iter()
             .enumerate()
-            .filter_map(|(index, entry)| Some((index, self.chance(entry, best, &with_far)?)));
+            .filter_map(|(index, entry)| {
+                Some((index, self.chance(entry, best, &with_far_copies)?))
+            });
         let (index, _) = lightest(chances, |&(_, charge)| charge)?;
         self.entries.get_mut(index)
     }
 
     /// The charge that `entry` may come to, if it has not coded the part yet and may still beat `best`.
-    fn chance(&self, entry: &Entry, best: &Entry, with_far: impl Fn(f32) -> f32) -> Option<f32> {
+    fn chance(
+        &self,
+        entry: &Entry,
+        best: &Entry,
+        with_far_copies: impl Fn(f32) -> f32,
+    ) -> Option<f32> {
         if entry.coded.is_some() {
             return None;
         }
@@ -129,13 +138,14 @@ impl Contest {
         // Its time is spent by then, so its estimate is not charged.
         let true_charge = best.size().map_or(0.0, |size| self.charge(best, size));
         let bar = true_charge.max(best.estimate.unwrap_or(0.0));
-        Some(self.hope(entry, best, with_far)).filter(|&hope| hope < bar)
+        Some(self.hope(entry, best, with_far_copies)).filter(|&hope| hope < bar)
     }
 
-    fn hope(&self, rival: &Entry, best: &Entry, with_far: impl Fn(f32) -> f32) -> f32 {
+    /// The charge of `rival`, with the benefit of the doubt.
+    fn hope(&self, rival: &Entry, best: &Entry, with_far_copies: impl Fn(f32) -> f32) -> f32 {
         let mut size = rival.estimate.unwrap_or(0.0) * (1.0 - self.doubt(rival, best));
         if rival.proposal == Proposal::Repeats {
-            size = with_far(size);
+            size = with_far_copies(size);
         }
         self.charge(rival, size)
     }
@@ -158,6 +168,7 @@ impl Contest {
         }
     }
 
+    /// Whether `entry` promises about the size of plain Huffman coding, and so has found nothing to gain.
     fn is_like_plain(&self, entry: &Entry) -> bool {
         let plain = self
             .entries

@@ -1,12 +1,13 @@
-//! Which model codes what. This is the one place that knows them all.
+//! Chooses which model codes what. A *model* is a way to turn one kind of data, such as a table or
+//! an array, into lists of like bytes. This is the one place where they all compete.
 //!
-//! 1. [`cut`] divides a chunk into *parts* where its content changes.
+//! 1. [`cut`] divides the input into *parts* where its content changes.
 //! 2. [`propose`] asks each model whether it sees a chance in a part. Each that does makes a [`proposal`].
 //! 3. The proposals are tried on a [`probe`], which is a small share of the part, by their real encoders.
 //! 4. The best one codes the part. If its true size is then above a rival's estimate, that rival does so too.
 //!
 //! [`chooser`] takes these steps, and [`contest`] has the rule that picks the winner. What a level may
-//! spend on them is in [`tuning`]. The lists inside a block come back to the chooser, and take the last two steps.
+//! spend on them is in [`tuning`]. The lists that a model makes come back to the chooser, and take the last two steps.
 
 mod chooser;
 mod contest;

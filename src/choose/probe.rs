@@ -1,4 +1,5 @@
-//! A *probe* is a small share of a part, on which a model's real encoder shows what it can do.
+//! Estimates what a model would make of a long part of the input, from a small share of it, called a *probe*.
+//! The model's real encoder codes the probe, and that size is scaled up.
 
 use super::contest::Coded;
 use super::tuning::{LEAST_DIVISOR, PROBES, ProbeSize};
@@ -25,10 +26,10 @@ pub fn lengths(len: usize) -> Vec<usize> {
 }
 
 impl Probe {
-    /// Of about `len` bytes.
+    /// Takes about `len` bytes from the part that `sample` describes.
     pub fn of(sample: &Sample, len: usize) -> Self {
         let bytes = sample::stretches(sample.part, len);
-        // Not by length, or a probe that fell on padding would make a busy part look empty.
+        // Growth goes by plain size. By length, a probe that fell on padding would make a busy part look empty.
         let plain_size = Sample::new(sample.cpu, &bytes).plain_size().max(1.0);
         let growth = sample.plain_size() / plain_size;
         Self { bytes, growth }

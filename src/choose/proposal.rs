@@ -1,4 +1,4 @@
-//! A way to code a part: a model, and what it needs to know of the data.
+//! A *proposal* is one way to code a part of the input: a model, and what that needs to know of the data.
 
 use std::fmt;
 
@@ -47,7 +47,7 @@ impl Proposal {
         matches!(self, Self::Repeats | Self::Table(_) | Self::Templates)
     }
 
-    /// How many lists share a probe's bytes, as far as the dialect tells.
+    /// How many columns share the bytes of a probe. Only a table has more than one.
     pub fn columns(self) -> usize {
         match self {
             Self::Table(dialect) => dialect.columns,

@@ -1,4 +1,6 @@
-//! Asks each model whether it sees a chance. The signs that they go by are cheap and generous, and decide nothing.
+//! Asks each model whether it sees a chance in a part of the input, and enters those that do in a contest for it.
+//!
+//! The models go by cheap signs, such as a period or regular commas. A sign only saves time: the contest decides.
 
 use std::ops::Range;
 
@@ -21,6 +23,13 @@ pub struct Proposer {
     pub choosing: Choosing,
 }
 
+/// What comes of looking at one part.
+enum Proposed {
+    Contest(Contest),
+    /// It is better taken as two parts, which meet at this place in the list.
+    CutAt(usize),
+}
+
 impl Proposer {
     /// A contest for each of the `parts` of a list, which is a section or else what the model `within` has made of one.
     ///
@@ -32,37 +41,68 @@ impl Proposer {
         mut parts: Vec<Range<usize>>,
         within: Option<Model>,
     ) -> Vec<Contest> {
-        let sample_of = |part: &Range<usize>| Sample::new(self.cpu, &list[part.clone()]);
         let mut contests = Vec::new();
+        // From here on it is a stack, with the next part on top.
         parts.reverse();
         while let Some(mut part) = parts.pop() {
-            let mut sample = sample_of(&part);
+            let mut sample = Sample::new(self.cpu, &list[part.clone()]);
             let rewriting = self.rewriting(&sample, within);
-            // A neighbour is looked at in step with this part, so that their phases compare.
-            let is_alike = |next: &mut Range<usize>, start: usize| {
-                let in_step = next.start - (next.start - start) % utf16::UNIT..next.end;
-                rewriting.is_some() && self.rewriting(&sample_of(&in_step), within) == rewriting
-            };
-            while let Some(next) = parts.pop_if(|next| is_alike(next, part.start)) {
+            while rewriting.is_some()
+                && let Some(next) = parts
+                    .pop_if(|next| self.rewriting_in_step(list, &part, next, within) == rewriting)
+            {
                 part.end = next.end;
-                sample = sample_of(&part);
+                sample = Sample::new(self.cpu, &list[part.clone()]);
             }
-            let mut contest = Contest::new(part.clone(), self.choosing);
-            let periods = periods::find(&sample);
-            let mut enter_arrays = || self.enter_arrays(&mut contest, &sample, periods?);
-            if let Some(rewriting) = rewriting {
-                enter_arrays();
-                contest.enter(rewriting, None);
-            } else if let Some(border) = periods.and(round_border(&part)).or_else(enter_arrays) {
-                parts.extend([border..part.end, part.start..border]);
-                continue;
+            match self.for_part(part.clone(), &sample, rewriting) {
+                Proposed::Contest(contest) => contests.push(contest),
+                Proposed::CutAt(border) => parts.extend([border..part.end, part.start..border]),
             }
-            self.enter_others(&mut contest, &sample);
-            contests.push(contest);
         }
         contests
     }
 
+    fn for_part(
+        self,
+        part: Range<usize>,
+        sample: &Sample,
+        rewriting: Option<Proposal>,
+    ) -> Proposed {
+        let mut contest = Contest::new(part.clone(), self.choosing);
+        // A part that invites a rewriting stays whole.
+        let may_cut = rewriting.is_none();
+        if let Some(periods) = periods::find(sample) {
+            if may_cut && let Some(border) = round_border(&part) {
+                return Proposed::CutAt(border);
+            }
+            let array = self.enter_arrays(&mut contest, sample, periods);
+            if may_cut
+                && let Some(array) = array
+                && let Some(len) = numbers::first_change(self.cpu, array, sample.part)
+            {
+                return Proposed::CutAt(part.start + len);
+            }
+        }
+        if let Some(rewriting) = rewriting {
+            contest.enter(rewriting, None);
+        }
+        self.enter_others(&mut contest, sample);
+        Proposed::Contest(contest)
+    }
+
+    /// The rewriting for the part `next`, read in step with the units of `part`, so that their phases compare.
+    fn rewriting_in_step(
+        self,
+        list: &[u8],
+        part: &Range<usize>,
+        next: &Range<usize>,
+        within: Option<Model>,
+    ) -> Option<Proposal> {
+        let start = next.start - (next.start - part.start) % utf16::UNIT;
+        self.rewriting(&Sample::new(self.cpu, &list[start..next.end]), within)
+    }
+
+    /// The model, if any, that would turn the part into other text: UTF-16 or hex.
     fn rewriting(self, sample: &Sample, within: Option<Model>) -> Option<Proposal> {
         let may_hold = |model| within.is_none_or(|outer| model < outer);
         if may_hold(Model::Utf16)
@@ -74,13 +114,13 @@ impl Proposer {
         (tries_hex && hex::propose(sample)).then_some(Proposal::Hex)
     }
 
-    /// Planes and numbers share one search for their elements. Returns the border that it has found in the part, if any.
+    /// Planes and numbers share one search for their elements. Returns how to read the part as numbers, if either has entered.
     fn enter_arrays(
         self,
         contest: &mut Contest,
         sample: &Sample,
         periods: Periods,
-    ) -> Option<usize> {
+    ) -> Option<Phased<numbers::RecordLayout>> {
         let elements = numbers::Elements::find(sample, periods.shortest)?;
         let mut rival_bits = sample.plain_bits;
         let mut array = None;
@@ -98,7 +138,7 @@ impl Proposer {
             contest.enter(Proposal::Numbers(numbers), Some(bits / 8.0));
             array = Some(numbers);
         }
-        numbers::first_change(self.cpu, array?, sample.part).map(|len| contest.part.start + len)
+        array
     }
 
     fn enter_others(self, contest: &mut Contest, sample: &Sample) {
@@ -111,9 +151,10 @@ impl Proposer {
         if sample.part.len() >= SHORTEST_REPEATED {
             contest.enter(Proposal::Repeats, None);
         }
-        // No probe can rule out a small gain, so plain blocks only step in if such a model has failed.
+        // Plain blocks never lead on their estimate, and step in only if a probed model has failed. No probe
+        // can rule out a gain of 2%, and the parser of repeats passes quickly over data without matches.
         let must_wait = contest.running().any(Proposal::is_probed);
-        // On sparse data they can do far better than their estimate, and are quick to try.
+        // On sparse data plain blocks can do far better than their estimate, and are quick to try.
         let estimate = (!sample.is_sparse()).then(|| sample.plain_size());
         contest.enter(Proposal::Plain, estimate).is_running = !must_wait;
     }
@@ -134,10 +175,11 @@ impl Proposer {
     }
 }
 
-/// What a list inside a block is made for.
+/// The model that a list inside a block is meant for, going by what it `holds`.
 pub fn usual_for(cpu: Cpu, list: &[u8], holds: Holds) -> Proposal {
-    /// Fewer numbers are not worth a plan, and fewer elements not a block for each plane.
+    /// Fewer numbers are not worth planning a prediction for.
     const FEWEST_NUMBERS: usize = 64;
+    /// Fewer elements are not worth a block for each plane.
     const FEWEST_ELEMENTS: usize = 8;
     let varies = |width: usize| list[width..] != list[..list.len() - width];
     match holds {
@@ -158,10 +200,10 @@ pub fn usual_for(cpu: Cpu, list: &[u8], holds: Holds) -> Proposal {
 /// Whether repeats should compete with the `usual` way to code a list inside a block.
 pub fn may_repeat(list: &[u8], holds: Holds, usual: Proposal) -> bool {
     let is_text = matches!(holds, Holds::Text | Holds::Dictionary);
-    is_text && list.len() >= SHORTEST_REPEATED || matches!(usual, Proposal::Numbers(_))
+    (is_text && list.len() >= SHORTEST_REPEATED) || matches!(usual, Proposal::Numbers(_))
 }
 
-/// Where an array is cut for its length alone.
+/// Where an array is cut for its length alone: at a multiple of [`LONGEST_ARRAY`] that is not too near either end.
 fn round_border(part: &Range<usize>) -> Option<usize> {
     let shortest = LONGEST_ARRAY / 4;
     let border = (part.start + shortest).next_multiple_of(LONGEST_ARRAY);

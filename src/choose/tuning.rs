@@ -1,7 +1,8 @@
-//! What the chooser may spend its time on: the levels, the cost of each model, and the sizes of the probes.
+//! Holds the numbers that trade time for size when a model is chosen: a row for each compression
+//! level, how slow each model is, and the sizes of the *probes*, which are the samples that models are tried on.
 
 use super::proposal::Proposal;
-use crate::format::SECTION_SIZE as FULL;
+use crate::format::SECTION_SIZE;
 use crate::model::plain;
 use crate::model::repeats::Search;
 
@@ -12,7 +13,8 @@ pub const PROBES: [ProbeSize; 2] = [
     ProbeSize { divisor: 16, least: 32 << 10, most: 128 << 10 },
 ];
 
-/// Finds the repeats in all probes, so that they take little time at any level.
+/// Every level tries its probes with the fastest parser. So probes take little time, and a higher
+/// level mainly has more rivals code the whole part.
 pub const PROBE_SEARCH: Search = Search::FASTEST;
 
 pub struct ProbeSize {
@@ -31,8 +33,9 @@ pub const LEAST_DIVISOR: usize = 3;
 /// Raising it does that to narrower tables.
 pub const LEAST_PER_COLUMN: usize = 64;
 
-/// An array gets a layout for about this many bytes at a time, since the best one can change where
-/// the bytes look alike. Raising it saves trees and searching, and misses more such changes.
+/// The layout of an array is chosen for about this many bytes at a time, since the best one can change
+/// where the frequencies of the bytes do not. Raising it misses more such changes, and lowering it
+/// spends more on trees, palettes and searching.
 pub const LONGEST_ARRAY: usize = 1 << 20;
 
 /// How slow a model is, both ways together, in steps from plain blocks. Raising it makes the model win less often.
@@ -68,11 +71,14 @@ pub fn margin(leader: Proposal, rival: Proposal) -> f32 {
 /// no benefit of the doubt. Raising it saves time on noise, and misses more small gains.
 pub const LIKE_PLAIN: f32 = 0.05;
 
-/// Repeats gain the most from length, and a short part has short probes. So below this many bytes, the doubt in
-/// their estimate grows in proportion, up to so many times. Raising either has repeats code more short parts.
+/// Repeats gain the most from length, and a short part has short probes. So below this many bytes,
+/// the doubt in their estimate grows in proportion. Raising it has repeats code more short parts.
 pub const SHORT_PART: usize = 512 << 10;
+
+/// That doubt grows to at most this many times its usual size. Raising it has repeats code more of the shortest parts.
 pub const MOST_SHORTNESS: f32 = 8.0;
 
+/// All that a compression level sets.
 #[derive(Clone, Copy)]
 pub struct Level {
     /// Repeats stay inside their chunk, and other models are faster if it stays in the cache.
@@ -84,6 +90,7 @@ pub struct Level {
     pub search: Search,
 }
 
+/// How hard a level looks for the best model.
 #[derive(Clone, Copy, Default)]
 pub struct Choosing {
     /// The rate of exchange between time and size: the share of its size that a model must save for
@@ -152,16 +159,16 @@ impl Choosing {
 
 #[rustfmt::skip]
 const LEVELS: [Level; 10] = [
-    Level { chunk_size: 256 << 10, plain: plain::Effort::TEXTBOOK, choosing: None,                      search: Search::FASTEST },
-    Level { chunk_size: 1 << 20,   plain: plain::Effort::FAST,     choosing: Some(Choosing::IMPATIENT), search: Search::FASTEST },
-    Level { chunk_size: FULL,      plain: plain::Effort::SMALL,    choosing: Some(Choosing::THRIFTY),   search: Search::FAST },
-    Level { chunk_size: FULL,      plain: plain::Effort::SMALL,    choosing: Some(Choosing::USUAL),     search: Search::QUICK },
-    Level { chunk_size: FULL,      plain: plain::Effort::THOROUGH, choosing: Some(Choosing::CAREFUL),   search: Search::BRISK },
-    Level { chunk_size: FULL,      plain: plain::Effort::THOROUGH, choosing: Some(Choosing::CAREFUL),   search: Search::STEADY },
-    Level { chunk_size: FULL,      plain: plain::Effort::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::DEEP },
-    Level { chunk_size: FULL,      plain: plain::Effort::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::PRICED },
-    Level { chunk_size: FULL,      plain: plain::Effort::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::THOROUGH },
-    Level { chunk_size: FULL,      plain: plain::Effort::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::UTMOST },
+    Level { chunk_size: 256 << 10,    plain: plain::Effort::TEXTBOOK, choosing: None,                      search: Search::FASTEST },
+    Level { chunk_size: 1 << 20,      plain: plain::Effort::FAST,     choosing: Some(Choosing::IMPATIENT), search: Search::FASTEST },
+    Level { chunk_size: SECTION_SIZE, plain: plain::Effort::SMALL,    choosing: Some(Choosing::THRIFTY),   search: Search::FAST },
+    Level { chunk_size: SECTION_SIZE, plain: plain::Effort::SMALL,    choosing: Some(Choosing::USUAL),     search: Search::QUICK },
+    Level { chunk_size: SECTION_SIZE, plain: plain::Effort::THOROUGH, choosing: Some(Choosing::CAREFUL),   search: Search::BRISK },
+    Level { chunk_size: SECTION_SIZE, plain: plain::Effort::THOROUGH, choosing: Some(Choosing::CAREFUL),   search: Search::STEADY },
+    Level { chunk_size: SECTION_SIZE, plain: plain::Effort::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::DEEP },
+    Level { chunk_size: SECTION_SIZE, plain: plain::Effort::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::PRICED },
+    Level { chunk_size: SECTION_SIZE, plain: plain::Effort::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::THOROUGH },
+    Level { chunk_size: SECTION_SIZE, plain: plain::Effort::THOROUGH, choosing: Some(Choosing::WARY),      search: Search::UTMOST },
 ];
 
 impl Level {

@@ -1,4 +1,4 @@
-//! What was tried on a part and what it came to, for `huff explain`.
+//! Records which models were tried on a part of the input and what each came to, for `huff explain`.
 
 use std::ops::Range;
 

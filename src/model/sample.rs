@@ -1,4 +1,5 @@
-//! Where to look, when looking everywhere would take too long.
+//! Takes samples of data that would take too long to look at in full.
+//! The places depend only on its length, so the same data always gives the same sample.
 
 use std::ops::RangeInclusive;
 
@@ -11,7 +12,7 @@ use crate::simd::{Cpu, dispatch};
 pub struct Sample<'a> {
     pub cpu: Cpu,
     pub part: &'a [u8],
-    /// Of a few thousand bytes from all over it.
+    /// The counts of a few thousand bytes from all over it.
     pub counts: Counts,
     /// What plain blocks would spend on each byte.
     pub plain_bits: f32,
@@ -52,7 +53,7 @@ impl<'a> Sample<'a> {
         self.counts.0[first..=last].iter().sum()
     }
 
-    /// Whether it has hardly a kind of byte that text lacks. A few may be separators or padding.
+    /// Whether it has few zeros and few kinds of control character. Text may have some, as separators or padding.
     pub fn may_be_text(&self) -> bool {
         const MOST_CONTROL_KINDS: usize = 3;
         let occurs = |&byte: &u8| self.count(byte..=byte) > 0;
@@ -83,15 +84,26 @@ pub fn stretches(part: &[u8], len: usize) -> Vec<u8> {
     bytes
 }
 
-/// `count` places in `0..len`, in order. Each has its own share of the range, and lies
-/// anywhere in it. Even spacing would fall in step with records of some size, and see only one field.
+/// Divides `items` into chunks of `len`, and gives at most `most` of those, from all over it. The last may be shorter.
+pub fn chunks<T>(items: &[T], len: usize, most: usize) -> impl Iterator<Item = &[T]> {
+    let count = items.len().div_ceil(len);
+    places(most.min(count), count).map(move |place| {
+        let start = place * len;
+        &items[start..items.len().min(start + len)]
+    })
+}
+
+/// `count` places in `0..len`, in order. Each has its own share of the range, and lies anywhere in it.
+/// Even spacing could fall in step with a record, and see only one of its fields.
 pub fn places(count: usize, len: usize) -> impl Iterator<Item = usize> + Clone {
     const SIXTEENTHS: u64 = 16;
     let share = len as u64 * SIXTEENTHS / count.max(1) as u64;
     (0..count as u64).map(move |index| {
         let mixed = (index + 1).wrapping_mul(MIXER);
         let fraction = (mixed ^ mixed >> 29).wrapping_mul(MIXER) >> 48;
-        ((((index << 16 | fraction) * share) >> 16) / SIXTEENTHS) as usize
+        // The index and a random fraction, with 16 bits after the point.
+        let shares = index << 16 | fraction;
+        (((shares * share) >> 16) / SIXTEENTHS) as usize
     })
 }
 

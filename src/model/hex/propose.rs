@@ -1,8 +1,8 @@
-//! Offers hex for text of which a fair share is runs that look like hashes.
+//! Looks for signs that packing hexadecimal digits would pay: a fair share of the text is runs of them that look like hashes.
 
 use super::layout::Stub;
 use super::runs::for_each_stub;
-use crate::model::sample::{Sample, places};
+use crate::model::sample::{self, Sample};
 
 /// The bytes that are looked at: so many stretches of this length.
 const STRETCHES: usize = 32;
@@ -18,13 +18,10 @@ const FEWEST_DIGITS: usize = 256;
 const RAREST_LETTERS: usize = 5;
 
 pub fn propose(sample: &Sample) -> bool {
-    let stretches = sample.part.len().div_ceil(STRETCH);
     let mut looked = 0;
     let mut escapes = 0;
     let mut runs = Vec::new();
-    for place in places(STRETCHES.min(stretches), stretches) {
-        let rest = &sample.part[place * STRETCH..];
-        let text = &rest[..rest.len().min(STRETCH)];
+    for text in sample::chunks(sample.part, STRETCH, STRETCHES) {
         looked += text.len();
         for_each_stub(sample.cpu, text, |start, stub| match stub {
             Stub::Run(..) => runs.push(&text[start..][..stub.text_len()]),
@@ -35,12 +32,17 @@ pub fn propose(sample: &Sample) -> bool {
             return false;
         }
     }
+    are_worth_packing(runs, looked)
+}
+
+/// Whether the `runs` that were found in `looked` bytes have enough digits, and random ones.
+fn are_worth_packing(mut runs: Vec<&[u8]>, looked: usize) -> bool {
     // An id that is always the same costs next to nothing where it is.
     runs.sort_unstable();
     runs.dedup();
     let digits = runs.concat();
     let letters = digits.iter().filter(|digit| digit.is_ascii_alphabetic());
-    // Nor does one that counts up, which differs from the next in only a few places.
+    // The same goes for one that counts up, which differs from the next in only a few places.
     let shared: usize = runs.array_windows().map(|[a, b]| count_equal(a, b)).sum();
     digits.len() >= FEWEST_DIGITS.max(looked / RAREST_DIGITS)
         && RAREST_LETTERS * letters.count() >= digits.len()

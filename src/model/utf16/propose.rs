@@ -1,11 +1,13 @@
-//! Offers UTF-16 for units that have the separators of text, and hardly a control character.
-//! Small 16-bit numbers have many of the latter, and large ones none of the former.
+//! Looks for signs of text in UTF-16, and works out its byte order and at which byte its 16-bit *units* start.
+//!
+//! Text has separators such as spaces, and hardly a control character. Small 16-bit numbers have
+//! many control characters, and large ones no separators.
 
 use bitvec::bitarr;
 
 use super::layout::{ByteOrder, UNIT};
 use crate::model::periods::Phased;
-use crate::model::sample::{Sample, places};
+use crate::model::sample::{self, Sample};
 
 /// The units that are looked at: so many stretches of this length.
 const STRETCHES: usize = 48;
@@ -46,17 +48,11 @@ fn units_of(part: &[u8], reading: Phased<ByteOrder>) -> &[[u8; UNIT]] {
     part[start..][..part.len() - UNIT].as_chunks().0
 }
 
-fn stretches(units: &[[u8; UNIT]]) -> impl Iterator<Item = &[[u8; UNIT]]> {
-    let count = units.len().div_ceil(STRETCH);
-    let starts = places(STRETCHES.min(count), count).map(|place| place * STRETCH);
-    starts.map(|start| &units[start..units.len().min(start + STRETCH)])
-}
-
 fn is_text(units: &[[u8; UNIT]], order: ByteOrder) -> bool {
     let mut separators = 0;
     let mut controls = 0;
     let mut bare_spaces = 0;
-    for stretch in stretches(units) {
+    for stretch in sample::chunks(units, STRETCH, STRETCHES) {
         // Without a branch for each unit, the compiler vectorizes this.
         for &bytes in stretch {
             let unit = order.read(bytes);
@@ -78,12 +74,15 @@ fn is_text(units: &[[u8; UNIT]], order: ByteOrder) -> bool {
         && bare_spaces <= 2 * separators
 }
 
-/// The wrong reading gives the high byte of each character to its neighbour. That makes new
-/// kinds of unit, and hides what ends the words, the cells and above all the lines.
+/// A score that is lowest for the right reading. A wrong one gives the high byte of each character to its
+/// neighbour. That makes new kinds of unit, and hides the ends of words, cells and above all lines.
 fn disorder(units: &[[u8; UNIT]], order: ByteOrder) -> isize {
     let mut kinds = bitarr![0; 1 << u16::BITS];
     let mut ends = 0;
-    for unit in stretches(units).flatten().map(|&bytes| order.read(bytes)) {
+    for unit in sample::chunks(units, STRETCH, STRETCHES)
+        .flatten()
+        .map(|&bytes| order.read(bytes))
+    {
         kinds.set(unit.into(), true);
         ends += match u8::try_from(unit) {
             Ok(b'\n') => 2,

@@ -1,4 +1,5 @@
-//! A block's header: its kind, and how many bytes it decodes to.
+//! Writes and reads the header of a *block*, which is a run of bytes that is coded in one way.
+//! The header says which way, called the block's *kind*, and how many bytes it decodes to.
 
 use std::ops::Range;
 
@@ -128,11 +129,13 @@ impl<'a> Piece<'a> {
         self.take(self.bytes.len() / size * size)
     }
 
-    /// As few pieces of about one length as have at most `most` bytes, give or take a `unit`.
+    /// Splits it into even pieces of whole `unit`s, just enough that none is much longer than `most` bytes.
     pub fn slices(mut self, most: usize, unit: usize) -> impl Iterator<Item = Self> {
         let count = self.bytes.len().div_ceil(most);
-        let next = move |left| self.take((self.bytes.len() / unit).div_ceil(left) * unit);
-        (1..=count).rev().map(next)
+        (1..=count).rev().map(move |pieces_left| {
+            let units_left = self.bytes.len() / unit;
+            self.take(units_left.div_ceil(pieces_left) * unit)
+        })
     }
 
     pub fn write_header(self, kind: Kind, out: &mut Vec<u8>) {
@@ -155,7 +158,7 @@ pub struct Header {
     pub len: usize,
 }
 
-/// `remaining` bytes of the list are still to be decoded.
+/// Reads the header of the next block in a list, of which `remaining` bytes are still to be decoded.
 pub fn read_header(input: &mut &[u8], remaining: usize) -> Result<Header, Defect> {
     let field = take_varint(input)?;
     let number = field % (1 << KIND_BITS);

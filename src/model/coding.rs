@@ -1,4 +1,4 @@
-//! How a block is coded, for `huff explain`.
+//! Describes how a block of compressed data is coded, for `huff explain`.
 
 use std::fmt;
 
@@ -12,6 +12,7 @@ pub struct Coding {
     pub(super) details: Details,
 }
 
+/// The parameters of those kinds of block that have any worth showing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Details {
     /// The kind says it all.

@@ -1,4 +1,5 @@
-//! Decodes lists of blocks. This is the one place that tells the kinds apart.
+//! Decodes a list of blocks, by reading the header of each and handing its body to the model that wrote it.
+//! Models come back here for the lists inside their blocks.
 
 use super::block::{Header, Kind, Model, read_header};
 use super::coding::{Coding, Details};
@@ -87,6 +88,7 @@ impl BlockDecoder {
         std::mem::take(self.templates.get_or_insert_default())
     }
 
+    /// Fills `list` from the blocks at the front of `input`.
     fn blocks(
         &mut self,
         input: &mut &[u8],
@@ -113,6 +115,7 @@ impl BlockDecoder {
         Ok(())
     }
 
+    /// Checks that this version of the format has `kind`, and allows it inside the blocks that are open.
     fn check_place(&self, kind: Kind) -> Result<(), Defect> {
         if kind.version() > self.version {
             return Err(Defect::UnknownKind(kind as u8));
@@ -125,13 +128,13 @@ impl BlockDecoder {
             Model::Plain => kind != Kind::Mask || masks() < plain::DEEPEST_MASK,
             model => model < outer.model && self.version >= Version::Two,
         };
-        let inner = kind.row().name;
-        let outer = outer.name;
-        let nested = Defect::Nested { inner, outer };
-        is_allowed.then_some(()).ok_or(nested)
+        is_allowed.then_some(()).ok_or(Defect::Nested {
+            inner: kind.row().name,
+            outer: outer.name,
+        })
     }
 
-    /// Fills `list` from `start` on. It is the list up to the end of the block.
+    /// Decodes one block into `list[start..]`. What lies before `start` is there for repeats to copy from.
     fn body(
         &mut self,
         kind: Kind,

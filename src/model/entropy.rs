@@ -1,4 +1,4 @@
-//! What Huffman coding would cost, without building a tree.
+//! Estimates what Huffman coding would make of some bytes, from their counts and without building a tree.
 //!
 //! The `f32` operations have a fixed order, so that every CPU makes the same choices.
 
@@ -13,8 +13,11 @@ const LANES: usize = 8;
 /// From this share on, the most frequent symbol has a code of one bit.
 const DOMINANT: f32 = 0.4;
 
-/// From this share on, it is masked instead.
+/// From this share on, it gets no code: a bitmap, or *mask*, says where it is.
 const MASKED: f32 = 0.8;
+
+/// A mask takes about this many times the entropy.
+const MASK_EXCESS: f32 = 1.05;
 
 #[derive(Clone, Copy)]
 pub struct Estimate {
@@ -64,8 +67,7 @@ impl Estimate {
         let sum = sums.iter().sum::<f32>();
         let bits = match symbols {
             ..=1 => 0.0,
-            // A mask gets close to the entropy.
-            _ if top >= MASKED * total => 1.05 * (times_log(total) - sum).max(0.0),
+            _ if top >= MASKED * total => MASK_EXCESS * (times_log(total) - sum).max(0.0),
             // Entropy would promise less than a whole bit, which no code can be.
             _ if top >= DOMINANT * total => {
                 let rest = times_log(total - top) - (sum - times_log(top));
@@ -86,8 +88,8 @@ impl Estimate {
         /// A sample fits its own counts this much too well, for each symbol but one (Miller and Madow).
         const OVERFIT: f32 = 0.5 * std::f32::consts::LOG2_E;
         let scale = len as f32 / self.total.max(1.0);
-        let codes =
-            self.bits * scale + (scale - 1.0) * OVERFIT * self.symbols.saturating_sub(1) as f32;
+        let overfit = (scale - 1.0) * OVERFIT * self.symbols.saturating_sub(1) as f32;
+        let codes = self.bits * scale + overfit;
         (codes + self.tree_bits()).min((8 * len) as f32)
     }
 

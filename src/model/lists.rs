@@ -1,5 +1,5 @@
-//! The handles through which a model writes and reads the lists inside its blocks.
-//! They are all that it knows of the chooser, and of the models that code those lists.
+//! A model turns its data into lists of bytes, and leaves the coding of those to other models.
+//! It hands them to a [`Writer`], and gets them back from a [`Reader`], so no model needs to know another.
 
 use super::block::Model;
 use crate::bytes::Lender;
@@ -36,7 +36,7 @@ pub trait Writer: Lender {
 pub trait Reader: Lender {
     fn cpu(&self) -> Cpu;
 
-    /// Of the stream that is being read.
+    /// The format version of the stream that is being read.
     fn version(&self) -> Version;
 
     /// Fills `out` from the list at the front of `input`.

@@ -1,17 +1,17 @@
-//! What to code. Huffman coding is as good as the lists of bytes that it is given,
-//! so each *model* turns its data into a few lists of like bytes.
+//! The models, which decide what gets Huffman-coded. Huffman coding is only as good as the lists of
+//! bytes that it is given, so each *model* turns one kind of data into a few lists of like bytes.
 //!
-//! A section of a chunk is a list of blocks, each of the kind that suits its part of
-//! the data. *Plain* blocks code bytes one by one. Any other block holds further
-//! lists, whose blocks belong to lower models.
+//! A list is written as a row of *blocks*, each of the kind that suits its part of the data.
+//! *Plain* blocks code bytes one by one. Any other block holds further lists, whose blocks belong
+//! to lower models.
 //!
 //! Each model is a folder with those of these files that it needs:
 //!
 //! | File | Its job |
 //! | --- | --- |
-//! | `layout.rs` | The parameters of a block, which describe it for `huff explain` |
-//! | `propose.rs` | Offers layouts for a [`sample`], from cheap signs. It decides nothing |
-//! | `estimate.rs` | Only for arrays: says what a layout would take. The chooser tries the other models with their encoders |
+//! | `layout.rs` | What the encoder and the decoder must agree on, such as the parameters of a block |
+//! | `propose.rs` | Looks at a [`sample`] for cheap signs that the model may suit it, and offers parameters. It decides nothing |
+//! | `estimate.rs` | Only for arrays: says how large a block would be. The other models are tried with their encoders |
 //! | `encode.rs`, `decode.rs` | Write and read the blocks. Their lists go through a handle from [`lists`] |
 
 pub mod block;

@@ -1,5 +1,7 @@
-//! Floats that were typed or rounded as decimals. Their low bits look random, but 12.34 is exactly
-//! what 1234 / 100 rounds to, and IEEE 754 makes every CPU round alike. The idea is that of ALP and pcodec.
+//! Turns floats that were typed or rounded as decimals into whole numbers, and back.
+//!
+//! Their low bits look random, but 12.34 is exactly what 1234 / 100 rounds to, and IEEE 754 makes
+//! every CPU round alike. The idea is that of ALP and pcodec.
 //!
 //! Why it is fast: adding a large constant turns a float into a whole number and back,
 //! which any vector unit can do. Few of them have an instruction for that.
@@ -27,7 +29,7 @@ const MULTIPLIED: u8 = 0x20;
 /// How the floats of a lane come from whole numbers.
 #[derive(Clone, Copy)]
 pub struct Decimal {
-    /// After the point.
+    /// The digits after the point.
     digits: u8,
     /// Whether they are `n * 0.01` and not `n / 100`, which can differ in the last bit.
     is_multiplied: bool,
@@ -39,23 +41,25 @@ impl Decimal {
         const PICKS: usize = 96;
         let picks = sample.iter().step_by(sample.len().div_ceil(PICKS)).copied();
         let picks = Vec::from_iter(picks.filter(|&word| leading_digits(word).is_some()));
-        let fewest = picks
+        let fewest_leading = picks
             .iter()
             .filter_map(|&word| leading_digits(word))
             .min()?;
-        let bits = |decimal: &Self| dispatch!(cpu, decimal.cost(&picks)) as f32;
-        let most = (significant_digits::<T>() + 3 - fewest).clamp(0, MOST_DIGITS as i32) as u8;
-        let all = (0..=most).flat_map(|digits| {
+        let most_digits = significant_digits::<T>() + 3 - fewest_leading;
+        let most_digits = most_digits.clamp(0, MOST_DIGITS as i32) as u8;
+        let candidates = (0..=most_digits).flat_map(|digits| {
             [false, true].map(|is_multiplied| Self {
                 digits,
                 is_multiplied,
             })
         });
-        let best = lightest(all, bits)?;
-        (bits(&best) < (picks.len() * T::BITS) as f32 * BIT as f32).then_some(best)
+        let cost = |decimal: &Self| dispatch!(cpu, decimal.cost(&picks)) as f32;
+        let best = lightest(candidates, cost)?;
+        let cost_as_floats = (picks.len() * T::BITS) as f32 * BIT as f32;
+        (cost(&best) < cost_as_floats).then_some(best)
     }
 
-    /// A float that does not fit takes all its bits.
+    /// What `floats` take as whole numbers, in [`BIT`]s. One that does not fit takes all its bits.
     #[inline(always)]
     fn cost<T: Word>(self, floats: &[T]) -> u32 {
         let mut cost = 0;
@@ -79,6 +83,7 @@ impl Decimal {
         T::new(rounded.to_bits().wrapping_sub(ROUNDER.to_bits()))
     }
 
+    /// The float that `whole` stands for.
     #[inline(always)]
     pub fn float<T: Word>(self, whole: T) -> T {
         let fraction = (whole.signed() as u64).wrapping_add(ROUNDER.to_bits()) % (1 << WHOLE_BITS);
@@ -124,7 +129,7 @@ pub fn is_short<T: Word>(float: T) -> bool {
     })
 }
 
-/// A float of this type has a few more.
+/// The most digits that count as few. A float of this type holds a few more.
 fn significant_digits<T: Word>() -> i32 {
     if T::BYTES == size_of::<f32>() { 6 } else { 12 }
 }
@@ -138,9 +143,11 @@ fn leading_digits<T: Word>(float: T) -> Option<i32> {
         _ => return None,
     };
     let is_moderate = exponent.unsigned_abs() < WHOLE_BITS.min(T::BITS as u32) - 1;
+    // A bit is about three tenths of a digit.
     is_moderate.then_some((3 * (exponent + 1)).div_euclid(10) + 1)
 }
 
+/// The value of the float with these bits.
 #[inline(always)]
 fn value<T: Word>(float: T) -> f64 {
     match T::BYTES {
@@ -149,6 +156,7 @@ fn value<T: Word>(float: T) -> f64 {
     }
 }
 
+/// The bits of the float of this width that is nearest to `value`.
 #[inline(always)]
 fn nearest<T: Word>(value: f64) -> T {
     match T::BYTES {

@@ -1,5 +1,5 @@
-//! Whole numbers that all leave the same remainder when they are divided by some factor,
-//! such as seconds that are stored as nanoseconds.
+//! Finds and divides out a common factor of whole numbers, as in seconds that are stored as
+//! nanoseconds. The numbers may all leave the same remainder.
 //!
 //! Why it is fast: vectors cannot divide. But where a division leaves nothing over, multiplying by
 //! the factor's inverse in wrapping arithmetic gives the same.
@@ -7,7 +7,7 @@
 use super::word::Word;
 
 /// A number is `whole * factor + remainder`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Factor<T> {
     pub factor: T,
     pub remainder: T,
@@ -19,15 +19,29 @@ pub struct Divisor<T> {
     remainder: T,
     /// The factor is an odd number, shifted up by this much.
     shift: usize,
-    /// Of that odd number.
+    /// The inverse of that odd number.
     inverse: T,
-    /// In zigzag. No true quotient is higher.
+    /// No true quotient is higher than this, once it is zigzagged.
     highest: T,
 }
 
 impl<T: Word> Factor<T> {
-    /// The one that most of `sample` has, if any. A few numbers may be marks for "missing".
+    /// The factor that most of `sample` has, if any. A few numbers may be marks for "missing".
     pub fn find(sample: &[T]) -> Option<Self> {
+        let mut votes = Self::votes(sample);
+        votes.sort_unstable();
+        // Reversed, so that the smallest of equals wins.
+        let most = votes
+            .chunk_by(|a, b| a == b)
+            .rev()
+            .max_by_key(|equals| equals.len())?;
+        let factor = T::new(most[0].factor as u64);
+        let remainder = T::new(most[0].remainder as u64);
+        (factor.signed() > 1).then_some(Self { factor, remainder })
+    }
+
+    /// Each small group of differences votes for their greatest common divisor, if that is above 1.
+    fn votes(sample: &[T]) -> Vec<Factor<i64>> {
         /// So many differences seldom share more than the factor, and most groups miss the marks.
         const GROUP: usize = 6;
         const GROUPS: usize = 9;
@@ -43,18 +57,14 @@ impl<T: Word> Factor<T> {
                 example = pair[1].signed();
             }
             if let Ok(factor @ 2..) = i64::try_from(factor) {
-                votes.push((factor, example.rem_euclid(factor)));
+                let remainder = example.rem_euclid(factor);
+                votes.push(Factor { factor, remainder });
             } else if votes.len() + 2 < group {
+                // Too many groups have had no factor.
                 break;
             }
         }
-        votes.sort_unstable();
-        let most = votes
-            .chunk_by(|a, b| a == b)
-            .rev()
-            .max_by_key(|equals| equals.len());
-        let [factor, remainder] = <[_; 2]>::from(most?[0]).map(|number| T::new(number as u64));
-        (factor.signed() > 1).then_some(Self { factor, remainder })
+        votes
     }
 
     #[inline(always)]
@@ -64,8 +74,8 @@ impl<T: Word> Factor<T> {
 
     pub fn divisor(self) -> Divisor<T> {
         let shift = self.factor.get().trailing_zeros() as usize;
-        // Each step of Newton's method doubles the bits that are right, and three are at the start.
         let odd = self.factor >> shift;
+        // An odd number is its own inverse in the low three bits, and each step of Newton's method doubles those.
         let inverse = (0..5).fold(odd, |guess, _| guess * (T::new(2) - odd * guess));
         let highest = T::new(T::new(u64::MAX).get() / self.factor.get());
         Divisor {

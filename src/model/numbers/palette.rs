@@ -1,6 +1,6 @@
-//! Replaces the values of a lane with their places in a sorted list of them.
+//! Replaces a sequence of values with their places in a sorted list of them, which is its *palette*.
 //!
-//! That closes the gaps between values. One step so covers whole numbers held in
+//! That closes the gaps between values. So this one step covers whole numbers held in
 //! floats, decimals, scaled integers, and a mark for "missing" that is far from the rest.
 
 use super::layout::RecordLayout;
@@ -15,13 +15,18 @@ use crate::model::sample::places;
 
 const MOST_ENTRIES: usize = 1 << 16;
 
-/// In the hash table, a slot that has no value's number.
+/// The bytes of an *id*. Until they are sorted, distinct values are numbered in the order in which they turn up.
+pub const ID_SIZE: usize = size_of::<u16>();
+
+/// In the hash table, a slot that holds no id.
 const EMPTY: u16 = u16::MAX;
 
-/// For lanes of `count` numbers. Single bytes have no gaps worth closing, and for many short lanes the search would take too long.
+/// Whether to look for palettes in lanes of `count` numbers. Single bytes have no gaps worth
+/// closing, and for many short lanes the search would take too long.
 pub fn is_considered(layout: RecordLayout, count: usize) -> bool {
-    const LONG: usize = 24 << 10;
-    layout.width > 1 && (layout.lanes <= 8 || count * layout.width >= LONG)
+    const FEW_LANES: usize = 8;
+    const LONG_LANE_BYTES: usize = 24 << 10;
+    layout.width > 1 && (layout.lanes <= FEW_LANES || count * layout.width >= LONG_LANE_BYTES)
 }
 
 /// About what it takes to store `palette`.
@@ -47,8 +52,9 @@ pub fn is_dense<T: Word>(sample: &[T]) -> bool {
     sample.iter().zip(&sample[1..]).filter(is_step).count() > sample.len() / 256
 }
 
+/// What a palette is expected to do.
 pub struct Promise {
-    /// The bits that are saved on each value, which are those that each entry takes.
+    /// The bits that are saved on each value. Each entry takes as many.
     pub saved: f32,
     pub entries: usize,
 }
@@ -58,7 +64,9 @@ pub struct Promise {
 pub fn promise(count: usize, value_at: impl Fn(usize) -> u64) -> Option<Promise> {
     const SAMPLE: usize = 768;
     const FEWEST: usize = 2 * SAMPLE;
-    count.checked_sub(FEWEST)?;
+    if count < FEWEST {
+        return None;
+    }
     let mut sample = Vec::from_iter(places(SAMPLE, count).map(value_at));
     sample.sort_unstable();
     let mut gaps = Vec::with_capacity(SAMPLE);
@@ -72,12 +80,14 @@ pub fn promise(count: usize, value_at: impl Fn(usize) -> u64) -> Option<Promise>
     }
     // Chao's estimate: the more values were seen just once, the more were missed.
     let seen = gaps.len() + 1;
-    let middle = gaps.len() / 2;
     let distinct = seen + once * once / (2 * twice + 1);
     if gaps.is_empty() || distinct > 3 * most_entries(count) {
         return None;
     }
-    let gap = *gaps.select_nth_unstable(middle).1 as f32 * seen as f32 / distinct as f32;
+    let middle = gaps.len() / 2;
+    let (_, &mut median_gap, _) = gaps.select_nth_unstable(middle);
+    // The values that were missed lie in those gaps.
+    let gap = median_gap as f32 * seen as f32 / distinct as f32;
     (gap >= 2.0).then(|| Promise {
         saved: log2(gap),
         entries: distinct,
@@ -85,11 +95,29 @@ pub fn promise(count: usize, value_at: impl Fn(usize) -> u64) -> Option<Promise>
 }
 
 /// Replaces `values` with their indices, and returns the palette. `None` if it would be too long.
-/// `ids` has room for two bytes for each value.
-pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
+/// `room` has [`ID_SIZE`] bytes for each value.
+pub fn apply<T: Word>(values: &mut [T], room: &mut [u8]) -> Option<Vec<T>> {
+    let ids = room.as_chunks_mut().0;
+    let distinct = identify(values, ids)?;
+    // Signed order keeps the values around zero together.
+    let ranks = distinct.iter().map(|value| value.signed_rank());
+    let mut sorted = Vec::from_iter(ranks.zip(0..=u16::MAX));
+    sort(&mut sorted);
+    // Its values are in `sorted` now, so its room serves again.
+    let mut index_of_id = distinct;
+    for (index, &(_, id)) in sorted.iter().enumerate() {
+        index_of_id[usize::from(id)] = T::new(index as u64);
+    }
+    for (value, &id) in values.iter_mut().zip(&*ids) {
+        *value = index_of_id[usize::from(u16::from_ne_bytes(id))];
+    }
+    Some(sorted.iter().map(|(rank, _)| rank.signed_rank()).collect())
+}
+
+/// Fills `ids` with the id of each value, and returns the value of each id. `None` if there are too many.
+fn identify<T: Word>(values: &[T], ids: &mut [[u8; ID_SIZE]]) -> Option<Vec<T>> {
     const BATCH: usize = u64::BITS as usize;
     let most = most_entries(values.len());
-    let ids = ids.as_chunks_mut::<2>().0;
     let slot_bits = most.next_power_of_two().ilog2() + 2;
     let home = |value: T| {
         ((value.get() ^ value.get() >> 13).wrapping_mul(MIXER) >> (u64::BITS - slot_bits)) as usize
@@ -111,7 +139,7 @@ pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
             let index = missed.trailing_zeros() as usize;
             missed &= missed - 1;
             let value = values[index];
-            let mut slot = home(values[index]);
+            let mut slot = home(value);
             while slots[slot] != EMPTY && seen[usize::from(slots[slot])] != value {
                 probes_left = probes_left.checked_sub(1)?;
                 slot = (slot + 1) & (slots.len() - 1);
@@ -123,18 +151,7 @@ pub fn apply<T: Word>(values: &mut [T], ids: &mut [u8]) -> Option<Vec<T>> {
             ids[index] = slots[slot].to_ne_bytes();
         }
     }
-
-    // Signed order keeps the values around zero together.
-    let ranks = seen.iter().map(|value| value.signed_rank());
-    let mut sorted = Vec::from_iter(ranks.zip(0..=u16::MAX));
-    sort(&mut sorted);
-    for (index, &(_, id)) in sorted.iter().enumerate() {
-        seen[usize::from(id)] = T::new(index as u64);
-    }
-    for (value, &id) in values.iter_mut().zip(&*ids) {
-        *value = seen[usize::from(u16::from_ne_bytes(id))];
-    }
-    Some(sorted.iter().map(|(rank, _)| rank.signed_rank()).collect())
+    Some(seen)
 }
 
 /// Replaces indices with their entries.
@@ -180,8 +197,8 @@ fn sort<T: Word>(entries: &mut Vec<(T, u16)>) {
             continue;
         }
         let mut places = [0; 256];
-        let mut start = 0;
         entries.iter().for_each(|entry| places[digit(entry)] += 1);
+        let mut start = 0;
         for place in &mut places {
             start += std::mem::replace(place, start);
         }

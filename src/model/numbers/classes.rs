@@ -1,19 +1,19 @@
-//! Sorts groups of residuals into *classes* by their size, and gives each class its own tree.
+//! Sorts *residuals*, the numbers that prediction leaves over, into *classes* by their size, so that
+//! each class gets its own Huffman tree.
 //!
-//! That gains most of what a coder would that adapts at every step, and a group still moves
-//! as one vector. A large residual is cut in two. Its top bits are a symbol, and its low bits,
-//! which are as good as random, are stored as they are.
+//! A whole group of neighbours goes into one class. That gains most of what a coder would that
+//! adapts at every step, and a group still moves as one vector.
 
 use std::num::Wrapping;
 
 use super::predict::running_sums;
-use super::word::{self, BIT, GROUP, Word, narrow};
-use crate::bytes::{Scratch, put_varint, take_count};
+use super::residuals::{self, Cut};
+use super::word::{self, BIT, GROUP, Group, Word};
+use crate::bytes::{put_varint, take_count};
 use crate::error::Defect;
 use crate::huffman::frequency::Counts;
-use crate::huffman::pivot::packing;
 use crate::model::lists::{Holds, Reader, Writer};
-use crate::simd::{Cpu, dispatch, for_each_match};
+use crate::simd::{Cpu, dispatch};
 
 /// The class of a group that is all zeros, and takes no room.
 const ZEROS: u8 = 0;
@@ -23,43 +23,27 @@ const HIGHEST_UNSHIFTED: u8 = 6;
 
 const CLASSES: usize = HIGHEST_UNSHIFTED as usize + u64::BITS as usize;
 
-/// The symbol for top bits of this value or more. The excess is in a list of its own.
-const ESCAPE: u8 = u8::MAX;
-
-type Group<T> = [T; GROUP];
-
-/// How a class cuts a residual, from its lowest bit up: whole bytes, a few bits, and the symbol.
-#[derive(Clone, Copy)]
-struct Cut {
-    bytes: usize,
-    bits: u8,
+/// The groups of one class.
+struct Members<'a> {
+    class: u8,
+    places: &'a [u32],
 }
 
-impl Cut {
-    fn of(class: u8) -> Self {
-        let shift = class.saturating_sub(HIGHEST_UNSHIFTED);
-        let bytes = usize::from(shift / 8);
-        let bits = shift % 8;
-        Self { bytes, bits }
-    }
-
-    /// The bits below the symbol.
-    fn shift(self) -> usize {
-        8 * self.bytes + usize::from(self.bits)
-    }
+fn cut_for(class: u8) -> Cut {
+    Cut::new(class.saturating_sub(HIGHEST_UNSHIFTED))
 }
 
 fn highest_class<T: Word>() -> u8 {
     HIGHEST_UNSHIFTED + T::BITS as u8 - 1
 }
 
-/// The places of the groups in each class that has any, given each group's place and class.
+/// The members of each class that has any, given each group's place and class. They are kept in `sorted`.
 fn sort<'a>(
     places: &[u32],
     classes: &[u8],
     counts: &Counts,
     sorted: &'a mut Vec<u32>,
-) -> Vec<(u8, &'a [u32])> {
+) -> Vec<Members<'a>> {
     let mut ends = [0; 256];
     let mut start = 0;
     for (end, count) in ends.iter_mut().zip(counts.0) {
@@ -71,13 +55,12 @@ fn sort<'a>(
         sorted[ends[usize::from(class)]] = place;
         ends[usize::from(class)] += 1;
     }
-    let members = |class: u8, count: u64| {
-        &sorted[..ends[usize::from(class)]][ends[usize::from(class)] - count as usize..]
+    let members = |(class, count): (u8, u64)| {
+        let end = ends[usize::from(class)];
+        let places = &sorted[end - count as usize..end];
+        Members { class, places }
     };
-    counts
-        .present()
-        .map(|(class, count)| (class, members(class, count)))
-        .collect()
+    counts.present().map(members).collect()
 }
 
 /// Goes by the mean of the logarithms, which one outlier hardly moves.
@@ -121,14 +104,8 @@ fn merge_rare(classes: &mut [u8]) -> Counts {
     counts
 }
 
-/// Writes the zigzag residuals in the groups at `places`.
-pub fn encode<T: Word>(
-    writer: &mut dyn Writer,
-    groups: &[Group<T>],
-    places: &[u32],
-    out: &mut Vec<u8>,
-) {
-    let cpu = writer.cpu();
+/// The class of each group at `places`.
+fn classify<T: Word>(cpu: Cpu, groups: &[Group<T>], places: &[u32]) -> Vec<u8> {
     let mut classes = vec![0; places.len()];
     dispatch!(
         cpu,
@@ -136,64 +113,46 @@ pub fn encode<T: Word>(
             *class = class_of(&groups[place as usize]);
         }
     );
+    classes
+}
+
+/// Writes the zigzagged residuals in the groups at `places`.
+pub fn encode<T: Word>(
+    writer: &mut dyn Writer,
+    groups: &[Group<T>],
+    places: &[u32],
+    out: &mut Vec<u8>,
+) {
+    let mut classes = classify(writer.cpu(), groups, places);
     let counts = merge_rare(&mut classes);
-    let mut room = Vec::new();
-    let sorted = sort(places, &classes, &counts, &mut room);
-    let mut before = 0;
-    for class in &mut classes {
-        (*class, before) = (class.wrapping_sub(before), *class);
-    }
-    writer.list(&classes, Holds::Bytes, out);
+    let mut sorted = Vec::new();
+    let all_members = sort(places, &classes, &counts, &mut sorted);
+    write_classes(writer, classes, out);
 
     let start = out.len();
     let mut excesses = Vec::new();
-    for (class, places) in sorted.into_iter().filter(|(class, _)| *class != ZEROS) {
-        let cut = Cut::of(class);
-        let len = places.len() * GROUP;
-        let room = packing::room(len);
-        writer.with_scratch((cut.bytes + 2) * room, |writer, lists| {
-            cut_groups(cpu, cut, groups, places, lists);
-            for_each_match(cpu, &lists[..len], ESCAPE, |index| {
-                let residual = groups[places[index / GROUP] as usize][index % GROUP];
-                excesses.push((residual >> cut.shift()) - T::new(ESCAPE.into()));
-            });
-            let mut lists = lists.chunks_mut(room);
-            let symbols = lists.next();
-            let bits = lists.next();
-            for list in symbols.into_iter().chain(lists) {
-                writer.list(&list[..len], Holds::LikeBytes, out);
-            }
-            packing::pack(cpu, cut.bits, bits.unwrap_or_default(), len, out);
-        });
+    for Members { class, places } in all_members {
+        if class != ZEROS {
+            residuals::write(writer, cut_for(class), groups, places, &mut excesses, out);
+        }
     }
-    // The decoder needs the excesses first.
+    // The excesses are known only now, but the decoder needs them first.
     let end = out.len();
     put_varint(excesses.len(), out);
     word::write_list(writer, &mut excesses, out);
-    let excesses = out.split_off(end);
-    out.splice(start..start, excesses);
+    let written_excesses = out.split_off(end);
+    out.splice(start..start, written_excesses);
 }
 
-/// Fills `lists` with the symbols, the few bits, and each whole byte.
-fn cut_groups<T: Word>(cpu: Cpu, cut: Cut, groups: &[Group<T>], places: &[u32], lists: &mut [u8]) {
-    let lists = lists.as_chunks_mut::<GROUP>().0;
-    let room = packing::room(places.len() * GROUP) / GROUP;
-    let escape = T::new(ESCAPE.into());
-    let mask = T::new((1 << cut.bits) - 1);
-    debug_assert!(lists.len() >= (cut.bytes + 2) * room);
-    dispatch!(
-        cpu,
-        for (index, &place) in places.iter().enumerate() {
-            let group = groups[place as usize];
-            lists[index] = narrow(&group, |word| (word >> cut.shift()).min(escape));
-            if cut.bits > 0 {
-                lists[room + index] = narrow(&group, |word| word >> (8 * cut.bytes) & mask);
-            }
-            for byte in 0..cut.bytes {
-                lists[(2 + byte) * room + index] = narrow(&group, |word| word >> (8 * byte));
-            }
-        }
-    );
+/// Neighbouring groups are mostly alike, so each class is written as its difference from the one before.
+fn write_classes(writer: &mut dyn Writer, mut classes: Vec<u8>, out: &mut Vec<u8>) {
+    let mut before = 0;
+    for class in &mut classes {
+        let own = *class;
+        *class = own.wrapping_sub(before);
+        before = own;
+    }
+    writer.list(&classes, Holds::Bytes, out);
 }
 
 /// Fills the groups at `places` with their residuals, no longer zigzagged.
@@ -203,80 +162,43 @@ pub fn decode<T: Word>(
     groups: &mut [Group<T>],
     places: &[u32],
 ) -> Result<(), Defect> {
-    let cpu = reader.cpu();
-    let mut classes = vec![0; places.len()];
-    reader.list(input, &mut classes)?;
-    running_sums::<Wrapping<u8>>(cpu, bytemuck::cast_slice_mut(&mut classes), Word::new(0));
+    let classes = read_classes(reader, input, places.len())?;
     let count = take_count(input, "the number of escapes", places.len() * GROUP)?;
     let mut excesses = vec![T::new(0); count];
-    let mut escapes = 0;
     word::read_list(reader, input, &mut excesses)?;
 
-    for (class, places) in sort(places, &classes, &Counts::of(&classes), &mut Vec::new()) {
+    let mut escapes = 0;
+    let mut sorted = Vec::new();
+    for Members { class, places } in sort(places, &classes, &Counts::of(&classes), &mut sorted) {
         Defect::at_most("a class", class.into(), highest_class::<T>().into())?;
-        let cut = Cut::of(class);
-        let room = packing::room(places.len() * GROUP);
         if class == ZEROS {
-            dispatch!(
-                cpu,
-                for &place in places {
-                    groups[place as usize] = [T::new(0); GROUP];
-                }
-            );
-            continue;
+            fill_with_zeros(reader.cpu(), groups, places);
+        } else {
+            let unused = excesses.get(escapes..).unwrap_or_default();
+            escapes += residuals::read(reader, input, cut_for(class), groups, places, unused)?;
         }
-        reader.with_scratch((cut.bytes + 2) * room, |reader, rooms| {
-            let len = places.len() * GROUP;
-            let (bits, rooms) = rooms.split_at_mut(room);
-            let mut lists = Vec::new();
-            for room in rooms.chunks_mut(room) {
-                lists.push(reader.view_list(input, &mut room[..len])?.as_chunks().0);
-            }
-            packing::unpack(cpu, cut.bits, input, len, bits)?;
-            join_groups(cpu, cut, &lists, bits.as_chunks().0, groups, places);
-            for_each_match(cpu, lists[0].as_flattened(), ESCAPE, |index| {
-                let excess = excesses.get(escapes).copied().unwrap_or(T::new(0));
-                let residual = &mut groups[places[index / GROUP] as usize][index % GROUP];
-                *residual = (residual.zigzag() + (excess << cut.shift())).unzigzag();
-                escapes += 1;
-            });
-            Ok(())
-        })?;
     }
     (escapes == count).then_some(()).ok_or(Defect::Escapes)
 }
 
-/// `lists` are the symbols and each whole byte.
-fn join_groups<T: Word>(
-    cpu: Cpu,
-    cut: Cut,
-    lists: &[&[[u8; GROUP]]],
-    bits: &[[u8; GROUP]],
-    groups: &mut [Group<T>],
-    places: &[u32],
-) {
-    debug_assert!(lists.len() == cut.bytes + 1 && bits.len() >= places.len());
-    dispatch!(cpu, {
-        for (index, (&place, symbols)) in places.iter().zip(lists[0]).enumerate() {
-            let mut group = [T::new(0); GROUP];
-            widen(symbols, cut.shift(), &mut group);
-            if cut.bits > 0 {
-                widen(&bits[index], 8 * cut.bytes, &mut group);
-            }
-            for (byte, list) in lists[1..].iter().enumerate() {
-                widen(&list[index], 8 * byte, &mut group);
-            }
-            let residuals = &mut groups[place as usize];
-            for index in 0..GROUP {
-                residuals[index] = group[index].unzigzag();
-            }
-        }
-    });
+/// The classes of `count` groups.
+fn read_classes(
+    reader: &mut dyn Reader,
+    input: &mut &[u8],
+    count: usize,
+) -> Result<Vec<u8>, Defect> {
+    let mut classes = vec![0; count];
+    reader.list(input, &mut classes)?;
+    let differences: &mut [Wrapping<u8>] = bytemuck::cast_slice_mut(&mut classes);
+    running_sums(reader.cpu(), differences, Wrapping(0));
+    Ok(classes)
 }
 
-#[inline(always)]
-fn widen<T: Word>(bytes: &[u8; GROUP], shift: usize, group: &mut Group<T>) {
-    for index in 0..GROUP {
-        group[index] |= T::new(bytes[index].into()) << shift;
-    }
+fn fill_with_zeros<T: Word>(cpu: Cpu, groups: &mut [Group<T>], places: &[u32]) {
+    dispatch!(
+        cpu,
+        for &place in places {
+            groups[place as usize] = [T::new(0); GROUP];
+        }
+    );
 }

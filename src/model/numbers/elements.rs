@@ -1,10 +1,10 @@
-//! Finds the elements of an array, given the size of its records: their width, their byte order, and where they start.
+//! Finds the numbers, or *elements*, in records of a known size: their width, their byte order, and where they start.
 //!
-//! The right element is the one whose differences from the record before are smallest.
+//! The right reading is the one whose differences from the record before are smallest.
 //! With a wrong one, carries between bytes land in the wrong place.
 
+use super::convert;
 use super::estimate::FEWEST_RECORDS;
-use super::lanes;
 use super::layout::{ByteOrder, LONGEST_RECORD, RecordLayout, WIDTHS};
 use super::predict::{combine, total_cost};
 use super::word::{BIT, Word, for_width};
@@ -20,7 +20,7 @@ const SAMPLE: usize = PIECES * PIECE;
 /// Every way to read records of one size, from the likeliest on.
 pub struct Elements {
     ways: Vec<Way>,
-    /// Of the pieces that were tried.
+    /// Where the pieces start on which they were tried.
     starts: [usize; PIECES],
 }
 
@@ -31,7 +31,7 @@ struct Way {
 }
 
 /// Whether `part` has enough records of `size` bytes, and the format allows them.
-pub fn fits(part: &[u8], size: usize) -> bool {
+pub fn has_enough_records(part: &[u8], size: usize) -> bool {
     size <= LONGEST_RECORD && size * (FEWEST_RECORDS + 1) <= part.len()
 }
 
@@ -41,7 +41,10 @@ impl Elements {
         /// Of two ways that cost about the same, the one with fewer numbers is faster. In bits.
         const EACH_NUMBER: f32 = 0.15;
         let Sample { cpu, part, .. } = *sample;
-        let starts = fits(part, size).then(|| busy_pieces(cpu, part, size))?;
+        if !has_enough_records(part, size) {
+            return None;
+        }
+        let starts = busy_pieces(cpu, part, size);
         let widths = WIDTHS
             .into_iter()
             .filter(|&width| size.is_multiple_of(width));
@@ -49,7 +52,7 @@ impl Elements {
         for phase in 0..widths.clone().max()? {
             let pieces = Pieces::of(part, &starts, phase, size);
             for width in widths.clone().filter(|&width| phase < width) {
-                for &order in &[ByteOrder::Little, ByteOrder::Big][..width.min(2)] {
+                for &order in byte_orders(width) {
                     let layout = RecordLayout::new(width, order, size / width);
                     let differences = for_width!(width, difference_bits(cpu, layout, &pieces));
                     ways.push(Way {
@@ -78,56 +81,77 @@ impl Elements {
     pub(super) fn best(&self, sample: &Sample) -> Vec<Phased<RecordLayout>> {
         const CLOSE: f32 = 1.04;
         let is_close = |way: &&Way| way.bits <= CLOSE * self.bits();
-        let from_first_lane = |way: &Way| {
-            let Phased { layout, mut phase } = way.array;
-            if layout.lanes > 1 && PIECE.is_multiple_of(layout.record_size()) {
-                let pieces = Pieces::of(sample.part, &self.starts, phase, layout.record_size());
-                phase += layout.width
-                    * for_width!(layout.width, first_lane(sample.cpu, layout, &pieces));
-            }
-            Phased { layout, phase }
-        };
         self.ways
             .iter()
             .take(2)
             .filter(is_close)
-            .map(from_first_lane)
+            .map(|way| self.start_at_first_lane(sample, way.array))
             .collect()
+    }
+
+    /// Moves the start of the records to the element that best leads the others.
+    fn start_at_first_lane(
+        &self,
+        sample: &Sample,
+        array: Phased<RecordLayout>,
+    ) -> Phased<RecordLayout> {
+        let Phased { layout, mut phase } = array;
+        if layout.lanes > 1 && PIECE.is_multiple_of(layout.record_size()) {
+            let pieces = Pieces::of(sample.part, &self.starts, phase, layout.record_size());
+            let lane = for_width!(layout.width, first_lane(sample.cpu, layout, &pieces));
+            phase += lane * layout.width;
+        }
+        Phased { layout, phase }
+    }
+}
+
+fn byte_orders(width: usize) -> &'static [ByteOrder] {
+    match width {
+        1 => &[ByteOrder::Little],
+        _ => &[ByteOrder::Little, ByteOrder::Big],
     }
 }
 
 /// Where the pieces of a sample start. In quiet places, nothing is carried and any element fits.
 fn busy_pieces(cpu: Cpu, data: &[u8], period: usize) -> [usize; PIECES] {
+    /// So many places are looked at for each piece.
     const CHOICES: usize = 3;
-    let first = period.div_ceil(PIECE);
-    let equals = |start: usize| {
+    let equal_bytes = |start: usize| {
         let now = &data[start..][..PIECE];
         let before = &data[start - period..][..PIECE];
         let count = |equal, (now, before)| equal + u8::from(now == before);
-        (
-            dispatch!(cpu, now.iter().zip(before).fold(0_u8, count)),
-            start,
-        )
+        dispatch!(cpu, now.iter().zip(before).fold(0_u8, count))
     };
-    let pieces = places(CHOICES * PIECES, data.len() / PIECE - first - 1);
-    let mut choices = Vec::from_iter(pieces.map(|piece| equals((first + piece) * PIECE)));
+    let first = period.div_ceil(PIECE);
+    let mut choices: Vec<_> = places(CHOICES * PIECES, data.len() / PIECE - first - 1)
+        .map(|piece| (first + piece) * PIECE)
+        .map(|start| (equal_bytes(start), start))
+        .collect();
     choices.sort_unstable();
+    // Every other one of the busiest two thirds.
     std::array::from_fn(|index| choices[2 * index].1)
 }
 
-/// Some pieces of the data, and the bytes one record before them.
-struct Pieces([[[u8; PIECE]; PIECES]; 2]);
+/// Some pieces of the data.
+struct Pieces {
+    now: [[u8; PIECE]; PIECES],
+    /// The bytes one record before them.
+    before: [[u8; PIECE]; PIECES],
+}
 
 impl Pieces {
     fn of(data: &[u8], starts: &[usize; PIECES], phase: usize, period: usize) -> Self {
         let pieces = |lag: usize| starts.map(|start| data[start + phase - lag..].as_chunks().0[0]);
-        Self([0, period].map(pieces))
+        Self {
+            now: pieces(0),
+            before: pieces(period),
+        }
     }
 
     fn differences<T: Word>(&self, cpu: Cpu, layout: RecordLayout) -> Vec<T> {
-        let [mut now, before] = self.0.each_ref().map(|pieces| {
+        let [mut now, before] = [&self.now, &self.before].map(|pieces| {
             let mut numbers = vec![T::new(0); SAMPLE / layout.width];
-            lanes::read(cpu, layout, pieces.as_flattened(), &mut numbers);
+            convert::read(cpu, layout, pieces.as_flattened(), &mut numbers);
             numbers
         });
         combine(cpu, &mut now, &before, T::sub);
@@ -135,9 +159,10 @@ impl Pieces {
     }
 }
 
-/// For each byte.
+/// What the differences take in this `layout`, for each byte.
 fn difference_bits<T: Word>(cpu: Cpu, layout: RecordLayout, sample: &Pieces) -> f32 {
-    total_cost(cpu, &sample.differences::<T>(cpu, layout)) as f32 / (SAMPLE * BIT as usize) as f32
+    let cost = total_cost(cpu, &sample.differences::<T>(cpu, layout));
+    cost as f32 / (SAMPLE * BIT as usize) as f32
 }
 
 /// The lane that a record should start with: the one that gains least from following the one before.

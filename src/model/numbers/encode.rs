@@ -1,12 +1,17 @@
-//! Writes the body of a numbers block.
+//! Writes an array of numbers as numbers blocks.
+//!
+//! The records are dealt into *lanes*, one for each of their elements. Each lane is then replaced
+//! with its *residuals*, which are what a prediction from the neighbours leaves over.
 
 use bytemuck::cast_slice_mut;
 
 use super::lanes::{Lanes, tile_len};
-use super::layout::{HIGHEST_ORDER, RecordLayout, Steps};
-use super::plan::{self, Windows, window_starts};
+use super::layout::RecordLayout;
+use super::plan;
 use super::predict::{combine, map, take_differences};
 use super::prepare::{Prepared, prepare};
+use super::steps::{HIGHEST_ORDER, Steps};
+use super::windows::{Windows, window_starts};
 use super::word::{self, GROUP, Word, for_width};
 use super::{classes, palette, rows};
 use crate::bytes::{Scratch, put_varint};
@@ -18,7 +23,7 @@ use crate::simd::Cpu;
 /// A shorter block would spend too much on trees and palettes, and a longer one leave the cache.
 const LONGEST_BLOCK: usize = 3 << 19;
 
-/// `piece` is whole records.
+/// Appends the blocks for `piece`, which is whole records.
 pub fn encode(writer: &mut dyn Writer, layout: RecordLayout, piece: Piece, out: &mut Vec<u8>) {
     for block in piece.slices(LONGEST_BLOCK, layout.record_size()) {
         block.write_header(Kind::Numbers, out);
@@ -34,85 +39,134 @@ fn encode_as<T: Word>(
 ) {
     let cpu = writer.cpu();
     let count = data.len() / layout.record_size();
-    let spare = Lanes::<T>::room(layout.lanes, tile_len(layout).min(count))
-        .max(2 * count * usize::from(palette::is_considered(layout, count)));
-    let room = Lanes::<T>::room(layout.lanes, count) + spare.next_multiple_of(T::BYTES);
-    writer.with_scratch(room, |writer, mut scratch| {
+    writer.with_scratch(scratch_size::<T>(layout, count), |writer, mut scratch| {
         let mut lanes = Lanes::<T>::new(&mut scratch, layout.lanes, count);
         lanes.gather(cpu, layout, data, cast_slice_mut(scratch));
         let prepare = |lane| prepare(cpu, layout, lanes.lane_mut(lane), scratch);
         let prepared = Vec::from_iter((0..layout.lanes).map(prepare));
-        let row = find_row(cpu, &lanes, layout).unwrap_or(0);
-        let steps = choose_steps(cpu, &mut lanes, row, &prepared);
-        let row = row * usize::from(steps.iter().any(|steps| steps.uses_row));
-        assert!(row <= count);
-        let header = layout.header(prepared.iter().any(|lane| !lane.scale.is_none()));
-        header.write(data.len(), out);
-        put_varint(row, out);
-        for (steps, lane) in steps.iter().zip(prepared) {
-            steps.write(out);
-            if header.is_extended {
-                lane.scale.write(writer, lane.exceptions, count, out);
-            }
-            if let Some(palette) = lane.palette {
-                palette::write(writer, palette, out);
-            }
-        }
-        predict(cpu, &mut lanes, row, &steps, tile_len(layout).min(count));
-        for lane in (0..layout.lanes).filter(|&lane| !steps[lane].has_classes) {
-            word::write_list(writer, lanes.lane_mut(lane), out);
-        }
-        if let places @ [_, ..] = &lanes.group_places(&steps)[..] {
-            classes::encode(writer, lanes.all.as_chunks().0, places, out);
-        }
+        let likely_row = find_row(cpu, &lanes, layout).unwrap_or(0);
+        let mut all_steps = choose_steps(cpu, &lanes, layout.lanes, likely_row);
+        add_prepared_steps(cpu, &mut lanes, &prepared, &mut all_steps);
+        let uses_row = all_steps.iter().any(|steps| steps.uses_row);
+        let row = if uses_row { likely_row } else { 0 };
+
+        let layout = RecordLayout { row, ..layout };
+        write_parameters(writer, layout, count, &all_steps, prepared, out);
+        predict(
+            cpu,
+            &mut lanes,
+            row,
+            &all_steps,
+            tile_len(layout).min(count),
+        );
+        write_residuals(writer, &mut lanes, &all_steps, out);
     });
 }
 
-/// The lane that changes most shows the rows best.
+/// Room for the lanes of `count` records, and spare room that serves first a tile and then the search for palettes.
+fn scratch_size<T: Word>(layout: RecordLayout, count: usize) -> usize {
+    let mut spare = Lanes::<T>::room(layout.lanes, tile_len(layout).min(count));
+    if palette::is_considered(layout, count) {
+        spare = spare.max(palette::ID_SIZE * count);
+    }
+    Lanes::<T>::room(layout.lanes, count) + spare.next_multiple_of(T::BYTES)
+}
+
+/// Writes all that comes before the residuals of `count` records.
+fn write_parameters<T: Word>(
+    writer: &mut dyn Writer,
+    layout: RecordLayout,
+    count: usize,
+    all_steps: &[Steps<T>],
+    prepared: Vec<Prepared<T>>,
+    out: &mut Vec<u8>,
+) {
+    assert!(layout.row <= count);
+    let has_scales = prepared.iter().any(|lane| !lane.scale.is_none());
+    let header = layout.header(has_scales);
+    header.write(count * layout.record_size(), out);
+    put_varint(layout.row, out);
+    for (steps, lane) in all_steps.iter().zip(prepared) {
+        steps.write(out);
+        if header.is_extended {
+            lane.scale.write(writer, lane.exceptions, count, out);
+        }
+        if let Some(palette) = lane.palette {
+            palette::write(writer, palette, out);
+        }
+    }
+}
+
+/// Writes the lanes that are lists of their own, and then all others together, in classes.
+fn write_residuals<T: Word>(
+    writer: &mut dyn Writer,
+    lanes: &mut Lanes<T>,
+    all_steps: &[Steps<T>],
+    out: &mut Vec<u8>,
+) {
+    for (lane, steps) in all_steps.iter().enumerate() {
+        if !steps.has_classes {
+            word::write_list(writer, lanes.lane_mut(lane), out);
+        }
+    }
+    let places = lanes.group_places(all_steps);
+    if !places.is_empty() {
+        classes::encode(writer, lanes.all.as_chunks().0, &places, out);
+    }
+}
+
+/// The length of a row: the layout's own, or else the likeliest in the lane that changes most, which shows rows best.
 fn find_row<T: Word>(cpu: Cpu, lanes: &Lanes<T>, layout: RecordLayout) -> Option<usize> {
     /// With more lanes, the search is not worth its time.
     const MOST_LANES: usize = 8;
     if (1..lanes.count).contains(&layout.row) {
         return Some(layout.row);
     }
+    if layout.lanes > MOST_LANES {
+        return None;
+    }
     let changes = |&lane: &usize| {
         let numbers = lanes.lane(lane);
         let is_new = |&place: &usize| numbers[place] != numbers[place.saturating_sub(1)];
         places(GROUP, lanes.count).filter(is_new).count()
     };
-    let candidates = (0..layout.lanes).filter(|_| layout.lanes <= MOST_LANES);
-    rows::find(cpu, lanes.lane(candidates.rev().max_by_key(changes)?))
+    // Reversed, so that the first of equals wins.
+    let busiest = (0..layout.lanes).rev().max_by_key(changes)?;
+    rows::find(cpu, lanes.lane(busiest))
 }
 
+/// How to predict each lane. Lanes that are too short for a sample are not predicted.
 fn choose_steps<T: Word>(
     cpu: Cpu,
-    lanes: &mut Lanes<T>,
+    lanes: &Lanes<T>,
+    lane_count: usize,
     row: usize,
-    prepared: &[Prepared<T>],
 ) -> Vec<Steps<T>> {
-    let starts = window_starts(prepared.len(), lanes.count, row);
-
-    let mut all = vec![Steps::default(); prepared.len()];
-    if !starts.is_empty() {
-        let windows = |lane| Windows::of(lanes.lane(lane), &starts, row);
-        let plans = plan::choose(
-            cpu,
-            &Vec::from_iter((0..all.len()).map(windows)),
-            lanes.count,
-        );
-        all = plans.iter().map(|plan| plan.steps).collect();
+    let starts = window_starts(lane_count, lanes.count, row);
+    if starts.is_empty() {
+        return vec![Steps::default(); lane_count];
     }
-    for (lane, steps) in all.iter_mut().enumerate() {
-        let is_float = &prepared[lane].is_float;
-        let palette = &prepared[lane].palette;
-        steps.has_palette = palette.is_some();
-        // Planes do better with a float's own bits.
-        steps.is_float = *is_float && (steps.is_signed() || steps.has_palette);
-        if *is_float && !steps.is_float {
+    let windows = |lane| Windows::of(lanes.lane(lane), &starts, row);
+    let samples = Vec::from_iter((0..lane_count).map(windows));
+    let plans = plan::choose(cpu, &samples, lanes.count);
+    plans.iter().map(|plan| plan.steps).collect()
+}
+
+/// Notes in `all_steps` what was done to each lane before it was planned.
+fn add_prepared_steps<T: Word>(
+    cpu: Cpu,
+    lanes: &mut Lanes<T>,
+    all_prepared: &[Prepared<T>],
+    all_steps: &mut [Steps<T>],
+) {
+    for (lane, (steps, prepared)) in all_steps.iter_mut().zip(all_prepared).enumerate() {
+        steps.has_palette = prepared.palette.is_some();
+        steps.is_float = prepared.is_float && (steps.is_signed() || steps.has_palette);
+        // Floats that are not predicted do better with their own bits, so they are flipped back.
+        if prepared.is_float && !steps.is_float {
             map(cpu, lanes.lane_mut(lane), T::flip_float);
         }
     }
-    all
 }
 
 /// Turns the numbers into residuals, and pads each lane with zeros.

@@ -1,18 +1,19 @@
-//! The parameters of a numbers block.
+//! Describes the records of an array of numbers, and writes and reads that description at the start of a block.
 
 use std::fmt;
 
-use super::word::{self, Word};
 use crate::bytes::{put_varint, take_byte, take_varint};
 use crate::error::Defect;
 use crate::format::Version;
 
-/// In an extended block, and in any other.
+/// In bytes, the longest record in a block with an extended [`Header`].
 pub const LONGEST_RECORD: usize = 4096;
+
+/// The same in any other block.
 const LONGEST_SHORT_RECORD: usize = 256;
 
+/// The bytes that an element can have.
 pub const WIDTHS: [usize; 5] = [1, 2, 3, 4, 8];
-pub const HIGHEST_ORDER: usize = 3;
 
 /// The values are those in the format, where they are added to the width.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,10 +61,11 @@ impl RecordLayout {
     }
 }
 
+/// What a numbers block starts with.
 #[derive(Clone, Copy)]
 pub struct Header {
     pub layout: RecordLayout,
-    /// Its records may be long, and each lane has a scale. That is new in format 3.
+    /// Whether its records may be long, and each lane has a scale. That needs format 3.
     pub is_extended: bool,
 }
 
@@ -113,12 +115,14 @@ impl Header {
             take_byte(input)?.into()
         };
         let layout = RecordLayout::new(width, order, lanes.min(LONGEST_RECORD + 1));
-        let header = Some(Self {
+        let header = Self {
             layout,
             is_extended,
-        })
-        .filter(|header| header.is_possible(len));
-        header.ok_or(Defect::Records { len, width, lanes })
+        };
+        if !header.is_possible(len) {
+            return Err(Defect::Records { len, width, lanes });
+        }
+        Ok(header)
     }
 }
 
@@ -162,70 +166,5 @@ impl fmt::Display for Shape {
         ];
         let mut taken = steps.iter().filter(|(is_taken, _)| *is_taken);
         taken.try_for_each(|(_, step)| write!(f, ", {step}"))
-    }
-}
-
-/// The steps that one lane takes, in the encoder's order.
-#[derive(Clone, Copy, Default)]
-pub struct Steps<T> {
-    pub is_float: bool,
-    pub has_palette: bool,
-    /// Subtract the number one row above.
-    pub uses_row: bool,
-    /// Subtract the number before, this many times over.
-    pub order: usize,
-    /// Subtract what the lane before has come to by now.
-    pub follows: bool,
-    /// Subtract this.
-    pub bias: T,
-    /// Sort the residuals into classes. Otherwise they are a list of their own.
-    pub has_classes: bool,
-}
-
-impl<T: Word> Steps<T> {
-    /// Whether what is left lies on both sides of zero, and so is zigzagged.
-    pub fn is_signed(&self) -> bool {
-        self.has_classes || self.uses_row || self.order > 0 || self.follows
-    }
-
-    pub fn write(&self, out: &mut Vec<u8>) {
-        let has_bias = self.bias != T::new(0);
-        let flags = [
-            self.uses_row,
-            self.follows,
-            has_bias,
-            self.has_classes,
-            self.is_float,
-            self.has_palette,
-        ];
-        let bits = (2..).zip(flags).map(|(bit, flag)| u8::from(flag) << bit);
-        out.push(self.order as u8 + bits.sum::<u8>());
-        if has_bias {
-            word::write(self.bias, out);
-        }
-    }
-
-    /// For lane number `lane` of a block with rows of this length.
-    pub fn read(input: &mut &[u8], row: usize, lane: usize) -> Result<Self, Defect> {
-        let byte = take_byte(input)?;
-        let has = |bit: u8| byte >> bit & 1 == 1;
-
-        let steps = Self {
-            order: usize::from(byte & 3),
-            uses_row: has(2),
-            follows: has(3),
-            bias: if has(4) {
-                word::read(input)?
-            } else {
-                T::new(0)
-            },
-            has_classes: has(5),
-            is_float: has(6),
-            has_palette: has(7),
-        };
-        if steps.uses_row && row == 0 || steps.follows && lane == 0 {
-            return Err(Defect::Prediction { lane });
-        }
-        Ok(steps)
     }
 }

@@ -1,4 +1,4 @@
-//! The kernels that subtract a prediction from each number, and add it back. They need no slack.
+//! Subtracts from each number what its neighbours predict, and adds that back. No loop here reaches past its data.
 //!
 //! Subtracting is easy, as all numbers are known. Adding back is a running sum, in which
 //! each number seems to wait for the one before. But a vector can add itself, shifted:
@@ -12,11 +12,11 @@
 use bytemuck::cast_slice_mut;
 use fearless_simd::prelude::*;
 
-use super::layout::{HIGHEST_ORDER, Steps};
+use super::steps::{HIGHEST_ORDER, Steps};
 use super::word::Word;
 use crate::simd::{Cpu, HALF, SKIP, Shuffles, VECTOR, WIDE, Wide, dispatch, table};
 
-/// For a sample, whose cost fits the type.
+/// The summed cost of a sample, which is too short to overflow it.
 pub fn total_cost<T: Word>(cpu: Cpu, residuals: &[T]) -> u32 {
     dispatch!(cpu, {
         let mut cost = 0;
@@ -40,7 +40,7 @@ fn map_inline<T: Word>(numbers: &mut [T], step: impl Fn(T) -> T) {
     }
 }
 
-/// The same for a step that also takes the number at the same place among `others`.
+/// Like [`map`], for a step that also takes the number at the same place among `others`.
 pub fn combine<T: Word>(cpu: Cpu, numbers: &mut [T], others: &[T], step: impl Fn(T, T) -> T) {
     dispatch!(
         cpu,
@@ -79,6 +79,7 @@ pub fn take_differences<T: Word>(
         let above = &numbers[first.saturating_sub(row)..];
         combine(cpu, with_above, above, T::sub);
     }
+    // `a` is the numbers themselves, `b` the one before each, and so on.
     let [d, c, b, a] = [0, 1, 2, 3].map(|first| &spare[first..][..len]);
     let out = &mut numbers[start..];
     // A loop for each order, because one with the `match` inside is not vectorized.
@@ -95,6 +96,7 @@ pub fn take_differences<T: Word>(
     }
 }
 
+/// Fills `out` with a `formula` of the numbers at the same place in four `lists`.
 #[inline(always)]
 fn fill<T: Word>(out: &mut [T], lists: [&[T]; 4], formula: impl Fn([T; 4]) -> T) {
     let [a, b, c, d] = lists;
@@ -107,10 +109,11 @@ fn fill<T: Word>(out: &mut [T], lists: [&[T]; 4], formula: impl Fn([T; 4]) -> T)
 pub fn add_earlier<T: Word>(cpu: Cpu, numbers: &mut [T], start: usize, lag: usize) {
     let mut start = start.max(lag);
     if lag < VECTOR {
-        return (start..numbers.len()).for_each(|index| {
+        for index in start..numbers.len() {
             let earlier = numbers[index - lag];
             numbers[index] += earlier;
-        });
+        }
+        return;
     }
     while start < numbers.len() {
         let (done, rest) = numbers.split_at_mut(start);

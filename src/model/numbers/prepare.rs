@@ -1,10 +1,15 @@
-//! The steps that come before prediction. Each is taken only if a sample shows that it pays.
+//! Makes a sequence of numbers, or *lane*, easier to predict, if a sample shows that this pays.
+//!
+//! A *scale* turns it into small whole numbers. Floats that have no scale are *flipped* into
+//! integers that sort alike. A *palette* then replaces each value with its place in a sorted list.
 
+use super::exceptions::Exceptions;
 use super::layout::RecordLayout;
 use super::palette;
-use super::plan::{self, Windows, window_starts};
+use super::plan;
 use super::predict::map;
-use super::scale::{Exceptions, LaneScale};
+use super::scale::LaneScale;
+use super::windows::{Windows, window_starts};
 use super::word::Word;
 use crate::simd::Cpu;
 
@@ -17,7 +22,7 @@ pub struct Prepared<T> {
     pub palette: Option<Vec<T>>,
 }
 
-/// `spare` has room for two bytes for each number, if a palette is considered.
+/// Changes `numbers` in place. If a palette is considered, `spare` has [`palette::ID_SIZE`] bytes for each of them.
 pub fn prepare<T: Word>(
     cpu: Cpu,
     layout: RecordLayout,
@@ -25,9 +30,8 @@ pub fn prepare<T: Word>(
     spare: &mut [u8],
 ) -> Prepared<T> {
     let starts = window_starts(layout.lanes, numbers.len(), 0);
-    let mut done = Prepared::default();
     if starts.is_empty() {
-        return done;
+        return Prepared::default();
     }
     let mut lane = Lane {
         cpu,
@@ -38,29 +42,35 @@ pub fn prepare<T: Word>(
     };
     let sample = lane.windows().numbers;
     let Some(scaled) = LaneScale::find(cpu, layout.width, &sample) else {
-        return lane.as_it_is(&sample, None);
+        return lane.without_scale(&sample, None);
     };
     // A palette has room for marks such as NaN, which a scale must keep apart.
     if scaled.exception_bits > 0.0 {
         let bits = lane.bits(Windows::of_sample(scaled.sample.clone())) + scaled.exception_bits;
-        let unscaled = lane.as_it_is(&sample, Some(bits));
+        let unscaled = lane.without_scale(&sample, Some(bits));
         if unscaled.palette.is_some() {
             return unscaled;
-        } else if unscaled.is_float {
+        }
+        // The scale needs the floats as they were.
+        if unscaled.is_float {
             map(cpu, lane.numbers, T::flip_float);
         }
     }
-    done.scale = scaled.scale;
-    done.exceptions = scaled.scale.apply(cpu, lane.numbers);
-    done.palette = lane.try_palette(&scaled.sample, None);
-    done
+    let exceptions = scaled.scale.apply(cpu, lane.numbers);
+    let palette = lane.try_palette(&scaled.sample, None);
+    Prepared {
+        scale: scaled.scale,
+        exceptions,
+        is_float: false,
+        palette,
+    }
 }
 
 struct Lane<'a, T> {
     cpu: Cpu,
     layout: RecordLayout,
     numbers: &'a mut [T],
-    /// Of the windows of its sample.
+    /// Where the windows of its sample start.
     starts: Vec<usize>,
     spare: &'a mut [u8],
 }
@@ -70,13 +80,13 @@ impl<T: Word> Lane<'_, T> {
         Windows::of(self.numbers, &self.starts, 0)
     }
 
-    /// For each number.
+    /// What the best prediction of `windows` leaves of each number.
     fn bits(&self, windows: Windows<T>) -> f32 {
         plan::choose(self.cpu, &[windows], self.numbers.len())[0].bits
     }
 
-    /// Without a scale.
-    fn as_it_is(&mut self, sample: &[T], rival_bits: Option<f32>) -> Prepared<T> {
+    /// Flips the lane if it is floats, and tries a palette against `rival_bits`.
+    fn without_scale(&mut self, sample: &[T], rival_bits: Option<f32>) -> Prepared<T> {
         let is_float = self.layout.width != 3 && plan::is_float(self.cpu, sample);
         if is_float {
             map(self.cpu, self.numbers, T::flip_float);
@@ -89,18 +99,20 @@ impl<T: Word> Lane<'_, T> {
         }
     }
 
-    /// With no `rival_bits`, the rival is the lane as it is.
+    /// Applies a palette and returns it, if that beats `rival_bits` for each number, or else the lane as it is.
     fn try_palette(&mut self, sample: &[T], rival_bits: Option<f32>) -> Option<Vec<T>> {
         /// A palette is slow both ways, so it must leave no more than this share.
         const WORTHWHILE: f32 = 0.95;
-        /// With more entries, or a like share of a long lane, it seldom beats a scale, and takes long to find that out.
-        const FEW: usize = 2048;
+        /// A palette with more than this many entries, and fewer than so many numbers for each,
+        /// seldom beats a scale. It would take long to find that out.
+        const FEW_ENTRIES: usize = 2048;
+        const NUMBERS_PER_ENTRY: usize = 24;
         let count = self.numbers.len();
         if !palette::is_considered(self.layout, count) || palette::is_dense(sample) {
             return None;
         }
         let promise = palette::promise(count, |index| self.numbers[index].get())?;
-        if rival_bits.is_some() && promise.entries > FEW.max(count / 24) {
+        if rival_bits.is_some() && promise.entries > FEW_ENTRIES.max(count / NUMBERS_PER_ENTRY) {
             return None;
         }
         let rival_bits = rival_bits.unwrap_or_else(|| self.bits(self.windows()));
@@ -109,6 +121,7 @@ impl<T: Word> Lane<'_, T> {
         if bits < WORTHWHILE * rival_bits {
             return Some(palette);
         }
+        // It has not paid, so the values are put back.
         map(self.cpu, self.numbers, |index| {
             palette[index.get() as usize]
         });

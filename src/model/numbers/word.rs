@@ -1,4 +1,5 @@
-//! The unsigned types that numbers are worked on in. All their arithmetic wraps.
+//! Defines [`Word`], the unsigned integers of 8 to 64 bits in which the numbers of an array are
+//! worked on, and writes and reads them. All their arithmetic wraps, so every step can be undone.
 
 use std::num::Wrapping;
 use std::ops::{
@@ -15,7 +16,9 @@ use crate::model::lists::{Holds, Reader, Writer};
 /// Residuals are judged and moved in groups of this many, which is a vector of bytes.
 pub const GROUP: usize = 32;
 
-/// Costs and magnitudes are counted in this fraction of a bit.
+pub type Group<T> = [T; GROUP];
+
+/// Costs and magnitudes are whole numbers, in which this much is one bit.
 pub const BIT: u32 = 256;
 
 pub trait Word:
@@ -148,7 +151,7 @@ word!(u64, i64, u64x4, u64x8);
 
 /// The low byte of some `part` of each word.
 #[inline(always)]
-pub fn narrow<T: Word>(group: &[T; GROUP], part: impl Fn(T) -> T) -> [u8; GROUP] {
+pub fn narrow<T: Word>(group: &Group<T>, part: impl Fn(T) -> T) -> [u8; GROUP] {
     let mut bytes = [0; GROUP];
     for index in 0..GROUP {
         bytes[index] = part(group[index]).get() as u8;
@@ -164,7 +167,7 @@ pub fn read<T: Word>(input: &mut &[u8]) -> Result<T, Defect> {
     take(input, T::BYTES).map(|bytes| T::new(u64::from_le_bytes(zero_padded(bytes))))
 }
 
-/// Writes a *word list*, and leaves `words` in the format's byte order.
+/// Writes `words` as a list of little-endian elements, and leaves them in that byte order.
 pub fn write_list<T: Word>(writer: &mut dyn Writer, words: &mut [T], out: &mut Vec<u8>) {
     convert_byte_order(words);
     writer.list(cast_slice(words), Holds::Elements { width: T::BYTES }, out);

@@ -1,4 +1,5 @@
-//! Finds the bytes that a sample missed, since each of them needs a code too.
+//! Finds the bytes that a sample missed. A Huffman tree is built from the counts of a sample, but
+//! every byte in the data needs a code.
 //!
 //! Why it is fast: three shuffles test 32 bytes against a set of 256 bits, or two
 //! if it is all ASCII, and a byte is missing only once.
@@ -12,7 +13,7 @@ use crate::simd::{Cpu, HALF, SKIP, Shuffles, VECTOR, WIDE, Wide, dispatch, table
 /// Bytes tested for each branch.
 const BATCH: usize = 8 * VECTOR;
 
-/// Gives a count of 1 to each byte of `data` that has none. Needs no slack.
+/// Gives a count of 1 to each byte of `data` that has none. It does not read past `data`.
 pub fn complete(cpu: Cpu, counts: &mut Counts, data: &[u8]) {
     if counts.0.contains(&0) {
         let (batches, tail) = data.as_chunks::<BATCH>();

@@ -1,4 +1,5 @@
-//! Reads the plain blocks. Each function fills `out` from the body of one.
+//! Reads the *plain* blocks, which code bytes one by one. There is a function for each kind,
+//! which fills `out` from the body of a block at the front of `input`.
 
 use super::english;
 use crate::bytes::{Scratch, take, take_byte};
@@ -39,8 +40,10 @@ pub fn pivoted(
     pivot.decode(&leaves, input, out)
 }
 
+/// From format 3 on, a first bit of 1 says that the tree comes as its code lengths.
 fn read_tree(version: Version, bits: &mut BitReader) -> Result<Vec<Leaf>, Defect> {
-    if bits.peek().leading_zeros() == 0 && version >= Version::Three {
+    let starts_with_one = bits.peek().leading_zeros() == 0;
+    if starts_with_one && version >= Version::Three {
         return Ok(Lengths::read(bits)?.leaves());
     }
     header::read(bits)
@@ -53,6 +56,7 @@ pub fn english(input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
     Ok(())
 }
 
+/// A mask is the usual byte, a bitmap of where it is not, and the other bytes.
 pub fn mask(reader: &mut dyn Reader, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
     let usual = take_byte(input)?;
     let len = out.len();

@@ -1,4 +1,4 @@
-//! How much care goes into plain blocks. Each block's kind says all there is to describe.
+//! Sets how much time goes into Huffman coding a list of bytes. Each compression level picks one of these efforts.
 
 use crate::huffman::pivot::shape::Aim;
 
@@ -7,12 +7,13 @@ pub const DEEPEST_MASK: usize = 5;
 
 #[derive(Clone, Copy)]
 pub struct Effort {
+    /// Whether trees are made for speed or for size.
     pub aim: Aim,
-    /// Of long data, one row in this many is counted.
+    /// Of long data, only one byte in this many is counted.
     pub widest_spacing: usize,
     /// How much the time for a new tree counts against what it saves.
     pub worth_of_time: f32,
-    /// How many more masks may be put inside each other.
+    /// How many more masks, the bitmaps for a byte that dominates, may be put inside each other.
     pub masks: usize,
 }
 

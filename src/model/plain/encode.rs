@@ -1,4 +1,7 @@
-//! Writes the plain blocks, which code bytes one by one.
+//! Writes the *plain* blocks, which code bytes one by one.
+//!
+//! A list is cut into *spans* of like bytes. Each becomes whichever kind of block suits its
+//! counts: most often Huffman codes with a tree of their own.
 
 use super::effort::{DEEPEST_MASK, Effort};
 use super::propose::{self, Span};
@@ -8,6 +11,7 @@ use crate::huffman::bits::BitWriter;
 use crate::huffman::lengths::Lengths;
 use crate::huffman::pivot::shape::{self, Aim};
 use crate::huffman::sequential::Codes;
+use crate::huffman::tree::Leaf;
 use crate::huffman::{header, pivot};
 use crate::model::block::{Kind, Piece};
 use crate::model::lists::{Holds, Writer};
@@ -37,7 +41,7 @@ const MISLEADING: f32 = 1.08;
 /// About the bytes of a block's header, and of what says its length.
 const BLOCK_OVERHEAD: usize = 4;
 
-/// Holds the buffers, so that they serve many blocks.
+/// Writes plain blocks. It holds the buffers, so that they serve many of them.
 pub struct Encoder {
     cpu: Cpu,
     effort: Effort,
@@ -68,6 +72,7 @@ impl Encoder {
         }
     }
 
+    /// Appends `piece` as the kind of block that suits the counts in `span`.
     fn encode_span(&mut self, piece: Piece, mut span: Span, out: &mut Vec<u8>) {
         let data = piece.bytes;
         self.overhead += BLOCK_OVERHEAD;
@@ -81,7 +86,9 @@ impl Encoder {
             mask::encode(self, piece, usual, out);
             self.effort.masks += 1;
             return;
-        } else if span.estimate.symbols == 1 && data[1..] == data[..data.len() - 1] {
+        }
+        // A sample can have missed the other bytes.
+        if span.estimate.symbols == 1 && data[1..] == data[..data.len() - 1] {
             piece.write_header(Kind::Fill, out);
             return out.push(data[0]);
         }
@@ -94,12 +101,24 @@ impl Encoder {
         if span.bits() + TREE_TIME_BITS >= 8.0 * data.len() as f32 {
             return piece.store(out);
         }
+        self.encode_with_tree(piece, &mut span, english_bits, out);
+    }
+
+    /// Codes `piece` with a tree of its own. That is taken back if the built-in tree, at
+    /// `english_bits`, or storing turns out shorter, or if the sample has misled.
+    fn encode_with_tree(
+        &mut self,
+        piece: Piece,
+        span: &mut Span,
+        english_bits: Option<u32>,
+        out: &mut Vec<u8>,
+    ) {
+        let data = piece.bytes;
         let is_sampled = !span.is_exact();
         if is_sampled {
             alphabet::complete(self.cpu, &mut span.counts, data);
         }
-        let may_nudge = data.len() >= SHORTEST_NUDGED;
-        let aim = if may_nudge {
+        let aim = if data.len() >= SHORTEST_NUDGED {
             self.effort.aim
         } else {
             Aim::Size
@@ -129,7 +148,7 @@ impl Encoder {
         }
     }
 
-    /// Returns the bits of the tree.
+    /// Appends a block with the tree for these `lengths`, and returns the bits of that tree.
     fn write_with_tree(&mut self, piece: Piece, lengths: &Lengths, out: &mut Vec<u8>) -> u32 {
         let data = piece.bytes;
         let leaves = &lengths.leaves();
@@ -140,14 +159,7 @@ impl Encoder {
         piece.write_header(kind, out);
         let start = out.len();
         let mut bits = BitWriter::new(out);
-        let are_shorter = || {
-            leaves.len() > FEW_LEAVES || lengths.size_in_bits() < header::size_in_bits(leaves.len())
-        };
-        if self.effort.aim == Aim::Size && are_shorter() {
-            lengths.write(&mut bits);
-        } else {
-            header::write(leaves, &mut bits);
-        }
+        self.write_tree(lengths, leaves, &mut bits);
         let header_bits = (bits.len() - 8 * start) as u32;
         if kind == Kind::Sequential {
             Codes::new(leaves).encode(data, &mut bits);
@@ -157,6 +169,19 @@ impl Encoder {
             self.pivot.encode(leaves, data, out);
         }
         header_bits
+    }
+
+    /// As code lengths a tree takes less than half the size, which counts in short messages and
+    /// narrow columns. But they take longer to read, so the levels that aim at speed, 0 and 1, do without.
+    fn write_tree(&self, lengths: &Lengths, leaves: &[Leaf], bits: &mut BitWriter) {
+        let lengths_are_shorter = || {
+            leaves.len() > FEW_LEAVES || lengths.size_in_bits() < header::size_in_bits(leaves.len())
+        };
+        if self.effort.aim == Aim::Size && lengths_are_shorter() {
+            lengths.write(bits);
+        } else {
+            header::write(leaves, bits);
+        }
     }
 }
 

@@ -1,4 +1,5 @@
-//! The format's one built-in tree, for text too short to pay for its own.
+//! Holds the format's one built-in Huffman tree. It suits English and source code, and serves text
+//! that is too short to pay for sending a tree of its own.
 
 use std::sync::LazyLock;
 
@@ -26,8 +27,11 @@ const LONGEST: u8 = 16;
 
 /// The tree is canonical: its leaves are in order of depth, and then of byte.
 fn leaves() -> Vec<Leaf> {
-    let depth = LONGEST;
-    let mut leaves = Vec::from_iter((0..=u8::MAX).map(|byte| Leaf { byte, depth }));
+    let deepest = |byte| Leaf {
+        byte,
+        depth: LONGEST,
+    };
+    let mut leaves = Vec::from_iter((0..=u8::MAX).map(deepest));
     for &(length, bytes) in SHORT_CODES {
         for &byte in bytes {
             leaves[usize::from(byte)].depth = length;
@@ -40,7 +44,7 @@ fn leaves() -> Vec<Leaf> {
 pub static CODES: LazyLock<Codes> = LazyLock::new(|| Codes::new(&leaves()));
 pub static LOOKUP: LazyLock<Lookup> = LazyLock::new(|| Lookup::new(leaves(), usize::MAX));
 
-/// For at most a chunk of data.
+/// The bits that bytes with these `counts` take. For short text, since a long one would overflow the sum.
 #[inline(always)]
 pub fn coded_bits(counts: &Counts) -> u32 {
     let bits = |(&count, &length): (&u32, &u8)| count * u32::from(length);

@@ -1,6 +1,7 @@
-//! Lists that one byte dominates. No Huffman code is shorter than a bit, so they
-//! become a bitmap of where that byte is not, and the other bytes. The bitmap is a
-//! list of bytes too, and its codes stand for eight bytes each.
+//! Codes a list that one byte dominates as a *mask*: a bitmap of where that byte is not, and the other bytes.
+//!
+//! A Huffman code is at least one bit long, which is far too much for a byte that is nearly always
+//! the same. The bitmap is a list of bytes too, and each of its codes stands for eight bytes.
 
 use super::propose::Span;
 use crate::bytes::Scratch;
@@ -14,13 +15,17 @@ use crate::model::lists::{Holds, Writer};
 pub fn usual_byte(span: &Span, len: usize) -> Option<u8> {
     /// The codes of the bitmap fall this far short of its entropy, and take time.
     const EFFICIENCY: f32 = 0.9;
+    /// The byte must make up more than this share of the list.
     const LEAST_SHARE: f32 = 0.7;
     let Estimate { top, total, .. } = span.estimate;
     let share = Some(top / total).filter(|&share| share > LEAST_SHARE)?;
     let byte = span.counts.0.iter().position(|&n| n as f32 == top)?;
     let entropy = -share * log2(share) - (1.0 - share) * log2(1.0 - share);
-    let tree_bits = 60.0 + 10.0 * ((1.0 - share) * len as f32 / 2.0).min(256.0);
-    (EFFICIENCY * (1.0 - entropy) * len as f32 > tree_bits).then_some(byte as u8)
+    // The bitmap needs a tree, with about one leaf for every two other bytes.
+    let leaves = ((1.0 - share) * len as f32 / 2.0).min(256.0);
+    let tree_bits = 60.0 + 10.0 * leaves;
+    let saved_bits = EFFICIENCY * (1.0 - entropy) * len as f32;
+    (saved_bits > tree_bits).then_some(byte as u8)
 }
 
 /// Appends a mask block, or a fill block if there are no other bytes.

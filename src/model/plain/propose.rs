@@ -1,7 +1,8 @@
-//! Proposes where one tree ends and the next begins.
+//! Cuts a list of bytes into *spans*, each of which gets a Huffman tree of its own.
 //!
-//! Why it is fast: counting is the slowest step of encoding, so only a sample of
-//! long data is counted, and the same counts then make the tree.
+//! Why it is fast: counting every byte would be the slowest step of encoding. So only a sample of
+//! long data is counted, and the same counts then make the tree. The encoder adds the bytes that
+//! the sample missed, and counts in full if a block comes out much larger than predicted.
 
 use super::effort::Effort;
 use crate::huffman::frequency::Counts;
@@ -19,15 +20,15 @@ const SHORTEST_SAMPLE: usize = 10 << 10;
 const STEADY: usize = 12 * SEGMENT;
 const STRETCH: usize = 4 * SEGMENT;
 
-/// A new tree takes time in both directions, so it must save this many bits
-/// beyond its header, and this many more for each leaf.
+/// Building a tree takes as long as coding tens of kilobytes. So a new one must save this many
+/// bits beyond its header, and this many more for each leaf.
 const NEW_TREE_BITS: f32 = 1500.0;
 const NEW_LEAF_BITS: f32 = 48.0;
 
 /// Bytes that share a tree.
 pub struct Span {
     pub len: usize,
-    /// Of the whole span, or of a sample.
+    /// How often each byte occurs in the whole span, or in a sample of it.
     pub counts: Counts,
     pub estimate: Estimate,
 }
@@ -46,6 +47,7 @@ impl Span {
         Self::spaced(cpu, data, 1)
     }
 
+    /// For bytes that are alike throughout, and so make do with a smaller sample.
     pub fn sampled(cpu: Cpu, data: &[u8]) -> Self {
         let spacing = (data.len() / (SHORTEST_SAMPLE / 3)).min(2 * Effort::FAST.widest_spacing);
         Self::spaced(cpu, data, spacing)
@@ -66,6 +68,7 @@ impl Span {
         self.estimate.total == self.len as f32
     }
 
+    /// The estimated size of its block, with the tree.
     pub fn bits(&self) -> f32 {
         self.estimate.block_bits(self.len)
     }

@@ -1,4 +1,5 @@
-//! Reads the body of a planes block.
+//! Reads the body of a planes block. It holds an array as *planes*, which are a list for each byte
+//! position of its elements, and the decoder interleaves those again.
 
 use super::layout::{PlaneLayout, Transform};
 use super::transpose::join;
@@ -18,23 +19,26 @@ pub fn decode(
         join(reader.cpu(), layout, &planes?, out);
         Ok(())
     })?;
-    let is_stereo = match layout.transform {
-        Transform::None | Transform::Rotate => return Ok(layout),
-        Transform::Delta => false,
-        Transform::StereoDelta => true,
-    };
-    match layout.width() {
-        1 => add_up::<1>(out, is_stereo),
-        2 => add_up::<2>(out, is_stereo),
-        3 => add_up::<3>(out, is_stereo),
-        4 => add_up::<4>(out, is_stereo),
-        _ => add_up::<8>(out, is_stereo),
+    match layout.transform {
+        Transform::None | Transform::Rotate => {}
+        Transform::Delta | Transform::StereoDelta => undo_differences(layout, out),
     }
     Ok(layout)
 }
 
-/// Undoes the differences that format 1 put in planes. They are now the numbers model's business.
-fn add_up<const WIDTH: usize>(elements: &mut [u8], is_stereo: bool) {
+/// Only files of format 1 have differences in planes.
+fn undo_differences(layout: PlaneLayout, elements: &mut [u8]) {
+    match layout.width() {
+        1 => add_up::<1>(layout.transform, elements),
+        2 => add_up::<2>(layout.transform, elements),
+        3 => add_up::<3>(layout.transform, elements),
+        4 => add_up::<4>(layout.transform, elements),
+        _ => add_up::<8>(layout.transform, elements),
+    }
+}
+
+fn add_up<const WIDTH: usize>(transform: Transform, elements: &mut [u8]) {
+    let is_stereo = transform == Transform::StereoDelta;
     let mut last = 0_u64;
     let mut last_but_one = 0_u64;
     for element in elements.as_chunks_mut::<WIDTH>().0 {

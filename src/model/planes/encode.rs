@@ -1,4 +1,4 @@
-//! Writes planes blocks.
+//! Writes an array as *planes*: a list for each byte position of its elements, each with its own Huffman tree.
 
 use super::layout::PlaneLayout;
 use super::transpose::split;
@@ -9,7 +9,7 @@ use crate::model::lists::{Holds, Writer};
 /// Small enough that a block, its planes and its output share the second-level cache.
 const LONGEST_BLOCK: usize = 256 << 10;
 
-/// `piece` is whole elements.
+/// Appends the blocks for `piece`, which is whole elements.
 pub fn encode(writer: &mut dyn Writer, layout: PlaneLayout, piece: Piece, out: &mut Vec<u8>) {
     assert!(piece.bytes.len().is_multiple_of(layout.width()));
     for block in piece.slices(LONGEST_BLOCK, layout.width()) {

@@ -1,4 +1,5 @@
-//! What planes would take.
+//! Estimates the size of an array as *planes*, which are a list for each byte position of its
+//! elements. A sample is split into planes, and the bytes of each are counted.
 
 use super::layout::PlaneLayout;
 use super::transpose::split;
@@ -10,12 +11,12 @@ use crate::simd::Cpu;
 const PIECES: usize = 32;
 const PIECE: usize = 96;
 
-/// In bits. `data` starts with a whole element.
+/// The size in bits of `data`, which starts with a whole element.
 pub fn estimate(cpu: Cpu, layout: PlaneLayout, data: &[u8]) -> f32 {
     let mut gathered = [[0; PIECE]; PIECES];
-    let mut planes = [0; PIECES * PIECE];
+    let count = data.len() / layout.width();
     let sample = if data.len() <= PIECES * PIECE {
-        &data[..data.len() / layout.width() * layout.width()]
+        &data[..count * layout.width()]
     } else {
         let pieces = data.as_chunks().0;
         for (piece, place) in gathered.iter_mut().zip(places(PIECES, pieces.len())) {
@@ -23,10 +24,12 @@ pub fn estimate(cpu: Cpu, layout: PlaneLayout, data: &[u8]) -> f32 {
         }
         gathered.as_flattened()
     };
-    let planes = &mut planes[..sample.len()];
+    let mut room = [0; PIECES * PIECE];
+    let planes = &mut room[..sample.len()];
     split(cpu, layout, sample, planes);
-    let planes = planes.chunks((sample.len() / layout.width()).max(1));
-    let bits =
-        planes.map(|plane| Estimate::of_bytes(cpu, plane).block_bits(data.len() / layout.width()));
-    bits.sum()
+    let plane_len = (sample.len() / layout.width()).max(1);
+    planes
+        .chunks(plane_len)
+        .map(|plane| Estimate::of_bytes(cpu, plane).block_bits(count))
+        .sum()
 }

@@ -1,4 +1,5 @@
-//! The parameters of a planes block.
+//! Describes the elements of an array that is split into a list for each byte position, and writes
+//! and reads that description at the start of a planes block.
 
 use std::fmt;
 
@@ -11,8 +12,8 @@ pub enum Transform {
     None = 0,
     /// One bit left, which moves a float's sign away and its whole exponent into one byte.
     Rotate = 1,
-    /// The difference from the element before. This and the next are only read, for
-    /// files of format 1: the numbers model does their job better.
+    /// The difference from the element before. This and the next are never written, since the
+    /// numbers model does their job better. They are read for files of format 1.
     Delta = 2,
     /// The difference from the element two before, in the same channel.
     StereoDelta = 3,
@@ -35,8 +36,12 @@ pub struct PlaneLayout {
 impl PlaneLayout {
     /// `None` if the format has no such layout.
     pub fn new(width: usize, transform: Transform) -> Option<Self> {
-        let is_float = matches!(width, 2 | 4 | 8);
-        let exists = is_float || matches!(width, 1 | 3) && transform != Transform::Rotate;
+        let exists = match width {
+            2 | 4 | 8 => true,
+            // No float has these widths, so there is nothing to rotate.
+            1 | 3 => transform != Transform::Rotate,
+            _ => false,
+        };
         let width = width as u8;
         exists.then_some(Self { width, transform })
     }

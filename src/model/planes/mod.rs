@@ -1,6 +1,6 @@
-//! Numbers that do not follow from their neighbours, such as weights. Their high
-//! bytes are much alike and their low ones are not, so each byte position gets a
-//! list of its own, which is called a *plane*.
+//! The model for arrays of numbers that do not follow from their neighbours, such as the weights of
+//! a neural network. Their high bytes are much alike and their low ones are not, so each byte
+//! position gets a list of its own, which is called a *plane*.
 
 mod decode;
 mod encode;

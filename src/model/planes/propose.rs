@@ -1,4 +1,5 @@
-//! Offers planes for the elements of an array, and says whether to rotate them.
+//! Offers to split an array into *planes*, a list for each byte position of its elements.
+//! It also decides whether to rotate each element by one bit first, which suits floats.
 
 use super::estimate::estimate;
 use super::layout::{PlaneLayout, Transform};
@@ -7,9 +8,12 @@ use crate::model::periods::Phased;
 use crate::model::sample::Sample;
 use crate::simd::Cpu;
 
-/// For elements of `width` bytes, if there can be such, of which the first starts at `phase`.
+/// For elements of `width` bytes, of which the first starts at `phase`. `None` for single bytes,
+/// and for a width that the format does not have.
 pub fn propose(sample: &Sample, width: usize, phase: usize) -> Option<Phased<PlaneLayout>> {
-    PlaneLayout::new(width, Transform::None).filter(|_| width > 1)?;
+    if width == 1 || PlaneLayout::new(width, Transform::None).is_none() {
+        return None;
+    }
     let layout = best_transform(sample.cpu, &sample.part[phase..], width);
     Some(Phased { layout, phase })
 }
@@ -18,8 +22,10 @@ pub fn propose(sample: &Sample, width: usize, phase: usize) -> Option<Phased<Pla
 pub fn propose_for_list(cpu: Cpu, list: &[u8], width: usize) -> PlaneLayout {
     /// Rotating gains a fraction of a bit for each float, which for fewer is not worth finding out.
     const FEWEST: usize = 4096;
-    let plain = PlaneLayout::new(width, Transform::None).filter(|_| list.len() < FEWEST * width);
-    plain.unwrap_or_else(|| best_transform(cpu, list, width))
+    match PlaneLayout::new(width, Transform::None) {
+        Some(unrotated) if list.len() < FEWEST * width => unrotated,
+        _ => best_transform(cpu, list, width),
+    }
 }
 
 fn best_transform(cpu: Cpu, data: &[u8], width: usize) -> PlaneLayout {

@@ -1,4 +1,5 @@
-//! The kernels that turn elements into planes and back. They need no slack.
+//! Splits the elements of an array into *planes*, a list for each byte position, and joins them
+//! again. No loop here reaches past its data.
 //!
 //! Why it is fast: as many vectors as an element has bytes are transposed in registers.
 //! Each round sorts their bytes by one more bit of their position in the element:
@@ -27,6 +28,7 @@ pub fn split(cpu: Cpu, layout: PlaneLayout, data: &[u8], planes: &mut [u8]) {
     }
 }
 
+/// Undoes [`split`].
 pub fn join(cpu: Cpu, layout: PlaneLayout, planes: &[&[u8]], out: &mut [u8]) {
     debug_assert!(planes.len() == layout.width() && planes.len() * planes[0].len() == out.len());
     let rotates = layout.transform == Transform::Rotate;
@@ -116,6 +118,7 @@ fn join_vectors<S: Simd, const WIDTH: usize>(
     join_scalar::<WIDTH>(rotates, planes, out, count / len * len);
 }
 
+/// Splits the elements from number `first` on.
 fn split_scalar<const WIDTH: usize>(rotates: bool, data: &[u8], planes: &mut [u8], first: usize) {
     let elements = data.as_chunks::<WIDTH>().0;
     for index in first..elements.len() {
@@ -128,6 +131,7 @@ fn split_scalar<const WIDTH: usize>(rotates: bool, data: &[u8], planes: &mut [u8
     }
 }
 
+/// Joins the elements from number `first` on.
 fn join_scalar<const WIDTH: usize>(rotates: bool, planes: &[&[u8]], out: &mut [u8], first: usize) {
     let elements = out.as_chunks_mut::<WIDTH>().0;
     for index in first..elements.len() {

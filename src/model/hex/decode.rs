@@ -1,4 +1,7 @@
-//! Reads the body of a hex block.
+//! Reads the body of a hex block, and restores its text.
+//!
+//! The block holds a *skeleton*, which is the text with a two-byte *stub* in place of each run of
+//! hexadecimal digits, and a list of those digits, packed two in a byte.
 
 use super::digits::unpack;
 use super::layout::{MOST_DIGITS, STUB_BITS, STUB_LEN, STUB_START, Stub};
@@ -30,13 +33,16 @@ pub fn decode(reader: &mut dyn Reader, input: &mut &[u8], out: &mut [u8]) -> Res
     })
 }
 
+/// Puts the text together. Its methods give `None` if the lists do not fit each other, or the output.
 struct Printer<'a> {
     skeleton: &'a [u8],
     /// How much of the skeleton is done.
     copied: usize,
-    /// What is left of the digits, and of the output.
+    /// What is left of the digits.
     packed: &'a [u8],
+    /// What is left of the output.
     room: &'a mut [u8],
+    /// The text that the latest stub stands for.
     run: [u8; MOST_DIGITS],
 }
 
@@ -58,6 +64,7 @@ impl Printer<'_> {
         print(&self.run, stub.text_len(), &mut self.room)
     }
 
+    /// Prints the skeleton after the last stub.
     fn finish(self) -> Option<()> {
         let rest = &self.skeleton[self.copied..];
         let fits = rest.len() == self.room.len() && self.packed.is_empty();
@@ -65,7 +72,7 @@ impl Printer<'_> {
     }
 }
 
-/// Fills the first `len` bytes of `room`, if it has them, and leaves it the rest.
+/// Copies `len` bytes of `text` to the front of `room`, if it has that many, and takes them off it.
 #[inline(always)]
 fn print(text: &[u8], len: usize, room: &mut &mut [u8]) -> Option<()> {
     if len <= room.len() {

@@ -1,4 +1,7 @@
-//! Writes hex blocks.
+//! Writes text as hex blocks, each of which holds two lists.
+//!
+//! The *skeleton* is the text with a two-byte *stub* in place of each run of hexadecimal digits.
+//! The other list has those digits, packed two in a byte.
 
 use super::digits::pack;
 use super::layout::{MOST_DIGITS, STUB_LEN, Stub};
@@ -34,6 +37,7 @@ struct Lists {
 }
 
 impl Lists {
+    /// Replaces both lists with those for `text`.
     fn fill(&mut self, cpu: Cpu, text: &[u8]) {
         let Self { skeleton, packed } = self;
         // Growing step by step would leave holes in the heap, and room that is not used takes no memory.

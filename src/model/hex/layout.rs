@@ -1,4 +1,5 @@
-//! The stubs in a skeleton, and what they stand for.
+//! Defines the *stubs*, which are the two bytes that stay in a text where a run of hexadecimal
+//! digits was taken out. A stub gives the case and the shape of its run.
 
 use std::ops::Range;
 
@@ -17,12 +18,14 @@ pub const UUID_DIGITS: usize = 32;
 /// The first byte of a stub for a byte of the text that would pass for the start of one.
 const ESCAPE: u8 = STUB_START + 2;
 
-/// The second byte of the stub for a UUID. That of other runs is higher, so no model takes one for a digit or a separator.
+/// The second byte of the stub for a UUID. That of other runs is higher still, so that no model
+/// takes it for a digit or a separator.
 const UUID: u8 = 0x80;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stub {
     Run(Case, Shape),
+    /// A byte of the text that would pass for the start of a stub.
     Escaped(u8),
 }
 

@@ -1,4 +1,4 @@
-//! Text with hashes and ids in hexadecimal digits: logs, traces and lock files.
+//! The model for text with hashes and ids in hexadecimal digits: logs, traces and lock files.
 //!
 //! Such a digit holds four bits. Left in the text it costs more, because it shares a tree with
 //! the letters, and invites short matches that do not pay. So each *run* of digits is taken out:

@@ -1,4 +1,5 @@
-//! The kernel that finds the runs of hexadecimal digits in some text. It needs no slack.
+//! Finds the runs of hexadecimal digits in some text, each of which is to be replaced with a short
+//! marker, or *stub*. It does not read past the text.
 //!
 //! Why it is fast: a few comparisons turn 64 bytes into bitmaps, and shifts of those show where a run may start.
 

@@ -1,6 +1,10 @@
-//! Reads the body of a UTF-16 block.
+//! Reads the body of a UTF-16 block. It holds the text as UTF-8, which the decoder turns back into
+//! the 16-bit *units* of UTF-16.
 
-use super::layout::*;
+use super::layout::{
+    BATCH, ByteOrder, FIRST_PAIRED, FOLLOWER, FOLLOWER_BITS, HIGH_SURROGATES, LOW_SURROGATES,
+    SURROGATE_BITS, UNIT, most_text,
+};
 use crate::bytes::{Scratch, take_byte, take_count};
 use crate::error::Defect;
 use crate::model::lists::Reader;
@@ -28,8 +32,9 @@ fn from_utf8(order: ByteOrder, mut text: &[u8], mut units: &mut [[u8; UNIT]]) ->
             text = rest;
             continue;
         }
-        let later = text.len().saturating_sub(BATCH);
-        while text.len() > later {
+        // This batch is not all ASCII, so it goes character by character.
+        let left_after_batch = text.len().saturating_sub(BATCH);
+        while text.len() > left_after_batch {
             let code = take_code(&mut text)?;
             let mut push = |unit| {
                 units
@@ -47,7 +52,7 @@ fn from_utf8(order: ByteOrder, mut text: &[u8], mut units: &mut [[u8; UNIT]]) ->
     units.is_empty().then_some(())
 }
 
-/// Takes one character.
+/// Takes one character from the front of `text`, and returns its code.
 fn take_code(text: &mut &[u8]) -> Option<u32> {
     let first = *text.split_off_first()?;
     let len = match first.leading_ones() {

@@ -1,11 +1,14 @@
-//! Writes UTF-16 blocks.
+//! Writes UTF-16 blocks. The 16-bit *units* of the text are turned into UTF-8, which other models then code.
 
-use super::layout::*;
+use super::layout::{
+    BATCH, ByteOrder, FIRST_PAIRED, FOLLOWER, FOLLOWER_BITS, HIGH_SURROGATES, LOW_SURROGATES,
+    SURROGATE_BITS, UNIT, most_text,
+};
 use crate::bytes::{Scratch, put_varint};
 use crate::model::block::{Kind, Model, Piece};
 use crate::model::lists::{Holds, Writer};
 
-/// `piece` is whole units.
+/// Appends the blocks for `piece`, which is whole units. It takes several if its UTF-8 is too long for one.
 pub fn encode(writer: &mut dyn Writer, order: ByteOrder, mut piece: Piece, out: &mut Vec<u8>) {
     while !piece.bytes.is_empty() {
         let mut units = piece.bytes.as_chunks().0;
@@ -34,8 +37,9 @@ fn to_utf8(order: ByteOrder, units: &mut &[[u8; UNIT]], text: &mut [u8]) -> usiz
             end += BATCH;
             continue;
         }
-        let later = units.len().saturating_sub(BATCH);
-        while units.len() > later {
+        // This batch is not all ASCII, or does not fit, so it goes character by character.
+        let left_after_batch = units.len().saturating_sub(BATCH);
+        while units.len() > left_after_batch {
             let code = first_code(order, units);
             let Some(len) = spell(code, &mut text[end..]) else {
                 return end;

@@ -1,4 +1,5 @@
-//! The byte order of a UTF-16 block, and what both sides know of the two encodings.
+//! Defines the byte order of UTF-16 text, and the facts of UTF-16 and UTF-8 that are needed to
+//! convert between them. UTF-16 spells a character as one or two 16-bit *units*.
 
 use std::fmt;
 use std::ops::Range;

@@ -1,4 +1,4 @@
-//! Text in UTF-16, as Windows tools save it.
+//! The model for text in UTF-16, as Windows tools save it.
 //!
 //! Every other byte of such text is mostly 0, which hides its lines, separators and numbers from
 //! the other models. So the block holds the same text as UTF-8, for any of them to code.

@@ -251,7 +251,8 @@ impl Chooser {
             .encode(&mut self.plain, self.level.search, copies, parts, out)
     }
 
-    /// Appends `piece` as `proposal` codes it. The count of overhead stays as it was, since the result may yet be dropped.
+    /// Appends `piece` as `proposal` codes it. The count of overhead stays as it was, since the
+    /// result may yet be dropped.
     fn code(&mut self, proposal: Proposal, piece: Piece, out: &mut Vec<u8>) -> Coded {
         let start = out.len();
         let before = mem::take(&mut self.plain.overhead);

@@ -11,7 +11,8 @@ pub struct Probe {
     growth: f32,
 }
 
-/// The lengths of the probes for a part of `len` bytes. Each is at least twice the one before, or it would tell nothing new.
+/// The lengths of the probes for a part of `len` bytes. Each is at least twice the one before, or
+/// it would tell nothing new.
 pub fn lengths(len: usize) -> Vec<usize> {
     let longest = len / LEAST_DIVISOR;
     let length = |size: &ProbeSize| {

@@ -114,7 +114,8 @@ impl Proposer {
         (tries_hex && hex::propose(sample)).then_some(Proposal::Hex)
     }
 
-    /// Planes and numbers share one search for their elements. Returns how to read the part as numbers, if either has entered.
+    /// Planes and numbers share one search for their elements. Returns how to read the part as
+    /// numbers, if either has entered.
     fn enter_arrays(
         self,
         contest: &mut Contest,

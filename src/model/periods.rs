@@ -17,7 +17,7 @@ const SHORTEST: usize = 768;
 /// Text without gaps may be fields of one width, but less of it is not worth the time.
 const SHORTEST_TEXT: usize = 24 << 10;
 
-/// The distances that are tried in a short part, and in a longer one.
+/// In bytes, the farthest distance that is tried in a short part, and in a longer one.
 const NEAR: usize = 32;
 const FAR: usize = 256;
 

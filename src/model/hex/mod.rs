@@ -8,7 +8,8 @@
 //! ```
 //!
 //! [`runs`] finds them. Each leaves a *stub* of two bytes in the *skeleton*, which gives its length and case, and
-//! its [`digits`] are packed two in a byte. Any lower model then codes the skeleton, and repeats find the ids that recur.
+//! its [`digits`] are packed two in a byte. Any lower model then codes the skeleton, and repeats
+//! find the ids that recur.
 
 mod decode;
 mod digits;

@@ -1,4 +1,5 @@
-//! Looks for signs that packing hexadecimal digits would pay: a fair share of the text is runs of them that look like hashes.
+//! Looks for signs that packing hexadecimal digits would pay: a fair share of the text is runs of
+//! them that look like hashes.
 
 use super::layout::Stub;
 use super::runs::for_each_stub;
@@ -14,7 +15,8 @@ const RAREST_DIGITS: usize = 32;
 /// Fewer digits than this do not pay for a second list.
 const FEWEST_DIGITS: usize = 256;
 
-/// Three digits in eight of a hash are letters. With fewer than one in this many, the runs are fields with some order in them.
+/// Three digits in eight of a hash are letters. With fewer than one in this many, the runs are
+/// fields with some order in them.
 const RAREST_LETTERS: usize = 5;
 
 pub fn propose(sample: &Sample) -> bool {

@@ -24,7 +24,8 @@ const LANE_BITS: f32 = 200.0;
 const MOST_LANES: usize = 32;
 const NEIGHBOURS: usize = 4;
 
-/// Numbers that take more than this share of their bits have too many distinct values for a palette, or no order in them.
+/// Numbers that take more than this share of their bits have too many distinct values for a
+/// palette, or no order in them.
 const HOPELESS: f32 = 0.66;
 
 /// The size in bits of `data`, which starts with a whole record.

@@ -5,7 +5,8 @@
 //! decoder takes them back:
 //!
 //! 1. [`lanes`] reads the records, and makes a sequence, or *lane*, of each of their elements.
-//! 2. A [`scale`] may turn a lane's values into smaller whole numbers, and a [`palette`] into their places in a sorted list.
+//! 2. A [`scale`] may turn a lane's values into smaller whole numbers, and a [`palette`] into their
+//!    places in a sorted list.
 //! 3. [`predict`] subtracts what the numbers before and above suggest, which leaves small *residuals*.
 //! 4. [`classes`] sorts those by size, since quiet and busy places need different trees.
 //!

@@ -145,7 +145,10 @@ fn identify<T: Word>(values: &[T], ids: &mut [[u8; ID_SIZE]]) -> Option<Vec<T>> 
                 slot = (slot + 1) & (slots.len() - 1);
             }
             if slots[slot] == EMPTY {
-                slots[slot] = Some(seen.len()).filter(|&len| len < most)? as u16;
+                if seen.len() >= most {
+                    return None;
+                }
+                slots[slot] = seen.len() as u16;
                 seen.push(value);
             }
             ids[index] = slots[slot].to_ne_bytes();

@@ -39,7 +39,8 @@ pub fn propose(sample: &Sample) -> Option<Phased<ByteOrder>> {
         })
 }
 
-/// ASCII reads the same in the other order from one byte later. Two such readings get the same low bytes, so that they compare fairly.
+/// ASCII reads the same in the other order from one byte later. Two such readings get the same low
+/// bytes, so that they compare fairly.
 fn units_of(part: &[u8], reading: Phased<ByteOrder>) -> &[[u8; UNIT]] {
     let start = match reading.layout {
         ByteOrder::Little => UNIT - reading.phase,

@@ -1,172 +1,149 @@
 //! Tells from a few lines whether some text is a table, and where to cut it.
+//!
+//! Lines are sampled in three places, and sorted into *classes*, such as rows and comments.
+//! Each class then gets the separators that are regular in it. The result is a [`Dialect`].
 
-use super::layout::{CLASSES, Dialect, LINE_END, QUOTE, Rule, UNCUT};
+use super::candidates::{Role, commonest, cuts_in};
+use super::layout::{CLASSES, Dialect, Rule, Separators, UNCUT};
+use super::lines::{FEWEST_LINES, sample_lines};
+use super::records::{find_cycle, first_record};
 use super::scan::CELLS_PER_BLOCK;
-use super::separators::{self, Role, commonest, cuts_in};
+use super::separators;
 use crate::model::sample::Sample;
 use crate::model::spelling::digits;
 use crate::model::spelling::form::AFFIX_ROOM;
-use crate::simd::{Cpu, for_each_match};
+use crate::simd::Cpu;
 
-/// Shorter text cannot pay for the trees of its columns.
+/// Shorter text cannot pay for the trees of its columns. Raising it tries fewer small tables.
 const SHORTEST: usize = 2 << 10;
 
-/// Nor can fewer lines.
+/// Fewer rows cannot pay for them either. Raising it tries fewer short tables.
 const FEWEST_ROWS: usize = 32;
 
-/// Nor can a block with more than this many columns for each of its rows.
+/// A block needs a row for every so many columns. Each column has its own lists and trees, whose
+/// time and size few cells do not pay for. Raising it tries wider tables.
 const COLUMNS_FOR_A_ROW: usize = 3;
 
-/// A sample is this many lines in a row, from each of a few places.
-const LINES: usize = 16;
-const FEWEST_LINES: usize = 12;
-
-/// The search for lines gives up where they are longer than this, so that text without any is not read to its end.
-const LONGEST_MEAN_LINE: usize = 48 << 10;
-
-/// Lines of one length are worth losing their ends from this length on.
+/// Text that is wrapped at this width or more gains by having its line ends taken out.
+/// Raising it leaves narrower text to the other models.
 const SHORTEST_WRAPPED: usize = 32;
+
+/// Lines without separators make a table if these shares of them have one length, are numbers, or
+/// are all letters. Raising one tries fewer tables of that kind.
+const WRAPPED_SHARE: f32 = 0.9;
+const NUMBER_SHARE: f32 = 0.8;
+const LETTERS_SHARE: f32 = 0.9;
+
+type Lines<'a> = Vec<&'a [u8]>;
 
 /// `None` if the part does not look like a table.
 pub fn propose(sample: &Sample) -> Option<Dialect> {
     let cpu = sample.cpu;
-    let data = sample.part;
-    if data.len() < SHORTEST || !sample.may_be_text() {
+    let part = sample.part;
+    if part.len() < SHORTEST || !sample.may_be_text() {
         return None;
     }
-    // The middle is past any title. What is regular there need not be so elsewhere.
-    let window_at = |sixths: usize| lines_from(cpu, &data[data.len() * sixths / 6..]);
-    let middle = window_at(3);
-    let middle_len: usize = middle.iter().map(|line| line.len()).sum();
-    let rows = data.len() * middle.len() / middle_len.max(1);
+    let lines_at = |sixths: usize| sample_lines(cpu, &part[part.len() * sixths / 6..]);
+    // The middle comes first, because it is past any title.
+    let middle = lines_at(3);
+    let rows = estimate_rows(part.len(), &middle);
     if rows < FEWEST_ROWS {
         return None;
     }
-    let dialect = layout_of(cpu, &[middle, window_at(1), window_at(5)])?;
-    let rows_in_block = rows.min(CELLS_PER_BLOCK / dialect.columns);
-    (COLUMNS_FOR_A_ROW * rows_in_block >= dialect.columns).then_some(dialect)
+    // What is regular in the middle need not be so elsewhere.
+    let dialect = dialect_of(cpu, &[middle, lines_at(1), lines_at(5)])?;
+    has_enough_rows(rows, dialect.columns).then_some(dialect)
 }
 
-/// Some whole lines, with their ends, from the start of `text`.
-fn lines_from(cpu: Cpu, text: &[u8]) -> Vec<&[u8]> {
-    const STEP: usize = 512;
-    let mut ends = Vec::with_capacity(4 * LINES);
-    for (index, piece) in text.chunks(STEP).enumerate() {
-        let start = index * STEP;
-        for_each_match(cpu, piece, LINE_END, |end| ends.push(start + end + 1));
-        let has_enough = ends.len() > 2 * LINES || ends.len() > LINES && start > LINES * STEP;
-        if has_enough || start > (ends.len() + 2) * LONGEST_MEAN_LINE {
-            break;
-        }
-    }
-    if ends.len() > FEWEST_LINES {
-        drop_quoted_ends(cpu, text, &mut ends);
-    }
-    let lines = ends.windows(2).map(|ends| &text[ends[0]..ends[1]]);
-    lines.take(LINES).collect()
+/// How many lines like the `sampled` ones there are in `len` bytes.
+fn estimate_rows(len: usize, sampled: &[&[u8]]) -> usize {
+    let sampled_len: usize = sampled.iter().map(|line| line.len()).sum();
+    len * sampled.len() / sampled_len.max(1)
 }
 
-/// Keeps the line ends that are outside quotes. Which side that is does not show where a sample starts, so it is the side with more of them.
-fn drop_quoted_ends(cpu: Cpu, text: &[u8], ends: &mut Vec<usize>) {
-    let mut quotes = Vec::new();
-    for_each_match(
-        cpu,
-        &text[..ends.last().copied().unwrap_or(0)],
-        QUOTE,
-        |quote| quotes.push(quote),
-    );
-    if quotes.is_empty() {
-        return;
-    }
-    let is_even = |&end: &usize| {
-        quotes
-            .partition_point(|&quote| quote < end)
-            .is_multiple_of(2)
-    };
-    let (even, odd): (Vec<_>, Vec<_>) = ends.iter().copied().partition(is_even);
-    // Stray quotes would leave few.
-    let outside = if even.len() >= odd.len() { even } else { odd };
-    let longest = outside
-        .windows(2)
-        .map(|pair| {
-            ends.iter()
-                .filter(|end| (pair[0]..pair[1]).contains(end))
-                .count()
-        })
-        .max();
-    if outside.len() > FEWEST_LINES && longest <= Some(LINES / 2) {
-        *ends = outside;
-    }
+fn has_enough_rows(rows: usize, columns: usize) -> bool {
+    let rows_in_block = rows.min(CELLS_PER_BLOCK / columns);
+    COLUMNS_FOR_A_ROW * rows_in_block >= columns
 }
 
-fn layout_of(cpu: Cpu, windows: &[Vec<&[u8]>]) -> Option<Dialect> {
-    let first = windows.iter().find(|lines| lines.len() >= FEWEST_LINES)?;
-    let rule = cycle(first).unwrap_or(Rule::Marked);
-    let mut by_class = [const { Vec::new() }; CLASSES];
-    for lines in windows {
-        let mut class = rule.classes() - 1;
-        for &line in lines.iter().skip(first_record(rule, lines)) {
-            class = rule.class(class, line[0]);
-            // Empty lines say nothing of a table.
-            by_class[class].extend(Some(line).filter(|line| !line.trim_ascii().is_empty()));
-        }
+/// Each of the `samples` is some neighbouring lines. `None` if they are not those of a table.
+fn dialect_of(cpu: Cpu, samples: &[Lines]) -> Option<Dialect> {
+    let first = samples.iter().find(|lines| lines.len() >= FEWEST_LINES)?;
+    let rule = find_cycle(first).unwrap_or(Rule::Marked);
+    let by_class = sort_by_class(rule, samples);
+    let separators =
+        std::array::from_fn(|class| separators::find(cpu, &by_class[class], role_of(rule, class)));
+    let has_records = rule != Rule::Marked;
+    if !has_records && !is_table(&by_class, &separators) {
+        return None;
     }
-    let roles = match rule {
-        Rule::Marked => [Role::Rows, Role::Names],
-        Rule::Cycle { .. } => [Role::Names, Role::Other],
-    };
-    let role = |class: usize| roles.get(class).copied().unwrap_or(Role::Other);
-    let separators: [_; CLASSES] =
-        std::array::from_fn(|class| separators::find(cpu, &by_class[class], role(class)));
-    let [body, marked, ..] = &by_class;
-    let is_sequence = |line: &[u8]| line.trim_ascii_end().iter().all(u8::is_ascii_alphabetic);
-    let is_number = |line: &[u8]| line.len() < AFFIX_ROOM && digits::is_bare(line);
-    let (width, share) = commonest(body.iter().map(|line| line.len()));
-    let is_table = rule != Rule::Marked
-        || body.len() >= marked.len() && separators[0] != UNCUT
-        || width >= SHORTEST_WRAPPED && share >= 0.9
-        || share_of(body, is_number) >= 0.8
-        || !marked.is_empty() && share_of(body, is_sequence) >= 0.9
-        || marked.len() > body.len() && separators[1][0] != b' ' && separators[1] != UNCUT;
-    let cuts = |line: &&[u8]| cuts_in(cpu, line, separators[0]);
-    let columns = is_table.then(|| commonest(body.iter().take(FEWEST_LINES).map(cuts)).0 + 1)?;
     Some(Dialect {
         rule,
         separators,
-        columns,
+        columns: usual_columns(cpu, &by_class[0], separators[0]),
     })
 }
 
-/// Records of several lines show by two lines in each that always start with their own punctuation.
-fn cycle(lines: &[&[u8]]) -> Option<Rule> {
-    (3..=CLASSES).find_map(|period| {
-        let starts = (0..period).filter_map(|phase| steady_start(&lines[phase..], period));
-        let steady = Vec::from_iter(starts.filter(|line| line[0].is_ascii_punctuation()));
-        // A name is longer than a line that only divides, unless it is repeated there.
-        let first_byte = steady.iter().max_by_key(|line| (line.len(), line[0]))?[0];
-        let lines = period;
-        let are_two = steady.iter().any(|line| line[0] != first_byte);
-        are_two.then_some(Rule::Cycle { lines, first_byte })
-    })
+/// Leaves out empty lines, which say nothing of a table.
+fn sort_by_class<'a>(rule: Rule, samples: &[Lines<'a>]) -> [Lines<'a>; CLASSES] {
+    let mut by_class = [const { Vec::new() }; CLASSES];
+    for lines in samples {
+        let mut class = rule.classes() - 1;
+        for &line in lines.iter().skip(first_record(rule, lines)) {
+            class = rule.class(class, line[0]);
+            if !line.trim_ascii().is_empty() {
+                by_class[class].push(line);
+            }
+        }
+    }
+    by_class
 }
 
-/// The first line, if every line that is some periods later starts with the same byte.
-fn steady_start<'a>(lines: &[&'a [u8]], period: usize) -> Option<&'a [u8]> {
-    let &first = lines.first()?;
-    let mut later = lines.iter().step_by(period);
-    later.all(|line| line[0] == first[0]).then_some(first)
+fn role_of(rule: Rule, class: usize) -> Role {
+    match (rule, class) {
+        (Rule::Marked, 0) => Role::Rows,
+        (Rule::Marked, 1) | (Rule::Cycle { .. }, 0) => Role::Names,
+        _ => Role::Other,
+    }
 }
 
-/// The index of the first line that starts a record.
-fn first_record(rule: Rule, all: &[&[u8]]) -> usize {
-    let Rule::Cycle { lines, first_byte } = rule else {
-        return 0;
+/// Whether lines that were sorted by [`Rule::Marked`] show any sign of a table.
+fn is_table(by_class: &[Lines; CLASSES], separators: &[Separators; CLASSES]) -> bool {
+    let [body, marked, ..] = by_class;
+    let [of_body, of_marked, ..] = *separators;
+    let has_cells = if body.len() >= marked.len() {
+        of_body != UNCUT
+    } else {
+        // Comments in prose have spaces too.
+        of_marked != UNCUT && of_marked[0] != b' '
     };
-    let start = |phase: usize| Some(steady_start(all.get(phase..)?, lines)?[0]);
-    let first = (0..lines).find(|&phase| start(phase) == Some(first_byte));
-    first.unwrap_or(0)
+    has_cells || are_wrapped(body) || are_numbers(body) || !marked.is_empty() && are_letters(body)
+}
+
+/// Whether they have one length, as in Base64.
+fn are_wrapped(lines: &[&[u8]]) -> bool {
+    let width = commonest(lines.iter().map(|line| line.len()));
+    width.value >= SHORTEST_WRAPPED && width.share >= WRAPPED_SHARE
+}
+
+fn are_numbers(lines: &[&[u8]]) -> bool {
+    let is_number = |line: &[u8]| line.len() < AFFIX_ROOM && digits::is_bare(line);
+    share_of(lines, is_number) >= NUMBER_SHARE
+}
+
+/// Whether they hold only letters, as the sequences between the names in FASTA do.
+fn are_letters(lines: &[&[u8]]) -> bool {
+    let is_letters = |line: &[u8]| line.trim_ascii_end().iter().all(u8::is_ascii_alphabetic);
+    share_of(lines, is_letters) >= LETTERS_SHARE
 }
 
 fn share_of(lines: &[&[u8]], test: impl Fn(&[u8]) -> bool) -> f32 {
     lines.iter().filter(|line| test(line)).count() as f32 / lines.len().max(1) as f32
+}
+
+/// The commonest number of cells in the first few `lines`.
+fn usual_columns(cpu: Cpu, lines: &[&[u8]], separators: Separators) -> usize {
+    let first_lines = lines.iter().take(FEWEST_LINES);
+    let cuts = first_lines.map(|line| cuts_in(cpu, line, separators));
+    commonest(cuts).value + 1
 }

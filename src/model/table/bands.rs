@@ -1,8 +1,8 @@
-//! What a decoder knows of the columns of a table: which of their cells differ from those above.
+//! Records, for the decoder, which cells of a table differ from those above them.
 //!
 //! A *band* is up to eight neighbouring columns with equally many cells. One byte for each of its rows
 //! says which columns change there, so only the cells that change need to be kept.
-//! Only its last column can end a line.
+//! Only the last column of a band can end a line.
 
 use std::ops::Range;
 
@@ -10,9 +10,14 @@ use super::layout::{LINE_END, SAME};
 use crate::model::spelling::form::Form;
 use crate::simd::{Cpu, dispatch};
 
+/// The most columns in a band: one for each bit of a byte.
 pub const WIDEST: usize = u8::BITS as usize;
 
-/// A band that has this many calm columns is worth keeping apart from a busy one.
+/// A column is *calm* if fewer than one in this many of its cells change. Raising it makes fewer calm.
+const CALM_RATIO: usize = 4;
+
+/// A band of this many calm columns takes no busy one, since its unchanged rows are quick to copy.
+/// Raising it makes fewer bands, whose rows change more often.
 const WORTH_KEEPING: usize = 3;
 
 pub struct Band {
@@ -51,7 +56,7 @@ impl Bands {
         forms: &[Form],
         changed: Range<usize>,
     ) {
-        let is_calm = 4 * changed.len() < choices.len();
+        let is_calm = CALM_RATIO * changed.len() < choices.len();
         let has_room = |band: &Band| {
             let would_spoil = band.is_calm && band.width >= WORTH_KEEPING && !is_calm;
             band.width < WIDEST
@@ -91,6 +96,7 @@ impl Bands {
     }
 }
 
+/// Sets `bit` in each row whose choice is not [`SAME`].
 #[inline(always)]
 fn note_changes(choices: &[u8], bit: u8, changes: &mut [u8]) {
     for (changes, &choice) in changes.iter_mut().zip(choices) {

@@ -1,7 +1,8 @@
-//! Turns the cells of one column into choices, forms, numbers and text.
+//! Takes the cells of one column of a table apart, for the encoder.
 //!
-//! A sample decides what to try on each cell. Whatever fails falls back on text,
-//! so an odd cell costs only itself.
+//! Each cell gets a one-byte *choice*, which either repeats the cell above or names a *form*: a
+//! constant, or fixed bytes around a number or a text. A sample decides what to try on each cell.
+//! Whatever fails falls back on text, so an odd cell costs only itself.
 
 use super::layout::{LINE_END, SAME};
 use super::strategy::{Pictures, Strategy};
@@ -22,6 +23,7 @@ pub struct Parts {
 }
 
 impl Parts {
+    /// Replaces them with the parts of `cells`, which point into `text`.
     pub fn fill(&mut self, cpu: Cpu, text: &[u8], cells: &[Cell]) {
         self.numbers.clear();
         self.texts.clear();
@@ -56,13 +58,17 @@ fn count_same(text: &[u8], above: Cell, cells: &[Cell]) -> usize {
         let bytes = text.get(cell.start as usize..cell.start as usize + WORD)?;
         Some(u128::from_le_bytes(bytes.as_chunks().0[0]))
     };
-    let is_same = |cell: Cell| text[cell.range()] == text[above.range()];
+    let has_same_bytes = |cell: Cell| text[cell.range()] == text[above.range()];
     let (Some(wanted), Some(&mask)) = (word(above), MASKS.get(above.len as usize)) else {
-        return cells.iter().take_while(|&&cell| is_same(cell)).count();
+        return cells
+            .iter()
+            .take_while(|&&cell| has_same_bytes(cell))
+            .count();
     };
+    // A short cell is compared as one word.
     let is_same = |&&cell: &&Cell| match word(cell) {
         Some(word) => (cell.len == above.len) & ((word ^ wanted) & mask == 0),
-        None => is_same(cell),
+        None => has_same_bytes(cell),
     };
     cells.iter().take_while(is_same).count()
 }
@@ -73,14 +79,14 @@ struct Sorter<'a> {
     strategy: Strategy,
     text: &'a [u8],
     reader: NumberReader,
-    /// The choice for a text and then each separator, once there is one.
+    /// For each separator, the choice for an unquoted text that it follows. [`SAME`] until there is one.
     bare_texts: [u8; 1 << u8::BITS],
     numbers: &'a mut Vec<u64>,
     texts: &'a mut Vec<Cell>,
 }
 
 impl Sorter<'_> {
-    /// For the cells that differ from the one above. They are gathered first, a batch at a time.
+    /// Chooses only for the cells that differ from the one above. They are gathered first, a batch at a time.
     fn choose_changed(&mut self, cells: &[Cell], choices: &mut [u8]) {
         const BATCH: usize = 1024;
         let text = self.text;
@@ -108,6 +114,7 @@ impl Sorter<'_> {
         }
     }
 
+    /// Chooses a form for each of `cells`.
     fn choose_all(&mut self, cells: &[Cell], choices: &mut [u8]) {
         let text = self.text;
         let places = cells.iter().copied().zip(choices);
@@ -132,7 +139,7 @@ impl Sorter<'_> {
         });
     }
 
-    /// For a cell that may have a number. The memo then gives the same for cells like it.
+    /// Chooses for a cell that the memo does not know. If it has a number, the memo then knows cells like it.
     #[inline(never)]
     fn choose_anew(&mut self, cell: Cell) -> u8 {
         dispatch!(
@@ -154,7 +161,7 @@ impl Sorter<'_> {
         Some(choice)
     }
 
-    /// Makes it a constant or a text.
+    /// Makes the cell a constant or a text.
     #[inline(always)]
     fn choose_bytes(&mut self, cell: Cell) -> u8 {
         let forms = &mut self.reader.forms;
@@ -168,20 +175,21 @@ impl Sorter<'_> {
         self.texts.push(middle);
         // Without quotes, the last byte is all that tells the forms of texts apart.
         let last_byte = usize::from(self.text[cell.range().end - 1]);
-        if middle.len + 1 == cell.len && self.bare_texts[last_byte] != SAME {
+        let is_bare = middle.len + 1 == cell.len;
+        if is_bare && self.bare_texts[last_byte] != SAME {
             return self.bare_texts[last_byte];
         }
         let choice = forms.around(self.text, cell, middle, Middle::Text);
         let choice = choice.expect("forms are kept free for text");
-        if middle.len + 1 == cell.len {
+        if is_bare {
             self.bare_texts[last_byte] = choice;
         }
         choice
     }
 }
 
-/// A cell without its separator, carriage return and quotes. That leaves few different affixes:
-/// a class has three separators at most.
+/// A cell without its separator, carriage return and quotes. Texts then need few forms,
+/// because a class of lines has three separators at most.
 #[inline(always)]
 fn text_middle(text: &[u8], cell: Cell) -> Cell {
     let range = cell.range();

@@ -1,4 +1,7 @@
-//! Reads the body of a table block.
+//! Reads the body of a table block: it prints the cells of each column, and then joins them into lines.
+//!
+//! A column has a one-byte *choice* for each cell. That either repeats the cell above, or names the
+//! *form* by which the cell is *spelled* from fixed bytes and the column's next number or text.
 //!
 //! Why it is fast:
 //! - Cells are spelled a column at a time, where one is much like the next.
@@ -6,11 +9,12 @@
 
 use std::mem;
 
-use super::bands::{Band, Bands};
+use super::bands::Bands;
+use super::describe::{ColumnReport, Columns};
 use super::join::join;
 use super::layout::{LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS, SAME, Shape};
-use super::spell::{Column, SLACK};
-use crate::bytes::{SHORT_COPY, scratch, take_byte, take_count};
+use super::spell::{Column, Constants, SLACK, spell_constants};
+use crate::bytes::{scratch, take_byte, take_count};
 use crate::error::Defect;
 use crate::huffman::pivot::fork;
 use crate::model::lists::Reader;
@@ -19,32 +23,20 @@ use crate::model::spelling::form::{self, Form, Middle};
 use crate::model::spelling::values::Values;
 use crate::simd::{Cpu, dispatch, for_each_match};
 
-/// What a column holds and takes, for `huff explain`.
-#[derive(Clone)]
-pub struct ColumnReport {
-    /// Of its lines, from 0.
-    pub class: usize,
-    /// Its place in those lines, from 0.
-    pub index: usize,
-    /// The start of its first cell, which in a file with a header is its name.
-    pub first_cell: Vec<u8>,
-    /// The bytes of its cells.
-    pub size: u64,
-    /// The bytes that it takes.
-    pub compressed_size: u64,
-}
-
 /// Holds the buffers, so that they serve many blocks.
 #[derive(Default)]
 pub struct Decoder {
     /// The cells that differ from those above, one column after the other. They point into `spelled`.
     cells: Vec<Cell>,
     bands: Bands,
-    /// Borrowed for each block, so that other models can use it too.
+    /// The text of the cells. It is borrowed for each block, so that other models can use it too.
     spelled: Vec<u8>,
     spelled_len: usize,
+    /// For each line, the step from the class of the line before to its own.
     steps: Vec<u8>,
     lists: Lists,
+    /// Whether a text holds a line end. That is found out only if reports are wanted.
+    has_line_ends: bool,
     /// `None` unless reports are wanted.
     pub reports: Option<Vec<ColumnReport>>,
 }
@@ -57,7 +49,9 @@ struct Lists {
     changed: Vec<u8>,
     forms: Vec<Form>,
     numbers: Vec<u64>,
+    /// Of the texts. The block has none if a line end follows each text instead.
     lengths: Vec<u64>,
+    /// Room for a list on its way into one of the others.
     bytes: Vec<u8>,
 }
 
@@ -76,104 +70,113 @@ impl Decoder {
         shrink(&mut self.lists.bytes);
     }
 
+    /// Fills `out`, and returns what the table turned out to hold.
     pub fn decode(
         &mut self,
         reader: &mut dyn Reader,
         input: &mut &[u8],
         out: &mut [u8],
     ) -> Result<Shape, Defect> {
-        let size = out.len();
         let most_cells = MOST_CELLS.min(out.len());
         let classes = take_byte(input)?.into();
         Defect::at_most("the number of classes", classes, MOST_CLASSES)?;
         let lines = take_count(input, "the number of lines", most_cells)?;
         reader.list(input, scratch(&mut self.steps, lines))?;
+        self.reset(reader, classes, most_cells, out.len());
+
+        let mut cells_left = most_cells;
+        for class in 0..classes {
+            for index in 0..take_count(input, "the number of columns", MOST_COLUMNS)? {
+                let unread = input.len();
+                self.lists.read(reader, input, cells_left)?;
+                cells_left -= self.lists.choices.len();
+                self.add_column(reader, input, class, out)?;
+                self.report(class, index, unread - input.len());
+            }
+        }
+        let shape = Shape {
+            has_line_ends: self.has_line_ends,
+            ..self.columns().shape(lines)
+        };
+
+        let steps = &self.steps[..lines];
+        let bands = &self.bands;
+        let cpu = reader.cpu();
+        dispatch!(cpu, join(steps, bands, &self.cells, &self.spelled, out)).ok_or(Defect::Cells)?;
+        reader.buffers().give_back(mem::take(&mut self.spelled));
+        Ok(shape)
+    }
+
+    /// Gets ready for a block of `len` bytes.
+    fn reset(&mut self, reader: &mut dyn Reader, classes: usize, most_cells: usize, len: usize) {
         self.cells.clear();
         // Growing step by step would leave holes in the heap, and room that is not used takes no memory.
         self.cells.reserve(most_cells / 2);
         self.spelled_len = 0;
         self.spelled = reader.buffers().take();
-        scratch(&mut self.spelled, out.len() + SLACK);
+        scratch(&mut self.spelled, len + SLACK);
         self.bands.reset(classes);
+        self.has_line_ends = false;
+    }
 
-        let mut cells_left = most_cells;
-        let mut has_line_ends = false;
-        for class in 0..classes {
-            for index in 0..take_count(input, "the number of columns", MOST_COLUMNS)? {
-                let first = self.cells.len();
-                let unread = input.len();
-                self.lists.read(reader, input, cells_left)?;
-                cells_left -= self.lists.choices.len();
-                let most_text = size - self.spelled_len + self.lists.choices.len();
-                let text_len = take_count(input, "the size of a column's text", most_text)?;
-                // The output is not written until all columns are spelled, so it can hold their text meanwhile.
-                let mut long_text = Vec::new();
-                let text = match out.get_mut(..text_len) {
-                    Some(room) => room,
-                    None => scratch(&mut long_text, text_len),
-                };
-                reader.list(input, text)?;
-                let has_lengths = !self.lists.lengths.is_empty();
-                has_line_ends |= self.reports.is_some() && has_lengths && text.contains(&LINE_END);
-                self.spell(reader.cpu(), text, size).ok_or(Defect::Cells)?;
-                let changed = first..self.cells.len();
-                let Lists { choices, forms, .. } = &self.lists;
-                self.bands
-                    .add_column(reader.cpu(), class, choices, forms, changed);
-                self.report(class, index, first, unread - input.len());
-            }
-        }
-        let shape = Shape {
-            has_line_ends,
-            ..self.shape(lines)
+    /// Reads the text of the current column, spells its cells, and adds it to `class`.
+    /// The block's `out` is not written until all columns are spelled, so it holds the text meanwhile.
+    fn add_column(
+        &mut self,
+        reader: &mut dyn Reader,
+        input: &mut &[u8],
+        class: usize,
+        out: &mut [u8],
+    ) -> Result<(), Defect> {
+        let cpu = reader.cpu();
+        let block_len = out.len();
+        let most_text = block_len - self.spelled_len + self.lists.choices.len();
+        let text_len = take_count(input, "the size of a column's text", most_text)?;
+        let mut long_text = Vec::new();
+        let text = match out.get_mut(..text_len) {
+            Some(room) => room,
+            None => scratch(&mut long_text, text_len),
         };
-        let steps = &self.steps[..lines];
-        let bands = &self.bands;
-        dispatch!(
-            reader.cpu(),
-            join(steps, bands, &self.cells, &self.spelled, out)
-        )
-        .ok_or(Defect::Cells)?;
-        reader.buffers().give_back(mem::take(&mut self.spelled));
-        Ok(shape)
+        reader.list(input, text)?;
+        let has_lengths = !self.lists.lengths.is_empty();
+        self.has_line_ends |= self.reports.is_some() && has_lengths && text.contains(&LINE_END);
+
+        let first = self.cells.len();
+        self.spell(cpu, text, block_len).ok_or(Defect::Cells)?;
+        let changed = first..self.cells.len();
+        let Lists { choices, forms, .. } = &self.lists;
+        self.bands.add_column(cpu, class, choices, forms, changed);
+        Ok(())
     }
 
     /// Adds the cells of the current column. `None` if its lists do not fit together,
     /// or if all that is spelled would pass `most` bytes.
     fn spell(&mut self, cpu: Cpu, text: &[u8], most: usize) -> Option<()> {
-        let choices = &self.lists.changed;
-        let forms = &self.lists.forms;
-        let numbers = &self.lists.numbers;
-        let lengths = &mut self.lists.lengths;
-        let mark_len = usize::from(lengths.is_empty());
-        if lengths.is_empty() {
-            let mut start = 0;
-            for_each_match(cpu, text, LINE_END, |end| {
-                // More texts than cells are an error in any case.
-                lengths
-                    .extend(Some((end - start) as u64).filter(|_| lengths.len() <= choices.len()));
-                start = end + 1;
-            });
+        let is_marked = self.lists.lengths.is_empty();
+        if is_marked {
+            self.lists.measure_marked_texts(cpu, text);
         }
+        let Lists {
+            changed: choices,
+            forms,
+            numbers,
+            lengths,
+            ..
+        } = &self.lists;
         let spelled = &mut self.spelled[..];
-        let mut end = self.spelled_len;
-        let mut constants = [Cell::default(); 1 << u8::BITS];
-        for index in (0..forms.len()).filter(|&index| forms[index].middle == Middle::Nothing) {
-            constants[index + 1] = Cell::new(end, forms[index].before.put(spelled, end));
-            end = Some(constants[index + 1].range().end).filter(|&end| end <= most)?;
-        }
-        let highest = choices.iter().copied().fold(0, u8::max);
-        if usize::from(highest) > forms.len() || *self.lists.choices.first()? == SAME {
+        let mut constants: Constants = [Cell::default(); _];
+        let end = spell_constants(forms, &mut constants, spelled, self.spelled_len, most)?;
+        if !self.lists.has_valid_choices() {
             return None;
         }
 
-        let first = self.cells.len();
         if forms.iter().all(|form| form.middle == Middle::Nothing) {
-            self.cells
-                .extend(choices.iter().map(|&choice| constants[usize::from(choice)]));
+            let constant = |&choice: &u8| constants[usize::from(choice)];
+            self.cells.extend(choices.iter().map(constant));
             self.spelled_len = end;
             return (numbers.is_empty() && lengths.is_empty() && text.is_empty()).then_some(());
         }
+        let first = self.cells.len();
         self.cells.resize(first + choices.len(), Cell::default());
         let column = Column {
             choices,
@@ -182,54 +185,26 @@ impl Decoder {
             numbers,
             lengths,
             text,
-            mark_len,
+            mark_len: usize::from(is_marked),
         };
         self.spelled_len = column.spell(cpu, &mut self.cells[first..], spelled, end, most)?;
         Some(())
     }
 
-    fn report(&mut self, class: usize, index: usize, first: usize, compressed_size: usize) {
-        let Some(reports) = &mut self.reports else {
-            return;
-        };
-        let Some(band) = self.bands.classes[class].last() else {
-            return;
-        };
-        let cells = self.bands.cells_of(band, band.width - 1);
-        let name = &self.spelled[self.cells[first].range()];
-        reports.push(ColumnReport {
-            class,
-            index,
-            first_cell: name[..name.len().min(SHORT_COPY)].to_vec(),
-            size: cells.map(|cell| u64::from(self.cells[cell].len)).sum(),
-            compressed_size: compressed_size as u64,
-        });
+    /// Reports on the column that was added last, if that is wanted.
+    fn report(&mut self, class: usize, index: usize, compressed_size: usize) {
+        if let Some(mut reports) = self.reports.take() {
+            reports.extend(self.columns().report_last(class, index, compressed_size));
+            self.reports = Some(reports);
+        }
     }
 
-    fn shape(&self, lines: usize) -> Shape {
-        let mut shape = Shape::default();
-        let mut most_lines = 0;
-        for bands in &self.bands.classes {
-            let Some(first) = bands.first().filter(|band| 20 * band.rows.len() > lines) else {
-                continue;
-            };
-            let rows = first.rows.len();
-            let reached_by = |share: usize| -> usize {
-                let is_reached = |band: &&Band| 100 * band.rows.len() > share * rows;
-                bands.iter().filter(is_reached).map(|band| band.width).sum()
-            };
-            shape.classes += 1;
-            shape.columns += reached_by(10);
-            shape.is_ragged |= reached_by(10) > reached_by(90);
-            if rows >= most_lines
-                && let Some(middle) = self.bands.cells_of(first, 0).nth(rows / 2)
-            {
-                let cell = &self.spelled[self.cells[middle].range()];
-                shape.separator = cell.last().copied().unwrap_or(0);
-                most_lines = rows;
-            }
+    fn columns(&self) -> Columns<'_> {
+        Columns {
+            bands: &self.bands,
+            cells: &self.cells,
+            spelled: &self.spelled,
         }
-        shape
     }
 }
 
@@ -254,5 +229,26 @@ impl Lists {
         Values::read(reader, input, cells, &mut self.bytes)?.widen(&mut self.numbers);
         Values::read(reader, input, cells, &mut self.bytes)?.widen(&mut self.lengths);
         Ok(())
+    }
+
+    /// Fills in the lengths, for a `text` in which a line end follows each cell's part.
+    fn measure_marked_texts(&mut self, cpu: Cpu, text: &[u8]) {
+        let cells = self.changed.len();
+        let lengths = &mut self.lengths;
+        let mut start = 0;
+        for_each_match(cpu, text, LINE_END, |end| {
+            // One text more than there are cells is enough to make it an error.
+            if lengths.len() <= cells {
+                lengths.push((end - start) as u64);
+            }
+            start = end + 1;
+        });
+    }
+
+    /// Whether each choice names a form that exists, and the first repeats no cell above.
+    fn has_valid_choices(&self) -> bool {
+        let highest = self.changed.iter().copied().fold(0, u8::max);
+        usize::from(highest) <= self.forms.len()
+            && self.choices.first().is_some_and(|&first| first != SAME)
     }
 }

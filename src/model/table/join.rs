@@ -1,4 +1,8 @@
-//! The kernel that takes a cell from each column in turn, until one ends the line. `spelled` has a vector of slack.
+//! The kernel that joins the cells of a table into lines. It takes a cell from each column in turn,
+//! until one ends the line.
+//!
+//! The columns come in *bands* of up to eight, in which a byte for each row says which cells differ
+//! from those above. The text of the cells must have a vector of slack after it.
 //!
 //! Why it is fast:
 //! - Each short cell is copied as half a vector. The next copy overwrites the excess.
@@ -12,7 +16,8 @@ use crate::bytes::copy_with_excess;
 use crate::model::spelling::cell::Cell;
 use crate::simd::{HALF, Need, WIDE, prefetch};
 
-/// `cells` are those that change. `None` unless all rows of all bands together fill `out` exactly.
+/// `steps` lead from the class of each line to that of the next. `cells` are those that change, and
+/// point into `spelled`. `None` unless all rows of all bands together fill `out` exactly.
 #[inline(always)]
 pub fn join(
     steps: &[u8],
@@ -27,6 +32,7 @@ pub fn join(
     let mut classes = Vec::from_iter(all.classes.iter().map(cursors_of));
     let mut class = 0;
     let mut end = 0;
+    // A run is some lines of one class.
     for run in steps.chunk_by(|_, &step| step == 0) {
         class += Some(usize::from(run[0])).filter(|&step| step < classes.len())?;
         class = class.checked_sub(classes.len()).unwrap_or(class);
@@ -41,8 +47,8 @@ pub fn join(
             }
         }
     }
-    (end as usize == out.len() && classes.iter().flatten().all(|band| band.rows.len() == 0))
-        .then_some(())
+    let is_used_up = |band: &Cursor| band.rows.len() == 0;
+    (end as usize == out.len() && classes.iter().flatten().all(is_used_up)).then_some(())
 }
 
 /// Copies the next line to the `end` of `out`, and returns the end after that.
@@ -105,7 +111,7 @@ impl<'a> Cursor<'a> {
         Some(end + self.above.len)
     }
 
-    /// The same for a row with `changes`.
+    /// Copies a row with `changes` to `start` in `out`, and returns its end.
     #[inline(always)]
     fn next_row(
         &mut self,
@@ -138,7 +144,8 @@ impl<'a> Cursor<'a> {
         Some(end)
     }
 
-    /// The same for `count` rows of a class that has only one column. All of this stays in registers.
+    /// Copies `count` rows of a class that has only one column, and returns their end.
+    /// It is a loop of its own so that its state stays in registers.
     #[inline(always)]
     fn whole_lines(
         &mut self,
@@ -163,7 +170,7 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// For a cell that is not empty.
+/// The cell must not be empty.
 #[inline(always)]
 fn ends_line(cell: Cell, spelled: &[u8]) -> bool {
     spelled[cell.range().end - 1] == LINE_END

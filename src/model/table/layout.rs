@@ -1,13 +1,17 @@
-//! The limits of a table, how the encoder cuts one, and how a decoded one describes itself.
+//! The limits of a table block, and two descriptions of a table.
+//!
+//! A [`Dialect`] tells the encoder how to sort lines into *classes*, and where to cut each class into
+//! cells. A [`Shape`] says what a decoded block turned out to hold. Neither is stored.
 
 use std::fmt;
 
-/// The limits of the format, for one block.
+// The limits of the format, for one block.
 pub const MOST_CLASSES: usize = 8;
 pub const MOST_COLUMNS: usize = 4096;
 pub const MOST_CELLS: usize = 1 << 20;
 
-/// How far down a column its cells are fetched in advance.
+/// How far down a column its cells are fetched in advance. Raising it hides a longer wait for
+/// memory, and takes more of the cache.
 pub const CELLS_AHEAD: usize = 16;
 
 /// The choice for a cell that equals the one above.
@@ -52,6 +56,21 @@ impl Rule {
     }
 }
 
+/// The bytes at which the lines of a class are cut. Unused places hold a line end.
+pub type Separators = [u8; 3];
+
+/// The separators of lines that stay whole.
+pub const UNCUT: Separators = [LINE_END; 3];
+
+/// How some text is cut into cells. None of this is stored, since the decoder only joins them.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Dialect {
+    pub rule: Rule,
+    pub separators: [Separators; CLASSES],
+    /// The number of cells in most lines of the first class. It tells one table from the next.
+    pub columns: usize,
+}
+
 impl fmt::Display for Dialect {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.rule {
@@ -59,19 +78,6 @@ impl fmt::Display for Dialect {
             Rule::Cycle { lines, .. } => write!(f, "table with {lines} kinds of line"),
         }
     }
-}
-
-/// The bytes at which the lines of a class are cut. Unused places hold a line end.
-pub type Separators = [u8; 3];
-pub const UNCUT: Separators = [LINE_END; 3];
-
-/// None of this is stored: the decoder only joins cells.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Dialect {
-    pub rule: Rule,
-    pub separators: [Separators; CLASSES],
-    /// In most lines of the first class. It tells one table from the next.
-    pub columns: usize,
 }
 
 /// What a block turned out to hold. Classes and columns with few cells do not count.
@@ -89,8 +95,9 @@ pub struct Shape {
 
 impl fmt::Display for Shape {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let classes = self.classes;
-        let columns = self.columns;
+        let Self {
+            classes, columns, ..
+        } = *self;
         match classes {
             ..=1 => describe(columns, self.separator, f)?,
             _ => write!(f, "table with {classes} kinds of line, {columns} columns")?,

@@ -16,6 +16,7 @@ mod bands;
 mod candidates;
 mod column;
 mod decode;
+mod describe;
 mod encode;
 mod join;
 mod layout;
@@ -27,7 +28,8 @@ mod separators;
 mod spell;
 mod strategy;
 
-pub use decode::{ColumnReport, Decoder};
+pub use decode::Decoder;
+pub use describe::ColumnReport;
 pub use encode::Encoder;
 pub use layout::{Dialect, Shape};
 pub use propose::propose;

@@ -1,4 +1,5 @@
-//! The kernel that cuts lines into cells. It needs no slack.
+//! The kernel that cuts the lines of a table into cells, and sorts those into columns.
+//! It reads nothing past the end of its text.
 //!
 //! Why it is fast: a few comparisons turn 64 bytes into a bitmap of where something
 //! may end, and only the set bits are visited.
@@ -13,7 +14,8 @@ use crate::format::SECTION_SIZE;
 use crate::model::spelling::cell::Cell;
 use crate::simd::{Cpu, Need, WIDE, dispatch, prefetch};
 
-/// With this many, the numbers of one column are still no longer than a chunk, and neither is a decoder's list of cells.
+/// The most cells that the encoder puts into a block. With this many, the numbers of one column still
+/// fit a section, and so does a decoder's list of cells.
 pub const CELLS_PER_BLOCK: usize = SECTION_SIZE / size_of::<u64>();
 
 /// The cells of some whole lines.
@@ -21,7 +23,7 @@ pub const CELLS_PER_BLOCK: usize = SECTION_SIZE / size_of::<u64>();
 pub struct Grid {
     /// The class of each line.
     pub classes: Vec<u8>,
-    /// By class. The columns past the last one in use are empty.
+    /// The columns of each class. The columns past the last one in use are empty.
     pub columns: [Vec<Vec<Cell>>; CLASSES],
 }
 
@@ -45,6 +47,7 @@ impl Grid {
         self.columns.iter_mut().flatten().for_each(Vec::clear);
     }
 
+    /// Does the work of [`Self::fill`]. `stops` looks at the next 64 bytes, in the way of some CPU.
     #[inline(always)]
     fn cut_lines(
         &mut self,
@@ -71,7 +74,7 @@ impl Grid {
             });
             push(columns, column, Cell::new(cell_start, end));
             start = end;
-            cells = cells + column + 1;
+            cells += column + 1;
         }
         start
     }
@@ -133,8 +136,11 @@ fn stops_scalar(text: &[u8], separators: Separators) -> Stops {
     stops
 }
 
-/// Cuts the line at `start`, which must have an end, and returns that. A quote at the start of a cell hides
-/// separators and line ends until it closes. Getting that wrong only costs size.
+/// Calls `cut` with the end of each cell but the last of the line at `start`, and returns the end of
+/// the line, which must have one.
+///
+/// A quote at the start of a cell hides separators and line ends until it closes. Getting that wrong
+/// only costs size.
 #[inline(always)]
 fn cut_line(
     text: &[u8],
@@ -145,18 +151,24 @@ fn cut_line(
 ) -> usize {
     let mut offset = start;
     let mut is_quoted = false;
+    // The only place where a quote would open.
     let mut may_open = start;
+    // 1 if the byte before `offset` is a space. The start of the line counts as one.
     let mut follows_space = 1;
     loop {
         let found = stops(&text[offset..], separators);
-        let line_ends = found.line_ends;
-        let quotes = found.quotes;
-        let spaces = found.spaces;
+        let Stops {
+            line_ends,
+            quotes,
+            spaces,
+            ..
+        } = found;
         // Spaces that align a cell belong to it.
         let padding = spaces & (spaces << 1 | follows_space);
         follows_space = spaces >> (WIDE - 1);
         let before_end = line_ends.wrapping_sub(1) & !line_ends;
         let mut places = (found.separators | quotes) & !padding & before_end;
+        // Without quotes, each place is a cut.
         if quotes & before_end == 0 && !is_quoted {
             while places != 0 {
                 may_open = offset + places.trailing_zeros() as usize + 1;
@@ -182,12 +194,11 @@ fn cut_line(
             continue;
         }
         let end = offset + line_ends.trailing_zeros() as usize + 1;
-        match is_quoted
-            .then(|| closing_quote(&text[end..], separators))
-            .flatten()
-        {
-            Some(quote) => (offset, follows_space) = (end + quote, 0),
-            None => return end,
+        if is_quoted && let Some(quote) = closing_quote(&text[end..], separators) {
+            offset = end + quote;
+            follows_space = 0;
+        } else {
+            return end;
         }
     }
 }

@@ -1,4 +1,7 @@
-//! Spells the cells of one column.
+//! Prints the cells of one column of a table, for the decoder.
+//!
+//! Each cell has a one-byte *choice*, which names its *form*. A form is either a constant, or fixed
+//! bytes around the column's next number or next text.
 
 use crate::bytes::copy_with_excess;
 use crate::model::spelling::cell::Cell;
@@ -10,14 +13,40 @@ use crate::simd::{Cpu, VECTOR, dispatch};
 /// What spelling one cell may touch past the cells before it, besides a long text.
 pub const SLACK: usize = PRINT_ROOM;
 
+/// For each choice that names a constant, where that is spelled.
+pub type Constants = [Cell; 1 << u8::BITS];
+
+/// Spells the `forms` that are constants from `end` on, and returns the end after that.
+/// `None` if it would pass `most`.
+pub fn spell_constants(
+    forms: &[Form],
+    constants: &mut Constants,
+    spelled: &mut [u8],
+    mut end: usize,
+    most: usize,
+) -> Option<usize> {
+    for (choice, form) in (1..).zip(forms) {
+        if form.middle == Middle::Nothing {
+            let start = end;
+            end = form.before.put(spelled, start);
+            if end > most {
+                return None;
+            }
+            constants[choice] = Cell::new(start, end);
+        }
+    }
+    Some(end)
+}
+
 /// A column that has more than constants.
 #[derive(Clone, Copy)]
 pub struct Column<'a> {
     /// Each names a form.
     pub choices: &'a [u8],
     pub forms: &'a [Form],
-    pub constants: &'a [Cell; 1 << u8::BITS],
+    pub constants: &'a Constants,
     pub numbers: &'a [u64],
+    /// Of the cells' parts of `text`.
     pub lengths: &'a [u64],
     pub text: &'a [u8],
     /// The bytes after each text that are not part of it.
@@ -41,6 +70,7 @@ impl Column<'_> {
             else self.spell_with(cells, spelled, end, Stencil::stamp_scalar))
     }
 
+    /// `stamp` is [`Stencil::stamp`] for some CPU.
     #[inline(always)]
     fn spell_with(
         self,

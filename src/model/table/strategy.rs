@@ -1,12 +1,27 @@
-//! Decides from a sample of a column what to try on each of its cells.
+//! Decides from a sample of a table's column what to try on each of its cells.
+//!
+//! A cell can repeat the one above, be a constant, hold a number, or fit a *picture* such as
+//! `####-##-##`, whose digits make one number. Each try takes time, and a cell that fails all is text.
 
 use crate::model::sample::places;
 use crate::model::spelling::cell::Cell;
-use crate::model::spelling::form::AFFIX_ROOM;
+use crate::model::spelling::form::{AFFIX_ROOM, Spelling};
 use crate::model::spelling::number::{Habit, read_number, read_picture};
 use crate::simd::{Need, prefetch};
 
+/// The cells that are looked at. Raising it takes time for each column, and judges more surely.
 const SAMPLE: usize = 96;
+
+/// Cells repeat the one above if they equal it this much more often than by chance. What is equal
+/// only by chance is cheaper as what it is. Raising it has fewer columns compare their cells.
+const BEYOND_CHANCE: f32 = 0.15;
+
+/// Above this share of equal cells, they do so whatever the chance. Raising it has the same effect.
+const NEARLY_ALL: f32 = 0.9;
+
+/// A sample with no more different cells makes them constants, even if they are numbers.
+/// Raising it gives more columns a form for each value.
+const FEW_DISTINCT: usize = 24;
 
 /// What to try on each cell.
 #[derive(Clone, Copy, Default)]
@@ -26,56 +41,121 @@ pub struct Pictures {
 
 impl Strategy {
     pub fn for_cells(text: &[u8], cells: &[Cell]) -> Self {
+        let sample = CellSample::of(text, cells);
+        let numbers = SampledNumbers::in_cells(text, &sample.changed);
+        let has_few_values = sample.has_few_values();
+        // In a date, the bytes before the last number vary as much as that number does.
+        let pictures = if !has_few_values && numbers.affixes > 2 {
+            Pictures::for_cells(text, &sample.changed, numbers.affixes / 2)
+        } else {
+            None
+        };
+        let is_numeric =
+            !has_few_values && pictures.is_none() && numbers.are_usual_among(sample.changed.len());
+        Self {
+            repeats_above: sample.repeats_above(),
+            pictures,
+            // Among numbers, the other cells are mostly a few words such as `NA`.
+            constants: is_numeric || pictures.is_some() || sample.has_recurring_values(),
+            numbers: is_numeric.then(|| numbers.habit()),
+        }
+    }
+}
+
+/// Some cells from all over a column, each compared with the one above.
+struct CellSample {
+    count: usize,
+    /// Those that differ from the one above.
+    changed: Vec<Cell>,
+    variety: Variety,
+}
+
+impl CellSample {
+    fn of(text: &[u8], cells: &[Cell]) -> Self {
         let bytes = |cell: Cell| &text[cell.range()];
         let count = SAMPLE.min(cells.len() - 1);
         let mut changed = Vec::with_capacity(count);
-        let mut all = Vec::with_capacity(count);
-        // Fetched in a loop without branches, they do not wait for each other.
+        let mut fingerprints = Vec::with_capacity(count);
+        // All are fetched first, in a loop without branches, so that none waits for another.
         let fetch = |place: usize| {
-            prefetch(text[cells[place].range()].as_ptr(), Need::Soon);
-            prefetch(text[cells[place + 1].range()].as_ptr(), Need::Soon);
+            prefetch(bytes(cells[place]).as_ptr(), Need::Soon);
+            prefetch(bytes(cells[place + 1]).as_ptr(), Need::Soon);
             [cells[place], cells[place + 1]]
         };
         for [above, cell] in Vec::from_iter(places(count, cells.len() - 1).map(fetch)) {
-            all.push(fingerprint(bytes(cell)));
+            fingerprints.push(fingerprint(bytes(cell)));
             if bytes(cell) != bytes(above) {
                 changed.push(cell);
             }
         }
-        let variety = Variety::of(all);
-        let mut numbers = Vec::new();
-        let mut affixes = Vec::new();
-        let same = (count - changed.len()) as f32 / count.max(1) as f32;
-        // What is equal only by chance is cheaper as what it is.
-        let repeats_above = same > variety.chance_of_equal + 0.15 || same > 0.9;
-        let distinct = variety.distinct;
-        let is_few = 3 * distinct <= count && distinct <= 24;
+        Self {
+            count,
+            changed,
+            variety: Variety::of(fingerprints),
+        }
+    }
 
-        for &cell in &changed {
+    /// The share of the cells that equal the one above.
+    fn same_share(&self) -> f32 {
+        (self.count - self.changed.len()) as f32 / self.count.max(1) as f32
+    }
+
+    fn repeats_above(&self) -> bool {
+        let same = self.same_share();
+        same > self.variety.chance_of_equal + BEYOND_CHANCE || same > NEARLY_ALL
+    }
+
+    fn has_few_values(&self) -> bool {
+        let distinct = self.variety.distinct;
+        3 * distinct <= self.count && distinct <= FEW_DISTINCT
+    }
+
+    /// Whether values come back, and not just because they come in runs.
+    fn has_recurring_values(&self) -> bool {
+        let has_repeats = 5 * self.variety.distinct <= 4 * self.count;
+        has_repeats && (self.has_few_values() || self.same_share() < 0.5)
+    }
+}
+
+/// The numbers in some cells.
+struct SampledNumbers {
+    spellings: Vec<Spelling>,
+    /// How many different texts stand around them.
+    affixes: usize,
+}
+
+impl SampledNumbers {
+    fn in_cells(text: &[u8], cells: &[Cell]) -> Self {
+        let mut spellings = Vec::new();
+        let mut affixes = Vec::new();
+        for &cell in cells {
             if let Some(number) = read_number(text, cell, Habit::default()) {
                 let outer = cell.range();
                 let inner = number.middle.range();
-                // Exponents vary, but only among a few.
+                let before = fingerprint(&text[outer.start..inner.start]);
+                // Only one byte after it counts, because exponents vary, if only among a few.
                 let after = fingerprint(&text[inner.end..outer.end.min(inner.end + 1)]);
-                affixes.push(fingerprint(&text[outer.start..inner.start]) ^ after.rotate_left(1));
-                numbers.push(number.spelling);
+                affixes.push(before ^ after.rotate_left(1));
+                spellings.push(number.spelling);
             }
         }
-        let affixes = Variety::of(affixes).distinct;
-        let find_pictures = || Pictures::for_cells(text, &changed, affixes / 2);
-        let pictures = (!is_few && affixes > 2).then(find_pictures).flatten();
-        let are_numbers = 3 * numbers.len() > changed.len() && affixes <= 2 + numbers.len() / 8;
-        let is_numeric = !is_few && pictures.is_none() && are_numbers;
-        let habit = || Habit {
-            width: percentile(numbers.iter().map(|spelling| spelling.width), 95),
-            decimals: percentile(numbers.iter().map(|spelling| spelling.decimals), 75),
-        };
-        let recur = 5 * distinct <= 4 * count && (is_few || same < 0.5);
         Self {
-            repeats_above,
-            pictures,
-            constants: is_numeric || pictures.is_some() || recur,
-            numbers: is_numeric.then(habit),
+            spellings,
+            affixes: Variety::of(affixes).distinct,
+        }
+    }
+
+    /// Whether over a third of so many `cells` have a number, and few forms would spell them all.
+    fn are_usual_among(&self, cells: usize) -> bool {
+        let count = self.spellings.len();
+        3 * count > cells && self.affixes <= 2 + count / 8
+    }
+
+    fn habit(&self) -> Habit {
+        let spellings = || self.spellings.iter();
+        Habit {
+            width: percentile(spellings().map(|spelling| spelling.width), 95),
+            decimals: percentile(spellings().map(|spelling| spelling.decimals), 75),
         }
     }
 }
@@ -85,16 +165,17 @@ impl Pictures {
     fn for_cells(text: &[u8], cells: &[Cell], most: usize) -> Option<Self> {
         let last_bytes = |cell: Cell| text[cell.range()].iter().rev().take(AFFIX_ROOM);
         let last_digits = |cell: Cell| last_bytes(cell).filter(|byte| byte.is_ascii_digit());
-        let shared = |pair: &[Cell]| {
+        let shared_digits = |pair: &[Cell]| {
             let digits = last_digits(pair[0]).zip(last_digits(pair[1]));
             digits.take_while(|(a, b)| a == b).count()
         };
         // A header or a gap among the sample must not decide.
-        let kept = percentile(cells.windows(2).map(shared), 6);
+        let kept = percentile(cells.windows(2).map(shared_digits), 6);
         let picture = |&cell| Some(fingerprint(read_picture(text, cell, kept)?.fixed.bytes()));
         let pictures = Vec::from_iter(cells.iter().filter_map(picture));
-        let is_steady = 3 * pictures.len() > 2 * cells.len()
-            && Variety::of(pictures).distinct <= most.min(2 + cells.len() / 12);
+        let are_usual = 3 * pictures.len() > 2 * cells.len();
+        let most = most.min(2 + cells.len() / 12);
+        let is_steady = are_usual && Variety::of(pictures).distinct <= most;
         is_steady.then_some(Self { kept })
     }
 }
@@ -108,12 +189,13 @@ fn percentile<T: Ord + Copy + Default>(values: impl Iterator<Item = T>, percent:
 
 /// Tells cells apart well enough for a sample.
 fn fingerprint(bytes: &[u8]) -> u32 {
-    let ends = bytes.iter().take(AFFIX_ROOM);
-    ends.fold(bytes.len() as u32, |hash, &byte| {
+    let start = bytes.iter().take(AFFIX_ROOM);
+    start.fold(bytes.len() as u32, |hash, &byte| {
         hash.wrapping_mul(131) ^ u32::from(byte)
     })
 }
 
+/// How much some values differ.
 struct Variety {
     distinct: usize,
     /// For two that are picked at random.

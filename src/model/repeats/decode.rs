@@ -1,15 +1,22 @@
-//! Reads the body of a repeats block.
+//! Reads the body of a repeats block, and works out its *sequences*: some literals, and then a match.
+//!
+//! Each sequence has a *token* for its two lengths and a *code* for its offset. What does not fit
+//! those is in two lists of long lengths, and in the extra bits.
 //!
 //! Why it is fast: the Huffman codes are all decoded first, by the vector kernels. Then
 //! each batch of sequences is worked out field by field, in loops that the compiler
 //! vectorizes. The few long lengths and recent offsets are patched in afterwards.
 
-use super::copy::{BATCH, Batch, Output};
+use super::execute::{BATCH, Batch, Output};
 use super::symbols::*;
 use crate::bytes::{Scratch, padded, take, take_byte, take_count, take_varint};
 use crate::error::Defect;
 use crate::model::lists::Reader;
-use crate::simd::{dispatch, mask_of, mask_scalar};
+use crate::simd::{Cpu, dispatch, mask_of, mask_scalar};
+
+/// Matches that are longer than this on average are copied in larger steps. That costs little, and
+/// saves a wrong guess of the CPU for each match that then fits. Raising it takes the small step more often.
+const LONG_MEAN_MATCH: usize = 20;
 
 /// Fills `list` from `start` on. It is the list up to the end of the block, and `earlier` sections may come before it.
 pub fn decode(
@@ -26,8 +33,10 @@ pub fn decode(
     let long_counts = take_count(input, "the size of the long counts", most)?;
     let long_lengths = take_count(input, "the size of the long lengths", most)?;
     let extra_len = take_varint(input)?;
-    let bytes = *input;
-    let extra = ExtraBits { bytes, used: 0 };
+    let extra = ExtraBits {
+        bytes: input,
+        used: 0,
+    };
     take(input, extra_len)?;
 
     let sizes = [literals, matches, matches, long_counts, long_lengths];
@@ -37,20 +46,54 @@ pub fn decode(
             *list = reader.view_list(input, rooms.split_off_mut(..size).unwrap_or_default())?;
         }
         let [literals, tokens, codes, long_counts, long_lengths] = lists;
-        let highest = dispatch!(reader.cpu(), codes.iter().fold(0, |highest, &code| code.max(highest)));
-        Defect::at_most("an offset code", highest.into(), highest_code(reader.version()))?;
+        let highest = highest_of(reader.cpu(), codes).into();
+        Defect::at_most("an offset code", highest, highest_code(reader.version()))?;
 
-        let mut fields = Fields { tokens, codes, long_counts, long_lengths, extra };
-        let mut output = Output { earlier, list, position: start, literals };
-        // A larger step costs little, and saves a wrong guess of the CPU for each match that then fits.
-        let has_long_matches = len - literals.len() > 20 * matches;
-        dispatch!(reader.cpu(), simd => fields.rebuild(&mut output, has_long_matches, #[inline(always)] |bytes, bits, value| mask_of(simd, bytes, bits, value)),
-            else fields.rebuild(&mut output, has_long_matches, mask_scalar))?;
-        if !fields.long_counts.is_empty() || !fields.long_lengths.is_empty() || !fields.extra.ends_at(extra_len) {
+        let mut fields = Fields {
+            tokens,
+            codes,
+            long_counts,
+            long_lengths,
+            extra,
+        };
+        let mut output = Output {
+            earlier,
+            list,
+            position: start,
+            literals,
+        };
+        let step = CopyStep::for_matches(matches, len - literals.len());
+        fields.rebuild(reader.cpu(), &mut output, step)?;
+        if !fields.are_used_up(extra_len) {
             return Err(Defect::RepeatsMismatch);
         }
         output.finish()
     })
+}
+
+fn highest_of(cpu: Cpu, codes: &[u8]) -> u8 {
+    dispatch!(
+        cpu,
+        codes.iter().fold(0, |highest, &code| code.max(highest))
+    )
+}
+
+/// How many bytes of a match are copied at a time.
+#[derive(Clone, Copy)]
+enum CopyStep {
+    Small,
+    Large,
+}
+
+impl CopyStep {
+    /// For `count` matches that together have `len` bytes.
+    fn for_matches(count: usize, len: usize) -> Self {
+        if len > LONG_MEAN_MATCH * count {
+            Self::Large
+        } else {
+            Self::Small
+        }
+    }
 }
 
 /// What is left of a block's lists.
@@ -63,12 +106,23 @@ struct Fields<'a> {
 }
 
 impl Fields<'_> {
+    /// Carries out all sequences.
+    fn rebuild(&mut self, cpu: Cpu, output: &mut Output, step: CopyStep) -> Result<(), Defect> {
+        dispatch!(cpu, simd => self.rebuild_with(output, step, #[inline(always)] |bytes, bits, value| mask_of(simd, bytes, bits, value)),
+            else self.rebuild_with(output, step, mask_scalar))
+    }
+
+    /// Whether the sequences took just the long lengths that there are, and `extra_len` bytes of extra bits.
+    fn are_used_up(&self, extra_len: usize) -> bool {
+        self.long_counts.is_empty() && self.long_lengths.is_empty() && self.extra.ends_at(extra_len)
+    }
+
     /// `mask_of` gives a bit for each byte in which some bits have some value.
     #[inline(always)]
-    fn rebuild(
+    fn rebuild_with(
         &mut self,
         output: &mut Output,
-        has_long_matches: bool,
+        step: CopyStep,
         mask_of: impl Fn(&[u8; BATCH], u8, u8) -> u64,
     ) -> Result<(), Defect> {
         let mut batch = Batch::FIRST;
@@ -79,16 +133,17 @@ impl Fields<'_> {
             let codes = padded(codes);
             for (index, &token) in tokens.iter().enumerate() {
                 batch.literals[index] = u32::from(token >> LENGTH_BITS);
-                batch.lens[index] = u32::from(token & LEN_BITS) + MIN_MATCH as u32;
+                batch.lens[index] = u32::from(token & LENGTH_MASK) + MIN_MATCH as u32;
             }
-            let are_long = mask_of(&tokens, COUNT_BITS, COUNT_BITS);
+            let are_long = mask_of(&tokens, COUNT_MASK, COUNT_MASK);
             add_long(are_long, &mut self.long_counts, &mut batch.literals)?;
-            let are_long = mask_of(&tokens, LEN_BITS, LEN_BITS);
+            let are_long = mask_of(&tokens, LENGTH_MASK, LENGTH_MASK);
             add_long(are_long, &mut self.long_lengths, &mut batch.lens)?;
 
             batch.offsets.copy_within(BATCH.., 0);
             let offsets = &mut batch.offsets[RECENT..].as_chunks_mut().0[0];
             self.extra.read_offsets(&codes, offsets);
+            // In order, since a recent offset may itself be a recent one.
             let mut recent = mask_of(&codes, !(RECENT as u8 - 1), 0);
             while recent != 0 {
                 let index = recent.trailing_zeros() as usize % BATCH;
@@ -96,10 +151,9 @@ impl Fields<'_> {
                     batch.offsets[RECENT - 1 + index - usize::from(codes[index]) % RECENT];
                 recent &= recent - 1;
             }
-            if has_long_matches {
-                output.copy_batch::<64>(&batch)?;
-            } else {
-                output.copy_batch::<32>(&batch)?;
+            match step {
+                CopyStep::Large => output.copy_batch::<64>(&batch)?,
+                CopyStep::Small => output.copy_batch::<32>(&batch)?,
             }
         }
         Ok(())
@@ -127,13 +181,15 @@ fn add_long(mut mask: u64, longs: &mut &[u8], fields: &mut [u32; BATCH]) -> Resu
 struct ExtraBits<'a> {
     /// They run on to the end of the input.
     bytes: &'a [u8],
+    /// In bits.
     used: usize,
 }
 
 impl ExtraBits<'_> {
+    /// Fills `offsets`. Those whose codes name a recent offset are left for the caller to mend.
     #[inline(always)]
     fn read_offsets(&mut self, codes: &[u8; BATCH], offsets: &mut [u32; BATCH]) {
-        /// Any byte that a `u8` can name, and a word there. A batch has fewer bits than that.
+        /// A word can be read at any index that a `u8` holds, so no read needs a check. No batch takes more.
         const WINDOW: usize = u8::MAX as usize + size_of::<u32>();
         let rest = self.bytes.get(self.used / 8..).unwrap_or_default();
         let mut spare = None;

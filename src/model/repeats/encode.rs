@@ -1,4 +1,5 @@
-//! Writes repeats blocks.
+//! Writes repeats blocks: it sets up a parser that suits the data, has it choose the matches of each
+//! block, and writes those as lists.
 
 use std::ops::Range;
 
@@ -6,10 +7,11 @@ use super::Copies;
 use super::greedy::Greedy;
 use super::hasty::Hasty;
 use super::hints::ParserHints;
-use super::keys::{Parser, Passage};
 use super::lazy::Lazy;
 use super::lists::Lists;
+use super::missed::add_missed;
 use super::optimal::Optimal;
+use super::parser::{Parser, Passage};
 use super::search::Search;
 use super::symbols::{Sequence, covered};
 use crate::bytes::aligned_scratch;
@@ -18,16 +20,39 @@ use crate::model::lists::Writer;
 use crate::model::sample::{self, Sample};
 use crate::simd::Cpu;
 
-/// A block's lists and its parser's choices take memory in proportion.
+/// The most bytes in a block. Raising it saves trees, and takes memory in proportion.
 const LONGEST_BLOCK: usize = 1 << 20;
 
-/// Of the parts that other models code, one position in this many is remembered.
-/// That finds a long match soon enough, and is a prime, to fall in step with nothing.
+/// Of the parts that other models code, one position in this many is remembered. It is a prime, to
+/// fall in step with nothing. Raising it saves time, and finds long matches there later.
 const SPARSE: usize = 31;
 
 /// Data that shrinks this many times is so regular that a parser's size depends on which of many equal
 /// matches it falls in with. It is also quick to parse, so the simpler parsers get a turn.
+/// Raising it gives them fewer turns.
 const REGULAR: usize = 10;
+
+/// A list of up to this length gets no trial parse, as all of it is parsed about as soon.
+/// Raising it saves time, and leaves more parsers with only a guess about their data.
+const SHORT_LIST: usize = 16 << 10;
+
+/// A trial parses one byte in this many, within these bounds. Raising it saves time, and gives rougher hints.
+const TRIAL_RATIO: usize = 64;
+const SHORTEST_TRIAL: usize = 2 << 10;
+const LONGEST_TRIAL: usize = 32 << 10;
+
+/// A part of a list, and what a parser should know of it.
+struct Part {
+    range: Range<usize>,
+    hints: ParserHints,
+}
+
+impl Part {
+    /// Roughly what it will take.
+    fn expected_bits(&self) -> u64 {
+        (self.range.len() as f32 * self.hints.literal_bits * self.hints.share_left) as u64
+    }
+}
 
 /// Holds the buffers, so that they serve many lists.
 #[derive(Default)]
@@ -52,21 +77,21 @@ impl Encoder {
         let written = self.encode_with(writer, search, copies, parts, out);
         let size = out.len() - start;
         let is_regular = size * REGULAR < parts.iter().map(Range::len).sum();
-        if let Some(simpler) = search.simpler().filter(|_| is_regular) {
-            let rival = self.encode(writer, simpler, copies, parts, out);
-            if out.len() - start < 2 * size {
-                out.drain(start..start + size);
-                return Vec::from_iter(
-                    rival
-                        .iter()
-                        .map(|blocks| blocks.start - size..blocks.end - size),
-                );
-            }
+        let Some(simpler) = search.simpler().filter(|_| is_regular) else {
+            return written;
+        };
+        let rival = self.encode(writer, simpler, copies, parts, out);
+        let rival_size = out.len() - start - size;
+        if rival_size >= size {
             out.truncate(start + size);
+            return written;
         }
-        written
+        out.drain(start..start + size);
+        let moved_up = |blocks: &Range<usize>| blocks.start - size..blocks.end - size;
+        rival.iter().map(moved_up).collect()
     }
 
+    /// Does what [`Self::encode`] does, but gives no other parser a turn.
     fn encode_with(
         &mut self,
         writer: &mut dyn Writer,
@@ -77,28 +102,23 @@ impl Encoder {
     ) -> Vec<Range<usize>> {
         let cpu = writer.cpu();
         let list = copies.list;
-        let suited = |range: &Range<usize>| {
-            (
-                range.clone(),
-                self.layout_for(cpu, search, list, range.clone()),
-            )
+        let with_hints = |range: &Range<usize>| Part {
+            range: range.clone(),
+            hints: self.hints_for(cpu, search, list, range.clone()),
         };
-        let parts = Vec::from_iter(parts.iter().map(suited));
+        let parts = Vec::from_iter(parts.iter().map(with_hints));
         // They share the parser, which suits the one that will take most room.
-        let bits = |(range, hints): &&(Range<usize>, ParserHints)| {
-            (range.len() as f32 * hints.literal_bits * hints.share_left) as u64
-        };
-        let Some((_, main)) = parts.iter().max_by_key(bits) else {
+        let Some(main) = parts.iter().max_by_key(|part| part.expected_bits()) else {
             return Vec::new();
         };
+        let search = search.suited_to(list.len(), main.hints);
         let mut done = 0;
         let mut written = Vec::new();
-        let search = search.suited_to(list.len(), *main);
         // Growing step by step would leave holes in the heap.
         self.sequences.clear();
         self.sequences.reserve(list.len().min(LONGEST_BLOCK) / 6);
         with_parser(cpu, search, &mut self.tables, |parser| {
-            for (range, hints) in &parts {
+            for Part { range, hints } in &parts {
                 parser.remember(list, (done..range.start).step_by(SPARSE));
                 let start = out.len();
                 done = range.start;
@@ -116,21 +136,25 @@ impl Encoder {
         written
     }
 
-    /// Has the quick parser look at a little of `part`, unless `search` parses the whole list about as soon.
-    fn layout_for(
+    /// Guesses from the bytes of `part`. A trial corrects that, unless `search` parses the whole list about as soon.
+    fn hints_for(
         &mut self,
         cpu: Cpu,
         search: Search,
         list: &[u8],
         part: Range<usize>,
     ) -> ParserHints {
-        const SHORT_LIST: usize = 16 << 10;
         let part = &list[part];
         let hints = ParserHints::guessed(&Sample::new(cpu, part));
         if list.len() <= SHORT_LIST || matches!(search, Search::Hasty(_)) {
             return hints;
         }
-        let len = (part.len() / 64).clamp(2 << 10, 32 << 10);
+        self.correct_by_trial(cpu, part, hints)
+    }
+
+    /// Has the quick parser look at a little of `part`.
+    fn correct_by_trial(&mut self, cpu: Cpu, part: &[u8], hints: ParserHints) -> ParserHints {
+        let len = (part.len() / TRIAL_RATIO).clamp(SHORTEST_TRIAL, LONGEST_TRIAL);
         let bytes = &sample::stretches(part, len.min(part.len()))[..];
         // The first third has nothing to repeat yet, and so is not counted.
         let start = bytes.len() / 3;
@@ -155,7 +179,8 @@ fn parse(
     sequences: &mut Vec<Sequence>,
 ) {
     let list = copies.list;
-    let skipped = Vec::from_iter(copies.needing_no_parse(&block));
+    let skipped = copies.needing_no_parse(&block);
+    // From `start` up to the skipped copy at `index`, or to the end of the block.
     let passage = |start: usize, index: usize| {
         let end = skipped.get(index).map_or(block.end, |copy| copy.start);
         Passage::new(&list[..end], start, hints)
@@ -176,7 +201,7 @@ fn parse(
         }
         sequences.append(&mut later);
     }
-    copies.add_missed(&block, sequences);
+    add_missed(copies, &block, sequences);
 }
 
 /// Lends `work` the parser for `search`, with empty tables.

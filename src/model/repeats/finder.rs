@@ -1,4 +1,5 @@
-//! Finds earlier occurrences of the bytes at a position.
+//! Finds several earlier occurrences of the bytes at a position, for the parsers that weigh one match
+//! against another. It hashes the first few of those bytes, the *key*, into one or more tables.
 //!
 //! Why it is fast:
 //! - A hash leads to one row of recent positions, which is one cache line, and not down a chain.
@@ -6,15 +7,21 @@
 //! - Each further table has a longer key. It reaches the far matches that near, short ones
 //!   would have pushed out of the table before.
 
-use super::keys::{Hasher, KEY_REACH, Slot, Table, match_len, word_at};
+use super::compare::{match_len, word_at};
+use super::keys::{Hasher, KEY_REACH, Slot, Table};
 use super::symbols::Match;
 use crate::simd::{Need, prefetch};
 
-/// How many positions ahead rows are fetched.
+/// How many positions ahead rows are fetched. Raising it hides a longer wait, and wastes more fetches at a skip.
 const LOOKAHEAD: usize = 8;
 
 /// How many of the newest positions in a row have their data fetched at once.
+/// Raising it fetches more that is never compared.
 const PREFETCHED: usize = 8;
+
+/// In the middle of a long match, one position in this many is remembered. It is a prime, to fall in
+/// step with no pattern. Raising it saves time, and leaves later matches less to start from.
+const SPARSE: usize = 61;
 
 /// Rows of `WAYS` entries, newest first.
 struct Rows<'a, const WAYS: usize> {
@@ -25,6 +32,8 @@ struct Rows<'a, const WAYS: usize> {
 }
 
 impl<const WAYS: usize> Rows<'_, WAYS> {
+    /// The row for the bytes at the start of `text`, whose first ones are `key`.
+    ///
     /// The words of a key past the hasher's reach are folded into its last.
     /// Only a finder with many `TABLES` has such keys, so the others are spared the test.
     #[inline(always)]
@@ -58,6 +67,7 @@ impl<const WAYS: usize> Rows<'_, WAYS> {
     }
 }
 
+/// Has so many `TABLES`, each of which keeps `WAYS` positions for a key.
 pub struct Finder<'a, const WAYS: usize, const TABLES: usize> {
     /// From the shortest key to the longest.
     tables: [Rows<'a, WAYS>; TABLES],
@@ -115,12 +125,12 @@ impl<'a, const WAYS: usize, const TABLES: usize> Finder<'a, WAYS, TABLES> {
         for (table, row) in rows.iter().enumerate() {
             // What is longer than this is in the next table too.
             let next = self.tables.get(table + 1);
-            let covered = next.map_or(usize::MAX, |next| next.key_len - 1);
+            let longest_sought = next.map_or(usize::MAX, |next| next.key_len - 1);
             let mut unvisited = 0_u32;
             for (way, &earlier) in row.iter().enumerate() {
                 unvisited |= u32::from(earlier < position as u32) << way;
             }
-            while unvisited != 0 && len < covered && position + len < data.len() {
+            while unvisited != 0 && len < longest_sought && position + len < data.len() {
                 let earlier = row[unvisited.trailing_zeros() as usize % WAYS] as usize;
                 unvisited &= unvisited - 1;
                 // A longer match must agree where the best one ended, which rules out most at once.
@@ -147,6 +157,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Finder<'a, WAYS, TABLES> {
         }
     }
 
+    /// The key at `position`, unless the end is too near. It also has later rows fetched.
     #[inline(always)]
     fn key<'data>(&self, data: &'data [u8], position: usize) -> Option<&'data [u8; KEY_REACH]> {
         self.prepare(data, position + LOOKAHEAD);
@@ -157,8 +168,6 @@ impl<'a, const WAYS: usize, const TABLES: usize> Finder<'a, WAYS, TABLES> {
     /// enough, as what is there is also at its source.
     #[inline(always)]
     pub fn insert_all(&mut self, data: &[u8], inside: std::ops::Range<usize>, at_each_end: usize) {
-        /// A prime, so that it falls in step with no pattern.
-        const SPARSE: usize = 61;
         let mut position = inside.start;
         let tail = inside.end.saturating_sub(at_each_end);
         while position < inside.end {

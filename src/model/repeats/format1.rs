@@ -1,7 +1,9 @@
-//! Reads the repeats block of format 1, which huff no longer writes. It has one
-//! recent offset, one list of long lengths, and their excess among the extra bits.
+//! Reads the repeats block of format 1, which huff reads but does not write.
+//!
+//! It differs from the later block in three ways: only the last offset can be used again, both kinds
+//! of long length share one list, and the excess of a very long one is among the extra bits.
 
-use super::copy::{BATCH, Batch, Output};
+use super::execute::{BATCH, Batch, Output};
 use super::symbols::*;
 use crate::bytes::{Scratch, padded, take, take_byte, take_count, take_varint};
 use crate::error::Defect;
@@ -32,9 +34,12 @@ pub fn decode(
             *list = reader.view_list(input, rooms.split_off_mut(..size).unwrap_or_default())?;
         }
         let [literals, tokens, buckets, longs] = lists;
-        let used = 0;
-        let mut offset = FIRST_OFFSET;
-        let mut fields = Fields { longs, extra, used };
+        let mut fields = Fields {
+            longs,
+            extra,
+            used: 0,
+            offset: FIRST_OFFSET,
+        };
         let mut output = Output {
             earlier: &[],
             list,
@@ -43,26 +48,10 @@ pub fn decode(
         };
         let mut batch = Batch::FIRST;
         for (tokens, buckets) in tokens.chunks(BATCH).zip(buckets.chunks(BATCH)) {
-            for (index, (&token, &bucket)) in tokens.iter().zip(buckets).enumerate() {
-                batch.literals[index] =
-                    fields.length(usize::from(token) >> LENGTH_BITS, LONG_LITERALS)?;
-                batch.lens[index] = fields.length(usize::from(token) & LONG_LENGTH, LONG_LENGTH)?
-                    + SHORTEST_MATCH as u32;
-                if Defect::at_most(
-                    "an offset code",
-                    bucket.into(),
-                    highest_bucket(Version::One),
-                )? > 0
-                {
-                    offset = offset_base(bucket) + fields.bits(extra_bits(bucket));
-                }
-                batch.offsets[RECENT + index] = offset;
-            }
-            batch.count = tokens.len();
+            fields.fill(&mut batch, tokens, buckets)?;
             output.copy_batch::<32>(&batch)?;
         }
-        let is_used_up = fields.longs.is_empty() && fields.used.div_ceil(8) == extra.len();
-        if !is_used_up || fields.bits(8) != 0 {
+        if !fields.are_used_up() {
             return Err(Defect::RepeatsMismatch);
         }
         output.finish()
@@ -73,10 +62,41 @@ pub fn decode(
 struct Fields<'a> {
     longs: &'a [u8],
     extra: &'a [u8],
+    /// The bits of `extra` that have been read.
     used: usize,
+    /// That of the last match.
+    offset: u32,
 }
 
 impl Fields<'_> {
+    fn fill(&mut self, batch: &mut Batch, tokens: &[u8], buckets: &[u8]) -> Result<(), Defect> {
+        for (index, (&token, &bucket)) in tokens.iter().zip(buckets).enumerate() {
+            let token = usize::from(token);
+            batch.literals[index] = self.length(token >> LENGTH_BITS, LONG_LITERALS)?;
+            batch.lens[index] =
+                self.length(token & LONG_LENGTH, LONG_LENGTH)? + SHORTEST_MATCH as u32;
+            batch.offsets[RECENT + index] = self.next_offset(bucket)?;
+        }
+        batch.count = tokens.len();
+        Ok(())
+    }
+
+    /// Bucket 0 stands for the last offset.
+    fn next_offset(&mut self, bucket: u8) -> Result<u32, Defect> {
+        let highest = highest_bucket(Version::One);
+        Defect::at_most("an offset code", bucket.into(), highest)?;
+        if bucket > 0 {
+            self.offset = offset_base(bucket) + self.bits(extra_bits(bucket));
+        }
+        Ok(self.offset)
+    }
+
+    /// Whether nothing is left but padding of zeros.
+    fn are_used_up(&mut self) -> bool {
+        self.longs.is_empty() && self.used.div_ceil(8) == self.extra.len() && self.bits(8) == 0
+    }
+
+    /// Completes a `field` of a token, which goes on in the long lengths if it has its `highest` value.
     fn length(&mut self, field: usize, highest: usize) -> Result<u32, Defect> {
         if field < highest {
             return Ok(field as u32);

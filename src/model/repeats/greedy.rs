@@ -1,35 +1,38 @@
-//! The default parser: take the first match that pays.
+//! The parser of the default level, which takes the first match that saves anything.
 //!
-//! Why it is fast: each of its two tables has one position for a key, so there is nothing to
-//! search. The long key finds the long matches that the short one has lost sight of.
+//! It looks up the bytes at a position in two hash tables, one with a short key and one with a long
+//! key. The long key finds the long matches that the short one has lost sight of.
+//!
+//! Why it is fast: each table has one position for a key, so there is nothing to search.
 //! Most positions inside a match are passed over.
 
 use std::hint::select_unpredictable;
 use std::iter::StepBy;
 use std::ops::Range;
 
-use super::keys::{
-    Found, Hasher, KEY_REACH, Parser, Passage, Slot, Table, bytes_at, key_at, match_len, stride,
-    word_at,
-};
+use super::compare::{Found, bytes_at, match_len, word_at};
+use super::keys::{Hasher, KEY_REACH, Slot, Table, key_at};
 use super::landmarks::Landmarks;
+use super::parser::{Parser, Passage, stride};
 use super::symbols::{FIRST_OFFSET, Match, Sequence};
 use crate::simd::{Cpu, Need, dispatch, prefetch};
 
 /// The bits of an index into either table. Their size is fixed, which saves registers
 /// and bounds checks. A short list uses only the start of each.
+/// Raising it allows tables that remember more, and miss the cache more often.
 pub const INDEX_BITS: u32 = 17;
 
+// The indices of the two tables.
 const SHORT: usize = 0;
 const LONG: usize = 1;
 
 #[derive(Clone, Copy)]
 pub struct Effort {
-    /// See [`stride`].
+    /// Raising it searches data without matches more closely. See [`stride`].
     pub patience_bits: u32,
 }
 
-/// Its keys have at most so many words.
+/// Its two keys have at most so many words of eight bytes.
 pub struct Greedy<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> {
     cpu: Cpu,
     tables: &'a mut [[u32; 1 << INDEX_BITS]; 2],
@@ -82,7 +85,7 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
         self.set(table, self.slot(table, key), position);
     }
 
-    /// The next search starts at `position`, and its entries are seldom in the nearest caches.
+    /// Asks for the entries of the search that will start at `position`, as they are seldom in the nearest caches.
     #[inline(always)]
     fn fetch_slots(&self, data: &[u8], position: usize) {
         if let Some(around) = bytes_at::<{ KEY_REACH + 1 }>(data, position) {
@@ -95,45 +98,49 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
 
     #[inline(always)]
     fn take_matches(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
-        // A copy that nothing else can see stays in registers.
-        let mut tables = Greedy {
+        // Local copies, which nothing else can see, stay in registers.
+        let mut parser = Greedy {
             tables: self.tables,
             ..*self
         };
         let passage = &{ *passage };
         let data = passage.data;
         let mut written = passage.start;
-        let mut last = FIRST_OFFSET as usize;
-        let mut last_but_one = FIRST_OFFSET as usize;
+        let mut last_offset = FIRST_OFFSET as usize;
+        let mut older_offset = FIRST_OFFSET as usize;
         let mut landmarks = Landmarks::default();
         while let Some(Found { start, end, offset }) =
             match landmarks.long_match(data, written, sequences.len()) {
-                None => tables.next_match(passage, written, last),
+                None => parser.next_match(passage, written, last_offset),
                 found => found,
             }
         {
-            tables.fetch_slots(data, end);
+            parser.fetch_slots(data, end);
             passage.push(sequences, written, start..end, offset);
-            last_but_one = if offset == last { last_but_one } else { last };
-            last = offset;
+            older_offset = if offset == last_offset {
+                older_offset
+            } else {
+                last_offset
+            };
+            last_offset = offset;
             written = end;
             let Some(around_end) = bytes_at::<{ KEY_REACH + 2 }>(data, end - 2) else {
                 break;
             };
             let inner = key_at(data, start + 2);
-            tables.insert(LONG, inner, start + 2);
-            tables.insert(SHORT, inner, start + 2);
-            tables.insert(LONG, key_at(around_end, 0), end - 2);
-            tables.insert(SHORT, key_at(around_end, 0), end - 2);
-            tables.insert(SHORT, key_at(around_end, 1), end - 1);
-            // Two sources often take turns.
+            parser.insert(LONG, inner, start + 2);
+            parser.insert(SHORT, inner, start + 2);
+            parser.insert(LONG, key_at(around_end, 0), end - 2);
+            parser.insert(SHORT, key_at(around_end, 0), end - 2);
+            parser.insert(SHORT, key_at(around_end, 1), end - 1);
+            // Two offsets often take turns, so the older one is tried at once.
             while written + KEY_REACH < data.len()
                 && !landmarks.is_due(sequences.len())
-                && word_at(data, written) == word_at(data, written - last_but_one)
+                && word_at(data, written) == word_at(data, written - older_offset)
             {
-                (last, last_but_one) = (last_but_one, last);
-                let len = match_len(data, written, written - last);
-                sequences.push(Match::new(len, last).after(0));
+                (last_offset, older_offset) = (older_offset, last_offset);
+                let len = match_len(data, written, written - last_offset);
+                sequences.push(Match::new(len, last_offset).after(0));
                 written += len;
             }
         }
@@ -141,7 +148,7 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
 
     /// The first match from `from` on that pays. It has at least four bytes.
     #[inline(always)]
-    fn next_match(&mut self, passage: &Passage, from: usize, last: usize) -> Option<Found> {
+    fn next_match(&mut self, passage: &Passage, from: usize, last_offset: usize) -> Option<Found> {
         let data = passage.data;
         let mut position = from.max(1);
         let patient_until = from + (1 << self.effort.patience_bits);
@@ -154,8 +161,8 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
             self.set(SHORT, slots[SHORT], position);
             self.set(LONG, slots[LONG], position);
 
-            if word_at(key, 1) == word_at(data, position + 1 - last) {
-                let found = Found::measure(data, position + 1, position + 1 - last);
+            if word_at(key, 1) == word_at(data, position + 1 - last_offset) {
+                let found = Found::measure(data, position + 1, position + 1 - last_offset);
                 if passage.saving(found.end - found.start, None) > 0 {
                     return Some(found);
                 }

@@ -1,4 +1,4 @@
-//! The fastest parser: one table, and the first match that it offers.
+//! The fastest parser, which has one hash table and takes the first match that it offers.
 //!
 //! Why it is fast:
 //! - The table stays in the cache.
@@ -9,21 +9,21 @@ use std::hint::select_unpredictable;
 use std::iter::StepBy;
 use std::ops::Range;
 
-use super::keys::{
-    Hasher, KEY_REACH, Parser, Passage, Table, bytes_at, key_at, match_len, stride, word_at,
-};
+use super::compare::{bytes_at, match_len, word_at};
+use super::keys::{Hasher, KEY_REACH, Table, key_at};
 use super::landmarks::Landmarks;
+use super::parser::{Parser, Passage, stride};
 use super::symbols::{FIRST_OFFSET, Sequence};
 use crate::simd::{Cpu, dispatch};
 
 /// The bits of an index. Their number is fixed, which saves registers and bounds checks.
-/// A smaller table is only the start of the whole.
+/// A smaller table is only the start of the whole. Raising it allows one that outgrows the cache.
 pub const INDEX_BITS: u32 = 16;
 
-/// See [`stride`].
+/// Raising it searches data without matches more closely. See [`stride`].
 const PATIENCE_BITS: u32 = 6;
 
-/// Its keys have at most so many words.
+/// Its keys have at most so many words of eight bytes.
 pub struct Hasty<'a, const WORDS: usize> {
     cpu: Cpu,
     table: &'a mut [u32; 1 << INDEX_BITS],
@@ -53,7 +53,7 @@ impl<'a, const WORDS: usize> Hasty<'a, WORDS> {
 
     #[inline(always)]
     fn take_matches(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
-        // Copies that nothing else can see stay in registers.
+        // Local copies, which nothing else can see, stay in registers.
         let mut parser = Hasty {
             table: self.table,
             ..*self
@@ -63,14 +63,14 @@ impl<'a, const WORDS: usize> Hasty<'a, WORDS> {
         let shortest = passage.shortest_match().max(4);
         let mut written = passage.start;
         let mut position = written.max(1);
-        let mut last = FIRST_OFFSET as usize;
+        let mut last_offset = FIRST_OFFSET as usize;
         let mut landmarks = Landmarks::default();
         while let Some(around) = bytes_at::<{ KEY_REACH + 1 }>(data, position) {
             let next = position + 1;
             let earlier = parser.exchange(key_at(around, 0), position);
             let later = parser.exchange(key_at(around, 1), next);
-            let (start, source) = if word_at(around, 1) == word_at(data, next - last) {
-                (next, next - last)
+            let (start, source) = if word_at(around, 1) == word_at(data, next - last_offset) {
+                (next, next - last_offset)
             } else if earlier.min(later) < position {
                 select_unpredictable(earlier < position, (position, earlier), (next, later))
             } else {
@@ -82,8 +82,8 @@ impl<'a, const WORDS: usize> Hasty<'a, WORDS> {
                 position += 2;
                 continue;
             }
-            last = start - source;
-            passage.push(sequences, written, start..start + len, last);
+            last_offset = start - source;
+            passage.push(sequences, written, start..start + len, last_offset);
             written = start + len;
             position = written;
             if let Some(key) = bytes_at(data, written - 2) {

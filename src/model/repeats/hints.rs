@@ -1,9 +1,25 @@
-//! What a parser should know of its data. None of it is stored.
+//! Works out what a parser should know of its data: what a byte costs outside a match, and how long
+//! the matches are. That tells it which matches pay. None of it is stored.
 
 use super::lists::Lists;
 use crate::model::entropy::Estimate;
 use crate::model::sample::{Sample, places};
 use crate::simd::Cpu;
+
+/// Below this many bits for a byte, one byte is nearly everywhere. Matches will cover its runs, and
+/// the literals are the others. Raising it prices more data by the bytes outside its runs.
+const SPARSE_BITS: f32 = 1.5;
+
+/// About what a match takes. Raising it makes matches seem to leave more of the cost.
+const MATCH_BITS: f32 = 20.0;
+
+/// Where matches leave less than this share of the cost, literals are priced by those that the trial
+/// left. Raising it does so for more data.
+const FREQUENT: f32 = 0.85;
+
+/// Such a literal is this much dearer, because it also lengthens the run of literals that must be
+/// spelled. Raising it has parsers take shorter matches.
+const DEARER: f32 = 1.15;
 
 #[derive(Clone, Copy)]
 pub struct ParserHints {
@@ -24,23 +40,16 @@ impl ParserHints {
         }
     }
 
-    /// What counting the bytes tells.
+    /// The hints that counting the bytes gives.
     pub fn guessed(sample: &Sample) -> Self {
-        /// Below this, one byte is nearly everywhere. Matches will cover its runs, and the literals are the others.
-        const SPARSE_BITS: f32 = 1.5;
         Self::with_literals(match sample.plain_bits {
             ..SPARSE_BITS => bits_outside_runs(sample).max(SPARSE_BITS),
             bits => bits,
         })
     }
 
-    /// With what the `lists` of `len` parsed bytes tell.
+    /// Corrects the hints by a trial, in which a parser made `lists` of `len` bytes.
     pub fn corrected(mut self, cpu: Cpu, lists: &Lists, len: usize) -> Self {
-        /// About what a match takes.
-        const MATCH_BITS: f32 = 20.0;
-        /// Where matches leave less than this share, a literal also makes its token this much dearer.
-        const FREQUENT: f32 = 0.85;
-        const DEARER: f32 = 1.15;
         let literals = Estimate::of_bytes(cpu, lists.literals());
         let matches = lists.tokens.len();
         self.match_len = (len - lists.literals().len()) / matches.max(1);
@@ -54,8 +63,9 @@ impl ParserHints {
     }
 }
 
-/// For each byte that differs from the one before.
+/// The mean cost of a byte that differs from the one before.
 fn bits_outside_runs(sample: &Sample) -> f32 {
+    /// The sample is this many rows of this many bytes.
     const ROWS: usize = 96;
     const ROW: usize = 32;
     /// A sample may meet hardly any. So this many are assumed, of middling cost.

@@ -1,21 +1,27 @@
-//! Keeps a parser out of a cycle of short matches.
+//! Keeps a quick parser out of a cycle of short matches.
 //!
-//! In periodic data the nearest match is always short, and leads to another like it. So now
-//! and then the parser looks at where it was long ago, and a long match there breaks the cycle.
+//! In periodic data the nearest match is always short, and leads to another like it. So now and then
+//! the parser notes its position as a *landmark*, and compares it with an earlier landmark that
+//! starts with the same bytes. A long match there breaks the cycle.
 
-use super::keys::{Found, Hasher, KEY_REACH};
+use super::compare::Found;
+use super::keys::{Hasher, KEY_REACH};
+
+/// The matches from one look to the next. Raising it saves time, and breaks a cycle later.
+const SEQUENCES_BETWEEN: usize = 32;
+
+/// A shorter match from a landmark is not taken. Raising it leaves more to the parser's own tables.
+const SHORTEST_MATCH: usize = 64;
 
 #[derive(Default)]
 pub struct Landmarks {
+    /// For each hash, the last landmark that had it.
     positions: [u32; 16],
     /// The number of sequences at the next look.
     due: usize,
 }
 
 impl Landmarks {
-    const SEQUENCES_BETWEEN: usize = 32;
-    const SHORTEST_MATCH: usize = 64;
-
     #[inline(always)]
     pub fn is_due(&self, sequences: usize) -> bool {
         sequences >= self.due
@@ -28,11 +34,11 @@ impl Landmarks {
             return None;
         }
         std::hint::cold_path();
-        self.due = sequences + Self::SEQUENCES_BETWEEN;
-        let slot = Hasher::<2>::new(KEY_REACH)
-            .slot(data[start..].first_chunk()?, self.positions.len().ilog2());
+        self.due = sequences + SEQUENCES_BETWEEN;
+        let key = data[start..].first_chunk()?;
+        let slot = Hasher::<2>::new(KEY_REACH).slot(key, self.positions.len().ilog2());
         let earlier = std::mem::replace(&mut self.positions[slot.index], start as u32) as usize;
         let found = (earlier < start).then(|| Found::measure(data, start, earlier));
-        found.filter(|found| found.end - start >= Self::SHORTEST_MATCH)
+        found.filter(|found| found.end - start >= SHORTEST_MATCH)
     }
 }

@@ -1,13 +1,21 @@
-//! The middle parser: take the best match here, unless the next position has a better one.
+//! The parser of the middle levels, which takes the best match at a position unless the next position
+//! has a better one.
 
 use std::iter::StepBy;
 use std::ops::Range;
 
+use super::compare::{match_len, word_at};
 use super::finder::Finder;
-use super::keys::{KEY_REACH, Parser, Passage, Table, match_len, stride, word_at};
+use super::keys::{KEY_REACH, Table};
+use super::parser::{Parser, Passage, QUARTERS, stride};
 use super::symbols::{FIRST_OFFSET, Match, Sequence};
 use crate::simd::{Cpu, dispatch};
 
+/// What waiting one more position must save, in quarters of a bit, since the next match might have
+/// covered that byte. Raising it keeps the earlier match more often.
+const DELAY: i32 = 4;
+
+/// Raising any of these takes time, and finds better matches.
 #[derive(Clone, Copy)]
 pub struct Effort {
     /// How many positions after a match are looked at in vain before it is taken.
@@ -20,6 +28,7 @@ pub struct Effort {
     pub patience_bits: u32,
 }
 
+/// A match that may be taken. Without a saving, there is none.
 #[derive(Clone, Copy, Default)]
 struct Choice {
     start: usize,
@@ -27,6 +36,7 @@ struct Choice {
     saving: i32,
 }
 
+/// Its tables keep `WAYS` positions for a key.
 pub struct Lazy<'a, const WAYS: usize> {
     cpu: Cpu,
     effort: Effort,
@@ -54,8 +64,6 @@ impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
 
     #[inline(always)]
     fn take_matches(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
-        /// What waiting one more position must save, in quarters of a bit. The next match might have covered that byte.
-        const DELAY: i32 = 4;
         let data = passage.data;
         let effort = self.effort;
         let mut written = passage.start;
@@ -77,6 +85,7 @@ impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
                 position += 1;
             } else {
                 passage.push(sequences, written, start..start + len, offset);
+                // The offset moves to the front.
                 recent = match recent {
                     _ if recent[0] == offset => recent,
                     [a, b, c] => [offset, a, if b == offset { c } else { b }],
@@ -91,6 +100,7 @@ impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
     }
 
     /// The match at `start` that saves most, if that is more than `bar`.
+    /// The `recent` offsets are tried first, and each costs a bit more than the one before.
     #[inline(always)]
     fn improve(
         &mut self,
@@ -105,7 +115,7 @@ impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
         for (age, offset) in (0..).zip(recent) {
             if (word_at(data, start) ^ word_at(data, start - offset)) & THREE_BYTES == 0 {
                 let len = match_len(data, start, start - offset);
-                let saving = passage.saving(len, None) - 4 * age;
+                let saving = passage.saving(len, None) - QUARTERS * age;
                 if saving > bar {
                     best = Match::new(len, offset);
                     bar = saving;
@@ -113,8 +123,9 @@ impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
             }
         }
         // No match that is too short to pass the bar is worth measuring.
-        let useless = ((bar - passage.saving(0, Some(16))) / passage.literal_cost).max(3) as usize;
-        self.finder.search(data, start, useless, |found| {
+        let too_short =
+            ((bar - passage.saving(0, Some(16))) / passage.literal_cost).max(3) as usize;
+        self.finder.search(data, start, too_short, |found| {
             let saving = passage.saving(found.len as usize, Some(found.offset as usize));
             if saving > bar {
                 best = found;

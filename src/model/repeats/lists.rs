@@ -1,4 +1,7 @@
-//! Spells a parser's choices as lists of bytes, and writes them as the body of a repeats block.
+//! Spells a parser's matches as lists of bytes, and writes them as the body of a repeats block.
+//!
+//! Each match gets a *token*, for its length and the number of literals before it, and a *code* for
+//! its offset. What does not fit those goes into two lists of long lengths, and into the extra bits.
 //!
 //! Why it is fast: each list is made in a loop of its own, with few branches or none.
 
@@ -16,11 +19,12 @@ pub struct Lists {
     pub codes: Vec<u8>,
     pub long_counts: Vec<u8>,
     pub long_lengths: Vec<u8>,
-    /// These two hold leftovers after their lengths.
+    /// Only the first `literal_count` and `extra_len` bytes of these two are in use.
     literal_room: Vec<u8>,
     extra_room: Vec<u8>,
     literal_count: usize,
     extra_len: usize,
+    /// The [`RECENT`] offsets before the first match, and then that of each match.
     offsets: Vec<u32>,
 }
 
@@ -29,7 +33,7 @@ impl Lists {
         &self.literal_room[..self.literal_count]
     }
 
-    /// For `sequences` that start where `data` does. What they leave of it is literals.
+    /// Makes the lists for `sequences`, which start where `data` does. What they leave of it is literals.
     pub fn fill(&mut self, cpu: Cpu, data: &[u8], sequences: &[Sequence]) {
         self.tokens.resize(sequences.len(), 0);
         self.codes.resize(sequences.len(), 0);
@@ -53,20 +57,18 @@ impl Lists {
     fn list_long(&mut self, cpu: Cpu, sequences: &[Sequence]) {
         let counts = &mut self.long_counts;
         counts.clear();
-        for_each_with_bits(cpu, &self.tokens, COUNT_BITS, COUNT_BITS, |index| {
+        for_each_with_bits(cpu, &self.tokens, COUNT_MASK, COUNT_MASK, |index| {
             put_long(sequences[index].literals as usize - LONG_LITERALS, counts)
         });
         let lengths = &mut self.long_lengths;
         lengths.clear();
-        for_each_with_bits(cpu, &self.tokens, LEN_BITS, LEN_BITS, |index| {
-            put_long(
-                sequences[index].len as usize - MIN_MATCH - LONG_LENGTH,
-                lengths,
-            )
+        for_each_with_bits(cpu, &self.tokens, LENGTH_MASK, LENGTH_MASK, |index| {
+            let excess = sequences[index].len as usize - MIN_MATCH - LONG_LENGTH;
+            put_long(excess, lengths)
         });
     }
 
-    /// Those that Huffman coding is for, in the order of the format.
+    /// The lists that Huffman coding is for, in the order of the format.
     pub fn all(&self) -> [&[u8]; 5] {
         let counts = &self.long_counts;
         let lengths = &self.long_lengths;
@@ -77,7 +79,7 @@ impl Lists {
         &self.extra_room[..self.extra_len]
     }
 
-    /// For a block of `len` bytes.
+    /// Writes the body of a block of `len` bytes.
     pub fn write(&self, writer: &mut dyn Writer, len: usize, out: &mut Vec<u8>) {
         let [literals, matches, _, long_counts, long_lengths] = self.all().map(<[u8]>::len);
         assert!(literals + MIN_MATCH * matches <= len);
@@ -92,17 +94,16 @@ impl Lists {
     }
 }
 
-/// `offsets` start with the [`RECENT`] ones before the first that needs a code. Needs no slack.
+/// Fills `codes`, and touches nothing past their end. `offsets` start with the [`RECENT`] ones before
+/// the first that needs a code.
 fn choose_codes(cpu: Cpu, offsets: &[u32], codes: &mut [u8]) {
     let done = dispatch!(cpu, simd => codes_by_vectors(simd, offsets, codes), else 0);
     codes_one_by_one(&offsets[done..], &mut codes[done..]);
 }
 
 fn codes_one_by_one(offsets: &[u32], codes: &mut [u8]) {
-    for (code, [recent @ .., offset]) in codes
-        .iter_mut()
-        .zip(offsets.array_windows::<{ RECENT + 1 }>())
-    {
+    let windows = offsets.array_windows::<{ RECENT + 1 }>();
+    for (code, [recent @ .., offset]) in codes.iter_mut().zip(windows) {
         let age = recent.iter().rev().position(|earlier| earlier == offset);
         *code = age.map_or(offset_code(*offset), |age| age as u8);
     }
@@ -139,7 +140,8 @@ fn codes_by_vectors<S: Simd>(simd: S, offsets: &[u32], codes: &mut [u8]) -> usiz
     vectors.len() * LANES
 }
 
-/// Returns their size. `out` has a word of slack.
+/// Packs the low bits of `offsets` that their `codes` leave open, and returns the size.
+/// `out` has a word of slack.
 #[inline(always)]
 fn pack_extra_bits(offsets: &[u32], codes: &[u8], out: &mut [u8]) -> usize {
     static LENGTHS: [u8; 256] = table!(256, |code| extra_bits(bucket(code as u8)) as u8);
@@ -169,7 +171,7 @@ fn pack_extra_bits(offsets: &[u32], codes: &[u8], out: &mut [u8]) -> usize {
     end + usize::from(pending_len > 0)
 }
 
-/// Returns their number.
+/// Copies the literals to `out`, and returns their number.
 #[inline(always)]
 fn gather_literals(mut data: &[u8], sequences: &[Sequence], out: &mut [u8]) -> usize {
     let mut end = 0;
@@ -182,6 +184,7 @@ fn gather_literals(mut data: &[u8], sequences: &[Sequence], out: &mut [u8]) -> u
     end + data.len()
 }
 
+/// Appends what a token could not hold of a length.
 #[inline(always)]
 fn put_long(excess: usize, out: &mut Vec<u8>) {
     out.push(excess.min(VERY_LONG.into()) as u8);

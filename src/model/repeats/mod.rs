@@ -1,14 +1,22 @@
-//! LZ77: bytes that occurred before in the list become a length and an offset.
+//! The model for bytes that occurred before, which is known as LZ77.
 //!
-//! A *parser* chooses the matches: [`hasty`] and [`greedy`] quickly, [`lazy`] with a look ahead, and
-//! [`optimal`] by their [`prices`]. The last two ask the [`finder`] what there is to choose
-//! from. Long [`copies`] are found apart, since a parser may hurry over them.
-//! [`lists`] spells the choices as lists of bytes, which plain blocks then code.
+//! A *match* replaces such bytes with a length and an *offset*, which says how far back they are.
+//! The bytes between matches are *literals*, and some literals and then a match are a *sequence*.
+//!
+//! | Step | Files |
+//! | --- | --- |
+//! | Choosing matches | A [`parser`] does that: [`hasty`] and [`greedy`] quickly, [`lazy`] with a look ahead, and [`optimal`] by their [`prices`]. [`search`] has their settings, which [`hints`] suit to the data |
+//! | Finding matches | Parsers hash [`keys`] and [`compare`] bytes. The quick ones keep [`landmarks`], and the others ask the [`finder`] |
+//! | Looking far back | [`anchors`] show the long [`copies`], some of which a parser has [`missed`], and the short [`recurrences`] |
+//! | Encoding | [`encode`] runs a parser, and [`lists`] spells its sequences as [`symbols`], which plain blocks then code |
+//! | Decoding | [`decode`](mod@decode) or [`format1`] reads the sequences, and [`execute`] carries them out |
 
+mod anchors;
+mod compare;
 mod copies;
-mod copy;
 mod decode;
 mod encode;
+mod execute;
 mod finder;
 mod format1;
 mod greedy;
@@ -18,13 +26,16 @@ mod keys;
 mod landmarks;
 mod lazy;
 mod lists;
+mod missed;
 mod optimal;
+mod parser;
 mod prices;
 mod recurrences;
 mod search;
 mod symbols;
 
-pub use copies::{Anchors, Copies};
+pub use anchors::Anchors;
+pub use copies::Copies;
 pub use decode::decode;
 pub use encode::Encoder;
 pub use format1::decode as decode_format1;

@@ -1,5 +1,5 @@
-//! The thorough parser: the cheapest path through a section, where each literal
-//! and each length of each match is an edge with a price.
+//! The parser of the highest levels. It takes the data a *segment* at a time, and finds the cheapest
+//! path through each, where each literal and each length of each match is an edge with a price.
 //!
 //! The prices depend on the path, and the path on the prices. So the matches are found once,
 //! a greedy path gives the first prices, and each pass then prices the next.
@@ -12,27 +12,30 @@
 use std::iter::StepBy;
 use std::ops::Range;
 
+use super::compare::match_len;
 use super::finder::Finder;
-use super::keys::{Parser, Passage, Table, match_len, stride};
+use super::keys::Table;
 use super::lists::Lists;
+use super::parser::{Parser, Passage, stride};
 use super::prices::{Prices, Statistics};
 use super::symbols::*;
 use crate::simd::{Cpu, dispatch};
 
-/// Positions for each path. The prices change as often.
-const SECTION: usize = 64 << 10;
+/// The positions of a segment. Raising it takes memory, and has the prices follow the data less closely.
+const SEGMENT: usize = 64 << 10;
 
-/// A very long match extends its section, but no further than this, as each position takes memory.
-const LONGEST_SECTION: usize = 2 * SECTION;
+/// A very long match extends its segment, but no further than this. Raising it takes memory.
+const LONGEST_SEGMENT: usize = 2 * SEGMENT;
 
-/// See [`stride`].
+/// Raising it searches data without matches more closely. See [`stride`].
 const PATIENCE_BITS: u32 = 8;
 
-/// A match is also tried at each length up to this. Cutting a longer one short seldom
-/// gains, as the match after it could as well start later.
+/// A match is also tried at each length up to this. Raising it takes time and seldom gains,
+/// as the match after it could as well start later.
 const EVERY_LENGTH: u32 = 48;
 
-/// The positions at each end of a very long match that are remembered. More would push far matches out of the tables.
+/// The positions at each end of a very long match that are remembered.
+/// Raising it pushes far matches out of the tables.
 const REMEMBERED: usize = 16;
 
 /// The same for each stretch between two searches inside a long match.
@@ -41,13 +44,15 @@ const REMEMBERED_BETWEEN: usize = 2;
 /// The last this many positions of a match are all searched. Raising it takes time on data with long matches.
 const SEARCHED_TAIL: usize = 48;
 
-/// The most matches that are kept for one position.
+/// The most matches that are kept for one position. Raising it takes time and memory.
 const MOST_MATCHES: usize = 16;
 
+/// Raising either of these takes time, and finds cheaper paths.
 #[derive(Clone, Copy)]
 pub struct Effort {
     /// A match this long is taken at once.
     pub enough: usize,
+    /// How often the path through a segment is worked out.
     pub passes: usize,
 }
 
@@ -64,15 +69,16 @@ impl Recent {
         ages: [0, u8::MAX, u8::MAX, u8::MAX],
     };
 
+    /// What is recent after a match with `offset`, which moves to the front.
     #[inline(always)]
     fn after(self, offset: u32) -> Self {
         let mut next = self;
-        let mut is_before = true;
+        let mut moves_back = true;
         next.offsets[0] = offset;
         next.ages[0] = 0;
         for rank in 1..4 {
-            is_before &= self.offsets[rank - 1] != offset;
-            let source = rank - usize::from(is_before);
+            moves_back &= self.offsets[rank - 1] != offset;
+            let source = rank - usize::from(moves_back);
             next.offsets[rank] = self.offsets[source];
             next.ages[rank] = self.ages[source].saturating_add(1);
         }
@@ -98,12 +104,12 @@ const UNREACHED: Arrival = Arrival {
     recent: Recent::FIRST,
 };
 
-/// Holds the buffers, and what was learnt from the sections before.
+/// Holds the buffers, and what was learnt from the segments before.
 pub struct Optimal<'a, const WAYS: usize, const TABLES: usize> {
     finder: Finder<'a, WAYS, TABLES>,
     cpu: Cpu,
     effort: Effort,
-    /// The matches of a section, and how many belong to each position.
+    /// The matches of a segment, and how many belong to each position.
     matches: Vec<Match>,
     counts: Vec<u8>,
     arrivals: Vec<Arrival>,
@@ -127,12 +133,51 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         }
     }
 
-    fn statistics(&mut self, section: &[u8]) -> Statistics {
-        self.lists.fill(self.cpu, section, &self.path);
+    /// Makes the cheapest path through a `segment` whose matches have been found, and learns from it.
+    fn find_path(&mut self, passage: &Passage, segment: Range<usize>, first: Arrival) {
+        let data = passage.data;
+        let bytes = &data[segment.clone()];
+        let mut statistics = self.learnt.clone().unwrap_or_else(|| {
+            self.take_greedily(passage, segment.len());
+            self.statistics(bytes)
+        });
+        // The prices from a greedy path are rough, so they get one more pass.
+        let passes = self.effort.passes + usize::from(self.learnt.is_none());
+        for _ in 0..passes {
+            let prices = Prices::new(&statistics);
+            let range = segment.clone();
+            dispatch!(self.cpu, self.explore(data, range, first, &prices));
+            self.trace_back();
+            statistics = self.statistics(bytes);
+        }
+        self.learnt = Some(statistics);
+    }
+
+    /// Appends the path to `sequences`, after whose last match so many `literals` are still waiting.
+    fn append_path(&mut self, literals: u32, sequences: &mut Vec<Sequence>) {
+        let mut path = &mut self.path[..];
+        if let Some(next) = path.first_mut() {
+            next.literals += literals;
+            // A match that the end of a segment has cut in two becomes one again.
+            if let Some(last) = sequences.last_mut()
+                && next.literals == 0
+                && next.offset == last.offset
+            {
+                last.len += next.len;
+                path = &mut path[1..];
+            }
+        }
+        sequences.extend_from_slice(path);
+    }
+
+    /// The counts of the symbols on the path through `segment`, together with what was learnt before.
+    fn statistics(&mut self, segment: &[u8]) -> Statistics {
+        self.lists.fill(self.cpu, segment, &self.path);
         Statistics::of(&self.lists).after(self.learnt.as_ref())
     }
 
-    /// Collects the matches of the section at `start`, and returns its end. A very long match extends it.
+    /// Collects the matches of the segment at `start`, and returns its end. A very long match extends it.
+    /// `last_hit` is the position after the last search that found a useful match.
     #[inline(always)]
     fn find_matches(&mut self, passage: &Passage, start: usize, last_hit: &mut usize) -> usize {
         let data = passage.data;
@@ -141,7 +186,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         self.counts.clear();
         // Where the match that reaches farthest was found, and where it ends.
         let mut farthest = start..start;
-        while position < data.len().min(start + SECTION) {
+        while position < data.len().min(start + SEGMENT) {
             let before = self.matches.len();
             self.finder.search(data, position, MIN_MATCH, |found| {
                 self.matches.truncate(before + MOST_MATCHES - 1);
@@ -154,7 +199,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
                 farthest = position..position + len;
             }
             let next = if len >= self.effort.enough {
-                let end = (position + len).min(start + LONGEST_SECTION);
+                let end = (position + len).min(start + LONGEST_SEGMENT);
                 self.finder.insert_all(data, position + 1..end, REMEMBERED);
                 end
             } else if len > SEARCHED_TAIL {
@@ -175,7 +220,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         position
     }
 
-    /// A first path, by the rough prices of the other parsers.
+    /// Makes a first path through a segment of `len` bytes, by the rough prices of the other parsers.
     fn take_greedily(&mut self, passage: &Passage, len: usize) {
         let mut written = 0;
         let mut used = 0;
@@ -193,19 +238,19 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         }
     }
 
-    /// Fills in the arrivals of `section`, given the first.
+    /// Fills in the arrivals of `segment`, given the first.
     #[inline(always)]
-    fn explore(&mut self, data: &[u8], section: Range<usize>, first: Arrival, prices: &Prices) {
+    fn explore(&mut self, data: &[u8], segment: Range<usize>, first: Arrival, prices: &Prices) {
         self.arrivals.clear();
-        self.arrivals.resize(section.len() + 1, UNREACHED);
+        self.arrivals.resize(segment.len() + 1, UNREACHED);
         self.arrivals[0] = Arrival { price: 0, ..first };
-        let data = &data[..section.end];
+        let data = &data[..segment.end];
         let mut matches = &self.matches[..];
         let mut skip_to = 0;
-        // Nothing was searched for inside a long match, but a path may land there.
+        // What is left of the last match found. Nothing was searched for inside a long one, but a path may land there.
         let mut rest = Match::default();
         let mut farthest = 0;
-        for (index, position) in section.clone().enumerate() {
+        for (index, position) in segment.clone().enumerate() {
             let found;
             (found, matches) = matches.split_at(self.counts[index].into());
             rest.len = rest.len.saturating_sub(1);
@@ -225,11 +270,9 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
 
             // Each match is longer and dearer than the one before, so only its new lengths are tried.
             let mut tried = MIN_MATCH as u32 - 1;
-            let mut try_lengths = |Match {
-                                       len: longest,
-                                       offset,
-                                   },
-                                   code: u8| {
+            let mut try_lengths = |whole: Match, code: u8| {
+                let longest = whole.len;
+                let offset = whole.offset;
                 let base = here.price + prices.code(code);
                 while tried < longest {
                     tried = if tried < EVERY_LENGTH {
@@ -256,7 +299,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
                 }
             }
             for &Match { len, offset } in found.iter().chain([&rest]) {
-                let len = len.min((section.end - position) as u32);
+                let len = len.min((segment.end - position) as u32);
                 try_lengths(Match { len, offset }, offset_code(offset));
             }
             farthest = farthest.max(index + tried as usize);
@@ -264,7 +307,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
                 skip_to = index + tried as usize;
             }
         }
-        settle(&mut self.arrivals, section.len());
+        settle(&mut self.arrivals, segment.len());
     }
 
     /// Makes the path that leads to the last arrival.
@@ -291,35 +334,11 @@ impl<const WAYS: usize, const TABLES: usize> Parser for Optimal<'_, WAYS, TABLES
         let mut first = UNREACHED;
         let mut last_hit = start;
         while start < data.len() {
-            let section =
-                start..dispatch!(self.cpu, self.find_matches(passage, start, &mut last_hit));
-            let mut statistics = self.learnt.clone().unwrap_or_else(|| {
-                self.take_greedily(passage, section.len());
-                self.statistics(&data[section.clone()])
-            });
-            for _ in 0..self.effort.passes + usize::from(self.learnt.is_none()) {
-                let prices = Prices::new(&statistics);
-                let range = section.clone();
-                dispatch!(self.cpu, self.explore(data, range, first, &prices));
-                self.trace_back();
-                statistics = self.statistics(&data[section.clone()]);
-            }
-            self.learnt = Some(statistics);
-            let mut path = &mut self.path[..];
-            if let Some(next) = path.first_mut() {
-                next.literals += first.literals;
-                // A match that the end of a section has cut in two becomes one again.
-                if let Some(last) = sequences.last_mut()
-                    && next.literals == 0
-                    && next.offset == last.offset
-                {
-                    last.len += next.len;
-                    path = &mut path[1..];
-                }
-            }
-            sequences.extend_from_slice(path);
-            first = self.arrivals[section.len()];
-            start = section.end;
+            let end = dispatch!(self.cpu, self.find_matches(passage, start, &mut last_hit));
+            self.find_path(passage, start..end, first);
+            self.append_path(first.literals, sequences);
+            first = self.arrivals[end - start];
+            start = end;
         }
     }
 

@@ -1,30 +1,38 @@
-//! Short records that recur far apart, such as the ids of customers in a list of orders.
+//! Estimates what matches would save on short records that recur far apart, such as the ids of
+//! customers in a list of orders.
 //!
-//! No probe holds one twice. But bytes choose the anchors of a list, so two occurrences often both
-//! get one, and the matches between anchors give a rough size for repeats.
+//! A short sample never holds such a record twice. So this looks at *anchors*: one position in each
+//! stretch of the list, which its bytes choose. Two occurrences of a record often both get one, and
+//! the matches between anchors give a rough size for the whole.
 
 use std::ops::Range;
 
-use super::keys::{Hasher, key_at, match_len, match_len_before};
+use super::compare::{match_len, match_len_before};
+use super::keys::{Hasher, key_at};
 
 /// The bytes that choose an anchor. No shorter match is seen.
 const KEY_LEN: usize = 8;
 
-/// A probe sees most nearer matches. Many are the fixed words of a line, which can draw all anchors to themselves.
+/// Nearer matches do not count. A short sample sees most of them, and many are the fixed words of a
+/// line, which can draw all anchors to themselves. Raising it overlooks more records.
 const NEAREST: usize = 8 << 10;
 
-/// A match is followed this far each way. The cost of a longer one hardly counts.
+/// A match is followed this far each way. Raising it takes time, and the cost of a longer one hardly counts.
 const FOLLOWED: usize = 128;
 
-/// About what a match takes, if its source is far away.
+/// About what a match takes, if its source is far away. Raising it expects less of short records.
 const MATCH_BITS: f32 = 28.0;
 
 /// A parser does not find every match that an anchor has. Raising it has repeats try fewer parts in vain, and miss more.
 const CAUTION: f32 = 1.25;
 
+/// So many more anchors without a match are assumed, so that a few lucky ones prove nothing.
+/// Raising it asks for more evidence.
+const ASSUMED: f32 = 4.0;
+
 struct Anchor {
     position: u32,
-    /// Of the match that runs through it, or 0.
+    /// The length of the match that runs through it, or 0.
     match_len: u32,
 }
 
@@ -62,8 +70,6 @@ impl Recurrences {
 
     /// What a byte of `range` would take, if each outside a match takes `literal_bits`.
     pub fn bits_per_byte(&self, range: &Range<usize>, literal_bits: f32) -> f32 {
-        /// So many more anchors without a match are assumed, so that a few lucky ones prove nothing.
-        const ASSUMED: f32 = 4.0;
         let index = |position| {
             self.anchors
                 .partition_point(|anchor| (anchor.position as usize) < position)
@@ -71,10 +77,8 @@ impl Recurrences {
         let anchors = &self.anchors[index(range.start)..index(range.end)];
         let mut matched = 0.0;
         let mut bits = 0.0;
-        for anchor in anchors
-            .iter()
-            .filter(|anchor| anchor.match_len as usize >= KEY_LEN)
-        {
+        let has_match = |anchor: &&Anchor| anchor.match_len as usize >= KEY_LEN;
+        for anchor in anchors.iter().filter(has_match) {
             let len = anchor.match_len as f32;
             // In the last bytes of a match, a key runs past its end. This anchor stands for those too.
             let weight = len / (len + 1.0 - KEY_LEN as f32);

@@ -1,25 +1,45 @@
-//! The parsers and their hash tables, from the fastest to the most thorough.
+//! The settings for choosing matches, from the fastest to the most thorough, and how they are suited
+//! to a list.
+//!
+//! A [`Search`] names a parser, its effort and its hash tables. A table has a size, and a *key*: the
+//! number of bytes by which it looks a position up.
 
 use super::hints::ParserHints;
 use super::keys::{KEY_REACH, Table};
 use super::{greedy, hasty, lazy, optimal};
 
+/// The optimal parser examines no longer matches, unless its setting says so. Raising it takes much time on runs.
+const MOST_EXAMINED: usize = 1024;
+
+/// A match with a far offset takes about this many bits more than that offset has. Raising it makes keys longer.
+const MATCH_BITS: u32 = 4;
+
+/// In a list of up to this length, offsets are short enough for a match of four bytes to pay.
+/// Raising it gives the greedy parser such short keys in longer lists.
+const NEAR: usize = 256 << 10;
+
+/// The first of two tables mostly hashes one word.
+const LONGEST_SHORT_KEY: usize = size_of::<u64>();
+
+/// The settings below are for prose, where a match pays from about this length on.
+const USEFUL_IN_PROSE: usize = 6;
+
+/// If no match of up to this length pays, the data has few kinds of byte, as DNA does.
+const USEFUL_WITH_FEW_KINDS: usize = LONGEST_SHORT_KEY + 2;
+
 #[derive(Clone, Copy)]
 pub enum Search {
     Hasty([Table; 1]),
     Greedy([Table; 2], greedy::Effort),
-    /// With 4 positions for each key.
+    /// Keeps 4 positions for each key.
     Lazy([Table; 2], lazy::Effort),
-    /// With 8.
+    /// Keeps 8 positions for each key.
     DeepLazy([Table; 2], lazy::Effort),
-    /// With 8.
+    /// Keeps 8 positions for each key.
     Optimal([Table; 2], optimal::Effort),
-    /// With 16.
+    /// Keeps 16 positions for each key.
     DeepOptimal([Table; 5], optimal::Effort),
 }
-
-/// The first of two tables mostly hashes one word.
-const LONGEST_SHORT_KEY: usize = size_of::<u64>();
 
 #[rustfmt::skip]
 impl Search {
@@ -62,7 +82,7 @@ impl Search {
 }
 
 impl Search {
-    /// The best one with a simpler parser.
+    /// The best search with a simpler parser.
     pub fn simpler(self) -> Option<Self> {
         match self {
             Self::Hasty(_) | Self::Greedy(..) => None,
@@ -71,10 +91,8 @@ impl Search {
         }
     }
 
-    /// Suits the search to a list of `len` bytes. The settings above are for prose.
+    /// Suits the search to a list of `len` bytes.
     pub fn suited_to(mut self, len: usize, hints: ParserHints) -> Self {
-        /// Examining longer matches would take much time on runs.
-        const MOST_EXAMINED: usize = 1024;
         self.shrink_tables(len, hints);
         self.suit_keys(len, hints);
         if let Self::Optimal(_, effort) | Self::DeepOptimal(_, effort) = &mut self {
@@ -102,10 +120,6 @@ impl Search {
 
     /// A key should be about as long as the shortest match that pays.
     fn suit_keys(&mut self, len: usize, hints: ParserHints) {
-        /// A match with a far offset takes about this many bits more than that offset has.
-        const MATCH_BITS: u32 = 4;
-        /// Up to this length, offsets are short enough for a match of four bytes to pay.
-        const NEAR: usize = 256 << 10;
         let match_bits = MATCH_BITS + offset_bits(len);
         let shortest_useful = (match_bits as f32 / hints.literal_bits).round() as usize;
         let is_greedy = matches!(self, Self::Greedy(..));
@@ -115,13 +129,13 @@ impl Search {
             _ => 4,
         };
         let first_key_len = |usual: usize| {
-            // With few kinds of byte, as in DNA, a key of one word would find nothing but chance.
-            if shortest_useful > LONGEST_SHORT_KEY + 2 {
+            // With few kinds of byte, a key of one word would find nothing but chance.
+            if shortest_useful > USEFUL_WITH_FEW_KINDS {
                 return shortest_useful.min(KEY_REACH) - 1;
             }
             // Where matches are long, many places share a short key, and only a longer one tells them apart.
             let telling = 5.min(hints.match_len / 3);
-            let wanted = (usual + shortest_useful).saturating_sub(6);
+            let wanted = (usual + shortest_useful).saturating_sub(USEFUL_IN_PROSE);
             wanted.max(telling).clamp(shortest_key, LONGEST_SHORT_KEY)
         };
         match self.tables() {
@@ -136,7 +150,7 @@ impl Search {
                 long.key_len = wanted.clamp(long.key_len, KEY_REACH);
             }
             tables => {
-                let extra = shortest_useful.saturating_sub(10);
+                let extra = shortest_useful.saturating_sub(USEFUL_WITH_FEW_KINDS);
                 tables.iter_mut().for_each(|table| table.key_len += extra);
             }
         }

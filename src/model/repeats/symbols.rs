@@ -1,4 +1,8 @@
-//! How a match is spelled in bytes and extra bits.
+//! How a repeats block spells a match and the number of literals before it.
+//!
+//! One byte, the *token*, holds that number and the match's length. Another, the *code*, names either
+//! the offset of a recent match or a *bucket*, which is a range of offsets. *Extra bits*, which are
+//! not Huffman-coded, then pick the offset in the bucket.
 
 use crate::format::{LONG_CHUNK_BITS, SECTION_BITS, Version};
 
@@ -13,9 +17,9 @@ pub const LENGTH_BITS: u32 = 5;
 pub const LONG_LITERALS: usize = 7;
 pub const LONG_LENGTH: usize = (1 << LENGTH_BITS) - 1;
 
-/// The bits of the two fields.
-pub const COUNT_BITS: u8 = (LONG_LITERALS << LENGTH_BITS) as u8;
-pub const LEN_BITS: u8 = LONG_LENGTH as u8;
+/// The bits of a token that hold the number of literals, and those that hold the length.
+pub const COUNT_MASK: u8 = (LONG_LITERALS << LENGTH_BITS) as u8;
+pub const LENGTH_MASK: u8 = LONG_LENGTH as u8;
 
 /// A long length of this value continues in a varint.
 pub const VERY_LONG: u8 = u8::MAX;
@@ -40,7 +44,8 @@ pub fn highest_code(version: Version) -> usize {
     RECENT - 1 + highest_bucket(version)
 }
 
-/// A long length takes one byte, and then a varint only if it stands for at least 255 bytes.
+/// The most bytes in a list of long lengths, for a block of `len` bytes. A long length takes one byte,
+/// and then a varint only if it stands for at least 255 bytes.
 pub fn most_long_bytes(matches: usize, len: usize) -> usize {
     matches + len / 64
 }
@@ -55,11 +60,13 @@ pub struct Match {
 impl Match {
     #[inline(always)]
     pub fn new(len: usize, offset: usize) -> Self {
-        let len = len as u32;
-        let offset = offset as u32;
-        Self { len, offset }
+        Self {
+            len: len as u32,
+            offset: offset as u32,
+        }
     }
 
+    /// The sequence in which it follows so many `literals`.
     #[inline(always)]
     pub fn after(self, literals: usize) -> Sequence {
         Sequence {

@@ -1,4 +1,5 @@
-//! The kernel that carries out sequences: it copies literals, and then a match. It needs no slack.
+//! The kernel that makes the output of a repeats block from its sequences. For each, it copies some
+//! literals, and then a match from earlier in the output. It touches nothing past the end of its buffers.
 //!
 //! Why it is fast:
 //! - It parses nothing. Lengths and offsets come ready, a batch at a time.
@@ -9,17 +10,21 @@ use super::symbols::{FIRST_OFFSET, RECENT};
 use crate::error::Defect;
 use crate::simd::{Need, prefetch};
 
+/// The sequences that are worked out together: one for each bit of a `u64`.
 pub const BATCH: usize = 64;
 
-/// The size of the fixed copy of literals.
+/// The size of the fixed copy of literals. Raising it serves longer runs, and moves more excess for each.
 const LITERAL_COPY: usize = 16;
+
+/// A match that needs care is copied byte by byte up to this length. Raising it saves calls, and loops for longer.
+const LONGEST_BYTEWISE: usize = 12;
 
 /// Sequences, field by field.
 pub struct Batch {
     pub count: usize,
     pub literals: [u32; BATCH],
     pub lens: [u32; BATCH],
-    /// Those of the last matches before the batch come first.
+    /// The offsets of the last matches before the batch come first.
     pub offsets: [u32; RECENT + BATCH],
 }
 
@@ -104,7 +109,7 @@ fn copy_literals(literals: &[u8], count: usize, room: &mut [u8]) -> Result<(), D
     copied.ok_or(Defect::RepeatsMismatch)
 }
 
-/// For a match that overlaps its own start, is near the end of the block, comes from an `earlier` section or is impossible.
+/// Copies a match that overlaps its own start, is near the end of the block, comes from an `earlier` section or is impossible.
 #[inline(never)]
 fn copy_match(
     earlier: &[u8],
@@ -113,11 +118,10 @@ fn copy_match(
     len: usize,
     offset: usize,
 ) -> Result<(), Defect> {
-    /// Up to this length, a plain loop is faster than calls.
-    const SHORT: usize = 12;
     Defect::at_most("a match's offset", offset, earlier.len() + position)?;
     let end = position + Defect::at_most("a match's length", len, list.len() - position)?;
     let Some(source) = position.checked_sub(offset) else {
+        // It starts in an earlier section, and may run on into the list.
         let from = &earlier[earlier.len() + position - offset..];
         let outside = len.min(from.len());
         list[position..][..outside].copy_from_slice(&from[..outside]);
@@ -126,7 +130,7 @@ fn copy_match(
             inside => copy_match(&[], list, position + outside, inside, offset),
         };
     };
-    if len <= SHORT {
+    if len <= LONGEST_BYTEWISE {
         (position..end).for_each(|index| list[index] = list[index - offset]);
         return Ok(());
     }

@@ -1,4 +1,5 @@
-//! A piece of text that one form spells.
+//! A *cell* is a short piece of text, such as one field of a table or one number in a log.
+//! It is kept as its place in a buffer.
 
 /// Where some bytes are in a buffer.
 #[derive(Clone, Copy, Default)]

@@ -11,9 +11,11 @@ pub const MOST_DIGITS: usize = 19;
 /// The digits that [`padded`] prints.
 pub const PADDED: usize = 24;
 
+/// Words that have the same byte eight times.
 const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
 const ONES: u64 = u64::from_ne_bytes([1; 8]);
 
+/// The powers of ten.
 pub const POWERS: [u64; MOST_DIGITS + 1] =
     crate::simd::table!(MOST_DIGITS + 1, |power| 10_u64.pow(power as u32));
 
@@ -37,6 +39,7 @@ pub fn read_back(text: &[u8], start: usize, end: usize) -> Run {
     let mut run = Run::default();
     for power in [0, 8, 16] {
         let before = &text[..end - run.len];
+        // The last eight bytes, in which each digit has become its value.
         let word = match before.last_chunk() {
             Some(&bytes) => u64::from_le_bytes(bytes),
             None => {
@@ -47,6 +50,7 @@ pub fn read_back(text: &[u8], start: usize, end: usize) -> Run {
         let others = (((word & (0x7F * ONES)) + 0x76 * ONES) | word) & (0x80 * ONES);
         let len = (others.leading_zeros() as usize / 8).min(end - run.len - start);
         let digits = word & !u64::MAX.unbounded_shr(8 * len as u32);
+        // Each multiplication joins neighbours: into numbers of two digits, of four, and of eight.
         let twos = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
         let fours = (twos.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
         let eight = fours.wrapping_mul(10_000 << 32 | 1) >> 32;
@@ -69,7 +73,7 @@ impl Digits {
     #[inline(always)]
     pub fn of(value: u64) -> Self {
         if value < POWERS[8] {
-            return Self(eight(value));
+            return Self(nibbles_of(value));
         }
         let last = if value < POWERS[Self::MOST] {
             value
@@ -77,7 +81,7 @@ impl Digits {
             std::hint::cold_path();
             value % POWERS[Self::MOST]
         };
-        Self(eight(last / POWERS[8]) << 32 | eight(last % POWERS[8]))
+        Self(nibbles_of(last / POWERS[8]) << 32 | nibbles_of(last % POWERS[8]))
     }
 
     #[inline(always)]
@@ -91,9 +95,9 @@ impl Digits {
     }
 }
 
-/// The nibbles of a number below 100,000,000.
+/// The eight digits of a number below 100,000,000, in four bits each.
 #[inline(always)]
-fn eight(value: u64) -> u64 {
+fn nibbles_of(value: u64) -> u64 {
     static FOURS: [u16; 10_000] = crate::simd::table!(10_000, |n| {
         (n / 1000 * 0x1000 + n / 100 % 10 * 0x100 + n / 10 % 10 * 0x10 + n % 10) as u16
     });
@@ -101,11 +105,11 @@ fn eight(value: u64) -> u64 {
     u64::from(FOURS[(value / 10_000) as usize]) << 16 | u64::from(FOURS[(value % 10_000) as usize])
 }
 
-/// Any number, with leading zeros.
+/// The text of `value`, with as many leading zeros as fill the array.
 #[inline(always)]
 pub fn padded(value: u64) -> [u8; PADDED] {
     let part = |power: u64| {
-        let nibbles = eight(value / power % POWERS[8]);
+        let nibbles = nibbles_of(value / power % POWERS[8]);
         let fours = (nibbles << 16 | nibbles) & 0x0000_FFFF_0000_FFFF;
         let twos = (fours << 8 | fours) & 0x00FF_00FF_00FF_00FF;
         ((twos << 4 | twos) & (0x0F * ONES) | ZEROS).to_be_bytes()

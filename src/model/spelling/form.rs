@@ -1,25 +1,23 @@
-//! A *form* spells a cell: fixed bytes, then perhaps the column's next text or number, then fixed bytes.
+//! A *form* spells a short piece of text, a *cell*: fixed bytes, then perhaps a text or a number, and
+//! then more fixed bytes.
 //!
 //! Signs, quotes, units and separators are all fixed bytes. So `"-007.50",` and `NA,`
 //! need no rules of their own, only forms of their own.
 
-use super::digits::{self, MOST_DIGITS, PADDED};
-use crate::bytes::{put_varint, take, take_byte, take_count, zero_padded};
-use crate::error::Defect;
-use crate::model::lists::{Holds, Reader, Writer};
+use super::digits::{self, PADDED};
+use crate::bytes::zero_padded;
 use crate::simd::table;
 
 /// Fixed bytes are copied this many at a time, and are fewer than that.
 pub const AFFIX_ROOM: usize = 32;
 
-/// The most bytes that a form takes in the format.
-const LONGEST_FORM: usize = 2 * AFFIX_ROOM + 5;
-
 /// The most that printing a cell with a number touches.
 pub const PRINT_ROOM: usize = 4 * AFFIX_ROOM;
 
-/// The place of a digit in a picture. No UTF-8 text has this byte.
+/// The place of a digit in a *picture*, such as `####-##-##`. No UTF-8 text has this byte.
 pub const BLANK: u8 = 0xFF;
+
+/// The most digits in one picture.
 pub const MOST_BLANKS: usize = 16;
 
 /// Fixed bytes, padded with zeros. The last byte is their number.
@@ -34,7 +32,11 @@ impl Affix {
             table!(2 * AFFIX_ROOM, |i| u8::MAX * (i < AFFIX_ROOM) as u8);
         static LAST: [u8; AFFIX_ROOM] =
             table!(AFFIX_ROOM, |i| u8::MAX * (i + 1 == AFFIX_ROOM) as u8);
-        let mask = &MASKS[AFFIX_ROOM - Some(len).filter(|&len| len < AFFIX_ROOM)?..][..AFFIX_ROOM];
+        if len >= AFFIX_ROOM {
+            return None;
+        }
+        // With masks and no branches, the loop becomes a few vector instructions.
+        let mask = &MASKS[AFFIX_ROOM - len..][..AFFIX_ROOM];
         let mut bytes = [0; AFFIX_ROOM];
         let mut spare = None;
         let whole = text.first_chunk();
@@ -64,7 +66,7 @@ impl Affix {
 
     /// A bit for each [`BLANK`].
     #[inline(always)]
-    fn blanks(&self) -> u32 {
+    pub(super) fn blanks(&self) -> u32 {
         let mut places = 0;
         for (index, &byte) in self.0.iter().enumerate() {
             places |= u32::from(byte == BLANK) << index;
@@ -81,16 +83,6 @@ impl Affix {
             places &= places - 1;
         }
     }
-
-    fn write(&self, out: &mut Vec<u8>) {
-        out.push(self.len() as u8);
-        out.extend_from_slice(self.bytes());
-    }
-
-    fn read(input: &mut &[u8]) -> Result<Self, Defect> {
-        let len = take_byte(input)?.into();
-        Self::new(take(input, len)?, len).ok_or(Defect::Form)
-    }
 }
 
 /// How a number is printed.
@@ -106,7 +98,8 @@ pub struct Spelling {
 }
 
 impl Spelling {
-    fn hidden(self) -> usize {
+    /// The digits of a value that come after the point, whether they are printed or not.
+    fn fraction_len(self) -> usize {
         usize::from(self.decimals) + usize::from(self.dropped)
     }
 
@@ -115,14 +108,14 @@ impl Spelling {
     fn print(self, value: u64, out: &mut [u8]) -> usize {
         let width = usize::from(self.width);
         let decimals = usize::from(self.decimals);
-        let hidden = self.hidden();
+        let fraction_len = self.fraction_len();
         let mut all = [0; 2 * PADDED];
         all[..PADDED].copy_from_slice(&digits::padded(value));
-        let len = (value.max(1).ilog10() as usize + 1).max(width + hidden);
-        let whole = len - hidden;
+        let len = (value.max(1).ilog10() as usize + 1).max(width + fraction_len);
+        let whole = len - fraction_len;
         out[..PADDED].copy_from_slice(&all[PADDED - len..][..PADDED]);
         out[whole] = self.point;
-        out[whole + 1..][..PADDED].copy_from_slice(&all[PADDED - hidden..][..PADDED]);
+        out[whole + 1..][..PADDED].copy_from_slice(&all[PADDED - fraction_len..][..PADDED]);
         whole + decimals + usize::from(decimals > 0)
     }
 }
@@ -130,11 +123,12 @@ impl Spelling {
 /// What goes between the fixed bytes.
 #[derive(Clone, Copy, PartialEq, Eq, Default)]
 pub enum Middle {
+    /// The form is a constant.
     #[default]
     Nothing,
     Text,
     Number(Spelling),
-    /// The fixed bytes are a *picture*, such as `####-##-##`. The digits of a number fill its blanks.
+    /// The fixed bytes are a picture, and the digits of a number fill its blanks.
     Digits,
 }
 
@@ -161,7 +155,9 @@ impl Form {
     /// For a form with a number of `count` digits: how many digits it deals with, leading zeros and dropped ones included.
     pub fn places_for(&self, count: usize) -> usize {
         match self.middle {
-            Middle::Number(spelling) => count.max(usize::from(spelling.width) + spelling.hidden()),
+            Middle::Number(spelling) => {
+                count.max(usize::from(spelling.width) + spelling.fraction_len())
+            }
             _ => self.before.blanks().count_ones() as usize,
         }
     }
@@ -174,72 +170,4 @@ impl Form {
             Middle::Text => self.after.bytes().last().is_none_or(|&last| last == byte),
         }
     }
-
-    fn write(&self, out: &mut Vec<u8>) {
-        self.before.write(out);
-        match self.middle {
-            Middle::Nothing => return out.push(0),
-            Middle::Digits => return out.push(3),
-            Middle::Text => out.push(1),
-            Middle::Number(how) => out.extend([2, how.width, how.decimals, how.dropped, how.point]),
-        }
-        self.after.write(out);
-    }
-
-    fn read(input: &mut &[u8]) -> Result<Self, Defect> {
-        let before = Affix::read(input)?;
-        let middle = match take_byte(input)? {
-            0 => Middle::Nothing,
-            3 if before.blanks().count_ones() as usize <= MOST_BLANKS => Middle::Digits,
-            1 => Middle::Text,
-            2 => {
-                let counts @ [width, decimals, dropped] = take(input, 3)?.as_chunks().0[0];
-                if width == 0 || counts.map(usize::from).iter().sum::<usize>() > MOST_DIGITS {
-                    return Err(Defect::Form);
-                }
-                Middle::Number(Spelling {
-                    width,
-                    decimals,
-                    dropped,
-                    point: take_byte(input)?,
-                })
-            }
-            _ => return Err(Defect::Form),
-        };
-        let after = match middle {
-            Middle::Nothing | Middle::Digits => Affix::default(),
-            _ => Affix::read(input)?,
-        };
-        Ok(Self {
-            before,
-            middle,
-            after,
-        })
-    }
-}
-
-/// Writes the size and the list of `forms`, of which there are at `most` that many.
-pub fn write_list(writer: &mut dyn Writer, forms: &[Form], most: usize, out: &mut Vec<u8>) {
-    assert!(forms.len() <= most.min(u8::MAX.into()));
-    let mut bytes = Vec::new();
-    forms.iter().for_each(|form| form.write(&mut bytes));
-    put_varint(bytes.len(), out);
-    writer.list(&bytes, Holds::Dictionary, out);
-}
-
-pub fn read_list(
-    reader: &mut dyn Reader,
-    input: &mut &[u8],
-    most: usize,
-) -> Result<Vec<Form>, Defect> {
-    let most = most.min(u8::MAX.into());
-    let mut bytes = vec![0; take_count(input, "the size of the forms", most * LONGEST_FORM)?];
-    reader.list(input, &mut bytes)?;
-    let mut rest = &bytes[..];
-    let mut forms = Vec::new();
-    while !rest.is_empty() {
-        Defect::at_most("the number of forms", forms.len() + 1, most)?;
-        forms.push(Form::read(&mut rest).or(Err(Defect::Form))?);
-    }
-    Ok(forms)
 }

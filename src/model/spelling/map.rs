@@ -1,10 +1,11 @@
-//! A small hash table, for the forms and outlines of one column.
+//! A small hash table that numbers its entries from 1 on, so that one byte names each.
 
 use super::form::AFFIX_ROOM;
 use crate::model::hash::MIXER;
 
 pub type Key = [u8; AFFIX_ROOM];
 
+/// Four for each entry that there can be. Raising it shortens searches, and takes longer to clear.
 const SLOTS: usize = 1024;
 
 /// It takes no more entries once a byte cannot count them.
@@ -16,9 +17,10 @@ pub struct Map<T> {
 
 impl<T> Default for Map<T> {
     fn default() -> Self {
-        let slots = [0; _];
-        let entries = Vec::new();
-        Self { slots, entries }
+        Self {
+            slots: [0; _],
+            entries: Vec::new(),
+        }
     }
 }
 
@@ -67,6 +69,7 @@ impl<T> Map<(Key, T)> {
         Some(value)
     }
 
+    /// Does nothing if the key is known already, or there is no room.
     pub fn add(&mut self, key: Key, value: T) {
         if let Err(vacancy) = self.find(hash(&key), |(own, _)| *own == key) {
             self.insert(vacancy, (key, value));

@@ -1,13 +1,16 @@
-//! The kernel that reads the number in a cell which looks like an earlier one. It needs no slack.
+//! The kernel that reads the number in a short piece of text, a *cell*, which looks like an earlier one.
+//! It reads nothing past the end of the text.
 //!
-//! Why it is fast: a cell is one vector, and no branch depends on its digits. Its outline
-//! tells where the number is, and one shuffle gathers those digits:
+//! The *outline* of a cell has 0 for each digit, and tells where the number is. Its *prototype* is
+//! the lowest cell that is spelled the same way, and tells the *choice*: the byte that names that way.
 //!
 //! ```text
 //! cell      - 3 7 . 2 5 e - 0 4 ,
-//! outline   - 0 0 . 0 0 e - 0 0 ,   leads to the places of the number
-//! prototype - 1 0 . 0 0 e - 0 4 ,   the lowest cell of the same form, which leads to its choice
+//! outline   - 0 0 . 0 0 e - 0 0 ,
+//! prototype - 1 0 . 0 0 e - 0 4 ,
 //! ```
+//!
+//! Why it is fast: a cell is one vector, no branch depends on its digits, and one shuffle gathers them.
 
 use fearless_simd::{i16x8, prelude::*, u8x32, u16x8, u64x2};
 
@@ -24,7 +27,8 @@ pub struct Memo {
     by_prototype: Map<(Key, u8)>,
 }
 
-pub struct Recalled {
+/// The number in a cell, and the choice of the form that spells the cell from it.
+pub struct Reading {
     pub choice: u8,
     pub value: u64,
 }
@@ -35,13 +39,14 @@ struct Places {
     ceiling: Key,
     /// For each half of a cell, the shuffle that moves its digits to their places among 16.
     gather: Key,
-    /// Makes up for dropped digits.
+    /// The power of ten that makes up for the digits that the form does not print.
     scale: u64,
 }
 
 impl Memo {
+    /// `None` unless a cell like this one has been learnt.
     #[inline(always)]
-    pub fn recall<S: Shuffles>(&self, simd: S, text: &[u8], cell: Cell) -> Option<Recalled> {
+    pub fn recall<S: Shuffles>(&self, simd: S, text: &[u8], cell: Cell) -> Option<Reading> {
         let bytes = simd.load(&Affix::new(&text[cell.start as usize..], cell.len as usize)?.0);
         let is_digit = (bytes - b'0').simd_le(9);
         let outline: u8x32<S> = is_digit.select(simd.splat_u8x32(b'0'), bytes);
@@ -50,10 +55,10 @@ impl Memo {
         let choice = *self.by_prototype.get(&prototype)?;
         let digits = simd.shuffle(bytes & 0x0F, simd.load(&places.gather));
         let value = value_of(simd, digits) * places.scale;
-        Some(Recalled { choice, value })
+        Some(Reading { choice, value })
     }
 
-    /// Remembers the `choice` of a cell whose number is the digits in `middle`, less `dropped` more.
+    /// Remembers the `choice` of a cell whose number is the digits in `middle`, and then `dropped` zeros.
     #[inline(never)]
     pub fn learn(&mut self, text: &[u8], cell: Cell, middle: Cell, dropped: u8, choice: u8) {
         let whole = Affix::new(&text[cell.start as usize..], cell.len as usize);

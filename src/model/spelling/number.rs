@@ -1,4 +1,7 @@
-//! Finds the number in a cell.
+//! Finds the number in a *cell*, which is a short piece of text, and works out how it is written.
+//!
+//! A cell is read either as one decimal number between fixed bytes, or as a *picture* such as
+//! `####-##-##`, all of whose digits make one number.
 
 use super::cell::Cell;
 use super::digits::{self, MOST_DIGITS, POWERS};
@@ -9,16 +12,20 @@ use super::form::{AFFIX_ROOM, Affix, BLANK, MOST_BLANKS, Spelling};
 pub struct Habit {
     /// The width that leading zeros make up.
     pub width: u8,
+    /// A number with fewer digits after its point is scaled up to this many.
     pub decimals: u8,
 }
 
 pub struct Number {
+    /// All its digits, without the point.
     pub value: u64,
+    /// Where it is in the text.
     pub middle: Cell,
     pub spelling: Spelling,
 }
 
 pub struct Picture {
+    /// The cell, with a [`BLANK`] for each digit of the value.
     pub fixed: Affix,
     pub value: u64,
     /// From the first blank to the last.
@@ -58,11 +65,13 @@ pub fn read_number(text: &[u8], cell: Cell, habit: Habit) -> Option<Number> {
     let mut whole = digits::read_back(text, start, end);
     let mut fraction = digits::Run::default();
     let mut point = 0;
+    // If those digits are an exponent, the number is before them.
     if let [.., b'0'..=b'9', b'e' | b'E', b'+' | b'-'] = text[start..end - whole.len] {
         end -= whole.len + "e+".len();
         whole = digits::read_back(text, start, end);
     }
     let mut first = end - whole.len;
+    // If a point is before them, they may be a fraction.
     if first > start + 1 && matches!(text[first - 1], b'.' | b',') {
         let before_point = digits::read_back(text, start, first - 1);
         let earlier = first - 1 - before_point.len;
@@ -75,6 +84,7 @@ pub fn read_number(text: &[u8], cell: Cell, habit: Habit) -> Option<Number> {
             first = earlier;
         }
     }
+    // Keeping to the habit puts a column's numbers on one scale, and gives them few forms.
     let spare_digits = MOST_DIGITS.checked_sub(whole.len + fraction.len)?;
     let lacking = usize::from(habit.decimals).saturating_sub(fraction.len);
     let dropped = if lacking <= spare_digits { lacking } else { 0 };

@@ -1,6 +1,7 @@
-//! The kernel that prints a cell with a number. It touches one vector.
+//! The kernel that prints a *cell*: a number with some fixed bytes around it. It writes one whole vector.
 //!
-//! Why it is fast: all cells of one form and one length share a *stencil*, and each is then one shuffle.
+//! Why it is fast: all cells that are spelled alike and have one length share a *stencil*, which holds
+//! their fixed bytes and says where each digit goes. Each cell is then one shuffle.
 //!
 //! ```text
 //! digits    5 2 7 3 0 0 . . .       16 of them, the last one first
@@ -21,6 +22,7 @@ const COUNTS: usize = Digits::MOST + 1;
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct Stencil {
+    /// For each byte of the cell, which digit goes there. Both arrays can be read from any skipped byte on.
     shuffle: [u8; 2 * VECTOR],
     /// The cell, with `0` for each digit. The last byte is the length of the cell.
     fixed: [u8; 2 * VECTOR],
@@ -34,21 +36,23 @@ impl Stencil {
 
     /// For the numbers of `count` digits. `None` if they are too many, or the cell is too long.
     pub fn new(form: &Form, count: usize) -> Option<Self> {
-        let Self {
-            mut shuffle,
-            mut fixed,
-        } = Self::EMPTY;
-        // Two numbers that differ in every digit show where the digits go.
-        let [mut ones, mut twos] = [[0; PRINT_ROOM]; 2];
         let places = form.places_for(count);
         if places > Digits::MOST {
             return None;
         }
+        // Two numbers that differ in every digit show where the digits go.
+        let mut ones = [0; PRINT_ROOM];
+        let mut twos = [0; PRINT_ROOM];
         let all_ones = (POWERS[places] - 1) / 9;
         let len = form.print(all_ones, &mut ones);
         form.print(2 * all_ones, &mut twos);
+        if len >= VECTOR {
+            return None;
+        }
+        let mut shuffle = Self::EMPTY.shuffle;
+        let mut fixed = Self::EMPTY.fixed;
         let mut place = places as u8;
-        for index in 0..Some(len).filter(|&len| len < VECTOR)? {
+        for index in 0..len {
             if ones[index] == twos[index] {
                 fixed[index] = ones[index];
             } else {
@@ -95,7 +99,10 @@ pub struct Stencils {
     made: Vec<Stencil>,
 }
 
+/// The index of a stencil that has not been needed so far.
 const NOT_YET: u16 = u16::MAX;
+
+/// The index of a stencil that cannot be made.
 const NEVER: u16 = u16::MAX - 1;
 
 impl Stencils {

@@ -1,11 +1,14 @@
-//! A *value list*: numbers of any size, which go to the numbers model in as few bytes as hold them all.
+//! Writes and reads a *value list*, which holds numbers of up to 64 bits.
+//!
+//! All of them take the same 1, 2, 4 or 8 bytes, the fewest that hold the largest. The model for
+//! arrays of numbers can then code those bytes.
 
 use crate::bytes::{put_varint, scratch, take_byte, take_count};
 use crate::error::Defect;
 use crate::format::SECTION_SIZE;
 use crate::model::lists::{Holds, Reader, Writer};
 
-/// Writes their count, the fewest bytes that hold each, and their list.
+/// Writes the count of `numbers`, their width in bytes, and their list.
 pub fn write(
     writer: &mut dyn Writer,
     numbers: impl ExactSizeIterator<Item = u64> + Clone,
@@ -20,6 +23,7 @@ pub fn write(
     let all_bits = numbers.clone().fold(1, |bits, number| bits | number);
     let width = (all_bits.ilog2() as usize / 8 + 1).next_power_of_two();
     let bytes = scratch(buffer, count * width + size_of::<u64>());
+    // Each is written as a whole word, and the next overwrites the excess.
     for (index, number) in numbers.enumerate() {
         bytes[index * width..][..size_of::<u64>()].copy_from_slice(&number.to_le_bytes());
     }
@@ -35,7 +39,7 @@ pub struct Values<'a> {
 }
 
 impl<'a> Values<'a> {
-    /// Reads a list of at `most` that many numbers into `buffer`.
+    /// Reads a list of no more than `most` numbers into `buffer`.
     pub fn read(
         reader: &mut dyn Reader,
         input: &mut &[u8],
@@ -62,7 +66,7 @@ impl<'a> Values<'a> {
         self.bytes.len() / self.width
     }
 
-    /// `WIDTH` is their width.
+    /// The numbers. `WIDTH` must be their width.
     #[inline(always)]
     pub fn iter<const WIDTH: usize>(&self) -> impl Iterator<Item = u64> + Clone {
         self.bytes.as_chunks::<WIDTH>().0.iter().map(|low| {
@@ -72,7 +76,7 @@ impl<'a> Values<'a> {
         })
     }
 
-    /// Replaces `numbers`.
+    /// Replaces `numbers` with these.
     pub fn widen(&self, numbers: &mut Vec<u64>) {
         numbers.clear();
         match self.width {

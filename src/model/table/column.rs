@@ -8,7 +8,7 @@ use super::layout::{LINE_END, SAME};
 use super::strategy::{Pictures, Strategy};
 use crate::model::spelling::cell::Cell;
 use crate::model::spelling::form::{Affix, Form, Middle};
-use crate::model::spelling::memo::Recalled;
+use crate::model::spelling::memo::Reading;
 use crate::model::spelling::reader::NumberReader;
 use crate::simd::{Cpu, dispatch, table};
 
@@ -128,7 +128,7 @@ impl Sorter<'_> {
         }
         dispatch!(self.cpu, simd => for (cell, choice) in places {
             *choice = match self.reader.memo.recall(simd, text, cell) {
-                Some(Recalled { choice, value }) => {
+                Some(Reading { choice, value }) => {
                     self.numbers.push(value);
                     choice
                 }
@@ -153,7 +153,7 @@ impl Sorter<'_> {
 
     #[inline(always)]
     fn choose_number(&mut self, cell: Cell) -> Option<u8> {
-        let Recalled { choice, value } = match self.strategy.pictures {
+        let Reading { choice, value } = match self.strategy.pictures {
             Some(Pictures { kept }) => self.reader.picture(self.text, cell, kept),
             None => self.reader.number(self.text, cell, self.strategy.numbers?),
         }?;

@@ -19,7 +19,8 @@ use crate::error::Defect;
 use crate::huffman::pivot::fork;
 use crate::model::lists::Reader;
 use crate::model::spelling::cell::Cell;
-use crate::model::spelling::form::{self, Form, Middle};
+use crate::model::spelling::form::{Form, Middle};
+use crate::model::spelling::form_list;
 use crate::model::spelling::values::Values;
 use crate::simd::{Cpu, dispatch, for_each_match};
 
@@ -224,7 +225,7 @@ impl Lists {
         let count = fork::split(reader.cpu(), &self.choices, SAME, bitmap, changed);
         self.changed.truncate(count);
 
-        self.forms = form::read_list(reader, input, cells)?;
+        self.forms = form_list::read(reader, input, cells)?;
 
         Values::read(reader, input, cells, &mut self.bytes)?.widen(&mut self.numbers);
         Values::read(reader, input, cells, &mut self.bytes)?.widen(&mut self.lengths);

@@ -10,7 +10,7 @@ use crate::bytes::{copy_with_excess, put_varint, scratch};
 use crate::model::block::{Kind, Piece};
 use crate::model::lists::{Holds, Writer};
 use crate::model::spelling::cell::Cell;
-use crate::model::spelling::{form, values};
+use crate::model::spelling::{form_list, values};
 use crate::simd::{Cpu, dispatch};
 
 /// Texts that are shorter on average are *marked*: a line end follows each. That is cheaper than a
@@ -95,7 +95,7 @@ fn write_column(
         Holds::Text
     };
     writer.list(&parts.choices, holds, out);
-    form::write_list(writer, &parts.forms, parts.choices.len(), out);
+    form_list::write(writer, &parts.forms, parts.choices.len(), out);
     values::write(writer, parts.numbers.iter().copied(), buffer, out);
     write_texts(writer, &parts.texts, text, buffer, out);
 }

@@ -1,4 +1,7 @@
-//! What the templates blocks of an input hold, for `huff explain`.
+//! Tallies what the templates blocks of an input hold, for `huff explain`.
+//!
+//! A *skeleton* is a block's text with a mark for each number, and a *template* is one of its lines.
+//! A *slot* is all the numbers that follow the same few bytes.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -7,12 +10,14 @@ use super::layout::{CONTEXT, MARK};
 use super::slots::Slots;
 
 /// A longer line is cut, which also makes templates of text that has no lines.
+/// Raising it shows longer templates, of which fewer are equal.
 const LONGEST_TEMPLATE: usize = 256;
 
 /// A block adds only this many of its commonest templates and busiest slots, and only this many are shown.
+/// Raising it makes the counts of rare ones more exact, and the report longer.
 const COMMONEST: usize = 64;
 
-/// Bounds the memory.
+/// The most texts that are tallied over all blocks. Raising it takes memory, and admits more that first occur late.
 const MOST_KEPT: usize = 4096;
 
 #[derive(Clone, Default)]
@@ -36,8 +41,17 @@ pub struct Tally {
     pub compressed_size: u64,
 }
 
+impl Tally {
+    fn rounded(count: u64, size: f32) -> Self {
+        Self {
+            count,
+            compressed_size: size.round() as u64,
+        }
+    }
+}
+
 impl Report {
-    /// `sizes` are the bytes that each slot takes.
+    /// Adds a block whose `skeleton` takes `skeleton_size` bytes. `sizes` are the bytes that each slot takes.
     pub(super) fn add(
         &mut self,
         skeleton: &[u8],
@@ -45,69 +59,78 @@ impl Report {
         slots: &Slots,
         sizes: &[f32],
     ) {
-        let marks = || {
-            slots
-                .positions
-                .iter()
-                .zip(&slots.tickets)
-                .map(|(&position, ticket)| (position as usize, ticket.slot()))
-        };
-        let mut lines = BTreeMap::<&[u8], (u64, f32)>::new();
-        let mut unseen = marks().peekable();
-        let mut end = 0;
-        let all = || {
-            skeleton
-                .split_inclusive(|&byte| byte == b'\n')
-                .flat_map(|line| line.chunks(LONGEST_TEMPLATE))
-        };
-        let each_line = skeleton_size as f32 / all().count() as f32;
-        for line in all() {
-            end += line.len();
-            let own = std::iter::from_fn(|| unseen.next_if(|&(position, _)| position < end));
-            let numbers = own.map(|(_, slot)| sizes[slot] / slots.range(slot).len() as f32);
-            let (count, size) = lines.entry(line).or_default();
-            *count += 1;
-            *size = *size + each_line + numbers.sum::<f32>();
-        }
-        let tally = |count: u64, size: f32| Tally {
-            count,
-            compressed_size: size.round() as u64,
-        };
-        self.templates.add_commonest(
-            lines
-                .into_iter()
-                .map(|(line, (count, size))| (line, tally(count, size))),
-        );
-
-        let mut contexts = Vec::new();
-        for (end, slot) in marks() {
-            if slot == contexts.len() {
-                let before = &skeleton[end.saturating_sub(CONTEXT)..=end];
-                let context = before
-                    .rsplit(|&byte| byte == b'\n')
-                    .next()
-                    .unwrap_or_default();
-                contexts.push((context, tally(slots.range(slot).len() as u64, sizes[slot])));
-            }
-        }
-        self.slots.add_commonest(contexts);
+        let templates = tally_templates(skeleton, skeleton_size, slots, sizes);
+        self.templates.add_commonest(templates);
+        self.slots
+            .add_commonest(tally_slots(skeleton, slots, sizes));
     }
 
     /// Takes in the report on another part of the input.
     pub fn absorb(&mut self, other: Self) {
-        for (all, more) in [
-            (&mut self.templates, other.templates),
-            (&mut self.slots, other.slots),
-        ] {
-            more.0
-                .into_iter()
-                .for_each(|(text, tally)| all.add(text, tally));
-        }
+        self.templates.absorb(other.templates);
+        self.slots.absorb(other.slots);
     }
 }
 
+/// Each line is charged an equal share of the skeleton, and for each of its numbers an equal share of that slot.
+fn tally_templates<'a>(
+    skeleton: &'a [u8],
+    skeleton_size: usize,
+    slots: &Slots,
+    sizes: &[f32],
+) -> impl Iterator<Item = (&'a [u8], Tally)> {
+    let size_of_line = skeleton_size as f32 / templates_in(skeleton).count() as f32;
+    let mut totals = BTreeMap::<&[u8], (u64, f32)>::new();
+    let mut unseen = marks_of(slots).peekable();
+    let mut end = 0;
+    for line in templates_in(skeleton) {
+        end += line.len();
+        let marks = std::iter::from_fn(|| unseen.next_if(|mark| mark.position < end));
+        let numbers = marks.map(|mark| sizes[mark.slot] / slots.range(mark.slot).len() as f32);
+        let (count, size) = totals.entry(line).or_default();
+        *count += 1;
+        *size = *size + size_of_line + numbers.sum::<f32>();
+    }
+    totals
+        .into_iter()
+        .map(|(line, (count, size))| (line, Tally::rounded(count, size)))
+}
+
+/// Each slot is shown as its first mark, with the bytes before that on its line.
+fn tally_slots<'a>(skeleton: &'a [u8], slots: &Slots, sizes: &[f32]) -> Vec<(&'a [u8], Tally)> {
+    let mut tallies = Vec::new();
+    for Mark { position, slot } in marks_of(slots) {
+        // Slots are numbered as they first occur.
+        if slot == tallies.len() {
+            let before = &skeleton[position.saturating_sub(CONTEXT)..=position];
+            let context = before.rsplit(|&byte| byte == b'\n').next();
+            let tally = Tally::rounded(slots.range(slot).len() as u64, sizes[slot]);
+            tallies.push((context.unwrap_or_default(), tally));
+        }
+    }
+    tallies
+}
+
+fn templates_in(skeleton: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let lines = skeleton.split_inclusive(|&byte| byte == b'\n');
+    lines.flat_map(|line| line.chunks(LONGEST_TEMPLATE))
+}
+
+struct Mark {
+    position: usize,
+    slot: usize,
+}
+
+fn marks_of(slots: &Slots) -> impl Iterator<Item = Mark> {
+    let pairs = slots.positions.iter().zip(&slots.tickets);
+    pairs.map(|(&position, ticket)| Mark {
+        position: position as usize,
+        slot: ticket.slot(),
+    })
+}
+
 impl Tallies {
-    /// From the one with the highest count.
+    /// The commonest texts, from the one with the highest count.
     pub fn commonest(&self) -> Vec<(&[u8], Tally)> {
         commonest(self.0.iter().map(|(text, &tally)| (&text[..], tally)))
     }
@@ -116,6 +139,12 @@ impl Tallies {
         let shown = |&byte: &u8| if byte == MARK { b'#' } else { byte };
         for (text, tally) in commonest(more) {
             self.add(text.iter().map(shown).collect(), tally);
+        }
+    }
+
+    fn absorb(&mut self, other: Self) {
+        for (text, tally) in other.0 {
+            self.add(text, tally);
         }
     }
 

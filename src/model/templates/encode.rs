@@ -1,4 +1,7 @@
 //! Writes templates blocks.
+//!
+//! The numbers are lifted out of the text, which leaves a *skeleton*. They are sorted into *slots* by
+//! the text before them, and each slot is coded by a *plan* of its own.
 
 use bytemuck::cast_slice_mut;
 
@@ -10,7 +13,8 @@ use super::symbols::SymbolWriter;
 use crate::bytes::{Scratch, put_varint};
 use crate::model::block::{Kind, Piece};
 use crate::model::lists::{Holds, Writer};
-use crate::model::spelling::{form, values};
+use crate::model::spelling::form_list::{self, MOST_FORMS};
+use crate::model::spelling::values;
 use crate::simd::{Cpu, dispatch};
 
 /// Holds the buffers, so that they serve many blocks.
@@ -22,11 +26,13 @@ pub struct Encoder {
 
 /// The numbers of a block, slot after slot.
 struct Sorted<'a> {
-    pub values: &'a mut [u64],
-    pub choices: &'a mut [u8],
+    values: &'a mut [u64],
+    /// Each names the form in which its number is spelled.
+    choices: &'a mut [u8],
 }
 
 impl Encoder {
+    /// Appends blocks for all of `piece`.
     pub fn encode(&mut self, writer: &mut dyn Writer, mut piece: Piece, out: &mut Vec<u8>) {
         while !piece.bytes.is_empty() {
             let len = self.lifted.fill(writer.cpu(), piece.bytes);
@@ -47,76 +53,69 @@ impl Encoder {
         assert_eq!(self.slots.positions.len(), count);
         writer.with_scratch(count * (size_of::<u64>() + 1), |writer, room| {
             let (values, choices) = room.split_at_mut(count * size_of::<u64>());
-            let mut sorted = Sorted {
+            let sorted = Sorted {
                 values: cast_slice_mut(values),
                 choices,
             };
-            let plans = self.sort_and_plan(cpu, &mut sorted);
-            self.write_numbers(writer, plans, &sorted, out);
+            self.sort(sorted.values, sorted.choices);
+            let plans = self.plan(cpu, sorted.values, sorted.choices);
+            self.write_numbers(writer, &plans, &sorted, out);
         })
     }
 
-    fn sort_and_plan(&mut self, cpu: Cpu, Sorted { values, choices }: &mut Sorted) -> Vec<Plan> {
+    /// Fills `values` and `choices` with those that were lifted, slot after slot.
+    fn sort(&self, values: &mut [u64], choices: &mut [u8]) {
         let Self { lifted, slots } = self;
-        let mut planned = Vec::new();
-        let values = &mut **values;
-        let choices = &mut **choices;
         let indices = slots.tickets.iter().copied().map(slots.index_of());
         for ((index, &value), &choice) in indices.zip(&lifted.values).zip(&lifted.choices) {
             values[index] = value;
             choices[index] = choice;
         }
+    }
+
+    /// Makes a plan for each slot, which may rewrite its `values` and `choices`.
+    fn plan(&mut self, cpu: Cpu, values: &mut [u64], choices: &mut [u8]) -> Vec<Plan> {
+        let slots = &self.slots;
+        let forms = &mut self.lifted.reader.forms;
+        let mut plans = Vec::new();
         dispatch!(
             cpu,
             for range in (0..slots.ranges.len()).map(|slot| slots.range(slot)) {
-                planned.push(plan::plan(
-                    &mut lifted.reader.forms,
-                    &mut values[range.clone()],
-                    &mut choices[range],
-                ));
+                let values = &mut values[range.clone()];
+                plans.push(plan::plan(forms, values, &mut choices[range]));
             }
         );
-        planned
+        plan::separate_busy(&mut plans, |slot| slots.range(slot).len());
+        plans
     }
 
     fn write_numbers(
         &self,
         writer: &mut dyn Writer,
-        mut plans: Vec<Plan>,
+        plans: &[Plan],
         sorted: &Sorted,
         out: &mut Vec<u8>,
     ) {
         let slots = &self.slots;
-        plan::separate_busy(&mut plans, |slot| slots.range(slot).len());
-        form::write_list(writer, &self.lifted.reader.forms.entries, usize::MAX, out);
-        writer.list(
-            &Vec::from_iter(plans.iter().map(|plan| plan.steps())),
-            Holds::Bytes,
-            out,
-        );
-        writer.list(
-            &Vec::from_iter(plans.iter().map(|plan| plan.form)),
-            Holds::Bytes,
-            out,
-        );
+        form_list::write(writer, &self.lifted.reader.forms.entries, MOST_FORMS, out);
+        write_plans(writer, plans, out);
+
         let mut buffer = writer.buffers().take();
         buffer.clear();
         for slot in (0..plans.len()).filter(|&slot| plans[slot].has_choices) {
             buffer.extend_from_slice(&sorted.choices[slots.range(slot)]);
         }
         writer.list(&buffer, Holds::Text, out);
-        self.write_symbols(writer, &plans, sorted.values, out);
+
+        self.write_symbols(writer, plans, sorted.values, out);
         for slot in (0..plans.len()).filter(|&slot| plans[slot].method == Method::Column) {
-            values::write(
-                writer,
-                sorted.values[slots.range(slot)].iter().copied(),
-                &mut buffer,
-                out,
-            );
+            let column = sorted.values[slots.range(slot)].iter().copied();
+            values::write(writer, column, &mut buffer, out);
         }
         writer.buffers().give_back(buffer);
     }
 
+    /// Writes the numbers of all slots that are not columns: their extra bits, and a list of symbols for each group.
     fn write_symbols(
         &self,
         writer: &mut dyn Writer,
@@ -127,7 +126,8 @@ impl Encoder {
         let cpu = writer.cpu();
         let groups = self.slots.by_group(plans);
         let count: usize = groups.iter().map(|group| group.symbols).sum();
-        writer.with_scratch(count + (count + 2) * size_of::<u64>(), |writer, room| {
+        let extra_room = (count + 2) * size_of::<u64>();
+        writer.with_scratch(count + extra_room, |writer, room| {
             let (symbols, extra) = room.split_at_mut(count);
             let mut spelled = SymbolWriter::new(extra);
             let mut rest = &mut *symbols;
@@ -136,12 +136,8 @@ impl Encoder {
                 for &slot in groups.iter().flat_map(|group| &group.slots) {
                     let plan = plans[slot];
                     let values = &values[self.slots.range(slot)];
-                    spelled.write(
-                        plan.method,
-                        values,
-                        rest.split_off_mut(..plan.symbols(values.len()))
-                            .unwrap_or_default(),
-                    );
+                    let own = rest.split_off_mut(..plan.symbols(values.len()));
+                    spelled.write(plan.method, values, own.unwrap_or_default());
                 }
             );
             let extra_len = spelled.bits().div_ceil(8);
@@ -149,12 +145,16 @@ impl Encoder {
             out.extend_from_slice(&extra[..extra_len]);
             let mut rest = &*symbols;
             for group in &groups {
-                writer.list(
-                    rest.split_off(..group.symbols).unwrap_or_default(),
-                    Holds::Bytes,
-                    out,
-                );
+                let own = rest.split_off(..group.symbols).unwrap_or_default();
+                writer.list(own, Holds::Bytes, out);
             }
         });
     }
+}
+
+fn write_plans(writer: &mut dyn Writer, plans: &[Plan], out: &mut Vec<u8>) {
+    let steps = Vec::from_iter(plans.iter().map(|plan| plan.steps()));
+    writer.list(&steps, Holds::Bytes, out);
+    let forms = Vec::from_iter(plans.iter().map(|plan| plan.form));
+    writer.list(&forms, Holds::Bytes, out);
 }

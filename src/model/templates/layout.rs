@@ -1,9 +1,12 @@
-//! The parameters of a templates block, and of each of its slots.
+//! The limits of a templates block, and the plan that it stores for each slot.
+//!
+//! The block's *skeleton* is its text with a *mark* for each number. A *slot* is all the numbers whose
+//! marks follow the same few bytes. A *form* says how a number is spelled, and a *choice* is the byte that names one.
 
 /// Stands for a number in the skeleton. Where the text has this byte, it is lifted out too.
 pub const MARK: u8 = 0x02;
 
-/// In one block. It bounds the memory of both sides.
+/// The most marks in one block. It bounds the memory of both sides.
 pub const MOST_MARKS: usize = 1 << 18;
 
 /// The bytes before a mark that name its slot. That tells the keys of a record apart, and more would make several slots of one.
@@ -11,6 +14,14 @@ pub const CONTEXT: usize = 12;
 
 /// A form may drop this many zeros at the end of its decimals.
 pub const MOST_DROPPED: u8 = 8;
+
+/// The choice for a number that has its slot's usual form.
+pub const USUAL: u8 = 0;
+
+// The fields of a plan's byte of steps.
+const METHOD_MASK: u8 = 0b11;
+const CHOICES_SHIFT: u32 = 2;
+const GROUP_SHIFT: u32 = 3;
 
 /// How the values of a slot are coded.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,7 +32,7 @@ pub enum Method {
     Differences,
     /// One symbol for all.
     Constant,
-    /// A value list.
+    /// A list of its own, which is coded as an array of numbers.
     Column,
 }
 
@@ -38,13 +49,13 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The groups that the rest of a byte can name.
-    pub const GROUPS: usize = 32;
+    /// The groups that a byte of steps can name.
+    pub const GROUPS: usize = 1 << (u8::BITS - GROUP_SHIFT);
 
-    /// The byte for all but the form.
+    /// The byte that stores all of the plan but its form.
     pub fn steps(self) -> u8 {
         assert!(usize::from(self.group) < Self::GROUPS);
-        self.group << 3 | u8::from(self.has_choices) << 2 | self.method as u8
+        self.group << GROUP_SHIFT | u8::from(self.has_choices) << CHOICES_SHIFT | self.method as u8
     }
 
     pub fn new(steps: u8, form: u8) -> Self {
@@ -55,14 +66,14 @@ impl Plan {
             Method::Column,
         ];
         Self {
-            method: methods[usize::from(steps & 3)],
-            group: steps >> 3,
+            method: methods[usize::from(steps & METHOD_MASK)],
+            group: steps >> GROUP_SHIFT,
             form,
-            has_choices: steps & 4 != 0,
+            has_choices: steps & (1 << CHOICES_SHIFT) != 0,
         }
     }
 
-    /// For a slot of `count` numbers.
+    /// The number of symbols for a slot of `count` numbers.
     pub fn symbols(self, count: usize) -> usize {
         match self.method {
             Method::Values | Method::Differences => count,

@@ -1,4 +1,5 @@
-//! The kernel that puts the spelled numbers back into a skeleton. Their text has a vector of slack.
+//! The kernel that puts numbers back into a *skeleton*, which is a text with a one-byte *mark* for each.
+//! The numbers are spelled already, and their text must have a vector of slack after it.
 //!
 //! Why it is fast: the numbers of a batch of marks are looked up first. Each is then mostly one copy
 //! of a fixed size, and so is the text before it. The next copy overwrites the excess.
@@ -9,6 +10,7 @@ use super::slots::{RUN, Slots, Ticket};
 use super::spell::{Place, unpack};
 use crate::simd::{Cpu, HALF, VECTOR, dispatch};
 
+/// The marks that are looked up together. Raising it saves calls, and takes more of the cache.
 const BATCH: usize = 8 * RUN;
 
 /// `places` are sorted by slot, and point into `spelled`. `None` unless all of it fills `out` exactly.
@@ -26,11 +28,8 @@ pub fn print(
         gaps: [0; _],
         places: [0; _],
     };
-    for (positions, tickets) in slots
-        .positions
-        .chunks(BATCH)
-        .zip(slots.tickets.chunks(BATCH))
-    {
+    let batches = slots.positions.chunks(BATCH);
+    for (positions, tickets) in batches.zip(slots.tickets.chunks(BATCH)) {
         let copied = skeleton.len() - rest.skeleton.len();
         dispatch!(cpu, batch.measure(copied as u32, positions));
         dispatch!(cpu, batch.look_up(slots, tickets, places));
@@ -57,11 +56,8 @@ impl Batch {
     fn measure(&mut self, start: u32, positions: &[u32]) {
         self.len = positions.len();
         self.gaps[0] = positions[0] - start;
-        for ((gap, before), position) in self.gaps[1..]
-            .iter_mut()
-            .zip(positions)
-            .zip(&positions[1..])
-        {
+        let later_gaps = self.gaps[1..].iter_mut();
+        for ((gap, before), position) in later_gaps.zip(positions).zip(&positions[1..]) {
             *gap = position - before - 1;
         }
     }
@@ -70,10 +66,9 @@ impl Batch {
     #[inline(always)]
     fn look_up(&mut self, slots: &Slots, tickets: &[Ticket], sorted: &[Place]) {
         let index_of = slots.index_of();
-        for (tickets, places) in tickets
-            .chunks(RUN)
-            .zip(self.places.as_chunks_mut::<RUN>().0)
-        {
+        let runs = self.places.as_chunks_mut::<RUN>().0;
+        for (tickets, places) in tickets.chunks(RUN).zip(runs) {
+            // If the whole run has one slot, its places are side by side.
             if tickets.get(RUN - 1) == Some(&tickets[0].later(RUN - 1)) {
                 places.copy_from_slice(&sorted[index_of(tickets[0])..][..RUN]);
                 continue;
@@ -125,6 +120,7 @@ impl Rest<'_> {
         done
     }
 
+    /// Prints `gap` bytes of the skeleton and then `number`, with no excess. `None` if they do not fit.
     fn print_one(&mut self, gap: usize, number: &[u8]) -> Option<()> {
         for bytes in [&self.skeleton[..gap], number] {
             self.out

@@ -1,7 +1,9 @@
-//! The kernels that find the marks of a skeleton, and the slot of each. They need no slack.
+//! Sorts the numbers of a block into *slots*, so that those which mean the same are coded together.
 //!
-//! A slot is named by a hash of the bytes before a mark, back to the start of its line at most.
-//! Where two contexts collide they only share a slot.
+//! A *skeleton* is the block's text with a *mark* for each number. A mark's *context* is the few bytes
+//! before it, back to the start of its line at most, and a hash of that names its slot. Both sides can
+//! work that out, so no list of templates is stored, and the text need not have lines. Where the hashes
+//! of two contexts collide, they only share a slot.
 //!
 //! Why it is fast:
 //! - One comparison finds the line ends in a context, and a table says what they hide.
@@ -11,11 +13,13 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::layout::{CONTEXT, MARK, MOST_MARKS, Plan};
-use crate::bytes::{padded, zero_padded};
+use super::layout::{CONTEXT, MOST_MARKS, Plan};
+use super::marks::find_marks;
+use crate::bytes::padded;
 use crate::model::hash::MIXER;
-use crate::simd::{Cpu, HALF, Shuffles, WIDE, dispatch, mask_of, mask_scalar, table};
+use crate::simd::{Cpu, HALF, Shuffles, dispatch, table};
 
+/// The bits of the hash that names a slot. The format fixes them.
 const NAME_BITS: u32 = 14;
 const NAMES: usize = 1 << NAME_BITS;
 const _: () = assert!(
@@ -24,6 +28,7 @@ const _: () = assert!(
 );
 
 /// Marks in a row that have one slot, as in an array, are dealt with this many at a time.
+/// Raising it is quicker on long arrays, and passes over short ones.
 pub const RUN: usize = 64;
 
 /// The slot of a mark in the low bits, and above them how many marks of that slot come before it.
@@ -67,11 +72,10 @@ pub struct Group {
 }
 
 impl Slots {
-    /// `None` if there are too many marks.
+    /// Finds the marks of `skeleton`, and the slot of each. `None` if there are too many.
     pub fn fill(&mut self, cpu: Cpu, skeleton: &[u8]) -> Option<()> {
         let positions = &mut self.positions;
-        dispatch!(cpu, simd => find_marks(skeleton, positions, #[inline(always)] |bytes| mask_of(simd, bytes, u8::MAX, MARK)),
-            else find_marks(skeleton, positions, |bytes| mask_scalar(bytes, u8::MAX, MARK)))?;
+        find_marks(cpu, skeleton, positions)?;
         self.tickets.resize(positions.len(), Ticket(0));
         let tickets = &mut self.tickets;
         let counts = dispatch!(cpu, simd => find_slots(skeleton, positions, tickets, #[inline(always)] |bytes| on_last_line(simd, bytes)),
@@ -108,47 +112,6 @@ impl Slots {
     }
 }
 
-/// `marks` gives a bit for each mark in some bytes. `None` if there are too many.
-#[inline(always)]
-fn find_marks(
-    skeleton: &[u8],
-    positions: &mut Vec<u32>,
-    marks: impl Fn(&[u8; WIDE]) -> u64,
-) -> Option<()> {
-    /// So many positions are written whether there are marks for them or not, which saves branches.
-    const AT_ONCE: usize = 4;
-    const STRETCH: usize = 16 * WIDE;
-    positions.clear();
-    positions.reserve(MOST_MARKS.min(skeleton.len() / 4));
-    let mut found = [0; STRETCH + WIDE];
-    let (whole, tail) = skeleton.as_chunks();
-    let mut start = 0;
-    for stretch in whole
-        .chunks(STRETCH / WIDE)
-        .chain([&[zero_padded(tail)][..]])
-    {
-        let mut count = 0;
-        for bytes in stretch {
-            let mut marks = marks(bytes);
-            let room = &mut found[count % STRETCH..][..WIDE];
-            count += marks.count_ones() as usize;
-            for some in room.as_chunks_mut::<AT_ONCE>().0 {
-                for position in some {
-                    *position = start + marks.trailing_zeros();
-                    marks &= marks.wrapping_sub(1);
-                }
-                if marks == 0 {
-                    break;
-                }
-            }
-            start += WIDE as u32;
-        }
-        (positions.len() + count <= MOST_MARKS).then_some(())?;
-        positions.extend_from_slice(&found[..count]);
-    }
-    Some(())
-}
-
 /// Fills `tickets`, and returns how many marks each slot has.
 #[inline(always)]
 fn find_slots(
@@ -159,8 +122,10 @@ fn find_slots(
 ) -> Vec<u32> {
     /// No mark has this: a slot with the most marks that there can be is the first.
     const UNSEEN: Ticket = Ticket(u32::MAX);
+    // Zeros stand for what is before the start of the skeleton.
     let start = [[0; HALF], padded(skeleton)];
     let mut last_by_name = [UNSEEN; NAMES];
+    // The name of each slot, of which the first `known` have occurred.
     let mut names = vec![0_u16; positions.len().min(NAMES)];
     let mut known = 0;
     let mut name = 0;
@@ -243,6 +208,7 @@ fn on_last_line_scalar(bytes: &[u8; HALF]) -> usize {
 
 #[cfg(test)]
 mod tests {
+    use super::super::layout::MARK;
     use super::*;
 
     #[test]

@@ -1,9 +1,11 @@
-//! The kernel that turns the numbers of a slot into text. It makes its own slack.
+//! The kernel that turns the numbers of a *slot* into text, for the decoder. A slot is all the numbers
+//! in a block that follow the same few bytes. The text goes into one buffer, which grows as needed.
 //!
 //! Why it is fast:
 //! - Numbers are spelled a slot at a time, where one is much like the next. Each is one shuffle.
 //! - Many slots hold the same few numbers over and over. Each of those is spelled only once.
 
+use super::layout::USUAL;
 use super::stamp::Stamp;
 use crate::bytes::scratch;
 use crate::model::spelling::digits::Digits;
@@ -11,22 +13,19 @@ use crate::model::spelling::form::{Form, PRINT_ROOM};
 use crate::model::spelling::stencil::Stencil;
 use crate::simd::{Cpu, VECTOR, dispatch};
 
-/// The numbers that are spelled in one call of the kernel.
+/// The numbers that are spelled in one call of the kernel. Raising it saves calls, and takes more of the cache.
 const BATCH: usize = 256;
-
-/// The choice for a number that has its slot's usual form.
-const USUAL: u8 = 0;
 
 /// Where the text of a number starts, times [`VECTOR`], plus its length. No form of a template is as long as that.
 pub type Place = u32;
 
-/// The start and the length.
+/// The start and the length of a number's text.
 #[inline(always)]
 pub fn unpack(place: Place) -> (usize, usize) {
     (place as usize / VECTOR, place as usize % VECTOR)
 }
 
-/// The forms of a slot's numbers. All of them exist.
+/// The choices that name the forms of a slot's numbers. The decoder has checked that those exist.
 #[derive(Clone, Copy)]
 pub struct Choices<'a> {
     pub usual: u8,
@@ -36,6 +35,7 @@ pub struct Choices<'a> {
 
 pub struct Speller<'a> {
     cpu: Cpu,
+    /// One for each form.
     stamps: Vec<Stamp>,
     batch: [u64; BATCH],
     /// The places of all numbers that the current slot could hold.
@@ -80,6 +80,7 @@ impl<'a> Speller<'a> {
         if !choices.own.is_empty() || low_bits >= places.len() as u64 / 2 {
             return self.spell_each(values, choices, places);
         }
+        // The values differ only in a few low bits, so it is quicker to spell all that they could be.
         let mut palette = std::mem::take(&mut self.palette);
         palette.resize(low_bits as usize + 1, 0);
         let possible = (0..).map(|low| first & !low_bits | low);
@@ -107,6 +108,7 @@ impl<'a> Speller<'a> {
         }
     }
 
+    /// Spells the first numbers of the batch, one for each of `places`.
     fn spell_batch(&mut self, choices: Choices, places: &mut [Place]) {
         dispatch!(self.cpu, simd => self.stamp_batch(choices, places, #[inline(always)] |stencil, skipped, digits| stencil.stamp(simd, skipped, digits)),
             else self.stamp_batch(choices, places, Stencil::stamp_scalar))

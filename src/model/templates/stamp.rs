@@ -1,7 +1,9 @@
-//! The kernel that spells one number in a form of a template. It touches [`PRINT_ROOM`].
+//! The kernel that prints one number of a templates block in its *form*, which says how it is spelled.
+//! It may write all of [`PRINT_ROOM`].
 //!
-//! Why it is fast: in these forms no fixed bytes come before a short number. So a short number is the end of
-//! the longest one, and a single stencil serves for all. Leading zeros go by starting further into it.
+//! Why it is fast: in these forms no fixed bytes come before a short number, so a short number is the
+//! end of the longest one. A single [`Stencil`], which says where each digit goes, then serves for all.
+//! Leading zeros go by starting further into it.
 
 use super::layout::MOST_DROPPED;
 use crate::model::spelling::digits::{Digits, POWERS};
@@ -52,7 +54,7 @@ impl Stamp {
         })
     }
 
-    /// Returns the length. `apply` is [`Stencil::stamp`] for some CPU.
+    /// Prints `value`, and returns the length. `apply` is [`Stencil::stamp`] for some CPU.
     #[inline(always)]
     pub fn print(
         &self,
@@ -66,18 +68,18 @@ impl Stamp {
         let digits = Digits::of(value);
         let skipped = digits.leading_zeros().min(self.leading.into());
         out[..VECTOR].copy_from_slice(&apply(&self.stencil, skipped, digits));
-        self.stencil.len() - skipped - self.cut(digits)
+        self.stencil.len() - skipped - self.dropped_len(digits)
     }
 
     #[cold]
     #[inline(never)]
     fn print_long(&self, value: u64, out: &mut [u8]) -> usize {
-        self.form.print(value, out) - self.cut(Digits::of(value))
+        self.form.print(value, out) - self.dropped_len(Digits::of(value))
     }
 
-    /// The bytes that go at the end.
+    /// How many bytes are dropped at the end: zeros, and perhaps the point.
     #[inline(always)]
-    fn cut(&self, digits: Digits) -> usize {
+    fn dropped_len(&self, digits: Digits) -> usize {
         if self.trailing == 0 {
             return 0;
         }

@@ -1,7 +1,8 @@
-//! Spells a number as one byte and some extra bits. That needs no plan, so it suits slots with few numbers.
+//! Codes a number as one byte, its *symbol*, and some extra bits. That needs no search for parameters,
+//! so it suits short lists of numbers.
 //!
-//! The byte holds the size and the top bits of a *residual*, which is a value or its difference from the one before.
-//! Or else it names a place in the *cache*, for a value that occurred lately.
+//! The symbol holds the size and the top bits of a *residual*, which is a value or its difference from
+//! the one before. Or else it names a place in the *cache*, which holds values that occurred lately.
 
 use super::layout::Method;
 use crate::model::hash::MIXER;
@@ -15,6 +16,8 @@ const EXACT: u64 = 16;
 
 /// Up to this many bits, a residual has its top three in the symbol. A longer one has only its length there.
 const FINE_BITS: u32 = 20;
+
+/// The first symbol for such a longer residual.
 const FIRST_COARSE: u32 = 4 * FINE_BITS;
 
 /// From this symbol up to the cache, none has a meaning.
@@ -69,6 +72,7 @@ fn place_in_cache(value: u64) -> usize {
     (value.wrapping_mul(MIXER) >> (u64::BITS - CACHED.ilog2())) as usize
 }
 
+/// The difference with its sign in the lowest bit, so that a small one is a small number either way.
 #[inline(always)]
 fn difference(value: u64, before: u64) -> u64 {
     let difference = value.wrapping_sub(before).cast_signed();
@@ -90,29 +94,42 @@ fn bits_at(bytes: &[u8], start: usize, len: u32) -> u64 {
     u64::from_le_bytes(word.as_chunks().0[0]) >> (start % 8) & ((1 << len) - 1)
 }
 
-/// About the bits of each of `values` but the first, as values and as differences.
-pub fn costs(values: &[u64]) -> [f32; 2] {
-    /// In halves of a bit. A symbol takes this much besides its extra bits, and one for the cache a little more.
+/// About how many bits a number takes, by the way it is coded.
+pub struct Costs {
+    pub as_values: f32,
+    pub as_differences: f32,
+}
+
+/// The mean costs of all `values` but the first.
+pub fn costs(values: &[u64]) -> Costs {
+    // These and the sums are in halves of a bit.
+    /// What a symbol takes besides its extra bits.
     const SYMBOL: u32 = 4;
     const CACHE_HIT: u32 = 7;
+    const UNCHANGED: u32 = 1;
+    /// Differences must be this much cheaper than values to win.
+    const HANDICAP: u32 = 1;
+
     let mut cache = [u64::MAX; CACHED];
-    let mut sums = [0; 2];
-    for pair in values.windows(2) {
-        cache[place_in_cache(pair[0])] = pair[0];
-        let most = if cache[place_in_cache(pair[1])] == pair[1] {
-            CACHE_HIT
-        } else {
-            u32::MAX
-        };
+    let mut as_values = 0;
+    let mut as_differences = 0;
+    for &[before, value] in values.array_windows() {
+        cache[place_in_cache(before)] = before;
+        let is_cached = cache[place_in_cache(value)] == value;
+        let most = if is_cached { CACHE_HIT } else { u32::MAX };
         let cost = |residual: u64| (SYMBOL + 2 * (residual | 1).ilog2()).min(most);
-        sums[0] += cost(pair[1]);
-        sums[1] += if pair[0] == pair[1] {
-            1
+        as_values += cost(value);
+        as_differences += if value == before {
+            UNCHANGED
         } else {
-            cost(difference(pair[1], pair[0])) + 1
+            cost(difference(value, before)) + HANDICAP
         };
     }
-    sums.map(|sum| sum as f32 / 2.0 / (values.len() - 1).max(1) as f32)
+    let mean_bits = |sum: u32| sum as f32 / 2.0 / (values.len() - 1).max(1) as f32;
+    Costs {
+        as_values: mean_bits(as_values),
+        as_differences: mean_bits(as_differences),
+    }
 }
 
 pub struct SymbolWriter<'a> {
@@ -169,6 +186,7 @@ impl<'a> SymbolWriter<'a> {
         self.pending = pending;
     }
 
+    /// The number of extra bits so far.
     pub fn bits(&self) -> usize {
         self.bits
     }
@@ -194,8 +212,12 @@ impl SymbolReader {
         }
     }
 
-    pub fn has_meaning(symbol: u8) -> bool {
-        !(END as usize..CACHED).contains(&symbol.into())
+    /// It does not stop early, so that it can run in vectors.
+    pub fn all_have_meaning(symbols: &[u8]) -> bool {
+        let has_meaning = |symbol: u8| !(END as usize..CACHED).contains(&symbol.into());
+        symbols
+            .iter()
+            .fold(true, |all, &symbol| all & has_meaning(symbol))
     }
 
     /// Returns a value for each of `symbols`.
@@ -239,6 +261,7 @@ impl SymbolReader {
         self.bits = bits;
     }
 
+    /// The number of extra bits so far.
     pub fn bits(&self) -> usize {
         self.bits
     }

@@ -1,4 +1,5 @@
-//! Remembers a few positions of a list, such that a long copy is found however far back its source is.
+//! Remembers a few positions of a list, such that a long copy is found however far back its source
+//! is.
 //!
 //! Each stretch of the list has one *anchor*: the position whose next eight bytes have the highest
 //! hash. That depends on the bytes alone, so a copy mostly has its anchors where its source does.
@@ -22,7 +23,8 @@ pub const KEY_LEN: usize = 96;
 #[derive(Clone, Copy, Default)]
 struct Anchor {
     position: u32,
-    /// More bits of its key's hash, which spare most looks at the data. It is 0 only in an empty slot.
+    /// More bits of its key's hash, which spare most looks at the data. It is 0 only in an empty
+    /// slot.
     tag: u32,
 }
 
@@ -56,7 +58,8 @@ impl Anchors {
         }
     }
 
-    /// Enters the anchor at `position` in `data`. Returns how far back the last one with the same key is, if any.
+    /// Enters the anchor at `position` in `data`. Returns how far back the last one with the same
+    /// key is, if any.
     pub(super) fn enter(&mut self, data: &[u8], position: usize) -> Option<usize> {
         let hash = key_hash(&data[position..]);
         let anchor = Anchor {

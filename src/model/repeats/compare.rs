@@ -65,7 +65,8 @@ pub fn match_len_before(data: &[u8], range: Range<usize>, offset: usize) -> usiz
     range.end - start + equal.count()
 }
 
-/// How many bytes before `end` equal those `offset` before them. `None` if a whole word does, or the start is too near to tell.
+/// How many bytes before `end` equal those `offset` before them. `None` if a whole word does, or
+/// the start is too near to tell.
 #[inline(always)]
 pub fn few_equal_before(data: &[u8], end: usize, offset: usize) -> Option<usize> {
     const WORD: usize = size_of::<u64>();

@@ -1,10 +1,12 @@
 //! Finds the long copies in a list, however far apart they are and whatever lies between.
 //!
-//! A parser misses some of them, because its tables forget and because it hurries over noise.
-//! This search looks only at *anchors*: one position in each stretch of the list, which its bytes
-//! choose, so that a copy mostly has its anchors where its source does. A copy is followed only once.
+//! A parser misses some of them, because its tables forget and because it hurries over noise. This
+//! search looks only at *anchors*: one position in each stretch of the list, which its bytes
+//! choose, so that a copy mostly has its anchors where its source does. A copy is followed only
+//! once.
 //!
-//! The anchors outside the copies are a sample of the list, which shows the short records that recur in it.
+//! The anchors outside the copies are a sample of the list, which shows the short records that
+//! recur in it.
 //!
 //! A long chunk is coded one section after another. The anchors of each section stay for the later
 //! ones, whose copies may then be *far*: from before their own list.
@@ -21,7 +23,8 @@ use crate::simd::{Cpu, dispatch};
 /// A shorter match may be only the fixed words of a line. Raising it leaves more to the parser.
 const SHORTEST_COPY: usize = 256;
 
-/// A parser passes over a far copy of this length. Raising it takes time, and gives later matches more to start from.
+/// A parser passes over a far copy of this length. Raising it takes time, and gives later matches
+/// more to start from.
 const SHORTEST_UNPARSED: usize = 8 << 10;
 
 /// Bytes that equal those `offset` before them.
@@ -84,7 +87,8 @@ impl<'a> Copies<'a> {
         }
     }
 
-    /// The copies of a `section` of a long `chunk`. `anchors` are those of the sections before it, and get its own.
+    /// The copies of a `section` of a long `chunk`. `anchors` are those of the sections before it,
+    /// and get its own.
     pub fn in_section(
         cpu: Cpu,
         chunk: &'a [u8],
@@ -98,7 +102,8 @@ impl<'a> Copies<'a> {
         }
     }
 
-    /// What repeats may hope to take for `range`, in bytes, if a probe that saw nothing recur far apart gave `estimate`.
+    /// What repeats may hope to take for `range`, in bytes, if a probe that saw nothing recur far
+    /// apart gave `estimate`.
     pub fn hoped_size(&self, range: &Range<usize>, estimate: f32) -> f32 {
         let findings = self.findings();
         // A short copy was found by luck, so it stands for all of its stretch.
@@ -148,7 +153,8 @@ fn overlapping(copies: &[Span], range: &Range<usize>) -> impl Iterator<Item = Sp
     parts.take_while(|part| part.len() > 0)
 }
 
-/// Searches the list that is `data` from `list_start` on. Positions in the findings count from there.
+/// Searches the list that is `data` from `list_start` on. Positions in the findings count from
+/// there.
 fn find(cpu: Cpu, data: &[u8], list_start: usize, anchors: &mut Anchors) -> Findings {
     let stretch = anchors.stretch;
     let spacing = anchors.spacing;

@@ -1,4 +1,5 @@
-//! Reads the body of a repeats block, and works out its *sequences*: some literals, and then a match.
+//! Reads the body of a repeats block, and works out its *sequences*: some literals, and then a
+//! match.
 //!
 //! Each sequence has a *token* for its two lengths and a *code* for its offset. What does not fit
 //! those is in two lists of long lengths, and in the extra bits.
@@ -15,10 +16,12 @@ use crate::model::lists::Reader;
 use crate::simd::{Cpu, dispatch, mask_of, mask_scalar};
 
 /// Matches that are longer than this on average are copied in larger steps. That costs little, and
-/// saves a wrong guess of the CPU for each match that then fits. Raising it takes the small step more often.
+/// saves a wrong guess of the CPU for each match that then fits. Raising it takes the small step
+/// more often.
 const LONG_MEAN_MATCH: usize = 20;
 
-/// Fills `list` from `start` on. It is the list up to the end of the block, and `earlier` sections may come before it.
+/// Fills `list` from `start` on. It is the list up to the end of the block, and `earlier` sections
+/// may come before it.
 pub fn decode(
     reader: &mut dyn Reader,
     input: &mut &[u8],
@@ -112,7 +115,8 @@ impl Fields<'_> {
             else self.rebuild_with(output, step, mask_scalar))
     }
 
-    /// Whether the sequences took just the long lengths that there are, and `extra_len` bytes of extra bits.
+    /// Whether the sequences took just the long lengths that there are, and `extra_len` bytes of
+    /// extra bits.
     fn are_used_up(&self, extra_len: usize) -> bool {
         self.long_counts.is_empty() && self.long_lengths.is_empty() && self.extra.ends_at(extra_len)
     }
@@ -177,7 +181,8 @@ fn add_long(mut mask: u64, longs: &mut &[u8], fields: &mut [u32; BATCH]) -> Resu
     Ok(())
 }
 
-/// The low bits of the offsets, lowest first. Reading past their end is found out at the end of the block.
+/// The low bits of the offsets, lowest first. Reading past their end is found out at the end of the
+/// block.
 struct ExtraBits<'a> {
     /// They run on to the end of the input.
     bytes: &'a [u8],
@@ -189,7 +194,8 @@ impl ExtraBits<'_> {
     /// Fills `offsets`. Those whose codes name a recent offset are left for the caller to mend.
     #[inline(always)]
     fn read_offsets(&mut self, codes: &[u8; BATCH], offsets: &mut [u32; BATCH]) {
-        /// A word can be read at any index that a `u8` holds, so no read needs a check. No batch takes more.
+        /// A word can be read at any index that a `u8` holds, so no read needs a check. No batch
+        /// takes more.
         const WINDOW: usize = u8::MAX as usize + size_of::<u32>();
         let rest = self.bytes.get(self.used / 8..).unwrap_or_default();
         let mut spare = None;

@@ -1,5 +1,5 @@
-//! Writes repeats blocks: it sets up a parser that suits the data, has it choose the matches of each
-//! block, and writes those as lists.
+//! Writes repeats blocks: it sets up a parser that suits the data, has it choose the matches of
+//! each block, and writes those as lists.
 
 use std::ops::Range;
 
@@ -27,8 +27,8 @@ const LONGEST_BLOCK: usize = 1 << 20;
 /// fall in step with nothing. Raising it saves time, and finds long matches there later.
 const SPARSE: usize = 31;
 
-/// Data that shrinks this many times is so regular that a parser's size depends on which of many equal
-/// matches it falls in with. It is also quick to parse, so the simpler parsers get a turn.
+/// Data that shrinks this many times is so regular that a parser's size depends on which of many
+/// equal matches it falls in with. It is also quick to parse, so the simpler parsers get a turn.
 /// Raising it gives them fewer turns.
 const REGULAR: usize = 10;
 
@@ -36,7 +36,8 @@ const REGULAR: usize = 10;
 /// Raising it saves time, and leaves more parsers with only a guess about their data.
 const SHORT_LIST: usize = 16 << 10;
 
-/// A trial parses one byte in this many, within these bounds. Raising it saves time, and gives rougher hints.
+/// A trial parses one byte in this many, within these bounds. Raising it saves time, and gives
+/// rougher hints.
 const TRIAL_RATIO: usize = 64;
 const SHORTEST_TRIAL: usize = 2 << 10;
 const LONGEST_TRIAL: usize = 32 << 10;
@@ -63,8 +64,9 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    /// Appends blocks for these parts of the list that has `copies`, which are in order. Matches reach back into all of
-    /// the list, so they are coded together. Returns where the blocks of each part are in `out`.
+    /// Appends blocks for these parts of the list that has `copies`, which are in order. Matches
+    /// reach back into all of the list, so they are coded together. Returns where the blocks of
+    /// each part are in `out`.
     pub fn encode(
         &mut self,
         writer: &mut dyn Writer,
@@ -136,7 +138,8 @@ impl Encoder {
         written
     }
 
-    /// Guesses from the bytes of `part`. A trial corrects that, unless `search` parses the whole list about as soon.
+    /// Guesses from the bytes of `part`. A trial corrects that, unless `search` parses the whole
+    /// list about as soon.
     fn hints_for(
         &mut self,
         cpu: Cpu,

@@ -1,5 +1,6 @@
 //! The kernel that makes the output of a repeats block from its sequences. For each, it copies some
-//! literals, and then a match from earlier in the output. It touches nothing past the end of its buffers.
+//! literals, and then a match from earlier in the output. It touches nothing past the end of its
+//! buffers.
 //!
 //! Why it is fast:
 //! - It parses nothing. Lengths and offsets come ready, a batch at a time.
@@ -13,10 +14,12 @@ use crate::simd::{Need, prefetch};
 /// The sequences that are worked out together: one for each bit of a `u64`.
 pub const BATCH: usize = 64;
 
-/// The size of the fixed copy of literals. Raising it serves longer runs, and moves more excess for each.
+/// The size of the fixed copy of literals. Raising it serves longer runs, and moves more excess for
+/// each.
 const LITERAL_COPY: usize = 16;
 
-/// A match that needs care is copied byte by byte up to this length. Raising it saves calls, and loops for longer.
+/// A match that needs care is copied byte by byte up to this length. Raising it saves calls, and
+/// loops for longer.
 const LONGEST_BYTEWISE: usize = 12;
 
 /// Sequences, field by field.
@@ -109,7 +112,8 @@ fn copy_literals(literals: &[u8], count: usize, room: &mut [u8]) -> Result<(), D
     copied.ok_or(Defect::RepeatsMismatch)
 }
 
-/// Copies a match that overlaps its own start, is near the end of the block, comes from an `earlier` section or is impossible.
+/// Copies a match that overlaps its own start, is near the end of the block, comes from an
+/// `earlier` section or is impossible.
 #[inline(never)]
 fn copy_match(
     earlier: &[u8],

@@ -1,5 +1,6 @@
-//! Finds several earlier occurrences of the bytes at a position, for the parsers that weigh one match
-//! against another. It hashes the first few of those bytes, the *key*, into one or more tables.
+//! Finds several earlier occurrences of the bytes at a position, for the parsers that weigh one
+//! match against another. It hashes the first few of those bytes, the *key*, into one or more
+//! tables.
 //!
 //! Why it is fast:
 //! - A hash leads to one row of recent positions, which is one cache line, and not down a chain.
@@ -12,15 +13,16 @@ use super::keys::{Hasher, KEY_REACH, Slot, Table};
 use super::symbols::Match;
 use crate::simd::{Need, prefetch};
 
-/// How many positions ahead rows are fetched. Raising it hides a longer wait, and wastes more fetches at a skip.
+/// How many positions ahead rows are fetched. Raising it hides a longer wait, and wastes more
+/// fetches at a skip.
 const LOOKAHEAD: usize = 8;
 
 /// How many of the newest positions in a row have their data fetched at once.
 /// Raising it fetches more that is never compared.
 const PREFETCHED: usize = 8;
 
-/// In the middle of a long match, one position in this many is remembered. It is a prime, to fall in
-/// step with no pattern. Raising it saves time, and leaves later matches less to start from.
+/// In the middle of a long match, one position in this many is remembered. It is a prime, to fall
+/// in step with no pattern. Raising it saves time, and leaves later matches less to start from.
 const SPARSE: usize = 61;
 
 /// Rows of `WAYS` entries, newest first.
@@ -52,7 +54,8 @@ impl<const WAYS: usize> Rows<'_, WAYS> {
         self.hasher.slot(&key, self.row_bits)
     }
 
-    /// Adds `position`, and returns the row as it was. Entries with another tag are then past every position.
+    /// Adds `position`, and returns the row as it was. Entries with another tag are then past every
+    /// position.
     #[inline(always)]
     fn insert(&mut self, slot: Slot, position: usize) -> [u32; WAYS] {
         let old = self.rows[slot.index];

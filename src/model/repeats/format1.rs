@@ -1,7 +1,7 @@
 //! Reads the repeats block of format 1, which huff reads but does not write.
 //!
-//! It differs from the later block in three ways: only the last offset can be used again, both kinds
-//! of long length share one list, and the excess of a very long one is among the extra bits.
+//! It differs from the later block in three ways: only the last offset can be used again, both
+//! kinds of long length share one list, and the excess of a very long one is among the extra bits.
 
 use super::execute::{BATCH, Batch, Output};
 use super::symbols::*;
@@ -58,7 +58,8 @@ pub fn decode(
     })
 }
 
-/// What completes the tokens and buckets. Reading past the extra bits gives zeros, which is found out at the end.
+/// What completes the tokens and buckets. Reading past the extra bits gives zeros, which is found
+/// out at the end.
 struct Fields<'a> {
     longs: &'a [u8],
     extra: &'a [u8],
@@ -96,7 +97,8 @@ impl Fields<'_> {
         self.longs.is_empty() && self.used.div_ceil(8) == self.extra.len() && self.bits(8) == 0
     }
 
-    /// Completes a `field` of a token, which goes on in the long lengths if it has its `highest` value.
+    /// Completes a `field` of a token, which goes on in the long lengths if it has its `highest`
+    /// value.
     fn length(&mut self, field: usize, highest: usize) -> Result<u32, Defect> {
         if field < highest {
             return Ok(field as u32);

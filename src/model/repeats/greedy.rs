@@ -85,7 +85,8 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
         self.set(table, self.slot(table, key), position);
     }
 
-    /// Asks for the entries of the search that will start at `position`, as they are seldom in the nearest caches.
+    /// Asks for the entries of the search that will start at `position`, as they are seldom in the
+    /// nearest caches.
     #[inline(always)]
     fn fetch_slots(&self, data: &[u8], position: usize) {
         if let Some(around) = bytes_at::<{ KEY_REACH + 1 }>(data, position) {

@@ -44,7 +44,8 @@ impl<'a, const WORDS: usize> Hasty<'a, WORDS> {
         }
     }
 
-    /// Remembers `position`, and returns the last one with its key. If there is none, it is past every position.
+    /// Remembers `position`, and returns the last one with its key. If there is none, it is past
+    /// every position.
     #[inline(always)]
     fn exchange(&mut self, key: &[u8; KEY_REACH], position: usize) -> usize {
         let slot = self.hasher.slot(key, INDEX_BITS);

@@ -13,8 +13,8 @@ const SPARSE_BITS: f32 = 1.5;
 /// About what a match takes. Raising it makes matches seem to leave more of the cost.
 const MATCH_BITS: f32 = 20.0;
 
-/// Where matches leave less than this share of the cost, literals are priced by those that the trial
-/// left. Raising it does so for more data.
+/// Where matches leave less than this share of the cost, literals are priced by those that the
+/// trial left. Raising it does so for more data.
 const FREQUENT: f32 = 0.85;
 
 /// Such a literal is this much dearer, because it also lengthens the run of literals that must be

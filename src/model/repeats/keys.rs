@@ -1,4 +1,5 @@
-//! Hashes the first few bytes at a position, its *key*, so that a table can tell where they occurred before.
+//! Hashes the first few bytes at a position, its *key*, so that a table can tell where they
+//! occurred before.
 
 use super::compare::bytes_at;
 use crate::format::SECTION_BITS;
@@ -18,7 +19,8 @@ pub struct Table {
 /// Hashes a fixed number of bytes, of at most `WORDS` words.
 #[derive(Clone, Copy)]
 pub struct Hasher<const WORDS: usize> {
-    /// An odd number for each word, shifted up so that the bytes past the key drop out of the product.
+    /// An odd number for each word, shifted up so that the bytes past the key drop out of the
+    /// product.
     factors: [u64; WORDS],
 }
 
@@ -36,7 +38,8 @@ impl Slot {
         self.tag | position as u32
     }
 
-    /// The position in `entry`. If that has another tag, high bits are left, which put the result past every position.
+    /// The position in `entry`. If that has another tag, high bits are left, which put the result
+    /// past every position.
     #[inline(always)]
     pub fn position_in(self, entry: u32) -> u32 {
         entry ^ self.tag
@@ -52,7 +55,8 @@ impl Slot {
 impl<const WORDS: usize> Hasher<WORDS> {
     /// For keys of `len` bytes.
     pub fn new(len: usize) -> Self {
-        /// The fractions of the golden ratio and of the square root of 2, which have well-mixed bits.
+        /// The fractions of the golden ratio and of the square root of 2, which have well-mixed
+        /// bits.
         const MIXERS: [u64; 2] = [crate::model::hash::MIXER, 0x6A09_E667_F3BC_C909];
         let unused = |word: usize| (8 * word + 8).saturating_sub(len) as u32;
         let factors = std::array::from_fn(|word| MIXERS[word].unbounded_shl(8 * unused(word)));

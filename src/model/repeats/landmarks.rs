@@ -1,8 +1,8 @@
 //! Keeps a quick parser out of a cycle of short matches.
 //!
-//! In periodic data the nearest match is always short, and leads to another like it. So now and then
-//! the parser notes its position as a *landmark*, and compares it with an earlier landmark that
-//! starts with the same bytes. A long match there breaks the cycle.
+//! In periodic data the nearest match is always short, and leads to another like it. So now and
+//! then the parser notes its position as a *landmark*, and compares it with an earlier landmark
+//! that starts with the same bytes. A long match there breaks the cycle.
 
 use super::compare::Found;
 use super::keys::{Hasher, KEY_REACH};

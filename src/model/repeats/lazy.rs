@@ -1,5 +1,5 @@
-//! The parser of the middle levels, which takes the best match at a position unless the next position
-//! has a better one.
+//! The parser of the middle levels, which takes the best match at a position unless the next
+//! position has a better one.
 
 use std::iter::StepBy;
 use std::ops::Range;

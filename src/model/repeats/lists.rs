@@ -1,7 +1,8 @@
 //! Spells a parser's matches as lists of bytes, and writes them as the body of a repeats block.
 //!
 //! Each match gets a *token*, for its length and the number of literals before it, and a *code* for
-//! its offset. What does not fit those goes into two lists of long lengths, and into the extra bits.
+//! its offset. What does not fit those goes into two lists of long lengths, and into the extra
+//! bits.
 //!
 //! Why it is fast: each list is made in a loop of its own, with few branches or none.
 
@@ -33,7 +34,8 @@ impl Lists {
         &self.literal_room[..self.literal_count]
     }
 
-    /// Makes the lists for `sequences`, which start where `data` does. What they leave of it is literals.
+    /// Makes the lists for `sequences`, which start where `data` does. What they leave of it is
+    /// literals.
     pub fn fill(&mut self, cpu: Cpu, data: &[u8], sequences: &[Sequence]) {
         self.tokens.resize(sequences.len(), 0);
         self.codes.resize(sequences.len(), 0);
@@ -94,8 +96,8 @@ impl Lists {
     }
 }
 
-/// Fills `codes`, and touches nothing past their end. `offsets` start with the [`RECENT`] ones before
-/// the first that needs a code.
+/// Fills `codes`, and touches nothing past their end. `offsets` start with the [`RECENT`] ones
+/// before the first that needs a code.
 fn choose_codes(cpu: Cpu, offsets: &[u32], codes: &mut [u8]) {
     let done = dispatch!(cpu, simd => codes_by_vectors(simd, offsets, codes), else 0);
     codes_one_by_one(&offsets[done..], &mut codes[done..]);
@@ -120,8 +122,9 @@ fn codes_by_vectors<S: Simd>(simd: S, offsets: &[u32], codes: &mut [u8]) -> usiz
     for (index, codes) in vectors.iter_mut().enumerate() {
         let window = &offsets[index * LANES..][..RECENT + LANES];
         let offsets = u32x16::from_slice(simd, &window[RECENT..]);
-        // A float cannot hold all bits of a far offset. This clears the bit a byte below the highest, which
-        // lies between those of the bucket and those that are lost, so that rounding cannot carry into the next bucket.
+        // A float cannot hold all bits of a far offset. This clears the bit a byte below the
+        // highest, which lies between those of the bucket and those that are lost, so that rounding
+        // cannot carry into the next bucket.
         let safe = offsets & !(offsets >> u8::BITS);
         let floats: f32x16<S> = safe.bitcast::<i32x16<S>>().to_float();
         let far = (floats.bitcast::<u32x16<S>>() >> BUCKET_SHIFT) - bias;

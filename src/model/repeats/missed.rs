@@ -9,7 +9,8 @@ use super::anchors::STRETCH;
 use super::copies::{Copies, Span};
 use super::symbols::{Match, Sequence, covered};
 
-/// Roughly the bytes that a match takes, where a literal takes one. Raising it lets a parser leave more literals in a copy.
+/// Roughly the bytes that a match takes, where a literal takes one. Raising it lets a parser leave
+/// more literals in a copy.
 const MATCH_COST: usize = 3;
 
 /// A copy was missed if the parser spent more than this on it. Raising it replaces fewer matches.
@@ -18,12 +19,14 @@ const MOST_SPENT: usize = 16 * MATCH_COST;
 /// The same for a copy from an earlier section, which the parser could not have chosen.
 const MOST_SPENT_ON_FAR: usize = 4 * MATCH_COST;
 
-/// What a copy leaves of a match must be this long to pay. Raising it turns more such rests into literals.
+/// What a copy leaves of a match must be this long to pay. Raising it turns more such rests into
+/// literals.
 const SHORTEST_REST: usize = 4;
 
 /// Puts into the `sequences` of `block` those of `copies` that the parser missed.
 pub fn add_missed(copies: &Copies, block: &Range<usize>, sequences: &mut Vec<Sequence>) {
-    // Where a parser finds anything at all, it soon falls in with a long copy too, unless that is far.
+    // Where a parser finds anything at all, it soon falls in with a long copy too, unless that is
+    // far.
     if !copies.has_far() && !has_long_gap(block.len(), sequences) {
         return;
     }
@@ -65,7 +68,8 @@ fn find_missed(copies: &Copies, block: &Range<usize>, sequences: &[Sequence]) ->
     copies.within(block).filter(is_missed).collect()
 }
 
-/// Rewrites `sequences` with the `missed` copies among them. A match that overlaps one is cut short.
+/// Rewrites `sequences` with the `missed` copies among them. A match that overlaps one is cut
+/// short.
 fn merge(missed: Vec<Span>, block: &Range<usize>, sequences: &mut Vec<Sequence>) {
     let parsed = sequences.split_off(0);
     let mut written = block.start;

@@ -1,12 +1,14 @@
-//! The parser of the highest levels. It takes the data a *segment* at a time, and finds the cheapest
-//! path through each, where each literal and each length of each match is an edge with a price.
+//! The parser of the highest levels. It takes the data a *segment* at a time, and finds the
+//! cheapest path through each, where each literal and each length of each match is an edge with a
+//! price.
 //!
 //! The prices depend on the path, and the path on the prices. So the matches are found once,
 //! a greedy path gives the first prices, and each pass then prices the next.
 //!
 //! Why it is not slower:
 //! - A very long match is taken unexamined, which keeps runs linear.
-//! - Inside a long match, searches grow rarer for as long as they find nothing that reaches farther.
+//! - Inside a long match, searches grow rarer for as long as they find nothing that reaches
+//!   farther.
 //! - No path goes on from a position that costs as much to reach as one farther on.
 
 use std::iter::StepBy;
@@ -21,7 +23,8 @@ use super::prices::{Prices, Statistics};
 use super::symbols::*;
 use crate::simd::{Cpu, dispatch};
 
-/// The positions of a segment. Raising it takes memory, and has the prices follow the data less closely.
+/// The positions of a segment. Raising it takes memory, and has the prices follow the data less
+/// closely.
 const SEGMENT: usize = 64 << 10;
 
 /// A very long match extends its segment, but no further than this. Raising it takes memory.
@@ -41,7 +44,8 @@ const REMEMBERED: usize = 16;
 /// The same for each stretch between two searches inside a long match.
 const REMEMBERED_BETWEEN: usize = 2;
 
-/// The last this many positions of a match are all searched. Raising it takes time on data with long matches.
+/// The last this many positions of a match are all searched. Raising it takes time on data with
+/// long matches.
 const SEARCHED_TAIL: usize = 48;
 
 /// The most matches that are kept for one position. Raising it takes time and memory.
@@ -133,7 +137,8 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         }
     }
 
-    /// Makes the cheapest path through a `segment` whose matches have been found, and learns from it.
+    /// Makes the cheapest path through a `segment` whose matches have been found, and learns from
+    /// it.
     fn find_path(&mut self, passage: &Passage, segment: Range<usize>, first: Arrival) {
         let data = passage.data;
         let bytes = &data[segment.clone()];
@@ -153,7 +158,8 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         self.learnt = Some(statistics);
     }
 
-    /// Appends the path to `sequences`, after whose last match so many `literals` are still waiting.
+    /// Appends the path to `sequences`, after whose last match so many `literals` are still
+    /// waiting.
     fn append_path(&mut self, literals: u32, sequences: &mut Vec<Sequence>) {
         let mut path = &mut self.path[..];
         if let Some(next) = path.first_mut() {
@@ -170,14 +176,15 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         sequences.extend_from_slice(path);
     }
 
-    /// The counts of the symbols on the path through `segment`, together with what was learnt before.
+    /// The counts of the symbols on the path through `segment`, together with what was learnt
+    /// before.
     fn statistics(&mut self, segment: &[u8]) -> Statistics {
         self.lists.fill(self.cpu, segment, &self.path);
         Statistics::of(&self.lists).after(self.learnt.as_ref())
     }
 
-    /// Collects the matches of the segment at `start`, and returns its end. A very long match extends it.
-    /// `last_hit` is the position after the last search that found a useful match.
+    /// Collects the matches of the segment at `start`, and returns its end. A very long match
+    /// extends it. `last_hit` is the position after the last search that found a useful match.
     #[inline(always)]
     fn find_matches(&mut self, passage: &Passage, start: usize, last_hit: &mut usize) -> usize {
         let data = passage.data;
@@ -220,7 +227,8 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         position
     }
 
-    /// Makes a first path through a segment of `len` bytes, by the rough prices of the other parsers.
+    /// Makes a first path through a segment of `len` bytes, by the rough prices of the other
+    /// parsers.
     fn take_greedily(&mut self, passage: &Passage, len: usize) {
         let mut written = 0;
         let mut used = 0;
@@ -247,7 +255,8 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         let data = &data[..segment.end];
         let mut matches = &self.matches[..];
         let mut skip_to = 0;
-        // What is left of the last match found. Nothing was searched for inside a long one, but a path may land there.
+        // What is left of the last match found. Nothing was searched for inside a long one, but a
+        // path may land there.
         let mut rest = Match::default();
         let mut farthest = 0;
         for (index, position) in segment.clone().enumerate() {
@@ -268,7 +277,8 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
                 ahead[1].by = Match::default();
             }
 
-            // Each match is longer and dearer than the one before, so only its new lengths are tried.
+            // Each match is longer and dearer than the one before, so only its new lengths are
+            // tried.
             let mut tried = MIN_MATCH as u32 - 1;
             let mut try_lengths = |whole: Match, code: u8| {
                 let longest = whole.len;

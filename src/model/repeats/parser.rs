@@ -1,5 +1,6 @@
-//! What all parsers share. A *parser* goes through a list, and chooses which bytes become *matches*,
-//! which copy earlier bytes, and which stay *literals*. Some literals and then a match are a *sequence*.
+//! What all parsers share. A *parser* goes through a list, and chooses which bytes become
+//! *matches*, which copy earlier bytes, and which stay *literals*. Some literals and then a match
+//! are a *sequence*.
 
 use std::iter::StepBy;
 use std::ops::Range;
@@ -8,14 +9,16 @@ use super::compare::{few_equal_before, match_len_before};
 use super::hints::ParserHints;
 use super::symbols::{Match, Sequence};
 
-/// About what a match takes besides the bits of its offset. Raising it has parsers take fewer short matches.
+/// About what a match takes besides the bits of its offset. Raising it has parsers take fewer short
+/// matches.
 const MATCH_BITS: u32 = 8;
 
 /// A match is swallowed for sure only from this length on, as shorter ones are rare.
 /// Raising it takes the quick way more often, and swallows fewer.
 const SHORTEST_SWALLOWED: usize = 4;
 
-/// The longest step over data without matches. Raising it saves time there, and can miss whole repeated pages.
+/// The longest step over data without matches. Raising it saves time there, and can miss whole
+/// repeated pages.
 const LONGEST_STRIDE: usize = 61;
 
 /// Savings are counted in this fraction of a bit.
@@ -61,7 +64,8 @@ impl<'a> Passage<'a> {
         (-self.saving(0, None) / self.literal_cost + 1) as usize
     }
 
-    /// Adds the match at `found`, after extending it backwards over the literals, which start at `written`.
+    /// Adds the match at `found`, after extending it backwards over the literals, which start at
+    /// `written`.
     ///
     /// It also *swallows* the matches before it, if it covers them whole. That saves about 5% on
     /// logs and XML, for next to no time.
@@ -94,8 +98,8 @@ impl<'a> Passage<'a> {
     }
 }
 
-/// How far to move on after `misses` bytes without a useful match. The step
-/// grows by one for every `2^patience_bits` of them, so that data without repeats is passed over quickly.
+/// How far to move on after `misses` bytes without a useful match. The step grows by one for every
+/// `2^patience_bits` of them, so that data without repeats is passed over quickly.
 #[inline(always)]
 pub fn stride(misses: usize, patience_bits: u32) -> usize {
     (1 + (misses >> patience_bits)).min(LONGEST_STRIDE)

@@ -1,5 +1,5 @@
-//! Estimates what each literal and each match will cost once it is Huffman-coded, from how often the
-//! parser has chosen its symbols so far.
+//! Estimates what each literal and each match will cost once it is Huffman-coded, from how often
+//! the parser has chosen its symbols so far.
 
 use super::lists::Lists;
 use super::symbols::*;
@@ -65,14 +65,16 @@ impl Prices {
         Self(prices)
     }
 
-    /// The price of one more literal after `count` of them, with what that adds to their long count.
+    /// The price of one more literal after `count` of them, with what that adds to their long
+    /// count.
     #[inline(always)]
     pub fn literal(&self, byte: u8, count: u32) -> u32 {
         let long = |count: u32| long_price(&self.0[LONG_COUNTS], count, LONG_LITERALS);
         (self.0[LITERALS][usize::from(byte)] + long(count + 1)).saturating_sub(long(count))
     }
 
-    /// The price of the token for a match of `len` bytes after so many `literals`, and of its long length.
+    /// The price of the token for a match of `len` bytes after so many `literals`, and of its long
+    /// length.
     #[inline(always)]
     pub fn lengths(&self, literals: u32, len: u32) -> u32 {
         let long = long_price(&self.0[LONG_LENGTHS], len, MIN_MATCH + LONG_LENGTH);

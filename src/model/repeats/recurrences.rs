@@ -17,13 +17,15 @@ const KEY_LEN: usize = 8;
 /// line, which can draw all anchors to themselves. Raising it overlooks more records.
 const NEAREST: usize = 8 << 10;
 
-/// A match is followed this far each way. Raising it takes time, and the cost of a longer one hardly counts.
+/// A match is followed this far each way. Raising it takes time, and the cost of a longer one
+/// hardly counts.
 const FOLLOWED: usize = 128;
 
 /// About what a match takes, if its source is far away. Raising it expects less of short records.
 const MATCH_BITS: f32 = 28.0;
 
-/// A parser does not find every match that an anchor has. Raising it has repeats try fewer parts in vain, and miss more.
+/// A parser does not find every match that an anchor has. Raising it has repeats try fewer parts in
+/// vain, and miss more.
 const CAUTION: f32 = 1.25;
 
 /// So many more anchors without a match are assumed, so that a few lucky ones prove nothing.
@@ -80,7 +82,8 @@ impl Recurrences {
         let has_match = |anchor: &&Anchor| anchor.match_len as usize >= KEY_LEN;
         for anchor in anchors.iter().filter(has_match) {
             let len = anchor.match_len as f32;
-            // In the last bytes of a match, a key runs past its end. This anchor stands for those too.
+            // In the last bytes of a match, a key runs past its end. This anchor stands for those
+            // too.
             let weight = len / (len + 1.0 - KEY_LEN as f32);
             matched += weight;
             bits += weight * literal_bits.min(MATCH_BITS / len);

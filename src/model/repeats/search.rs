@@ -1,17 +1,19 @@
-//! The settings for choosing matches, from the fastest to the most thorough, and how they are suited
-//! to a list.
+//! The settings for choosing matches, from the fastest to the most thorough, and how they are
+//! suited to a list.
 //!
-//! A [`Search`] names a parser, its effort and its hash tables. A table has a size, and a *key*: the
-//! number of bytes by which it looks a position up.
+//! A [`Search`] names a parser, its effort and its hash tables. A table has a size, and a *key*:
+//! the number of bytes by which it looks a position up.
 
 use super::hints::ParserHints;
 use super::keys::{KEY_REACH, Table};
 use super::{greedy, hasty, lazy, optimal};
 
-/// The optimal parser examines no longer matches, unless its setting says so. Raising it takes much time on runs.
+/// The optimal parser examines no longer matches, unless its setting says so. Raising it takes much
+/// time on runs.
 const MOST_EXAMINED: usize = 1024;
 
-/// A match with a far offset takes about this many bits more than that offset has. Raising it makes keys longer.
+/// A match with a far offset takes about this many bits more than that offset has. Raising it makes
+/// keys longer.
 const MATCH_BITS: u32 = 4;
 
 /// In a list of up to this length, offsets are short enough for a match of four bytes to pay.
@@ -96,15 +98,17 @@ impl Search {
         self.shrink_tables(len, hints);
         self.suit_keys(len, hints);
         if let Self::Optimal(_, effort) | Self::DeepOptimal(_, effort) = &mut self {
-            // Where all matches are long, taking one unexamined would leave nothing to choose.
-            // With few kinds of byte, though, the examined positions would crowd the far ones out of the tables.
+            // Where all matches are long, taking one unexamined would leave nothing to choose. With
+            // few kinds of byte, though, the examined positions would crowd the far ones out of the
+            // tables.
             let examined = (1.5 * hints.literal_bits) as usize * hints.match_len;
             effort.enough = effort.enough.max(examined.min(MOST_EXAMINED));
         }
         self
     }
 
-    /// A table is cleared sooner, and stays in the cache, if it is no larger than its parser can fill.
+    /// A table is cleared sooner, and stays in the cache, if it is no larger than its parser can
+    /// fill.
     fn shrink_tables(&mut self, len: usize, hints: ParserHints) {
         let positions_per_entry = match self {
             Self::Hasty(_) => 2,
@@ -133,7 +137,8 @@ impl Search {
             if shortest_useful > USEFUL_WITH_FEW_KINDS {
                 return shortest_useful.min(KEY_REACH) - 1;
             }
-            // Where matches are long, many places share a short key, and only a longer one tells them apart.
+            // Where matches are long, many places share a short key, and only a longer one tells
+            // them apart.
             let telling = 5.min(hints.match_len / 3);
             let wanted = (usual + shortest_useful).saturating_sub(USEFUL_IN_PROSE);
             wanted.max(telling).clamp(shortest_key, LONGEST_SHORT_KEY)
@@ -142,7 +147,8 @@ impl Search {
             [only] => only.key_len = first_key_len(only.key_len),
             [short, long] => {
                 short.key_len = first_key_len(short.key_len);
-                // With a key that is nearly the long one, the short table adds little, and is better kept in the cache.
+                // With a key that is nearly the long one, the short table adds little, and is
+                // better kept in the cache.
                 if is_greedy && (shortest_key + 1..=LONGEST_SHORT_KEY).contains(&short.key_len) {
                     short.bits = short.bits.min(greedy::INDEX_BITS - 1);
                 }

@@ -1,8 +1,8 @@
 //! How a repeats block spells a match and the number of literals before it.
 //!
-//! One byte, the *token*, holds that number and the match's length. Another, the *code*, names either
-//! the offset of a recent match or a *bucket*, which is a range of offsets. *Extra bits*, which are
-//! not Huffman-coded, then pick the offset in the bucket.
+//! One byte, the *token*, holds that number and the match's length. Another, the *code*, names
+//! either the offset of a recent match or a *bucket*, which is a range of offsets. *Extra bits*,
+//! which are not Huffman-coded, then pick the offset in the bucket.
 
 use crate::format::{LONG_CHUNK_BITS, SECTION_BITS, Version};
 
@@ -24,13 +24,15 @@ pub const LENGTH_MASK: u8 = LONG_LENGTH as u8;
 /// A long length of this value continues in a varint.
 pub const VERY_LONG: u8 = u8::MAX;
 
-/// An offset code below this means the offset of an earlier match: 0 that of the last, 1 that of the one before.
+/// An offset code below this means the offset of an earlier match: 0 that of the last, 1 that of
+/// the one before.
 pub const RECENT: usize = 16;
 
 /// The offset of the matches before a block's first.
 pub const FIRST_OFFSET: u32 = 1;
 
-/// There is a bucket for each of the offsets 1 to 7, and then four for each power of two. Bucket 0 is not used.
+/// There is a bucket for each of the offsets 1 to 7, and then four for each power of two. Bucket 0
+/// is not used.
 pub fn highest_bucket(version: Version) -> usize {
     let offset_bits = match version {
         Version::One | Version::Two | Version::Three => SECTION_BITS,
@@ -44,8 +46,8 @@ pub fn highest_code(version: Version) -> usize {
     RECENT - 1 + highest_bucket(version)
 }
 
-/// The most bytes in a list of long lengths, for a block of `len` bytes. A long length takes one byte,
-/// and then a varint only if it stands for at least 255 bytes.
+/// The most bytes in a list of long lengths, for a block of `len` bytes. A long length takes one
+/// byte, and then a varint only if it stands for at least 255 bytes.
 pub fn most_long_bytes(matches: usize, len: usize) -> usize {
     matches + len / 64
 }
@@ -97,7 +99,8 @@ pub fn token(literals: u32, len: u32) -> u8 {
         | (len - MIN_MATCH as u32).min(LONG_LENGTH as u32)) as u8
 }
 
-/// The code of an offset's bucket: its three highest bits and their place. The bits below are extra bits.
+/// The code of an offset's bucket: its three highest bits and their place. The bits below are extra
+/// bits.
 #[inline(always)]
 pub fn offset_code(offset: u32) -> u8 {
     let extra = (offset | 4).ilog2() - 2;

@@ -63,7 +63,8 @@ pub fn read_back(text: &[u8], start: usize, end: usize) -> Run {
     run
 }
 
-/// The last digits of a number. Each has four bits, so that in hex it reads as the number does in decimal.
+/// The last digits of a number. Each has four bits, so that in hex it reads as the number does in
+/// decimal.
 #[derive(Clone, Copy)]
 pub struct Digits(pub u64);
 

@@ -1,5 +1,5 @@
-//! A *form* spells a short piece of text, a *cell*: fixed bytes, then perhaps a text or a number, and
-//! then more fixed bytes.
+//! A *form* spells a short piece of text, a *cell*: fixed bytes, then perhaps a text or a number,
+//! and then more fixed bytes.
 //!
 //! Signs, quotes, units and separators are all fixed bytes. So `"-007.50",` and `NA,`
 //! need no rules of their own, only forms of their own.
@@ -140,7 +140,8 @@ pub struct Form {
 }
 
 impl Form {
-    /// For a form with a number: prints its cell into `out`, which has [`PRINT_ROOM`], and returns the length.
+    /// For a form with a number: prints its cell into `out`, which has [`PRINT_ROOM`], and returns
+    /// the length.
     #[inline(always)]
     pub fn print(&self, value: u64, out: &mut [u8]) -> usize {
         let middle = self.before.put(out, 0);
@@ -152,7 +153,8 @@ impl Form {
         self.after.put(out, middle + len)
     }
 
-    /// For a form with a number of `count` digits: how many digits it deals with, leading zeros and dropped ones included.
+    /// For a form with a number of `count` digits: how many digits it deals with, leading zeros and
+    /// dropped ones included.
     pub fn places_for(&self, count: usize) -> usize {
         match self.middle {
             Middle::Number(spelling) => {

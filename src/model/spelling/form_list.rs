@@ -1,5 +1,5 @@
-//! Writes and reads the list of a block's *forms*, each of which spells a piece of text as fixed bytes
-//! around a number or a text.
+//! Writes and reads the list of a block's *forms*, each of which spells a piece of text as fixed
+//! bytes around a number or a text.
 //!
 //! A form is stored as its first fixed bytes, a byte for the kind of its middle, and then whatever
 //! that kind needs.

@@ -1,8 +1,9 @@
-//! The kernel that reads the number in a short piece of text, a *cell*, which looks like an earlier one.
-//! It reads nothing past the end of the text.
+//! The kernel that reads the number in a short piece of text, a *cell*, which looks like an earlier
+//! one. It reads nothing past the end of the text.
 //!
 //! The *outline* of a cell has 0 for each digit, and tells where the number is. Its *prototype* is
-//! the lowest cell that is spelled the same way, and tells the *choice*: the byte that names that way.
+//! the lowest cell that is spelled the same way, and tells the *choice*: the byte that names that
+//! way.
 //!
 //! ```text
 //! cell      - 3 7 . 2 5 e - 0 4 ,
@@ -10,7 +11,8 @@
 //! prototype - 1 0 . 0 0 e - 0 4 ,
 //! ```
 //!
-//! Why it is fast: a cell is one vector, no branch depends on its digits, and one shuffle gathers them.
+//! Why it is fast: a cell is one vector, no branch depends on its digits, and one shuffle gathers
+//! them.
 
 use fearless_simd::{i16x8, prelude::*, u8x32, u16x8, u64x2};
 
@@ -58,7 +60,8 @@ impl Memo {
         Some(Reading { choice, value })
     }
 
-    /// Remembers the `choice` of a cell whose number is the digits in `middle`, and then `dropped` zeros.
+    /// Remembers the `choice` of a cell whose number is the digits in `middle`, and then `dropped`
+    /// zeros.
     #[inline(never)]
     pub fn learn(&mut self, text: &[u8], cell: Cell, middle: Cell, dropped: u8, choice: u8) {
         let whole = Affix::new(&text[cell.start as usize..], cell.len as usize);

@@ -32,7 +32,8 @@ pub struct Picture {
     pub middle: Cell,
 }
 
-/// Makes one number of the last digits of a cell, but for `kept` at its end, which stay as they are.
+/// Makes one number of the last digits of a cell, but for `kept` at its end, which stay as they
+/// are.
 #[inline(never)]
 pub fn read_picture(text: &[u8], cell: Cell, kept: usize) -> Option<Picture> {
     let start = cell.start as usize;

@@ -7,8 +7,8 @@ use super::map::{Map, hash};
 use super::memo::{Memo, Reading};
 use super::number::{Habit, read_number, read_picture};
 
-/// So many forms are kept free for cells that are text, which is enough for any quotes and separators.
-/// Raising it leaves fewer for constants and numbers.
+/// So many forms are kept free for cells that are text, which is enough for any quotes and
+/// separators. Raising it leaves fewer for constants and numbers.
 const FORMS_FOR_TEXT: usize = 32;
 
 /// The memo takes numbers of up to 16 digits.
@@ -57,7 +57,8 @@ impl NumberReader {
 pub type Forms = Map<Form>;
 
 impl Forms {
-    /// The choice that names this form, which is added if it is new. `None` if there is no room for it.
+    /// The choice that names this form, which is added if it is new. `None` if there is no room for
+    /// it.
     #[inline(always)]
     pub fn choice(&mut self, before: &Affix, middle: Middle, after: &Affix) -> Option<u8> {
         let is_wanted =

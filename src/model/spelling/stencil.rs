@@ -1,7 +1,8 @@
-//! The kernel that prints a *cell*: a number with some fixed bytes around it. It writes one whole vector.
+//! The kernel that prints a *cell*: a number with some fixed bytes around it. It writes one whole
+//! vector.
 //!
-//! Why it is fast: all cells that are spelled alike and have one length share a *stencil*, which holds
-//! their fixed bytes and says where each digit goes. Each cell is then one shuffle.
+//! Why it is fast: all cells that are spelled alike and have one length share a *stencil*, which
+//! holds their fixed bytes and says where each digit goes. Each cell is then one shuffle.
 //!
 //! ```text
 //! digits    5 2 7 3 0 0 . . .       16 of them, the last one first
@@ -22,7 +23,8 @@ const COUNTS: usize = Digits::MOST + 1;
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct Stencil {
-    /// For each byte of the cell, which digit goes there. Both arrays can be read from any skipped byte on.
+    /// For each byte of the cell, which digit goes there. Both arrays can be read from any skipped
+    /// byte on.
     shuffle: [u8; 2 * VECTOR],
     /// The cell, with `0` for each digit. The last byte is the length of the cell.
     fixed: [u8; 2 * VECTOR],
@@ -113,7 +115,8 @@ impl Stencils {
         }
     }
 
-    /// Does what [`Form::print`] does, for the form that `choice` names. `stamp` is [`Stencil::stamp`] for some CPU.
+    /// Does what [`Form::print`] does, for the form that `choice` names. `stamp` is
+    /// [`Stencil::stamp`] for some CPU.
     #[inline(always)]
     pub fn print(
         &mut self,

@@ -1,8 +1,8 @@
 //! Records, for the decoder, which cells of a table differ from those above them.
 //!
-//! A *band* is up to eight neighbouring columns with equally many cells. One byte for each of its rows
-//! says which columns change there, so only the cells that change need to be kept.
-//! Only the last column of a band can end a line.
+//! A *band* is up to eight neighbouring columns with equally many cells. One byte for each of its
+//! rows says which columns change there, so only the cells that change need to be kept. Only the
+//! last column of a band can end a line.
 
 use std::ops::Range;
 
@@ -13,7 +13,8 @@ use crate::simd::{Cpu, dispatch};
 /// The most columns in a band: one for each bit of a byte.
 pub const WIDEST: usize = u8::BITS as usize;
 
-/// A column is *calm* if fewer than one in this many of its cells change. Raising it makes fewer calm.
+/// A column is *calm* if fewer than one in this many of its cells change. Raising it makes fewer
+/// calm.
 const CALM_RATIO: usize = 4;
 
 /// A band of this many calm columns takes no busy one, since its unchanged rows are quick to copy.

@@ -1,4 +1,5 @@
-//! Picks the bytes that might separate the cells of some lines, and measures how regularly each occurs.
+//! Picks the bytes that might separate the cells of some lines, and measures how regularly each
+//! occurs.
 //!
 //! Any byte but a letter, a digit, a bracket or a quote can be such a *candidate*.
 
@@ -67,7 +68,8 @@ impl Usage {
         }
     }
 
-    /// Whether such a byte seldom stands inside a cell, so that it means something wherever it occurs.
+    /// Whether such a byte seldom stands inside a cell, so that it means something wherever it
+    /// occurs.
     pub fn is_telling(self) -> bool {
         self >= Self::Rare
     }
@@ -127,7 +129,8 @@ fn likeliest_bytes(lines: &[&[u8]]) -> Vec<(u8, Usage)> {
     likeliest
 }
 
-/// `None` if `byte` is no separator. Mostly the `first` lines show that, and the `later` ones are not cut.
+/// `None` if `byte` is no separator. Mostly the `first` lines show that, and the `later` ones are
+/// not cut.
 fn measure(
     cpu: Cpu,
     byte: u8,

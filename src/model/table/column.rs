@@ -79,14 +79,16 @@ struct Sorter<'a> {
     strategy: Strategy,
     text: &'a [u8],
     reader: NumberReader,
-    /// For each separator, the choice for an unquoted text that it follows. [`SAME`] until there is one.
+    /// For each separator, the choice for an unquoted text that it follows. [`SAME`] until there is
+    /// one.
     bare_texts: [u8; 1 << u8::BITS],
     numbers: &'a mut Vec<u64>,
     texts: &'a mut Vec<Cell>,
 }
 
 impl Sorter<'_> {
-    /// Chooses only for the cells that differ from the one above. They are gathered first, a batch at a time.
+    /// Chooses only for the cells that differ from the one above. They are gathered first, a batch
+    /// at a time.
     fn choose_changed(&mut self, cells: &[Cell], choices: &mut [u8]) {
         const BATCH: usize = 1024;
         let text = self.text;
@@ -139,7 +141,8 @@ impl Sorter<'_> {
         });
     }
 
-    /// Chooses for a cell that the memo does not know. If it has a number, the memo then knows cells like it.
+    /// Chooses for a cell that the memo does not know. If it has a number, the memo then knows
+    /// cells like it.
     #[inline(never)]
     fn choose_anew(&mut self, cell: Cell) -> u8 {
         dispatch!(

@@ -1,11 +1,13 @@
-//! Reads the body of a table block: it prints the cells of each column, and then joins them into lines.
+//! Reads the body of a table block: it prints the cells of each column, and then joins them into
+//! lines.
 //!
 //! A column has a one-byte *choice* for each cell. That either repeats the cell above, or names the
 //! *form* by which the cell is *spelled* from fixed bytes and the column's next number or text.
 //!
 //! Why it is fast:
 //! - Cells are spelled a column at a time, where one is much like the next.
-//! - A constant is spelled once and then pointed at. A cell that equals the one above is not even kept.
+//! - A constant is spelled once and then pointed at. A cell that equals the one above is not even
+//!   kept.
 
 use std::mem;
 
@@ -27,7 +29,8 @@ use crate::simd::{Cpu, dispatch, for_each_match};
 /// Holds the buffers, so that they serve many blocks.
 #[derive(Default)]
 pub struct Decoder {
-    /// The cells that differ from those above, one column after the other. They point into `spelled`.
+    /// The cells that differ from those above, one column after the other. They point into
+    /// `spelled`.
     cells: Vec<Cell>,
     bands: Bands,
     /// The text of the cells. It is borrowed for each block, so that other models can use it too.
@@ -57,8 +60,9 @@ struct Lists {
 }
 
 impl Decoder {
-    /// Gives back the room of its large buffers, so that mixed input does not add up those of all models.
-    /// They are shrunk and not freed, as that would make the C library keep later ones of their size for good.
+    /// Gives back the room of its large buffers, so that mixed input does not add up those of all
+    /// models. They are shrunk and not freed, as that would make the C library keep later ones of
+    /// their size for good.
     pub fn release(&mut self) {
         fn shrink<T>(buffer: &mut Vec<T>) {
             buffer.clear();
@@ -111,7 +115,8 @@ impl Decoder {
     /// Gets ready for a block of `len` bytes.
     fn reset(&mut self, reader: &mut dyn Reader, classes: usize, most_cells: usize, len: usize) {
         self.cells.clear();
-        // Growing step by step would leave holes in the heap, and room that is not used takes no memory.
+        // Growing step by step would leave holes in the heap, and room that is not used takes no
+        // memory.
         self.cells.reserve(most_cells / 2);
         self.spelled_len = 0;
         self.spelled = reader.buffers().take();
@@ -120,8 +125,8 @@ impl Decoder {
         self.has_line_ends = false;
     }
 
-    /// Reads the text of the current column, spells its cells, and adds it to `class`.
-    /// The block's `out` is not written until all columns are spelled, so it holds the text meanwhile.
+    /// Reads the text of the current column, spells its cells, and adds it to `class`. The block's
+    /// `out` is not written until all columns are spelled, so it holds the text meanwhile.
     fn add_column(
         &mut self,
         reader: &mut dyn Reader,

@@ -1,6 +1,7 @@
 //! Works out what a decoded table holds, for `huff explain`.
 //!
-//! A block does not store its separators or its usual number of columns, so they are read off its cells.
+//! A block does not store its separators or its usual number of columns, so they are read off its
+//! cells.
 
 use super::bands::{Band, Bands};
 use super::layout::Shape;
@@ -13,8 +14,8 @@ const RAREST_CLASS: usize = 20;
 /// A column counts if more than this percentage of the rows reach it. Raising it counts fewer.
 const COUNTED_PERCENT: usize = 10;
 
-/// A table is ragged if a column that counts is reached by no more than this percentage of the rows.
-/// Raising it calls more tables ragged.
+/// A table is ragged if a column that counts is reached by no more than this percentage of the
+/// rows. Raising it calls more tables ragged.
 const FULL_PERCENT: usize = 90;
 
 /// What a column holds and takes, for `huff explain`.

@@ -17,7 +17,8 @@ use crate::simd::{Cpu, dispatch};
 /// length, and a match can span it. Raising it has the decoder search more text for marks.
 const LONGEST_MARKED: usize = 24;
 
-/// The choices that are compared to see whether they follow each other. Raising it takes time, and judges more surely.
+/// The choices that are compared to see whether they follow each other. Raising it takes time, and
+/// judges more surely.
 const COMPARED: usize = 1024;
 
 /// Holds the buffers, so that they serve many blocks.
@@ -100,7 +101,8 @@ fn write_column(
     write_texts(writer, &parts.texts, text, buffer, out);
 }
 
-/// Writes the lengths of `texts`, unless they are marked, and then their bytes. They point into `text`.
+/// Writes the lengths of `texts`, unless they are marked, and then their bytes. They point into
+/// `text`.
 fn write_texts(
     writer: &mut dyn Writer,
     texts: &[Cell],
@@ -129,7 +131,8 @@ fn write_texts(
     writer.list(joined, Holds::Text, out);
 }
 
-/// Whether choices come in long runs, or count up. Forms are numbered as they first occur, so a cycle of them counts up.
+/// Whether choices come in long runs, or count up. Forms are numbered as they first occur, so a
+/// cycle of them counts up.
 fn follow_each_other(cpu: Cpu, choices: &[u8]) -> bool {
     let sample = &choices[choices.len() / 3..];
     // How often a choice is not `step` more than the one `lag` before it.

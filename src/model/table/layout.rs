@@ -1,7 +1,7 @@
 //! The limits of a table block, and two descriptions of a table.
 //!
-//! A [`Dialect`] tells the encoder how to sort lines into *classes*, and where to cut each class into
-//! cells. A [`Shape`] says what a decoded block turned out to hold. Neither is stored.
+//! A [`Dialect`] tells the encoder how to sort lines into *classes*, and where to cut each class
+//! into cells. A [`Shape`] says what a decoded block turned out to hold. Neither is stored.
 
 use std::fmt;
 

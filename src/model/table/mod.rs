@@ -1,10 +1,10 @@
 //! The model for text whose lines are the rows of a table, such as CSV, FASTQ and regular logs.
 //!
-//! Lines fall into a few *classes*, such as rows and comments, and each class is cut into *columns*.
-//! A *cell* includes the separator after it, so joining cells gives the text back, whatever the
-//! cuts were. A column is a list of one-byte *choices*. Each repeats the cell above, or names a
-//! [form](super::spelling::form) that spells the cell: a constant, or fixed bytes around the
-//! column's next number or next text.
+//! Lines fall into a few *classes*, such as rows and comments, and each class is cut into
+//! *columns*. A *cell* includes the separator after it, so joining cells gives the text back,
+//! whatever the cuts were. A column is a list of one-byte *choices*. Each repeats the cell above,
+//! or names a [form](super::spelling::form) that spells the cell: a constant, or fixed bytes around
+//! the column's next number or next text.
 //!
 //! | Step | Files |
 //! | --- | --- |

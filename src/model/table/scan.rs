@@ -14,8 +14,8 @@ use crate::format::SECTION_SIZE;
 use crate::model::spelling::cell::Cell;
 use crate::simd::{Cpu, Need, WIDE, dispatch, prefetch};
 
-/// The most cells that the encoder puts into a block. With this many, the numbers of one column still
-/// fit a section, and so does a decoder's list of cells.
+/// The most cells that the encoder puts into a block. With this many, the numbers of one column
+/// still fit a section, and so does a decoder's list of cells.
 pub const CELLS_PER_BLOCK: usize = SECTION_SIZE / size_of::<u64>();
 
 /// The cells of some whole lines.
@@ -28,7 +28,8 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// Cuts as many whole lines from the start of `text` as one block can hold. Returns their length.
+    /// Cuts as many whole lines from the start of `text` as one block can hold. Returns their
+    /// length.
     pub fn fill(&mut self, cpu: Cpu, dialect: &Dialect, text: &[u8]) -> usize {
         self.clear();
         let last_end = text.iter().rposition(|&byte| byte == LINE_END);
@@ -136,11 +137,11 @@ fn stops_scalar(text: &[u8], separators: Separators) -> Stops {
     stops
 }
 
-/// Calls `cut` with the end of each cell but the last of the line at `start`, and returns the end of
-/// the line, which must have one.
+/// Calls `cut` with the end of each cell but the last of the line at `start`, and returns the end
+/// of the line, which must have one.
 ///
-/// A quote at the start of a cell hides separators and line ends until it closes. Getting that wrong
-/// only costs size.
+/// A quote at the start of a cell hides separators and line ends until it closes. Getting that
+/// wrong only costs size.
 #[inline(always)]
 fn cut_line(
     text: &[u8],
@@ -203,7 +204,8 @@ fn cut_line(
     }
 }
 
-/// Where a quoted cell that has reached a line end is closed. `None` unless the next lone quote ends a cell.
+/// Where a quoted cell that has reached a line end is closed. `None` unless the next lone quote
+/// ends a cell.
 #[cold]
 fn closing_quote(text: &[u8], separators: Separators) -> Option<usize> {
     let mut start = 0;

@@ -87,7 +87,8 @@ fn those_that_separate(candidates: &[Candidate], lines: &[&[u8]], role: Role) ->
     candidates.iter().copied().filter(separates).collect()
 }
 
-/// Whether several bytes are in most lines without being regular, which says nothing of any of them.
+/// Whether several bytes are in most lines without being regular, which says nothing of any of
+/// them.
 fn are_many_scattered(candidates: &[Candidate]) -> bool {
     let is_scattered = |candidate: &&Candidate| {
         candidate.usage.is_telling() && candidate.spread >= RAGGED_SPREAD && !candidate.is_regular()

@@ -1,7 +1,8 @@
 //! Decides from a sample of a table's column what to try on each of its cells.
 //!
 //! A cell can repeat the one above, be a constant, hold a number, or fit a *picture* such as
-//! `####-##-##`, whose digits make one number. Each try takes time, and a cell that fails all is text.
+//! `####-##-##`, whose digits make one number. Each try takes time, and a cell that fails all is
+//! text.
 
 use crate::model::sample::places;
 use crate::model::spelling::cell::Cell;

@@ -1,8 +1,8 @@
 //! Reads the body of a templates block.
 //!
-//! The block has a *skeleton*, which is its text with a *mark* for each number, and then the numbers.
-//! Those are sorted into *slots* by the text before them. The decoder spells the numbers of each slot,
-//! and then puts them in place of the marks.
+//! The block has a *skeleton*, which is its text with a *mark* for each number, and then the
+//! numbers. Those are sorted into *slots* by the text before them. The decoder spells the numbers
+//! of each slot, and then puts them in place of the marks.
 
 use std::iter::repeat_n;
 

@@ -1,7 +1,7 @@
 //! Tallies what the templates blocks of an input hold, for `huff explain`.
 //!
-//! A *skeleton* is a block's text with a mark for each number, and a *template* is one of its lines.
-//! A *slot* is all the numbers that follow the same few bytes.
+//! A *skeleton* is a block's text with a mark for each number, and a *template* is one of its
+//! lines. A *slot* is all the numbers that follow the same few bytes.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -13,11 +13,12 @@ use super::slots::Slots;
 /// Raising it shows longer templates, of which fewer are equal.
 const LONGEST_TEMPLATE: usize = 256;
 
-/// A block adds only this many of its commonest templates and busiest slots, and only this many are shown.
-/// Raising it makes the counts of rare ones more exact, and the report longer.
+/// A block adds only this many of its commonest templates and busiest slots, and only this many are
+/// shown. Raising it makes the counts of rare ones more exact, and the report longer.
 const COMMONEST: usize = 64;
 
-/// The most texts that are tallied over all blocks. Raising it takes memory, and admits more that first occur late.
+/// The most texts that are tallied over all blocks. Raising it takes memory, and admits more that
+/// first occur late.
 const MOST_KEPT: usize = 4096;
 
 #[derive(Clone, Default)]
@@ -51,7 +52,8 @@ impl Tally {
 }
 
 impl Report {
-    /// Adds a block whose `skeleton` takes `skeleton_size` bytes. `sizes` are the bytes that each slot takes.
+    /// Adds a block whose `skeleton` takes `skeleton_size` bytes. `sizes` are the bytes that each
+    /// slot takes.
     pub(super) fn add(
         &mut self,
         skeleton: &[u8],
@@ -72,7 +74,8 @@ impl Report {
     }
 }
 
-/// Each line is charged an equal share of the skeleton, and for each of its numbers an equal share of that slot.
+/// Each line is charged an equal share of the skeleton, and for each of its numbers an equal share
+/// of that slot.
 fn tally_templates<'a>(
     skeleton: &'a [u8],
     skeleton_size: usize,

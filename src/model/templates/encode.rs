@@ -1,7 +1,7 @@
 //! Writes templates blocks.
 //!
-//! The numbers are lifted out of the text, which leaves a *skeleton*. They are sorted into *slots* by
-//! the text before them, and each slot is coded by a *plan* of its own.
+//! The numbers are lifted out of the text, which leaves a *skeleton*. They are sorted into *slots*
+//! by the text before them, and each slot is coded by a *plan* of its own.
 
 use bytemuck::cast_slice_mut;
 
@@ -115,7 +115,8 @@ impl Encoder {
         writer.buffers().give_back(buffer);
     }
 
-    /// Writes the numbers of all slots that are not columns: their extra bits, and a list of symbols for each group.
+    /// Writes the numbers of all slots that are not columns: their extra bits, and a list of
+    /// symbols for each group.
     fn write_symbols(
         &self,
         writer: &mut dyn Writer,

@@ -1,7 +1,8 @@
 //! The limits of a templates block, and the plan that it stores for each slot.
 //!
-//! The block's *skeleton* is its text with a *mark* for each number. A *slot* is all the numbers whose
-//! marks follow the same few bytes. A *form* says how a number is spelled, and a *choice* is the byte that names one.
+//! The block's *skeleton* is its text with a *mark* for each number. A *slot* is all the numbers
+//! whose marks follow the same few bytes. A *form* says how a number is spelled, and a *choice* is
+//! the byte that names one.
 
 /// Stands for a number in the skeleton. Where the text has this byte, it is lifted out too.
 pub const MARK: u8 = 0x02;
@@ -9,7 +10,8 @@ pub const MARK: u8 = 0x02;
 /// The most marks in one block. It bounds the memory of both sides.
 pub const MOST_MARKS: usize = 1 << 18;
 
-/// The bytes before a mark that name its slot. That tells the keys of a record apart, and more would make several slots of one.
+/// The bytes before a mark that name its slot. That tells the keys of a record apart, and more
+/// would make several slots of one.
 pub const CONTEXT: usize = 12;
 
 /// A form may drop this many zeros at the end of its decimals.

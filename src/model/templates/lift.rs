@@ -1,7 +1,8 @@
 //! The kernel that lifts the numbers out of some text. It reads nothing past the end of the text.
 //!
-//! What is left is the *skeleton*, in which a one-byte *mark* stands for each number. A number becomes
-//! a value and a *choice*, which names the form that spells it. A date or a time is one number.
+//! What is left is the *skeleton*, in which a one-byte *mark* stands for each number. A number
+//! becomes a value and a *choice*, which names the form that spells it. A date or a time is one
+//! number.
 //!
 //! Numbers that never change are lifted too. Leaving them in the skeleton makes logs 2% larger, and
 //! is hardly faster.
@@ -21,16 +22,17 @@ use crate::model::spelling::number::Habit;
 use crate::model::spelling::reader::NumberReader;
 use crate::simd::{Cpu, WIDE, dispatch};
 
-/// So many hexadecimal digits in a row are a hash or a name, which repeats as a whole or not at all.
-/// It stays in the skeleton. Raising it lifts the digits out of more short hashes.
+/// So many hexadecimal digits in a row are a hash or a name, which repeats as a whole or not at
+/// all. It stays in the skeleton. Raising it lifts the digits out of more short hashes.
 const SHORTEST_HASH: usize = 8;
 
 /// A block ends at this many bytes, or at [`most_marks`]. Raising it saves a little size, and takes
 /// memory in proportion on both sides.
 const LONGEST_BLOCK: usize = 2 << 20;
 
-/// Text of up to this length gets blocks with fewer marks, since whoever asks for the smallest chunks
-/// wants little memory. Raising it saves memory on larger chunks too, and cuts them into more blocks.
+/// Text of up to this length gets blocks with fewer marks, since whoever asks for the smallest
+/// chunks wants little memory. Raising it saves memory on larger chunks too, and cuts them into
+/// more blocks.
 const SHORT_TEXT: usize = 256 << 10;
 
 /// The first form is a picture without blanks, which spells a mark that the text itself has.
@@ -70,7 +72,8 @@ struct Kinds {
 }
 
 impl Kinds {
-    /// The bytes that join two runs of digits into one number, as in `1.5`, `12:00:07,150` and `2024-03-01`.
+    /// The bytes that join two runs of digits into one number, as in `1.5`, `12:00:07,150` and
+    /// `2024-03-01`.
     #[inline(always)]
     fn joints(self) -> u64 {
         let digit = |ahead: u32| self.digits >> ahead;
@@ -101,7 +104,8 @@ impl Lifted {
     fn reset(&mut self, len: usize) {
         self.values.clear();
         self.choices.clear();
-        // Growing step by step would leave holes in the heap, and room that is not used takes no memory.
+        // Growing step by step would leave holes in the heap, and room that is not used takes no
+        // memory.
         let most_numbers = most_marks(len).min(len);
         self.values.reserve_exact(most_numbers);
         self.choices.reserve_exact(most_numbers);
@@ -217,7 +221,8 @@ impl Lifted {
             .choice(&none, Middle::Number(spelling), &none)
     }
 
-    /// The number at the start of `cell`, which is cut short if it is too long for one. An empty cell is a mark in the text.
+    /// The number at the start of `cell`, which is cut short if it is too long for one. An empty
+    /// cell is a mark in the text.
     #[inline(never)]
     fn read_anew(&mut self, text: &[u8], cell: &mut Cell) -> Option<Reading> {
         let bytes = &text[cell.range()];

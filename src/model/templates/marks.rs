@@ -1,7 +1,8 @@
-//! The kernel that finds the *marks* in a text whose numbers have been lifted out: the bytes that stand
-//! for those numbers. It reads nothing past the end of the text.
+//! The kernel that finds the *marks* in a text whose numbers have been lifted out: the bytes that
+//! stand for those numbers. It reads nothing past the end of the text.
 //!
-//! Why it is fast: one comparison turns 64 bytes into a bitmap, and its bits are visited four at a time.
+//! Why it is fast: one comparison turns 64 bytes into a bitmap, and its bits are visited four at a
+//! time.
 
 use super::layout::{MARK, MOST_MARKS};
 use crate::bytes::zero_padded;
@@ -11,7 +12,8 @@ use crate::simd::{Cpu, WIDE, dispatch, mask_of, mask_scalar};
 /// Raising it saves branches where marks are dense, and wastes writes where they are not.
 const AT_ONCE: usize = 4;
 
-/// The bytes whose marks are gathered on the stack before they are appended. Raising it takes more stack.
+/// The bytes whose marks are gathered on the stack before they are appended. Raising it takes more
+/// stack.
 const STRETCH: usize = 16 * WIDE;
 
 /// Replaces `positions` with those of the marks in `skeleton`. `None` if there are too many.

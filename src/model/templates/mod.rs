@@ -1,5 +1,5 @@
-//! The model for text that says the same things over and over with other numbers, such as logs, JSON,
-//! XML and SQL.
+//! The model for text that says the same things over and over with other numbers, such as logs,
+//! JSON, XML and SQL.
 //!
 //! Each number would break a match, so the numbers are lifted out:
 //!
@@ -9,11 +9,12 @@
 //! ```
 //!
 //! [`lift`] leaves a *skeleton*, in which [`marks`] stand for the numbers and whole lines repeat.
-//! Numbers that follow the same bytes share one of the [`slots`]. Each slot gets a [`plan`]: a busy one
-//! is a column of numbers, and the others become [`symbols`]. The idea is that of the log compressors
-//! CLP and Denum.
+//! Numbers that follow the same bytes share one of the [`slots`]. Each slot gets a [`plan`]: a busy
+//! one is a column of numbers, and the others become [`symbols`]. The idea is that of the log
+//! compressors CLP and Denum.
 //!
-//! The decoder has [`spell`] turn the numbers of each slot into text, and [`print`](mod@print) put that into the skeleton.
+//! The decoder has [`spell`] turn the numbers of each slot into text, and [`print`](mod@print) put
+//! that into the skeleton.
 
 mod decode;
 mod describe;

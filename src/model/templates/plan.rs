@@ -1,5 +1,5 @@
-//! Decides how each *slot* is coded, and which slots share a Huffman tree. A slot is all the numbers in
-//! a block that follow the same few bytes.
+//! Decides how each *slot* is coded, and which slots share a Huffman tree. A slot is all the
+//! numbers in a block that follow the same few bytes.
 //!
 //! Each number comes with a *choice*, which names the *form* that spells it. A slot's plan has its
 //! usual form, so most slots need not store any choices.
@@ -11,25 +11,28 @@ use crate::model::spelling::digits::POWERS;
 use crate::model::spelling::form::{Affix, Middle, Spelling};
 use crate::model::spelling::reader::Forms;
 
-/// From this many numbers on, a slot is coded as an array. Raising it saves the time that the numbers
-/// model takes to plan, and leaves more slots to the rougher symbols.
+/// From this many numbers on, a slot is coded as an array. Raising it saves the time that the
+/// numbers model takes to plan, and leaves more slots to the rougher symbols.
 const SHORTEST_COLUMN: usize = 3000;
 
-/// From this many symbols on, a slot is worth a tree of its own. Raising it makes fewer trees, which fit less well.
+/// From this many symbols on, a slot is worth a tree of its own. Raising it makes fewer trees,
+/// which fit less well.
 const SHORTEST_ALONE: usize = 400;
 
 /// The other slots share these groups, by the bits that their numbers take.
 /// Raising it fits them better, and leaves fewer groups for busy slots.
 const SHARED_GROUPS: usize = 7;
 
-/// The numbers that are tried both as values and as differences. Raising it takes time, and judges more surely.
+/// The numbers that are tried both as values and as differences. Raising it takes time, and judges
+/// more surely.
 const TRIED: usize = 96;
 
-/// Up to one number in this many may have more decimals than the slot's scale, and keep its own form.
-/// Raising it scales all numbers up for the sake of rarer ones.
+/// Up to one number in this many may have more decimals than the slot's scale, and keep its own
+/// form. Raising it scales all numbers up for the sake of rarer ones.
 const OUTLIERS: usize = 16;
 
-/// Plans for the numbers of one slot. It gives them one form if it can, and makes [`USUAL`] the choice for that.
+/// Plans for the numbers of one slot. It gives them one form if it can, and makes [`USUAL`] the
+/// choice for that.
 #[inline(always)]
 pub fn plan(forms: &mut Forms, values: &mut [u64], choices: &mut [u8]) -> Plan {
     let form = if are_equal(choices) {
@@ -74,7 +77,8 @@ fn shared_group(bits: f32) -> u8 {
     1 + ((bits / 2.0) as usize).min(SHARED_GROUPS - 2) as u8
 }
 
-/// Gives the slots with the most symbols groups of their own. `count` tells how many numbers a slot has.
+/// Gives the slots with the most symbols groups of their own. `count` tells how many numbers a slot
+/// has.
 pub fn separate_busy(plans: &mut [Plan], count: impl Fn(usize) -> usize) {
     let symbols = |slot: usize| plans[slot].symbols(count(slot));
     let mut busy: Vec<usize> = (0..plans.len())
@@ -112,8 +116,9 @@ fn usual_form(forms: &mut Forms, values: &mut [u64], choices: &mut [u8]) -> u8 {
     }
 }
 
-/// Most programs leave out zeros at the end of a fraction. So `1.5` and `1.25` become 150 and 125, in
-/// a form that drops such zeros. `None`, and nothing changes, unless that form suits more numbers.
+/// Most programs leave out zeros at the end of a fraction. So `1.5` and `1.25` become 150 and 125,
+/// in a form that drops such zeros. `None`, and nothing changes, unless that form suits more
+/// numbers.
 fn scale_decimals(
     forms: &mut Forms,
     used: &[FormUse],

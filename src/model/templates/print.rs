@@ -1,8 +1,8 @@
-//! The kernel that puts numbers back into a *skeleton*, which is a text with a one-byte *mark* for each.
-//! The numbers are spelled already, and their text must have a vector of slack after it.
+//! The kernel that puts numbers back into a *skeleton*, which is a text with a one-byte *mark* for
+//! each. The numbers are spelled already, and their text must have a vector of slack after it.
 //!
-//! Why it is fast: the numbers of a batch of marks are looked up first. Each is then mostly one copy
-//! of a fixed size, and so is the text before it. The next copy overwrites the excess.
+//! Why it is fast: the numbers of a batch of marks are looked up first. Each is then mostly one
+//! copy of a fixed size, and so is the text before it. The next copy overwrites the excess.
 
 use std::mem;
 
@@ -13,7 +13,8 @@ use crate::simd::{Cpu, HALF, VECTOR, dispatch};
 /// The marks that are looked up together. Raising it saves calls, and takes more of the cache.
 const BATCH: usize = 8 * RUN;
 
-/// `places` are sorted by slot, and point into `spelled`. `None` unless all of it fills `out` exactly.
+/// `places` are sorted by slot, and point into `spelled`. `None` unless all of it fills `out`
+/// exactly.
 pub fn print(
     cpu: Cpu,
     skeleton: &[u8],
@@ -120,7 +121,8 @@ impl Rest<'_> {
         done
     }
 
-    /// Prints `gap` bytes of the skeleton and then `number`, with no excess. `None` if they do not fit.
+    /// Prints `gap` bytes of the skeleton and then `number`, with no excess. `None` if they do not
+    /// fit.
     fn print_one(&mut self, gap: usize, number: &[u8]) -> Option<()> {
         for bytes in [&self.skeleton[..gap], number] {
             self.out

@@ -1,4 +1,5 @@
-//! Tells whether templates are worth trying on some data, which they are on any long text that has enough digits.
+//! Tells whether templates are worth trying on some data, which they are on any long text that has
+//! enough digits.
 
 use crate::model::sample::Sample;
 

@@ -1,9 +1,9 @@
 //! Sorts the numbers of a block into *slots*, so that those which mean the same are coded together.
 //!
-//! A *skeleton* is the block's text with a *mark* for each number. A mark's *context* is the few bytes
-//! before it, back to the start of its line at most, and a hash of that names its slot. Both sides can
-//! work that out, so no list of templates is stored, and the text need not have lines. Where the hashes
-//! of two contexts collide, they only share a slot.
+//! A *skeleton* is the block's text with a *mark* for each number. A mark's *context* is the few
+//! bytes before it, back to the start of its line at most, and a hash of that names its slot. Both
+//! sides can work that out, so no list of templates is stored, and the text need not have lines.
+//! Where the hashes of two contexts collide, they only share a slot.
 //!
 //! Why it is fast:
 //! - One comparison finds the line ends in a context, and a table says what they hide.
@@ -164,7 +164,8 @@ fn find_slots(
     names[..known].iter().map(count).collect()
 }
 
-/// Whether the skeleton only repeats itself around two or more marks in a row, so that all have the same context.
+/// Whether the skeleton only repeats itself around two or more marks in a row, so that all have the
+/// same context.
 #[inline(always)]
 fn is_periodic(skeleton: &[u8], positions: &[u32]) -> bool {
     let [first, second, last] = [0, 1, positions.len() - 1].map(|index| positions[index] as usize);

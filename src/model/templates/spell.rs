@@ -1,5 +1,6 @@
-//! The kernel that turns the numbers of a *slot* into text, for the decoder. A slot is all the numbers
-//! in a block that follow the same few bytes. The text goes into one buffer, which grows as needed.
+//! The kernel that turns the numbers of a *slot* into text, for the decoder. A slot is all the
+//! numbers in a block that follow the same few bytes. The text goes into one buffer, which grows as
+//! needed.
 //!
 //! Why it is fast:
 //! - Numbers are spelled a slot at a time, where one is much like the next. Each is one shuffle.
@@ -13,10 +14,12 @@ use crate::model::spelling::form::{Form, PRINT_ROOM};
 use crate::model::spelling::stencil::Stencil;
 use crate::simd::{Cpu, VECTOR, dispatch};
 
-/// The numbers that are spelled in one call of the kernel. Raising it saves calls, and takes more of the cache.
+/// The numbers that are spelled in one call of the kernel. Raising it saves calls, and takes more
+/// of the cache.
 const BATCH: usize = 256;
 
-/// Where the text of a number starts, times [`VECTOR`], plus its length. No form of a template is as long as that.
+/// Where the text of a number starts, times [`VECTOR`], plus its length. No form of a template is
+/// as long as that.
 pub type Place = u32;
 
 /// The start and the length of a number's text.
@@ -80,7 +83,8 @@ impl<'a> Speller<'a> {
         if !choices.own.is_empty() || low_bits >= places.len() as u64 / 2 {
             return self.spell_each(values, choices, places);
         }
-        // The values differ only in a few low bits, so it is quicker to spell all that they could be.
+        // The values differ only in a few low bits, so it is quicker to spell all that they could
+        // be.
         let mut palette = std::mem::take(&mut self.palette);
         palette.resize(low_bits as usize + 1, 0);
         let possible = (0..).map(|low| first & !low_bits | low);

@@ -1,9 +1,9 @@
-//! The kernel that prints one number of a templates block in its *form*, which says how it is spelled.
-//! It may write all of [`PRINT_ROOM`].
+//! The kernel that prints one number of a templates block in its *form*, which says how it is
+//! spelled. It may write all of [`PRINT_ROOM`].
 //!
-//! Why it is fast: in these forms no fixed bytes come before a short number, so a short number is the
-//! end of the longest one. A single [`Stencil`], which says where each digit goes, then serves for all.
-//! Leading zeros go by starting further into it.
+//! Why it is fast: in these forms no fixed bytes come before a short number, so a short number is
+//! the end of the longest one. A single [`Stencil`], which says where each digit goes, then serves
+//! for all. Leading zeros go by starting further into it.
 
 use super::layout::MOST_DROPPED;
 use crate::model::spelling::digits::{Digits, POWERS};

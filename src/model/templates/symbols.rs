@@ -1,8 +1,9 @@
-//! Codes a number as one byte, its *symbol*, and some extra bits. That needs no search for parameters,
-//! so it suits short lists of numbers.
+//! Codes a number as one byte, its *symbol*, and some extra bits. That needs no search for
+//! parameters, so it suits short lists of numbers.
 //!
-//! The symbol holds the size and the top bits of a *residual*, which is a value or its difference from
-//! the one before. Or else it names a place in the *cache*, which holds values that occurred lately.
+//! The symbol holds the size and the top bits of a *residual*, which is a value or its difference
+//! from the one before. Or else it names a place in the *cache*, which holds values that occurred
+//! lately.
 
 use super::layout::Method;
 use crate::model::hash::MIXER;
@@ -14,7 +15,8 @@ const CACHED: usize = 128;
 /// A smaller residual is its own symbol.
 const EXACT: u64 = 16;
 
-/// Up to this many bits, a residual has its top three in the symbol. A longer one has only its length there.
+/// Up to this many bits, a residual has its top three in the symbol. A longer one has only its
+/// length there.
 const FINE_BITS: u32 = 20;
 
 /// The first symbol for such a longer residual.
@@ -72,7 +74,8 @@ fn place_in_cache(value: u64) -> usize {
     (value.wrapping_mul(MIXER) >> (u64::BITS - CACHED.ilog2())) as usize
 }
 
-/// The difference with its sign in the lowest bit, so that a small one is a small number either way.
+/// The difference with its sign in the lowest bit, so that a small one is a small number either
+/// way.
 #[inline(always)]
 fn difference(value: u64, before: u64) -> u64 {
     let difference = value.wrapping_sub(before).cast_signed();
@@ -84,7 +87,8 @@ fn add_difference(residual: u64, before: u64) -> u64 {
     before.wrapping_add(residual >> 1 ^ (residual & 1).wrapping_neg())
 }
 
-/// The `len` bits from bit `start` on, which are at most [`AT_ONCE`]. Past the last word they are zeros.
+/// The `len` bits from bit `start` on, which are at most [`AT_ONCE`]. Past the last word they are
+/// zeros.
 #[inline(always)]
 fn bits_at(bytes: &[u8], start: usize, len: u32) -> u64 {
     let Some(word) = bytes.get(start / 8..start / 8 + WORD) else {

@@ -3,7 +3,7 @@
 
 pub use crate::choose::{Outcome, Verdict};
 pub use crate::huffman::bits::BitWriter;
-pub use crate::huffman::header::{size_in_bits as header_size_in_bits, write as write_header};
+pub use crate::huffman::header::{size_in_bits as header_size_in_bits, write_tree as write_header};
 pub use crate::huffman::tree::{Code, Fork, Node, Tree};
 pub use crate::model::templates::{Tallies, Tally};
 pub use crate::model::{Coding, ColumnReport};
@@ -59,13 +59,11 @@ pub fn hindsight(data: &[u8], options: &Options) -> Vec<[Verdict; 2]> {
         .chunks(level.chunk_size)
         .zip((0..).step_by(level.chunk_size))
     {
-        let verdicts = chooser
-            .explain(chunk, &mut Vec::new())
-            .into_iter()
-            .zip(chooser.try_everything(chunk));
-        all.extend(
-            verdicts.map(|(chosen, best)| [chosen, best].map(|verdict| verdict.moved(start))),
-        );
+        let chosen = chooser.explain(chunk, &mut Vec::new());
+        let best = chooser.try_everything(chunk);
+        for (chosen, best) in chosen.into_iter().zip(best) {
+            all.push([chosen.moved(start), best.moved(start)]);
+        }
     }
     all
 }

@@ -1,23 +1,16 @@
 //! Step 3: pack bits into bytes and unpack them, most significant bit first.
 //!
-//! Why it is fast: both sides move a 64-bit word at a time.
-
-use bitvec::prelude::*;
+//! The bits `1 0 1` become the byte `1010_0000`: zeros pad the last byte.
 
 use crate::bytes::zero_padded;
 use crate::error::Defect;
 
-const WORD: usize = u64::BITS as usize;
-
-/// The bits of a word that are left if it starts at the last bit of a byte.
-pub const MOST_BITS: usize = WORD - 7;
-
-/// Appends bits to a buffer, then pads them with zeros to a whole byte.
+/// Appends bits to a buffer.
 pub struct BitWriter<'a> {
     out: &'a mut Vec<u8>,
-    /// The newest bits are the lowest `word_len` of this.
-    word: u64,
-    word_len: usize,
+    /// Its lowest `pending_len` bits wait for their byte to fill.
+    pending: u64,
+    pending_len: usize,
 }
 
 impl<'a> BitWriter<'a> {
@@ -25,33 +18,31 @@ impl<'a> BitWriter<'a> {
     pub fn new(out: &'a mut Vec<u8>) -> Self {
         Self {
             out,
-            word: 0,
-            word_len: 0,
+            pending: 0,
+            pending_len: 0,
         }
     }
 
-    /// Appends `value` as `len` bits, from 1 to 57.
-    #[inline(always)]
-    pub fn write(&mut self, value: u64, len: usize) {
-        self.word = self.word << len | value;
-        self.word_len += len;
-        // Writing all of the word and taking back the unfinished part needs no branch.
-        let whole_bytes = self.out.len() + self.word_len / 8;
-        self.out
-            .extend_from_slice(&(self.word << (WORD - self.word_len)).to_be_bytes());
-        self.out.truncate(whole_bytes);
-        self.word_len %= 8;
+    /// Appends one bit. Every eighth completes a byte.
+    pub fn write_bit(&mut self, bit: bool) {
+        self.pending = self.pending << 1 | u64::from(bit);
+        self.pending_len += 1;
+        if self.pending_len == 8 {
+            self.out.push(self.pending as u8);
+            self.pending_len = 0;
+        }
     }
 
     /// The bits in the buffer, those that were there before included.
     pub(crate) fn len(&self) -> usize {
-        8 * self.out.len() + self.word_len
+        8 * self.out.len() + self.pending_len
     }
 
-    /// Writes the last byte.
-    pub fn finish(mut self) {
-        if self.word_len > 0 {
-            self.write(0, 8 - self.word_len);
+    /// Pads the last byte with zeros, and writes it.
+    pub fn finish(self) {
+        if self.pending_len > 0 {
+            let padding = 8 - self.pending_len;
+            self.out.push((self.pending << padding) as u8);
         }
     }
 }
@@ -69,11 +60,55 @@ impl<'a> BitReader<'a> {
     }
 
     pub fn read_bit(&mut self) -> Result<bool, Defect> {
-        let bit = self.bytes.view_bits::<Msb0>().get(self.position);
+        let byte = self
+            .bytes
+            .get(self.position / 8)
+            .ok_or(Defect::OutOfBytes)?;
+        let mask = 0b1000_0000 >> (self.position % 8);
         self.position += 1;
-        bit.map(|bit| *bit).ok_or(Defect::OutOfBytes)
+        Ok(byte & mask != 0)
     }
 
+    /// The bits that have not been used.
+    pub fn remaining(&self) -> usize {
+        (8 * self.bytes.len()).saturating_sub(self.position)
+    }
+
+    /// Checks that the rest of the last byte is zeros, and returns the bytes after it.
+    pub fn finish(self) -> Result<&'a [u8], Defect> {
+        let bytes_used = self.position.div_ceil(8);
+        let rest = self.bytes.get(bytes_used..).ok_or(Defect::OutOfBytes)?;
+        let bits_used = self.position % 8;
+        if bits_used > 0 && self.bytes[bytes_used - 1] << bits_used != 0 {
+            return Err(Defect::Padding);
+        }
+        Ok(rest)
+    }
+}
+
+// The tuned forms move a 64-bit word at a time, so a long code costs no more than one bit.
+
+const WORD: usize = u64::BITS as usize;
+
+/// The most bits that are moved at a time. Up to 7 of a word belong to an unfinished byte.
+pub const MOST_BITS: usize = WORD - 7;
+
+impl BitWriter<'_> {
+    /// Appends `value` as `len` bits, from 1 to 57.
+    #[inline(always)]
+    pub fn write(&mut self, value: u64, len: usize) {
+        self.pending = self.pending << len | value;
+        self.pending_len += len;
+        // Writing all of the word and taking back the unfinished part needs no branch.
+        let whole_bytes = self.out.len() + self.pending_len / 8;
+        let word = self.pending << (WORD - self.pending_len);
+        self.out.extend_from_slice(&word.to_be_bytes());
+        self.out.truncate(whole_bytes);
+        self.pending_len %= 8;
+    }
+}
+
+impl BitReader<'_> {
     /// At least the next [`MOST_BITS`], at the top of a word. Past the end they are zeros.
     #[inline(always)]
     pub fn peek(&self) -> u64 {
@@ -85,23 +120,9 @@ impl<'a> BitReader<'a> {
         u64::from_be_bytes(word) << (self.position % 8)
     }
 
+    /// Moves past bits that [`Self::peek`] has shown.
     #[inline(always)]
     pub fn skip(&mut self, len: usize) {
         self.position += len;
-    }
-
-    /// The bits that have not been used.
-    pub fn remaining(&self) -> usize {
-        (8 * self.bytes.len()).saturating_sub(self.position)
-    }
-
-    /// Skips the padding and returns the bytes after it.
-    pub fn finish(self) -> Result<&'a [u8], Defect> {
-        let (used, rest) =
-            (self.bytes.split_at_checked(self.position.div_ceil(8))).ok_or(Defect::OutOfBytes)?;
-        if used.view_bits::<Msb0>()[self.position..].any() {
-            return Err(Defect::Padding);
-        }
-        Ok(rest)
     }
 }

@@ -1,18 +1,9 @@
 //! Step 1: count how often each byte occurs.
-//!
-//! Why it is fast: neighbouring bytes go to different tables. With one table,
-//! a repeated byte would make each increment wait for the one before.
 
 use std::ops::AddAssign;
 
 /// The symbols are bytes.
 pub const SYMBOLS: usize = 256;
-
-/// The bytes counted in one turn of the loop.
-const ROW: usize = 32;
-
-/// Enough tables to hide the delay between a store and the next load of it.
-const TABLES: usize = 4;
 
 /// How often each byte occurs in less than 4 GiB of data.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,22 +12,43 @@ pub struct Counts(pub [u32; SYMBOLS]);
 impl Counts {
     pub const ZERO: Self = Self([0; SYMBOLS]);
 
-    pub fn of(data: &[u8]) -> Self {
-        /// For less, clearing and adding the tables takes longer than they save.
-        const SHORT: usize = 512;
-        let (rows, rest) = if data.len() < SHORT {
-            (&[][..], data)
-        } else {
-            data.as_chunks()
-        };
-        let mut counts = if rows.is_empty() {
-            Self::ZERO
-        } else {
-            Self::of_rows(rows)
-        };
-        for &byte in rest {
-            counts.0[usize::from(byte)] += 1;
+    /// The plain way to count: each byte adds one to its own counter.
+    pub fn add_each(&mut self, data: &[u8]) {
+        for &byte in data {
+            self.0[usize::from(byte)] += 1;
         }
+    }
+
+    /// The bytes that occur, in order, each with its count.
+    pub fn present(&self) -> impl Iterator<Item = (u8, u64)> {
+        (0..=u8::MAX)
+            .zip(self.0.iter().map(|&count| u64::from(count)))
+            .filter(|&(_, count)| count > 0)
+    }
+}
+
+/// The bytes counted in one turn of the tuned loop.
+const ROW: usize = 32;
+
+/// Enough tables to hide the delay between a store and the next load of it.
+const TABLES: usize = 4;
+
+/// For less data, clearing and adding the tables takes longer than they save.
+const SHORTEST_IN_ROWS: usize = 512;
+
+/// The tuned form. In one table, a repeated byte makes each increment wait for the
+/// one before. So neighbouring bytes go to different tables, which are added at the end.
+impl Counts {
+    /// Counts `data` in whichever way is faster for its length.
+    pub fn of(data: &[u8]) -> Self {
+        if data.len() < SHORTEST_IN_ROWS {
+            let mut counts = Self::ZERO;
+            counts.add_each(data);
+            return counts;
+        }
+        let (rows, rest) = data.as_chunks();
+        let mut counts = Self::of_rows(rows);
+        counts.add_each(rest);
         counts
     }
 
@@ -54,13 +66,6 @@ impl Counts {
             sum += table;
         }
         sum
-    }
-
-    /// The bytes that occur, in order, each with its count.
-    pub fn present(&self) -> impl Iterator<Item = (u8, u64)> {
-        (0..=u8::MAX)
-            .zip(self.0.iter().map(|&count| u64::from(count)))
-            .filter(|&(_, count)| count > 0)
     }
 }
 

@@ -9,6 +9,10 @@
 //! 6. [`lookup`] reads several codes at once, from a table.
 //! 7. [`lengths`] writes a large tree in fewer bits.
 //! 8. [`pivot`] writes the same bits in an order that vector instructions like.
+//!
+//! Steps 1 to 5 are a whole compressor, and the rest make it faster or its output smaller.
+//! Where a step has a plain form and a tuned one, the plain form comes first, and a test
+//! checks that they agree. The tuned forms can be skipped on a first reading.
 
 pub mod bits;
 pub mod frequency;

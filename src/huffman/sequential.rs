@@ -14,22 +14,51 @@ pub struct Codes {
 
 impl Codes {
     /// From left to right, each code is the one before plus 1, cut or padded to its length.
+    /// Leaves at the depths 1, 3, 3 and 2 get `0`, `100`, `101` and `11`.
     pub fn new(leaves: &[Leaf]) -> Self {
         let mut bits = [0; SYMBOLS];
         let mut lengths = [0; SYMBOLS];
+        // The next code, padded with zeros to 32 bits.
         let mut next = 0_u32;
         for &Leaf { byte, depth } in leaves {
-            let unused = u32::BITS - u32::from(depth);
-            bits[usize::from(byte)] = next >> unused;
+            let padding = u32::BITS - u32::from(depth);
+            bits[usize::from(byte)] = next >> padding;
             lengths[usize::from(byte)] = depth;
-            next = next.wrapping_add(1 << unused);
+            next = next.wrapping_add(1 << padding);
         }
         Self { bits, lengths }
     }
 
-    /// Writes the code of each byte of `data`, all of which must have one.
+    /// The plain encoder: writes the code of each byte of `data`, all of which must have one.
+    #[inline(always)]
+    pub fn encode_one_by_one(&self, data: &[u8], bits: &mut BitWriter) {
+        for byte in data.iter().copied().map(usize::from) {
+            bits.write(self.bits[byte].into(), self.lengths[byte].into());
+        }
+    }
+}
+
+/// The plain decoder: reads one code, a bit at a time. Step 6 has the tuned one.
+pub fn walk(tree: &Tree, bits: &mut BitReader) -> Result<u8, Defect> {
+    let mut node = tree.root();
+    loop {
+        match node {
+            Node::Leaf(byte) => return Ok(byte),
+            Node::Inner(number) => {
+                let fork = tree.fork(number);
+                node = if bits.read_bit()? {
+                    fork.right
+                } else {
+                    fork.left
+                };
+            }
+        }
+    }
+}
+
+impl Codes {
+    /// The tuned encoder. It joins four codes before it writes them, which saves most of the writes.
     pub fn encode(&self, data: &[u8], bits: &mut BitWriter) {
-        // Joining a few codes first saves most of the writes.
         let (groups, rest) = data.as_chunks::<4>();
         for group in groups {
             let mut joined = 0;
@@ -45,24 +74,5 @@ impl Codes {
             }
         }
         self.encode_one_by_one(rest, bits);
-    }
-
-    #[inline(always)]
-    fn encode_one_by_one(&self, data: &[u8], bits: &mut BitWriter) {
-        for byte in data.iter().copied().map(usize::from) {
-            bits.write(self.bits[byte].into(), self.lengths[byte].into());
-        }
-    }
-}
-
-/// The textbook decoder: reads one code, a bit at a time.
-pub fn walk(tree: &Tree, bits: &mut BitReader) -> Result<u8, Defect> {
-    let mut node = tree.root();
-    loop {
-        match node {
-            Node::Leaf(byte) => return Ok(byte),
-            Node::Inner(number) if bits.read_bit()? => node = tree.fork(number).right,
-            Node::Inner(number) => node = tree.fork(number).left,
-        }
     }
 }

@@ -1,6 +1,8 @@
+//! Textbook values, round trips, and each tuned form against its plain one.
+
 use fastrand::Rng;
 
-use super::bits::{BitReader, BitWriter};
+use super::bits::{BitReader, BitWriter, MOST_BITS};
 use super::frequency::Counts;
 use super::lengths::Lengths;
 use super::lookup::Lookup;
@@ -73,12 +75,18 @@ fn assert_pivot_round_trip(tree: &Tree, data: &[u8]) {
     }
 }
 
-/// The table reads what the walk reads.
+/// Both encoders write the same, and the table reads what the walk reads.
 fn assert_sequential_round_trip(tree: &Tree, data: &[u8]) {
+    let codes = Codes::new(&tree.leaves());
+    assert_eq!(
+        written(|bits| codes.encode(data, bits)),
+        written(|bits| codes.encode_one_by_one(data, bits))
+    );
+
     let mut coded = Vec::new();
     let mut bits = BitWriter::new(&mut coded);
     header::write(&tree.leaves(), &mut bits);
-    Codes::new(&tree.leaves()).encode(data, &mut bits);
+    codes.encode(data, &mut bits);
     bits.finish();
 
     let mut bits = BitReader::new(&coded);
@@ -130,16 +138,71 @@ fn fewer_than_two_symbols_have_no_tree() {
     assert_eq!(Tree::build([(7, 100)]), None);
 }
 
+/// The bytes that `write` fills.
+fn written(write: impl FnOnce(&mut BitWriter)) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut bits = BitWriter::new(&mut bytes);
+    write(&mut bits);
+    bits.finish();
+    bytes
+}
+
 #[test]
 fn counts_match_a_plain_count() {
     let mut rng = Rng::with_seed(1);
-    for len in 0..100 {
+    for len in (0..100).chain(500..600) {
         let data: Vec<u8> = (0..len).map(|_| rng.u8(250..)).collect();
-        let plain = std::array::from_fn(|byte| {
+        let expected = Counts(std::array::from_fn(|byte| {
             data.iter().filter(|&&b| usize::from(b) == byte).count() as u32
-        });
-        assert_eq!(Counts::of(&data), Counts(plain));
+        }));
+        let mut plain = Counts::ZERO;
+        plain.add_each(&data);
+        assert_eq!(plain, expected);
+        assert_eq!(Counts::of(&data), expected);
     }
+}
+
+#[test]
+fn words_of_bits_match_single_bits() {
+    let mut rng = Rng::with_seed(10);
+    for count in 0..200 {
+        let lens = Vec::from_iter((0..count).map(|_| rng.usize(1..=MOST_BITS)));
+        let fields = Vec::from_iter(lens.iter().map(|&len| (rng.u64(..1 << len), len)));
+        let single_bits = fields
+            .iter()
+            .flat_map(|&(value, len)| (0..len).rev().map(move |place| value >> place & 1 == 1));
+        let bytes = written(|bits| single_bits.clone().for_each(|bit| bits.write_bit(bit)));
+        let in_words = written(|bits| {
+            fields
+                .iter()
+                .for_each(|&(value, len)| bits.write(value, len))
+        });
+        assert_eq!(in_words, bytes);
+
+        let mut plain = BitReader::new(&bytes);
+        for bit in single_bits {
+            assert_eq!(plain.read_bit(), Ok(bit));
+        }
+        let mut tuned = BitReader::new(&bytes);
+        for &(value, len) in &fields {
+            assert_eq!(tuned.peek() >> (64 - len), value);
+            tuned.skip(len);
+        }
+        assert_eq!([plain.finish(), tuned.finish()], [Ok(&[][..]); 2]);
+    }
+}
+
+#[test]
+fn padding_must_be_zeros_and_bits_must_be_there() {
+    let finish_after = |len: usize| {
+        let mut bits = BitReader::new(&[0b1010_0000, 0xFF]);
+        bits.skip(len);
+        bits.finish()
+    };
+    assert_eq!(finish_after(2), Err(Defect::Padding));
+    assert_eq!(finish_after(3), Ok(&[0xFF][..]));
+    assert_eq!(finish_after(16), Ok(&[][..]));
+    assert_eq!(finish_after(17), Err(Defect::OutOfBytes));
 }
 
 /// The cheapest prefix code, by trying every number of leaves at every depth.
@@ -212,14 +275,50 @@ fn header_and_sequential_codes_round_trip() {
 
 #[test]
 fn impossible_trees_are_refused() {
-    let read = |bytes: &[u8]| header::read(&mut BitReader::new(bytes));
-    assert_eq!(read(&[0x80, 0x00]), Err(Defect::SingleLeaf));
-    assert_eq!(
-        read(&[0b0100_0000, 0b0110_0000, 0b0010_0000]),
-        Err(Defect::DuplicateLeaf(1))
-    );
-    assert_eq!(read(&[0; 9]), Err(Defect::TreeTooDeep { limit: 32 }));
-    assert_eq!(read(&[0x40]), Err(Defect::OutOfBytes));
+    for reader in [header::read_tree, header::read] {
+        let read = |bytes: &[u8]| reader(&mut BitReader::new(bytes));
+        assert_eq!(read(&[0x80, 0x00]), Err(Defect::SingleLeaf));
+        assert_eq!(
+            read(&[0b0100_0000, 0b0110_0000, 0b0010_0000]),
+            Err(Defect::DuplicateLeaf(1))
+        );
+        assert_eq!(read(&[0; 9]), Err(Defect::TreeTooDeep { limit: 32 }));
+        assert_eq!(read(&[0x40]), Err(Defect::OutOfBytes));
+    }
+}
+
+#[test]
+fn the_tuned_header_matches_the_plain_one_even_when_damaged() {
+    let assert_read_alike = |bytes: &[u8]| {
+        let [plain, tuned] = [header::read_tree, header::read].map(|read| {
+            let mut bits = BitReader::new(bytes);
+            read(&mut bits).map(|leaves| (leaves, bits.remaining()))
+        });
+        assert_eq!(plain, tuned, "{bytes:?}");
+    };
+    let mut rng = Rng::with_seed(11);
+    for symbols in 2..=256 {
+        let tree = random_tree(&mut rng, symbols);
+        let bytes = written(|bits| header::write_tree(&tree, bits));
+        assert_eq!(written(|bits| header::write(&tree.leaves(), bits)), bytes);
+        assert_eq!(
+            header::read_tree(&mut BitReader::new(&bytes)),
+            Ok(tree.leaves())
+        );
+        assert_read_alike(&bytes);
+        for _ in 0..10 {
+            let place = rng.usize(..bytes.len());
+            assert_read_alike(&bytes[..place]);
+
+            let mut flipped = bytes.clone();
+            flipped[place] ^= 1 << rng.u8(..8);
+            assert_read_alike(&flipped);
+
+            let deepened = [&bytes[..place], &[0; 5][..rng.usize(1..=5)]].concat();
+            assert_read_alike(&deepened);
+            assert_read_alike(&[&deepened, &bytes[place..]].concat());
+        }
+    }
 }
 
 #[test]

@@ -80,7 +80,7 @@ struct Field {
 fn header_fields(tree: &Tree) -> Vec<Field> {
     let mut bytes = Vec::new();
     let mut writer = BitWriter::new(&mut bytes);
-    write_header(&tree.leaves(), &mut writer);
+    write_header(tree, &mut writer);
     writer.finish();
     let mut bits = bytes.iter().flat_map(|byte| {
         (0..8)

@@ -26,7 +26,8 @@ pub struct Fork {
     pub right: Node,
 }
 
-/// A byte and the length of its code. A tree's leaves, from left to right, say all there is to it.
+/// A byte and the length of its code. A tree can be rebuilt from its leaves in order,
+/// so the later steps pass it around as a list of these.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Leaf {
     pub byte: u8,
@@ -43,31 +44,35 @@ impl Tree {
     /// Huffman's algorithm, from each byte and its count. `None` for fewer than
     /// two bytes, which leave nothing to tell apart.
     pub fn build(counts: impl IntoIterator<Item = (u8, u64)>) -> Option<Self> {
-        let leaves = counts
+        // `Reverse` makes the heap give out its rarest node first.
+        let mut heap: BinaryHeap<_> = counts
             .into_iter()
-            .map(|(byte, count)| Reverse((count, Node::Leaf(byte))));
-        let mut heap: BinaryHeap<_> = leaves.collect();
+            .map(|(byte, count)| Reverse((count, Node::Leaf(byte))))
+            .collect();
         let mut tree = Self::default();
-        while let (Some(Reverse((left_count, left))), Some(Reverse((right_count, right)))) =
-            (heap.pop(), heap.pop())
+        while let Some(Reverse((left_count, left))) = heap.pop()
+            && let Some(Reverse((right_count, right))) = heap.pop()
         {
-            heap.push(Reverse((left_count + right_count, tree.join(left, right))));
+            let fork = tree.join(left, right);
+            heap.push(Reverse((left_count + right_count, fork)));
         }
         (!tree.forks.is_empty()).then_some(tree)
     }
 
-    /// The tree that has these leaves, from left to right.
+    /// The tree that has these leaves, from left to right. Undoes [`Self::leaves`].
     pub fn from_leaves(leaves: &[Leaf]) -> Self {
         let mut tree = Self::default();
-        let mut unjoined = Vec::new();
+        // Finished subtrees that wait for their right sibling, each with its depth.
+        let mut waiting = Vec::new();
         for leaf in leaves {
             let mut node = Node::Leaf(leaf.byte);
             let mut depth = leaf.depth;
-            while let Some((left, _)) = unjoined.pop_if(|(_, left_depth)| *left_depth == depth) {
+            // Two neighbours at the same depth are siblings.
+            while let Some((left, _)) = waiting.pop_if(|(_, left_depth)| *left_depth == depth) {
                 node = tree.join(left, node);
                 depth -= 1;
             }
-            unjoined.push((node, depth));
+            waiting.push((node, depth));
         }
         tree
     }
@@ -132,6 +137,7 @@ pub struct Code {
 }
 
 impl Code {
+    /// The path that goes on with one more turn.
     fn then(self, bit: u128) -> Self {
         Self {
             bits: self.bits << 1 | bit,

@@ -1,4 +1,5 @@
-//! Decoding comes up the tree: both children first, then their merge.
+//! Decoding comes up the tree. A fork reads its bitmap, decodes both children, and
+//! *merges* them: a 0 takes the next symbol of the left child, and a 1 of the right.
 //!
 //! Why it is fast:
 //! - Bitmaps are read where they lie, and the root is merged straight into the output.
@@ -53,6 +54,7 @@ impl Decoder {
                 let step = walk.prepare(plan.root, run.len(), near, far)?;
                 walk.finish(step, run.as_chunks_mut().0);
             } else {
+                // Kernels write whole groups, for which the output has no room here.
                 walk.decode(plan.root, run.len(), far, near)?;
                 run.copy_from_slice(&far[..run.len()]);
             }
@@ -62,6 +64,7 @@ impl Decoder {
     }
 }
 
+/// What the whole way through the tree shares.
 struct Walk<'a, 'input> {
     cpu: Cpu,
     plan: &'a Plan,
@@ -70,7 +73,8 @@ struct Walk<'a, 'input> {
     padded: &'a mut Vec<u8>,
 }
 
-/// The one kernel call that is left of a part. Its bits run on to the end of the input.
+/// What remains to do for a part once its children are decoded. It is a step of its own
+/// so that the root can write straight to the output. `bits` run on to the end of the input.
 enum LastStep<'a> {
     Fill(u8),
     Unpack {
@@ -131,6 +135,7 @@ impl<'input> Walk<'_, 'input> {
                 let bitmap = self.take_bits(len)?;
                 let rights = count_ones(self.cpu, bitmap);
                 let lefts = len - rights;
+                // A leaf is one symbol over and over, and takes no room.
                 let right_start = if matches!(left, Part::Leaf(_)) {
                     0
                 } else {
@@ -145,6 +150,7 @@ impl<'input> Walk<'_, 'input> {
         }
     }
 
+    /// Runs the kernel that writes a part's symbols.
     #[inline(always)]
     fn finish(&mut self, step: LastStep, out: &mut [[u8; GROUP]]) {
         match step {

@@ -1,4 +1,6 @@
-//! Encoding goes down the tree, partitioning each run at every fork.
+//! Encoding goes down the tree. The data is cut into *runs*, and each symbol is replaced
+//! by its *rank*, the number of its leaf. Each fork then writes a bitmap of which ranks
+//! go right, and hands each child its own.
 //!
 //! Why it is fast: the left ranks stay in place and the right ones move to a
 //! second buffer, so a whole run needs two buffers of its own size.
@@ -46,6 +48,7 @@ impl Encoder {
     }
 }
 
+/// What stays the same on the way through the tree.
 struct Walk<'a> {
     cpu: Cpu,
     plan: &'a Plan,
@@ -82,6 +85,7 @@ impl Walk<'_> {
                 children,
             } => {
                 let [left, right] = self.plan.children(children);
+                // A leaf writes nothing, so its ranks are not needed.
                 let keep = match (left, right) {
                     (Part::Leaf(_), _) => Keep::Right,
                     (_, Part::Leaf(_)) => Keep::Left,
@@ -89,25 +93,23 @@ impl Walk<'_> {
                 };
                 ranks[excess].fill(0);
                 let bitmap = &mut self.bits.as_chunks_mut().0[..groups];
-                let rights = Partition {
+                let partition = Partition {
                     right_rank,
                     ranks,
                     rights: spare,
                     bitmap,
-                }
-                .run(self.cpu, keep);
+                };
+                let rights = partition.run(self.cpu, keep);
                 self.emit(len);
-                self.encode(
-                    left,
-                    len - rights,
-                    ranks,
-                    &mut spare[rights.next_multiple_of(LINE)..],
-                );
+                // The right ranks wait at the front of `spare` while the left child uses the rest.
+                let left_spare = &mut spare[rights.next_multiple_of(LINE)..];
+                self.encode(left, len - rights, ranks, left_spare);
                 self.encode(right, rights, spare, ranks);
             }
         }
     }
 
+    /// Appends what a kernel has written, without the excess.
     fn emit(&mut self, bit_count: usize) {
         self.out
             .extend_from_slice(&self.bits[..bit_count.div_ceil(8)]);

@@ -1,5 +1,5 @@
-//! The kernels for a flat subtree: leaf numbers packed `depth` bits each,
-//! lowest bit first. Eight of them fill exactly `depth` bytes.
+//! The kernels for a *flat* subtree, whose leaves are all `depth` levels down. Each symbol is
+//! the number of its leaf, packed in `depth` bits, lowest bit first. Eight of them fill exactly `depth` bytes.
 //!
 //! Why it is fast: there is one copy of each kernel for each depth, so every
 //! shift and shuffle is a constant, and leaves are looked up by shuffle.
@@ -59,6 +59,35 @@ fn unpack_at<const DEPTH: usize>(cpu: Cpu, leaves: &[u8], packed: &[u8], out: &m
     dispatch!(cpu, simd => unpack_vectors::<_, DEPTH>(simd, leaves, packed, out),
         wide wide::unpack::<_, DEPTH>(simd, leaves, packed, out),
         else unpack_scalar::<DEPTH>(leaves, packed, out));
+}
+
+/// The plain form of [`pack`], eight numbers at a time.
+fn pack_scalar<const DEPTH: usize>(first_rank: u8, ranks: &[[u8; GROUP]], packed: &mut [u8]) {
+    for (index, eight) in ranks.as_flattened().as_chunks::<8>().0.iter().enumerate() {
+        let word = eight.iter().rev().fold(0, |word, &rank| {
+            word << DEPTH | u64::from(rank - first_rank)
+        });
+        packed[index * DEPTH..][..8].copy_from_slice(&word.to_le_bytes());
+    }
+}
+
+/// The plain form of [`unpack`], eight numbers at a time.
+fn unpack_scalar<const DEPTH: usize>(leaves: &[u8], packed: &[u8], out: &mut [[u8; GROUP]]) {
+    let leaves = &leaves[..1 << DEPTH];
+    for (index, eight) in out
+        .as_flattened_mut()
+        .as_chunks_mut::<8>()
+        .0
+        .iter_mut()
+        .enumerate()
+    {
+        let mut bytes = [0; 8];
+        bytes.copy_from_slice(&packed[index * DEPTH..][..8]);
+        let word = u64::from_le_bytes(bytes);
+        for (i, slot) in eight.iter_mut().enumerate() {
+            *slot = leaves[(word >> (i * DEPTH)) as usize % leaves.len()];
+        }
+    }
 }
 
 #[inline(always)]
@@ -177,31 +206,4 @@ fn to_high_bytes<S: Shuffles, const DEPTH: usize, const FIRST: usize>(
     let shifts = table!(16, |lane| 256 >> ((lane * 2 + FIRST) * DEPTH % 8));
     u16x16::from_bytes(simd.shuffle(bytes, simd.load_twice(&spread)))
         * u16x16::load_array(simd, shifts)
-}
-
-fn pack_scalar<const DEPTH: usize>(first_rank: u8, ranks: &[[u8; GROUP]], packed: &mut [u8]) {
-    for (index, eight) in ranks.as_flattened().as_chunks::<8>().0.iter().enumerate() {
-        let word = eight.iter().rev().fold(0, |word, &rank| {
-            word << DEPTH | u64::from(rank - first_rank)
-        });
-        packed[index * DEPTH..][..8].copy_from_slice(&word.to_le_bytes());
-    }
-}
-
-fn unpack_scalar<const DEPTH: usize>(leaves: &[u8], packed: &[u8], out: &mut [[u8; GROUP]]) {
-    let leaves = &leaves[..1 << DEPTH];
-    for (index, eight) in out
-        .as_flattened_mut()
-        .as_chunks_mut::<8>()
-        .0
-        .iter_mut()
-        .enumerate()
-    {
-        let mut bytes = [0; 8];
-        bytes.copy_from_slice(&packed[index * DEPTH..][..8]);
-        let word = u64::from_le_bytes(bytes);
-        for (i, slot) in eight.iter_mut().enumerate() {
-            *slot = leaves[(word >> (i * DEPTH)) as usize % leaves.len()];
-        }
-    }
 }

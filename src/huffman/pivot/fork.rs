@@ -1,4 +1,6 @@
-//! One fork with no tree around it: a bitmap of where the data is not one byte, and those other bytes.
+//! Splits data in which one byte is *usual* into a bitmap of where the others are, and those others.
+//!
+//! That is what one fork of a tree does, so the same kernels serve.
 
 use super::merge::{self, Child};
 use super::partition::{self, Keep, Partition};
@@ -36,13 +38,13 @@ pub fn split(cpu: Cpu, data: &[u8], usual: u8, bitmap: &mut [u8], others: &mut [
         );
         ranks[piece.len()..][..GROUP].fill(0);
         let bitmap = &mut bitmap[..piece.len().div_ceil(GROUP)];
-        count += Partition {
+        let partition = Partition {
             right_rank: 1,
             ranks: &mut ranks,
             rights: &mut others[count..],
             bitmap,
-        }
-        .run(cpu, Keep::Right);
+        };
+        count += partition.run(cpu, Keep::Right);
     }
     others[..count].iter_mut().for_each(|byte| *byte ^= usual);
     count
@@ -60,6 +62,7 @@ pub fn join(cpu: Cpu, usual: u8, bitmap: &[u8], others: &[u8], out: &mut [u8]) {
         Child::Decoded(others),
         groups,
     );
+    // The kernel writes whole groups, so the tail goes through one of its own.
     let used = count_ones(cpu, bitmap[..groups.len()].as_flattened());
     let mut last = [[0; GROUP]];
     merge::merge(

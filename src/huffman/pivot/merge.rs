@@ -1,5 +1,6 @@
 //! The decoder's kernel: interleaves two children under their parent's bitmap.
 //!
+//! A *shuffle* fills each lane of a vector with the byte that an index names.
 //! With eight lanes for short, and `-` for an index that gives zero:
 //!
 //! ```text
@@ -62,11 +63,38 @@ fn merge_sides(
         else merge_scalar(bitmap, left, right, out));
 }
 
+/// The plain form, eight symbols at a time.
+fn merge_scalar(
+    bitmap: &[GroupBits],
+    mut lefts: impl Side,
+    mut rights: impl Side,
+    out: &mut [[u8; GROUP]],
+) {
+    for (&byte, out) in bitmap
+        .as_flattened()
+        .iter()
+        .zip(out.as_flattened_mut().as_chunks_mut::<8>().0)
+    {
+        let left = lefts.eight();
+        let right = rights.eight();
+        let mut ones = 0;
+        for (i, slot) in out.iter_mut().enumerate() {
+            let goes_right = byte >> i & 1 == 1;
+            *slot = std::hint::select_unpredictable(goes_right, right[ones], left[i - ones]);
+            ones += usize::from(goes_right);
+        }
+        lefts = lefts.skip(8 - ones);
+        rights = rights.skip(ones);
+    }
+}
+
 /// A [`Child`] whose variant is known at compile time.
 trait Side: Copy {
     /// The part that one group can use.
     fn window(self) -> Self;
+    /// What is left after `count` symbols.
     fn skip(self, count: usize) -> Self;
+    /// The next eight symbols.
     fn eight(self) -> [u8; 8];
     /// Shuffles, in each half, the 16 symbols from that half's start on.
     fn pick<S: Shuffles>(self, simd: S, starts: [usize; 2], indices: u8x32<S>) -> u8x32<S>;
@@ -155,6 +183,7 @@ impl Side for u8 {
     }
 }
 
+/// The form for 32-byte vectors, as in the picture at the top.
 #[inline(always)]
 fn merge_vectors<S: Shuffles>(
     simd: S,
@@ -260,30 +289,6 @@ const fn nibble_indices(bit: usize) -> [u8; HALF] {
         nibble += 1;
     }
     indices
-}
-
-fn merge_scalar(
-    bitmap: &[GroupBits],
-    mut lefts: impl Side,
-    mut rights: impl Side,
-    out: &mut [[u8; GROUP]],
-) {
-    for (&byte, out) in bitmap
-        .as_flattened()
-        .iter()
-        .zip(out.as_flattened_mut().as_chunks_mut::<8>().0)
-    {
-        let left = lefts.eight();
-        let right = rights.eight();
-        let mut ones = 0;
-        for (i, slot) in out.iter_mut().enumerate() {
-            let goes_right = byte >> i & 1 == 1;
-            *slot = std::hint::select_unpredictable(goes_right, right[ones], left[i - ones]);
-            ones += usize::from(goes_right);
-        }
-        lefts = lefts.skip(8 - ones);
-        rights = rights.skip(ones);
-    }
 }
 
 /// AVX-512 has one instruction that *expands* bytes to the set bits of a mask.

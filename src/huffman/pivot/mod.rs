@@ -4,10 +4,23 @@
 //! it is read. Here each inner node stores a bitmap instead: for each symbol
 //! that passes through it, in input order, whether it goes left or right.
 //! Encoding *partitions* the symbols under that bitmap, and decoding *merges*
-//! the two halves again. Both take 32 or 64 symbols a step.
+//! the two halves again. Both take 32 or 64 symbols a step. For "Mississippi":
+//!
+//! ```text
+//! node          its symbols    its bitmap     left    right
+//! the root      Mississippi    11001001111    ssss    Miiippi
+//! its right     Miiippi        0111001        Mpp     iiii
+//! left of that  Mpp            011            M       pp
+//! ```
 //!
 //! A *flat* subtree, with all its leaves the same number of levels down, needs
 //! no bitmaps: it stores each symbol's leaf number in that many bits.
+//!
+//! To read it, start with `plan`, which finds the flat subtrees and numbers the leaves,
+//! and then `encode` and `decode`, which walk that plan. They call the *kernels*, hot loops
+//! that each have a plain form and a vector one: `rank`, `partition`, `merge` and `flat`.
+//! `routes` and `wide` hold more of the vector forms. [`shape`] picks trees that are quick
+//! to walk, and [`fork`] and [`packing`] lend the kernels to code that has no tree.
 //!
 //! The idea is Marcin Żukowski's PivCo-Huffman,
 //! <https://github.com/MarcinZukowski/pivco-huffman>.

@@ -1,4 +1,6 @@
-//! Small numbers in a few bits each, lowest bit first: a flat subtree with no tree around it.
+//! Packs small numbers into a few bits each, lowest bit first, and unpacks them.
+//!
+//! That is what a flat subtree does with the numbers of its leaves, so the same kernels serve.
 
 use super::flat;
 use super::sizes::GROUP;
@@ -31,7 +33,8 @@ pub fn unpack(
     len: usize,
     numbers: &mut [u8],
 ) -> Result<(), Defect> {
-    const SELVES: [u8; flat::LEAVES_ROOM] = table!(flat::LEAVES_ROOM, |number| number as u8);
+    /// The table of leaves in which each number stands for itself.
+    const IDENTITY: [u8; flat::LEAVES_ROOM] = table!(flat::LEAVES_ROOM, |number| number as u8);
     if bits > 0 {
         let all = *input;
         let groups = numbers[..room(len)].as_chunks_mut().0;
@@ -39,7 +42,7 @@ pub fn unpack(
         take(input, len / 8 * usize::from(bits))?;
         let packed =
             super::decode::at_least(flat::packed_room(groups.len(), bits), all, &mut padded);
-        flat::unpack(cpu, bits, &SELVES, packed, groups);
+        flat::unpack(cpu, bits, &IDENTITY, packed, groups);
     }
     Ok(())
 }

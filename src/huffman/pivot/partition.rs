@@ -1,4 +1,5 @@
-//! The encoder's kernel: sorts ranks to the left and the right of a fork.
+//! The encoder's kernel: sorts symbols to the left and the right of a fork. Each is
+//! given as its *rank*, the number of its leaf from the left.
 //!
 //! With eight lanes for short, and ranks from 5 on going right:
 //!
@@ -64,6 +65,33 @@ impl Partition<'_> {
             else self.scalar())
     }
 
+    /// The plain form, eight ranks at a time. To save a branch, each is stored
+    /// on both sides, and only the side that it belongs to moves on.
+    fn scalar(self) -> usize {
+        let mut lefts = 0;
+        let mut rights = 0;
+        for (index, byte) in self.bitmap.as_flattened_mut().iter_mut().enumerate() {
+            let mut input = [0; 8];
+            input.copy_from_slice(&self.ranks[index * 8..][..8]);
+            let left_window = &mut self.ranks[lefts..lefts + 8];
+            let right_window = &mut self.rights[rights..rights + 8];
+            let mut bits = 0;
+            let mut ones = 0;
+            for (i, rank) in input.into_iter().enumerate() {
+                let goes_right = rank >= self.right_rank;
+                left_window[i - ones] = rank;
+                right_window[ones] = rank;
+                bits |= u8::from(goes_right) << i;
+                ones += usize::from(goes_right);
+            }
+            *byte = bits;
+            rights += ones;
+            lefts += 8 - ones;
+        }
+        rights
+    }
+
+    /// The form for 32-byte vectors, as in the picture at the top.
     #[inline(always)]
     fn vectors<S: Shuffles, const KEEP_LEFT: bool, const KEEP_RIGHT: bool>(self, simd: S) -> usize {
         let Self {
@@ -119,32 +147,9 @@ impl Partition<'_> {
         }
         ones
     }
-
-    fn scalar(self) -> usize {
-        let mut lefts = 0;
-        let mut rights = 0;
-        for (index, byte) in self.bitmap.as_flattened_mut().iter_mut().enumerate() {
-            let mut input = [0; 8];
-            input.copy_from_slice(&self.ranks[index * 8..][..8]);
-            let left_window = &mut self.ranks[lefts..lefts + 8];
-            let right_window = &mut self.rights[rights..rights + 8];
-            let mut bits = 0;
-            let mut ones = 0;
-            for (i, rank) in input.into_iter().enumerate() {
-                let goes_right = rank >= self.right_rank;
-                left_window[i - ones] = rank;
-                right_window[ones] = rank;
-                bits |= u8::from(goes_right) << i;
-                ones += usize::from(goes_right);
-            }
-            *byte = bits;
-            rights += ones;
-            lefts += 8 - ones;
-        }
-        rights
-    }
 }
 
+/// Sets the bit of each rank that goes right.
 #[inline(always)]
 fn compare<S: Shuffles>(simd: S, ranks: &[u8], right_rank: u8, bitmap: &mut [GroupBits]) {
     for (bits, group) in bitmap.iter_mut().zip(ranks.as_chunks::<GROUP>().0) {

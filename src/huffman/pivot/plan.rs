@@ -1,11 +1,14 @@
-//! A tree as the pivoted layout sees it: forks on top, flat subtrees below.
+//! A tree as the pivoted layout sees it: forks on top, and below them *flat* subtrees,
+//! whose leaves are all equally deep.
+//!
+//! Leaves are numbered from left to right, and that number is a symbol's *rank*. The symbols
+//! under any node have consecutive ranks, so one comparison tells which way a symbol goes.
 
 use super::flat::LEAVES_ROOM;
 use crate::huffman::frequency::SYMBOLS;
 use crate::huffman::tree::Leaf;
 
-/// Leaves are numbered from left to right. That number is a symbol's *rank*,
-/// so the symbols under any node have consecutive ranks.
+/// A node of a [`Plan`].
 #[derive(Clone, Copy, Debug)]
 pub enum Part {
     /// A leaf that is in no flat subtree.
@@ -16,10 +19,12 @@ pub enum Part {
     Fork { right_rank: u8, children: u8 },
 }
 
+/// The tree that the encoder and the decoder walk.
 pub struct Plan {
+    /// The two children of each fork.
     children: Vec<[Part; 2]>,
     pub root: Part,
-    /// The symbols in order of rank, and slack.
+    /// The symbols in order of rank, and room for a vector load to reach past the last.
     pub symbols: [u8; SYMBOLS + LEAVES_ROOM],
 }
 
@@ -43,21 +48,19 @@ impl Plan {
         self.children[usize::from(index)]
     }
 
-    /// Plans the node `level` levels down whose first leaf has `rank`, and moves that past its last.
+    /// Plans the node that is `level` levels down, and whose first leaf has `rank`.
+    /// Moves `rank` past the node's last leaf.
     fn add(&mut self, leaves: &[Leaf], rank: &mut usize, level: u8) -> Part {
         let first_rank = *rank as u8;
         let first = leaves[*rank];
         let depth = first.depth - level;
-        let flat = leaves[*rank..].get(..1 << depth.min(9));
-        if let Some(flat) =
-            flat.filter(|flat| flat.iter().rev().all(|leaf| leaf.depth == first.depth))
-        {
-            *rank += flat.len();
-            return if depth == 0 {
-                Part::Leaf(first.byte)
-            } else {
-                Part::Flat { first_rank, depth }
-            };
+        if depth == 0 {
+            *rank += 1;
+            return Part::Leaf(first.byte);
+        }
+        if starts_flat(&leaves[*rank..], depth) {
+            *rank += 1 << depth;
+            return Part::Flat { first_rank, depth };
         }
         let left = self.add(leaves, rank, level + 1);
         let right_rank = *rank as u8;
@@ -68,4 +71,16 @@ impl Plan {
             children: (self.children.len() - 1) as u8,
         }
     }
+}
+
+/// Whether the first `2^depth` of `leaves` are all equally deep.
+fn starts_flat(leaves: &[Leaf], depth: u8) -> bool {
+    if u32::from(depth) > SYMBOLS.ilog2() {
+        return false;
+    }
+    let Some(group) = leaves.get(..1 << depth) else {
+        return false;
+    };
+    // The last leaf is the likeliest to differ.
+    group.iter().rev().all(|leaf| leaf.depth == group[0].depth)
 }

@@ -1,4 +1,4 @@
-//! Replaces each symbol with its rank, the first step of encoding.
+//! Replaces each symbol with its *rank*, the number of its leaf from the left. Encoding starts with that.
 //!
 //! Why it is fast: a shuffle looks up 32 bytes at once in a 16-entry row of the
 //! table, and rows that hold no symbol are left out. Text needs about seven.
@@ -16,8 +16,9 @@ pub struct RankTable {
     rows: [Vec<Row>; 2],
 }
 
-/// A row answers for all symbols from `start` to the end of its 128. It holds
-/// its XOR with the row before, so the answers up to a symbol's own row cancel.
+/// Sixteen entries of the table. A shuffle cannot tell a row's own symbols from higher ones,
+/// so each symbol gets an answer from its own row and from all before it in its 128.
+/// Each row holds its XOR with the row before, so the XOR of those answers is the rank.
 struct Row {
     start: [i8; VECTOR],
     changes: [u8; HALF],
@@ -52,7 +53,7 @@ impl RankTable {
         Self { ranks, rows }
     }
 
-    /// Needs no slack.
+    /// Writes the rank of each of `symbols`. It touches nothing past their end.
     pub fn look_up(&self, cpu: Cpu, symbols: &[u8], ranks: &mut [u8]) {
         debug_assert!(ranks.len() >= symbols.len());
         let (groups, tail) = symbols.as_chunks::<GROUP>();

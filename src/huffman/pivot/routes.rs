@@ -1,5 +1,5 @@
-//! For the partition kernel: from each 16 bits of a bitmap, the shuffle that
-//! sorts their 16 ranks, and the places where the two sides are stored.
+//! Works out how to send 16 bytes left and right at once. From each 16 bits of a fork's
+//! bitmap come the shuffle that sorts those bytes, and the places where the two sides are stored.
 //!
 //! The shuffle is the OR of two table entries. The *outer* one, chosen by the
 //! first byte, sends eight ranks to the two ends. The *inner* one, chosen by the

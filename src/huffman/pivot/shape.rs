@@ -1,18 +1,20 @@
-//! Trees with few forks and large flat subtrees.
+//! Chooses code lengths whose tree is quick to code: one with few forks, and large *flat*
+//! subtrees, whose leaves are all equally deep.
 //!
 //! Each fork costs its symbols one pass in both directions, while a flat subtree
 //! costs one pass however deep it is. So the symbols are sorted by count and cut
 //! into *groups* of `2^D`, and the heap builds a tree over the groups.
 //!
 //! Cutting only where Huffman's code lengths change would cost no size at all.
-//! The search here also *nudges* lengths, where that buys enough speed.
+//! The search here also *nudges* lengths, where that buys enough speed: a slightly
+//! worse tree can have larger flat subtrees, and so need fewer passes over the data.
 
 use crate::huffman::frequency::{Counts, SYMBOLS};
 use crate::huffman::lengths::Lengths;
 use crate::huffman::tree::{Leaf, Tree};
 use crate::logarithm::log2;
 
-/// If a search makes the tree too large, the next is tried, and at last Huffman's own lengths.
+/// From bold to careful. If a search makes the output too large, the next is tried, and at last Huffman's own lengths.
 const SEARCHES: [Search; 3] = [
     Search {
         pass_worth: 0.018,
@@ -37,10 +39,10 @@ struct Search {
     cuts_per_doubling: usize,
 }
 
-/// Too large is this much larger than Huffman's.
+/// The most by which nudged lengths may make the output larger than Huffman's, as a share.
 const MOST_GROWTH: f32 = 0.006;
 
-/// What matters more.
+/// Whether a tree should be quick to code, or make the smallest output.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Aim {
     Speed,
@@ -123,6 +125,7 @@ impl Sorted {
         (bytes.len() > 1).then_some(Self { bytes, sums })
     }
 
+    /// How often the symbols from `start` on occur, together.
     fn weight_from(&self, start: usize) -> f32 {
         self.sums[start] as f32
     }
@@ -131,29 +134,35 @@ impl Sorted {
         self.sums[group.start] - self.sums[group.end()]
     }
 
-    /// Huffman's code lengths, shortest first. Sorted counts need no heap: the rarest
-    /// node is the next leaf or the next fork.
+    /// Huffman's code lengths, shortest first. Sorted counts need no heap: forks are made in
+    /// order of weight, so the rarest node is the last unused leaf or the first unused fork.
     fn huffman_depths(&self) -> Vec<u8> {
         let len = self.bytes.len();
-        // The forks follow the leaves in `parents`. Each comes after its children.
-        let mut weights = [u32::MAX; SYMBOLS];
+        let mut fork_weights = [u32::MAX; SYMBOLS];
+        // The fork above each node. The leaves come first, and then the forks.
         let mut parents = [0; 2 * SYMBOLS];
-        let mut leaves = len;
+        let mut leaves_left = len;
         let mut next_fork = 0;
         for fork in 0..len - 1 {
             let mut weight = 0;
             for _ in 0..2 {
-                let leaf = leaves
+                let leaf_weight = leaves_left
                     .checked_sub(1)
                     .map_or(u32::MAX, |leaf| self.sums[leaf] - self.sums[leaf + 1]);
-                let takes_leaf = leaf <= weights[next_fork];
-                weight += leaf.min(weights[next_fork]);
-                leaves -= usize::from(takes_leaf);
-                parents[if takes_leaf { leaves } else { len + next_fork }] = fork as u8;
+                let takes_leaf = leaf_weight <= fork_weights[next_fork];
+                weight += leaf_weight.min(fork_weights[next_fork]);
+                leaves_left -= usize::from(takes_leaf);
+                let child = if takes_leaf {
+                    leaves_left
+                } else {
+                    len + next_fork
+                };
+                parents[child] = fork as u8;
                 next_fork += usize::from(!takes_leaf);
             }
-            weights[fork] = weight;
+            fork_weights[fork] = weight;
         }
+        // The root is the last node, and each other one is a level below its parent.
         let mut depths = vec![0; 2 * len - 1];
         for node in (0..2 * len - 2).rev() {
             depths[node] = depths[len + usize::from(parents[node])] + 1;
@@ -179,16 +188,19 @@ impl Sorted {
         };
         for start in 0..len {
             let before = best[start];
+            // No prefix ends here, or it has left no codes for the rest.
             if before.space == 0.0 {
                 continue;
             }
             for group in (0..=(len - start).ilog2()).map(|depth| Group { start, depth }) {
                 let spacing = 1 << (group.end() >> cuts_per_doubling.ilog2()).max(1).ilog2();
-                if (len - group.end()) & (spacing - 1) == 0 {
+                let is_cut_tried = (len - group.end()) & (spacing - 1) == 0;
+                if is_cut_tried {
                     self.extend(before, group, pass_bits, &mut best[group.end()]);
                 }
             }
         }
+        // Follow the best prefixes back from the end.
         let earlier = |group: &Group| (group.start > 0).then(|| best[group.start].last);
         std::iter::successors(Some(best[len].last), earlier).collect()
     }
@@ -197,12 +209,14 @@ impl Sorted {
     fn extend(&self, before: Prefix, group: Group, pass_bits: f32, best: &mut Prefix) {
         let weight = self.weight(group) as f32;
         let rest = self.weight_from(group.end());
+        // Each level above the group costs its symbols one bit and one pass.
         let level_bits = 1.0 + pass_bits;
         let unpack = if group.depth > 0 {
             UNPACK_PASSES * weight
         } else {
             0.0
         };
+        // What the group costs at whatever level it is.
         let fixed =
             weight * group.depth as f32 + pass_bits * (unpack + GROUP_PASSES * self.weight_from(0));
         let below = power_of_two_below(before.space * weight / (weight + rest));
@@ -221,6 +235,7 @@ impl Sorted {
         }
     }
 
+    /// The code lengths if Huffman's algorithm takes each group for one symbol.
     fn lengths(&self, groups: &[Group]) -> Lengths {
         let weights = groups.iter().map(|&group| u64::from(self.weight(group)));
         let top = Tree::build((0..=u8::MAX).zip(weights))
@@ -236,10 +251,14 @@ impl Sorted {
     }
 }
 
-/// The bytes that occur. Most are rare, and those are sorted by counting, which has no branch to guess.
+/// The bytes that occur, most frequent first.
+///
+/// Most bytes are rare. Those are sorted into a bucket for each count, which has no branch
+/// to guess. The frequent ones share bucket 0, and only they need a sort by comparison.
 fn by_falling_count(counts: &Counts) -> Vec<u8> {
+    /// A count below this has a bucket of its own.
     const RARE: usize = 64;
-    /// Most lists lack whole rows of bytes.
+    /// Counts are checked for zeros this many at a time, since most data lacks whole ranges of bytes.
     const ROW: usize = 16;
     // Counts stay below 2^24, so one small number sorts by count and then by byte.
     let mut keys = [0_u32; SYMBOLS];
@@ -253,13 +272,16 @@ fn by_falling_count(counts: &Counts) -> Vec<u8> {
         }
     }
     let bucket = |key: u32| RARE.saturating_sub((!key >> 8) as usize);
+    // Where the next key of each bucket goes.
     let mut next = [0_u16; RARE + 1];
-    let mut sorted = [0; SYMBOLS];
-    keys[..len]
-        .iter()
-        .for_each(|&key| next[bucket(key) + 1] += 1);
+    for &key in &keys[..len] {
+        next[bucket(key) + 1] += 1;
+    }
     let frequent = usize::from(next[1]);
-    (1..RARE).for_each(|bucket| next[bucket] += next[bucket - 1]);
+    for bucket in 1..RARE {
+        next[bucket] += next[bucket - 1];
+    }
+    let mut sorted = [0; SYMBOLS];
     for &key in &keys[..len] {
         sorted[usize::from(next[bucket(key)])] = key;
         next[bucket(key)] += 1;

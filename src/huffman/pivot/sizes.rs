@@ -5,6 +5,7 @@ use crate::huffman::header::MAX_DEPTH;
 
 /// Symbols that go through the tree together. Each visit to a node costs a few
 /// wrong branch predictions and some padding, which a long run spreads thin.
+/// A run need not fit the first-level cache: the kernels are as fast from the second.
 pub const RUN: usize = 64 * 1024;
 
 /// Kernels work on whole groups of this many symbols, and so have no tails to

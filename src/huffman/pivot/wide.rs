@@ -1,5 +1,5 @@
 //! Looking up, packing and unpacking on 64-byte vectors, for CPUs with AVX-512 VBMI2.
-//! Their shuffles reach a whole vector, so these are the plainest statement of each kernel, as well as the fastest.
+//! Their shuffles reach a whole vector, so these are the simplest vector forms, as well as the fastest.
 
 use fearless_simd::{i16x32, prelude::*, u8x64, u16x32, u64x8};
 

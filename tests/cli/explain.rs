@@ -1,3 +1,5 @@
+//! What `huff explain` prints, for people and for programs.
+
 use serde_json::{Value, json};
 
 use crate::data;
@@ -90,7 +92,7 @@ fn the_report_fits_80_columns_and_has_no_control_characters() {
         data::csv(50_000),
         data::grid(300_000),
     ] {
-        for line in explain(&data, "--steps").lines() {
+        for line in explain(&data, "--all --steps").lines() {
             assert!(
                 line.chars().count() <= 80 && !line.contains(char::is_control),
                 "{line}"
@@ -226,4 +228,85 @@ fn each_part_shows_what_was_tried_and_why_it_won() {
             .all(|winner| winner["fate"] == "won" && winner["compressed_size"].is_u64())
     );
     assert!(parts[1]["start"] == parts[0]["size"] && parts[1]["proposals"][1]["fate"] == "larger");
+}
+
+/// Numbers and text in turn, so that the report has many parts.
+fn many_parts() -> Vec<u8> {
+    const PART: usize = 64_000;
+    let prices = data::prices(8 * PART);
+    let text = data::text(8 * PART);
+    let pairs = prices.chunks(PART).zip(text.chunks(PART));
+    pairs
+        .flat_map(|(prices, text)| [prices, text].concat())
+        .collect()
+}
+
+#[test]
+fn the_report_fits_one_screen_and_says_how_to_see_the_rest() {
+    for data in [
+        many_parts(),
+        data::noise(5000),
+        data::text(50_000),
+        data::csv(50_000),
+        data::log(100_000),
+    ] {
+        let short = explain(&data, "");
+        let all = explain(&data, "--all");
+        assert!(short.lines().count() <= 30, "{short}");
+        assert!(short.lines().last().unwrap().contains("--all"), "{short}");
+        assert!(!all.contains("--all") && !all.contains("... and"), "{all}");
+        assert!(
+            all.contains("Kind of block") && all.contains("Entropy"),
+            "{all}"
+        );
+        for line in short.lines() {
+            let tells_of_cut = line.starts_with("... and") || line.contains("--all");
+            assert!(
+                tells_of_cut || all.lines().any(|other| other == line),
+                "{line}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_short_report_has_the_largest_parts_and_the_json_all() {
+    let data = many_parts();
+    let text = explain(&data, "");
+    let report = report(&data, "");
+    let mut parts = report["parts"].as_array().unwrap().clone();
+    let size = |part: &Value| part["proposals"][0]["compressed_size"].as_u64().unwrap();
+    let is_shown = |part: &Value| {
+        let [start, len] = ["start", "size"].map(|field| part[field].as_u64().unwrap());
+        text.contains(&format!("{start:>10}{len:>10}{:>10}", size(part)))
+    };
+    parts.sort_by_key(|part| std::cmp::Reverse(size(part)));
+    let shown = parts.iter().filter(|part| is_shown(part)).count();
+    assert!(shown >= 2 && parts[..shown].iter().all(is_shown), "{text}");
+    assert!(
+        text.contains(&format!("... and {} more", parts.len() - shown)),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_short_text_gets_the_whole_report() {
+    let text = explain(b"mississippi", "");
+    assert_eq!(text, explain(b"mississippi", "--all"));
+    assert!(
+        text.contains("Tree header") && text.contains("3  100\n"),
+        "{text}"
+    );
+}
+
+#[test]
+fn the_tree_is_drawn_whole_beside_a_short_report() {
+    let data = many_parts();
+    let text = explain(&data, "--tree");
+    let leaves = text.lines().filter(|line| line.contains(") = ")).count();
+    assert_eq!(
+        leaves,
+        report(&data, "")["symbols"].as_array().unwrap().len()
+    );
+    assert!(text.contains("Entropy"), "{text}");
 }

@@ -133,6 +133,8 @@ fn reports_are_made_for_reading() {
     let [short, all] =
         ["", "--all"].map(|flag| at_terminal(&sandbox, &format!("huff explain {flag} a")).text);
     assert!(short.contains("--all shows") && all.lines().count() > short.lines().count() + 10);
+    let piped = String::from_utf8(sandbox.ok("huff explain a")).unwrap();
+    assert_eq!(short.lines().count(), piped.lines().count());
     let waiting = at_terminal(&sandbox, "timeout --foreground 2 huff explain");
     assert!(waiting.text.contains("Ctrl-D"), "{}", waiting.text);
     sandbox

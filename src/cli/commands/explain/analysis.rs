@@ -1,11 +1,14 @@
-//! One Huffman code for the whole input, from the compressor's own counts and tree builder.
+//! The figures of a report: what compressing the input wrote, and the textbook
+//! Huffman code, with one tree for the whole input.
 
 use std::cmp::Reverse;
 
 use huff::unstable::{Code, Node, Survey, Tree, header_size_in_bits};
 
 pub struct Analysis {
+    /// The byte counts, and what the compressor made of the input.
     pub survey: Survey,
+    /// The bytes of the input.
     pub size: u64,
     /// `None` for fewer than two symbols.
     pub tree: Option<Tree>,
@@ -13,6 +16,7 @@ pub struct Analysis {
     pub symbols: Vec<Symbol>,
 }
 
+/// A byte that occurs in the input.
 pub struct Symbol {
     pub byte: u8,
     pub count: u64,
@@ -96,10 +100,8 @@ impl Analysis {
         let Node::Inner(number) = node else {
             return None;
         };
-        self.tree
-            .as_ref()
-            .map(|tree| tree.fork(number))
-            .map(|fork| [fork.left, fork.right])
+        let fork = self.tree.as_ref()?.fork(number);
+        Some([fork.left, fork.right])
     }
 
     /// How many bytes of the input pass through `node`.

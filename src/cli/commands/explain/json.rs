@@ -1,9 +1,9 @@
-//! The report for programs. Fields may be added, but never changed or removed.
+//! `--json`: the whole report, for programs. Fields may be added, but never changed or removed.
 
-use huff::unstable::{Outcome, Tallies, Tally, Verdict};
+use huff::unstable::{BlockTotals, Coding, ColumnReport, Outcome, Tallies, Tally, Verdict};
 use serde::Serialize;
 
-use super::analysis::Analysis;
+use super::analysis::{self, Analysis};
 use super::parts::{Fate, fates};
 
 #[derive(Serialize)]
@@ -21,6 +21,27 @@ pub struct Report {
     templates: Vec<Pattern>,
     slots: Vec<Pattern>,
     symbols: Vec<Symbol>,
+}
+
+impl Report {
+    pub fn new(analysis: &Analysis, level: u32) -> Self {
+        let survey = &analysis.survey;
+        Self {
+            size: analysis.size,
+            entropy: analysis.entropy(),
+            mean_code_length: analysis.mean_code_length(),
+            coded_bits: analysis.coded_bits(),
+            header_bits: analysis.header_bits(),
+            level,
+            compressed_size: survey.compressed_size,
+            parts: survey.verdicts.iter().map(Part::of).collect(),
+            blocks: survey.blocks.iter().map(Blocks::of).collect(),
+            columns: survey.columns.iter().map(Column::of).collect(),
+            templates: Pattern::all(&survey.templates.templates),
+            slots: Pattern::all(&survey.templates.slots),
+            symbols: analysis.symbols.iter().map(Symbol::of).collect(),
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -65,6 +86,19 @@ struct Column {
     compressed_size: u64,
 }
 
+impl Column {
+    fn of(column: &ColumnReport) -> Self {
+        Self {
+            class: column.class,
+            index: column.index,
+            first_cell: String::from_utf8_lossy(&column.first_cell).into(),
+            size: column.size,
+            compressed_size: column.compressed_size,
+        }
+    }
+}
+
+/// A template or a slot.
 #[derive(Serialize)]
 struct Pattern {
     text: String,
@@ -94,6 +128,20 @@ struct Blocks {
     compressed_size: u64,
 }
 
+impl Blocks {
+    fn of((coding, totals): (&Coding, &BlockTotals)) -> Self {
+        Self {
+            kind: coding.kind(),
+            description: coding.to_string(),
+            width: coding.width(),
+            transform: coding.transform(),
+            count: totals.count,
+            size: totals.size,
+            compressed_size: totals.compressed_size,
+        }
+    }
+}
+
 #[derive(Serialize)]
 struct Symbol {
     byte: u8,
@@ -101,47 +149,12 @@ struct Symbol {
     code: String,
 }
 
-impl Report {
-    pub fn new(analysis: &Analysis, level: u32) -> Self {
-        let blocks = analysis
-            .survey
-            .blocks
-            .iter()
-            .map(|(coding, totals)| Blocks {
-                kind: coding.kind(),
-                description: coding.to_string(),
-                width: coding.width(),
-                transform: coding.transform(),
-                count: totals.count,
-                size: totals.size,
-                compressed_size: totals.compressed_size,
-            });
-        let symbols = analysis.symbols.iter().map(|symbol| Symbol {
+impl Symbol {
+    fn of(symbol: &analysis::Symbol) -> Self {
+        Self {
             byte: symbol.byte,
             count: symbol.count,
             code: symbol.code.to_string(),
-        });
-        let columns = analysis.survey.columns.iter().map(|column| Column {
-            class: column.class,
-            index: column.index,
-            first_cell: String::from_utf8_lossy(&column.first_cell).into(),
-            size: column.size,
-            compressed_size: column.compressed_size,
-        });
-        Self {
-            size: analysis.size,
-            entropy: analysis.entropy(),
-            mean_code_length: analysis.mean_code_length(),
-            coded_bits: analysis.coded_bits(),
-            header_bits: analysis.header_bits(),
-            level,
-            compressed_size: analysis.survey.compressed_size,
-            parts: analysis.survey.verdicts.iter().map(Part::of).collect(),
-            blocks: blocks.collect(),
-            columns: columns.collect(),
-            templates: Pattern::all(&analysis.survey.templates.templates),
-            slots: Pattern::all(&analysis.survey.templates.slots),
-            symbols: symbols.collect(),
         }
     }
 }

@@ -1,14 +1,19 @@
-//! `huff explain`
+//! `huff explain` compresses its input, keeps none of the output, and reports what became of it.
+//!
+//! `analysis` has the figures. They are printed as a `report` for people, as `json`, or as a `drawing` of the tree.
 
 mod analysis;
+mod codes;
 mod drawing;
 mod json;
 mod parts;
 mod report;
+mod sizes;
 mod steps;
+mod table;
 mod text;
 
-use std::io::{ErrorKind, IsTerminal, stdout};
+use std::io::{ErrorKind, IsTerminal};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
@@ -22,9 +27,6 @@ use crate::cli::files::{
 use crate::cli::messages::{self, Verbosity, printable};
 use analysis::Analysis;
 
-/// The rows of a table at a terminal, so that the rest of the report stays in sight.
-const SHORT_TABLE: usize = 16;
-
 pub fn run(args: &ExplainArgs) -> Result<()> {
     let input = open(&args.file)?;
     if input.file.is_terminal() {
@@ -36,7 +38,8 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
     let options = huff::Options::default()
         .level(level)
         .long_chunks(args.long.chunk_size());
-    let analysis = Analysis::new(Survey::of(&input, &options).with_context(|| input.name.clone())?);
+    let survey = Survey::of(&input, &options).with_context(|| input.name.clone())?;
+    let analysis = Analysis::new(survey);
 
     let mut text = String::new();
     if args.json {
@@ -44,29 +47,13 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
     } else if args.dot {
         drawing::write_graph(&analysis, &mut text)?;
     } else {
-        let is_cut = !args.all && stdout().is_terminal();
-        let most_rows = if is_cut { SHORT_TABLE } else { usize::MAX };
-        report::write_headline(
-            &analysis,
-            &format!("-{level}{}", args.long.flag()),
-            &mut text,
-        )?;
-        parts::write(&analysis.survey.verdicts, most_rows, &mut text)?;
-        report::write_codes(&analysis, most_rows, &mut text)?;
-        if args.steps {
-            steps::write(&analysis, &mut text)?;
-        }
-        if args.tree {
-            drawing::write_boxes(&analysis, &mut text)?;
-        }
-        report::write_blocks(&analysis, &mut text)?;
-        report::write_columns(&analysis, most_rows, &mut text)?;
-        report::write_templates(&analysis, most_rows, &mut text)?;
+        let flags = format!("-{level}{}", args.long.flag());
+        report::write(&analysis, args, &flags, &mut text)?;
     }
     output::print(text)
 }
 
-/// A name that no file has may be the text itself.
+/// Someone who types `huff explain Mississippi` means the word, and is told how to pass it.
 fn open(path: &Path) -> Result<Input> {
     let is_missing = path
         .symlink_metadata()

@@ -1,13 +1,13 @@
-//! What was tried on each part of the input, and why the winner won.
+//! Says what was tried on each part of the input, and why the winner won.
+//!
+//! The compressor cuts its input into *parts* where the content changes. Several models
+//! make a *proposal* for each, and one of those wins.
 
-use std::cmp::Reverse;
-use std::fmt::{Result, Write};
-
-use anstyle::Style;
 use huff::unstable::{Outcome, Verdict};
 use serde::Serialize;
 
-use super::text::{styled, wrap, write_cut};
+use super::table::Table;
+use super::text::wrap;
 
 /// What became of a proposal.
 #[derive(Clone, Copy, PartialEq, Serialize)]
@@ -40,63 +40,53 @@ pub fn fates(verdict: &Verdict) -> impl Iterator<Item = (&Outcome, Fate)> {
         })
 }
 
-/// Shows the `most_rows` parts that take the most room, in their order. If nothing had a rival, it shows none.
-pub fn write(verdicts: &[Verdict], most_rows: usize, out: &mut String) -> Result {
+/// A row for each part, in their order. `None` if no winner had a rival.
+pub fn table(verdicts: &[Verdict]) -> Option<Table> {
+    /// The column at which the words start, after the three figures.
     const INDENT: usize = 32;
     if verdicts.iter().all(|verdict| verdict.outcomes.len() == 1) {
-        return Ok(());
+        return None;
     }
-    let mut shown = Vec::from_iter(verdicts);
-    shown.sort_by_key(|verdict| Reverse(verdict.outcomes[0].size));
-    shown.truncate(most_rows);
-    shown.sort_by_key(|verdict| verdict.range.start);
-    let heading = styled(Style::new().bold());
-    writeln!(
-        out,
-        "\nWhat was tried on each part, in bytes, with ~ for an estimate:\n"
-    )?;
-    writeln!(
-        out,
-        "{heading}{:>10}{:>10}{:>10}  Winner, and why{heading:#}",
-        "From", "Bytes in", "Bytes out"
-    )?;
-    for verdict in shown {
-        let range = &verdict.range;
+    let mut table = Table::new("What was tried on each part, in bytes, with ~ for an estimate");
+    table.add_headings("      From  Bytes in Bytes out  Winner, and why");
+    for verdict in verdicts {
         let winner = &verdict.outcomes[0];
-        let len = range.end - range.start;
+        let start = verdict.range.start;
+        let len = verdict.range.end - start;
         let size = winner.size.unwrap_or(0);
-        writeln!(
-            out,
-            "{:>10}{len:>10}{size:>10}  {}",
-            range.start,
-            wrap(&winner.description, INDENT)
-        )?;
-        writeln!(
-            out,
-            "{:INDENT$}  {}",
-            "",
-            wrap(&reason(verdict), INDENT + 2)
-        )?;
+        let description = wrap(&winner.description, INDENT);
+        let reason = wrap(&reason(verdict), INDENT + 2);
+        let first_line = format!("{start:>10}{len:>10}{size:>10}  {description}");
+        table.add_row(size, format!("{first_line}\n{:INDENT$}  {reason}", ""));
     }
-    write_cut(verdicts.len(), most_rows, out)
+    Some(table)
 }
 
+/// Such as "smaller than planes ~4722, faster than templates 1398".
 fn reason(verdict: &Verdict) -> String {
-    let figure = |(rival, _): (&Outcome, Fate)| match rival.size {
-        Some(size) => format!("{} {size}", rival.model),
-        None => format!("{} ~{}", rival.model, rival.estimate.unwrap_or(0)),
-    };
-    let words = [
+    let mut clauses = Vec::new();
+    for (fate, words) in [
         (Fate::Larger, "smaller than"),
         (Fate::Slower, "faster than"),
         (Fate::Untried, "a safer bet than"),
-    ];
-    let clause = |(fate, words): (Fate, &str)| {
-        let rivals = Vec::from_iter(fates(verdict).filter(|rival| rival.1 == fate).map(figure));
-        (!rivals.is_empty()).then(|| format!("{words} {}", rivals.join(", ")))
-    };
-    match &Vec::from_iter(words.into_iter().filter_map(clause))[..] {
-        [] => "no other model saw a chance".into(),
-        clauses => clauses.join(", "),
+    ] {
+        let rivals: Vec<_> = fates(verdict)
+            .filter(|&(_, its_fate)| its_fate == fate)
+            .map(|(rival, _)| name_and_size(rival))
+            .collect();
+        if !rivals.is_empty() {
+            clauses.push(format!("{words} {}", rivals.join(", ")));
+        }
+    }
+    if clauses.is_empty() {
+        return "no other model saw a chance".into();
+    }
+    clauses.join(", ")
+}
+
+fn name_and_size(rival: &Outcome) -> String {
+    match rival.size {
+        Some(size) => format!("{} {size}", rival.model),
+        None => format!("{} ~{}", rival.model, rival.estimate.unwrap_or(0)),
     }
 }

@@ -1,41 +1,45 @@
-//! The algorithm, step by step.
+//! `--steps`: each merge of Huffman's algorithm and, for a short input, the bits of its tree and its codes.
 
 use std::fmt::{Result, Write};
 
 use huff::unstable::{BitWriter, Fork, Node, Tree, write_header};
 
 use super::analysis::{Analysis, label};
+use super::text;
 
-const COLUMNS: usize = 78;
+/// The width of a line, less its indent.
+const COLUMNS: usize = text::COLUMNS - 2;
 
 pub fn write(analysis: &Analysis, out: &mut String) -> Result {
     let Some(tree) = &analysis.tree else {
         return Ok(());
     };
     write_merges(analysis, tree, out)?;
-    let text = &analysis.survey.start;
-    if text.len() as u64 == analysis.size {
+    let start = &analysis.survey.start;
+    let is_whole_input = start.len() as u64 == analysis.size;
+    if is_whole_input {
         writeln!(
             out,
             "\nThe header is 0 for a fork, and 1 and eight bits for a leaf:\n"
         )?;
         write_captioned(&header_fields(tree), out)?;
         writeln!(out, "\nThe input, code after code:\n")?;
-        let field = |&byte: &u8| Field {
-            caption: label(byte),
-            bits: analysis.code(byte).to_string(),
-        };
-        write_captioned(&text.iter().map(field).collect::<Vec<_>>(), out)?;
+        write_captioned(&code_fields(analysis, start), out)?;
     }
     Ok(())
 }
 
+/// A leaf goes by its byte, and a fork by the number of the merge that made it.
+fn node_name(node: Node) -> String {
+    match node {
+        Node::Leaf(byte) => label(byte),
+        Node::Inner(number) => format!("#{}", usize::from(number) + 1),
+    }
+}
+
 /// Forks are kept in order of creation, so they tell what the heap did.
 fn write_merges(analysis: &Analysis, tree: &Tree, out: &mut String) -> Result {
-    let name = |node| match node {
-        Node::Leaf(byte) => format!("{} ({})", label(byte), analysis.count(node)),
-        Node::Inner(number) => format!("#{} ({})", usize::from(number) + 1, analysis.count(node)),
-    };
+    let name = |node| format!("{} ({})", node_name(node), analysis.count(node));
     writeln!(
         out,
         "\nEach step merges the two rarest nodes of the heap. The first goes left.\n"
@@ -47,14 +51,8 @@ fn write_merges(analysis: &Analysis, tree: &Tree, out: &mut String) -> Result {
         .collect();
     for (number, &Fork { left, right }) in (0..=u8::MAX).zip(tree.forks()) {
         heap.sort_by_cached_key(|&node| (analysis.count(node), node));
-        let whole_heap = format!(
-            "  heap   {}",
-            heap.iter()
-                .copied()
-                .map(name)
-                .collect::<Vec<_>>()
-                .join(", ")
-        );
+        let names: Vec<_> = heap.iter().copied().map(name).collect();
+        let whole_heap = format!("  heap   {}", names.join(", "));
         if whole_heap.len() <= COLUMNS {
             writeln!(out, "{whole_heap}")?;
         }
@@ -71,9 +69,18 @@ fn write_merges(analysis: &Analysis, tree: &Tree, out: &mut String) -> Result {
     Ok(())
 }
 
+/// Some bits, and what they stand for.
 struct Field {
     caption: String,
     bits: String,
+}
+
+fn code_fields(analysis: &Analysis, input: &[u8]) -> Vec<Field> {
+    let field = |&byte: &u8| Field {
+        caption: label(byte),
+        bits: analysis.code(byte).to_string(),
+    };
+    input.iter().map(field).collect()
 }
 
 /// The header that the compressor writes for `tree`, cut into its nodes.
@@ -82,27 +89,22 @@ fn header_fields(tree: &Tree) -> Vec<Field> {
     let mut writer = BitWriter::new(&mut bytes);
     write_header(tree, &mut writer);
     writer.finish();
-    let mut bits = bytes.iter().flat_map(|byte| {
-        (0..8)
-            .rev()
-            .map(move |bit| char::from(b'0' + (byte >> bit & 1)))
-    });
+    let digits: String = bytes.iter().map(|byte| format!("{byte:08b}")).collect();
+    let mut bits = digits.chars();
 
     let mut fields = Vec::new();
     let mut unvisited = vec![tree.root()];
     while let Some(node) = unvisited.pop() {
-        fields.push(match node {
-            Node::Leaf(byte) => Field {
-                caption: label(byte),
-                bits: bits.by_ref().take(9).collect(),
-            },
+        let len = match node {
+            Node::Leaf(_) => 9,
             Node::Inner(number) => {
                 unvisited.extend([tree.fork(number).right, tree.fork(number).left]);
-                Field {
-                    caption: format!("#{}", usize::from(number) + 1),
-                    bits: bits.by_ref().take(1).collect(),
-                }
+                1
             }
+        };
+        fields.push(Field {
+            caption: node_name(node),
+            bits: bits.by_ref().take(len).collect(),
         });
     }
     fields
@@ -116,7 +118,8 @@ fn write_captioned(fields: &[Field], out: &mut String) -> Result {
         let width = field.caption.len().max(field.bits.len());
         if bits.len() + width > COLUMNS {
             writeln!(out, "  {}\n  {}\n", captions.trim_end(), bits.trim_end())?;
-            (captions, bits) = Default::default();
+            captions.clear();
+            bits.clear();
         }
         write!(captions, "{:width$} ", field.caption)?;
         write!(bits, "{:width$} ", field.bits)?;

@@ -1,18 +1,10 @@
-//! Fits the report to a terminal.
+//! Fits text to the width of a terminal, and colours it only there.
 
-use std::fmt::{Result, Write};
 use std::io::{IsTerminal, stdout};
 
 use anstyle::Style;
 
 pub const COLUMNS: usize = 80;
-
-pub fn write_cut(rows: usize, most_rows: usize, out: &mut String) -> Result {
-    match rows.saturating_sub(most_rows) {
-        0 => Ok(()),
-        hidden => writeln!(out, "... and {hidden} more. --all shows them."),
-    }
-}
 
 /// Breaks text that starts at the column `indent` after commas, where it is too long for a line.
 pub fn wrap(text: &str, indent: usize) -> String {

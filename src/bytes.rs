@@ -1,4 +1,5 @@
-//! Bytes and variable-length numbers, in and out of buffers.
+//! Helpers for bytes that every layer uses: taking them from the front of a slice, *varints*
+//! (numbers in as few bytes as they need), buffers that are used again, and whole reads.
 
 use std::io::{self, ErrorKind, Read};
 
@@ -11,6 +12,7 @@ const MAX_LONG_VARINT_LEN: usize = 9;
 /// Set in each byte of a varint but the last.
 const MORE: u8 = 0x80;
 
+/// Cuts `len` bytes off the front of `input`.
 pub fn take<'a>(input: &mut &'a [u8], len: usize) -> Result<&'a [u8], Defect> {
     input.split_off(..len).ok_or(Defect::OutOfBytes)
 }
@@ -35,6 +37,7 @@ fn take_varint_up_to(input: &mut &[u8], max_len: usize) -> Result<u64, Defect> {
         let byte = take_byte(input)?;
         value |= u64::from(byte & !MORE) << (7 * index);
         match byte {
+            // A final zero adds nothing, so there is a shorter spelling.
             0 if index > 0 => break,
             ..MORE => return Ok(value),
             _ => {}
@@ -88,7 +91,7 @@ pub fn make_room(buffer: &mut Vec<u8>, len: usize) -> Result<(), Error> {
     // A share of headroom keeps the moves few, and doubling would be far too much for a long chunk.
     let needed = len + len / 8;
     let reserved = buffer.try_reserve_exact(needed - buffer.len());
-    reserved.or(Err(Error::OutOfMemory { needed }))
+    reserved.map_err(|_| Error::OutOfMemory { needed })
 }
 
 /// Gives back the room of an earlier use that was far larger than `len`.
@@ -109,7 +112,7 @@ pub fn zero_padded<const LEN: usize>(bytes: &[u8]) -> [u8; LEN] {
     padded
 }
 
-/// The same, but quick where the bytes are enough.
+/// Like [`zero_padded`], but quick where the bytes are enough.
 #[inline(always)]
 pub fn padded<const LEN: usize>(bytes: &[u8]) -> [u8; LEN] {
     bytes
@@ -131,7 +134,7 @@ pub fn aligned_scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
 /// The bytes that [`copy_with_excess`] moves in any case.
 pub const SHORT_COPY: usize = 32;
 
-/// And those that it moves for a length such as that of a line.
+/// The bytes that it moves if those are too few. They cover a usual line of text.
 const LONG_COPY: usize = 3 * SHORT_COPY;
 
 /// Copies `len` bytes and, if both sides have room, some more.
@@ -176,6 +179,7 @@ pub trait Lender {
     fn buffers(&mut self) -> &mut Buffers;
 }
 
+/// Gives every [`Lender`] a way to borrow a buffer for one call.
 pub trait Scratch: Lender {
     /// Lends `work` a buffer of `len` bytes, which holds leftovers.
     fn with_scratch<T>(&mut self, len: usize, work: impl FnOnce(&mut Self, &mut [u8]) -> T) -> T {

@@ -1,4 +1,5 @@
-//! What can go wrong, for every layer.
+//! What can go wrong. Callers see an [`Error`]. The decoders inside report a [`Defect`],
+//! the rule that some bytes break, which becomes an `Error` once its chunk is known.
 
 use std::io::{self, ErrorKind};
 

@@ -20,7 +20,7 @@ pub fn sections(size: usize) -> impl Iterator<Item = Range<usize>> {
     starts.map(move |start| start..size.min(start + SECTION_SIZE))
 }
 
-/// The values are those in the magic number.
+/// A version of the format. Its value is the last byte of a stream's magic number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Version {
     One = 1,

@@ -1,7 +1,8 @@
 //! A logarithm that is the same on every machine, which the system's is not.
 //! Choices that depend on it end up in the compressed bytes.
 
-/// The exponent, plus a polynomial in the mantissa. Finite even for 0, and of no use below it.
+/// A float is `2^exponent * (1 + m)`, with `m` from 0 to 1. So this is the exponent, plus a polynomial
+/// that is close to `log2(1 + m)`. It is finite even for 0, and of no use below that.
 #[inline(always)]
 pub fn log2(x: f32) -> f32 {
     const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;

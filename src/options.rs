@@ -1,4 +1,4 @@
-//! The caller's settings, for every layer.
+//! The settings that a caller can choose, such as the level and the number of threads, and the limits that follow from them.
 
 use std::num::NonZero;
 use std::ops::RangeInclusive;
@@ -31,7 +31,7 @@ impl Limits {
     };
 }
 
-/// Stands in for a bug, in tests: it may change the coded chunk for this position.
+/// Stands in for a bug in the encoder, in tests. It gets the position and the bytes of each coded chunk, and may change those.
 pub type Fault = fn(u64, &mut [u8]);
 
 /// Settings for compression and decompression.
@@ -172,6 +172,7 @@ impl Options {
         }
     }
 
+    /// Tells the progress bar, if there is one, that so much input is done.
     pub(crate) fn count_done(&self, bytes: usize) {
         if let Some(meter) = &self.meter {
             meter.fetch_add(bytes as u64, Ordering::Relaxed);

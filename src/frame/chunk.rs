@@ -1,7 +1,11 @@
-//! A chunk's header and checksum.
+//! Reads and writes the header of a chunk, and checks its checksum.
+//!
+//! A header has the original size, a flag for the last chunk of a stream, the compressed size, a
+//! checksum of the original bytes and, unless it can be guessed, the chunk's position among those.
 
 use std::hash::Hasher;
 
+// This XXH3 picks AVX2 at run time. The tests' reference decoder uses another, so each checks the other.
 use twox_hash::XxHash3_64;
 
 use super::magic::{MAGIC_LEN, SIGNATURE, starts_stream};
@@ -25,6 +29,8 @@ pub const REGULAR: usize = 256 << 10;
 pub struct Place {
     /// The original bytes in the chunks before it.
     pub position: u64,
+    /// This flag ends a stream. It is under the checksum, so the loss of the last
+    /// chunks shows, which it would not with a separate end mark.
     pub is_last: bool,
 }
 
@@ -44,7 +50,8 @@ impl Place {
         self.position << 1 | u64::from(self.is_last)
     }
 
-    /// The same, while `upcoming` is fetched. Contents that were just decoded are in the cache, so the memory would be idle.
+    /// The same checksum, while `upcoming` is fetched into the cache. This is the time for that: the contents
+    /// were just decoded, so the memory is idle, and the Huffman kernels need know nothing of chunks.
     fn checksum_fetching(self, contents: &[u8], upcoming: &[u8]) -> u32 {
         const STEP: usize = 4 << 10;
         let mut hasher = XxHash3_64::with_seed(self.seed());
@@ -70,22 +77,7 @@ pub struct Header {
 
 impl Header {
     pub fn read(input: &mut &[u8]) -> Result<Self, Defect> {
-        let size_and_flag = match input.strip_prefix(&LONG_MARK) {
-            None if LONG_MARK.starts_with(input) => return Err(Defect::OutOfBytes),
-            None => {
-                let field = take_varint(input)?;
-                Defect::at_most("its size", field >> 1, SECTION_SIZE)?;
-                field
-            }
-            Some(rest) => {
-                *input = rest;
-                let field = usize::try_from(take_long_varint(input)?).unwrap_or(usize::MAX);
-                if Defect::at_most("its size", field >> 1, LONGEST_CHUNK)? <= SECTION_SIZE {
-                    return Err(Defect::LongMark);
-                }
-                field
-            }
-        };
+        let size_and_flag = read_size_and_flag(input)?;
         let size = size_and_flag >> 1;
         let is_last = size_and_flag & 1 == 1;
         if size == 0 && !is_last {
@@ -113,14 +105,41 @@ impl Header {
     }
 
     pub fn is_regular_at(self, position: u64) -> bool {
-        let is_last = self.is_last;
-        Place { position, is_last }.is_regular(self.size)
+        self.place_at(position).is_regular(self.size)
+    }
+
+    /// The place of its chunk, if that has `position` original bytes before it.
+    pub fn place_at(self, position: u64) -> Place {
+        Place {
+            position,
+            is_last: self.is_last,
+        }
     }
 
     /// Reads the position that follows the header of a chunk that is not regular.
     pub fn read_position(input: &mut &[u8]) -> Result<u64, Defect> {
         take_long_varint(input)
     }
+}
+
+/// The first field of a header: twice the size, plus 1 in the last chunk.
+fn read_size_and_flag(input: &mut &[u8]) -> Result<usize, Defect> {
+    if let Some(rest) = input.strip_prefix(&LONG_MARK) {
+        *input = rest;
+        let field = usize::try_from(take_long_varint(input)?).unwrap_or(usize::MAX);
+        let size = Defect::at_most("its size", field >> 1, LONGEST_CHUNK)?;
+        if size <= SECTION_SIZE {
+            return Err(Defect::LongMark);
+        }
+        return Ok(field);
+    }
+    // The rest of a mark may still come.
+    if LONG_MARK.starts_with(input) {
+        return Err(Defect::OutOfBytes);
+    }
+    let field = take_varint(input)?;
+    Defect::at_most("its size", field >> 1, SECTION_SIZE)?;
+    Ok(field)
 }
 
 /// A header, and where it was found.
@@ -143,8 +162,8 @@ impl Chunk {
         self.header_len + self.header.payload_size
     }
 
-    /// A magic number is also the start of a valid header. So a writer that was killed, and then
-    /// appended a new stream, shows only when this chunk fails.
+    /// Whether its header starts with the bytes of a magic number. If a writer is killed, and then
+    /// appends a new stream, that stream passes for such a chunk, and shows only when the chunk fails.
     pub fn may_be_stream(&self) -> bool {
         let Header {
             size,
@@ -155,8 +174,8 @@ impl Chunk {
         let sizes =
             varint((size << 1 | usize::from(is_last)) as u64).chain(varint(payload_size as u64));
         let mut bytes = sizes.chain(checksum.to_le_bytes());
-        !self.header.is_long()
-            && starts_stream(&[(); MAGIC_LEN].map(|()| bytes.next().unwrap_or(0)))
+        let start: [u8; MAGIC_LEN] = std::array::from_fn(|_| bytes.next().unwrap_or(0));
+        !self.header.is_long() && starts_stream(&start)
     }
 
     /// What to report for this chunk, if `error` is all that is known to be wrong with it.
@@ -176,12 +195,9 @@ impl Chunk {
         self.start + self.header.size as u64
     }
 
-    /// `upcoming` is input that will be needed next, if any is at hand.
+    /// Checks `contents` against the checksum. `upcoming` is input that will be needed next, if any is at hand.
     pub fn verify(&self, contents: &[u8], upcoming: &[u8]) -> Result<(), Error> {
-        let place = Place {
-            position: self.position,
-            is_last: self.header.is_last,
-        };
+        let place = self.header.place_at(self.position);
         let expected = self.header.checksum;
         let actual = if upcoming.is_empty() || self.header.is_last {
             place.checksum(contents)
@@ -215,7 +231,8 @@ pub fn write_chunk(
     // Hashing first also brings the contents into the cache, in order.
     let checksum = place.checksum(contents);
 
-    // The payload's size most often takes as many bytes as this guess, and then nothing moves.
+    // The payload's size is not known yet, so a guess holds its place. The true size
+    // most often takes as many bytes, and then the payload need not be moved.
     let start = out.len();
     out.extend(varint(contents.len() as u64 / 2));
     let guess = start..out.len();

@@ -1,5 +1,6 @@
-//! The rules for what may follow what, in any number of concatenated streams.
-//! A cursor is shown bytes and reads none itself, so slices and readers share it.
+//! Finds one chunk after another in any number of joined streams, and holds the rules for what may follow what.
+//!
+//! A [`Cursor`] is shown bytes and reads none itself, so slices and readers share it.
 
 use super::chunk::{Chunk, Header};
 use super::magic::{MAGIC_LEN, SIGNATURE, foreign_format, starts_stream};
@@ -18,10 +19,11 @@ pub struct Cursor {
     limits: Limits,
     /// What comes after the last chunk of a stream.
     after_stream: Expected,
-    /// The offset of the chunk before, if that may have been the start of a stream instead.
+    /// The offset of the previous chunk, if its header also reads as a magic number.
     suspect: Option<u64>,
 }
 
+/// What may come next in the input.
 #[derive(Clone, Copy, Debug)]
 enum Expected {
     FirstStream,
@@ -87,7 +89,7 @@ impl Cursor {
                     return self.chunk_at(bytes, version, position);
                 }
                 (Expected::PaddingOrEnd { start }, _) => {
-                    // A stream after the zeros could mean that they stand where another was.
+                    // Not even a stream may follow, since the zeros could be one that was wiped out.
                     if bytes.iter().any(|&byte| byte != 0) {
                         return Err(self.garbage_at(start));
                     }
@@ -151,10 +153,8 @@ impl Cursor {
             return self.finish(rest).map(|()| None);
         };
         self.pass(&chunk);
-        Ok(Some((
-            chunk,
-            &rest[chunk.header_len..chunk.compressed_size()],
-        )))
+        let payload = &rest[chunk.header_len..chunk.compressed_size()];
+        Ok(Some((chunk, payload)))
     }
 
     fn start_stream(&mut self, magic: &[u8]) -> Result<(), Error> {
@@ -173,6 +173,7 @@ impl Cursor {
         Ok(())
     }
 
+    /// The error for `start`, which is not the magic number that was expected.
     fn no_stream(&self, start: &[u8]) -> Error {
         match self.expected {
             Expected::FirstStream => Error::NotHuff {
@@ -218,22 +219,28 @@ impl Cursor {
             position,
             start: self.size,
         };
+        self.check_limits(&chunk)?;
+        Ok(Some(chunk))
+    }
+
+    fn check_limits(&self, chunk: &Chunk) -> Result<(), Error> {
         if chunk.end() > self.limits.size {
             return Err(Error::TooLarge {
                 limit: self.limits.size,
                 offset: self.offset,
             });
         }
-        if header.size > self.limits.chunk_size {
+        if chunk.header.size > self.limits.chunk_size {
             return Err(Error::LongChunk {
-                size: header.size,
+                size: chunk.header.size,
                 offset: self.offset,
             });
         }
-        Ok(Some(chunk))
+        Ok(())
     }
 }
 
+/// Reads a header, and checks that it suits its stream's version and its position there.
 fn read_header(input: &mut &[u8], version: Version, position: u64) -> Result<Header, Defect> {
     let header = Header::read(input)?;
     if header.is_long() && version < Version::Four {

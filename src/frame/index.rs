@@ -1,4 +1,5 @@
-//! Remembers where chunks start, so that a seek need not hop over them again.
+//! Finds the chunk that holds a given original byte, by hopping from header to header.
+//! It remembers where chunks start, so that a later seek need not hop over them again.
 
 use std::io::{Read, Seek};
 
@@ -15,9 +16,10 @@ pub struct Index {
     entries: Vec<Cursor>,
     /// The fewest original bytes between two entries.
     spacing: u64,
-    /// What the searches since the last successful one have learnt. So even a reader
-    /// that fails at every other read gets there in the end.
+    /// How far a search got before the reader failed. The next goes on from there,
+    /// so even a reader that fails at every other read gets there in the end.
     reached: Option<Reached>,
+    /// The original bytes in all of the input, kept until the next search succeeds, since the input may grow.
     size: Option<u64>,
 }
 

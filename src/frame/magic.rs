@@ -1,4 +1,4 @@
-//! The first four bytes of a stream.
+//! The *magic number*: the four bytes that start a stream and name its version.
 
 use crate::format::Version;
 

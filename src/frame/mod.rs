@@ -1,5 +1,5 @@
-//! The container: a stream is a magic number and then checksummed chunks, the
-//! last of which says so. What a chunk's payload means is the model's business.
+//! The container of the format. A *stream* is a magic number and then *chunks*. Each chunk is
+//! a header, with sizes and a checksum, and a *payload* of compressed bytes, which nothing here looks into.
 
 mod chunk;
 mod cursor;

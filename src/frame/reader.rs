@@ -1,4 +1,4 @@
-//! Takes chunks from a reader.
+//! Takes chunks from a reader: first the header of each, and then its payload, or a seek past that.
 
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
@@ -71,6 +71,7 @@ impl<R> FrameReader<R> {
         self.holds(chunk) || self.is_plentiful
     }
 
+    /// Whether all of `chunk` has been read.
     pub fn holds(&self, chunk: &Chunk) -> bool {
         self.held.len() >= chunk.compressed_size()
     }

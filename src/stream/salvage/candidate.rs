@@ -1,4 +1,5 @@
-//! Tells from headers alone whether some bytes are likely to be a chunk.
+//! Tells from headers alone whether some bytes amid damage are likely to be a chunk.
+//! That is cheap, and decides how much work may be spent on decoding them.
 
 use crate::frame::{Header, REGULAR, SIGNATURE};
 

@@ -1,7 +1,11 @@
 //! Decompresses what is left of a damaged input.
 //!
-//! `search` finds all that passes a checksum, `nesting` picks out what only lies inside
-//! a damaged chunk, and `output` writes the rest.
+//! It takes three steps:
+//!
+//! 1. `search` tries each byte as the start of a chunk. What it recognises is a *find*: a magic number,
+//!    a chunk that passes its checksum, or a *husk*, which is a damaged chunk whose header seems right.
+//! 2. `nesting` drops the finds that belong to another `.huf` file, which a damaged chunk had only stored.
+//! 3. `output` writes the rest, with zeros for what is lost.
 
 mod candidate;
 mod nesting;
@@ -12,6 +16,7 @@ mod window;
 
 use std::collections::VecDeque;
 use std::io::{Read, Write};
+use std::ops::Range;
 
 pub use self::output::Loss;
 use self::output::Output;
@@ -44,7 +49,7 @@ pub fn salvage(
     // Any header may claim the largest ordinary size. The window and the finds that wait hold two chunks each.
     Assured::default().at_least(decoding_memory(SECTION_SIZE).needed + 4 * REACH)?;
     let mut window = Window::new(reader);
-    let verdict = Cursor::new(Limits::NONE).next_in(window.at(0)?).err();
+    let first_error = Cursor::new(Limits::NONE).next_in(window.at(0)?).err();
     let mut salvage = Salvage {
         window,
         search: Search::new(Prover::new(options.cpu)),
@@ -52,26 +57,9 @@ pub fn salvage(
         own_end: 0,
         output: Output::new(writer, report, options.max_size),
     };
-    let padding = loop {
-        let Find { kind, bytes, .. } = salvage.next_own()?;
-        salvage.own_end = bytes.end;
-        let output = &mut salvage.output;
-        match kind {
-            Kind::Magic => output.start_stream(bytes),
-            Kind::Chunk(chunk) => {
-                options.count_done((bytes.end - bytes.start) as usize);
-                let contents = salvage.search.prover.contents(&chunk, bytes.start);
-                output.chunk(bytes, chunk.header, chunk.position, contents)?;
-            }
-            Kind::Husk { header, position } if header.is_last => {
-                output.end_stream(bytes, position + header.size as u64)?;
-            }
-            Kind::Husk { .. } => {}
-            Kind::End => break bytes,
-        }
-    };
-    if let Some(error) = verdict.filter(|_| !salvage.output.has_started()) {
-        // Foreign data can look like such chunks too, so the error stands.
+    let padding = salvage.write_all(options)?;
+    if let Some(error) = first_error.filter(|_| !salvage.output.has_started()) {
+        // What was left out is reported. It may be foreign data that only looks like chunks, so the error stands.
         if salvage.output.has_left_out() {
             salvage.output.finish(padding);
         }
@@ -91,13 +79,37 @@ struct Salvage<R, W, F> {
 }
 
 impl<R: Read, W: Write, F: FnMut(Loss)> Salvage<R, W, F> {
+    /// Writes each find that belongs to the input itself. Returns where the zeros are that end the input.
+    fn write_all(&mut self, options: &Options) -> Result<Range<u64>, Error> {
+        loop {
+            let Find { kind, bytes, .. } = self.next_own()?;
+            self.own_end = bytes.end;
+            match kind {
+                Kind::Magic => self.output.start_stream(bytes),
+                Kind::Chunk(chunk) => {
+                    options.count_done((bytes.end - bytes.start) as usize);
+                    let contents = self.search.prover.contents(&chunk, bytes.start);
+                    self.output
+                        .chunk(bytes, chunk.header, chunk.position, contents)?;
+                }
+                Kind::Husk { header, position } if header.is_last => {
+                    self.output
+                        .end_stream(bytes, position + header.size as u64)?;
+                }
+                Kind::Husk { .. } => {}
+                Kind::End => return Ok(bytes),
+            }
+        }
+    }
+
     /// The next find that belongs to the input itself.
     fn next_own(&mut self) -> Result<Find, Error> {
         loop {
             if self.ahead.is_empty() {
                 self.look_further()?;
             }
-            let is_husk = matches!(self.ahead[0].kind, Kind::Husk { .. });
+            let is_husk = self.ahead[0].is_husk();
+            // What follows directly on the input's own cannot lie inside anything else.
             if !is_husk && self.ahead[0].bytes.start <= self.own_end {
                 return Ok(self.take());
             }
@@ -110,6 +122,7 @@ impl<R: Read, W: Write, F: FnMut(Loss)> Salvage<R, W, F> {
                 self.leave_out(enclosed);
                 return Ok(self.take());
             }
+            // A husk counts only if what follows it confirms its header.
             let husk = self.take();
             if let Some(inside) = nesting::inside_husk(&husk, &self.ahead) {
                 self.leave_out(inside);
@@ -130,8 +143,8 @@ impl<R: Read, W: Write, F: FnMut(Loss)> Salvage<R, W, F> {
     fn look_past_a_chunk(&mut self) -> Result<(), Error> {
         let first = &self.ahead[0];
         let mut limit = first.bytes.start + REACH as u64;
-        if matches!(first.kind, Kind::Husk { .. }) {
-            // That of a long chunk reaches further.
+        if first.is_husk() {
+            // The husk of a long chunk reaches further.
             limit = limit.max(first.bytes.end);
         }
         let is_short = |last: &Find| last.bytes.start < limit && !matches!(last.kind, Kind::End);

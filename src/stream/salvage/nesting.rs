@@ -1,7 +1,8 @@
 //! Tells the input's own chunks from those of a `.huf` file that a damaged chunk has stored.
 //!
-//! Both pass their checksums. Writing a stranger shifts all that follows, but leaving out
-//! one of the input's own would be worse. So it takes evidence that damage seldom fakes.
+//! Compressed data does not shrink again, so an archive's `.huf` files are stored as they are, and
+//! their chunks, the *strangers*, pass their checksums too. Writing a stranger shifts all that follows,
+//! but leaving out one of the input's own would be worse. So that takes evidence that damage seldom fakes.
 
 use std::collections::VecDeque;
 
@@ -16,7 +17,7 @@ const MOST_OVERHEAD: u64 = 17;
 /// No more finds than this are weighed for one gap, which keeps the search linear.
 const MOST_WEIGHED: usize = 4096;
 
-/// Where the output stands.
+/// Where the stream that is being written has broken off.
 #[derive(Clone, Copy)]
 pub struct Break {
     /// In the input, after the last find that was written.
@@ -35,7 +36,7 @@ impl Break {
         let mut strangers = Strangers::default();
         let mut end = self.offset;
         for (count, find) in finds.iter().take(MOST_WEIGHED).enumerate() {
-            if matches!(find.kind, Kind::Husk { .. }) {
+            if find.is_husk() {
                 continue;
             }
             let is_after_gap = find.bytes.start > end;
@@ -53,6 +54,7 @@ impl Break {
         0
     }
 
+    /// Whether `chunk`, found at `offset`, continues the broken stream, and the `strangers` before it do not.
     fn goes_on_at(self, offset: u64, chunk: &Proved, strangers: &Strangers) -> bool {
         let position = chunk.position;
         if position <= self.position || !position.is_multiple_of(REGULAR as u64) {
@@ -65,7 +67,8 @@ impl Break {
         // The full chunks of a stream have one size, and none is larger.
         let are_too_small = (strangers.full_size).is_some_and(|size| size < chunk.header.size);
         let cannot_fill_it = strangers.has_misfit || strangers.furthest > position || are_too_small;
-        was_stored && cannot_fill_it || gap <= longest && strangers.whole == Whole::Found
+        let holds_whole_stream = gap <= longest && strangers.whole == Whole::Found;
+        (was_stored && cannot_fill_it) || holds_whole_stream
     }
 }
 
@@ -76,7 +79,7 @@ struct Strangers {
     has_misfit: bool,
     /// The highest position that a chunk reaches.
     furthest: u64,
-    /// That of the largest chunk that seems to be full.
+    /// The size of the largest chunk that seems to be full.
     full_size: Option<usize>,
     run: Option<Run>,
     whole: Whole,
@@ -131,13 +134,12 @@ impl Strangers {
     }
 }
 
-/// Whether `finds`, which follow damage, run into more so soon that one chunk could have held them.
+/// Whether `finds`, which follow damage, meet more damage so soon that one chunk could have held them.
 pub fn is_island(finds: &VecDeque<Find>) -> bool {
     let limit = finds[0].bytes.start + REACH as u64;
-    let is_damaged = |find: &Find| matches!(find.kind, Kind::Husk { .. });
     (finds.iter().zip(finds.iter().skip(1)))
         .take_while(|(find, _)| find.bytes.end < limit)
-        .any(|(find, next)| next.bytes.start > find.bytes.end || is_damaged(next))
+        .any(|(find, next)| next.bytes.start > find.bytes.end || next.is_husk())
 }
 
 /// How many of the `later` finds lie inside `husk`. `None` unless what follows bears its header out.

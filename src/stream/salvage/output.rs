@@ -1,4 +1,4 @@
-//! Writes chunks at their positions, with zeros for what is lost, and reports each loss.
+//! Writes the rescued chunks at their positions, with zeros for what is lost, and reports each loss.
 
 use std::io::{self, Read, Write};
 use std::ops::Range;
@@ -70,12 +70,12 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
         self.left_out.is_some()
     }
 
-    /// The next loss tells of it.
+    /// Notes input that is not written, for the report of the next loss.
     pub fn leave_out(&mut self, bytes: Range<u64>) {
         widen(&mut self.left_out, bytes);
     }
 
-    /// The next loss tells that what starts at `offset` may not belong.
+    /// Notes that what starts at `offset` may not belong, for the report of the next loss.
     pub fn doubt(&mut self, offset: u64) {
         self.doubtful = Some(offset);
     }
@@ -85,6 +85,7 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
         self.offset = magic.end;
     }
 
+    /// Writes an intact chunk that takes up `bytes` of the input, after zeros for what is lost before it.
     pub fn chunk(
         &mut self,
         bytes: Range<u64>,
@@ -93,6 +94,7 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
         contents: &[u8],
     ) -> Result<(), Error> {
         let identity = Some((position, header.checksum));
+        // A chunk that is there twice in a row is written once.
         if bytes.start == self.offset && self.previous == identity {
             self.leave_out(bytes);
             return Ok(());
@@ -108,7 +110,7 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
         if self.stream != Some(position) || bytes.start > self.offset {
             self.fill_to(position, bytes.start)?;
         }
-        self.make_room(contents.len() as u64, bytes.start)?;
+        self.count_output(contents.len() as u64, bytes.start)?;
         self.writer.write_all(contents).map_err(Error::Write)?;
         self.stream = (!header.is_last).then_some(position + contents.len() as u64);
         self.offset = bytes.end;
@@ -132,6 +134,7 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
         self.written
     }
 
+    /// Ends the current stream, and starts one at `offset` in the input.
     fn start_anew(&mut self, offset: u64) {
         if offset > self.offset {
             self.doubt(offset);
@@ -153,7 +156,7 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
     fn fill_to(&mut self, position: u64, offset: u64) -> Result<(), Error> {
         let len = position - self.stream.unwrap_or(0);
         self.report(Some(len));
-        self.make_room(len, offset)?;
+        self.count_output(len, offset)?;
         let zeros = io::copy(&mut io::repeat(0).take(len), &mut self.writer);
         zeros.map(drop).map_err(Error::Write)
     }
@@ -168,7 +171,8 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
         });
     }
 
-    fn make_room(&mut self, len: u64, offset: u64) -> Result<(), Error> {
+    /// Counts `len` more bytes, unless they pass the limit. `offset` is where they come from in the input.
+    fn count_output(&mut self, len: u64, offset: u64) -> Result<(), Error> {
         self.written += len;
         let limit = self.max_size;
         if self.written > limit {

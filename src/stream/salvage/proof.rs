@@ -1,4 +1,4 @@
-//! Decodes a candidate, and finds the position at which it passes its checksum.
+//! Decodes bytes that look like a chunk, and finds the position at which they pass their checksum.
 //!
 //! A checksum is seeded with the position, so one that passes also proves where its chunk belongs.
 //! Most chunks do not state that position, and then it is found by trying multiples of the chunk size.
@@ -10,7 +10,7 @@ use super::candidate::Candidate;
 use crate::bytes::{make_room, scratch};
 use crate::error::Error;
 use crate::format::{LONGEST_CHUNK, SECTION_SIZE, Version, sections};
-use crate::frame::{Header, Place, REGULAR};
+use crate::frame::{Header, REGULAR};
 use crate::model::block::read_header;
 use crate::model::{BlockDecoder, Payload};
 use crate::simd::Cpu;
@@ -67,9 +67,11 @@ impl Credit {
         Self { per_byte, spent: 0 }
     }
 
+    /// What is left to spend at `offset` in the input.
     fn at(&self, offset: u64) -> u64 {
         const FIRST: u64 = 1 << 31;
-        (self.per_byte.saturating_mul(offset).saturating_add(FIRST)).saturating_sub(self.spent)
+        let earned = self.per_byte.saturating_mul(offset).saturating_add(FIRST);
+        earned.saturating_sub(self.spent)
     }
 }
 
@@ -112,7 +114,7 @@ impl Prover {
         &self.contents[..chunk.header.size]
     }
 
-    /// `offset` is where the candidate starts in the input.
+    /// Decodes the candidate and tries its checksum, as far as the credit goes. `offset` is where the candidate starts in the input.
     pub fn prove(&mut self, candidate: &Candidate, offset: u64, hints: &Hints) -> Proof {
         let header = candidate.header;
         let is_expected = hints.expected.is_some_and(|at| candidate.can_be_at(at));
@@ -136,17 +138,7 @@ impl Prover {
             affordable if is_likely => affordable,
             affordable => affordable.min(MOST_UNLIKELY_GUESSES),
         };
-        let guesses = guesses(candidate, hints).take(most_guesses as usize);
-        let first = candidate.position.or(hints.expected);
-        let mut tries = 0;
-        let found = (first.into_iter().chain(guesses))
-            .filter(|&position| candidate.can_be_at(position))
-            .inspect(|_| tries += 1)
-            .find(|&position| {
-                let is_last = header.is_last;
-                Place { position, is_last }.checksum(&self.contents[..header.size])
-                    == header.checksum
-            });
+        let (found, tries) = self.find_position(candidate, hints, most_guesses);
         if let Some(position) = found {
             // Little input can stand for much output, which then earns credit too.
             self.for_likely.spent = self.for_likely.spent.saturating_sub(FEWEST_GUESSES * cost);
@@ -166,6 +158,29 @@ impl Prover {
         } else {
             Proof::Refuted
         }
+    }
+
+    /// The position at which the decoded candidate passes its checksum, and how many were tried.
+    fn find_position(
+        &self,
+        candidate: &Candidate,
+        hints: &Hints,
+        most_guesses: u64,
+    ) -> (Option<u64>, u64) {
+        let header = candidate.header;
+        let contents = &self.contents[..header.size];
+        let known = candidate.position.or(hints.expected);
+        let guesses = guesses(candidate, hints).take(most_guesses as usize);
+        let mut tries = 0;
+        for position in known.into_iter().chain(guesses) {
+            if candidate.can_be_at(position) {
+                tries += 1;
+                if header.place_at(position).checksum(contents) == header.checksum {
+                    return (Some(position), tries);
+                }
+            }
+        }
+        (None, tries)
     }
 
     fn credit(&mut self, is_likely: bool) -> &mut Credit {

@@ -1,4 +1,5 @@
-//! Tries each byte of the input as the start of a chunk, and passes over those that are.
+//! Looks for intact chunks in damaged input. It tries each byte as the start of one, and
+//! goes on after the end of each that it finds.
 
 use std::io::Read;
 use std::ops::Range;
@@ -36,6 +37,10 @@ pub enum Kind {
 }
 
 impl Find {
+    pub fn is_husk(&self) -> bool {
+        matches!(self.kind, Kind::Husk { .. })
+    }
+
     pub fn chunk(&self) -> Option<&Proved> {
         match &self.kind {
             Kind::Chunk(chunk) => Some(chunk),
@@ -102,19 +107,12 @@ impl Search {
                 self.prover.make_room_for(header)?;
             }
             let find = self.recognise(bytes, written);
-            match find {
-                Some(Find {
-                    kind: Kind::Husk { .. },
-                    ..
-                })
-                | None => {
-                    self.offset = self.unsearched_to.max(self.offset + 1);
-                    if first != 0 {
-                        self.zeros_start = self.offset;
-                    }
-                }
-                Some(_) => {
-                    self.offset = self.intact.offset;
+            if find.as_ref().is_some_and(|find| !find.is_husk()) {
+                self.offset = self.intact.offset;
+                self.zeros_start = self.offset;
+            } else {
+                self.offset = self.unsearched_to.max(self.offset + 1);
+                if first != 0 {
                     self.zeros_start = self.offset;
                 }
             }
@@ -124,6 +122,7 @@ impl Search {
         }
     }
 
+    /// What starts at the current offset, where the input has `bytes`.
     fn recognise(&mut self, bytes: &[u8], written: u64) -> Option<Find> {
         let offset = self.offset;
         let claimed = self.claimed.take_if(|seam| seam.offset <= offset);
@@ -138,22 +137,38 @@ impl Search {
             most_lost: MISSING_CHUNKS + (offset - self.intact.offset) / SHORTEST_CHUNK,
         };
         let readings = Candidate::readings(bytes);
+        if let Some(chunk) = self.intact_chunk(&readings, &hints) {
+            return Some(chunk);
+        }
+        // A magic number is also the start of a header, so it comes second.
+        if let Some(magic) = self.magic_number(bytes, seam.is_some()) {
+            return Some(magic);
+        }
+        self.husk(&readings, &hints)
+    }
+
+    fn intact_chunk(&mut self, readings: &[Option<Candidate>], hints: &Hints) -> Option<Find> {
+        let offset = self.offset;
         for candidate in readings.iter().flatten() {
             let end = offset + candidate.len as u64;
-            match self.prover.prove(candidate, offset, &hints) {
+            match self.prover.prove(candidate, offset, hints) {
                 Proof::Refuted => {}
-                Proof::Intact(chunk) if is_within_reach(chunk.position, &hints) => {
+                Proof::Intact(chunk) if is_within_reach(chunk.position, hints) => {
                     self.intact = Seam::after(chunk.header, chunk.position, end);
                     return Some(self.found(Kind::Chunk(chunk), offset..end));
                 }
                 Proof::Intact(_) | Proof::Undecided => widen(&mut self.undecided, offset..end),
             }
         }
+        None
+    }
 
-        // A magic number is also the start of a header, so it comes second.
+    /// `is_at_seam` if something else is known to end here.
+    fn magic_number(&mut self, bytes: &[u8], is_at_seam: bool) -> Option<Find> {
+        let offset = self.offset;
         if let Some(&[number, ref rest @ ..]) = bytes.strip_prefix(&SIGNATURE)
             && let Some(version) = Version::new(number)
-            && (seam.is_some() || self.starts_with_first_chunk(rest))
+            && (is_at_seam || self.starts_with_first_chunk(rest))
         {
             self.prover.version = version;
             self.intact = Seam {
@@ -162,10 +177,15 @@ impl Search {
             };
             return Some(self.found(Kind::Magic, offset..self.intact.offset));
         }
+        None
+    }
 
-        // The next find will bear any other header out, but nothing can that of a last chunk.
+    /// Takes a chunk that has failed for a damaged one, if its header suits the chunk that is due here.
+    fn husk(&mut self, readings: &[Option<Candidate>], hints: &Hints) -> Option<Find> {
+        let offset = self.offset;
         let position = hints.expected.filter(|_| self.claimed.is_none())?;
-        let mut readings = readings.into_iter().flatten();
+        // The next chunk will confirm any other header. A last chunk has none, so it must fit what follows.
+        let mut readings = readings.iter().flatten();
         let husk = readings.find(|husk| {
             husk.can_be_at(position) && (!husk.header.is_last || husk.fits_what_follows())
         })?;
@@ -208,7 +228,8 @@ impl Search {
     }
 }
 
-/// A chunk that states any position could have a few bytes fill the disk with zeros.
+/// Whether so much can have been lost before `position`. Without this check, a few
+/// bytes that state a huge position would fill the disk with zeros.
 fn is_within_reach(position: u64, hints: &Hints) -> bool {
     let distance = position.saturating_sub(hints.breaks[0].max(hints.breaks[1]));
     distance / SECTION_SIZE as u64 <= hints.most_lost

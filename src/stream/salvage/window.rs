@@ -1,4 +1,4 @@
-//! The part of the input that a search can see.
+//! A buffer that slides over the input, so that a whole chunk is in view from any byte on.
 
 use std::io::Read;
 
@@ -13,8 +13,9 @@ pub const REACH: usize = SECTION_SIZE + (4 << 10);
 pub struct Window<R> {
     reader: R,
     buffer: Vec<u8>,
-    /// The offset in the input of `buffer[0]`, and the bytes that it holds.
+    /// The offset in the input of `buffer[0]`.
     start: u64,
+    /// How much of `buffer` holds input.
     len: usize,
     has_ended: bool,
 }

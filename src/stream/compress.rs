@@ -1,4 +1,4 @@
-//! Compresses a reader or a slice.
+//! Compresses a reader or a slice: cuts it into chunks of one size, and codes each by itself.
 
 use std::fmt;
 use std::io::{Read, Write};
@@ -31,12 +31,16 @@ use crate::options::{Fault, Options};
 /// }
 /// # Ok::<(), huff::Error>(())
 /// ```
-pub struct Compressor(Pipeline<ChunkEncoder>);
+pub struct Compressor {
+    pipeline: Pipeline<ChunkEncoder>,
+}
 
 impl Compressor {
     /// Allocates nothing until it is used.
     pub fn new(options: &Options) -> Self {
-        Self(Pipeline::new(options))
+        Self {
+            pipeline: Pipeline::new(options),
+        }
     }
 
     /// Compresses `input` and appends it to `output` as one stream. The bytes do
@@ -44,23 +48,19 @@ impl Compressor {
     pub fn compress_into(&mut self, input: &[u8], output: &mut Vec<u8>) {
         let mut slices = Slices {
             rest: input,
-            places: Places::new(&self.0.options),
+            places: Places::new(&self.pipeline.options),
         };
-        if input.len() > slices.places.chunk_size && self.0.options.thread_limit() > 1 {
+        if input.len() > slices.places.chunk_size && self.pipeline.options.thread_limit() > 1 {
             let old_len = output.len();
-            if self.0.run(slices, &Queue::new(&mut *output)).is_ok() {
+            if self.pipeline.run(slices, &Queue::new(&mut *output)).is_ok() {
                 return;
             }
-            // This way takes the least memory, and can do without a chunk that fails its check.
+            // Memory ran out, or a chunk failed verification. The loop below needs less, and stores such a chunk.
             output.truncate(old_len);
         }
         while let Some(Job { label, bytes, .. }) = slices.cut() {
-            if self.0.coder().append(label, bytes, output).is_err() {
-                write_chunk(label, bytes, output, |out| {
-                    for section in sections(bytes.len()) {
-                        Piece::whole(&bytes[section]).store(out);
-                    }
-                });
+            if self.pipeline.coder().append(label, bytes, output).is_err() {
+                write_stored_chunk(label, bytes, output);
             }
         }
     }
@@ -68,10 +68,22 @@ impl Compressor {
 
 impl fmt::Debug for Compressor {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.debug_tuple("Compressor").field(&self.0.options).finish()
+        f.debug_tuple("Compressor")
+            .field(&self.pipeline.options)
+            .finish()
     }
 }
 
+/// Appends a chunk that holds `contents` uncompressed.
+fn write_stored_chunk(place: Place, contents: &[u8], out: &mut Vec<u8>) {
+    write_chunk(place, contents, out, |out| {
+        for section in sections(contents.len()) {
+            Piece::whole(&contents[section]).store(out);
+        }
+    });
+}
+
+/// Compresses all of `reader` to `writer`, and returns the number of bytes written.
 pub fn reader(
     reader: impl Read + Send,
     writer: impl Write + Send,
@@ -94,12 +106,15 @@ pub fn run_on_reader(
     pipeline.run(cutter, queue)
 }
 
+/// The original bytes in a full chunk.
 pub fn chunk_size(options: &Options) -> usize {
     let level = Level::new(options.level);
+    // A level that chooses no models finds no copies, so long chunks would gain nothing.
     let long_size = options.long_size.filter(|_| level.choosing.is_some());
     long_size.or(options.chunk_size).unwrap_or(level.chunk_size)
 }
 
+/// What one thread takes to compress a chunk of `chunk_len` bytes.
 pub fn encoding_memory(options: &Options, chunk_len: usize) -> Memory {
     /// The models' lists for a slice, and the parser's for a span, stop growing at about these sizes.
     const MOST_FOR_SLICES: usize = 4 << 20;
@@ -118,30 +133,32 @@ pub fn encoding_memory(options: &Options, chunk_len: usize) -> Memory {
     }
 }
 
+/// Compresses one chunk after another, and checks each if the options ask for that.
 pub struct ChunkEncoder {
-    blocks: Chooser,
+    chooser: Chooser,
     verifier: Option<Verifier>,
     fault: Option<Fault>,
 }
 
 impl ChunkEncoder {
-    /// `blocks` was made for the same level and CPU.
-    pub fn with(blocks: Chooser, options: &Options) -> Self {
+    /// `chooser` was made for the same level and CPU.
+    pub fn with(chooser: Chooser, options: &Options) -> Self {
         Self {
-            blocks,
+            chooser,
             verifier: options.verifies.then(|| Verifier::new(options)),
             fault: options.fault,
         }
     }
 
     pub fn into_chooser(self) -> Chooser {
-        self.blocks
+        self.chooser
     }
 
+    /// Appends the chunk for `contents`, or nothing if that fails verification.
     fn append(&mut self, place: Place, contents: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
         let start = out.len();
         write_chunk(place, contents, out, |out| {
-            self.blocks.encode(contents, out)
+            self.chooser.encode(contents, out)
         });
         if let Some(fault) = self.fault {
             fault(place.position, &mut out[start..]);
@@ -208,6 +225,7 @@ impl Places {
     }
 }
 
+/// Cuts chunks from a slice, without copying them.
 #[derive(Clone, Copy)]
 struct Slices<'input> {
     rest: &'input [u8],

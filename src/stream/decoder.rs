@@ -1,4 +1,5 @@
-//! Decompression as a [`Read`].
+//! Decompression as a [`Read`]: a [`Decoder`] gives out the bytes of its own reader,
+//! decompressed, and can seek if that reader can.
 
 use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
@@ -8,7 +9,7 @@ use super::memory::Assured;
 use super::pipeline::{Coder, Pipeline};
 use super::relay::Relay;
 use crate::error::Error;
-use crate::frame::{Cursor, FrameReader, Index};
+use crate::frame::{Chunk, Cursor, FrameReader, Index};
 use crate::options::Options;
 
 /// A smaller chunk is decoded sooner than it is handed to another thread.
@@ -59,6 +60,7 @@ const PATIENCE: usize = 2;
 pub struct Decoder<R> {
     frames: FrameReader<R>,
     index: Index,
+    /// Holds the options, and the coder for the caller's own thread.
     own: Pipeline<ChunkDecoder>,
     assured: Assured,
     relay: Option<Relay<ChunkDecoder>>,
@@ -71,6 +73,7 @@ pub struct Decoder<R> {
     streak: usize,
     /// An error of `R` that has to wait for the chunks before it.
     deferred: Option<Error>,
+    /// The error that every read gives, until a seek succeeds.
     failure: Option<io::Error>,
 }
 
@@ -146,28 +149,35 @@ impl<R: Read> Decoder<R> {
     /// Makes the next chunk the current one. False at the end of the input.
     fn advance(&mut self) -> Result<bool, Error> {
         if self.deferred.is_none() {
-            // More of a cut input may have come by the time that its turn does.
+            // An input that seems cut short may have grown when that chunk is due, so that error is not kept.
             self.deferred = self.send_ahead().err().filter(|error| !error.may_be_cut());
         }
         let start = self.end();
-        if let Some(relay) = self.relay.as_mut().filter(|relay| !relay.is_idle()) {
+        if let Some(relay) = &mut self.relay
+            && !relay.is_idle()
+        {
             relay.receive(&mut self.contents)?;
+        } else if let Some(error) = self.deferred.take() {
+            return Err(error);
+        } else if let Some(chunk) = self.frames.peek()? {
+            self.decode_here(&chunk)?;
         } else {
-            self.deferred.take().map_or(Ok(()), Err)?;
-            let Some(chunk) = self.frames.peek()? else {
-                return Ok(false);
-            };
-            self.assured
-                .at_least(decoding_memory(chunk.header.size).needed)?;
-            while !self.frames.holds(&chunk) {
-                self.frames.read_towards(&chunk)?;
-            }
-            let payload = self.frames.take_held(&chunk);
-            self.own.coder().code(&chunk, payload, &mut self.contents)?;
+            return Ok(false);
         }
         self.start = start;
         self.streak += 1;
         Ok(true)
+    }
+
+    /// Reads the rest of `chunk`, and decodes it on the caller's thread.
+    fn decode_here(&mut self, chunk: &Chunk) -> Result<(), Error> {
+        self.assured
+            .at_least(decoding_memory(chunk.header.size).needed)?;
+        while !self.frames.holds(chunk) {
+            self.frames.read_towards(chunk)?;
+        }
+        let payload = self.frames.take_held(chunk);
+        self.own.coder().code(chunk, payload, &mut self.contents)
     }
 
     /// Hands chunks to other threads, for as long as that means no waiting for `R`.
@@ -181,11 +191,13 @@ impl<R: Read> Decoder<R> {
             if self.relay.is_none() {
                 self.relay = Relay::start(&self.own.options, decoding_memory(chunk.header.size));
             }
-            let has_room =
-                |relay: &&mut Relay<_>| !relay.is_full() && relay.pending() < self.streak;
-            let Some(relay) = self.relay.as_mut().filter(has_room) else {
+            let Some(relay) = &mut self.relay else {
                 break;
             };
+            // The longer the caller has read in a row, the further ahead it pays to decode.
+            if relay.is_full() || relay.pending() >= self.streak {
+                break;
+            }
             if self.frames.holds(&chunk) {
                 let mut payload = relay.buffer();
                 payload.extend_from_slice(self.frames.take_held(&chunk));
@@ -207,7 +219,7 @@ impl<R: Read> Decoder<R> {
 }
 
 /// Whether the same call may succeed later, when the reader works again or has more.
-fn may_pass(error: &Error) -> bool {
+fn is_temporary(error: &Error) -> bool {
     matches!(error, Error::Read(_)) || error.may_be_cut()
 }
 
@@ -224,7 +236,7 @@ impl<R: Read> BufRead for Decoder<R> {
             match self.advance() {
                 Ok(true) => {}
                 Ok(false) => return Ok(&[]),
-                Err(error) if may_pass(&error) => return Err(error.into()),
+                Err(error) if is_temporary(&error) => return Err(error.into()),
                 Err(error) => return Err(self.fail(error)),
             }
         }
@@ -257,7 +269,8 @@ impl<R: Read + Seek> Decoder<R> {
         }
     }
 
-    /// Moves the frames to the chunk that `to` lies in, and returns that position, unless there is none.
+    /// Moves the frames to the chunk that `to` lies in, and returns that position.
+    /// `None` if it is negative or overflows.
     fn locate(&mut self, to: SeekFrom) -> Result<Option<u64>, Error> {
         let position = match to {
             SeekFrom::End(distance) => self
@@ -271,12 +284,12 @@ impl<R: Read + Seek> Decoder<R> {
         Ok(position)
     }
 
-    /// Gives up the current chunk only once the other one is found.
+    /// Seeks to a place outside the current chunk, which is given up only once that place is found.
     fn hop(&mut self, to: SeekFrom) -> io::Result<Option<u64>> {
         let before = self.frames.cursor();
         let position = match self.locate(to) {
             Ok(position) => position,
-            Err(error) if may_pass(&error) => {
+            Err(error) if is_temporary(&error) => {
                 if self.frames.go_to(before).is_err() {
                     self.failure = Some(io::Error::other(
                         "a failed seek has lost the place; seek again",
@@ -286,7 +299,10 @@ impl<R: Read + Seek> Decoder<R> {
             }
             Err(error) => return Err(self.fail(error)),
         };
-        while let Some(relay) = self.relay.as_mut().filter(|relay| !relay.is_idle()) {
+        // What was decoded ahead is of no use at the new position.
+        while let Some(relay) = &mut self.relay
+            && !relay.is_idle()
+        {
             let _ = relay.receive(&mut self.contents);
         }
         self.contents.clear();

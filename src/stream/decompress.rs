@@ -16,12 +16,16 @@ use crate::simd::prefetch_all;
 
 /// Decompresses one slice after another, and keeps its buffers in between.
 /// [`Compressor`](crate::Compressor) has an example.
-pub struct Decompressor(Pipeline<ChunkDecoder>);
+pub struct Decompressor {
+    pipeline: Pipeline<ChunkDecoder>,
+}
 
 impl Decompressor {
     /// Allocates nothing until it is used.
     pub fn new(options: &Options) -> Self {
-        Self(Pipeline::new(options))
+        Self {
+            pipeline: Pipeline::new(options),
+        }
     }
 
     /// Decompresses `input` and appends the contents to `output`. Returns the number
@@ -31,11 +35,23 @@ impl Decompressor {
     ///
     /// As for [`decompress_into`](crate::decompress_into). An error does not affect later calls.
     pub fn decompress_into(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<u64, Error> {
-        let mut cursor = Cursor::new(self.0.options.limits());
-        let has_several_chunks = matches!({ cursor }.peek(input), Ok(Some(chunk)) if chunk.header.size > 0 && chunk.offset as usize + chunk.compressed_size() < input.len());
-        if has_several_chunks && self.0.options.thread_limit() > 1 {
-            return self.0.run(Payloads { input, cursor }, &Queue::new(output));
+        let cursor = Cursor::new(self.pipeline.options.limits());
+        if has_several_chunks(input, cursor) && self.pipeline.options.thread_limit() > 1 {
+            return self
+                .pipeline
+                .run(Payloads { input, cursor }, &Queue::new(output));
         }
+        self.decompress_on_this_thread(input, cursor, output)
+    }
+
+    /// Decodes straight into `output`, though that must be zeroed first. Decoding
+    /// into a buffer that stays in the cache, and appending that, is a sixth slower.
+    fn decompress_on_this_thread(
+        &mut self,
+        input: &[u8],
+        mut cursor: Cursor,
+        output: &mut Vec<u8>,
+    ) -> Result<u64, Error> {
         while let Some((chunk, payload)) = cursor.next_in(input)? {
             let start = output.len();
             if chunk.position == 0 {
@@ -44,10 +60,8 @@ impl Decompressor {
             // The next payload is about as long as this one.
             let rest = &input[chunk.offset as usize + chunk.compressed_size()..];
             let upcoming = &rest[..rest.len().min(payload.len())];
-            let decoded = self
-                .0
-                .coder()
-                .fill(&chunk, payload, upcoming, output, start);
+            let decoder = self.pipeline.coder();
+            let decoded = decoder.fill(&chunk, payload, upcoming, output, start);
             decoded.inspect_err(|_| output.truncate(start))?;
         }
         Ok(cursor.size)
@@ -57,11 +71,20 @@ impl Decompressor {
 impl fmt::Debug for Decompressor {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_tuple("Decompressor")
-            .field(&self.0.options)
+            .field(&self.pipeline.options)
             .finish()
     }
 }
 
+/// Whether `input` starts with a chunk that has contents, and goes on after it.
+fn has_several_chunks(input: &[u8], mut cursor: Cursor) -> bool {
+    let Ok(Some(first)) = cursor.peek(input) else {
+        return false;
+    };
+    first.header.size > 0 && first.offset as usize + first.compressed_size() < input.len()
+}
+
+/// Decompresses all of `reader` to `writer`, and returns the number of bytes written.
 pub fn reader(
     reader: impl Read + Send,
     writer: impl Write + Send,
@@ -72,7 +95,7 @@ pub fn reader(
     Pipeline::<ChunkDecoder>::new(options).run(source, queue)
 }
 
-/// For a chunk of `size` original bytes, its payload included.
+/// What one thread takes to decode a chunk of `size` original bytes, its payload included.
 pub fn decoding_memory(size: usize) -> Memory {
     /// The lists of a table stop growing at about this size.
     const MOST_FOR_TABLES: usize = 12 << 20;
@@ -87,10 +110,12 @@ pub fn decoding_memory(size: usize) -> Memory {
     }
 }
 
+/// Decodes one chunk after another, and checks their checksums.
 pub struct ChunkDecoder(BlockDecoder);
 
 impl ChunkDecoder {
-    /// Puts the contents of `chunk` into `out` from `start` on, where it ends or has leftovers.
+    /// Replaces all of `out` from `start` on with the contents of `chunk`.
+    /// `upcoming` is the input that will be needed next, to be fetched into the cache.
     fn fill(
         &mut self,
         chunk: &Chunk,
@@ -138,6 +163,7 @@ impl Coder for ChunkDecoder {
 }
 
 fn job(chunk: Chunk, payload: &[u8]) -> Job<'_, Chunk> {
+    // Where two streams have been joined, more are likely.
     let follows_a_stream = chunk.start > chunk.position;
     Job {
         label: chunk,
@@ -146,6 +172,7 @@ fn job(chunk: Chunk, payload: &[u8]) -> Job<'_, Chunk> {
     }
 }
 
+/// Takes chunks from a slice, without copying them.
 struct Payloads<'input> {
     input: &'input [u8],
     cursor: Cursor,

@@ -1,4 +1,4 @@
-//! Compression as a [`Write`].
+//! Compression as a [`Write`]: what is written to an [`Encoder`] goes to its own writer, compressed.
 
 use std::io::{self, Write};
 use std::{fmt, thread};
@@ -154,7 +154,7 @@ impl<W: Write> Encoder<W> {
             encoder.write_chunks(Wait::ForRoom)?;
             end_chunk(&mut encoder.packer)?;
             encoder.write_chunks(Wait::ForAll)?;
-            encoder.packer.rest();
+            encoder.packer.release();
             uninterrupted(|| encoder.get_mut().flush())
         })
     }

@@ -1,7 +1,16 @@
-//! Chunks in and out, in order, on threads, in bounded memory.
+//! Cuts the input into *chunks*, which are coded independently, and moves them from
+//! reader to writer: in order, on threads, and in bounded memory.
 //!
-//! One [`pipeline`] does all the work. [`compress`] and [`decompress`] feed it from
-//! readers and slices, and [`decoder`] feeds it through a [`relay`]. So does the [`packer`], for [`encoder`] and [`read_encoder`].
+//! The [`pipeline`] runs the threads in both directions, and its [`queue`] restores the order.
+//!
+//! | What the caller has | To compress | To decompress |
+//! | --- | --- | --- |
+//! | A slice, or a reader and a writer | [`compress`] | [`decompress`] |
+//! | Code that wants a `Write` | [`encoder`] | [`write_decoder`] |
+//! | Code that wants a `Read` | [`read_encoder`] | [`decoder`] |
+//!
+//! Both encoders collect their chunks in a [`packer`]. That and the [`decoder`] reach the pipeline through a [`relay`].
+//! [`salvage`] reads damaged input, [`summary`] serves `huff list`, and [`survey`] serves `huff explain`.
 
 pub mod compress;
 pub mod decoder;

@@ -1,4 +1,6 @@
-//! Collects bytes into chunks and codes them, for the encoders. It does no I/O.
+//! Collects bytes until they fill a chunk, and compresses that, here or on other threads.
+//!
+//! It does no I/O, so the encoder that is a `Write` and the one that is a `Read` can both use it.
 
 use std::mem;
 use std::sync::Arc;
@@ -20,8 +22,9 @@ pub struct Packer {
     pool: Option<Arc<Pool>>,
     /// Started by a full chunk.
     relay: Option<Relay<ChunkEncoder>>,
-    /// The chunk that is being collected, and the original bytes before it.
+    /// The chunk that is being collected.
     contents: Vec<u8>,
+    /// The original bytes before it.
     position: u64,
     has_ended: bool,
     assured: Assured,
@@ -29,7 +32,7 @@ pub struct Packer {
     pub packed: Outgoing,
 }
 
-/// For which of the chunks that other threads have to wait.
+/// How many to wait for of the chunks that other threads are coding.
 #[derive(Clone, Copy)]
 pub enum Wait {
     /// As many as make room for another.
@@ -97,15 +100,15 @@ impl Packer {
 
     fn end_chunk(&mut self) -> Result<(), Error> {
         let len = self.contents.len();
-        let position = self.position;
-        let is_last = self.has_ended;
-        let place = Place { position, is_last };
+        let place = Place {
+            position: self.position,
+            is_last: self.has_ended,
+        };
         let is_full = len == chunk_size(&self.options);
         self.position += len as u64;
-        if let Some(relay) = self
-            .relay
-            .as_mut()
-            .filter(|relay| is_full || !relay.is_idle())
+        // A short chunk is coded here, unless it would overtake those on other threads.
+        if let Some(relay) = &mut self.relay
+            && (is_full || !relay.is_idle())
         {
             let contents = mem::replace(&mut self.contents, relay.buffer());
             relay.send(place, contents);
@@ -123,18 +126,21 @@ impl Packer {
 
     /// Makes the next chunk from another thread the packed one. False if there is none to wait for.
     pub fn receive(&mut self, wait: Wait) -> Result<bool, Error> {
-        let is_due = |relay: &&mut Relay<_>| match wait {
+        let Some(relay) = &mut self.relay else {
+            return Ok(false);
+        };
+        let must_wait = match wait {
             Wait::ForRoom => relay.is_full(),
             Wait::ForAll => !relay.is_idle(),
         };
-        let Some(relay) = self.relay.as_mut().filter(is_due) else {
-            return Ok(false);
-        };
-        self.packed.refill(|out| relay.receive(out)).map(|()| true)
+        if must_wait {
+            self.packed.refill(|out| relay.receive(out))?;
+        }
+        Ok(must_wait)
     }
 
     /// Frees the threads and the buffers, once all that was added is gone.
-    pub fn rest(&mut self) {
+    pub fn release(&mut self) {
         self.relay = None;
         self.contents = Vec::new();
         self.packed = Outgoing::default();

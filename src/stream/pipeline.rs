@@ -1,4 +1,5 @@
-//! Runs either direction on threads.
+//! Compresses or decompresses chunks on several threads. Each thread takes a chunk from a
+//! [`Source`], gives it to its own [`Coder`], and hands the result to a queue that restores the order.
 //!
 //! Why it is fast: each thread reads, codes and mostly writes its own chunk,
 //! which so stays in one core's cache. Buffers are used again, and a thread is
@@ -36,6 +37,7 @@ pub trait Source<Label>: Send {
         Self: 'a;
 }
 
+/// One chunk to code.
 pub struct Job<'a, Label> {
     pub label: Label,
     pub bytes: &'a [u8],
@@ -104,23 +106,59 @@ struct Run<'a, C, S, K> {
     queue: &'a Queue<K>,
 }
 
+/// The input side of a run. One thread at a time holds it.
 struct Intake<S> {
     /// `None` after its end or an error.
     source: Option<S>,
+    /// How many chunks have been taken, which is the number of the next.
     chunks: u64,
+    /// How many threads run.
     threads: usize,
     /// How many may run, going by the last chunk.
     affordable: usize,
     assured: Assured,
 }
 
+/// How a thread's attempt at the next chunk went.
 enum Turn {
     Coded,
+    /// There are no more chunks, or an error has stopped the run.
+    Finished,
     /// The chunks have become too large for so many threads. The others go on.
     Dismissed,
 }
 
+impl<S> Intake<S> {
+    /// The next chunk or error, with its number. `None` after the end or an error.
+    fn take<'a, C: Coder>(
+        &mut self,
+        options: &Options,
+        buffer: &'a mut Vec<u8>,
+    ) -> Option<(u64, Taken<'a, C::Label>)>
+    where
+        S: Source<C::Label> + 'a,
+    {
+        let next = self.source.as_mut()?.next(buffer);
+        if !matches!(next, Ok(Some(_))) {
+            self.source = None;
+        }
+        let job = next.transpose()?.and_then(|job| {
+            let memory = C::memory(options, &job.label, job.bytes.len());
+            self.affordable = memory::affordable_threads(options, memory);
+            self.assured.at_least(memory.needed)?;
+            Ok(job)
+        });
+        let number = self.chunks;
+        self.chunks += 1;
+        Some((number, job))
+    }
+}
+
+/// A chunk, or the error that takes its place in the order.
+type Taken<'a, Label> = Result<Job<'a, Label>, Error>;
+
 impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
+    /// What each thread does, the caller's included.
     fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         // A thread leaves when the input is used up, or in a panic. Either way
         // the others must not wait for buffers any longer.
@@ -136,43 +174,37 @@ impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
         let mut input = Vec::new();
         loop {
             match self.code_next(&mut coder, &mut input, scope) {
-                Some(Turn::Coded) => {}
-                Some(Turn::Dismissed) => return mem::forget(closer),
-                None => break,
+                Turn::Coded => {}
+                // The queue stays open for the others, and this coder's memory is freed.
+                Turn::Dismissed => return mem::forget(closer),
+                Turn::Finished => break,
             }
         }
         idle_coders().push(coder);
     }
 
-    /// Takes one chunk from the source to the queue. `None` if there is none to take.
+    /// Takes one chunk from the source to the queue.
     fn code_next<'scope>(
         &'scope self,
         coder: &mut C,
         input: &mut Vec<u8>,
         scope: &'scope Scope<'scope, '_>,
-    ) -> Option<Turn> {
-        let mut output = self.queue.take_buffer()?;
-        let mut intake = lock_eagerly(&self.intake)?;
+    ) -> Turn {
+        let Some(mut output) = self.queue.take_buffer() else {
+            return Turn::Finished;
+        };
+        let Some(mut intake) = lock_eagerly(&self.intake) else {
+            return Turn::Finished;
+        };
         if intake.threads > intake.affordable {
             intake.threads -= 1;
             self.queue.dismiss_thread();
-            return Some(Turn::Dismissed);
+            return Turn::Dismissed;
         }
-        let job = intake.source.as_mut().map(|source| source.next(input));
-        if !matches!(job, Some(Ok(Some(_)))) {
-            intake.source = None;
-        }
-        let Some(job) = job.and_then(Result::transpose) else {
+        let Some((number, job)) = intake.take::<C>(self.options, input) else {
             self.queue.give_back(output);
-            return None;
+            return Turn::Finished;
         };
-        let number = intake.chunks;
-        intake.chunks += 1;
-        let job = job.and_then(|job| {
-            let memory = C::memory(self.options, &job.label, job.bytes.len());
-            intake.affordable = memory::affordable_threads(self.options, memory);
-            intake.assured.at_least(memory.needed).map(|()| job)
-        });
         let needs_help = job
             .as_ref()
             .is_ok_and(|job| self.admit_helper(&mut intake, job));
@@ -187,21 +219,20 @@ impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
             Ok(())
         });
         self.queue.deliver(number, coded.map(|()| output));
-        Some(Turn::Coded)
+        Turn::Coded
     }
 
     /// Whether another thread is wanted, and there is memory for it and for those that run.
     fn admit_helper(&self, intake: &mut Intake<S>, job: &Job<C::Label>) -> bool {
-        let memory = || C::memory(self.options, &job.label, job.bytes.len());
+        let has_memory = || {
+            let most = C::memory(self.options, &job.label, job.bytes.len()).most;
+            let for_helpers = intake.threads.saturating_mul(most + FOR_THREAD);
+            memory::is_available(for_helpers.saturating_add(most))
+        };
         let is_admitted = job.expects_more
             && intake.threads < self.options.thread_limit()
             && intake.threads < intake.affordable
-            && memory::is_available(
-                intake
-                    .threads
-                    .saturating_mul(memory().most + FOR_THREAD)
-                    .saturating_add(memory().most),
-            );
+            && has_memory();
         intake.threads += usize::from(is_admitted);
         is_admitted
     }
@@ -213,7 +244,8 @@ impl<C: Coder, S: Source<C::Label>, K: Sink> Run<'_, C, S, K> {
             drop(starting);
             self.work(scope);
         });
-        // A new thread may share this core for many milliseconds. One that sleeps wakes on a free core.
+        // The system may leave the new thread on this core for many milliseconds.
+        // Sleeping until it has started lets this one wake up on a free core.
         let _ = started.recv();
     }
 }

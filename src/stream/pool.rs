@@ -1,4 +1,5 @@
-//! The working memory that open encoders share. Each borrows it only while it codes a chunk.
+//! Lets all open encoders of a process share their working memory. Each borrows
+//! it only while it codes a chunk, so hundreds of idle ones take little.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
@@ -27,6 +28,7 @@ impl Pool {
         pool
     }
 
+    /// Runs `work` with an encoder for `options`, whose chooser is an idle one if any fits.
     pub fn lend<T>(&self, options: &Options, work: impl FnOnce(&mut ChunkEncoder) -> T) -> T {
         let level = options.level;
         let kernels = options.cpu.name();

@@ -39,6 +39,7 @@ struct State<K> {
     due: u64,
     /// An error waits for its turn too, so that all before it is written.
     waiting: BTreeMap<u64, Result<Vec<u8>, Error>>,
+    /// Buffers that have been written, and can be filled again.
     spare: Vec<Vec<u8>>,
     /// How many more buffers may be handed out. This is what bounds memory.
     allowance: usize,
@@ -50,6 +51,13 @@ struct State<K> {
     is_closed: bool,
     /// Threads without a buffer. Waking nobody would still cost a system call.
     sleepers: usize,
+}
+
+impl<K> State<K> {
+    /// The chunk to write next, if it has come.
+    fn take_due(&mut self) -> Option<Result<Vec<u8>, Error>> {
+        self.waiting.remove(&self.due)
+    }
 }
 
 impl<K: Sink> Queue<K> {
@@ -72,10 +80,12 @@ impl<K: Sink> Queue<K> {
         }
     }
 
+    /// Lets the buffers of one run serve the next.
     pub fn swap_spare_buffers(&self, buffers: &mut Vec<Vec<u8>>) {
         mem::swap(&mut self.lock().spare, buffers);
     }
 
+    /// Allows the buffers for one more thread.
     pub fn admit_thread(&self) {
         let mut state = self.lock();
         state.threads += 1;
@@ -119,9 +129,10 @@ impl<K: Sink> Queue<K> {
         let Some(mut sink) = state.sink.take() else {
             return;
         };
-        while let (Ok(total), due) = (state.outcome.as_ref().copied(), state.due)
-            && let Some(chunk) = state.waiting.remove(&due)
+        while let Ok(total) = state.outcome
+            && let Some(chunk) = state.take_due()
         {
+            // Other threads can deliver while this one writes.
             drop(state);
             let len = chunk.as_ref().map_or(0, Vec::len);
             let buffer = sink.put(chunk);

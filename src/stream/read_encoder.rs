@@ -1,4 +1,4 @@
-//! Compression as a [`Read`].
+//! Compression as a [`Read`]: a [`ReadEncoder`] gives out the bytes of its own reader, compressed.
 
 use std::fmt;
 use std::io::{self, BufRead, Read};
@@ -75,24 +75,32 @@ impl<R: Read> ReadEncoder<R> {
         let outcome = step(&mut self.packer, &self.buffer[self.held.clone()]);
         self.health.end(outcome.map_err(io::Error::from))
     }
+
+    /// Gives the packer the input that is held, or reads more if there is none.
+    fn feed(&mut self) -> io::Result<()> {
+        if !self.held.is_empty() {
+            self.held.start += self.pack(Packer::add)?;
+            return Ok(());
+        }
+        match self.reader.read(scratch(&mut self.buffer, READ_SIZE))? {
+            0 => self.pack(|packer, _| packer.end_stream())?,
+            len => self.held = 0..len,
+        }
+        Ok(())
+    }
 }
 
 impl<R: Read> BufRead for ReadEncoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         while self.packer.packed.rest().is_empty() {
-            if self.packer.has_ended() {
-                if !self.pack(|packer, _| packer.receive(Wait::ForAll))? {
-                    self.packer.rest();
-                    break;
+            if !self.packer.has_ended() {
+                let has_chunk = self.pack(|packer, _| packer.receive(Wait::ForRoom))?;
+                if !has_chunk {
+                    self.feed()?;
                 }
-            } else if self.pack(|packer, _| packer.receive(Wait::ForRoom))? {
-                continue;
-            } else if !self.held.is_empty() {
-                self.held.start += self.pack(Packer::add)?;
-            } else if let len @ 1.. = self.reader.read(scratch(&mut self.buffer, READ_SIZE))? {
-                self.held = 0..len;
-            } else {
-                self.pack(|packer, _| packer.end_stream())?;
+            } else if !self.pack(|packer, _| packer.receive(Wait::ForAll))? {
+                self.packer.release();
+                break;
             }
         }
         Ok(self.packer.packed.rest())

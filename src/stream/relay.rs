@@ -1,4 +1,4 @@
-//! Runs the pipeline in the background, for a caller that does its own reading
+//! Codes chunks on threads in the background, for a caller that does its own reading
 //! and writing. Chunks travel both ways through channels, so the caller's reader
 //! or writer never leaves its thread.
 
@@ -18,7 +18,7 @@ type Outcome = Result<Vec<u8>, Error>;
 pub struct Relay<C: Coder> {
     /// Declared before the thread: dropping it is what lets that end.
     jobs: Sender<(C::Label, Vec<u8>)>,
-    /// The locks are never taken. They make the relay `Sync`.
+    /// A `Receiver` is not `Sync`, so each has a mutex, which is never locked.
     outcomes: Mutex<Receiver<Outcome>>,
     used_inputs: Mutex<Receiver<Vec<u8>>>,
     used_outputs: Sender<Vec<u8>>,
@@ -31,16 +31,15 @@ pub struct Relay<C: Coder> {
 impl<C: Coder + 'static> Relay<C> {
     /// `None` if one thread is all that is wanted, or all that can be had.
     pub fn start(options: &Options, memory: Memory) -> Option<Self> {
-        let threads = Some(options.thread_limit()).filter(|&threads| threads > 1)?;
+        let threads = options.thread_limit();
+        if threads <= 1 {
+            return None;
+        }
         // Each thread has a chunk, and more are ready for those that finish.
         let most_pending = threads + threads.div_ceil(2);
         // For this thread, the new one, and the chunks on their way between them.
-        if !memory::is_available(
-            memory
-                .most
-                .saturating_mul(2 + most_pending.div_ceil(4))
-                .saturating_add(FOR_THREAD),
-        ) {
+        let for_chunks = memory.most.saturating_mul(2 + most_pending.div_ceil(4));
+        if !memory::is_available(for_chunks.saturating_add(FOR_THREAD)) {
             return None;
         }
         let (jobs, inbox_jobs) = channel();
@@ -117,6 +116,7 @@ impl Drop for JoinOnDrop {
     }
 }
 
+/// The background's end of the channels for input. Used buffers go back, to be filled again.
 struct Inbox<Label> {
     jobs: Receiver<(Label, Vec<u8>)>,
     used: Sender<Vec<u8>>,
@@ -139,6 +139,7 @@ impl<Label: Send> Source<Label> for Inbox<Label> {
     }
 }
 
+/// The background's end of the channels for output.
 struct Outbox {
     outcomes: Sender<Outcome>,
     used: Receiver<Vec<u8>>,

@@ -1,4 +1,4 @@
-//! What the chunk headers alone say about a compressed file.
+//! Adds up the sizes in a compressed file from its chunk headers alone, for `huff list`.
 
 use std::io::{Read, Seek};
 

@@ -1,4 +1,5 @@
-//! Compresses an input only to see what becomes of it.
+//! Compresses an input only to see what becomes of it: which models won, and where the bytes go.
+//! `huff explain` prints the result.
 
 use std::collections::BTreeMap;
 use std::io::{self, Read};
@@ -61,23 +62,10 @@ impl Survey {
     /// [`Error::Read`].
     pub fn of(reader: impl Read + Send, options: &Options) -> Result<Self, Error> {
         let mut pipeline = Pipeline::<Surveyor>::new(options);
-        let mut all = Self {
-            compressed_size: run_on_reader(&mut pipeline, reader, io::sink())?,
-            ..Self::empty()
-        };
-        for Surveyor { survey, .. } in pipeline.into_coders() {
-            all.start.extend(survey.start);
-            all.templates.absorb(survey.templates);
-            all.verdicts.extend(survey.verdicts);
-            for (count, more) in all.counts.iter_mut().zip(survey.counts) {
-                *count += more;
-            }
-            for (coding, totals) in survey.blocks {
-                all.add(coding, totals);
-            }
-            for (position, column) in survey.by_place.into_values() {
-                all.add_column(position, column);
-            }
+        let mut all = Self::empty();
+        all.compressed_size = run_on_reader(&mut pipeline, reader, io::sink())?;
+        for surveyor in pipeline.into_coders() {
+            all.absorb(surveyor.survey);
         }
         all.verdicts.sort_by_key(|verdict| verdict.range.start);
         all.columns = all
@@ -101,6 +89,33 @@ impl Survey {
         }
     }
 
+    /// Adds what one thread has seen.
+    fn absorb(&mut self, other: Self) {
+        self.start.extend(other.start);
+        self.templates.absorb(other.templates);
+        self.verdicts.extend(other.verdicts);
+        for (count, more) in self.counts.iter_mut().zip(other.counts) {
+            *count += more;
+        }
+        for (coding, totals) in other.blocks {
+            self.add_block_totals(coding, totals);
+        }
+        for (position, column) in other.by_place.into_values() {
+            self.add_column(position, column);
+        }
+    }
+
+    /// Adds the original bytes of the chunk at `position`.
+    fn add_contents(&mut self, position: u64, contents: &[u8]) {
+        for (byte, count) in Counts::of(contents).present() {
+            self.counts[usize::from(byte)] += count;
+        }
+        if position == 0 {
+            self.start = contents[..contents.len().min(Self::START)].to_vec();
+        }
+    }
+
+    /// Threads see chunks in any order, so the `position` of the chunk decides whose first cell is kept.
     fn add_column(&mut self, position: u64, more: ColumnReport) {
         let empty = || ColumnReport {
             size: 0,
@@ -119,7 +134,7 @@ impl Survey {
         }
     }
 
-    fn add(&mut self, coding: Coding, more: BlockTotals) {
+    fn add_block_totals(&mut self, coding: Coding, more: BlockTotals) {
         let totals = self.blocks.entry(coding).or_default();
         totals.count += more.count;
         totals.size += more.size;
@@ -171,20 +186,14 @@ impl Coder for Surveyor {
             payload_size = out.len() - start;
         });
         if place.position < Survey::EXPLAINED {
-            self.survey.verdicts.extend(
-                verdicts
-                    .into_iter()
-                    .map(|verdict| verdict.moved(place.position)),
-            );
+            let moved = verdicts
+                .into_iter()
+                .map(|verdict| verdict.moved(place.position));
+            self.survey.verdicts.extend(moved);
         }
-
-        for (byte, count) in Counts::of(bytes).present() {
-            self.survey.counts[usize::from(byte)] += count;
-        }
-        if place.position == 0 {
-            self.survey.start = bytes[..bytes.len().min(Survey::START)].to_vec();
-        }
-        let outcome = self.add_blocks(place.position, &out[out.len() - payload_size..], bytes);
+        self.survey.add_contents(place.position, bytes);
+        let payload = &out[out.len() - payload_size..];
+        let outcome = self.add_blocks(place.position, payload, bytes);
         outcome.map_err(|defect| defect.in_chunk(place.position))
     }
 }
@@ -197,6 +206,7 @@ impl Surveyor {
             size: chunk.len(),
             rest: payload,
         };
+        // The first of these calls turn the decoder's reports on.
         self.decoder.take_columns();
         self.decoder.take_templates();
         for section in sections(chunk.len()) {
@@ -209,7 +219,7 @@ impl Surveyor {
                         size: block.size as u64,
                         compressed_size: block.compressed_size as u64,
                     };
-                    self.survey.add(block.coding, totals);
+                    self.survey.add_block_totals(block.coding, totals);
                 })?;
             self.survey.templates.absorb(self.decoder.take_templates());
             for column in self.decoder.take_columns() {

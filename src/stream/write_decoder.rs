@@ -1,4 +1,4 @@
-//! Decompression as a [`Write`].
+//! Decompression as a [`Write`]: what is written to a [`WriteDecoder`] goes to its own writer, decompressed.
 
 use std::fmt;
 use std::io::{self, Write};

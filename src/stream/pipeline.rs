@@ -286,3 +286,89 @@ impl<R: Read, K: Sink> Read for UntilClosed<'_, R, K> {
         self.reader.read(buffer)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::thread::ThreadId;
+    use std::time::Duration;
+
+    use super::*;
+
+    /// What a chunk claims to take, and where to tell which thread has coded it.
+    type Claim = (usize, mpsc::Sender<ThreadId>);
+
+    /// Copies its input, slowly enough that other threads get their turn.
+    struct Copier;
+
+    impl Coder for Copier {
+        type Label = Claim;
+
+        fn new(_: &Options) -> Self {
+            Self
+        }
+
+        fn memory(_: &Options, &(usual, _): &Claim, _: usize) -> Memory {
+            Memory {
+                needed: 0,
+                most: 0,
+                usual,
+            }
+        }
+
+        fn code(
+            &mut self,
+            (_, threads): &Claim,
+            bytes: &[u8],
+            out: &mut Vec<u8>,
+        ) -> Result<(), Error> {
+            threads.send(thread::current().id()).unwrap();
+            thread::sleep(Duration::from_millis(1));
+            *out = bytes.to_vec();
+            Ok(())
+        }
+    }
+
+    /// Gives each claim one byte, which is its number.
+    struct Claims(std::vec::IntoIter<(u8, Claim)>);
+
+    impl Source<Claim> for Claims {
+        fn next<'a>(&mut self, buffer: &'a mut Vec<u8>) -> Result<Option<Job<'a, Claim>>, Error>
+        where
+            Self: 'a,
+        {
+            let Some((number, label)) = self.0.next() else {
+                return Ok(None);
+            };
+            *buffer = vec![number];
+            Ok(Some(Job {
+                label,
+                bytes: buffer,
+                expects_more: true,
+            }))
+        }
+    }
+
+    /// As with joined streams, of which only the middle one has long chunks.
+    #[test]
+    fn threads_leave_when_chunks_grow_and_no_chunk_is_lost() {
+        const LARGE: usize = 1 << 30;
+        let (for_small, _of_small) = mpsc::channel();
+        let (for_large, of_large) = mpsc::channel();
+        let claim = |number: u8| match number {
+            20..40 => (number, (LARGE, for_large.clone())),
+            _ => (number, (0, for_small.clone())),
+        };
+        let claims = Claims(Vec::from_iter((0..60).map(claim)).into_iter());
+
+        let mut out = Vec::new();
+        let mut pipeline = Pipeline::<Copier>::new(&Options::default());
+        let written = pipeline.run(claims, &Queue::new(&mut out)).unwrap();
+        assert_eq!(written, 60);
+        assert_eq!(out, Vec::from_iter(0..60));
+
+        // The first large chunk is taken before its size is known, and its thread may be one that leaves.
+        let threads = Vec::from_iter(of_large.try_iter());
+        let share = |id: &ThreadId| threads.iter().filter(|&other| other == id).count();
+        assert!(threads.iter().any(|id| share(id) >= 19), "{threads:?}");
+    }
+}

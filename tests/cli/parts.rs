@@ -284,3 +284,15 @@ fn salvage_names_what_it_leaves_out_so_that_it_can_be_cut_out() {
         format!("head -c $(({last} + 1)) x.huf | tail -c +$(({first} + 1)) | huff -d --salvage");
     assert!(sandbox.ok(&cut_out) == inner);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn salvage_takes_no_memory_on_the_word_of_a_long_header() {
+    let sandbox = Sandbox::new();
+    // A chunk that claims 128 MiB, though its payload is one empty block.
+    let liar = b"\xB7HF\x04\x80\x00LC\x80\x80\x80\x80\x01\x02sum!\0\x01\0";
+    let data = data::text(5000);
+    sandbox.write("x.huf", [&liar[..], &packed(&data)].concat());
+    let finished = sandbox.run("ulimit -v 100000; exec huff -dc --salvage x.huf");
+    assert!(finished.0.stdout == data, "{}", finished.stderr());
+}

@@ -88,7 +88,7 @@ impl<R: Read, W: Write, F: FnMut(Loss)> Salvage<R, W, F> {
                 Kind::Magic => self.output.start_stream(bytes),
                 Kind::Chunk(chunk) => {
                     options.count_done((bytes.end - bytes.start) as usize);
-                    let contents = self.search.prover.contents(&chunk, bytes.start);
+                    let contents = self.search.prover.contents(&chunk, bytes.start)?;
                     self.output
                         .chunk(bytes, chunk.header, chunk.position, contents)?;
                 }

@@ -56,6 +56,15 @@ pub enum Proof {
     Undecided,
 }
 
+/// How an attempt to decode a payload went.
+enum Decoded {
+    As(Version),
+    /// `work` is the most that the attempt can have taken.
+    Failed {
+        work: u64,
+    },
+}
+
 /// Work, counted in bytes decoded or hashed.
 struct Credit {
     per_byte: u64,
@@ -99,23 +108,26 @@ impl Prover {
         }
     }
 
-    /// Fails if there is not the memory to try a long chunk. None of it is touched yet.
-    pub fn make_room_for(&mut self, header: Header) -> Result<(), Error> {
-        make_room(&mut self.contents, header.size)?;
-        Assured::default().at_least(header.payload_size + decoding_memory(SECTION_SIZE).needed)
-    }
-
     /// The contents of a chunk that was proved at `offset`.
-    pub fn contents(&mut self, chunk: &Proved, offset: u64) -> &[u8] {
+    pub fn contents(&mut self, chunk: &Proved, offset: u64) -> Result<&[u8], Error> {
         if self.holds != Some(offset) {
-            let outcome = self.decode(chunk.version, &chunk.payload, chunk.header.size);
-            outcome.expect("it has been decoded before");
+            let decoded = self.decode(chunk.version, &chunk.payload, chunk.header.size)?;
+            assert!(
+                matches!(decoded, Decoded::As(_)),
+                "it has been decoded before"
+            );
         }
-        &self.contents[..chunk.header.size]
+        Ok(&self.contents[..chunk.header.size])
     }
 
-    /// Decodes the candidate and tries its checksum, as far as the credit goes. `offset` is where the candidate starts in the input.
-    pub fn prove(&mut self, candidate: &Candidate, offset: u64, hints: &Hints) -> Proof {
+    /// Decodes the candidate and tries its checksum, as far as the credit goes.
+    /// `offset` is where it starts in the input. The only error is a lack of memory.
+    pub fn prove(
+        &mut self,
+        candidate: &Candidate,
+        offset: u64,
+        hints: &Hints,
+    ) -> Result<Proof, Error> {
         let header = candidate.header;
         let is_expected = hints.expected.is_some_and(|at| candidate.can_be_at(at));
         let is_free = candidate.position.is_some() && header.size <= SMALL;
@@ -123,14 +135,14 @@ impl Prover {
         let credit = self.credit(is_likely).at(offset);
         let cost = LEAST_COST + (header.size + candidate.len) as u64;
         if credit < cost && !is_free && !(is_expected && hints.follows_intact) {
-            return Proof::Undecided;
+            return Ok(Proof::Undecided);
         }
         let charge = |work| if is_free { 0 } else { work };
-        let version = match self.decode_in_any_version(candidate) {
-            Ok(version) => version,
-            Err(work) => {
+        let version = match self.decode_in_any_version(candidate)? {
+            Decoded::As(version) => version,
+            Decoded::Failed { work } => {
                 self.credit(is_likely).spent += charge(work);
-                return Proof::Refuted;
+                return Ok(Proof::Refuted);
             }
         };
 
@@ -143,20 +155,23 @@ impl Prover {
             // Little input can stand for much output, which then earns credit too.
             self.for_likely.spent = self.for_likely.spent.saturating_sub(FEWEST_GUESSES * cost);
             self.holds = Some(offset);
+            if header.is_long() {
+                Assured::default().at_least(candidate.payload.len())?;
+            }
             let payload = candidate.payload.to_vec();
-            return Proof::Intact(Proved {
+            return Ok(Proof::Intact(Proved {
                 header,
                 position,
                 version,
                 payload,
-            });
+            }));
         }
         self.credit(is_likely).spent += charge(cost * (1 + tries));
         let may_lie_further = hints.expected.is_none() || most_guesses < FEWEST_GUESSES;
         if candidate.position.is_none() && is_likely && header.size > 0 && may_lie_further {
-            Proof::Undecided
+            Ok(Proof::Undecided)
         } else {
-            Proof::Refuted
+            Ok(Proof::Refuted)
         }
     }
 
@@ -193,7 +208,7 @@ impl Prover {
 
     /// The magic number that gave the version may have been damaged, or be another stream's.
     /// Each version from 2 on only adds to the one before.
-    fn decode_in_any_version(&mut self, candidate: &Candidate) -> Result<Version, u64> {
+    fn decode_in_any_version(&mut self, candidate: &Candidate) -> Result<Decoded, Error> {
         // Format 1 states no positions.
         let versions: &[Version] = match (candidate.position, self.version) {
             (Some(_), _) => &[Version::LATEST],
@@ -202,16 +217,16 @@ impl Prover {
         };
         let mut work = 0;
         for &version in versions {
-            match self.decode(version, candidate.payload, candidate.header.size) {
-                Ok(()) => return Ok(version),
-                Err(more) => work += more,
+            match self.decode(version, candidate.payload, candidate.header.size)? {
+                Decoded::Failed { work: more } => work += more,
+                decoded => return Ok(decoded),
             }
         }
-        Err(work)
+        Ok(Decoded::Failed { work })
     }
 
-    /// `Err` has the most work that it can have taken.
-    fn decode(&mut self, version: Version, payload: &[u8], size: usize) -> Result<(), u64> {
+    /// Decodes `payload` into `self.contents`.
+    fn decode(&mut self, version: Version, payload: &[u8], size: usize) -> Result<Decoded, Error> {
         self.holds = None;
         let mut done = 0;
         let mut undone = payload;
@@ -221,6 +236,11 @@ impl Prover {
             rest: payload,
         };
         for section in sections(size) {
+            // A header may lie, so a long chunk gets its memory only as its sections decode.
+            if size > SECTION_SIZE {
+                make_room(&mut self.contents, section.end)?;
+                Assured::default().at_least(decoding_memory(SECTION_SIZE).needed)?;
+            }
             let (earlier, room) =
                 scratch(&mut self.contents, section.end).split_at_mut(section.start);
             let outcome = self
@@ -231,10 +251,11 @@ impl Prover {
                 });
             if outcome.is_err() {
                 let failed = read_header(&mut undone, section.end - done);
-                return Err((done + failed.map_or(0, |block| block.len)) as u64);
+                let work = (done + failed.map_or(0, |block| block.len)) as u64;
+                return Ok(Decoded::Failed { work });
             }
         }
-        Ok(())
+        Ok(Decoded::As(version))
     }
 }
 

@@ -101,12 +101,7 @@ impl Search {
             let Some(&first) = bytes.first() else {
                 return Ok(self.found(Kind::End, self.zeros_start..self.offset));
             };
-            if let Some(header) = Header::read_long(bytes)
-                && header.payload_size <= bytes.len()
-            {
-                self.prover.make_room_for(header)?;
-            }
-            let find = self.recognise(bytes, written);
+            let find = self.recognise(bytes, written)?;
             if find.as_ref().is_some_and(|find| !find.is_husk()) {
                 self.offset = self.intact.offset;
                 self.zeros_start = self.offset;
@@ -123,7 +118,7 @@ impl Search {
     }
 
     /// What starts at the current offset, where the input has `bytes`.
-    fn recognise(&mut self, bytes: &[u8], written: u64) -> Option<Find> {
+    fn recognise(&mut self, bytes: &[u8], written: u64) -> Result<Option<Find>, Error> {
         let offset = self.offset;
         let claimed = self.claimed.take_if(|seam| seam.offset <= offset);
         let is_here = |seam: &Seam| seam.offset == offset;
@@ -137,47 +132,51 @@ impl Search {
             most_lost: MISSING_CHUNKS + (offset - self.intact.offset) / SHORTEST_CHUNK,
         };
         let readings = Candidate::readings(bytes);
-        if let Some(chunk) = self.intact_chunk(&readings, &hints) {
-            return Some(chunk);
+        if let Some(chunk) = self.intact_chunk(&readings, &hints)? {
+            return Ok(Some(chunk));
         }
         // A magic number is also the start of a header, so it comes second.
-        if let Some(magic) = self.magic_number(bytes, seam.is_some()) {
-            return Some(magic);
+        if let Some(magic) = self.magic_number(bytes, seam.is_some())? {
+            return Ok(Some(magic));
         }
-        self.husk(&readings, &hints)
+        Ok(self.husk(&readings, &hints))
     }
 
-    fn intact_chunk(&mut self, readings: &[Option<Candidate>], hints: &Hints) -> Option<Find> {
+    fn intact_chunk(
+        &mut self,
+        readings: &[Option<Candidate>],
+        hints: &Hints,
+    ) -> Result<Option<Find>, Error> {
         let offset = self.offset;
         for candidate in readings.iter().flatten() {
             let end = offset + candidate.len as u64;
-            match self.prover.prove(candidate, offset, hints) {
+            match self.prover.prove(candidate, offset, hints)? {
                 Proof::Refuted => {}
                 Proof::Intact(chunk) if is_within_reach(chunk.position, hints) => {
                     self.intact = Seam::after(chunk.header, chunk.position, end);
-                    return Some(self.found(Kind::Chunk(chunk), offset..end));
+                    return Ok(Some(self.found(Kind::Chunk(chunk), offset..end)));
                 }
                 Proof::Intact(_) | Proof::Undecided => widen(&mut self.undecided, offset..end),
             }
         }
-        None
+        Ok(None)
     }
 
     /// `is_at_seam` if something else is known to end here.
-    fn magic_number(&mut self, bytes: &[u8], is_at_seam: bool) -> Option<Find> {
+    fn magic_number(&mut self, bytes: &[u8], is_at_seam: bool) -> Result<Option<Find>, Error> {
         let offset = self.offset;
         if let Some(&[number, ref rest @ ..]) = bytes.strip_prefix(&SIGNATURE)
             && let Some(version) = Version::new(number)
-            && (is_at_seam || self.starts_with_first_chunk(rest))
+            && (is_at_seam || self.starts_with_first_chunk(rest)?)
         {
             self.prover.version = version;
             self.intact = Seam {
                 offset: offset + MAGIC_LEN as u64,
                 position: Some(0),
             };
-            return Some(self.found(Kind::Magic, offset..self.intact.offset));
+            return Ok(Some(self.found(Kind::Magic, offset..self.intact.offset)));
         }
-        None
+        Ok(None)
     }
 
     /// Takes a chunk that has failed for a damaged one, if its header suits the chunk that is due here.
@@ -200,7 +199,7 @@ impl Search {
     }
 
     /// Amid damage, four bytes alone are too weak a sign of a stream.
-    fn starts_with_first_chunk(&mut self, bytes: &[u8]) -> bool {
+    fn starts_with_first_chunk(&mut self, bytes: &[u8]) -> Result<bool, Error> {
         let offset = self.offset + MAGIC_LEN as u64;
         let hints = Hints {
             expected: Some(0),
@@ -209,10 +208,14 @@ impl Search {
             most_lost: 0,
         };
         let readings = Candidate::readings(bytes).into_iter().flatten();
-        readings.filter(|first| first.can_be_at(0)).any(|first| {
-            first.fits_what_follows()
-                || matches!(self.prover.prove(&first, offset, &hints), Proof::Intact(_))
-        })
+        for first in readings.filter(|first| first.can_be_at(0)) {
+            if first.fits_what_follows()
+                || matches!(self.prover.prove(&first, offset, &hints)?, Proof::Intact(_))
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn found(&mut self, kind: Kind, bytes: Range<u64>) -> Find {

@@ -11,13 +11,14 @@ use super::flags::{Cli, Command, InputArgs};
 use super::level;
 use crate::cli::files::output;
 use crate::cli::messages::{Status, Verbosity, printable};
+use crate::cli::platform;
 
 /// The short flags that take a value, which may hold digits of its own.
 const TAKE_VALUES: [char; 4] = ['o', 'T', 'S', 'b'];
 
 /// The command to run. Exits for help and for usage errors.
 pub fn parse() -> Command {
-    let mut words: Vec<OsString> = std::env::args_os().collect();
+    let mut words = platform::arguments();
     if words.len() <= 1 && stdin().is_terminal() {
         words = vec!["huff".into(), "-h".into()];
     }
@@ -25,7 +26,7 @@ pub fn parse() -> Command {
     let mut cli = parse_words(&words);
     if let Some(word) = cli.first_word().map(Path::to_owned) {
         let index = position_as_command(&words, &word);
-        if word.symlink_metadata().is_ok() {
+        if platform::symlink_metadata_at(&word).is_ok() {
             if index.is_some() && cli.filter.work.inputs.files.len() > 1 {
                 cli.filter.work.verbosity().warn(format_args!(
                     "'{0}' is taken as a file; for the command, write it first: huff {0} ...",

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, anyhow};
 
 use super::sparse::{SparseWriter, Zeros};
 use super::temporary::{self, Temporary};
-use crate::cli::platform::{self, FileId, Original, is_unsupported};
+use crate::cli::platform::{self, FileId, Metadata, Original, is_unsupported};
 
 pub const EXISTS: &str = "already exists; use -f to overwrite";
 
@@ -55,10 +55,10 @@ pub struct Finished {
 impl Finished {
     /// Takes the name from a file that has not reached the disk, so that nobody trusts it.
     pub fn withdraw(&self) {
-        let id = |metadata: io::Result<fs::Metadata>| FileId::of(&metadata.ok()?, &self.path);
-        if id(self.file.metadata()).is_some_and(|own| id(self.path.symlink_metadata()) == Some(own))
-        {
-            let _ = fs::remove_file(&self.path);
+        let id = |metadata: io::Result<Metadata>| FileId::of(&metadata.ok()?);
+        let own = id(platform::metadata_of(&self.file));
+        if own.is_some() && own == id(platform::symlink_metadata_at(&self.path)) {
+            let _ = platform::remove_file(&self.path);
         }
     }
 }
@@ -147,7 +147,7 @@ impl Draft {
     /// `None` if the destination can only be written in place, as a mount point can.
     fn rename(&self, name: &Temporary) -> Result<Option<File>> {
         let renamed = temporary::undisturbed(|| match self.manner.existing {
-            Existing::Replace => fs::rename(name.path(), &self.destination),
+            Existing::Replace => platform::rename(name.path(), &self.destination),
             Existing::Refuse => rename_unless_taken(name.path(), &self.destination),
         });
         match renamed {
@@ -174,7 +174,7 @@ impl Draft {
         let copied = self.copy_to(&file, settle);
         copied
             .map(|()| file)
-            .inspect_err(|_| _ = fs::remove_file(path))
+            .inspect_err(|_| _ = platform::remove_file(path))
     }
 
     fn copy_to(&self, file: &File, settle: Settle) -> Result<()> {
@@ -201,7 +201,7 @@ impl Draft {
 fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
     let by_reserving = || {
         File::create_new(to)?;
-        fs::rename(from, to).inspect_err(|_| _ = fs::remove_file(to))
+        platform::rename(from, to).inspect_err(|_| _ = platform::remove_file(to))
     };
     let or_else = |outcome: io::Result<()>, other_way: &dyn Fn() -> io::Result<()>| match outcome {
         Err(error) if is_unsupported(&error) => other_way(),

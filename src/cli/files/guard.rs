@@ -1,14 +1,13 @@
 //! The files that no output may touch, even with `-f`.
 
 use std::collections::HashSet;
-use std::fs::{self, Metadata};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
 use super::input::{Input, is_stdio};
-use crate::cli::platform::{self, FileId};
+use crate::cli::platform::{self, FileId, Metadata};
 
 /// Knows files by identity, which no spelling or link changes.
 pub struct Guard {
@@ -21,11 +20,11 @@ impl Guard {
     pub fn new<'a>(inputs: impl Iterator<Item = &'a PathBuf>) -> Self {
         let identify = |path: &PathBuf| {
             let metadata = if is_stdio(path) {
-                platform::duplicate(io::stdin()).ok()?.metadata()
+                platform::metadata_of(&platform::duplicate(io::stdin()).ok()?)
             } else {
-                fs::metadata(path)
+                platform::metadata_at(path)
             };
-            FileId::of(&metadata.ok()?, path)
+            FileId::of(&metadata.ok()?)
         };
         Self {
             inputs: inputs.filter_map(identify).collect(),
@@ -33,8 +32,8 @@ impl Guard {
         }
     }
 
-    pub fn add_output(&mut self, metadata: &Metadata, path: &Path) {
-        if let Some(id) = FileId::of(metadata, path) {
+    pub fn add_output(&mut self, metadata: &Metadata) {
+        if let Some(id) = FileId::of(metadata) {
             // A removed input's identity may have been given out again.
             self.inputs.remove(&id);
             self.outputs.insert(id);
@@ -42,11 +41,11 @@ impl Guard {
     }
 
     /// Checks an existing file, which the output of `input` would replace or add to.
-    pub fn check(&self, metadata: &Metadata, path: &Path, input: &Input) -> Result<()> {
-        let Some(id) = FileId::of(metadata, path) else {
+    pub fn check(&self, metadata: &Metadata, input: &Input) -> Result<()> {
+        let Some(id) = FileId::of(metadata) else {
             return Ok(());
         };
-        let is_input = Some(&id) == FileId::of(&input.metadata, &input.path).as_ref();
+        let is_input = Some(&id) == FileId::of(&input.metadata).as_ref();
         ensure!(!is_input, "is the same file as the input {}", input.name);
         ensure!(
             !self.inputs.contains(&id),

@@ -1,6 +1,6 @@
 //! A file or standard input, open for reading.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 
 use crate::cli::messages::printable;
-use crate::cli::platform::{self, Original, Readiness};
+use crate::cli::platform::{self, Metadata, Original, Readiness};
 
 /// The name of standard input or output on a command line.
 pub const STDIO: &str = "-";
@@ -40,7 +40,12 @@ impl Input {
             File::open(path)
         };
         let file = file.with_context(|| name.clone())?;
-        let metadata = file.metadata().with_context(|| name.clone())?;
+        let metadata = if is_stdin {
+            platform::metadata_of_stream(&file)
+        } else {
+            platform::metadata_of(&file)
+        };
+        let metadata = metadata.with_context(|| name.clone())?;
         ensure!(
             !metadata.is_dir(),
             "{name}: is a directory; use -r for the files in it"

@@ -1,6 +1,6 @@
 //! The directories under `--output-dir`.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
@@ -11,7 +11,7 @@ use super::draft::directory_of;
 use super::output::Durability;
 use super::walk::Found;
 use crate::cli::messages::{Verbosity, printable};
-use crate::cli::platform::{self, FileId, Original};
+use crate::cli::platform::{self, FileId, Metadata, Original};
 
 /// A copy of a directory is open to nobody whom the original keeps out.
 pub struct Mirror<'a> {
@@ -130,14 +130,14 @@ impl<'a> Mirror<'a> {
 
     fn inherit(&mut self, heir: Heir, original: &Path, path: &Path) -> io::Result<()> {
         let file = &File::open(original)?;
-        let metadata = &file.metadata()?;
+        let metadata = &platform::metadata_of(file)?;
         let copy = platform::open_new_directory(path)?;
         heir.inherit(Original { file, metadata }, &copy);
-        let made = copy.metadata()?;
+        let made = platform::metadata_of(&copy)?;
         if !platform::have_one_owner(&made, metadata) {
             self.copies.push(Copied {
                 path: path.into(),
-                id: FileId::of(&made, path),
+                id: FileId::of(&made),
                 original: metadata.clone(),
             });
         }
@@ -148,7 +148,7 @@ impl<'a> Mirror<'a> {
 impl Copied {
     fn hand_over(&self, durability: Durability) -> io::Result<()> {
         let directory = platform::open_new_directory(&self.path)?;
-        if FileId::of(&directory.metadata()?, &self.path) != self.id {
+        if FileId::of(&platform::metadata_of(&directory)?) != self.id {
             return Err(io::Error::other("it has been replaced"));
         }
         platform::copy_owner(&self.original, &directory)?;

@@ -1,9 +1,9 @@
 //! Where the result goes: a new file, which appears whole or not at all, or
 //! something that is only written into, such as a pipe or a device.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 
@@ -11,10 +11,10 @@ use super::attributes::Heir;
 use super::draft::{Draft, EXISTS, directory_of};
 pub use super::draft::{Existing, Finished, Manner};
 use super::guard::Guard;
-use super::input::{Input, STDIO};
+use super::input::Input;
 pub use super::sparse::Zeros;
 use crate::cli::messages::{Verbosity, printable};
-use crate::cli::platform::{self, Descriptor};
+use crate::cli::platform::{self, Descriptor, Metadata};
 
 const STDOUT_NAME: &str = "stdout";
 
@@ -28,7 +28,7 @@ pub enum Target {
 
 impl Target {
     pub fn exists(&self) -> bool {
-        matches!(self, Self::Named(path) | Self::Derived(path) if path.symlink_metadata().is_ok())
+        matches!(self, Self::Named(path) | Self::Derived(path) if platform::symlink_metadata_at(path).is_ok())
     }
 }
 
@@ -99,7 +99,7 @@ impl Output {
         if let Some(original) = original {
             heir.warn("permissions", platform::copy_owner(original.metadata, file));
         }
-        guard.add_output(&file.metadata()?, path);
+        guard.add_output(&platform::metadata_of(file)?);
         if durability == Durability::Synced {
             // The file's count of names has changed since it was synced.
             platform::sync_file(file).context("cannot sync")?;
@@ -115,7 +115,7 @@ impl Sink {
         let is_named = matches!(target, Target::Named(_));
         let may_write_into = is_named || may_replace;
         // Anyone who can guess a derived name may have put a FIFO there, to listen in.
-        let check_owner = |metadata: &fs::Metadata| {
+        let check_owner = |metadata: &Metadata| {
             let is_trusted = |original| platform::has_trusted_owner(metadata, original);
             ensure!(
                 is_named || input.original().is_none_or(is_trusted),
@@ -129,13 +129,13 @@ impl Sink {
             }
             Target::Named(path) | Target::Derived(path) => path,
         };
-        match fs::symlink_metadata(&path) {
+        match platform::symlink_metadata_at(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => {}
             Err(error) => return Err(error.into()),
             Ok(_) => {
                 // A link that leads nowhere has no metadata, and counts as a file.
-                if let Ok(metadata) = fs::metadata(&path) {
-                    guard.check(&metadata, &path, input)?;
+                if let Ok(metadata) = platform::metadata_at(&path) {
+                    guard.check(&metadata, input)?;
                     ensure!(!metadata.is_dir(), "is a directory");
                     let descriptor = platform::descriptor_behind(&path);
                     if may_write_into && (descriptor.is_some() || !metadata.is_file()) {
@@ -147,7 +147,7 @@ impl Sink {
                                 .append(metadata.is_file())
                                 .open(&path),
                         }?;
-                        check_owner(&file.metadata()?)?;
+                        check_owner(&platform::metadata_of(&file)?)?;
                         return Self::write_into(file, input, guard);
                     }
                 }
@@ -159,8 +159,8 @@ impl Sink {
     }
 
     fn write_into(file: File, input: &Input, guard: &Guard) -> Result<Self> {
-        let metadata = file.metadata()?;
-        guard.check(&metadata, Path::new(STDIO), input)?;
+        let metadata = platform::metadata_of_stream(&file)?;
+        guard.check(&metadata, input)?;
         platform::enlarge_pipe(&file, &metadata);
         Ok(Self::WrittenInto(file))
     }
@@ -189,6 +189,9 @@ impl Write for Output {
 
 /// Writes a report to standard output.
 pub fn print(report: impl AsRef<[u8]>) -> Result<()> {
+    if let Some(printed) = platform::print_to_console(report.as_ref()) {
+        return printed.map_err(stdout_error);
+    }
     let file = platform::duplicate(io::stdout()).map_err(stdout_error)?;
     let mut stdout = Output {
         name: STDOUT_NAME.into(),

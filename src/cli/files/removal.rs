@@ -1,6 +1,5 @@
 //! Removes inputs, each only when its output is on disk and it has not changed.
 
-use std::fs::{self, Metadata};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
@@ -9,7 +8,7 @@ use super::draft::Finished;
 use super::input::Input;
 use super::syncing::sync_all;
 use crate::cli::messages::Status;
-use crate::cli::platform::{self, FileId};
+use crate::cli::platform::{self, FileId, Metadata};
 
 /// A batch ends after this many files or this many bytes, which bounds the room that its inputs take.
 const MOST_FILES: usize = 256;
@@ -53,8 +52,8 @@ impl Removal {
             bytes_read,
         } = self;
         let cannot_remove = || format!("{name}: cannot remove");
-        let now = &fs::metadata(path).with_context(cannot_remove)?;
-        let is_unchanged = FileId::of(before, path) == FileId::of(now, path)
+        let now = &platform::metadata_at(path).with_context(cannot_remove)?;
+        let is_unchanged = FileId::of(before) == FileId::of(now)
             && before.modified().ok() == now.modified().ok()
             && platform::last_change(before) == platform::last_change(now)
             && before.len() == *bytes_read
@@ -63,7 +62,7 @@ impl Removal {
             is_unchanged,
             "{name}: changed while it was read, so it was not removed"
         );
-        fs::remove_file(path).with_context(cannot_remove)
+        platform::remove_file(path).with_context(cannot_remove)
     }
 }
 

@@ -6,11 +6,11 @@
 use std::cell::OnceCell;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
+use std::mem;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::{fs, mem};
 
-use crate::cli::platform::SignalWatch;
+use crate::cli::platform::{self, SignalWatch};
 
 /// The one temporary name that exists, for the thread that waits for signals.
 static CURRENT: Mutex<Option<PathBuf>> = Mutex::new(None);
@@ -27,7 +27,7 @@ thread_local! {
 pub fn watch_signals() {
     let clean_up = || {
         let mut current = current();
-        current.take().map(fs::remove_file);
+        current.take().map(|path| platform::remove_file(&path));
         // Holding the lock to the end keeps any new file from being made.
         mem::forget(current);
     };
@@ -81,6 +81,6 @@ impl Temporary {
 
 impl Drop for Temporary {
     fn drop(&mut self) {
-        current().take().map(fs::remove_file);
+        current().take().map(|path| platform::remove_file(&path));
     }
 }

@@ -1,6 +1,8 @@
 //! The types that all systems share.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
+
+use super::Metadata;
 
 /// The input whose attributes an output gets.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
-//! The system calls that make a file and give it its name.
+//! The system calls that make a file, give it its name, and take a name away.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
@@ -46,6 +46,14 @@ pub fn open_existing(path: &Path) -> io::Result<File> {
         .write(true)
         .custom_flags(flags.bits())
         .open(path)
+}
+
+pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    fs::rename(from, to)
+}
+
+pub fn remove_file(path: &Path) -> io::Result<()> {
+    fs::remove_file(path)
 }
 
 pub use unnamed::*;

@@ -1,7 +1,8 @@
-//! Which file is which, and small things that are done with one.
+//! Tells what kind of file a path or descriptor leads to, and one file from another.
 
 use std::ffi::OsStr;
-use std::fs::{self, File, Metadata};
+pub use std::fs::Metadata;
+use std::fs::{self, File};
 use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
@@ -11,6 +12,24 @@ use std::path::Path;
 use nix::sys::resource::{Resource, getrlimit};
 
 use crate::cli::platform::types::Descriptor;
+
+pub fn metadata_of(file: &File) -> io::Result<Metadata> {
+    file.metadata()
+}
+
+/// For a file that huff only reads or adds to, such as a standard stream.
+pub fn metadata_of_stream(file: &File) -> io::Result<Metadata> {
+    file.metadata()
+}
+
+pub fn metadata_at(path: &Path) -> io::Result<Metadata> {
+    fs::metadata(path)
+}
+
+/// Describes a symbolic link itself, and not what it leads to.
+pub fn symlink_metadata_at(path: &Path) -> io::Result<Metadata> {
+    fs::symlink_metadata(path)
+}
 
 #[derive(PartialEq, Eq, Hash)]
 pub enum FileId {
@@ -24,7 +43,7 @@ pub enum FileId {
 
 impl FileId {
     /// `None` for a terminal, /dev/null or a socket, which may be both input and output.
-    pub fn of(metadata: &Metadata, _: &Path) -> Option<Self> {
+    pub fn of(metadata: &Metadata) -> Option<Self> {
         match metadata.file_type() {
             kind if kind.is_char_device() || kind.is_socket() => None,
             kind if kind.is_block_device() => Some(Self::BlockDevice(metadata.rdev())),

@@ -15,3 +15,8 @@ pub use files::*;
 pub use pipes::*;
 pub use signals::*;
 pub use syncing::*;
+
+/// The words of the command line, in which the shell has already expanded any wildcards.
+pub fn arguments() -> Vec<std::ffi::OsString> {
+    std::env::args_os().collect()
+}

@@ -42,3 +42,8 @@ pub fn wait_for_room(file: &File) -> io::Result<()> {
     )?;
     Ok(())
 }
+
+/// A terminal takes bytes like any file, so it needs no way of its own.
+pub fn print_to_console(_: &[u8]) -> Option<io::Result<()>> {
+    None
+}

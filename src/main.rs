@@ -1,4 +1,4 @@
-//! The `huff` command.
+//! The `huff` command, which compresses and decompresses files and pipes.
 
 #![forbid(unsafe_code)]
 

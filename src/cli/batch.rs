@@ -1,4 +1,5 @@
-//! Takes each input of `compress` or `decompress` to its output.
+//! Takes each input of `compress` or `decompress` to its output: picks the name, opens both,
+//! converts the one into the other, and removes the input if that was asked for.
 
 use std::path::{Path, PathBuf};
 
@@ -58,16 +59,18 @@ pub enum Verdict {
     Flawed(anyhow::Error),
 }
 
+/// What becomes of an input once its output is written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    Kept,
+    /// Its output is synced before it gets its name.
+    RemovedNow,
+    /// It waits until its output is synced together with others.
+    RemovedLater,
+}
+
 pub fn run<C: Conversion>(conversion: &C, work: &WorkArgs, outputs: &OutputArgs) -> Status {
-    if let Some(reason) = outputs.gzip.refusal() {
-        usage_error(reason);
-    }
-    let files = &work.inputs.files;
-    let has_several =
-        || files.len() > 1 || work.inputs.recursive && files.iter().any(|path| path.is_dir());
-    if outputs.output.is_some() && has_several() {
-        usage_error("-o names one output, but there are several inputs; -c concatenates them");
-    }
+    check_usage(work, outputs);
     let inputs = work.inputs.paths(C::WANTED);
     let found = || inputs.iter().flatten();
     let mirror = outputs.output_dir.as_deref().map(|root| {
@@ -90,6 +93,19 @@ pub fn run<C: Conversion>(conversion: &C, work: &WorkArgs, outputs: &OutputArgs)
     status.max(batch.removals.status)
 }
 
+/// Exits if the flags ask for something that cannot be done.
+fn check_usage(work: &WorkArgs, outputs: &OutputArgs) {
+    if let Some(reason) = outputs.gzip.refusal() {
+        usage_error(reason);
+    }
+    let files = &work.inputs.files;
+    let has_several =
+        || files.len() > 1 || work.inputs.recursive && files.iter().any(|path| path.is_dir());
+    if outputs.output.is_some() && has_several() {
+        usage_error("-o names one output, but there are several inputs; -c concatenates them");
+    }
+}
+
 struct Batch<'a, C> {
     conversion: &'a C,
     work: &'a WorkArgs,
@@ -101,12 +117,7 @@ struct Batch<'a, C> {
 
 impl<C: Conversion> Batch<'_, C> {
     fn convert(&mut self, found: &Found) -> Result<()> {
-        // What is missing, or a directory, is an error by any name.
-        if let Some(reason) = self.conversion.reason_to_skip(&found.path)
-            && found.path.metadata().is_ok_and(|it| !it.is_dir())
-        {
-            let name = printable(&found.path);
-            (self.work.verbosity()).say(format_args!("{name}: skipped, as {reason}"));
+        if self.skips(&found.path) {
             return Ok(());
         }
         let input = Input::open(&found.path)?;
@@ -118,45 +129,14 @@ impl<C: Conversion> Batch<'_, C> {
         }
         let has_name_of_whole = matches!(target, Target::Derived(_));
         let mut output = self.open(target, &input)?;
+        let (verdict, totals) = self.fill(&mut output, &input)?;
 
+        let fate = self.fate_of(&input, &output, is_in_the_way);
+        let durability = durability(self.outputs.synchronous || fate == Fate::RemovedNow);
         let verbosity = self.work.verbosity();
         let output_name = output.name.clone();
-        // A bar would run through text that goes to the same terminal.
-        let bar = if output.is_terminal() {
-            Bar::Hidden
-        } else {
-            self.work.bar()
-        };
-        let progress = Progress::new(&input, bar);
-        let verdict = self
-            .conversion
-            .convert(&progress, &mut output)
-            .map_err(|error| {
-                let is_writing = matches!(error.downcast_ref(), Some(huff::Error::Write(_)));
-                error.context(
-                    if is_writing {
-                        &output_name
-                    } else {
-                        &input.name
-                    }
-                    .clone(),
-                )
-            })?;
-        let totals = progress.finish();
-
-        let removes_input = self.outputs.rm && self.can_remove(&input, &output);
-        let is_synced_later = removes_input
-            && !is_in_the_way
-            && !self.outputs.synchronous
-            && self.removals.can_wait(&input);
-        let is_synced_now = self.outputs.synchronous || removes_input && !is_synced_later;
         let finished = output
-            .finish(
-                &input,
-                durability(is_synced_now),
-                &mut self.guard,
-                verbosity,
-            )
+            .finish(&input, durability, &mut self.guard, verbosity)
             .with_context(|| output_name.clone())?;
         if has_name_of_whole && self.conversion.coverage() == Coverage::Range {
             verbosity.warn(format_args!(
@@ -170,12 +150,54 @@ impl<C: Conversion> Batch<'_, C> {
         }
 
         let removal = Removal::new(input, totals.read);
-        match finished.filter(|_| is_synced_later) {
-            Some(finished) => self.removals.add(removal, finished),
-            None if removes_input => removal.remove_if_unchanged()?,
-            None => {}
+        match (fate, finished) {
+            (Fate::RemovedNow, _) => removal.remove_if_unchanged()?,
+            (Fate::RemovedLater, Some(finished)) => self.removals.add(removal, finished),
+            _ => {}
         }
         Ok(())
+    }
+
+    /// Says why, if it does.
+    fn skips(&self, path: &Path) -> bool {
+        let Some(reason) = self.conversion.reason_to_skip(path) else {
+            return false;
+        };
+        // What is missing, or a directory, is an error by any name.
+        let is_skipped = path.metadata().is_ok_and(|it| !it.is_dir());
+        if is_skipped {
+            let name = printable(path);
+            (self.work.verbosity()).say(format_args!("{name}: skipped, as {reason}"));
+        }
+        is_skipped
+    }
+
+    /// Runs the conversion under a progress bar. An error names the file that is at fault.
+    fn fill(&self, output: &mut Output, input: &Input) -> Result<(Verdict, Totals)> {
+        // A bar would run through text that goes to the same terminal.
+        let bar = if output.is_terminal() {
+            Bar::Hidden
+        } else {
+            self.work.bar()
+        };
+        let progress = Progress::new(input, bar);
+        match self.conversion.convert(&progress, output) {
+            Ok(verdict) => Ok((verdict, progress.finish())),
+            Err(error) if matches!(error.downcast_ref(), Some(huff::Error::Write(_))) => {
+                Err(error.context(output.name.clone()))
+            }
+            Err(error) => Err(error.context(input.name.clone())),
+        }
+    }
+
+    fn fate_of(&self, input: &Input, output: &Output, replaces_a_file: bool) -> Fate {
+        if !self.outputs.rm || !self.can_remove(input, output) {
+            Fate::Kept
+        } else if replaces_a_file || self.outputs.synchronous || !self.removals.can_wait(input) {
+            Fate::RemovedNow
+        } else {
+            Fate::RemovedLater
+        }
     }
 
     fn target(&mut self, input: &Input, found: &Found) -> Result<Target> {
@@ -239,7 +261,8 @@ impl<C: Conversion> Batch<'_, C> {
             Wanted::Plain => percent(written, read),
             Wanted::Compressed => percent(read, written),
         };
-        let [read, written] = [read, written].map(HumanBytes);
+        let read = HumanBytes(read);
+        let written = HumanBytes(written);
         self.work
             .verbosity()
             .say(format_args!("{name}: {read} -> {written} ({ratio})"));

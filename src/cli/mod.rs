@@ -1,4 +1,5 @@
-//! Arguments, files, terminals and messages. Bits are the library's business.
+//! Runs the command that the arguments name. Files, terminals and messages are handled
+//! in this folder, and compression itself in the library.
 
 mod args;
 mod batch;

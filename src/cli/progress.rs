@@ -82,6 +82,17 @@ impl<'a> Progress<'a> {
         }
     }
 
+    fn new_bar(&self, size: Option<u64>) -> ProgressBar {
+        let template = match size {
+            Some(_) => WITH_SIZE,
+            None => WITHOUT_SIZE,
+        };
+        size.map_or_else(ProgressBar::no_length, ProgressBar::new)
+            .with_style(ProgressStyle::with_template(template).expect("the templates are valid"))
+            .with_prefix(self.input.name.clone())
+            .with_finish(ProgressFinish::AndClear)
+    }
+
     fn draw(&self) {
         let Some(elapsed) = self
             .started
@@ -91,19 +102,7 @@ impl<'a> Progress<'a> {
             return;
         };
         let size = self.input.size().filter(|&size| size > 0);
-        let bar = self.bar.get_or_init(|| {
-            let template = if size.is_some() {
-                WITH_SIZE
-            } else {
-                WITHOUT_SIZE
-            };
-            size.map_or_else(ProgressBar::no_length, ProgressBar::new)
-                .with_style(
-                    ProgressStyle::with_template(template).expect("the templates are valid"),
-                )
-                .with_prefix(self.input.name.clone())
-                .with_finish(ProgressFinish::AndClear)
-        });
+        let bar = self.bar.get_or_init(|| self.new_bar(size));
         // Chunks end in bursts, so only the mean since the start is a steady rate.
         let done = self.done.load(Relaxed);
         let rate = done as f64 / elapsed.as_secs_f64();

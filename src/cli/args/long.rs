@@ -1,4 +1,5 @@
-//! `--long`, with zstd's way to give a size.
+//! The flag `--long`, which makes chunks larger so that distant repeats are found.
+//! It takes a size as zstd does.
 
 use clap::Args;
 

@@ -1,4 +1,5 @@
-//! From the words of a command line to a command: what clap cannot decide alone.
+//! Turns the words of a command line into a command. It settles what the parser, clap, cannot:
+//! levels of several digits, and whether the first word is a command or a file.
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, stdin};

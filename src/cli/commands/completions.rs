@@ -1,4 +1,4 @@
-//! `huff completions`
+//! `huff completions` prints a script with which a shell completes commands and flags.
 
 use anyhow::Result;
 use clap::CommandFactory;

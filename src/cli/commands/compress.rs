@@ -1,4 +1,4 @@
-//! `huff compress`
+//! `huff compress` turns files or standard input into `.huf` streams.
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};

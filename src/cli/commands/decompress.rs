@@ -1,4 +1,4 @@
-//! `huff decompress`
+//! `huff decompress` restores the original of each `.huf` stream, or a range of it.
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
@@ -67,23 +67,42 @@ impl Conversion for DecompressArgs {
 
     fn convert(&self, progress: &Progress, output: &mut Output) -> Result<Verdict> {
         let options = progress.metering(&self.work.options());
-        let max_size = self.limit.max_size();
-        let reader = progress.reader();
         let writer = progress.counting(output);
         if self.part.salvage {
-            return salvage(progress, writer, &options.max_size(max_size));
-        } else if self.part.is_range() {
-            let input = Seekable::new(progress.input).map_err(Error::Read)?;
-            let mut decoder = huff::Decoder::new(progress.counting(input), &options);
-            let offset = SeekFrom::Start(self.part.offset.unwrap_or(0));
-            decoder.seek(offset).map_err(from_decoder)?;
-            copy(
-                decoder.take(self.part.length.unwrap_or(u64::MAX)),
-                writer,
-                max_size,
-            )?;
-            return Ok(Verdict::Good);
+            return salvage(progress, writer, &options.max_size(self.limit.max_size()));
         }
+        if self.part.is_range() {
+            self.write_range(progress, writer, &options)?;
+        } else {
+            self.write_whole(progress, writer, options)?;
+        }
+        Ok(Verdict::Good)
+    }
+}
+
+impl DecompressArgs {
+    fn write_range(
+        &self,
+        progress: &Progress,
+        writer: impl Write,
+        options: &Options,
+    ) -> Result<()> {
+        let input = Seekable::new(progress.input).map_err(Error::Read)?;
+        let mut decoder = huff::Decoder::new(progress.counting(input), options);
+        let offset = SeekFrom::Start(self.part.offset.unwrap_or(0));
+        decoder.seek(offset).map_err(from_decoder)?;
+        let range = decoder.take(self.part.length.unwrap_or(u64::MAX));
+        copy(range, writer, self.limit.max_size())
+    }
+
+    fn write_whole(
+        &self,
+        progress: &Progress,
+        writer: impl Write + Send,
+        options: Options,
+    ) -> Result<()> {
+        let max_size = self.limit.max_size();
+        let reader = progress.reader();
         let may_copy = self.copies_other_data(progress.input);
         let start = if may_copy {
             read_start(reader).map_err(Error::Read)?
@@ -97,15 +116,12 @@ impl Conversion for DecompressArgs {
                 Some(Error::NotHuff { .. } | Error::Empty)
             )
         {
-            copy(BufReader::with_capacity(256 << 10, whole), writer, max_size)?;
-        } else {
-            huff::decompress(whole, writer, &options.max_size(max_size)).map_err(with_advice)?;
+            return copy(BufReader::with_capacity(256 << 10, whole), writer, max_size);
         }
-        Ok(Verdict::Good)
+        huff::decompress(whole, writer, &options.max_size(max_size)).map_err(with_advice)?;
+        Ok(())
     }
-}
 
-impl DecompressArgs {
     /// As for `zcat -f`. A name that promises compressed data is held to that.
     fn copies_other_data(&self, input: &Input) -> bool {
         let inputs = &self.work.inputs;

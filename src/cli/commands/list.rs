@@ -1,4 +1,4 @@
-//! `huff list`
+//! `huff list` prints the sizes of compressed files, from their headers alone.
 
 use std::borrow::Cow;
 use std::io::{IsTerminal, stdout};
@@ -101,12 +101,14 @@ fn line(
 ) -> String {
     let ratio = percent(compressed_size, size);
     // A script that reads the table gets plain numbers.
-    let [compressed_size, size] = [compressed_size, size].map(|bytes| {
+    let spell = |bytes: u64| {
         if stdout().is_terminal() {
             HumanBytes(bytes).to_string()
         } else {
             bytes.to_string()
         }
-    });
+    };
+    let compressed_size = spell(compressed_size);
+    let size = spell(size);
     format!("{compressed_size:>14}  {size:>14} {ratio:>7}  {streams:>7}  {chunks:>8}  {name}\n")
 }

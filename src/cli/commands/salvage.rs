@@ -1,4 +1,4 @@
-//! `huff decompress --salvage`
+//! `huff decompress --salvage` writes what is intact in a damaged file, and says what was lost.
 
 use std::io::Write;
 use std::ops::Range;

@@ -1,4 +1,4 @@
-//! `huff test`
+//! `huff test` decompresses files to check them, and writes nothing.
 
 use std::io;
 use std::path::Path;

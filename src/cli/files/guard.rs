@@ -1,4 +1,4 @@
-//! The files that no output may touch, even with `-f`.
+//! Keeps an output from overwriting any input or earlier output of the same command, even with `-f`.
 
 use std::collections::HashSet;
 use std::io;

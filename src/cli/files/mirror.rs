@@ -1,4 +1,4 @@
-//! The directories under `--output-dir`.
+//! Makes the directories under `--output-dir`, as a copy of the tree that the inputs are in.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};

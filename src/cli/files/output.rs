@@ -3,7 +3,7 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
@@ -14,7 +14,7 @@ use super::guard::Guard;
 use super::input::Input;
 pub use super::sparse::Zeros;
 use crate::cli::messages::{Verbosity, printable};
-use crate::cli::platform::{self, Descriptor, Metadata};
+use crate::cli::platform::{self, Descriptor, Metadata, Original};
 
 const STDOUT_NAME: &str = "stdout";
 
@@ -113,46 +113,25 @@ impl Sink {
     fn open(target: Target, manner: Manner, input: &Input, guard: &Guard) -> Result<Self> {
         let may_replace = manner.existing == Existing::Replace;
         let is_named = matches!(target, Target::Named(_));
-        let may_write_into = is_named || may_replace;
-        // Anyone who can guess a derived name may have put a FIFO there, to listen in.
-        let check_owner = |metadata: &Metadata| {
-            let is_trusted = |original| platform::has_trusted_owner(metadata, original);
-            ensure!(
-                is_named || input.original().is_none_or(is_trusted),
-                "belongs to another user; name it with -o to write into it"
-            );
-            Ok(())
-        };
         let path = match target {
             Target::Stdout => {
                 return Self::write_into(platform::duplicate(io::stdout())?, input, guard);
             }
             Target::Named(path) | Target::Derived(path) => path,
         };
-        match platform::symlink_metadata_at(&path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => {}
-            Err(error) => return Err(error.into()),
-            Ok(_) => {
-                // A link that leads nowhere has no metadata, and counts as a file.
-                if let Ok(metadata) = platform::metadata_at(&path) {
-                    guard.check(&metadata, input)?;
-                    ensure!(!metadata.is_dir(), "is a directory");
-                    let descriptor = platform::descriptor_behind(&path);
-                    if may_write_into && (descriptor.is_some() || !metadata.is_file()) {
-                        check_owner(&metadata)?;
-                        let file = match descriptor {
-                            Some(Descriptor::Stdout) => platform::duplicate(io::stdout()),
-                            _ => File::options()
-                                .write(true)
-                                .append(metadata.is_file())
-                                .open(&path),
-                        }?;
-                        check_owner(&platform::metadata_of(&file)?)?;
-                        return Self::write_into(file, input, guard);
-                    }
+        if is_taken(&path)? {
+            // A link that leads nowhere has no metadata, and counts as a file.
+            if let Ok(metadata) = platform::metadata_at(&path) {
+                guard.check(&metadata, input)?;
+                ensure!(!metadata.is_dir(), "is a directory");
+                let is_stream = !metadata.is_file() || platform::descriptor_behind(&path).is_some();
+                if is_stream && (is_named || may_replace) {
+                    let private = input.original().filter(|_| !is_named);
+                    let file = open_stream(&path, &metadata, private)?;
+                    return Self::write_into(file, input, guard);
                 }
-                ensure!(may_replace, EXISTS);
             }
+            ensure!(may_replace, EXISTS);
         }
         let draft = Draft::create(path, manner, platform::first_mode(input.original()));
         draft.map(Self::New).context("cannot create")
@@ -164,6 +143,37 @@ impl Sink {
         platform::enlarge_pipe(&file, &metadata);
         Ok(Self::WrittenInto(file))
     }
+}
+
+fn is_taken(path: &Path) -> io::Result<bool> {
+    match platform::symlink_metadata_at(path) {
+        Ok(_) => Ok(true),
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(false),
+        Err(error) => Err(error),
+    }
+}
+
+/// Opens a FIFO, a device or the likes of /dev/stdout. If `private` is given, the stream
+/// must belong to someone who can read that file in any case.
+fn open_stream(path: &Path, metadata: &Metadata, private: Option<Original>) -> Result<File> {
+    // Anyone who can guess a derived name may have put a FIFO there, to listen in.
+    let check_owner = |metadata: &Metadata| {
+        ensure!(
+            private.is_none_or(|original| platform::has_trusted_owner(metadata, original)),
+            "belongs to another user; name it with -o to write into it"
+        );
+        Ok(())
+    };
+    check_owner(metadata)?;
+    let file = match platform::descriptor_behind(path) {
+        Some(Descriptor::Stdout) => platform::duplicate(io::stdout())?,
+        _ => File::options()
+            .write(true)
+            .append(metadata.is_file())
+            .open(path)?,
+    };
+    check_owner(&platform::metadata_of(&file)?)?;
+    Ok(file)
 }
 
 impl Write for Output {

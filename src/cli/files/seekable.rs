@@ -1,4 +1,4 @@
-//! Lets a range be read from any input.
+//! Gives a file or a pipe the seeking that `--offset` needs.
 
 use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom};
 

@@ -1,4 +1,4 @@
-//! The types that all systems share.
+//! The types that the Unix and the Windows code both take and return.
 
 use std::fs::File;
 

@@ -1,7 +1,7 @@
-//! `huff man`
+//! `huff man` prints the manual page, which it makes from the definitions of the flags.
 
 use std::collections::HashSet;
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
 use anyhow::Result;
 use clap::{Arg, Command, CommandFactory};
@@ -16,38 +16,43 @@ pub fn run() -> Result<()> {
     let version = huff.get_version().unwrap_or_default();
     let mut page = format!(".TH HUFF 1 \"\" \"huff {version}\"\n");
     page += include_str!("opening.roff");
+    write_commands(&mut page, &huff)?;
+    write_options(&mut page, &huff)?;
+    write_examples(&mut page, &huff)?;
+    page += include_str!("closing.roff");
+    output::print(page)
+}
 
-    page += ".SH COMMANDS\n";
+fn write_commands(page: &mut String, huff: &Command) -> fmt::Result {
+    writeln!(page, ".SH COMMANDS")?;
     for command in huff.get_subcommands() {
-        let names: Vec<_> = command.get_name_and_visible_aliases();
+        let names = command.get_name_and_visible_aliases().join(", ");
         let about = command.get_about().unwrap_or_default().to_string();
-        writeln!(
-            page,
-            ".SS \"huff {}\"\n{}.",
-            names.join(", "),
-            escaped(&about)
-        )?;
+        writeln!(page, ".SS \"huff {names}\"\n{}.", escaped(&about))?;
     }
+    Ok(())
+}
 
-    page += ".SH OPTIONS\n";
+fn write_options(page: &mut String, huff: &Command) -> fmt::Result {
+    writeln!(page, ".SH OPTIONS")?;
     let mut seen = HashSet::new();
-    for command in [&huff].into_iter().chain(huff.get_subcommands()) {
+    for command in [huff].into_iter().chain(huff.get_subcommands()) {
         for option in options(command).filter(|option| seen.insert(option.get_id())) {
-            let help = option.get_help().unwrap_or_default().to_string();
             let spelling = spelling(option);
-            let help = escaped(&help);
-            writeln!(page, ".TP\n{spelling}\n{help}.{}", takers(&huff, option))?;
+            let help = escaped(&option.get_help().unwrap_or_default().to_string());
+            writeln!(page, ".TP\n{spelling}\n{help}.{}", takers(huff, option))?;
         }
     }
+    Ok(())
+}
 
+fn write_examples(page: &mut String, huff: &Command) -> fmt::Result {
+    writeln!(page, ".SH EXAMPLES\n.nf")?;
     let examples = huff.get_after_help().unwrap_or_default().to_string();
-    page += ".SH EXAMPLES\n.nf\n";
     for example in examples.lines().filter(|line| line.starts_with(' ')) {
         writeln!(page, "{}", escaped(example.trim_start()))?;
     }
-    page += ".fi\n";
-    page += include_str!("closing.roff");
-    output::print(page.into_bytes())
+    writeln!(page, ".fi")
 }
 
 fn options(command: &Command) -> impl Iterator<Item = &Arg> {

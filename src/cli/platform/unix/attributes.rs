@@ -74,14 +74,7 @@ pub fn copy_times(Original { metadata, .. }: Original, output: &File) -> io::Res
 pub fn copy_permissions(original: Original, output: &File) -> io::Result<()> {
     let metadata = original.metadata;
     let created = output.metadata()?;
-    let mut mode = if metadata.is_file() {
-        metadata.mode() & 0o7777
-    } else if metadata.is_dir() {
-        // huff has to write there, even if the original is read-only.
-        metadata.mode() & 0o7777 | PRIVATE_DIRECTORY
-    } else {
-        metadata.mode() & LIKE_ANY_FILE & !current_umask()
-    };
+    let mut mode = mode_for_copy_of(metadata);
     if created.uid() != metadata.uid() {
         mode &= !SET_USER;
     }
@@ -110,6 +103,17 @@ pub fn copy_permissions(original: Original, output: &File) -> io::Result<()> {
         copy_list(DEFAULT_LIST)?;
     }
     listed
+}
+
+fn mode_for_copy_of(original: &Metadata) -> u32 {
+    if original.is_file() {
+        original.mode() & 0o7777
+    } else if original.is_dir() {
+        // huff has to write there, even if the original is read-only.
+        original.mode() & 0o7777 | PRIVATE_DIRECTORY
+    } else {
+        original.mode() & LIKE_ANY_FILE & !current_umask()
+    }
 }
 
 /// It can only be read by setting it. No other thread creates files.

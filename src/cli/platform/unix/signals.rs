@@ -1,5 +1,8 @@
-//! When there is something to clean up, fatal signals are blocked, and a thread waits for
-//! them. Unlike a handler, that changes nothing for a signal that `nohup` has set to be ignored.
+//! Cleans up before a signal ends the process.
+//!
+//! When there is something to clean up, fatal signals are blocked, and a thread waits for them.
+//! Unlike a handler, that thread can remove temporary files like any other code.
+//! Installing a handler would also revive a signal that `nohup` has set to be ignored.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -81,7 +84,8 @@ impl SignalWatch {
     }
 }
 
-/// Rust ignores SIGPIPE before `main` starts, so what huff inherited has to be read before that.
+/// Whether huff's caller had SIGPIPE ignored. Rust sets it to be ignored just before `main`,
+/// so `static_init` reads it earlier still.
 #[cfg(target_os = "linux")]
 #[static_init::dynamic]
 static WAS_SIGPIPE_IGNORED: bool = is_ignored(SIGPIPE);

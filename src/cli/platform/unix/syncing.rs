@@ -15,7 +15,8 @@ pub fn check_writes(file: &File) -> io::Result<()> {
         .or_else(|error| or_if_lacking(error, || ()))
 }
 
-/// Only `fsync` tells of every failed write. `syncfs` on an overlay succeeds though the disk below has failed.
+/// Each output gets its own `fsync`, since only that tells of every failed write.
+/// One `syncfs` for all would succeed on an overlay though the disk below has failed.
 pub fn sync_file(file: &File) -> io::Result<()> {
     file.sync_all().or_else(|error| {
         or_if_lacking(error, || {

@@ -310,3 +310,15 @@ fn the_tree_is_drawn_whole_beside_a_short_report() {
     );
     assert!(text.contains("Entropy"), "{text}");
 }
+
+#[test]
+fn the_steps_and_the_tree_come_with_every_code() {
+    let text = b"the quick brown fox jumps over the lazy dog";
+    let rows_of_codes = |flags| {
+        let report = explain(text, flags);
+        report.lines().filter(|line| line.contains('█')).count()
+    };
+    assert!(rows_of_codes("") < 27);
+    assert_eq!(rows_of_codes("--steps"), 27);
+    assert_eq!(rows_of_codes("--tree"), 27);
+}

@@ -171,7 +171,7 @@ pub struct ExplainArgs {
     pub level: Level,
     #[command(flatten)]
     pub long: Long,
-    /// Show every table and every row, not only what fits one screen
+    /// Show the whole report, not only what fits one screen
     #[arg(long)]
     pub all: bool,
     /// Also draw the tree

@@ -14,17 +14,24 @@ use crate::cli::messages::percent;
 const SCREEN: usize = 30;
 
 /// What a report ends with if something was left out.
-const CUT_NOTE: &str = "\nThese are the largest entries. --all shows every table and every row.\n";
+const CUT_NOTE: &str = "\nThese are the largest entries. --all shows the whole report.\n";
 
 /// `flags` are those with which `huff compress` writes what is reported.
 pub fn write(analysis: &Analysis, args: &ExplainArgs, flags: &str, out: &mut String) -> Result {
     write_headline(analysis, flags, out)?;
-    let room = SCREEN.saturating_sub(out.lines().count());
+    let mut room = SCREEN.saturating_sub(out.lines().count());
     let mut tables = Tables::new(analysis);
+    // The steps and the tree name every symbol, so with them the codes stay whole.
+    let codes = if args.steps || args.tree {
+        room += tables.codes.height();
+        Codes::Whole
+    } else {
+        Codes::IfThereIsRoom
+    };
     let is_cut = !args.all && tables.height() > room;
     if is_cut {
         let room = room.saturating_sub(CUT_NOTE.lines().count());
-        tables.cut_to(room, args.steps || args.tree);
+        tables.cut_to(room, codes);
     }
 
     if let Some(parts) = &tables.parts {
@@ -45,6 +52,13 @@ pub fn write(analysis: &Analysis, args: &ExplainArgs, flags: &str, out: &mut Str
         out.push_str(CUT_NOTE);
     }
     Ok(())
+}
+
+/// How much of the table of codes a report keeps when it is cut.
+#[derive(Clone, Copy)]
+enum Codes {
+    Whole,
+    IfThereIsRoom,
 }
 
 struct Tables {
@@ -78,16 +92,16 @@ impl Tables {
     }
 
     /// What huff has found says the most about a file, so the codes and then the blocks
-    /// get only the room that this leaves, unless the codes are what was asked about.
-    fn cut_to(&mut self, mut room: usize, codes_come_first: bool) {
+    /// get only the room that this leaves.
+    fn cut_to(&mut self, mut room: usize, codes: Codes) {
         let mut findings = Vec::from_iter(self.parts.iter_mut().chain(&mut self.details));
-        if codes_come_first {
-            findings.insert(0, &mut self.codes);
-            room = fit(&mut findings, room);
-        } else {
-            room = fit(&mut findings, room);
-            room = fit(&mut [&mut self.codes], room);
-        }
+        room = match codes {
+            Codes::Whole => fit(&mut findings, room.saturating_sub(self.codes.height())),
+            Codes::IfThereIsRoom => {
+                let left_over = fit(&mut findings, room);
+                fit(&mut [&mut self.codes], left_over)
+            }
+        };
         fit(&mut [&mut self.blocks], room);
     }
 }

@@ -33,6 +33,13 @@ impl<'a> BitWriter<'a> {
         }
     }
 
+    /// Appends the lowest `len` bits of `value`, the highest of them first.
+    pub fn write_each(&mut self, value: u32, len: u8) {
+        for place in (0..len).rev() {
+            self.write_bit(value >> place & 1 == 1);
+        }
+    }
+
     /// The bits in the buffer, those that were there before included.
     pub(crate) fn len(&self) -> usize {
         8 * self.out.len() + self.pending_len

@@ -14,7 +14,7 @@ use super::frequency::SYMBOLS;
 use super::tree::{Leaf, Node, Tree};
 use crate::error::Defect;
 
-/// The longest code. Only more data than a chunk holds could need a longer one.
+/// The longest code. A tree covers at most 4 MiB, and a longer code would need twice as much data.
 ///
 /// Other coders stop at 11 to 15 bits, to keep a table small. The pivoted layout
 /// has no table that grows with the longest code, so Huffman's lengths need no limiting.
@@ -37,7 +37,7 @@ fn write_node(tree: &Tree, node: Node, bits: &mut BitWriter) {
     match node {
         Node::Leaf(byte) => {
             bits.write_bit(true);
-            bits.write(byte.into(), 8);
+            bits.write_each(byte.into(), 8);
         }
         Node::Inner(number) => {
             bits.write_bit(false);

@@ -78,7 +78,7 @@ impl Lengths {
         leaves
     }
 
-    /// The size of the codes for data with these counts, which is at most a chunk.
+    /// The size of the codes for data with these counts, which is at most 4 MiB, so the bits fit the type.
     pub fn coded_bits(&self, counts: &Counts) -> u32 {
         self.0
             .iter()

@@ -30,10 +30,9 @@ impl Codes {
     }
 
     /// The plain encoder: writes the code of each byte of `data`, all of which must have one.
-    #[inline(always)]
     pub fn encode_one_by_one(&self, data: &[u8], bits: &mut BitWriter) {
         for byte in data.iter().copied().map(usize::from) {
-            bits.write(self.bits[byte].into(), self.lengths[byte].into());
+            bits.write_each(self.bits[byte], self.lengths[byte]);
         }
     }
 }

@@ -1,3 +1,5 @@
+//! Any bytes come back whole, at any level.
+
 #![no_main]
 
 include!("common.rs");

@@ -1,3 +1,5 @@
+//! Any repeated records with numbers in them come back whole.
+
 #![no_main]
 
 include!("common.rs");

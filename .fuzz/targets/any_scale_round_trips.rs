@@ -1,3 +1,5 @@
+//! Any array of decimals or multiples comes back whole.
+
 #![no_main]
 
 include!("common.rs");

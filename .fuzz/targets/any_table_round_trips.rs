@@ -1,3 +1,5 @@
+//! Any table comes back whole.
+
 #![no_main]
 
 include!("common.rs");

@@ -1,3 +1,5 @@
+//! Any text with hashes comes back whole, as UTF-8 or UTF-16.
+
 #![no_main]
 
 include!("common.rs");

@@ -1,3 +1,5 @@
+// The code of the tests that every target includes.
+
 #[path = "../../tests/common/handmade.rs"]
 mod handmade;
 #[path = "../../tests/common/properties.rs"]

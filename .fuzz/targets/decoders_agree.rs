@@ -1,3 +1,5 @@
+//! huff and the reference decoder accept the same payloads, and read them alike.
+
 #![no_main]
 
 include!("common.rs");

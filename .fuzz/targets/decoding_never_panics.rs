@@ -1,3 +1,5 @@
+//! Any file is decoded or refused, without a panic.
+
 #![no_main]
 
 include!("common.rs");

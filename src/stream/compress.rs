@@ -24,7 +24,8 @@ use crate::options::{Fault, Options};
 /// let mut compressor = huff::Compressor::new(&options);
 /// let mut decompressor = huff::Decompressor::new(&options);
 /// for message in ["the first message", "and the second"] {
-///     let (mut packed, mut unpacked) = (Vec::new(), Vec::new());
+///     let mut packed = Vec::new();
+///     let mut unpacked = Vec::new();
 ///     compressor.compress_into(message.as_bytes(), &mut packed);
 ///     decompressor.decompress_into(&packed, &mut unpacked)?;
 ///     assert_eq!(unpacked, message.as_bytes());

@@ -1,3 +1,5 @@
+//! Damaged and foreign input gets one clear line, and leaves nothing behind.
+
 use crate::data;
 use crate::sandbox::{LARGE, Sandbox, packed, packed_in_small_chunks, text};
 

@@ -1,3 +1,5 @@
+//! The usual jobs: files under default and chosen names, several at once, and directories.
+
 use crate::data;
 use crate::sandbox::{LARGE, OVER_A_CHUNK, Sandbox, packed, packed_in_small_chunks, text};
 

@@ -1,3 +1,5 @@
+//! What signals and limits leave behind when they end huff in the middle of a file.
+
 use std::os::unix::process::ExitStatusExt;
 use std::process::Child;
 

@@ -1,3 +1,5 @@
+//! What `huff list` prints, for files and for pipes.
+
 use serde_json::{Value, json};
 
 use crate::data;

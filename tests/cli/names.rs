@@ -1,3 +1,5 @@
+//! Awkward file names, in outputs and in messages.
+
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 

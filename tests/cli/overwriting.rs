@@ -1,3 +1,5 @@
+//! No file is replaced without `-f`, and no input even with it.
+
 use crate::sandbox::{Finished, Sandbox, packed, text};
 
 #[test]

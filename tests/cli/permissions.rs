@@ -1,3 +1,5 @@
+//! An output gets the mode, times, owner and access list of its input.
+
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::CommandExt;
 use std::process::Command;

@@ -1,3 +1,5 @@
+//! Pipes, FIFOs and devices as inputs and outputs.
+
 use std::io::{Read, Write};
 use std::os::unix::fs::FileTypeExt;
 use std::os::unix::process::ExitStatusExt;

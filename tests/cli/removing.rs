@@ -1,3 +1,5 @@
+//! `--rm` removes an input only when its output is safely on disk.
+
 use std::fs::{self, File};
 use std::io::Write;
 use std::os::unix::fs::MetadataExt;

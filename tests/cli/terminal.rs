@@ -1,3 +1,5 @@
+//! What huff does differently at a terminal: help, summaries, progress and colour.
+
 use std::fs::File;
 use std::io::Read;
 

@@ -1,3 +1,5 @@
+//! Data of awkward lengths and frequencies comes back whole.
+
 use fastrand::Rng;
 
 use crate::properties::{any_level_round_trips, round_trip};

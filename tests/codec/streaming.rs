@@ -1,3 +1,5 @@
+//! Readers and writers that are slow, fail or panic, on any number of threads.
+
 use std::io::{self, ErrorKind, Read, Write};
 
 use fastrand::Rng;

@@ -27,7 +27,7 @@ const SHORT: usize = 0;
 const LONG: usize = 1;
 
 #[derive(Clone, Copy)]
-pub struct Effort {
+pub struct GreedyEffort {
     /// Raising it searches data without matches more closely. See [`stride`].
     pub patience_bits: u32,
 }
@@ -39,11 +39,16 @@ pub struct Greedy<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> {
     index_masks: [usize; 2],
     short: Hasher<SHORT_WORDS>,
     long: Hasher<LONG_WORDS>,
-    effort: Effort,
+    effort: GreedyEffort,
 }
 
 impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WORDS, LONG_WORDS> {
-    pub fn new(cpu: Cpu, effort: Effort, [short, long]: [Table; 2], memory: &'a mut [u32]) -> Self {
+    pub fn new(
+        cpu: Cpu,
+        effort: GreedyEffort,
+        [short, long]: [Table; 2],
+        memory: &'a mut [u32],
+    ) -> Self {
         let tables: &mut [_; 2] = &mut memory.as_chunks_mut().0.as_chunks_mut().0[0];
         let index_masks = [short, long].map(|table| (1 << table.bits) - 1);
         for (table, mask) in tables.iter_mut().zip(index_masks) {

@@ -17,7 +17,7 @@ const DELAY: i32 = 4;
 
 /// Raising any of these takes time, and finds better matches.
 #[derive(Clone, Copy)]
-pub struct Effort {
+pub struct LazyEffort {
     /// How many positions after a match are looked at in vain before it is taken.
     pub look_ahead: usize,
     /// A match this long is taken at once.
@@ -39,7 +39,7 @@ struct Choice {
 /// Its tables keep `WAYS` positions for a key.
 pub struct Lazy<'a, const WAYS: usize> {
     cpu: Cpu,
-    effort: Effort,
+    effort: LazyEffort,
     finder: Finder<'a, WAYS, 2>,
 }
 
@@ -54,7 +54,7 @@ impl<const WAYS: usize> Parser for Lazy<'_, WAYS> {
 }
 
 impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
-    pub fn new(cpu: Cpu, effort: Effort, tables: [Table; 2], memory: &'a mut [u32]) -> Self {
+    pub fn new(cpu: Cpu, effort: LazyEffort, tables: [Table; 2], memory: &'a mut [u32]) -> Self {
         Self {
             cpu,
             effort,

@@ -53,7 +53,7 @@ const MOST_MATCHES: usize = 16;
 
 /// Raising either of these takes time, and finds cheaper paths.
 #[derive(Clone, Copy)]
-pub struct Effort {
+pub struct OptimalEffort {
     /// A match this long is taken at once.
     pub enough: usize,
     /// How often the path through a segment is worked out.
@@ -112,7 +112,7 @@ const UNREACHED: Arrival = Arrival {
 pub struct Optimal<'a, const WAYS: usize, const TABLES: usize> {
     finder: Finder<'a, WAYS, TABLES>,
     cpu: Cpu,
-    effort: Effort,
+    effort: OptimalEffort,
     /// The matches of a segment, and how many belong to each position.
     matches: Vec<Match>,
     counts: Vec<u8>,
@@ -123,7 +123,12 @@ pub struct Optimal<'a, const WAYS: usize, const TABLES: usize> {
 }
 
 impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
-    pub fn new(cpu: Cpu, effort: Effort, tables: [Table; TABLES], memory: &'a mut [u32]) -> Self {
+    pub fn new(
+        cpu: Cpu,
+        effort: OptimalEffort,
+        tables: [Table; TABLES],
+        memory: &'a mut [u32],
+    ) -> Self {
         Self {
             finder: Finder::new(tables, memory),
             cpu,

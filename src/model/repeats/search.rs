@@ -32,15 +32,15 @@ const USEFUL_WITH_FEW_KINDS: usize = LONGEST_SHORT_KEY + 2;
 #[derive(Clone, Copy)]
 pub enum Search {
     Hasty([Table; 1]),
-    Greedy([Table; 2], greedy::Effort),
+    Greedy([Table; 2], greedy::GreedyEffort),
     /// Keeps 4 positions for each key.
-    Lazy([Table; 2], lazy::Effort),
+    Lazy([Table; 2], lazy::LazyEffort),
     /// Keeps 8 positions for each key.
-    DeepLazy([Table; 2], lazy::Effort),
+    DeepLazy([Table; 2], lazy::LazyEffort),
     /// Keeps 8 positions for each key.
-    Optimal([Table; 2], optimal::Effort),
+    Optimal([Table; 2], optimal::OptimalEffort),
     /// Keeps 16 positions for each key.
-    DeepOptimal([Table; 5], optimal::Effort),
+    DeepOptimal([Table; 5], optimal::OptimalEffort),
 }
 
 #[rustfmt::skip]
@@ -49,37 +49,37 @@ impl Search {
     pub const FAST: Self = Self::Hasty([Table { key_len: 7, bits: 16 }]);
     pub const QUICK: Self = Self::Greedy(
         [Table { key_len: 6, bits: 17 }, Table { key_len: 8, bits: 17 }],
-        greedy::Effort { patience_bits: 8 },
+        greedy::GreedyEffort { patience_bits: 8 },
     );
     pub const BRISK: Self = Self::Lazy(
         [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 19 }],
-        lazy::Effort { look_ahead: 1, good: 24, remembered: 6, patience_bits: 8 },
+        lazy::LazyEffort { look_ahead: 1, good: 24, remembered: 6, patience_bits: 8 },
     );
     pub const STEADY: Self = Self::Lazy(
         [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 20 }],
-        lazy::Effort { look_ahead: 1, good: 64, remembered: 12, patience_bits: 8 },
+        lazy::LazyEffort { look_ahead: 1, good: 64, remembered: 12, patience_bits: 8 },
     );
     pub const DEEP: Self = Self::DeepLazy(
         [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 20 }],
-        lazy::Effort { look_ahead: 1, good: 128, remembered: 12, patience_bits: 8 },
+        lazy::LazyEffort { look_ahead: 1, good: 128, remembered: 12, patience_bits: 8 },
     );
     pub const PRICED: Self = Self::Optimal(
         [Table { key_len: 4, bits: 19 }, Table { key_len: 10, bits: 21 }],
-        optimal::Effort { enough: 96, passes: 1 },
+        optimal::OptimalEffort { enough: 96, passes: 1 },
     );
     pub const THOROUGH: Self = Self::DeepOptimal(
         [
             Table { key_len: 4, bits: 18 }, Table { key_len: 6, bits: 20 }, Table { key_len: 12, bits: 20 },
             Table { key_len: 24, bits: 20 }, Table { key_len: 56, bits: 20 },
         ],
-        optimal::Effort { enough: 160, passes: 1 },
+        optimal::OptimalEffort { enough: 160, passes: 1 },
     );
     pub const UTMOST: Self = Self::DeepOptimal(
         [
             Table { key_len: 3, bits: 18 }, Table { key_len: 6, bits: 21 }, Table { key_len: 12, bits: 21 },
             Table { key_len: 28, bits: 21 }, Table { key_len: 64, bits: 21 },
         ],
-        optimal::Effort { enough: 1024, passes: 2 },
+        optimal::OptimalEffort { enough: 1024, passes: 2 },
     );
 }
 

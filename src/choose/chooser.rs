@@ -122,7 +122,7 @@ impl Chooser {
         contests
     }
 
-    /// Takes all four steps for `copies.list`: cut, propose, estimate and code.
+    /// Takes all four steps for `copies.list`: cut, propose, try and code.
     /// That list is a section, or else what the model `within` has made of one.
     fn choose(
         &mut self,

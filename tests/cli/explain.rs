@@ -322,3 +322,11 @@ fn the_steps_and_the_tree_come_with_every_code() {
     assert_eq!(rows_of_codes("--steps"), 27);
     assert_eq!(rows_of_codes("--tree"), 27);
 }
+
+#[test]
+fn a_directory_is_refused_without_a_hint_at_a_flag_that_explain_lacks() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run("huff explain .")
+        .fails(&["is a directory; explain takes one file"]);
+}

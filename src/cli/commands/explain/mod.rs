@@ -65,5 +65,8 @@ fn open(path: &Path) -> Result<Input> {
             "{name}: No such file or directory; to explain that text: printf %s '{quoted}' | huff explain"
         );
     }
+    if !is_stdio(path) && path.is_dir() {
+        bail!("{name}: is a directory; explain takes one file");
+    }
     Input::open(path)
 }

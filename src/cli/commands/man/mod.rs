@@ -60,12 +60,13 @@ fn options(command: &Command) -> impl Iterator<Item = &Arg> {
     command.get_arguments().filter(is_shown)
 }
 
-/// Such as `-o, --output FILE`.
+/// Such as `-o, --output FILE` or `--long[=BITS]`.
 fn spelling(option: &Arg) -> String {
     let short = option.get_short().map(|short| format!("-{short}"));
     let long = option.get_long().map(|long| format!("--{long}"));
     let flags: Vec<_> = short.into_iter().chain(long).collect();
     let value = match option.get_value_names() {
+        Some([name]) if option.is_require_equals_set() => format!("[=\\fI{name}\\fR]"),
         Some([name]) if option.get_action().takes_values() => format!(" \\fI{name}\\fR"),
         _ => String::new(),
     };

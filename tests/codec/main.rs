@@ -24,6 +24,7 @@ mod modelling;
 mod numbers;
 mod round_trip;
 mod salvage;
+mod sizes;
 mod streaming;
 mod tables;
 mod templates;

@@ -36,6 +36,8 @@ pub const KINDS: &[Kind] = kinds![
     csv,
     fastq,
     fasta,
+    json,
+    hashes,
     mixed
 ];
 
@@ -303,6 +305,29 @@ pub fn fasta(len: usize) -> Vec<u8> {
         number += 1;
         let lines = [60, 60, rng.usize(1..60)].map(|len| letters(rng, len, b"ACGU") + "\n");
         format!(">seq{number} made up\n{}", lines.concat())
+    })
+}
+
+/// Records of two kinds on one line, with numbers in several spellings.
+pub fn json(len: usize) -> Vec<u8> {
+    let mut id = 0;
+    pieces(len, |rng| {
+        id += 1;
+        let rest = if rng.bool() {
+            format!("\"load\":{:.2}", 3.0 + bell(rng))
+        } else {
+            format!("\"peer\":\"10.0.{}.{}\"", rng.u8(..3), skewed(rng, 256))
+        };
+        format!("{{\"id\":{id},\"bytes\":{},{rest}}},", rng.u16(..))
+    })
+}
+
+/// Like a lock file: names, each with a checksum in hexadecimal.
+pub fn hashes(len: usize) -> Vec<u8> {
+    pieces(len, |rng| {
+        let name_len = rng.usize(3..12);
+        let name = letters(rng, name_len, b"etaoinshr-");
+        format!("name = {name}\nchecksum = {:032x}\n\n", rng.u128(..))
     })
 }
 

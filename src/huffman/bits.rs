@@ -1,6 +1,9 @@
 //! Step 3: pack bits into bytes and unpack them, most significant bit first.
 //!
-//! The bits `1 0 1` become the byte `1010_0000`: zeros pad the last byte.
+//! The bits `1 0 1` become the byte `1010_0000`: zeros pad the last byte. The crate bitvec
+//! lets bytes be indexed and sliced by the bit, and `Msb0` names that order.
+
+use bitvec::prelude::*;
 
 use crate::bytes::zero_padded;
 use crate::error::Defect;
@@ -8,8 +11,8 @@ use crate::error::Defect;
 /// Appends bits to a buffer.
 pub struct BitWriter<'a> {
     out: &'a mut Vec<u8>,
-    /// Its lowest `pending_len` bits wait for their byte to fill.
-    pending: u64,
+    /// The byte that is being filled. After its first `pending_len` bits come zeros.
+    pending: BitArray<u8, Msb0>,
     pending_len: usize,
 }
 
@@ -18,38 +21,33 @@ impl<'a> BitWriter<'a> {
     pub fn new(out: &'a mut Vec<u8>) -> Self {
         Self {
             out,
-            pending: 0,
+            pending: BitArray::ZERO,
             pending_len: 0,
         }
     }
 
     /// Appends one bit. Every eighth completes a byte.
     pub fn write_bit(&mut self, bit: bool) {
-        self.pending = self.pending << 1 | u64::from(bit);
+        self.pending.set(self.pending_len, bit);
         self.pending_len += 1;
-        if self.pending_len == 8 {
-            self.out.push(self.pending as u8);
+        if self.pending_len == self.pending.len() {
+            self.out.push(self.pending.into_inner());
+            self.pending = BitArray::ZERO;
             self.pending_len = 0;
         }
     }
 
-    /// Appends the lowest `len` bits of `value`, the highest of them first.
-    pub fn write_each(&mut self, value: u32, len: u8) {
-        for place in (0..len).rev() {
-            self.write_bit(value >> place & 1 == 1);
+    /// Appends several bits, in their order.
+    pub fn write_bits<T: BitStore>(&mut self, bits: &BitSlice<T, Msb0>) {
+        for bit in bits.iter().by_vals() {
+            self.write_bit(bit);
         }
     }
 
-    /// The bits in the buffer, those that were there before included.
-    pub(crate) fn len(&self) -> usize {
-        8 * self.out.len() + self.pending_len
-    }
-
-    /// Pads the last byte with zeros, and writes it.
+    /// Writes the last byte, if one has been begun.
     pub fn finish(self) {
         if self.pending_len > 0 {
-            let padding = 8 - self.pending_len;
-            self.out.push((self.pending << padding) as u8);
+            self.out.push(self.pending.into_inner());
         }
     }
 }
@@ -57,66 +55,82 @@ impl<'a> BitWriter<'a> {
 /// Hands out the bits of a slice of bytes.
 pub struct BitReader<'a> {
     bytes: &'a [u8],
+    /// The same bytes, seen as bits.
+    bits: &'a BitSlice<u8, Msb0>,
     /// The bits used so far. [`Self::finish`] tells if there were not that many.
     position: usize,
 }
 
 impl<'a> BitReader<'a> {
+    /// The bits start at the first of `bytes`, and need not use them all.
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, position: 0 }
+        // On a 32-bit CPU, bitvec can view only 64 MiB. No block takes that much.
+        let viewable = bytes.len().min(BitSlice::<u8, Msb0>::MAX_BITS / 8);
+        Self {
+            bytes,
+            bits: bytes[..viewable].view_bits(),
+            position: 0,
+        }
     }
 
+    /// Takes the next bit.
     pub fn read_bit(&mut self) -> Result<bool, Defect> {
-        let byte = self
-            .bytes
-            .get(self.position / 8)
-            .ok_or(Defect::OutOfBytes)?;
-        let mask = 0b1000_0000 >> (self.position % 8);
+        let bit = self.bits.get(self.position).ok_or(Defect::OutOfBytes)?;
         self.position += 1;
-        Ok(byte & mask != 0)
+        Ok(*bit)
+    }
+
+    /// Takes the next `len` bits.
+    pub fn read_bits(&mut self, len: usize) -> Result<&'a BitSlice<u8, Msb0>, Defect> {
+        let wanted = self.position..self.position + len;
+        let bits = self.bits.get(wanted).ok_or(Defect::OutOfBytes)?;
+        self.position += len;
+        Ok(bits)
     }
 
     /// The bits that have not been used.
     pub fn remaining(&self) -> usize {
-        (8 * self.bytes.len()).saturating_sub(self.position)
+        self.bits.len().saturating_sub(self.position)
     }
 
     /// Checks that the rest of the last byte is zeros, and returns the bytes after it.
-    pub fn finish(self) -> Result<&'a [u8], Defect> {
-        let bytes_used = self.position.div_ceil(8);
-        let rest = self.bytes.get(bytes_used..).ok_or(Defect::OutOfBytes)?;
-        let bits_used = self.position % 8;
-        if bits_used > 0 && self.bytes[bytes_used - 1] << bits_used != 0 {
+    pub fn finish(mut self) -> Result<&'a [u8], Defect> {
+        let end_of_byte = self.position.next_multiple_of(8);
+        let padding = self.read_bits(end_of_byte - self.position)?;
+        if padding.any() {
             return Err(Defect::Padding);
         }
-        Ok(rest)
+        Ok(&self.bytes[end_of_byte / 8..])
     }
 }
 
 // The tuned forms move a 64-bit word at a time, so a long code costs no more than one bit.
+// They work on the same writer and reader, and can be mixed with the plain forms.
 
 const WORD: usize = u64::BITS as usize;
 
-/// The most bits that are moved at a time. Up to 7 of a word belong to an unfinished byte.
-pub const MOST_BITS: usize = WORD - 7;
+/// The most bits that are moved at a time. One byte of the word is for unfinished bits.
+pub const MOST_BITS: usize = WORD - 8;
 
 impl BitWriter<'_> {
-    /// Appends `value` as `len` bits, from 1 to 57.
+    /// Appends `value` as `len` bits, from 1 to 56.
     #[inline(always)]
     pub fn write(&mut self, value: u64, len: usize) {
-        self.pending = self.pending << len | value;
-        self.pending_len += len;
+        let filled = self.pending_len + len;
+        let earlier = u64::from(self.pending.into_inner()) << MOST_BITS;
+        let word = earlier | value << (WORD - filled);
+        let whole_bytes = filled / 8;
         // Writing all of the word and taking back the unfinished part needs no branch.
-        let whole_bytes = self.out.len() + self.pending_len / 8;
-        let word = self.pending << (WORD - self.pending_len);
+        let end = self.out.len() + whole_bytes;
         self.out.extend_from_slice(&word.to_be_bytes());
-        self.out.truncate(whole_bytes);
-        self.pending_len %= 8;
+        self.out.truncate(end);
+        self.pending = BitArray::new((word << (8 * whole_bytes) >> MOST_BITS) as u8);
+        self.pending_len = filled % 8;
     }
 }
 
 impl BitReader<'_> {
-    /// At least the next [`MOST_BITS`], at the top of a word. Past the end they are zeros.
+    /// At least the next 56 bits, at the top of a word. Past the end they are zeros.
     #[inline(always)]
     pub fn peek(&self) -> u64 {
         let rest = self.bytes.get(self.position / 8..).unwrap_or_default();

@@ -9,6 +9,8 @@
 //!   b  c         a              b           c
 //! ```
 
+use bitvec::prelude::*;
+
 use super::bits::{BitReader, BitWriter};
 use super::frequency::SYMBOLS;
 use super::tree::{Leaf, Node, Tree};
@@ -37,7 +39,7 @@ fn write_node(tree: &Tree, node: Node, bits: &mut BitWriter) {
     match node {
         Node::Leaf(byte) => {
             bits.write_bit(true);
-            bits.write_each(byte.into(), 8);
+            bits.write_bits(byte.view_bits());
         }
         Node::Inner(number) => {
             bits.write_bit(false);
@@ -65,7 +67,7 @@ fn read_node(bits: &mut BitReader, depth: u8, leaves: &mut Vec<Leaf>) -> Result<
     }
     let is_leaf = bits.read_bit()?;
     if is_leaf {
-        let byte = read_byte(bits)?;
+        let byte = bits.read_bits(8)?.load_be();
         if leaves.iter().any(|leaf| leaf.byte == byte) {
             return Err(Defect::DuplicateLeaf(byte));
         }
@@ -75,14 +77,6 @@ fn read_node(bits: &mut BitReader, depth: u8, leaves: &mut Vec<Leaf>) -> Result<
         read_node(bits, depth + 1, leaves)?;
     }
     Ok(())
-}
-
-fn read_byte(bits: &mut BitReader) -> Result<u8, Defect> {
-    let mut byte = 0;
-    for _ in 0..8 {
-        byte = byte << 1 | u8::from(bits.read_bit()?);
-    }
-    Ok(byte)
 }
 
 // The tuned forms take one step for each leaf, together with the forks just before it.

@@ -1,6 +1,8 @@
 //! Step 5: replace each byte with its code, and get it back by walking from
 //! the root to a leaf. No code is the start of another, so none needs an end mark.
 
+use bitvec::prelude::*;
+
 use super::bits::{BitReader, BitWriter, MOST_BITS};
 use super::frequency::SYMBOLS;
 use super::tree::{Leaf, Node, Tree};
@@ -8,6 +10,7 @@ use crate::error::Defect;
 
 /// Each byte's code and its length.
 pub struct Codes {
+    /// A code is the last bits of its word.
     bits: [u32; SYMBOLS],
     pub lengths: [u8; SYMBOLS],
 }
@@ -32,7 +35,9 @@ impl Codes {
     /// The plain encoder: writes the code of each byte of `data`, all of which must have one.
     pub fn encode_one_by_one(&self, data: &[u8], bits: &mut BitWriter) {
         for byte in data.iter().copied().map(usize::from) {
-            bits.write_each(self.bits[byte], self.lengths[byte]);
+            let word = self.bits[byte].view_bits();
+            let unused = word.len() - usize::from(self.lengths[byte]);
+            bits.write_bits(&word[unused..]);
         }
     }
 }

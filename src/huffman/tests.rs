@@ -1,5 +1,6 @@
 //! Textbook values, round trips, and each tuned form against its plain one.
 
+use bitvec::prelude::*;
 use fastrand::Rng;
 
 use super::bits::{BitReader, BitWriter, MOST_BITS};
@@ -178,17 +179,30 @@ fn words_of_bits_match_single_bits() {
                 .for_each(|&(value, len)| bits.write(value, len))
         });
         assert_eq!(in_words, bytes);
+        let mixed = written(|bits| {
+            for &(value, len) in &fields {
+                if rng.bool() {
+                    bits.write(value, len);
+                } else {
+                    bits.write_bits(&value.to_be_bytes().view_bits()[64 - len..]);
+                }
+            }
+        });
+        assert_eq!(mixed, bytes);
 
         let mut plain = BitReader::new(&bytes);
         for bit in single_bits {
             assert_eq!(plain.read_bit(), Ok(bit));
         }
         let mut tuned = BitReader::new(&bytes);
+        let mut sliced = BitReader::new(&bytes);
         for &(value, len) in &fields {
             assert_eq!(tuned.peek() >> (64 - len), value);
             tuned.skip(len);
+            assert_eq!(sliced.read_bits(len).unwrap().load_be::<u64>(), value);
         }
-        assert_eq!([plain.finish(), tuned.finish()], [Ok(&[][..]); 2]);
+        let ends = [plain, tuned, sliced].map(BitReader::finish);
+        assert_eq!(ends, [Ok(&[][..]); 3]);
     }
 }
 

@@ -157,10 +157,8 @@ impl Encoder {
             _ => Kind::Pivoted,
         };
         piece.write_header(kind, out);
-        let start = out.len();
         let mut bits = BitWriter::new(out);
-        self.write_tree(lengths, leaves, &mut bits);
-        let header_bits = (bits.len() - 8 * start) as u32;
+        let header_bits = self.write_tree(lengths, leaves, &mut bits) as u32;
         if kind == Kind::Sequential {
             Codes::new(leaves).encode(data, &mut bits);
             bits.finish();
@@ -173,14 +171,16 @@ impl Encoder {
 
     /// As code lengths a tree takes less than half the size, which counts in short messages and
     /// narrow columns. But they take longer to read, so the levels that aim at speed, 0 and 1, do without.
-    fn write_tree(&self, lengths: &Lengths, leaves: &[Leaf], bits: &mut BitWriter) {
+    fn write_tree(&self, lengths: &Lengths, leaves: &[Leaf], bits: &mut BitWriter) -> usize {
         let lengths_are_shorter = || {
             leaves.len() > FEW_LEAVES || lengths.size_in_bits() < header::size_in_bits(leaves.len())
         };
         if self.effort.aim == Aim::Size && lengths_are_shorter() {
             lengths.write(bits);
+            lengths.size_in_bits()
         } else {
             header::write(leaves, bits);
+            header::size_in_bits(leaves.len())
         }
     }
 }

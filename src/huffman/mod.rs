@@ -2,7 +2,7 @@
 //!
 //! 1. [`frequency`] counts how often each byte occurs.
 //! 2. [`tree`] joins the two rarest nodes until one is left. A byte's code is
-//!    the path to its leaf.
+//!    the path to its leaf. [`queues`] builds the same tree faster for short lists.
 //! 3. [`bits`] packs bits into bytes and unpacks them.
 //! 4. [`header`] writes the tree, so that the decoder has it too.
 //! 5. [`sequential`] writes code after code, and reads them by walking the tree.
@@ -20,6 +20,7 @@ pub mod header;
 pub mod lengths;
 pub mod lookup;
 pub mod pivot;
+pub mod queues;
 pub mod sequential;
 pub mod tree;
 

@@ -7,10 +7,9 @@ use super::bits::{BitReader, BitWriter, MOST_BITS};
 use super::frequency::Counts;
 use super::lengths::Lengths;
 use super::lookup::Lookup;
-use super::pivot::shape::Aim;
 use super::sequential::{Codes, walk};
 use super::tree::{Leaf, Tree};
-use super::{header, pivot};
+use super::{header, pivot, queues};
 use crate::error::Defect;
 use crate::simd::Cpu;
 
@@ -34,6 +33,12 @@ fn random_counts(rng: &mut Rng, symbols: usize) -> Counts {
 /// A tree of any shape, which need not be one that the encoder would choose.
 fn random_tree(rng: &mut Rng, symbols: usize) -> Tree {
     Tree::build(random_counts(rng, symbols).present()).unwrap()
+}
+
+/// The leaves of a tree that has been reshaped for speed.
+fn nudged(counts: &Counts) -> Vec<Leaf> {
+    let tree = Tree::build(counts.present()).unwrap();
+    pivot::shape::nudge(&tree, counts).leaves()
 }
 
 fn random_leaves(rng: &mut Rng, tree: &Tree, len: usize) -> Vec<u8> {
@@ -257,11 +262,29 @@ fn the_heap_finds_the_cheapest_code() {
 }
 
 #[test]
+fn the_queues_build_the_heaps_tree_ties_and_all() {
+    let mut rng = Rng::with_seed(12);
+    for round in 0..3000 {
+        let counts = random_counts(&mut rng, round % 257);
+        assert_eq!(queues::build(&counts), Tree::build(counts.present()));
+    }
+}
+
+#[test]
+fn depths_are_those_of_the_leaves() {
+    let mut rng = Rng::with_seed(13);
+    for symbols in 2..=256 {
+        let tree = random_tree(&mut rng, symbols);
+        assert_eq!(tree.depths(), Codes::new(&tree.leaves()).lengths);
+    }
+}
+
+#[test]
 fn shaping_keeps_every_symbol_and_costs_little_size() {
     let mut rng = Rng::with_seed(7);
     for round in 0..3000 {
         let counts = random_counts(&mut rng, 2 + round % 255);
-        let shaped = pivot::shape::choose(&counts, Aim::Speed).unwrap().leaves();
+        let shaped = nudged(&counts);
         assert_eq!(Tree::from_leaves(&shaped).leaves(), shaped);
         let mut bytes: Vec<u8> = shaped.iter().map(|leaf| leaf.byte).collect();
         bytes.sort();
@@ -271,8 +294,11 @@ fn shaping_keeps_every_symbol_and_costs_little_size() {
             coded_bits(&shaped, &counts) as f64 <= 1.00601 * cheapest as f64,
             "{counts:?}"
         );
-        let exact = pivot::shape::choose(&counts, Aim::Size).unwrap().leaves();
-        assert_eq!(coded_bits(&exact, &counts), cheapest);
+        let depths = Tree::build(counts.present()).unwrap().depths();
+        assert_eq!(
+            coded_bits(&Lengths::new(&depths).leaves(), &counts),
+            cheapest
+        );
     }
 }
 
@@ -343,11 +369,7 @@ fn pivoted_codes_round_trip_around_every_vector_and_run_boundary() {
     });
     for len in (1..400).chain(4090..4100).chain(around_runs) {
         let symbols = [2, 3, rng.usize(4..256), 256][len % 4];
-        let shaped = Tree::from_leaves(
-            &pivot::shape::choose(&random_counts(&mut rng, symbols), Aim::Speed)
-                .unwrap()
-                .leaves(),
-        );
+        let shaped = Tree::from_leaves(&nudged(&random_counts(&mut rng, symbols)));
         for tree in [shaped, random_tree(&mut rng, symbols)] {
             assert_pivot_round_trip(&tree, &random_leaves(&mut rng, &tree, len));
         }

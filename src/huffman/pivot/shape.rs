@@ -1,5 +1,5 @@
-//! Chooses code lengths whose tree is quick to code: one with few forks, and large *flat*
-//! subtrees, whose leaves are all equally deep.
+//! Reshapes Huffman's tree into one that is quicker to code: one with few forks, and large
+//! *flat* subtrees, whose leaves are all equally deep.
 //!
 //! Each fork costs its symbols one pass in both directions, while a flat subtree
 //! costs one pass however deep it is. So the symbols are sorted by count and cut
@@ -11,7 +11,7 @@
 
 use crate::huffman::frequency::{Counts, SYMBOLS};
 use crate::huffman::lengths::Lengths;
-use crate::huffman::tree::{Leaf, Tree};
+use crate::huffman::tree::{Node, Tree};
 use crate::logarithm::log2;
 
 /// From bold to careful. If a search makes the output too large, the next is tried, and at last Huffman's own lengths.
@@ -42,31 +42,16 @@ struct Search {
 /// The most by which nudged lengths may make the output larger than Huffman's, as a share.
 const MOST_GROWTH: f32 = 0.006;
 
-/// Whether a tree should be quick to code, or make the smallest output.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Aim {
-    Speed,
-    /// Huffman's own lengths are kept.
-    Size,
-}
-
 /// Unpacking a flat subtree takes this share of a pass through a fork.
 const UNPACK_PASSES: f32 = 0.5;
 
 /// Visiting a group at all takes about as long as this share of a pass.
 const GROUP_PASSES: f32 = 0.006;
 
-/// The code lengths to use. `None` for fewer than two symbols.
-pub fn choose(counts: &Counts, aim: Aim) -> Option<Lengths> {
-    let symbols = Sorted::new(counts)?;
-    let mut by_byte = [0; SYMBOLS];
-    for (&byte, depth) in symbols.bytes.iter().zip(symbols.huffman_depths()) {
-        by_byte[usize::from(byte)] = depth;
-    }
-    let huffmans = Lengths::new(&by_byte);
-    if aim == Aim::Size {
-        return Some(huffmans);
-    }
+/// Code lengths that are quicker to use than those of `tree`, which is Huffman's for these `counts`.
+pub fn nudge(tree: &Tree, counts: &Counts) -> Lengths {
+    let symbols = Sorted::new(tree, counts);
+    let huffmans = Lengths::new(&tree.depths());
     let fewest_bits = huffmans.coded_bits(counts) as f32;
     let nudged = |search: Search| {
         let pass_bits = search.pass_worth * fewest_bits / symbols.weight_from(0);
@@ -74,13 +59,8 @@ pub fn choose(counts: &Counts, aim: Aim) -> Option<Lengths> {
     };
     let is_small =
         |lengths: &Lengths| lengths.coded_bits(counts) as f32 <= fewest_bits * (1.0 + MOST_GROWTH);
-    Some(
-        SEARCHES
-            .into_iter()
-            .map(nudged)
-            .find(is_small)
-            .unwrap_or(huffmans),
-    )
+    let mut tries = SEARCHES.into_iter().map(nudged);
+    tries.find(is_small).unwrap_or(huffmans)
 }
 
 /// `2^depth` of the sorted symbols.
@@ -116,13 +96,24 @@ struct Sorted {
 }
 
 impl Sorted {
-    fn new(counts: &Counts) -> Option<Self> {
-        let bytes = by_falling_count(counts);
+    /// The heap gave out the leaves from the rarest on, so the forks have them in order already.
+    fn new(tree: &Tree, counts: &Counts) -> Self {
+        let mut bytes = vec![0; tree.forks().len() + 2];
+        let mut len = 0;
+        for fork in tree.forks().iter().rev() {
+            for node in [fork.right, fork.left] {
+                // To save a branch, a fork is written too, and then overwritten.
+                let (Node::Leaf(number) | Node::Inner(number)) = node;
+                bytes[len] = number;
+                len += usize::from(matches!(node, Node::Leaf(_)));
+            }
+        }
+        bytes.truncate(len);
         let mut sums = vec![0; bytes.len() + 1];
         for (index, &byte) in bytes.iter().enumerate().rev() {
             sums[index] = sums[index + 1] + counts.0[usize::from(byte)];
         }
-        (bytes.len() > 1).then_some(Self { bytes, sums })
+        Self { bytes, sums }
     }
 
     /// How often the symbols from `start` on occur, together.
@@ -132,43 +123,6 @@ impl Sorted {
 
     fn weight(&self, group: Group) -> u32 {
         self.sums[group.start] - self.sums[group.end()]
-    }
-
-    /// Huffman's code lengths, shortest first. Sorted counts need no heap: forks are made in
-    /// order of weight, so the rarest node is the last unused leaf or the first unused fork.
-    fn huffman_depths(&self) -> Vec<u8> {
-        let len = self.bytes.len();
-        let mut fork_weights = [u32::MAX; SYMBOLS];
-        // The fork above each node. The leaves come first, and then the forks.
-        let mut parents = [0; 2 * SYMBOLS];
-        let mut leaves_left = len;
-        let mut next_fork = 0;
-        for fork in 0..len - 1 {
-            let mut weight = 0;
-            for _ in 0..2 {
-                let leaf_weight = leaves_left
-                    .checked_sub(1)
-                    .map_or(u32::MAX, |leaf| self.sums[leaf] - self.sums[leaf + 1]);
-                let takes_leaf = leaf_weight <= fork_weights[next_fork];
-                weight += leaf_weight.min(fork_weights[next_fork]);
-                leaves_left -= usize::from(takes_leaf);
-                let child = if takes_leaf {
-                    leaves_left
-                } else {
-                    len + next_fork
-                };
-                parents[child] = fork as u8;
-                next_fork += usize::from(!takes_leaf);
-            }
-            fork_weights[fork] = weight;
-        }
-        // The root is the last node, and each other one is a level below its parent.
-        let mut depths = vec![0; 2 * len - 1];
-        for node in (0..2 * len - 2).rev() {
-            depths[node] = depths[len + usize::from(parents[node])] + 1;
-        }
-        depths.truncate(len);
-        depths
     }
 
     /// Good groups, if a pass costs each symbol as much as `pass_bits`: the best
@@ -238,56 +192,17 @@ impl Sorted {
     /// The code lengths if Huffman's algorithm takes each group for one symbol.
     fn lengths(&self, groups: &[Group]) -> Lengths {
         let weights = groups.iter().map(|&group| u64::from(self.weight(group)));
-        let top = Tree::build((0..=u8::MAX).zip(weights))
-            .map_or(vec![Leaf { byte: 0, depth: 0 }], |top| top.leaves());
+        // A lone group is the root.
+        let top = Tree::build((0..=u8::MAX).zip(weights));
+        let levels = top.map_or([0; SYMBOLS], |top| top.depths());
         let mut by_byte = [0; SYMBOLS];
-        for place in top {
-            let group = groups[usize::from(place.byte)];
+        for (group, level) in groups.iter().zip(levels) {
             for &byte in &self.bytes[group.start..group.end()] {
-                by_byte[usize::from(byte)] = place.depth + group.depth as u8;
+                by_byte[usize::from(byte)] = level + group.depth as u8;
             }
         }
         Lengths::new(&by_byte)
     }
-}
-
-/// The bytes that occur, most frequent first.
-///
-/// Most bytes are rare. Those are sorted into a bucket for each count, which has no branch
-/// to guess. The frequent ones share bucket 0, and only they need a sort by comparison.
-fn by_falling_count(counts: &Counts) -> Vec<u8> {
-    /// A count below this has a bucket of its own.
-    const RARE: usize = 64;
-    /// Counts are checked for zeros this many at a time, since most data lacks whole ranges of bytes.
-    const ROW: usize = 16;
-    // Counts stay below 2^24, so one small number sorts by count and then by byte.
-    let mut keys = [0_u32; SYMBOLS];
-    let mut len = 0;
-    for (first, row) in (0..).step_by(ROW).zip(counts.0.as_chunks::<ROW>().0) {
-        if row.iter().fold(0, |all, count| all | count) > 0 {
-            for (byte, &count) in (first..).zip(row) {
-                keys[len % SYMBOLS] = !count << 8 | byte;
-                len += usize::from(count > 0);
-            }
-        }
-    }
-    let bucket = |key: u32| RARE.saturating_sub((!key >> 8) as usize);
-    // Where the next key of each bucket goes.
-    let mut next = [0_u16; RARE + 1];
-    for &key in &keys[..len] {
-        next[bucket(key) + 1] += 1;
-    }
-    let frequent = usize::from(next[1]);
-    for bucket in 1..RARE {
-        next[bucket] += next[bucket - 1];
-    }
-    let mut sorted = [0; SYMBOLS];
-    for &key in &keys[..len] {
-        sorted[usize::from(next[bucket(key)])] = key;
-        next[bucket(key)] += 1;
-    }
-    sorted[..frequent].sort_unstable();
-    sorted[..len].iter().map(|&key| key as u8).collect()
 }
 
 /// The greatest power of two that is at most `x`: its exponent without its mantissa.

@@ -1,9 +1,15 @@
 //! Sets how much time goes into Huffman coding a list of bytes. Each compression level picks one of these efforts.
 
-use crate::huffman::pivot::shape::Aim;
-
 /// How many masks may lie inside each other. Each one shortens its bitmap eightfold.
 pub const DEEPEST_MASK: usize = 5;
+
+/// Whether a tree should be quick to code, or make the smallest output.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Aim {
+    Speed,
+    /// Huffman's own lengths are kept.
+    Size,
+}
 
 #[derive(Clone, Copy)]
 pub struct Effort {

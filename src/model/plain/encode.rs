@@ -3,22 +3,25 @@
 //! A list is cut into *spans* of like bytes. Each becomes whichever kind of block suits its
 //! counts: most often Huffman codes with a tree of their own.
 
-use super::effort::{DEEPEST_MASK, Effort};
+use super::effort::{Aim, DEEPEST_MASK, Effort};
 use super::propose::{self, Span};
 use super::{alphabet, english, mask};
 use crate::bytes::{Buffers, Lender};
 use crate::huffman::bits::BitWriter;
 use crate::huffman::lengths::Lengths;
-use crate::huffman::pivot::shape::{self, Aim};
+use crate::huffman::pivot::shape;
 use crate::huffman::sequential::Codes;
-use crate::huffman::tree::Leaf;
-use crate::huffman::{header, pivot};
+use crate::huffman::tree::{Leaf, Tree};
+use crate::huffman::{header, pivot, queues};
 use crate::model::block::{Kind, Piece};
 use crate::model::lists::{Holds, Writer};
 use crate::simd::{Cpu, dispatch};
 
 /// Below this, the padding at each node costs more than the pivoted layout's speed is worth.
 const SHORTEST_PIVOTED: usize = 512;
+
+/// Below this, the heap would take longer than the coding, so its twin builds the same tree.
+const SHORTEST_HEAPED: usize = 8 << 10;
 
 /// Below this, searching for a tree that is faster to use takes longer than it saves.
 const SHORTEST_NUDGED: usize = 8 << 10;
@@ -118,14 +121,19 @@ impl Encoder {
         if is_sampled {
             alphabet::complete(self.cpu, &mut span.counts, data);
         }
-        let aim = if data.len() >= SHORTEST_NUDGED {
-            self.effort.aim
+        let tree = if data.len() < SHORTEST_HEAPED {
+            queues::build(&span.counts)
         } else {
-            Aim::Size
+            Tree::build(span.counts.present())
         };
         // A single symbol was a fill, so there is always a tree.
-        let Some(lengths) = shape::choose(&span.counts, aim) else {
+        let Some(tree) = tree else {
             return piece.store(out);
+        };
+        let lengths = if self.effort.aim == Aim::Speed && data.len() >= SHORTEST_NUDGED {
+            shape::nudge(&tree, &span.counts)
+        } else {
+            Lengths::new(&tree.depths())
         };
 
         let start = out.len();

@@ -1,8 +1,8 @@
 //! Step 7: send only the length of each code. Any tree with the same lengths is as good, so
 //! both sides can build one by the same rule. That takes about 4 bits for a leaf, and not 10.
 //!
-//! The smaller header counts in short messages and narrow columns. It takes longer
-//! to read than the tree of step 4, so levels 0 and 1 do without it.
+//! The smaller header counts in short messages and narrow columns. It replaces the tree of step 4
+//! only where it saves over 0.1% of the block. It takes longer to read, so levels 0 and 1 do without it.
 //!
 //! After a 1, which no tree of step 4 starts with, come the *runs* of consecutive bytes
 //! that have a code. Each is the gap before it, its size, and the length for each of its bytes.

@@ -28,6 +28,7 @@ mod sizes;
 mod streaming;
 mod tables;
 mod templates;
+mod trees;
 mod utf16;
 mod verifying;
 mod wreckage;

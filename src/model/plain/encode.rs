@@ -3,34 +3,20 @@
 //! A list is cut into *spans* of like bytes. Each becomes whichever kind of block suits its
 //! counts: most often Huffman codes with a tree of their own.
 
-use super::effort::{Aim, DEEPEST_MASK, Effort};
+use super::effort::{DEEPEST_MASK, Effort};
 use super::propose::{self, Span};
+use super::tree::BlockTree;
 use super::{alphabet, english, mask};
 use crate::bytes::{Buffers, Lender};
 use crate::huffman::bits::BitWriter;
-use crate::huffman::lengths::Lengths;
-use crate::huffman::pivot::shape;
+use crate::huffman::pivot;
 use crate::huffman::sequential::Codes;
-use crate::huffman::tree::{Leaf, Tree};
-use crate::huffman::{header, pivot, queues};
 use crate::model::block::{Kind, Piece};
 use crate::model::lists::{Holds, Writer};
 use crate::simd::{Cpu, dispatch};
 
-/// Below this, the padding at each node costs more than the pivoted layout's speed is worth.
-const SHORTEST_PIVOTED: usize = 512;
-
-/// Below this, the heap would take longer than the coding, so its twin builds the same tree.
-const SHORTEST_HEAPED: usize = 8 << 10;
-
-/// Below this, searching for a tree that is faster to use takes longer than it saves.
-const SHORTEST_NUDGED: usize = 8 << 10;
-
 /// The built-in tree uses the slow layout, and past this length it seldom wins.
 const LONGEST_ENGLISH: usize = 2048;
-
-/// Only with this few leaves can the tree itself be shorter than its code lengths.
-const FEW_LEAVES: usize = 24;
 
 /// A block that would keep more of its size than this is stored, which is much faster.
 const WORTHWHILE: f32 = 0.99;
@@ -107,8 +93,8 @@ impl Encoder {
         self.encode_with_tree(piece, &mut span, english_bits, out);
     }
 
-    /// Codes `piece` with a tree of its own. That is taken back if the built-in tree, at
-    /// `english_bits`, or storing turns out shorter, or if the sample has misled.
+    /// Codes `piece` with a tree of its own, unless the built-in tree, at `english_bits`, is shorter.
+    /// The block is taken back if storing turns out shorter, or if the sample has misled.
     fn encode_with_tree(
         &mut self,
         piece: Piece,
@@ -121,74 +107,38 @@ impl Encoder {
         if is_sampled {
             alphabet::complete(self.cpu, &mut span.counts, data);
         }
-        let tree = if data.len() < SHORTEST_HEAPED {
-            queues::build(&span.counts)
-        } else {
-            Tree::build(span.counts.present())
-        };
         // A single symbol was a fill, so there is always a tree.
-        let Some(tree) = tree else {
+        let Some(tree) = BlockTree::new(span, self.effort) else {
             return piece.store(out);
         };
-        let lengths = if self.effort.aim == Aim::Speed && data.len() >= SHORTEST_NUDGED {
-            shape::nudge(&tree, &span.counts)
-        } else {
-            Lengths::new(&tree.depths())
-        };
+        let expected_bits = tree.header_bits + tree.code_bits;
+        if english_bits.is_some_and(|bits| (bits as usize) < expected_bits) {
+            return write_english(piece, out);
+        }
 
         let start = out.len();
-        let coded_bits = lengths.coded_bits(&span.counts);
-        let header_bits = self.write_with_tree(piece, &lengths, out);
-        if english_bits.is_some_and(|bits| bits < header_bits + coded_bits) {
-            out.truncate(start);
-            write_english(piece, out);
-        }
-        let expected_bits =
-            header_bits as f32 + coded_bits as f32 * data.len() as f32 / span.estimate.total;
-        if is_sampled && 8.0 * (out.len() - start) as f32 > MISLEADING * expected_bits {
+        self.write_with_tree(piece, &tree, out);
+        if is_sampled && 8.0 * (out.len() - start) as f32 > MISLEADING * expected_bits as f32 {
             out.truncate(start);
             self.encode_span(piece, Span::exact(self.cpu, data), out);
         } else if out.len() - start > data.len() {
             out.truncate(start);
             piece.store(out);
         } else {
-            self.overhead += header_bits as usize / 8;
+            self.overhead += tree.header_bits / 8;
         }
     }
 
-    /// Appends a block with the tree for these `lengths`, and returns the bits of that tree.
-    fn write_with_tree(&mut self, piece: Piece, lengths: &Lengths, out: &mut Vec<u8>) -> u32 {
-        let data = piece.bytes;
-        let leaves = &lengths.leaves();
-        let kind = match data.len() {
-            ..SHORTEST_PIVOTED => Kind::Sequential,
-            _ => Kind::Pivoted,
-        };
-        piece.write_header(kind, out);
+    fn write_with_tree(&mut self, piece: Piece, tree: &BlockTree, out: &mut Vec<u8>) {
+        piece.write_header(tree.kind, out);
         let mut bits = BitWriter::new(out);
-        let header_bits = self.write_tree(lengths, leaves, &mut bits) as u32;
-        if kind == Kind::Sequential {
-            Codes::new(leaves).encode(data, &mut bits);
+        tree.write_header(&mut bits);
+        if tree.kind == Kind::Sequential {
+            Codes::new(&tree.leaves).encode(piece.bytes, &mut bits);
             bits.finish();
         } else {
             bits.finish();
-            self.pivot.encode(leaves, data, out);
-        }
-        header_bits
-    }
-
-    /// As code lengths a tree takes less than half the size, which counts in short messages and
-    /// narrow columns. But they take longer to read, so the levels that aim at speed, 0 and 1, do without.
-    fn write_tree(&self, lengths: &Lengths, leaves: &[Leaf], bits: &mut BitWriter) -> usize {
-        let lengths_are_shorter = || {
-            leaves.len() > FEW_LEAVES || lengths.size_in_bits() < header::size_in_bits(leaves.len())
-        };
-        if self.effort.aim == Aim::Size && lengths_are_shorter() {
-            lengths.write(bits);
-            lengths.size_in_bits()
-        } else {
-            header::write(leaves, bits);
-            header::size_in_bits(leaves.len())
+            self.pivot.encode(&tree.leaves, piece.bytes, out);
         }
     }
 }

@@ -10,6 +10,7 @@ mod encode;
 mod english;
 mod mask;
 mod propose;
+mod tree;
 
 pub use effort::{DEEPEST_MASK, Effort};
 pub use encode::Encoder;

@@ -68,6 +68,11 @@ impl Span {
         self.estimate.total == self.len as f32
     }
 
+    /// What the whole span comes to, if the bytes that were counted take `bits`.
+    pub fn scaled_up(&self, bits: u32) -> usize {
+        (u64::from(bits) * self.len as u64 / self.estimate.total as u64) as usize
+    }
+
     /// The estimated size of its block, with the tree.
     pub fn bits(&self) -> f32 {
         self.estimate.block_bits(self.len)

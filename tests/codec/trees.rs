@@ -1,0 +1,47 @@
+//! The tree that a block is given, and how it is sent.
+
+use crate::handmade::{PIVOTED, REST, SEQUENTIAL, block};
+use crate::properties::round_trip;
+use crate::{data, reference};
+
+/// Bytes that no model but Huffman coding can shrink: `symbols` of them, with the low ones a little more frequent.
+fn uneven(len: usize, symbols: u8) -> Vec<u8> {
+    let shuffled = |byte: u8| byte.wrapping_mul(167);
+    data::pieces(len, |rng| {
+        [shuffled(rng.u8(..symbols).min(rng.u8(..symbols)))]
+    })
+}
+
+/// The payload of a stream of one chunk, which follows two varints and a checksum.
+fn payload(packed: &[u8]) -> &[u8] {
+    let mut after_sizes = packed[reference::MAGIC.len()..].splitn(3, |&byte| byte < 128);
+    &after_sizes.nth(2).unwrap()[4..]
+}
+
+/// Whether the one block of `data` has the pre-order header, which starts with a 0 bit.
+#[track_caller]
+fn is_preorder(data: &[u8], level: u32) -> bool {
+    let packed = round_trip(data, level);
+    let payload = payload(&packed);
+    let kinds = [SEQUENTIAL, PIVOTED].map(|kind| block(kind, REST, &[])[0]);
+    assert!(kinds.contains(&payload[0]), "block {:#x}", payload[0]);
+    payload[1] < 0x80
+}
+
+#[test]
+fn code_lengths_replace_the_preorder_header_only_to_save_a_thousandth() {
+    // The lengths of these 100 leaves take 20 to 60 bytes less, and a byte of data takes over 6 bits.
+    for level in [2, 3, 4, 9] {
+        assert!(!is_preorder(&uneven(15_000, 100), level), "level {level}");
+        assert!(is_preorder(&uneven(80_000, 100), level), "level {level}");
+    }
+}
+
+#[test]
+fn levels_0_and_1_always_write_the_preorder_header() {
+    for level in [0, 1] {
+        for len in [400, 4000, 40_000] {
+            assert!(is_preorder(&uneven(len, 40), level), "{len} at {level}");
+        }
+    }
+}

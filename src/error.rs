@@ -148,7 +148,7 @@ pub struct Damage(Defect);
 
 /// The rule that a chunk breaks. Private, so that rules can come and go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Defect {
+pub enum Defect {
     #[error("a number is longer than the format allows")]
     OverlongVarint,
     #[error("{what} is {actual}, past the limit of {limit}")]

@@ -1,9 +1,13 @@
-//! What the `huff` command, the tests and the benchmarks need beyond the public
+//! What the `huff` command, the tests, the benchmarks and the tutorial example need beyond the public
 //! API. It may change or vanish in any release.
 
 pub use crate::choose::{Outcome, Verdict};
-pub use crate::huffman::bits::BitWriter;
-pub use crate::huffman::header::{size_in_bits as header_size_in_bits, write_tree as write_header};
+pub use crate::huffman::bits::{BitReader, BitWriter};
+pub use crate::huffman::frequency::Counts;
+pub use crate::huffman::header::{
+    read_tree as read_header, size_in_bits as header_size_in_bits, write_tree as write_header,
+};
+pub use crate::huffman::sequential::{Codes, walk};
 pub use crate::huffman::tree::{Code, Fork, Node, Tree};
 pub use crate::model::templates::{Tallies, Tally};
 pub use crate::model::{Coding, ColumnReport};

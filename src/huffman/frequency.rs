@@ -10,6 +10,7 @@ pub const SYMBOLS: usize = 256;
 pub struct Counts(pub [u32; SYMBOLS]);
 
 impl Counts {
+    /// The counts of no data.
     pub const ZERO: Self = Self([0; SYMBOLS]);
 
     /// The plain way to count: each byte adds one to its own counter.

@@ -50,7 +50,6 @@ fn write_node(tree: &Tree, node: Node, bits: &mut BitWriter) {
 }
 
 /// The plain reader. It returns the leaves from left to right.
-#[cfg_attr(not(test), expect(dead_code, reason = "`read` is tested against it"))]
 pub fn read_tree(bits: &mut BitReader) -> Result<Vec<Leaf>, Defect> {
     let mut leaves = Vec::new();
     read_node(bits, 0, &mut leaves)?;

@@ -12,6 +12,7 @@ use crate::error::Defect;
 pub struct Codes {
     /// A code is the last bits of its word.
     bits: [u32; SYMBOLS],
+    /// 0 for a byte that has no code.
     pub lengths: [u8; SYMBOLS],
 }
 

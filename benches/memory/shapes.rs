@@ -30,7 +30,7 @@ const SHAPES: &[Kind] = &[
     Kind { name: "few templates", generate: |len| pieces(len, |rng| templated(rng, 20)) },
     Kind { name: "one long array", generate: |len| pieces(len, |rng| format!("{},", rng.u32(..100_000))) },
     Kind { name: "only digits", generate: |len| pieces(len, |rng| [b'0' + rng.u8(..10)]) },
-    Kind { name: "hashes", generate: |len| table(len, 1, ",", |rng| format!("{:032x}", rng.u128(..))) },
+    Kind { name: "bare hashes", generate: |len| table(len, 1, ",", |rng| format!("{:032x}", rng.u128(..))) },
     Kind { name: "zeros", generate: |len| vec![0; len] },
     Kind { name: "period 3", generate: |len| periodic(len, 3) },
     Kind { name: "period 300", generate: |len| periodic(len, 300) },

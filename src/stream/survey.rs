@@ -14,7 +14,7 @@ use crate::error::{Defect, Error};
 use crate::format::{SECTION_SIZE, Version, sections};
 use crate::frame::{Place, write_chunk};
 use crate::huffman::frequency::{Counts, SYMBOLS};
-use crate::model::{BlockDecoder, Coding, ColumnReport, Payload, templates};
+use crate::model::{BlockDecoder, Coding, ColumnReport, Payload, plain, templates};
 use crate::options::Options;
 
 /// An input's byte counts, and what compressing it writes.
@@ -49,8 +49,8 @@ pub struct BlockTotals {
 }
 
 impl Survey {
-    /// How much of the input is kept.
-    pub const START: usize = 64;
+    /// How much of the input is kept: all of one that is short enough for the sequential layout.
+    pub const START: usize = plain::SHORTEST_PIVOTED - 1;
 
     /// Verdicts are kept for this much of the input, which bounds their memory.
     pub const EXPLAINED: u64 = 1 << 30;

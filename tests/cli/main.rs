@@ -30,3 +30,4 @@ mod privacy;
 mod removing;
 mod strangers;
 mod terminal;
+mod textbook;

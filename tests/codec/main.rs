@@ -2,6 +2,9 @@
 
 #[path = "../common/data.rs"]
 mod data;
+#[allow(dead_code, reason = "its `main` is not run")]
+#[path = "../../examples/five_steps.rs"]
+mod five_steps;
 #[path = "../common/handmade.rs"]
 mod handmade;
 #[path = "../common/properties.rs"]

@@ -1,8 +1,8 @@
 //! The tree that a block is given, and how it is sent.
 
-use crate::handmade::{PIVOTED, REST, SEQUENTIAL, block};
+use crate::handmade::{ENGLISH, PIVOTED, REST, SEQUENTIAL, block};
 use crate::properties::round_trip;
-use crate::{data, reference};
+use crate::{data, five_steps, pack_at, reference};
 
 /// Bytes that no model but Huffman coding can shrink: `symbols` of them, with the low ones a little more frequent.
 fn uneven(len: usize, symbols: u8) -> Vec<u8> {
@@ -43,5 +43,40 @@ fn levels_0_and_1_always_write_the_preorder_header() {
         for len in [400, 4000, 40_000] {
             assert!(is_preorder(&uneven(len, 40), level), "{len} at {level}");
         }
+    }
+}
+
+#[test]
+fn the_built_in_tree_is_for_levels_1_and_up() {
+    let sentence = b"The quick brown fox jumps over the very lazy dog. ";
+    let english = block(ENGLISH, REST, &[]);
+    assert!(payload(&pack_at(sentence, 1)).starts_with(&english));
+    for copies in [1, 5, 20] {
+        let packed = round_trip(&sentence.repeat(copies), 0);
+        assert!(!payload(&packed).starts_with(&english));
+    }
+}
+
+#[test]
+fn the_example_round_trips_every_kind_of_data() {
+    let kinds = data::KINDS.iter().map(|kind| (kind.generate)(60_000));
+    for data in kinds.chain([vec![], vec![0], vec![0xFF; 100_001]]) {
+        let mut packed = Vec::new();
+        five_steps::compress(&data[..], &mut packed).unwrap();
+        let mut unpacked = Vec::new();
+        five_steps::decompress(&packed[..], &mut unpacked).unwrap();
+        assert!(unpacked == data);
+    }
+}
+
+#[test]
+fn the_example_writes_the_bits_of_level_0_and_refuses_a_part_of_them() {
+    let text = data::text(500);
+    let mut packed = Vec::new();
+    five_steps::compress(&text[..], &mut packed).unwrap();
+    let level_0 = pack_at(&text, 0);
+    assert_eq!(block(SEQUENTIAL, REST, &packed[4..]), payload(&level_0));
+    for len in 1..packed.len() {
+        assert!(five_steps::decompress(&packed[..len], Vec::new()).is_err());
     }
 }

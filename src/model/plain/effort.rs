@@ -21,12 +21,16 @@ pub struct Effort {
     pub worth_of_time: f32,
     /// How many more masks, the bitmaps for a byte that dominates, may be put inside each other.
     pub masks: usize,
+    /// Whether a short list always gets its own tree, if that shrinks it at all. Otherwise it may
+    /// get the built-in tree, or be stored to save time.
+    pub insists_on_own_tree: bool,
 }
 
 impl Effort {
-    /// The textbook algorithm has no masks.
+    /// The textbook algorithm has no masks and no built-in tree.
     pub const TEXTBOOK: Self = Self {
         masks: 0,
+        insists_on_own_tree: true,
         ..Self::FAST
     };
     pub const FAST: Self = Self {
@@ -34,6 +38,7 @@ impl Effort {
         widest_spacing: 8,
         worth_of_time: 1.0,
         masks: DEEPEST_MASK,
+        insists_on_own_tree: false,
     };
     pub const SMALL: Self = Self {
         aim: Aim::Size,

@@ -81,6 +81,9 @@ impl Encoder {
             piece.write_header(Kind::Fill, out);
             return out.push(data[0]);
         }
+        if self.effort.insists_on_own_tree {
+            return self.encode_with_tree(piece, &mut span, None, out);
+        }
         let english_bits = (data.len() <= LONGEST_ENGLISH)
             .then(|| dispatch!(self.cpu, english::coded_bits(&span.counts)));
         // No tree beats the estimate, so most short text needs none built.

@@ -14,3 +14,4 @@ mod tree;
 
 pub use effort::{DEEPEST_MASK, Effort};
 pub use encode::Encoder;
+pub use tree::SHORTEST_PIVOTED;

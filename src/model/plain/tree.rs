@@ -13,7 +13,7 @@ use crate::huffman::{header, queues};
 use crate::model::block::Kind;
 
 /// Below this, the padding at each node costs more than the pivoted layout's speed is worth.
-const SHORTEST_PIVOTED: usize = 512;
+pub const SHORTEST_PIVOTED: usize = 512;
 
 /// Below this, the heap would take longer than the coding, so its twin builds the same tree.
 const SHORTEST_HEAPED: usize = 8 << 10;

@@ -3,7 +3,7 @@
 
 use std::cmp::Reverse;
 
-use huff::unstable::{Code, Node, Survey, Tree, header_size_in_bits};
+use huff::unstable::{Code, Coding, Node, Survey, Tree, header_size_in_bits};
 
 pub struct Analysis {
     /// The byte counts, and what the compressor made of the input.
@@ -49,6 +49,13 @@ impl Analysis {
             tree,
             symbols,
         }
+    }
+
+    /// How most of the input is coded. `None` if it is empty.
+    pub fn main_coding(&self) -> Option<Coding> {
+        let blocks = self.survey.blocks.iter();
+        let (&coding, _) = blocks.max_by_key(|(_, totals)| totals.size)?;
+        Some(coding)
     }
 
     /// In bits a byte.

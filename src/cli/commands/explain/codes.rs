@@ -3,6 +3,7 @@
 use anstyle::AnsiColor;
 
 use super::analysis::{Analysis, Symbol, label};
+use super::difference;
 use super::table::Table;
 use super::text::{COLUMNS, styled};
 use crate::cli::messages::percent;
@@ -32,7 +33,11 @@ fn add_totals(analysis: &Analysis, table: &mut Table) {
     table.add_to_head(&format!(
         "Mean code length  {mean:.3} bits a byte, {coded_bits} bits in all"
     ));
-    table.add_to_head(&format!("Tree header       {header_bits} bits\n"));
+    table.add_to_head(&format!("Tree header       {header_bits} bits"));
+    if let Some(difference) = difference::describe(analysis) {
+        table.add_to_head(&format!("In the file       {difference}"));
+    }
+    table.add_to_head("");
 }
 
 fn add_symbols(analysis: &Analysis, table: &mut Table) {

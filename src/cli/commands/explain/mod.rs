@@ -4,6 +4,7 @@
 
 mod analysis;
 mod codes;
+mod difference;
 mod drawing;
 mod json;
 mod parts;

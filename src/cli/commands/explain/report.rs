@@ -122,7 +122,7 @@ fn write_headline(analysis: &Analysis, flags: &str, out: &mut String) -> Result 
     }
     writeln!(out, ", by huff compress {flags}")?;
 
-    if let Some((coding, _)) = survey.blocks.iter().max_by_key(|(_, totals)| totals.size) {
+    if let Some(coding) = analysis.main_coding() {
         writeln!(out, "{MOSTLY}{}", wrap(&coding.to_string(), MOSTLY.len()))?;
     }
     Ok(())

@@ -133,8 +133,14 @@ fn a_table_needs_rows_enough_for_its_columns() {
             Vec::from_iter((0..columns).map(|_| rng.u8(..20).to_string())).join("\t") + "\n"
         })
     };
-    let is_table = |columns| crate::main_codings(&table(columns))[0].starts_with("table");
-    assert!(is_table(400) && !is_table(4000));
+    let is_proposed = |columns| {
+        let outcomes = &verdicts(&table(columns))[0].outcomes;
+        outcomes.iter().any(|outcome| outcome.model == "table")
+    };
+    assert!(is_proposed(400) && !is_proposed(4000));
+    // Level 1 has no templates, which would beat the table here.
+    let wins_at_level_1 = |columns| crate::main_codings(&table(columns))[0].starts_with("table");
+    assert!(wins_at_level_1(400) && !wins_at_level_1(4000));
 }
 
 /// No probe holds one of them twice, and none is long enough to be a copy.

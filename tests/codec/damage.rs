@@ -58,16 +58,27 @@ fn every_truncation_of_a_small_file() {
     }
 }
 
-#[test]
-fn every_bit_flip_in_a_small_file() {
+/// Flips one bit in `step`, one at a time.
+fn flip_bits_of_small_files(step: usize) {
     for mut file in small_files() {
         let original = unpack(&file).unwrap();
-        for bit in 0..8 * file.len() {
+        for bit in (0..8 * file.len()).step_by(step) {
             file[bit / 8] ^= 1 << (bit % 8);
             assert_harmless(&file, &original, &one_thread());
             file[bit / 8] ^= 1 << (bit % 8);
         }
     }
+}
+
+#[test]
+fn some_bit_flips_in_a_small_file() {
+    flip_bits_of_small_files(23);
+}
+
+#[test]
+#[ignore = "exhaustive"]
+fn every_bit_flip_in_a_small_file() {
+    flip_bits_of_small_files(1);
 }
 
 #[test]

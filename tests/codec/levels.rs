@@ -1,4 +1,4 @@
-//! Levels 1 to 9.
+//! The levels, and how they compare.
 
 use huff::Options;
 
@@ -7,12 +7,13 @@ use crate::reference::MAX_CHUNK;
 use crate::{data, pack, pack_at, unpack};
 
 #[test]
-fn every_level_round_trips_every_kind_and_none_is_worse_than_level_1() {
+fn every_level_round_trips_every_kind_and_none_above_1_is_worse_than_that() {
     for kind in data::KINDS {
         let data = (kind.generate)(70_000);
+        let [_, level_1] = [0, 1].map(|level| round_trip(&data, level).len());
         for level in 2..=9 {
             assert!(
-                round_trip(&data, level).len() <= pack(&data).len(),
+                round_trip(&data, level).len() <= level_1,
                 "{} at level {level}",
                 kind.name
             );

@@ -52,9 +52,13 @@ fn pack_at(data: &[u8], level: u32) -> Vec<u8> {
     packed
 }
 
-/// The descriptions of the kinds of block that hold at least a tenth of `data`, from the largest share down.
+/// The descriptions of the kinds of block that hold at least a tenth of `data` at level 1, from the largest share down.
 fn main_codings(data: &[u8]) -> Vec<String> {
-    let blocks = huff::unstable::Survey::of(data, &one_thread())
+    main_codings_at(data, 1)
+}
+
+fn main_codings_at(data: &[u8], level: u32) -> Vec<String> {
+    let blocks = huff::unstable::Survey::of(data, &one_thread().level(level))
         .unwrap()
         .blocks
         .into_iter();

@@ -1,18 +1,11 @@
-//! What the default level makes of each kind of data.
+//! What level 1 and the default level make of each kind of data.
 
-use huff::unstable::Survey;
+use huff::unstable::{DEFAULT_LEVEL, Survey};
 
 use crate::properties::round_trip;
-use crate::{CHUNK, data, main_codings, one_thread, pack};
+use crate::{CHUNK, data, main_codings_at, one_thread, pack_at};
 
-fn block_count(data: &[u8]) -> u64 {
-    Survey::of(data, &one_thread())
-        .unwrap()
-        .blocks
-        .values()
-        .map(|totals| totals.count)
-        .sum()
-}
+const LEVELS: [u32; 2] = [1, DEFAULT_LEVEL as u32];
 
 #[test]
 fn each_kind_of_data_gets_its_coding() {
@@ -46,12 +39,11 @@ fn each_kind_of_data_gets_its_coding() {
         ("fastq", "table with 4 kinds of line, 8 columns"),
         ("fasta", "table with 2 kinds of line, 4 columns"),
     ];
-    let found = |name| {
-        main_codings(&(data::KINDS
-            .iter()
-            .find(|kind| kind.name == name)
-            .unwrap()
-            .generate)(CHUNK))
+    // Level 1 does not take text apart.
+    let from_level_2 = [("json", "templates"), ("hashes", "text with packed hex")];
+    let found = |name, level| {
+        let kind = data::KINDS.iter().find(|kind| kind.name == name).unwrap();
+        main_codings_at(&(kind.generate)(CHUNK), level)
     };
     // A tone comes round again, which makes rows of a kind.
     let fits = |name: &str, coding: &str, found: &[String]| {
@@ -59,12 +51,18 @@ fn each_kind_of_data_gets_its_coding() {
             || (name.starts_with("audio") || name.starts_with("stereo"))
                 && found[0].starts_with(&format!("{coding}, rows"))
     };
-    let wrong: Vec<_> = expected
-        .into_iter()
-        .map(|(name, coding)| (name, coding, found(name)))
-        .filter(|(name, coding, found)| !fits(name, coding, found))
-        .collect();
-    assert!(wrong.is_empty(), "{wrong:?}");
+    let [fast, default] = LEVELS;
+    for (level, expected) in [
+        (fast, expected.to_vec()),
+        (default, [&expected[..], &from_level_2].concat()),
+    ] {
+        let wrong: Vec<_> = expected
+            .into_iter()
+            .map(|(name, coding)| (name, coding, found(name, level)))
+            .filter(|(name, coding, found)| !fits(name, coding, found))
+            .collect();
+        assert!(wrong.is_empty(), "level {level}: {wrong:?}");
+    }
 }
 
 #[test]
@@ -92,18 +90,20 @@ fn numbers_are_found_behind_any_header_and_before_any_tail() {
         data::timestamps,
     ] {
         let numbers = generate(320_000);
-        let alone = pack(&numbers).len();
-        for header in (1..=9).chain([44, 513]) {
-            let file = [
-                &data::text(header)[..],
-                &numbers[..numbers.len() - header % 4],
-            ]
-            .concat();
-            let packed = round_trip(&file, 1).len();
-            assert!(
-                packed <= alone + alone / 50 + 3 * header,
-                "{alone} became {packed} behind {header} bytes"
-            );
+        for level in LEVELS {
+            let alone = pack_at(&numbers, level).len();
+            for header in (1..=9).chain([44, 513]) {
+                let file = [
+                    &data::text(header)[..],
+                    &numbers[..numbers.len() - header % 4],
+                ]
+                .concat();
+                let packed = round_trip(&file, level).len();
+                assert!(
+                    packed <= alone + alone / 50 + 3 * header,
+                    "{alone} became {packed} behind {header} bytes at level {level}"
+                );
+            }
         }
     }
 }
@@ -119,36 +119,31 @@ fn an_archive_is_little_larger_than_its_files_apart() {
         data::log(300_000),
         data::stereo_16(500_000),
     ];
-    let apart: usize = files.iter().map(|file| pack(file).len()).sum();
-    let together = round_trip(&files.concat(), 1).len();
-    assert!(
-        together < apart + apart * 3 / 100,
-        "{together} against {apart}"
-    );
-}
-
-#[test]
-fn trees_change_where_the_data_does_and_only_there() {
-    const PART: usize = 64 << 10;
-    let bases = data::pieces(2 * PART, |rng| [b"ACGT"[rng.usize(..4)]]);
-    assert_eq!(block_count(&data::text(4 * PART)), 1);
-    assert_eq!(
-        block_count(&[data::text(PART), bases, data::text(PART / 2)].concat()),
-        3
-    );
+    for level in LEVELS {
+        let apart: usize = files.iter().map(|file| pack_at(file, level).len()).sum();
+        let together = round_trip(&files.concat(), level).len();
+        assert!(
+            together < apart + apart * 3 / 100,
+            "{together} against {apart} at level {level}"
+        );
+    }
 }
 
 #[test]
 fn nearly_constant_bytes_cost_much_less_than_a_bit() {
-    assert!(round_trip(&data::sparse(CHUNK), 1).len() < CHUNK / 40);
-    // Four bits of each 64 are noise. The first difference of a chunk disturbs every plane.
-    assert!(round_trip(&data::timestamps(2 * CHUNK), 1).len() < 2 * CHUNK / 15);
+    for level in LEVELS {
+        assert!(round_trip(&data::sparse(CHUNK), level).len() < CHUNK / 40);
+        // Four bits of each 64 are noise.
+        assert!(round_trip(&data::timestamps(2 * CHUNK), level).len() < 2 * CHUNK / 15);
+    }
 }
 
 #[test]
 fn next_to_no_gain_is_stored() {
     let nearly_even = data::pieces(CHUNK, |rng| [rng.u8(..252)]);
-    assert_eq!(main_codings(&nearly_even), ["stored"]);
+    for level in LEVELS {
+        assert_eq!(main_codings_at(&nearly_even, level), ["stored"]);
+    }
 }
 
 #[test]
@@ -171,10 +166,12 @@ fn english_of_48_bytes_or_more_shrinks() {
         "fn main() { println!(\"{}\", total / count); } // mean\n",
     ] {
         for len in 48..=sentence.len() {
-            assert!(
-                round_trip(&sentence.as_bytes()[..len], 1).len() < len,
-                "{len} bytes of {sentence}"
-            );
+            for level in LEVELS {
+                assert!(
+                    round_trip(&sentence.as_bytes()[..len], level).len() < len,
+                    "{len} bytes of {sentence}"
+                );
+            }
         }
     }
 }

@@ -5,12 +5,18 @@ use fastrand::Rng;
 use crate::properties::{any_level_round_trips, round_trip};
 use crate::{CHUNK, data, defaults, unpack};
 
+/// Level 1 hands most of these inputs to a model, so only level 0 gives their very bytes to a tree.
+fn round_trip_plain_and_modelled(data: &[u8]) {
+    round_trip(data, 0);
+    round_trip(data, 1);
+}
+
 #[test]
 fn every_short_length() {
     for kind in data::KINDS {
         let data = (kind.generate)(600);
         for len in 0..=data.len() {
-            round_trip(&data[..len], 1);
+            round_trip_plain_and_modelled(&data[..len]);
         }
     }
 }
@@ -32,10 +38,9 @@ fn one_two_and_all_symbols() {
     let all: Vec<u8> = (0..=u8::MAX).chain([0; 300]).collect();
     for symbols in [&[0x00][..], &[0xFF], &[0x00, 0xFF], &[0x7F, 0x80], &all] {
         for len in [1, 2, 511, 512, 70_001, CHUNK + 1] {
-            round_trip(
-                &data::pieces(len, |rng| [symbols[rng.usize(..symbols.len())]]),
-                1,
-            );
+            round_trip_plain_and_modelled(&data::pieces(len, |rng| {
+                [symbols[rng.usize(..symbols.len())]]
+            }));
         }
     }
 }
@@ -48,9 +53,9 @@ fn fibonacci_counts_sorted_and_shuffled() {
             .zip(counts.clone())
             .flat_map(|(byte, count)| vec![byte; count])
             .collect();
-        round_trip(&data, 1);
+        round_trip_plain_and_modelled(&data);
         Rng::with_seed(1).shuffle(&mut data);
-        round_trip(&data, 1);
+        round_trip_plain_and_modelled(&data);
     }
 }
 
@@ -66,7 +71,7 @@ fn a_byte_that_occurs_once_is_never_missed() {
             } else {
                 rng.usize(..LEN)
             }] = rng.u8(1..);
-            round_trip(&data, 1);
+            round_trip_plain_and_modelled(&data);
         }
     }
 }

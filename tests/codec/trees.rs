@@ -1,8 +1,10 @@
 //! The tree that a block is given, and how it is sent.
 
+use huff::unstable::Survey;
+
 use crate::handmade::{ENGLISH, PIVOTED, REST, SEQUENTIAL, block};
 use crate::properties::round_trip;
-use crate::{data, five_steps, pack_at, reference};
+use crate::{data, five_steps, one_thread, pack_at, reference};
 
 /// Bytes that no model but Huffman coding can shrink: `symbols` of them, with the low ones a little more frequent.
 fn uneven(len: usize, symbols: u8) -> Vec<u8> {
@@ -44,6 +46,24 @@ fn levels_0_and_1_always_write_the_preorder_header() {
             assert!(is_preorder(&uneven(len, 40), level), "{len} at {level}");
         }
     }
+}
+
+/// At level 0 no model hides the blocks, and each pivoted one has a tree.
+fn tree_count(data: &[u8]) -> u64 {
+    let blocks = Survey::of(data, &one_thread().level(0)).unwrap().blocks;
+    assert!(blocks.keys().all(|coding| coding.kind() == "pivoted"));
+    blocks.values().map(|totals| totals.count).sum()
+}
+
+#[test]
+fn trees_change_where_the_data_does_and_only_there() {
+    const PART: usize = 64 << 10;
+    let bases = data::pieces(2 * PART, |rng| [b"ACGT"[rng.usize(..4)]]);
+    assert_eq!(tree_count(&data::text(4 * PART)), 1);
+    assert_eq!(
+        tree_count(&[data::text(PART), bases, data::text(PART / 2)].concat()),
+        3
+    );
 }
 
 #[test]

@@ -78,6 +78,8 @@ mod model;
 mod options;
 mod simd;
 mod stream;
+#[cfg(test)]
+mod tests;
 #[doc(hidden)]
 pub mod unstable;
 

@@ -11,7 +11,9 @@ use fearless_simd::Level;
 /// | `dispatch!(cpu, simd => a, else c)` | `a` serves for both sizes of vector |
 /// | `dispatch!(cpu, c)` | The compiler vectorizes the plain loop by itself |
 macro_rules! dispatch {
-    ($cpu:expr, $simd:ident => $vectors:expr, wide $wide:expr, else $scalar:expr) => {
+    ($cpu:expr, $simd:ident => $vectors:expr, wide $wide:expr, else $scalar:expr) => {{
+        #[cfg(test)]
+        $crate::simd::coverage::note(file!(), line!());
         match $cpu {
             $crate::simd::Cpu::Scalar => $scalar,
             #[cfg(target_arch = "x86_64")]
@@ -28,14 +30,16 @@ macro_rules! dispatch {
                 $crate::simd::dispatch!(@with $simd, $wide)
             }
         }
-    };
+    }};
     (@with $simd:ident, $body:expr) => {
         fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body)
     };
     ($cpu:expr, $simd:ident => $vectors:expr, else $scalar:expr) => {
         $crate::simd::dispatch!($cpu, $simd => $vectors, wide $vectors, else $scalar)
     };
-    ($cpu:expr, $body:expr) => {
+    ($cpu:expr, $body:expr) => {{
+        #[cfg(test)]
+        $crate::simd::coverage::note(file!(), line!());
         match $cpu {
             #[cfg(target_arch = "x86_64")]
             $crate::simd::Cpu::Sse42(simd) => $crate::simd::dispatch!(@with simd, $body),
@@ -46,7 +50,7 @@ macro_rules! dispatch {
             // NEON is always enabled, so the plain loop has it already.
             _ => $body,
         }
-    };
+    }};
 }
 pub(crate) use dispatch;
 

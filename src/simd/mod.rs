@@ -9,6 +9,8 @@
 //! on AVX2, two on SSE4.2 and NEON. All that differs between CPUs is in this directory.
 
 mod compare;
+#[cfg(test)]
+pub mod coverage;
 mod cpu;
 #[cfg(test)]
 mod emulated;

@@ -20,7 +20,7 @@ const NO_RENAME: &str = "/^rename:error=ENOSYS";
 
 #[test]
 fn what_is_not_supported_has_a_fallback() {
-    let lacks: [&[&str]; 7] = [
+    let lacks: [&[&str]; 9] = [
         &[NO_LINKS],
         &["/^link:error=ENOENT"],
         &[NO_EXCLUSIVE_RENAME, NO_LINKS],
@@ -28,6 +28,9 @@ fn what_is_not_supported_has_a_fallback() {
         &["fsync:error=EINVAL"],
         &["fsync:error=ENOSYS"],
         &["lseek:error=ESPIPE:when=1", "/xattr:error=ENOSYS"],
+        // NFS has a number of its own.
+        &["/^link:error=524", "renameat2:error=524"],
+        &["fsync:error=524", "/xattr:error=524"],
     ];
     let data = [text(), vec![0; 100_000], text()].concat();
     for faults in lacks {

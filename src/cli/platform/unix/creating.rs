@@ -5,30 +5,7 @@ use std::io;
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 
-use nix::errno::Errno;
 use nix::fcntl::OFlag;
-
-/// Whether an error says "not here" or "not in this way", so that another way may work.
-/// File systems and sandboxes disagree on the number for that. A failing or full disk has none of these.
-pub fn is_unsupported(error: &io::Error) -> bool {
-    use Errno::*;
-    let refusals = [
-        ENOSYS,
-        Errno::ENOTSUP,
-        EOPNOTSUPP,
-        EINVAL,
-        EPERM,
-        EACCES,
-        EROFS,
-        EXDEV,
-        EBUSY,
-        EMLINK,
-    ];
-    error.kind() == io::ErrorKind::Unsupported
-        || error
-            .raw_os_error()
-            .is_some_and(|code| refusals.contains(&Errno::from_raw(code)))
-}
 
 pub fn create_new(path: &Path, mode: u32) -> io::Result<File> {
     File::options()

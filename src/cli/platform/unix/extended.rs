@@ -29,7 +29,12 @@ mod system {
     use rustix::fs::{XattrFlags, fgetxattr, flistxattr, fremovexattr, fsetxattr};
     use rustix::io::Errno;
 
+    use super::super::refusals::is_lacking;
     use super::{CStr, File, io};
+
+    fn means_none(error: Errno) -> bool {
+        error == Errno::NODATA || is_lacking(&error.into())
+    }
 
     /// `None` only if the system says that there is none. After any other error there may be one.
     fn read(call: impl Fn(&mut [u8]) -> Result<usize, Errno>) -> io::Result<Option<Vec<u8>>> {
@@ -46,7 +51,7 @@ mod system {
             bytes => bytes,
         };
         match bytes {
-            Err(Errno::NODATA | Errno::NOTSUP | Errno::NOSYS) => Ok(None),
+            Err(error) if means_none(error) => Ok(None),
             bytes => Ok(Some(bytes?)),
         }
     }
@@ -66,8 +71,8 @@ mod system {
 
     pub fn remove(file: &File, name: &CStr) -> io::Result<()> {
         match fremovexattr(file, name) {
-            Ok(()) | Err(Errno::NODATA | Errno::NOTSUP | Errno::NOSYS) => Ok(()),
-            Err(_) if get(file, name)?.is_none() => Ok(()),
+            Ok(()) => Ok(()),
+            Err(error) if means_none(error) || get(file, name)?.is_none() => Ok(()),
             Err(error) => Err(error.into()),
         }
     }

@@ -5,6 +5,7 @@ mod creating;
 mod extended;
 mod files;
 mod pipes;
+mod refusals;
 mod signals;
 mod syncing;
 
@@ -13,6 +14,7 @@ pub use creating::*;
 pub use extended::copy_user_attributes;
 pub use files::*;
 pub use pipes::*;
+pub use refusals::is_unsupported;
 pub use signals::*;
 pub use syncing::*;
 

@@ -4,8 +4,10 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use nix::errno::Errno;
+use nix::libc::EINVAL;
 use nix::unistd::sync as sync_everything;
+
+use super::refusals::{is_among, is_lacking};
 
 /// A network file system may report a failed write only when a descriptor is closed, and `drop` would ignore it.
 pub fn check_writes(file: &File) -> io::Result<()> {
@@ -42,17 +44,9 @@ pub fn sync_directory(path: &Path) -> io::Result<()> {
 
 /// Only these errors mean that a call does not exist here. Any other may mean lost data.
 fn or_if_lacking(error: io::Error, fallback: impl FnOnce()) -> io::Result<()> {
-    let lacking = [
-        Errno::ENOSYS,
-        Errno::ENOTSUP,
-        Errno::EOPNOTSUPP,
-        Errno::EINVAL,
-    ];
-    match error.raw_os_error().map(Errno::from_raw) {
-        Some(code) if lacking.contains(&code) => {
-            fallback();
-            Ok(())
-        }
-        _ => Err(error),
+    if !is_lacking(&error) && !is_among(&error, &[EINVAL]) {
+        return Err(error);
     }
+    fallback();
+    Ok(())
 }

@@ -7,11 +7,14 @@ use anyhow::{Context, Result};
 use indicatif::HumanBytes;
 
 use super::args::{OutputArgs, WorkArgs, usage_error};
+use super::files::backlog::Backlog;
 use super::files::guard::Guard;
 use super::files::input::{Input, is_stdio};
 use super::files::mirror::Mirror;
-use super::files::output::{Durability, Existing, Manner, Output, Target, Zeros};
-use super::files::removal::{Removal, Removals};
+use super::files::output::{Existing, Manner, Output, Target, Zeros};
+use super::files::publishing::{Filled, Publisher};
+use super::files::removal::remove_if_unchanged;
+use super::files::syncing::Durability;
 use super::files::walk::{Found, Wanted};
 use super::messages::{Status, percent, printable};
 use super::platform;
@@ -63,10 +66,18 @@ pub enum Verdict {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Fate {
     Kept,
-    /// Its output is synced before it gets its name.
-    RemovedNow,
-    /// It waits until its output is synced together with others.
-    RemovedLater,
+    Removed,
+}
+
+/// An input that has been read, and what is left to do once its output has its name.
+struct Converted {
+    input: Input,
+    output_name: String,
+    /// Whether the output holds a range, under the name of the whole.
+    is_misnamed: bool,
+    verdict: Verdict,
+    totals: Totals,
+    fate: Fate,
 }
 
 pub fn run<C: Conversion>(conversion: &C, work: &WorkArgs, outputs: &OutputArgs) -> Status {
@@ -82,15 +93,19 @@ pub fn run<C: Conversion>(conversion: &C, work: &WorkArgs, outputs: &OutputArgs)
         work,
         outputs,
         guard: Guard::new(found().map(|found| &found.path)),
-        removals: Removals::new(inputs.len()),
+        backlog: Backlog::new(inputs.len()),
         mirror,
+        status: Status::Success,
     };
-    let status = Status::of_all(inputs.into_iter().map(|found| batch.convert(&found?)));
-    batch.removals.flush();
+    for found in inputs {
+        let outcome = found.and_then(|found| batch.convert(&found));
+        batch.report(outcome);
+    }
+    batch.clear_backlog();
     if let Some(mirror) = batch.mirror {
         mirror.finish();
     }
-    status.max(batch.removals.status)
+    batch.status
 }
 
 /// Exits if the flags ask for something that cannot be done.
@@ -111,8 +126,9 @@ struct Batch<'a, C> {
     work: &'a WorkArgs,
     outputs: &'a OutputArgs,
     guard: Guard,
-    removals: Removals,
+    backlog: Backlog<(Output, Converted)>,
     mirror: Option<Mirror<'a>>,
+    status: Status,
 }
 
 impl<C: Conversion> Batch<'_, C> {
@@ -122,40 +138,81 @@ impl<C: Conversion> Batch<'_, C> {
         }
         let input = Input::open(&found.path)?;
         let target = self.target(&input, found)?;
-        // The file in the way may be an input that is about to go.
-        let is_in_the_way = self.outputs.rm && target.exists();
-        if is_in_the_way {
-            self.removals.flush();
+        let may_wait = self.may_wait(&input, &target);
+        if !may_wait {
+            self.clear_backlog();
         }
-        let has_name_of_whole = matches!(target, Target::Derived(_));
+        let is_misnamed =
+            matches!(target, Target::Derived(_)) && self.conversion.coverage() == Coverage::Range;
         let mut output = self.open(target, &input)?;
         let (verdict, totals) = self.fill(&mut output, &input)?;
+        let fate = self.fate_of(&input, &output);
+        let converted = Converted {
+            input,
+            output_name: output.name.clone(),
+            is_misnamed,
+            verdict,
+            totals,
+            fate,
+        };
+        self.backlog.add((output, converted), totals.read);
+        if !may_wait || fate == Fate::Kept || self.backlog.is_full() {
+            self.clear_backlog();
+        }
+        Ok(())
+    }
 
-        let fate = self.fate_of(&input, &output, is_in_the_way);
-        let durability = durability(self.outputs.synchronous || fate == Fate::RemovedNow);
-        let verbosity = self.work.verbosity();
-        let output_name = output.name.clone();
-        let finished = output
-            .finish(&input, durability, &mut self.guard, verbosity)
-            .with_context(|| output_name.clone())?;
-        if has_name_of_whole && self.conversion.coverage() == Coverage::Range {
-            verbosity.warn(format_args!(
+    /// Not if a file is in the way, since that may be an input that is about to go.
+    fn may_wait(&self, input: &Input, target: &Target) -> bool {
+        self.outputs.rm
+            && !self.outputs.synchronous
+            && self.backlog.accepts(input)
+            && !target.exists()
+    }
+
+    /// Gives the outputs that wait their names, and then removes their inputs.
+    fn clear_backlog(&mut self) {
+        let (outputs, converted): (Vec<_>, Vec<_>) = self.backlog.take().into_iter().unzip();
+        let removes_any = converted.iter().any(|it| it.fate == Fate::Removed);
+        let mut publisher = Publisher {
+            durability: durability(removes_any || self.outputs.synchronous),
+            guard: &mut self.guard,
+            verbosity: self.work.verbosity(),
+        };
+        let filled = (outputs.into_iter().zip(&converted))
+            .map(|(output, Converted { input, .. })| Filled { output, input });
+        let outcomes = publisher.publish(filled.collect());
+        for (published, converted) in outcomes.into_iter().zip(converted) {
+            let published = published.with_context(|| converted.output_name.clone());
+            self.report(published.and_then(|()| self.conclude(converted)));
+        }
+    }
+
+    fn conclude(&self, converted: Converted) -> Result<()> {
+        let Converted {
+            input,
+            output_name,
+            totals,
+            ..
+        } = converted;
+        if converted.is_misnamed {
+            self.work.verbosity().warn(format_args!(
                 "{output_name}: holds only the part of {} that was asked for; -o can give it another name",
                 input.name
             ));
         }
-        match verdict {
+        match converted.verdict {
             Verdict::Good => self.summarize(&output_name, totals),
             Verdict::Flawed(error) => return Err(error.context(input.name)),
         }
-
-        let removal = Removal::new(input, totals.read);
-        match (fate, finished) {
-            (Fate::RemovedNow, _) => removal.remove_if_unchanged()?,
-            (Fate::RemovedLater, Some(finished)) => self.removals.add(removal, finished),
-            _ => {}
+        match converted.fate {
+            Fate::Removed => remove_if_unchanged(input, totals.read),
+            Fate::Kept => Ok(()),
         }
-        Ok(())
+    }
+
+    fn report(&mut self, outcome: Result<()>) {
+        self.status = self.status.max(Status::of(outcome));
     }
 
     /// Says why, if it does.
@@ -190,13 +247,11 @@ impl<C: Conversion> Batch<'_, C> {
         }
     }
 
-    fn fate_of(&self, input: &Input, output: &Output, replaces_a_file: bool) -> Fate {
-        if !self.outputs.rm || !self.can_remove(input, output) {
-            Fate::Kept
-        } else if replaces_a_file || self.outputs.synchronous || !self.removals.can_wait(input) {
-            Fate::RemovedNow
+    fn fate_of(&self, input: &Input, output: &Output) -> Fate {
+        if self.outputs.rm && self.can_remove(input, output) {
+            Fate::Removed
         } else {
-            Fate::RemovedLater
+            Fate::Kept
         }
     }
 

@@ -9,7 +9,7 @@ use nix::unistd::Pid;
 
 use crate::data;
 use crate::file_systems::failing;
-use crate::sandbox::{Finished, Sandbox, can, text, wait_for};
+use crate::sandbox::{Finished, Sandbox, can, text, wait_for, wait_for_exit};
 
 #[test]
 fn rm_works_in_any_position() {
@@ -117,7 +117,8 @@ const MANY_FILES: &str =
 /// As on an overlay whose disk has failed, where only `fsync` tells.
 #[test]
 fn of_many_small_files_just_those_stay_whose_output_cannot_be_synced() {
-    for (only, kept) in [("", 40), ("-P \"$PWD/d/e\"", 20)] {
+    // If only a directory fails, the outputs in it are on disk, and keep their names.
+    for (only, kept, named) in [("", 40, 0), ("-P \"$PWD/d/e\"", 20, 40)] {
         let sandbox = Sandbox::new();
         let Some(strace) = failing(&sandbox, &["fsync:error=EIO"]) else {
             return;
@@ -125,12 +126,57 @@ fn of_many_small_files_just_those_stay_whose_output_cannot_be_synced() {
         let finished = sandbox.run(&format!("{MANY_FILES}; {strace} {only} huff -r --rm d"));
         let message = finished.stderr();
         assert_eq!(finished.0.status.code(), Some(1));
-        let complaint = "not removed, as its output cannot be synced: Input/output error\n";
-        assert_eq!(message.matches(complaint).count(), kept, "{message}");
+        for words in [".huf: cannot sync", ": Input/output error\n"] {
+            assert_eq!(message.matches(words).count(), kept, "{message}");
+        }
         let names = sandbox.names();
-        let inputs = names.iter().filter(|name| !name.ends_with(".huf"));
-        assert_eq!([inputs.count(), names.len()], [kept, 40], "{names:?}");
+        let outputs = names.iter().filter(|name| name.ends_with(".huf")).count();
+        assert_eq!([names.len() - outputs, outputs], [kept, named], "{names:?}");
     }
+}
+
+/// As when the machine fails there.
+#[test]
+fn no_output_has_its_name_when_the_first_is_synced() {
+    let sandbox = Sandbox::new();
+    let Some(strace) = failing(&sandbox, &["fsync:signal=KILL"]) else {
+        return;
+    };
+    let finished = sandbox.run(&format!("{MANY_FILES}; exec {strace} huff -r --rm d"));
+    assert!(!finished.0.status.success());
+    let names = sandbox.names();
+    assert!(names.len() >= 40 && !names.iter().any(|name| name.ends_with(".huf")));
+}
+
+#[test]
+fn outputs_that_wait_under_temporary_names_leave_none_behind() {
+    let sandbox = Sandbox::new();
+    let Some(strace) = failing(&sandbox, &["openat:error=EOPNOTSUPP"]) else {
+        return;
+    };
+    // Only the opening of the directory itself fails, which is how an unnamed file is made.
+    let huff = format!("env --default-signal {strace} -P d huff --rm d/* fifo");
+    sandbox.ok("mkdir d; for i in $(seq 20); do echo $i > d/$i; done; mkfifo fifo");
+    let names = sandbox.names();
+    let mut child = sandbox.shell(&format!("exec {huff}")).spawn().unwrap();
+    wait_for(|| (sandbox.names().len() == names.len() + 20).then_some(()));
+    sandbox.ok(&format!(
+        "kill $(< /proc/{0}/task/{0}/children)",
+        child.id()
+    ));
+    assert!(!wait_for_exit(&mut child).success());
+    assert_eq!(sandbox.names(), names);
+}
+
+#[test]
+fn outputs_that_wait_together_never_share_a_name() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .run(&format!(
+            "{MANY_FILES}; huff -r --rm d; mv d/2.huf d/1.HUF; huff -drf --rm d"
+        ))
+        .fails(&["d/1: was just written", "d/1.huf"]);
+    assert_eq!(sandbox.ok("cat d/1; huff -dc d/1.huf"), b"2\n1\n");
 }
 
 #[test]
@@ -149,21 +195,30 @@ fn no_input_goes_whose_output_would_be_in_a_directory_that_cannot_be_synced() {
 }
 
 #[test]
-fn many_small_files_and_their_directories_are_each_synced_before_any_goes() {
+fn many_small_files_are_synced_then_named_then_synced_again_before_any_goes() {
     let sandbox = Sandbox::new();
     if failing(&sandbox, &[]).is_none() {
         return;
     }
     sandbox.ok(&format!(
-        "{MANY_FILES}; strace -fo trace -e 'trace=/sync|^unlink' huff -r --rm d"
+        "{MANY_FILES}; strace -fo trace -e 'trace=/sync|link(at)?$' huff -r --rm d"
     ));
     let trace = String::from_utf8(sandbox.read("trace")).unwrap();
-    let (before, after) = trace.split_once("unlink").unwrap();
-    assert_eq!(before.matches("fsync(").count(), 42, "{trace}");
-    assert!(
-        !after.contains("sync") && !trace.contains("syncfs"),
-        "{trace}"
-    );
+    let call_in = |line: &str| {
+        let calls = [" fsync(", " link", " unlink", "sync("];
+        calls.into_iter().find(|call| line.contains(call))
+    };
+    let calls = Vec::from_iter(trace.lines().filter_map(call_in));
+    let runs = Vec::from_iter(calls.chunk_by(PartialEq::eq).map(|run| (run[0], run.len())));
+    // The second time, the two directories are synced too.
+    let expected = [
+        (" fsync(", 40),
+        (" link", 40),
+        (" fsync(", 42),
+        (" unlink", 40),
+    ];
+    assert_eq!(runs, expected, "{trace}");
+    assert!(!trace.contains("syncfs"), "{trace}");
 }
 
 #[test]

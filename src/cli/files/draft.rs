@@ -11,7 +11,7 @@ use anyhow::{Context, Result, anyhow};
 
 use super::sparse::{SparseWriter, Zeros};
 use super::temporary::{self, Temporary};
-use crate::cli::platform::{self, FileId, Metadata, Original, is_unsupported};
+use crate::cli::platform::{self, Original, is_unsupported};
 
 pub const EXISTS: &str = "already exists; use -f to overwrite";
 
@@ -52,17 +52,6 @@ pub struct Finished {
     pub path: PathBuf,
 }
 
-impl Finished {
-    /// Takes the name from a file that has not reached the disk, so that nobody trusts it.
-    pub fn withdraw(&self) {
-        let id = |metadata: io::Result<Metadata>| FileId::of(&metadata.ok()?);
-        let own = id(platform::metadata_of(&self.file));
-        if own.is_some() && own == id(platform::symlink_metadata_at(&self.path)) {
-            let _ = platform::remove_file(&self.path);
-        }
-    }
-}
-
 /// Gives a file that has all its bytes its attributes, and syncs it if need be.
 type Settle<'a> = &'a dyn Fn(&File) -> Result<()>;
 
@@ -94,18 +83,30 @@ impl Draft {
         })
     }
 
-    fn file(&self) -> &File {
+    pub fn file(&self) -> &File {
         self.writer.file()
     }
 
-    /// Gives the file its name, once `settle` has been through it.
-    pub fn publish(mut self, original: Option<Original>, settle: Settle) -> Result<Finished> {
+    pub fn destination(&self) -> &Path {
+        &self.destination
+    }
+
+    /// Ends the writing, and has `settle` go through the file, unless that is sure to be copied.
+    pub fn complete(&mut self, settle: Settle) -> Result<()> {
         self.writer.finish().context("cannot write")?;
+        match self.home {
+            Home::Elsewhere => Ok(()),
+            _ => settle(self.file()),
+        }
+    }
+
+    /// Gives a complete file its name. If that takes a copy, `settle` goes through the copy.
+    pub fn publish(self, original: Option<Original>, settle: Settle) -> Result<Finished> {
         // Ctrl-C also kills whoever feeds a pipe, which looks like the end of the input.
         temporary::heed_signals();
         let named = match &self.home {
-            Home::Unnamed => settle(self.file()).and_then(|()| self.link(settle))?,
-            Home::Named(name) => settle(self.file()).and_then(|()| self.rename(name))?,
+            Home::Unnamed => self.link(settle)?,
+            Home::Named(name) => self.rename(name)?,
             Home::Elsewhere => None,
         };
         let file = match named {

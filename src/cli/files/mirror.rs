@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 
 use super::attributes::Heir;
 use super::draft::directory_of;
-use super::output::Durability;
+use super::syncing::Durability;
 use super::walk::Found;
 use crate::cli::messages::{Verbosity, printable};
 use crate::cli::platform::{self, FileId, Metadata, Original};

@@ -1,6 +1,7 @@
 //! Finding, reading and writing files without ever losing one.
 
 mod attributes;
+pub mod backlog;
 pub mod compressed;
 mod draft;
 pub mod failing;
@@ -8,10 +9,11 @@ pub mod guard;
 pub mod input;
 pub mod mirror;
 pub mod output;
+pub mod publishing;
 pub mod removal;
 pub mod seekable;
 mod sparse;
 pub mod suffix;
-mod syncing;
+pub mod syncing;
 pub mod temporary;
 pub mod walk;

@@ -7,13 +7,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::attributes::Heir;
-use super::draft::{Draft, EXISTS, directory_of};
-pub use super::draft::{Existing, Finished, Manner};
+use super::draft::{Draft, EXISTS};
+pub use super::draft::{Existing, Manner};
 use super::guard::Guard;
 use super::input::Input;
 pub use super::sparse::Zeros;
-use crate::cli::messages::{Verbosity, printable};
+use crate::cli::messages::printable;
 use crate::cli::platform::{self, Descriptor, Metadata, Original};
 
 const STDOUT_NAME: &str = "stdout";
@@ -32,21 +31,13 @@ impl Target {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Durability {
-    /// The system writes it to disk when it likes.
-    Cached,
-    /// The file and its name are on disk, so the input can go.
-    Synced,
-}
-
 pub struct Output {
     /// For messages.
     pub name: String,
-    sink: Sink,
+    pub(super) sink: Sink,
 }
 
-enum Sink {
+pub(super) enum Sink {
     WrittenInto(File),
     New(Draft),
 }
@@ -69,43 +60,11 @@ impl Output {
         matches!(&self.sink, Sink::WrittenInto(file) if file.is_terminal())
     }
 
-    /// Gives a new file the attributes of `input`, and then its name.
-    pub fn finish(
-        self,
-        input: &Input,
-        durability: Durability,
-        guard: &mut Guard,
-        verbosity: Verbosity,
-    ) -> Result<Option<Finished>> {
-        let settle = |file: &File| {
-            platform::check_writes(file).context("cannot write")?;
-            match durability {
-                Durability::Synced => platform::sync_file(file).context("cannot sync"),
-                Durability::Cached => Ok(()),
-            }
-        };
-        let draft = match self.sink {
-            Sink::WrittenInto(file) => return settle(&file).map(|()| None),
-            Sink::New(draft) => draft,
-        };
-        let original = input.original();
-        let name = &self.name;
-        let heir = Heir { name, verbosity };
-        let finished = draft.publish(original, &|file| {
-            original.inspect(|&original| heir.inherit(original, file));
-            settle(file)
-        })?;
-        let Finished { file, path } = &finished;
-        if let Some(original) = original {
-            heir.warn("permissions", platform::copy_owner(original.metadata, file));
+    pub(super) fn file(&self) -> &File {
+        match &self.sink {
+            Sink::WrittenInto(file) => file,
+            Sink::New(draft) => draft.file(),
         }
-        guard.add_output(&platform::metadata_of(file)?);
-        if durability == Durability::Synced {
-            // The file's count of names has changed since it was synced.
-            platform::sync_file(file).context("cannot sync")?;
-            platform::sync_directory(directory_of(path)).context("cannot sync its directory")?;
-        }
-        Ok(Some(finished))
     }
 }
 

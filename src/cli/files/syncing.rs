@@ -1,48 +1,71 @@
 //! Gets many new files onto the disk. Syncs that wait together share the disk's flushes.
 
 use std::collections::HashMap;
+use std::fs::File;
+use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{io, thread};
 
-use super::draft::{Finished, directory_of};
+use anyhow::{Result, anyhow};
+
+use super::draft::directory_of;
 use crate::cli::platform;
 
 const MOST_THREADS: usize = 16;
 
-/// Syncs the files, and then their directories. Says for each file whether it and its name are on disk.
-pub fn sync_all(outputs: &[&Finished]) -> Vec<io::Result<()>> {
-    let mut directories = HashMap::new();
-    let with_name = |(output, synced): (&&'_ Finished, io::Result<()>)| {
-        synced?;
-        let directory = directory_of(&output.path);
-        let named = directories
-            .entry(directory.to_owned())
-            .or_insert_with(|| platform::sync_directory(directory));
-        let copy = |error: &io::Error| io::Error::new(error.kind(), error.to_string());
-        named.as_ref().copied().map_err(copy)
-    };
-    let synced = sync_contents(outputs);
-    outputs.iter().zip(synced).map(with_name).collect()
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Durability {
+    /// The system writes it to disk when it likes.
+    Cached,
+    /// The file and its name are on disk, so the input can go.
+    Synced,
 }
 
-fn sync_contents(outputs: &[&Finished]) -> Vec<io::Result<()>> {
-    let outcomes = Vec::from_iter(outputs.iter().map(|_| OnceLock::new()));
+/// Syncs the file of each output that has one. An error takes the place of its output.
+pub fn sync_files<T>(outputs: &mut [Result<T>], file_of: fn(&T) -> Option<&File>) {
+    let files = Vec::from_iter(outputs.iter().map(|output| file_of(output.as_ref().ok()?)));
+    let errors = sync_at_once(&files);
+    for (output, error) in outputs.iter_mut().zip(errors) {
+        if let Some(error) = error {
+            *output = Err(anyhow!(error).context("cannot sync"));
+        }
+    }
+}
+
+/// Does the same for the directory of each output that has a path.
+pub fn sync_directories<T>(outputs: &mut [Result<T>], path_of: fn(&T) -> Option<&Path>) {
+    let mut outcomes = HashMap::new();
+    for output in outputs {
+        if let Some(directory) = output.as_ref().ok().and_then(path_of).map(directory_of)
+            && let Err(error) = outcomes
+                .entry(directory.to_owned())
+                .or_insert_with(|| platform::sync_directory(directory))
+        {
+            *output = Err(anyhow!("cannot sync its directory: {error}"));
+        }
+    }
+}
+
+/// Returns the error for each place in `files`, if there was one.
+fn sync_at_once(files: &[Option<&File>]) -> Vec<Option<io::Error>> {
+    let errors = Vec::from_iter(files.iter().map(|_| OnceLock::new()));
     let next = AtomicUsize::new(0);
     let work = || {
         while let index = next.fetch_add(1, Ordering::Relaxed)
-            && let Some(output) = outputs.get(index)
+            && let Some(file) = files.get(index)
         {
-            outcomes[index].get_or_init(|| platform::sync_file(&output.file));
+            if let Some(Err(error)) = file.map(platform::sync_file) {
+                errors[index].get_or_init(|| error);
+            }
         }
     };
     thread::scope(|scope| {
-        for _ in 1..outputs.len().min(MOST_THREADS) {
+        for _ in 1..files.len().min(MOST_THREADS) {
             // If the system has no thread to spare, those that run do the work.
             let _ = thread::Builder::new().spawn_scoped(scope, work);
         }
         work();
     });
-    let outcomes = outcomes.into_iter().map(OnceLock::into_inner);
-    Vec::from_iter(outcomes.map(|outcome| outcome.expect("each index was taken")))
+    Vec::from_iter(errors.into_iter().map(OnceLock::into_inner))
 }

@@ -12,10 +12,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::cli::platform::{self, SignalWatch};
 
-/// The one temporary name that exists, for the thread that waits for signals.
-static CURRENT: Mutex<Option<PathBuf>> = Mutex::new(None);
+/// The temporary names that exist, for the thread that waits for signals.
+static CURRENT: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-fn current() -> MutexGuard<'static, Option<PathBuf>> {
+fn current() -> MutexGuard<'static, Vec<PathBuf>> {
     CURRENT.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -26,8 +26,10 @@ thread_local! {
 /// Starts to wait for fatal signals. Call it on the main thread, while no other runs.
 pub fn watch_signals() {
     let clean_up = || {
-        let mut current = current();
-        current.take().map(|path| platform::remove_file(&path));
+        let current = current();
+        for path in current.iter() {
+            let _ = platform::remove_file(path);
+        }
         // Holding the lock to the end keeps any new file from being made.
         mem::forget(current);
     };
@@ -66,7 +68,7 @@ impl Temporary {
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
                 Err(error) => return Err(error),
                 Ok(made) => {
-                    *current = Some(path.clone());
+                    current.push(path.clone());
                     return Ok((Self(path), made));
                 }
             }
@@ -81,6 +83,8 @@ impl Temporary {
 
 impl Drop for Temporary {
     fn drop(&mut self) {
-        current().take().map(|path| platform::remove_file(&path));
+        let mut current = current();
+        let _ = platform::remove_file(&self.0);
+        current.retain(|path| *path != self.0);
     }
 }

@@ -8,6 +8,7 @@ use indicatif::HumanBytes;
 
 use super::args::{OutputArgs, WorkArgs, usage_error};
 use super::files::backlog::Backlog;
+use super::files::file_system::System;
 use super::files::guard::Guard;
 use super::files::input::{Input, is_stdio};
 use super::files::mirror::Mirror;
@@ -92,7 +93,7 @@ pub fn run<C: Conversion>(conversion: &C, work: &WorkArgs, outputs: &OutputArgs)
         conversion,
         work,
         outputs,
-        guard: Guard::new(found().map(|found| &found.path)),
+        guard: Guard::new(&System, found().map(|found| &found.path), existing(work)),
         backlog: Backlog::new(inputs.len()),
         mirror,
         status: Status::Success,
@@ -278,17 +279,12 @@ impl<C: Conversion> Batch<'_, C> {
     }
 
     fn open(&self, target: Target, input: &Input) -> Result<Output> {
-        let force = self.work.inputs.force;
         let manner = Manner {
-            existing: if force {
-                Existing::Replace
-            } else {
-                Existing::Refuse
-            },
+            existing: existing(self.work),
             zeros: self.conversion.zeros(),
         };
         let output = Output::open(target, manner, input, &self.guard)?;
-        if !force {
+        if !self.work.inputs.force {
             self.conversion.check_terminals(input, &output)?;
         }
         Ok(output)
@@ -321,6 +317,14 @@ impl<C: Conversion> Batch<'_, C> {
         self.work
             .verbosity()
             .say(format_args!("{name}: {read} -> {written} ({ratio})"));
+    }
+}
+
+fn existing(work: &WorkArgs) -> Existing {
+    if work.inputs.force {
+        Existing::Replace
+    } else {
+        Existing::Refuse
     }
 }
 

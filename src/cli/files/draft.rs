@@ -50,6 +50,8 @@ enum Home {
 pub struct Finished {
     pub file: File,
     pub path: PathBuf,
+    /// Whether it was written over a file that was there, which may have other names.
+    pub is_older_file: bool,
 }
 
 /// Gives a file that has all its bytes its attributes, and syncs it if need be.
@@ -109,13 +111,17 @@ impl Draft {
             Home::Named(name) => self.rename(name)?,
             Home::Elsewhere => None,
         };
+        let is_older_file =
+            named.is_none() && self.may_replace() && self.destination.symlink_metadata().is_ok();
         let file = match named {
             Some(file) => file,
-            None => temporary::undisturbed(|| self.write_in_place(original, settle))?,
+            None if is_older_file => temporary::undisturbed(|| self.overwrite(original, settle))?,
+            None => temporary::undisturbed(|| self.write_in_place(settle))?,
         };
         Ok(Finished {
             file,
             path: self.destination,
+            is_older_file,
         })
     }
 
@@ -159,18 +165,20 @@ impl Draft {
     }
 
     /// The last resort. Only a failure in the middle of this copy can spoil an older file.
-    fn write_in_place(&self, original: Option<Original>, settle: Settle) -> Result<File> {
-        let path = &self.destination;
-        if self.may_replace() && path.symlink_metadata().is_ok() {
-            let file = platform::open_existing(path).map_err(cannot_create)?;
-            if let Some(original) = original {
-                platform::make_private(&file, original).context(
-                    "cannot be replaced, nor given the owner and permissions to be overwritten",
-                )?;
-            }
-            file.set_len(0).context("cannot write")?;
-            return self.copy_to(&file, settle).map(|()| file);
+    fn overwrite(&self, original: Option<Original>, settle: Settle) -> Result<File> {
+        let file = platform::open_existing(&self.destination).map_err(cannot_create)?;
+        if let Some(original) = original {
+            platform::make_private(&file, original).context(
+                "cannot be replaced, nor given the owner and permissions to be overwritten",
+            )?;
         }
+        file.set_len(0).context("cannot write")?;
+        self.copy_to(&file, settle).map(|()| file)
+    }
+
+    /// The last resort where there is no older file.
+    fn write_in_place(&self, settle: Settle) -> Result<File> {
+        let path = &self.destination;
         let file = platform::create_new(path, self.mode).map_err(cannot_create)?;
         let copied = self.copy_to(&file, settle);
         copied

@@ -81,7 +81,7 @@ impl Sink {
         if is_taken(&path)? {
             // A link that leads nowhere has no metadata, and counts as a file.
             if let Ok(metadata) = platform::metadata_at(&path) {
-                guard.check(&metadata, input)?;
+                guard.check_path(&path, input)?;
                 ensure!(!metadata.is_dir(), "is a directory");
                 let is_stream = !metadata.is_file() || platform::descriptor_behind(&path).is_some();
                 if is_stream && (is_named || may_replace) {
@@ -98,7 +98,7 @@ impl Sink {
 
     fn write_into(file: File, input: &Input, guard: &Guard) -> Result<Self> {
         let metadata = platform::metadata_of_stream(&file)?;
-        guard.check(&metadata, input)?;
+        guard.check_stream(&file, &metadata, input)?;
         platform::enlarge_pipe(&file, &metadata);
         Ok(Self::WrittenInto(file))
     }

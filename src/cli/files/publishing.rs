@@ -64,9 +64,7 @@ impl Publisher<'_> {
 
     fn name_draft(&mut self, draft: Draft, heir: Heir, input: &Input) -> Result<Finished> {
         // An output that waited along with this one may just have taken the name.
-        if let Ok(metadata) = platform::metadata_at(draft.destination()) {
-            self.guard.check(&metadata, input)?;
-        }
+        self.guard.check_path(draft.destination(), input)?;
         let finished = draft.publish(input.original(), &|copy| {
             settle(heir, input, copy)?;
             match self.durability {
@@ -78,8 +76,7 @@ impl Publisher<'_> {
             let handed_over = platform::copy_owner(original.metadata, &finished.file);
             heir.warn("permissions", handed_over);
         }
-        self.guard
-            .add_output(&platform::metadata_of(&finished.file)?);
+        self.guard.add_output(&finished)?;
         Ok(finished)
     }
 

@@ -10,6 +10,7 @@ use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::Path;
 
 use nix::sys::resource::{Resource, getrlimit};
+use nix::sys::statfs::fstatfs;
 
 use crate::cli::platform::types::Descriptor;
 
@@ -31,7 +32,7 @@ pub fn symlink_metadata_at(path: &Path) -> io::Result<Metadata> {
     fs::symlink_metadata(path)
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum FileId {
     Inode {
         device: u64,
@@ -53,6 +54,26 @@ impl FileId {
             }),
         }
     }
+}
+
+/// Whether `file` is on a kind of file system that stores its inode numbers. Others may invent them.
+#[cfg(target_os = "linux")]
+pub fn has_true_id(file: &File) -> bool {
+    const EXT4: u32 = 0xEF53;
+    const XFS: u32 = 0x5846_5342;
+    const BTRFS: u32 = 0x9123_683E;
+    const F2FS: u32 = 0xF2F5_2010;
+    const ZFS: u32 = 0x2FC1_2FC1;
+    const TMPFS: u32 = 0x0102_1994;
+    const OVERLAY: u32 = 0x794C_7630;
+    let kinds = [EXT4, XFS, BTRFS, F2FS, ZFS, TMPFS, OVERLAY];
+    fstatfs(file).is_ok_and(|it| kinds.contains(&(it.filesystem_type().0 as u32)))
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn has_true_id(file: &File) -> bool {
+    let kinds = ["apfs", "hfs", "ufs", "ffs", "zfs", "tmpfs"];
+    fstatfs(file).is_ok_and(|it| kinds.contains(&it.filesystem_type_name()))
 }
 
 /// Unlike the modification time, this cannot be set back.

@@ -130,6 +130,11 @@ impl FileId {
     }
 }
 
+/// Windows itself resolves each spelling of a name to the stored one, so only hard links rest on this.
+pub fn has_true_id(_: &File) -> bool {
+    true
+}
+
 pub fn last_change(metadata: &Metadata) -> impl PartialEq {
     metadata.modified().ok()
 }

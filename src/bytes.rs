@@ -4,6 +4,7 @@
 use std::io::{self, ErrorKind, Read};
 
 use crate::error::{Defect, Error};
+use crate::headroom;
 
 /// Four bytes hold 28 bits, which is enough for every number inside a chunk.
 const MAX_VARINT_LEN: usize = 4;
@@ -90,6 +91,9 @@ pub fn make_room(buffer: &mut Vec<u8>, len: usize) -> Result<(), Error> {
     }
     // A share of headroom keeps the moves few, and doubling would be far too much for a long chunk.
     let needed = len + len / 8;
+    if !headroom::allows_growth(buffer.len(), needed) {
+        return Err(Error::OutOfMemory { needed });
+    }
     let reserved = buffer.try_reserve_exact(needed - buffer.len());
     reserved.map_err(|_| Error::OutOfMemory { needed })
 }

@@ -72,6 +72,7 @@ mod choose;
 mod error;
 mod format;
 mod frame;
+mod headroom;
 mod huffman;
 mod logarithm;
 mod model;

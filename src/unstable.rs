@@ -2,6 +2,7 @@
 //! API. It may change or vanish in any release.
 
 pub use crate::choose::{Outcome, Verdict};
+pub use crate::headroom::set_memory_gauge;
 pub use crate::huffman::bits::{BitReader, BitWriter};
 pub use crate::huffman::frequency::Counts;
 pub use crate::huffman::header::{

@@ -1,8 +1,10 @@
-//! Asks in advance whether memory can be had, since a failed allocation ends the process.
+//! Asks in advance whether memory can be had, since a failed allocation ends the process,
+//! and so does passing the limit of a container.
 
 use std::hint::black_box;
 
 use crate::error::Error;
+use crate::headroom::{self, TRIFLE};
 use crate::options::Options;
 
 /// What one thread needs for a chunk, in bytes.
@@ -22,17 +24,21 @@ pub const FOR_THREAD: usize = 66 << 20;
 /// How many threads the memory allows, given what each usually takes.
 pub fn affordable_threads(options: &Options, memory: Memory) -> usize {
     const BUDGET: usize = 512 << 20;
-    if options.saves_memory() {
-        (BUDGET / memory.usual.max(1)).max(1)
+    let in_budget = if options.saves_memory() {
+        BUDGET / memory.usual.max(1)
     } else {
         usize::MAX
-    }
+    };
+    in_budget.min(headroom::times_fitting(memory.most)).max(1)
+}
+
+/// How many threads a container has room for, besides the caller's.
+pub fn room_for_helpers(memory: Memory) -> usize {
+    headroom::times_fitting(memory.most).saturating_sub(1)
 }
 
 /// Whether `bytes` more can be allocated now. They are not touched, so asking is cheap.
 pub fn is_available(bytes: usize) -> bool {
-    /// Asking for less would take longer than the work.
-    const TRIFLE: usize = 1 << 20;
     bytes < TRIFLE
         || black_box(&mut Vec::<u8>::new())
             .try_reserve_exact(bytes)
@@ -45,11 +51,19 @@ pub struct Assured(usize);
 
 impl Assured {
     pub fn at_least(&mut self, needed: usize) -> Result<(), Error> {
-        if needed > self.0 && !is_available(needed) {
+        if needed > self.0 && !(headroom::fits(needed) && is_available(needed)) {
             return Err(Error::OutOfMemory { needed });
         }
         self.0 = self.0.max(needed);
         Ok(())
+    }
+
+    /// For a chunk of `len` bytes that has been read. Those count against a container's limit too.
+    pub fn for_chunk(&mut self, Memory { needed, .. }: Memory, len: usize) -> Result<(), Error> {
+        if !headroom::fits(len + needed) {
+            return Err(Error::OutOfMemory { needed });
+        }
+        self.at_least(needed)
     }
 }
 

@@ -145,7 +145,7 @@ impl<S> Intake<S> {
         let job = next.transpose()?.and_then(|job| {
             let memory = C::memory(options, &job.label, job.bytes.len());
             self.affordable = memory::affordable_threads(options, memory);
-            self.assured.at_least(memory.needed)?;
+            self.assured.for_chunk(memory, job.bytes.len())?;
             Ok(job)
         });
         let number = self.chunks;

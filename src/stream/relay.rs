@@ -31,7 +31,7 @@ pub struct Relay<C: Coder> {
 impl<C: Coder + 'static> Relay<C> {
     /// `None` if one thread is all that is wanted, or all that can be had.
     pub fn start(options: &Options, memory: Memory) -> Option<Self> {
-        let threads = options.thread_limit();
+        let threads = options.thread_limit().min(memory::room_for_helpers(memory));
         if threads <= 1 {
             return None;
         }

@@ -17,6 +17,7 @@ use messages::Status;
 pub fn run() -> ExitCode {
     platform::survive_file_size_limit();
     platform::fail_on_abort();
+    huff::unstable::set_memory_gauge(platform::memory_headroom);
     if platform::ignores_fatal_signals() {
         files::temporary::watch_signals();
     }

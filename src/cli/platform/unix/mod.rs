@@ -1,6 +1,7 @@
 //! Linux, macOS and the BSDs.
 
 mod attributes;
+mod cgroup;
 mod creating;
 mod extended;
 mod files;
@@ -10,6 +11,7 @@ mod signals;
 mod syncing;
 
 pub use attributes::*;
+pub use cgroup::memory_headroom;
 pub use creating::*;
 pub use extended::copy_user_attributes;
 pub use files::*;

@@ -53,6 +53,11 @@ pub fn survive_file_size_limit() {}
 
 pub fn fail_on_abort() {}
 
+/// The limit of a job makes allocations fail, so the library finds it by itself.
+pub fn memory_headroom() -> Option<usize> {
+    None
+}
+
 pub fn ignores_fatal_signals() -> bool {
     false
 }

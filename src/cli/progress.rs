@@ -66,6 +66,11 @@ impl<'a> Progress<'a> {
         }
     }
 
+    pub fn count_read(&self, len: usize) {
+        self.read.fetch_add(len as u64, Relaxed);
+        self.draw();
+    }
+
     /// Clears the bar.
     pub fn finish(self) -> Totals {
         Totals {
@@ -130,8 +135,7 @@ pub struct Counted<'a, T> {
 impl<R: Read> Read for Counted<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let len = self.inner.read(buffer)?;
-        self.progress.read.fetch_add(len as u64, Relaxed);
-        self.progress.draw();
+        self.progress.count_read(len);
         Ok(len)
     }
 }

@@ -176,8 +176,27 @@ fn a_non_blocking_pipe_is_waited_for() {
     assert!(out == data);
 }
 
+/// macOS's `poll` would not tell of that end.
 #[test]
-#[ignore = "moves 5 GB through each of several pipes"]
+fn the_end_of_an_idle_fifo_is_noticed() {
+    for flags in ["", "--flush-after 20"] {
+        let sandbox = Sandbox::with_a();
+        let script = format!("mkfifo fifo; (cat a; sleep 0.3) > fifo & exec huff {flags} fifo");
+        assert!(wait_for_exit(&mut sandbox.shell(&script).spawn().unwrap()).success());
+        assert_eq!(sandbox.ok("huff -dc fifo.huf"), text());
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_pipe_may_have_a_descriptor_too_high_for_select() {
+    let crowd = r#"ulimit -n 2000; for i in $(seq 3 1100); do eval "exec $i< a"; done"#;
+    let script = format!("(cat a; sleep 0.3) | ({crowd}; huff --flush-after 20 | huff -d)");
+    assert_eq!(Sandbox::with_a().ok(&script), text());
+}
+
+#[test]
+#[ignore = "exhaustive"]
 fn more_than_4_gib_round_trips() {
     let sandbox = Sandbox::new();
     sandbox.write("a", data::mixed(10_000_019));

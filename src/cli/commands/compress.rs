@@ -1,6 +1,6 @@
 //! `huff compress` turns files or standard input into `.huf` streams.
 
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -12,7 +12,7 @@ use crate::cli::batch::{self, Conversion, Verdict};
 use crate::cli::files::walk::Wanted;
 use crate::cli::files::{compressed, input::Input, output::Output};
 use crate::cli::messages::Status;
-use crate::cli::platform::{self, Readiness};
+use crate::cli::platform::TimedReader;
 use crate::cli::progress::Progress;
 
 pub fn run(args: &CompressArgs) -> Status {
@@ -58,19 +58,13 @@ impl Conversion for Compress<'_> {
 
     fn convert(&self, progress: &Progress, output: &mut Output) -> Result<Verdict> {
         let options = progress.metering(&self.options);
-        let mut reader = progress.reader();
         let writer = progress.counting(output);
         match self.args.flush_after {
             Some(milliseconds) => {
                 let patience = Duration::from_millis(milliseconds.into());
-                compress_live(
-                    &mut reader,
-                    progress.input,
-                    Encoder::new(writer, &options),
-                    patience,
-                )?;
+                compress_live(progress, writer, &options, patience)?;
             }
-            None => _ = huff::compress(reader, writer, &options)?,
+            None => _ = huff::compress(progress.reader(), writer, &options)?,
         }
         Ok(Verdict::Good)
     }
@@ -78,28 +72,33 @@ impl Conversion for Compress<'_> {
 
 /// Ends a chunk whenever some of its data has waited for `patience`.
 fn compress_live(
-    reader: &mut impl Read,
-    input: &Input,
-    mut encoder: Encoder<impl Write>,
+    progress: &Progress,
+    writer: impl Write,
+    options: &Options,
     patience: Duration,
 ) -> Result<(), Error> {
-    let mut buffer = vec![0; 256 << 10];
+    const PIECE_SIZE: usize = 256 << 10;
+    /// With no data waiting, any time will do.
+    const A_WHILE: Duration = Duration::from_secs(60);
+    let mut reader = TimedReader::new(&progress.input.file, PIECE_SIZE).map_err(Error::Read)?;
+    let mut encoder = Encoder::new(writer, options);
     let mut deadline = None::<Instant>;
     loop {
-        if let Some(left) = deadline.map(|time| time.saturating_duration_since(Instant::now()))
-            && (left.is_zero()
-                || platform::input_within(&input.file, left).ok() != Some(Readiness::Ready))
-        {
+        if deadline.take_if(|time| *time <= Instant::now()).is_some() {
             encoder.flush().map_err(from_encoder)?;
-            deadline = None;
         }
-        match reader.read(&mut buffer) {
-            Ok(0) => return encoder.finish().map(drop).map_err(from_encoder),
-            Ok(len) => {
+        let left = deadline.map_or(A_WHILE, |time| {
+            time.saturating_duration_since(Instant::now())
+        });
+        match reader.next_within(left) {
+            Ok([]) => return encoder.finish().map(drop).map_err(from_encoder),
+            Ok(piece) => {
+                progress.count_read(piece.len());
                 deadline.get_or_insert(Instant::now() + patience);
-                encoder.write_all(&buffer[..len]).map_err(from_encoder)?;
+                encoder.write_all(piece).map_err(from_encoder)?;
             }
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error)
+                if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) => {}
             Err(error) => {
                 encoder.abandon();
                 return Err(Error::Read(error));

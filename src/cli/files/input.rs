@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 
 use crate::cli::messages::printable;
-use crate::cli::platform::{self, Metadata, Original, Readiness};
+use crate::cli::platform::{self, Metadata, Original};
 
 /// The name of standard input or output on a command line.
 pub const STDIO: &str = "-";
@@ -99,10 +99,8 @@ impl Read for &Input {
     /// library notice an error on another thread.
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         const MOMENT: Duration = Duration::from_millis(100);
-        if !self.metadata.is_file()
-            && platform::input_within(&self.file, MOMENT)? == Readiness::Idle
-        {
-            return Err(io::ErrorKind::Interrupted.into());
+        if !self.metadata.is_file() {
+            platform::wait_for_input(&self.file, MOMENT)?;
         }
         (&self.file)
             .read(buffer)

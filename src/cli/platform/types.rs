@@ -17,12 +17,3 @@ pub enum Descriptor {
     Stdout,
     Other,
 }
-
-/// Whether a read would have to wait.
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[allow(dead_code, reason = "each system gives only some answers")]
-pub enum Readiness {
-    Ready,
-    Idle,
-    Unknown,
-}

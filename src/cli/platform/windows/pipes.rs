@@ -1,18 +1,55 @@
 //! Pipes and the console. Reads and writes simply block, as Windows cannot poll a pipe.
 
 use std::fs::File;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread;
 use std::time::Duration;
 
 use winapi_util::console::Console;
 
 use super::files::Metadata;
-use crate::cli::platform::types::Readiness;
 
 pub fn enlarge_pipe(_: &File, _: &Metadata) {}
 
-pub fn input_within(_: &File, _: Duration) -> io::Result<Readiness> {
-    Ok(Readiness::Unknown)
+pub fn wait_for_input(_: &File, _: Duration) -> io::Result<()> {
+    Ok(())
+}
+
+/// Reads a live pipe, and never waits longer than it is told to. Another thread blocks in its place.
+pub struct TimedReader {
+    pieces: Receiver<io::Result<Vec<u8>>>,
+    piece: Vec<u8>,
+}
+
+impl TimedReader {
+    pub fn new(file: &File, piece_size: usize) -> io::Result<Self> {
+        let mut file = file.try_clone()?;
+        let (sender, pieces) = mpsc::sync_channel(0);
+        // It is not joined, since after an error it may wait for input for ever.
+        thread::Builder::new().spawn(move || {
+            let mut buffer = vec![0; piece_size];
+            loop {
+                let piece = file.read(&mut buffer).map(|len| buffer[..len].to_vec());
+                let is_end = piece.as_ref().is_ok_and(Vec::is_empty);
+                if sender.send(piece).is_err() || is_end {
+                    break;
+                }
+            }
+        })?;
+        let piece = Vec::new();
+        Ok(Self { pieces, piece })
+    }
+
+    /// No bytes at the end of the input. Fails with `Interrupted` if none have come.
+    pub fn next_within(&mut self, time: Duration) -> io::Result<&[u8]> {
+        self.piece = match self.pieces.recv_timeout(time) {
+            Ok(piece) => piece?,
+            Err(RecvTimeoutError::Timeout) => return Err(ErrorKind::Interrupted.into()),
+            Err(RecvTimeoutError::Disconnected) => return Err(ErrorKind::UnexpectedEof.into()),
+        };
+        Ok(&self.piece)
+    }
 }
 
 pub fn wait_for_room(_: &File) -> io::Result<()> {

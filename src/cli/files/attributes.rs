@@ -19,7 +19,7 @@ impl Heir<'_> {
     pub fn inherit(self, original: Original, output: &File) {
         self.warn(
             "extended attributes",
-            platform::copy_user_attributes(original.file, output),
+            platform::copy_extended_attributes(original.file, output),
         );
         self.warn("times", platform::copy_times(original, output));
         self.warn("permissions", platform::copy_permissions(original, output));

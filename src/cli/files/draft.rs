@@ -34,7 +34,6 @@ pub struct Draft {
     home: Home,
     destination: PathBuf,
     manner: Manner,
-    mode: u32,
 }
 
 /// Where the bytes are meanwhile.
@@ -58,11 +57,15 @@ pub struct Finished {
 type Settle<'a> = &'a dyn Fn(&File) -> Result<()>;
 
 impl Draft {
-    pub fn create(destination: PathBuf, manner: Manner, mode: u32) -> Result<Self> {
+    pub fn create(
+        destination: PathBuf,
+        manner: Manner,
+        original: Option<Original>,
+    ) -> Result<Self> {
         let directory = directory_of(&destination);
-        let named = || Temporary::make(directory, |path| platform::create_new(path, mode));
+        let named = || Temporary::make(directory, |path| platform::create_new(path, original));
         // File systems refuse an unnamed file with all kinds of errors, and nothing can be lost yet.
-        let created = platform::create_unnamed(directory, mode)
+        let created = platform::create_unnamed(directory, original)
             .map(|file| (Home::Unnamed, file))
             .or_else(|_| named().map(|(name, file)| (Home::Named(name), file)));
         let can_overwrite = || platform::open_existing(&destination).is_ok();
@@ -81,7 +84,6 @@ impl Draft {
             home,
             destination,
             manner,
-            mode,
         })
     }
 
@@ -107,7 +109,7 @@ impl Draft {
         // Ctrl-C also kills whoever feeds a pipe, which looks like the end of the input.
         temporary::heed_signals();
         let named = match &self.home {
-            Home::Unnamed => self.link(settle)?,
+            Home::Unnamed => self.link(original, settle)?,
             Home::Named(name) => self.rename(name)?,
             Home::Elsewhere => None,
         };
@@ -116,7 +118,7 @@ impl Draft {
         let file = match named {
             Some(file) => file,
             None if is_older_file => temporary::undisturbed(|| self.overwrite(original, settle))?,
-            None => temporary::undisturbed(|| self.write_in_place(settle))?,
+            None => temporary::undisturbed(|| self.write_in_place(original, settle))?,
         };
         Ok(Finished {
             file,
@@ -126,7 +128,7 @@ impl Draft {
     }
 
     /// Names an unnamed file. `None` if the destination can only be written in place.
-    fn link(&self, settle: Settle) -> Result<Option<File>> {
+    fn link(&self, original: Option<Original>, settle: Settle) -> Result<Option<File>> {
         let directory = directory_of(&self.destination);
         let link = |path: &Path| platform::link_unnamed(self.file(), path);
         let error = match link(&self.destination) {
@@ -145,7 +147,7 @@ impl Draft {
         } else if !is_unsupported(&error) {
             return Err(cannot_create(error));
         }
-        let (name, copy) = Temporary::make(directory, |path| platform::create_new(path, self.mode))
+        let (name, copy) = Temporary::make(directory, |path| platform::create_new(path, original))
             .map_err(cannot_create)?;
         self.copy_to(&copy, settle)?;
         Ok(self.rename(&name)?.map(|_| copy))
@@ -177,9 +179,9 @@ impl Draft {
     }
 
     /// The last resort where there is no older file.
-    fn write_in_place(&self, settle: Settle) -> Result<File> {
+    fn write_in_place(&self, original: Option<Original>, settle: Settle) -> Result<File> {
         let path = &self.destination;
-        let file = platform::create_new(path, self.mode).map_err(cannot_create)?;
+        let file = platform::create_new(path, original).map_err(cannot_create)?;
         let copied = self.copy_to(&file, settle);
         copied
             .map(|()| file)

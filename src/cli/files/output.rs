@@ -92,7 +92,7 @@ impl Sink {
             }
             ensure!(may_replace, EXISTS);
         }
-        let draft = Draft::create(path, manner, platform::first_mode(input.original()));
+        let draft = Draft::create(path, manner, input.original());
         draft.map(Self::New).context("cannot create")
     }
 

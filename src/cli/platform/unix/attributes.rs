@@ -3,7 +3,6 @@
 //! An output is never open to anyone whom its input keeps out. So it starts private,
 //! and opens up only once its group and its access list are right.
 
-use std::ffi::CStr;
 use std::fs::{DirBuilder, File, FileTimes, Metadata, Permissions};
 use std::io;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
@@ -13,7 +12,7 @@ use nix::fcntl::OFlag;
 use nix::sys::stat::{Mode, umask};
 use nix::unistd::geteuid;
 
-use super::extended::{self, ACCESS_LIST, DEFAULT_LIST};
+use super::access_list::{self, Kind};
 use crate::cli::platform::types::Original;
 
 const SET_USER: u32 = 0o4000;
@@ -25,12 +24,21 @@ const LIKE_ANY_FILE: u32 = 0o666;
 
 /// The mode to create an output with. The system takes from it what the umask or
 /// the directory's default access list forbids.
-pub fn first_mode(original: Option<Original>) -> u32 {
+pub(super) fn first_mode(original: Option<Original>) -> u32 {
     original.map_or(LIKE_ANY_FILE, |_| PRIVATE)
 }
 
 pub fn create_private_directory(path: &Path) -> io::Result<()> {
-    DirBuilder::new().mode(PRIVATE_DIRECTORY).create(path)
+    DirBuilder::new().mode(PRIVATE_DIRECTORY).create(path)?;
+    if let Ok(directory) = open_new_directory(path) {
+        shed_inherited_list(&directory);
+    }
+    Ok(())
+}
+
+/// For a new file, before it holds anything. If this fails, so will [`copy_permissions`], which is reported.
+pub(super) fn shed_inherited_list(file: &File) {
+    let _ = access_list::make_private(file);
 }
 
 /// Opens a directory, but not a link that someone has put in its place.
@@ -53,7 +61,8 @@ pub fn make_private(file: &File, original: Original) -> io::Result<()> {
         fchown(file, Some(geteuid().as_raw()), None)?;
     }
     file.set_permissions(Permissions::from_mode(PRIVATE))?;
-    // Some file systems accept both calls and change nothing.
+    access_list::make_private(file)?;
+    // Some file systems accept these calls and change nothing.
     let now = file.metadata()?;
     let is_private = has_trusted_owner(&now, original) && now.mode() & GROUP_AND_OTHERS == 0;
     is_private
@@ -86,21 +95,21 @@ pub fn copy_permissions(original: Original, output: &File) -> io::Result<()> {
         mode = mode & !(SET_GROUP | GROUP_AND_OTHERS) | shared << 3 | shared;
     }
 
-    let copy_list = |name: &CStr| match extended::get(original.file, name)? {
-        None => extended::remove(output, name),
-        Some(list) if has_group => extended::set(output, name, &list),
+    let copy_list = |kind| match access_list::get(original.file, kind)? {
+        None => access_list::remove(output, kind),
+        Some(list) if has_group => access_list::set(output, kind, list),
         // With another group, the same list would let other people in.
-        Some(_) => extended::remove(output, name).and(Err(io::Error::other(
+        Some(_) => access_list::remove(output, kind).and(Err(io::Error::other(
             "an access control list is left out, as the group cannot be copied",
         ))),
     };
-    let listed = copy_list(ACCESS_LIST);
+    let listed = copy_list(Kind::Access);
     if listed.is_err() {
         mode &= !GROUP_AND_OTHERS;
     }
     output.set_permissions(Permissions::from_mode(mode))?;
     if metadata.is_dir() {
-        copy_list(DEFAULT_LIST)?;
+        copy_list(Kind::Default)?;
     }
     listed
 }

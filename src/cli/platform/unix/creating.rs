@@ -7,13 +7,21 @@ use std::path::Path;
 
 use nix::fcntl::OFlag;
 
-pub fn create_new(path: &Path, mode: u32) -> io::Result<File> {
-    File::options()
+use super::attributes::{first_mode, shed_inherited_list};
+use crate::cli::platform::types::Original;
+
+/// A file that is private, if it is to get the permissions of an `original` later.
+pub fn create_new(path: &Path, original: Option<Original>) -> io::Result<File> {
+    let file = File::options()
         .read(true)
         .write(true)
         .create_new(true)
-        .mode(mode)
-        .open(path)
+        .mode(first_mode(original))
+        .open(path)?;
+    if original.is_some() {
+        shed_inherited_list(&file);
+    }
+    Ok(file)
 }
 
 /// Opens a file for writing, but not through a symbolic link, and without waiting for a FIFO's reader.
@@ -42,16 +50,16 @@ mod unnamed {
     use rustix::fs::{AtFlags, CWD, RenameFlags, linkat, renameat_with};
     use rustix::io::Errno;
 
-    use super::{File, OFlag, OpenOptionsExt, Path, io};
+    use super::{File, OFlag, OpenOptionsExt, Original, Path, first_mode, io};
 
     /// A file that vanishes with the process, however that ends, unless it is linked first.
-    pub fn create_unnamed(directory: &Path, mode: u32) -> io::Result<File> {
+    pub fn create_unnamed(directory: &Path, original: Option<Original>) -> io::Result<File> {
         let flags = OFlag::O_TMPFILE.bits();
         File::options()
             .read(true)
             .write(true)
             .custom_flags(flags)
-            .mode(mode)
+            .mode(first_mode(original))
             .open(directory)
     }
 
@@ -80,9 +88,9 @@ mod unnamed {
 
 #[cfg(not(target_os = "linux"))]
 mod unnamed {
-    use super::{File, Path, io};
+    use super::{File, Original, Path, io};
 
-    pub fn create_unnamed(_: &Path, _: u32) -> io::Result<File> {
+    pub fn create_unnamed(_: &Path, _: Option<Original>) -> io::Result<File> {
         Err(io::ErrorKind::Unsupported.into())
     }
 

@@ -1,5 +1,6 @@
 //! Linux, macOS and the BSDs.
 
+mod access_list;
 mod attributes;
 mod cgroup;
 mod creating;
@@ -13,7 +14,7 @@ mod syncing;
 pub use attributes::*;
 pub use cgroup::memory_headroom;
 pub use creating::*;
-pub use extended::copy_user_attributes;
+pub use extended::copy_extended_attributes;
 pub use files::*;
 pub use pipes::*;
 pub use refusals::is_unsupported;

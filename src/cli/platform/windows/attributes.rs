@@ -26,10 +26,6 @@ pub fn copy_permissions(original: Original, output: &File) -> io::Result<()> {
     output.set_permissions(permissions)
 }
 
-pub fn first_mode(_: Option<Original>) -> u32 {
-    0
-}
-
 pub fn create_private_directory(path: &Path) -> io::Result<()> {
     fs::create_dir(path)
 }
@@ -46,7 +42,7 @@ pub fn make_private(_: &File, _: Original) -> io::Result<()> {
     Ok(())
 }
 
-pub fn copy_user_attributes(_: &File, _: &File) -> io::Result<()> {
+pub fn copy_extended_attributes(_: &File, _: &File) -> io::Result<()> {
     Ok(())
 }
 

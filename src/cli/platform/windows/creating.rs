@@ -6,6 +6,7 @@ use std::os::windows::fs::OpenOptionsExt;
 use std::path::Path;
 
 use super::files::{DO_NOT_FOLLOW, has_other_names, symlink_metadata_at};
+use crate::cli::platform::types::Original;
 
 /// Whether an error says "not here" or "not in this way", so that another way may work.
 pub fn is_unsupported(error: &io::Error) -> bool {
@@ -21,7 +22,7 @@ pub fn is_unsupported(error: &io::Error) -> bool {
     )
 }
 
-pub fn create_new(path: &Path, _: u32) -> io::Result<File> {
+pub fn create_new(path: &Path, _: Option<Original>) -> io::Result<File> {
     // `a:b` is a stream inside the file `a`, and would be lost with it under `--rm`.
     let name = path.file_name().unwrap_or_default();
     if name.as_encoded_bytes().contains(&b':') {
@@ -38,7 +39,7 @@ pub fn open_existing(path: &Path) -> io::Result<File> {
     File::options().write(true).open(path)
 }
 
-pub fn create_unnamed(_: &Path, _: u32) -> io::Result<File> {
+pub fn create_unnamed(_: &Path, _: Option<Original>) -> io::Result<File> {
     Err(ErrorKind::Unsupported.into())
 }
 

@@ -53,6 +53,7 @@ fn the_suffix_may_be_upper_case_but_not_missing() {
         sandbox.write(name, packed(&text()));
     }
     assert_eq!(sandbox.ok("huff d X.HUF; cat X"), text());
+    assert_eq!(sandbox.ok("mv X.HUF Z.Ä; huff d -S .ä Z.Ä; cat Z"), text());
     for name in ["y.bin", ".huf", "..huf"] {
         sandbox
             .run(&format!("huff d {name}"))

@@ -1,6 +1,7 @@
 //! Turns the words of a command line into a command. It settles what the parser, clap, cannot:
 //! levels of several digits, and whether the first word is a command or a file.
 
+use std::cell::LazyCell;
 use std::ffi::OsString;
 use std::io::{IsTerminal, stdin};
 use std::path::Path;
@@ -19,7 +20,9 @@ const TAKE_VALUES: [char; 4] = ['o', 'T', 'S', 'b'];
 
 /// The command to run. Exits for help and for usage errors.
 pub fn parse() -> Command {
-    let mut words = platform::arguments();
+    let huff = LazyCell::new(Cli::command);
+    let mut words =
+        platform::arguments(|word| word == "help" || huff.find_subcommand(word).is_some());
     if words.len() <= 1 && stdin().is_terminal() {
         words = vec!["huff".into(), "-h".into()];
     }

@@ -46,7 +46,8 @@ impl Suffix {
         let name = path.file_name()?.as_encoded_bytes();
         [&self.0, USUAL].into_iter().find_map(|suffix| {
             let (stem, end) = name.split_at(name.len().checked_sub(suffix.len())?);
-            let is_match = !stem.is_empty() && end.eq_ignore_ascii_case(suffix.as_bytes());
+            let end = str::from_utf8(end).ok()?;
+            let is_match = !stem.is_empty() && end.to_uppercase() == suffix.to_uppercase();
             is_match.then(|| platform::name_from_bytes(stem))?
         })
     }

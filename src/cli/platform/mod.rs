@@ -5,6 +5,10 @@ mod types;
 mod unix;
 #[cfg(windows)]
 mod windows;
+// It needs nothing of Windows, so it is tested everywhere.
+#[cfg(all(test, unix))]
+#[path = "windows/wildcards.rs"]
+mod wildcards;
 
 pub use types::*;
 #[cfg(unix)]

@@ -22,6 +22,6 @@ pub use signals::*;
 pub use syncing::*;
 
 /// The words of the command line, in which the shell has already expanded any wildcards.
-pub fn arguments() -> Vec<std::ffi::OsString> {
+pub fn arguments(_: impl Fn(&std::ffi::OsStr) -> bool) -> Vec<std::ffi::OsString> {
     std::env::args_os().collect()
 }

@@ -7,6 +7,7 @@ mod files;
 mod pipes;
 mod process;
 mod syncing;
+mod wildcards;
 
 pub use attributes::*;
 pub use creating::*;

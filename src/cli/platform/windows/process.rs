@@ -1,52 +1,13 @@
 //! How the process gets its arguments, and how it ends. Ctrl-C ends it at once, with no cleanup.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 
-use glob::MatchOptions;
+use super::wildcards::expand;
 
-/// The words of the command line, with wildcards expanded, which no shell does on Windows.
-pub fn arguments() -> Vec<OsString> {
-    let mut words = Vec::new();
-    for word in std::env::args_os() {
-        let names = word.to_str().map(names_matching).unwrap_or_default();
-        if names.is_empty() {
-            words.push(word);
-        } else {
-            words.extend(names);
-        }
-    }
-    words
-}
-
-/// The files that a word with wildcards stands for. Quotes need no care,
-/// since no name on Windows can have a `*` or a `?`.
-fn names_matching(word: &str) -> Vec<OsString> {
-    const LONG_PATH_PREFIX: &str = r"\\?\";
-    let path = word.strip_prefix(LONG_PATH_PREFIX).unwrap_or(word);
-    if !path.contains(['*', '?']) {
-        return Vec::new();
-    }
-    let options = MatchOptions {
-        case_sensitive: false,
-        ..MatchOptions::new()
-    };
-    let Ok(paths) = glob::glob_with(&pattern_for(word), options) else {
-        return Vec::new();
-    };
-    paths.flatten().map(OsString::from).collect()
-}
-
-/// Takes away what only `glob` would find special: `a[1]` is not `a1`, and `**` is just `*`.
-fn pattern_for(word: &str) -> String {
-    let mut pattern = String::new();
-    for character in word.chars() {
-        match character {
-            '[' | ']' => pattern.extend(['[', character, ']']),
-            '*' if pattern.ends_with('*') => {}
-            _ => pattern.push(character),
-        }
-    }
-    pattern
+/// The words of the command line, with wildcards expanded.
+pub fn arguments(is_command: impl Fn(&OsStr) -> bool) -> Vec<OsString> {
+    let words = std::env::args_os();
+    words.flat_map(|word| expand(word, &is_command)).collect()
 }
 
 pub fn survive_file_size_limit() {}

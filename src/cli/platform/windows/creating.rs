@@ -1,34 +1,54 @@
 //! The system calls that make a file, give it its name, and take a name away.
 
-use std::fs::{self, File};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind};
 use std::os::windows::fs::OpenOptionsExt;
 use std::path::Path;
 
+use super::attributes::{check_encryption, copy_access_list, first_attributes};
 use super::files::{DO_NOT_FOLLOW, has_other_names, symlink_metadata_at};
 use crate::cli::platform::types::Original;
 
-/// Whether an error says "not here" or "not in this way", so that another way may work.
-pub fn is_unsupported(error: &io::Error) -> bool {
-    // FAT and some network drives refuse a hard link with one of these.
+const GENERIC_READ: u32 = 0x8000_0000;
+const GENERIC_WRITE: u32 = 0x4000_0000;
+
+/// Whether an error says that the call does not exist here, as FAT and some network drives do of a hard link.
+pub(super) fn is_lacking(error: &io::Error) -> bool {
     const ERROR_INVALID_FUNCTION: i32 = 1;
     const ERROR_NOT_SUPPORTED: i32 = 50;
-    matches!(
-        error.kind(),
-        ErrorKind::Unsupported | ErrorKind::PermissionDenied
-    ) || matches!(
-        error.raw_os_error(),
-        Some(ERROR_INVALID_FUNCTION | ERROR_NOT_SUPPORTED)
-    )
+    error.kind() == ErrorKind::Unsupported
+        || matches!(
+            error.raw_os_error(),
+            Some(ERROR_INVALID_FUNCTION | ERROR_NOT_SUPPORTED)
+        )
 }
 
-pub fn create_new(path: &Path, _: Option<Original>) -> io::Result<File> {
+/// Whether an error says "not here" or "not in this way", so that another way may work.
+pub fn is_unsupported(error: &io::Error) -> bool {
+    is_lacking(error) || error.kind() == ErrorKind::PermissionDenied
+}
+
+/// A file that is no more open than its `original`, if there is one.
+pub fn create_new(path: &Path, original: Option<Original>) -> io::Result<File> {
+    const FILE_SHARE_DELETE: u32 = 4;
     // `a:b` is a stream inside the file `a`, and would be lost with it under `--rm`.
     let name = path.file_name().unwrap_or_default();
     if name.as_encoded_bytes().contains(&b':') {
         return Err(ErrorKind::InvalidFilename.into());
     }
-    File::create_new(path)
+    let mut options = File::options();
+    options
+        .create_new(true)
+        .attributes(first_attributes(original));
+    // It can be renamed, but nobody can open it in the moment in which it has its directory's list.
+    options.share_mode(FILE_SHARE_DELETE);
+    let file = open_to_set_list(&mut options, GENERIC_READ | GENERIC_WRITE, path)?;
+    check_encryption(&file, original).inspect_err(|_| _ = fs::remove_file(path))?;
+    if let Some(original) = original {
+        // If this fails, so will `copy_permissions`, which is reported.
+        let _ = copy_access_list(original, &file);
+    }
+    Ok(file)
 }
 
 /// Opens a file for writing, but not through a symbolic link.
@@ -36,7 +56,20 @@ pub fn open_existing(path: &Path) -> io::Result<File> {
     if path.is_symlink() {
         return Err(ErrorKind::PermissionDenied.into());
     }
-    File::options().write(true).open(path)
+    open_to_set_list(&mut File::options(), GENERIC_WRITE, path)
+}
+
+/// A network drive may allow writing, but no change to an access list.
+fn open_to_set_list(options: &mut OpenOptions, access: u32, path: &Path) -> io::Result<File> {
+    const WRITE_DAC: u32 = 0x0004_0000;
+    match options
+        .write(true)
+        .access_mode(access | WRITE_DAC)
+        .open(path)
+    {
+        Err(error) if is_unsupported(&error) => options.access_mode(access).open(path),
+        opened => opened,
+    }
 }
 
 pub fn create_unnamed(_: &Path, _: Option<Original>) -> io::Result<File> {

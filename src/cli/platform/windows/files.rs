@@ -5,7 +5,7 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Seek, SeekFrom};
 use std::os::windows::fs::{FileExt, OpenOptionsExt};
 use std::os::windows::io::AsHandle;
 use std::path::{self, Component, Path, Prefix};
@@ -160,6 +160,9 @@ pub fn open_file_limit() -> usize {
     usize::MAX
 }
 
-pub fn read_at(file: &File, buffer: &mut [u8], position: u64) -> io::Result<usize> {
-    file.seek_read(buffer, position)
+/// Leaves the file's own position where it was, as Unix does.
+pub fn read_at(mut file: &File, buffer: &mut [u8], position: u64) -> io::Result<usize> {
+    let own = file.stream_position()?;
+    let read = file.seek_read(buffer, position);
+    file.seek(SeekFrom::Start(own)).and(read)
 }

@@ -1,6 +1,7 @@
 //! Windows, which has no owners, signals or unnamed files for huff to handle.
 //! The functions for those do nothing, or say that they are unsupported.
 
+mod access_list;
 mod attributes;
 mod creating;
 mod files;

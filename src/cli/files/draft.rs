@@ -4,7 +4,7 @@
 //! Once the file has data, a fallback is taken only if the better way is refused, and never after a real error.
 
 use std::fs::{self, File};
-use std::io::{self, BufReader, ErrorKind, Seek};
+use std::io::{self, BufReader, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
@@ -34,6 +34,8 @@ pub struct Draft {
     home: Home,
     destination: PathBuf,
     manner: Manner,
+    /// The zeros that were meant to become holes, on a system that makes none.
+    pub filled_in: u64,
 }
 
 /// Where the bytes are meanwhile.
@@ -84,11 +86,21 @@ impl Draft {
             home,
             destination,
             manner,
+            filled_in: 0,
         })
     }
 
     pub fn file(&self) -> &File {
         self.writer.file()
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let len = self.writer.write(bytes)?;
+        let misses_holes = !platform::MAKES_HOLES && self.manner.zeros == Zeros::Skipped;
+        if misses_holes && bytes[..len].iter().all(|&byte| byte == 0) {
+            self.filled_in += len as u64;
+        }
+        Ok(len)
     }
 
     pub fn destination(&self) -> &Path {

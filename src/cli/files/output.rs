@@ -138,7 +138,7 @@ fn open_stream(path: &Path, metadata: &Metadata, private: Option<Original>) -> R
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match &mut self.sink {
-            Sink::New(draft) => draft.writer.write(bytes),
+            Sink::New(draft) => draft.write(bytes),
             Sink::WrittenInto(file) => loop {
                 match file.write(bytes) {
                     // Whoever shares the pipe may have made it non-blocking.

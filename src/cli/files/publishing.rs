@@ -3,6 +3,7 @@
 use std::fs::File;
 
 use anyhow::{Context, Result};
+use indicatif::HumanBytes;
 
 use super::attributes::Heir;
 use super::draft::{Draft, Finished};
@@ -65,6 +66,7 @@ impl Publisher<'_> {
     fn name_draft(&mut self, draft: Draft, heir: Heir, input: &Input) -> Result<Finished> {
         // An output that waited along with this one may just have taken the name.
         self.guard.check_path(draft.destination(), input)?;
+        self.warn_of_missing_holes(heir.name, draft.filled_in);
         let finished = draft.publish(input.original(), &|copy| {
             settle(heir, input, copy)?;
             match self.durability {
@@ -78,6 +80,17 @@ impl Publisher<'_> {
         }
         self.guard.add_output(&finished)?;
         Ok(finished)
+    }
+
+    fn warn_of_missing_holes(&self, name: &str, zeros: u64) {
+        /// Many ordinary files have less, and nobody would miss the room.
+        const NOTABLE: u64 = 16 << 20;
+        if zeros >= NOTABLE {
+            self.verbosity.warn(format_args!(
+                "{name}: {} of zeros take room on disk, as huff cannot make holes on this system",
+                HumanBytes(zeros)
+            ));
+        }
     }
 
     fn heir<'n>(&self, name: &'n str) -> Heir<'n> {

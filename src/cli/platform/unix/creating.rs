@@ -10,6 +10,9 @@ use nix::fcntl::OFlag;
 use super::attributes::{first_mode, shed_inherited_list};
 use crate::cli::platform::types::Original;
 
+/// Whether what a writer seeks past can become a hole.
+pub const MAKES_HOLES: bool = true;
+
 /// A file that is private, if it is to get the permissions of an `original` later.
 pub fn create_new(path: &Path, original: Option<Original>) -> io::Result<File> {
     let file = File::options()

@@ -9,6 +9,9 @@ use super::attributes::{check_encryption, copy_access_list, first_attributes};
 use super::files::{DO_NOT_FOLLOW, has_other_names, symlink_metadata_at};
 use crate::cli::platform::types::Original;
 
+/// NTFS makes holes only after `FSCTL_SET_SPARSE`, which safe Rust cannot send. It fills in zeros instead.
+pub const MAKES_HOLES: bool = false;
+
 const GENERIC_READ: u32 = 0x8000_0000;
 const GENERIC_WRITE: u32 = 0x4000_0000;
 

@@ -3,6 +3,7 @@
 //! A list is handled as the text that Windows makes of it, such as `D:AI(A;ID;FA;;;SY)(A;;FR;;;WD)`.
 //! Each entry has its kind, flags and rights, and last the people whom it is for.
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io;
 
@@ -52,7 +53,20 @@ fn give(output: &File, mut entries: String) -> io::Result<()> {
         None,
         descriptor.dacl(),
         None,
-    )
+    )?;
+    // Some file systems accept a list, and keep another.
+    let is_kept = |kept: String| people_in(&kept).is_subset(&people_in(&entries));
+    if !entries_of(output)?.is_some_and(is_kept) {
+        return Err(io::Error::other("the file system lets more people in"));
+    }
+    Ok(())
+}
+
+fn people_in(entries: &str) -> HashSet<&str> {
+    let last_fields = entries
+        .split_terminator(')')
+        .map(|entry| entry.rsplit(';').next());
+    last_fields.flatten().collect()
 }
 
 /// `None` if there is no list, which lets everyone in.

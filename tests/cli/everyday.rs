@@ -1,5 +1,7 @@
 //! The usual jobs: files under default and chosen names, several at once, and directories.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use crate::data;
 use crate::sandbox::{LARGE, OVER_A_CHUNK, Sandbox, packed, packed_in_small_chunks, text};
 
@@ -139,6 +141,14 @@ fn tar_can_use_it() {
 fn the_last_level_flag_counts_in_either_form() {
     let sandbox = Sandbox::new();
     sandbox.write("a", data::log(50_000));
+    let expected = BTreeMap::from([0, 1, 2, 3, 6, 9].map(|level| {
+        let mut packed = Vec::new();
+        let options = huff::Options::default().level(level);
+        huff::compress_into(&sandbox.read("a"), &mut packed, &options);
+        (level, packed)
+    }));
+    let different = BTreeSet::from_iter(expected.values());
+    assert_eq!(different.len(), expected.len(), "levels must differ here");
     for (flags, level) in [
         ("c", 3),
         ("c --fast", 1),
@@ -152,14 +162,8 @@ fn the_last_level_flag_counts_in_either_form() {
         ("-03", 3),
         ("-0", 0),
     ] {
-        let mut expected = Vec::new();
-        huff::compress_into(
-            &sandbox.read("a"),
-            &mut expected,
-            &huff::Options::default().level(level),
-        );
         assert!(
-            sandbox.ok(&format!("huff {flags} < a")) == expected,
+            sandbox.ok(&format!("huff {flags} < a")) == expected[&level],
             "{flags}"
         );
     }

@@ -36,18 +36,24 @@ fn a_signal_leaves_no_partial_file_and_spares_the_older_one() {
 
 #[test]
 fn a_signal_wins_over_the_end_of_input_that_it_causes() {
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.start_writing(WRITE_OUT);
+    send(Signal::SIGSTOP, &child);
+    send(Signal::SIGINT, &child);
+    drop(child.stdin.take());
+    send(Signal::SIGCONT, &child);
+    assert_eq!(
+        wait_for_exit(&mut child).signal(),
+        Some(Signal::SIGINT as i32)
+    );
+    assert!(sandbox.names().is_empty());
+}
+
+#[test]
+#[ignore = "exhaustive"]
+fn a_signal_wins_that_race_every_time() {
     for _ in 0..20 {
-        let sandbox = Sandbox::new();
-        let mut child = sandbox.start_writing(WRITE_OUT);
-        send(Signal::SIGSTOP, &child);
-        send(Signal::SIGINT, &child);
-        drop(child.stdin.take());
-        send(Signal::SIGCONT, &child);
-        assert_eq!(
-            wait_for_exit(&mut child).signal(),
-            Some(Signal::SIGINT as i32)
-        );
-        assert!(sandbox.names().is_empty());
+        a_signal_wins_over_the_end_of_input_that_it_causes();
     }
 }
 

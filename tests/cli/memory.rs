@@ -1,9 +1,10 @@
-//! A limit on memory means fewer threads, or huff's own error. It never means a failed allocation.
+//! A limit on memory means fewer threads, or huff's own error. It never means a failed allocation, or being killed.
 
 #![cfg(target_os = "linux")]
 
 use crate::data;
-use crate::sandbox::Sandbox;
+use crate::file_systems::failing;
+use crate::sandbox::{Finished, LARGE, Sandbox, can, packed};
 
 /// Raises the limit until `command` succeeds, which it must by `enough` MiB, and then doubles it twice.
 #[track_caller]
@@ -42,6 +43,15 @@ fn assert_refused_plainly_or_done(sandbox: &Sandbox, command: &str, enough: u32)
 #[test]
 fn compressing() {
     let sandbox = Sandbox::new();
+    sandbox.write("a", data::csv(1_200_000));
+    assert_refused_plainly_or_done(&sandbox, "-f -T4 -1 a", 64);
+    sandbox.ok("huff -dc a.huf | cmp - a");
+}
+
+#[test]
+#[ignore = "exhaustive"]
+fn compressing_in_every_way() {
+    let sandbox = Sandbox::new();
     sandbox.write(
         "a",
         [data::csv(2 << 20), data::log(100_000).repeat(30)].concat(),
@@ -75,4 +85,66 @@ fn decompressing() {
         sandbox.ok("cmp original out; rm out");
     }
     assert_refused_plainly_or_done(&sandbox, "-df --salvage a.huf -o out", 80);
+}
+
+/// Runs `script` where a /proc of the test's own tells of a control group with this limit.
+/// `None` if that cannot be mounted.
+fn in_container(sandbox: &Sandbox, mebibytes: u64, script: &str) -> Option<Finished> {
+    let groups = sandbox.path("groups");
+    let mount = format!("1 0 0:1 / {} rw - cgroup2 cgroup2 rw\n", groups.display());
+    sandbox.write("proc/self/mountinfo", mount);
+    sandbox.write("proc/self/cgroup", "0::/box/job\n");
+    sandbox.write("groups/box/job/memory.max", "max\n");
+    sandbox.write("groups/box/memory.max", format!("{}\n", mebibytes << 20));
+    let run = |script| {
+        sandbox.run(&format!(
+            "unshare -rm bash -ec 'mount --bind proc /proc; {script}'"
+        ))
+    };
+    can("start a container", run("true").0.status.success()).then(|| run(script))
+}
+
+#[test]
+fn what_does_not_fit_into_a_container_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.huf", packed(&vec![0; 5 << 20]));
+    sandbox.ok("huff -d a.huf; head -c 40M /dev/zero > long; huff -1 --long long");
+    for (mebibytes, arguments) in [
+        (24, "-c a"),
+        (64, "-9c a"),
+        (24, "-c --flush-after 60000 a"),
+        (24, "-dc a.huf"),
+        (24, "-dc --offset 1 a.huf"),
+        (80, "-1c --long long"),
+        (36, "-t long.huf"),
+    ] {
+        let Some(finished) = in_container(&sandbox, mebibytes, &format!("huff {arguments}")) else {
+            return;
+        };
+        finished.fails(&["out of memory"]);
+    }
+    let fitting = in_container(&sandbox, 24, "huff -1c a | huff -d | cmp - a");
+    fitting.unwrap().succeeds();
+}
+
+#[test]
+fn a_small_container_gets_fewer_threads_at_any_level() {
+    let sandbox = Sandbox::new();
+    if failing(&sandbox, &[]).is_none() {
+        return;
+    }
+    sandbox.write("a", vec![0; LARGE]);
+    for flags in ["-1", "-4", "-1 --flush-after 60000"] {
+        let huff = format!("huff -T4 --chunk-size 256K {flags} -c a");
+        let script = format!("strace -fqqo trace -e trace=/clone {huff} > out");
+        for (mebibytes, wants_threads) in [(1024, true), (22, false)] {
+            let Some(finished) = in_container(&sandbox, mebibytes, &script) else {
+                return;
+            };
+            finished.succeeds();
+            let has_threads = !sandbox.read("trace").is_empty();
+            assert_eq!(has_threads, wants_threads, "{flags} in {mebibytes} MiB");
+            sandbox.ok("huff -d < out | cmp - a");
+        }
+    }
 }

@@ -1,9 +1,10 @@
 //! An output is never open to anyone whom its input keeps out.
 
+use std::fs::File;
 use std::os::unix::fs::MetadataExt;
 
 use crate::file_systems::failing;
-use crate::sandbox::{Sandbox, can, packed, text};
+use crate::sandbox::{Finished, Sandbox, can, packed, text, wait_for};
 
 fn can_run(sandbox: &Sandbox, what: &str, script: &str) -> bool {
     can(what, sandbox.run(script).0.status.success())
@@ -184,4 +185,16 @@ fn a_list_that_is_left_out_with_the_group_is_missed_aloud() {
         assert!(finished.0.status.success());
         assert_eq!(sandbox.ok(&format!("getfacl --skip-base {name}")), b"");
     }
+}
+
+#[test]
+fn an_output_is_private_while_it_is_written() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkfifo -m 644 fifo");
+    let child = sandbox.shell("umask 022; exec huff fifo").spawn().unwrap();
+    let writer = File::create(sandbox.path("fifo")).unwrap();
+    assert_eq!(wait_for(|| sandbox.draft(&child)).mode() & 0o777, 0o600);
+    drop(writer);
+    Finished::of(child).succeeds();
+    assert_eq!(sandbox.mode("fifo.huf"), 0o644);
 }

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::os::unix::fs::MetadataExt;
 
+use nix::fcntl::{F_SETFL, OFlag, fcntl};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
@@ -45,28 +46,57 @@ fn rm_keeps_a_fifo() {
     assert_eq!(sandbox.names(), ["a", "fifo", "fifo.huf"]);
 }
 
+const CHANGES: [fn(&Sandbox); 3] = [
+    |sandbox| {
+        File::options()
+            .append(true)
+            .open(sandbox.path("a"))
+            .unwrap()
+            .write_all(b"more")
+            .unwrap()
+    },
+    |sandbox| {
+        File::options()
+            .write(true)
+            .open(sandbox.path("a"))
+            .unwrap()
+            .write_all(b"other")
+            .unwrap()
+    },
+    |sandbox| fs::rename(sandbox.path("b"), sandbox.path("a")).unwrap(),
+];
+
 #[test]
+fn rm_keeps_an_input_that_changed_since_it_was_opened() {
+    for change in CHANGES {
+        let sandbox = Sandbox::with_a();
+        sandbox.write("b", "new");
+        // A coarse clock could give the change the same time as the creation.
+        let input = File::open(sandbox.path("a")).unwrap();
+        input.set_modified(std::time::UNIX_EPOCH).unwrap();
+        // With `-v`, huff reports the output before it removes the input, and a full pipe holds it there.
+        let (reader, mut writer) = std::io::pipe().unwrap();
+        fcntl(&writer, F_SETFL(OFlag::O_NONBLOCK)).unwrap();
+        while writer.write(b" ").is_ok() {}
+        fcntl(&writer, F_SETFL(OFlag::empty())).unwrap();
+        let mut child = sandbox
+            .shell("exec huff -v --rm a")
+            .stderr(writer)
+            .spawn()
+            .unwrap();
+        wait_for(|| sandbox.path("a.huf").exists().then_some(()));
+        change(&sandbox);
+        let messages = std::io::read_to_string(reader).unwrap();
+        assert!(messages.contains("a: changed"), "{}", messages.trim());
+        assert_eq!(wait_for_exit(&mut child).code(), Some(1));
+        assert!(sandbox.path("a").exists());
+    }
+}
+
+#[test]
+#[ignore = "exhaustive"]
 fn rm_keeps_an_input_that_changed_while_it_was_read() {
-    let changes: [fn(&Sandbox); 3] = [
-        |sandbox| {
-            File::options()
-                .append(true)
-                .open(sandbox.path("a"))
-                .unwrap()
-                .write_all(b"more")
-                .unwrap()
-        },
-        |sandbox| {
-            File::options()
-                .write(true)
-                .open(sandbox.path("a"))
-                .unwrap()
-                .write_all(b"other")
-                .unwrap()
-        },
-        |sandbox| fs::rename(sandbox.path("b"), sandbox.path("a")).unwrap(),
-    ];
-    for change in changes {
+    for change in CHANGES {
         let sandbox = Sandbox::new();
         sandbox.write("b", "new");
         // At level 9 this takes long enough to be caught at it.
@@ -173,7 +203,7 @@ fn outputs_that_wait_together_never_share_a_name() {
     let sandbox = Sandbox::new();
     sandbox
         .run(&format!(
-            "{MANY_FILES}; huff -r --rm d; mv d/2.huf d/1.HUF; huff -drf --rm d"
+            "{MANY_FILES}; huff -r --rm d; mv d/2.huf d/1.a; huff -drf -S .a --rm d"
         ))
         .fails(&["d/1: was just written", "d/1.huf"]);
     assert_eq!(sandbox.ok("cat d/1; huff -dc d/1.huf"), b"2\n1\n");
@@ -222,6 +252,7 @@ fn many_small_files_are_synced_then_named_then_synced_again_before_any_goes() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn many_small_files_go_despite_hard_links_and_few_descriptors_or_threads() {
     for limit in [
         "ulimit -n 12",

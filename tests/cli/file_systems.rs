@@ -164,6 +164,7 @@ fn a_file_that_cannot_be_replaced_is_overwritten_once_the_output_is_whole() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn long_runs_of_zeros_become_holes() {
     use std::os::unix::fs::MetadataExt;
     let sandbox = Sandbox::new();

@@ -102,7 +102,6 @@ fn as_a_containers_first_process_it_exits_with_the_signals_status() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
 fn with_sigpipe_ignored_a_closed_pipe_is_an_error() {
     let sandbox = Sandbox::new();
     sandbox.write("a", data::noise(4 * LARGE));

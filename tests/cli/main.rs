@@ -1,6 +1,10 @@
 //! The real binary, end to end, grouped by what a user does.
 
-#![cfg(unix)]
+#![cfg(any(target_os = "linux", target_os = "macos"))]
+#![cfg_attr(
+    target_os = "macos",
+    allow(dead_code, reason = "fewer tests use the helpers")
+)]
 
 #[path = "../common/data.rs"]
 mod data;
@@ -10,24 +14,45 @@ mod handmade;
 mod reference;
 mod sandbox;
 
-mod bad_input;
-mod docs;
-mod everyday;
-mod explain;
 mod file_systems;
-mod interruptions;
-mod like_gzip;
-mod limits;
-mod list;
-mod long;
-mod memory;
-mod names;
 mod overwriting;
-mod parts;
-mod permissions;
 mod pipes;
-mod privacy;
 mod removing;
+
+#[cfg(target_os = "macos")]
+mod macos;
+
+// These need Linux itself, or GNU's tools.
+#[cfg(target_os = "linux")]
+mod bad_input;
+#[cfg(target_os = "linux")]
+mod docs;
+#[cfg(target_os = "linux")]
+mod everyday;
+#[cfg(target_os = "linux")]
+mod explain;
+#[cfg(target_os = "linux")]
+mod interruptions;
+#[cfg(target_os = "linux")]
+mod like_gzip;
+#[cfg(target_os = "linux")]
+mod limits;
+#[cfg(target_os = "linux")]
+mod list;
+#[cfg(target_os = "linux")]
+mod long;
+#[cfg(target_os = "linux")]
+mod memory;
+#[cfg(target_os = "linux")]
+mod names;
+#[cfg(target_os = "linux")]
+mod parts;
+#[cfg(target_os = "linux")]
+mod permissions;
+#[cfg(target_os = "linux")]
+mod privacy;
+#[cfg(target_os = "linux")]
 mod strangers;
+#[cfg(target_os = "linux")]
 mod terminal;
 mod textbook;

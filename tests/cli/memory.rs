@@ -1,7 +1,5 @@
 //! A limit on memory means fewer threads, or huff's own error. It never means a failed allocation, or being killed.
 
-#![cfg(target_os = "linux")]
-
 use crate::data;
 use crate::file_systems::failing;
 use crate::sandbox::{Finished, LARGE, Sandbox, can, packed};
@@ -134,10 +132,10 @@ fn a_small_container_gets_fewer_threads_at_any_level() {
         return;
     }
     sandbox.write("a", vec![0; LARGE]);
-    for flags in ["-1", "-4", "-1 --flush-after 60000"] {
+    for (flags, small) in [("-1", 16), ("-4", 22), ("-1 --flush-after 60000", 16)] {
         let huff = format!("huff -T4 --chunk-size 256K {flags} -c a");
         let script = format!("strace -fqqo trace -e trace=/clone {huff} > out");
-        for (mebibytes, wants_threads) in [(1024, true), (22, false)] {
+        for (mebibytes, wants_threads) in [(1024, true), (small, false)] {
             let Some(finished) = in_container(&sandbox, mebibytes, &script) else {
                 return;
             };

@@ -75,6 +75,7 @@ fn another_input_is_never_an_output() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn two_inputs_never_share_an_output() {
     let sandbox = Sandbox::new();
     sandbox.write("x.huf", packed(b"first"));

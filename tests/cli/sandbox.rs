@@ -8,7 +8,6 @@ use std::process::{Child, Command, ExitStatus, Output, Stdio};
 use std::time::{Duration, Instant};
 
 use huff::Options;
-use nix::sys::stat::{Mode, SFlag, makedev, mknod};
 use tempfile::TempDir;
 
 const HUFF: &str = env!("CARGO_BIN_EXE_huff");
@@ -79,13 +78,8 @@ impl Sandbox {
 
     /// Makes a character device of the test's own, like Linux's `null` (3) or `full` (7), if allowed.
     pub fn memory_device(&self, name: &str, minor: u64) -> bool {
-        let made = mknod(
-            &self.path(name),
-            SFlag::S_IFCHR,
-            Mode::S_IRWXU,
-            makedev(1, minor),
-        )
-        .is_ok();
+        let script = format!("mknod -m 700 {name} c 1 {minor}");
+        let made = cfg!(target_os = "linux") && self.run(&script).0.status.success();
         can(
             "make a device node",
             made && File::open(self.path(name)).is_ok(),

@@ -10,7 +10,6 @@ use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::Path;
 
 use nix::sys::resource::{Resource, getrlimit};
-use nix::sys::statfs::fstatfs;
 
 use crate::cli::platform::types::Descriptor;
 
@@ -67,13 +66,19 @@ pub fn has_true_id(file: &File) -> bool {
     const TMPFS: u32 = 0x0102_1994;
     const OVERLAY: u32 = 0x794C_7630;
     let kinds = [EXT4, XFS, BTRFS, F2FS, ZFS, TMPFS, OVERLAY];
-    fstatfs(file).is_ok_and(|it| kinds.contains(&(it.filesystem_type().0 as u32)))
+    let system = nix::sys::statfs::fstatfs(file);
+    system.is_ok_and(|it| kinds.contains(&(it.filesystem_type().0 as u32)))
 }
 
-#[cfg(not(target_os = "linux"))]
+#[cfg(target_os = "macos")]
 pub fn has_true_id(file: &File) -> bool {
-    let kinds = ["apfs", "hfs", "ufs", "ffs", "zfs", "tmpfs"];
-    fstatfs(file).is_ok_and(|it| kinds.contains(&it.filesystem_type_name()))
+    let system = nix::sys::statfs::fstatfs(file);
+    system.is_ok_and(|it| ["apfs", "hfs"].contains(&it.filesystem_type_name()))
+}
+
+#[cfg(not(any(target_os = "linux", target_os = "macos")))]
+pub fn has_true_id(_: &File) -> bool {
+    false
 }
 
 /// Unlike the modification time, this cannot be set back.

@@ -1,9 +1,9 @@
 //! The usual jobs: files under default and chosen names, several at once, and directories.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use crate::data;
-use crate::sandbox::{LARGE, OVER_A_CHUNK, Sandbox, packed, packed_in_small_chunks, text};
+use crate::sandbox::{
+    LARGE, OVER_A_CHUNK, Sandbox, packed, packed_at, packed_in_small_chunks, text,
+};
 
 #[test]
 fn files_round_trip_under_default_and_chosen_names() {
@@ -139,16 +139,7 @@ fn tar_can_use_it() {
 
 #[test]
 fn the_last_level_flag_counts_in_either_form() {
-    let sandbox = Sandbox::new();
-    sandbox.write("a", data::log(50_000));
-    let expected = BTreeMap::from([0, 1, 2, 3, 6, 9].map(|level| {
-        let mut packed = Vec::new();
-        let options = huff::Options::default().level(level);
-        huff::compress_into(&sandbox.read("a"), &mut packed, &options);
-        (level, packed)
-    }));
-    let different = BTreeSet::from_iter(expected.values());
-    assert_eq!(different.len(), expected.len(), "levels must differ here");
+    let sandbox = Sandbox::with_a_that_shows_the_level();
     for (flags, level) in [
         ("c", 3),
         ("c --fast", 1),
@@ -163,7 +154,7 @@ fn the_last_level_flag_counts_in_either_form() {
         ("-0", 0),
     ] {
         assert!(
-            sandbox.ok(&format!("huff {flags} < a")) == expected[&level],
+            sandbox.ok(&format!("huff {flags} < a")) == packed_at(level, &sandbox.read("a")),
             "{flags}"
         );
     }

@@ -1,6 +1,5 @@
 //! Flags and habits that scripts bring from gzip and zstd.
 
-use crate::data;
 use crate::sandbox::{Sandbox, packed, text};
 
 #[test]
@@ -47,8 +46,7 @@ fn gzips_other_spellings_work() {
 
 #[test]
 fn the_flags_of_zstd_and_xz_have_the_nearest_meaning() {
-    let sandbox = Sandbox::new();
-    sandbox.write("a", data::log(50_000));
+    let sandbox = Sandbox::with_a_that_shows_the_level();
     for (theirs, ours) in [
         ("-z", ""),
         ("--compress", ""),
@@ -145,10 +143,9 @@ fn outputs_can_go_to_another_directory() {
 
 #[test]
 fn the_environment_sets_the_default_level() {
-    let sandbox = Sandbox::new();
-    sandbox.write("a", data::log(50_000));
+    let sandbox = Sandbox::with_a_that_shows_the_level();
     for (script, level) in [
-        ("HUFF_LEVEL=3 huff", 3),
+        ("HUFF_LEVEL=2 huff", 2),
         ("HUFF_LEVEL=19 huff c", 9),
         ("HUFF_LEVEL=9 huff -1", 1),
         ("HUFF_LEVEL=x huff -q", 3),

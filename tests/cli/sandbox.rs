@@ -1,5 +1,6 @@
 //! A scratch directory to run huff in. Tests touch nothing outside it.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::Write;
 use std::os::unix::fs::MetadataExt;
@@ -32,6 +33,17 @@ impl Sandbox {
     pub fn with_a() -> Self {
         let sandbox = Self::new();
         sandbox.write("a", text());
+        sandbox
+    }
+
+    /// Holds an `a` that each of the levels 0 to 3, 6 and 9 makes other bytes of.
+    pub fn with_a_that_shows_the_level() -> Self {
+        let sandbox = Self::new();
+        let data = crate::data::text(30_000);
+        let levels = [0, 1, 2, 3, 6, 9];
+        let packed = levels.map(|level| packed_at(level, &data));
+        assert_eq!(HashSet::from(packed).len(), levels.len());
+        sandbox.write("a", data);
         sandbox
     }
 
@@ -202,6 +214,10 @@ pub fn text() -> Vec<u8> {
 /// What huff writes with no flag.
 pub fn packed(data: &[u8]) -> Vec<u8> {
     packed_with(data, &Options::default())
+}
+
+pub fn packed_at(level: u32, data: &[u8]) -> Vec<u8> {
+    packed_with(data, &Options::default().level(level))
 }
 
 pub fn packed_in_small_chunks(data: &[u8]) -> Vec<u8> {

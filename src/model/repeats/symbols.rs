@@ -34,9 +34,10 @@ pub const FIRST_OFFSET: u32 = 1;
 /// There is a bucket for each of the offsets 1 to 7, and then four for each power of two. Bucket 0
 /// is not used.
 pub fn highest_bucket(version: Version) -> usize {
-    let offset_bits = match version {
-        Version::One | Version::Two | Version::Three => SECTION_BITS,
-        Version::Four => LONG_CHUNK_BITS,
+    let offset_bits = if version < Version::Four {
+        SECTION_BITS
+    } else {
+        LONG_CHUNK_BITS
     };
     4 * (offset_bits as usize - 1) - 1
 }

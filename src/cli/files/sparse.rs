@@ -1,7 +1,7 @@
 //! Writes long runs of zeros as holes, which take no room on disk.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 
 /// Holes are made of aligned pieces of this size. Smaller ones would cost more calls than they save.
 const PIECE: usize = 16 << 10;
@@ -12,12 +12,12 @@ pub enum Zeros {
     Skipped,
 }
 
-/// Writes an empty file from its start.
+/// Writes an empty file from its start. It may go back, but only to where it has written zeros.
 pub struct SparseWriter {
     file: File,
     zeros: Zeros,
-    /// The bytes taken so far, and how many at their end are zeros that the file lacks.
-    len: u64,
+    /// Of the next byte, and how many of those before it are zeros that the file lacks.
+    position: u64,
     owed: u64,
 }
 
@@ -26,7 +26,7 @@ impl SparseWriter {
         Self {
             file,
             zeros,
-            len: 0,
+            position: 0,
             owed: 0,
         }
     }
@@ -60,7 +60,7 @@ impl Write for SparseWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         static ZEROS: [u8; PIECE] = [0; PIECE];
         let is_hole = |piece: &[u8]| self.zeros == Zeros::Skipped && piece == &ZEROS[..piece.len()];
-        let to_boundary = PIECE - (self.len % PIECE as u64) as usize;
+        let to_boundary = PIECE - (self.position % PIECE as u64) as usize;
         let (first, rest) = bytes.split_at(to_boundary.min(bytes.len()));
         let len = if is_hole(first) {
             self.owed += first.len() as u64;
@@ -71,11 +71,19 @@ impl Write for SparseWriter {
             self.pay_zeros()?;
             self.file.write(&bytes[..len])?
         };
-        self.len += len as u64;
+        self.position += len as u64;
         Ok(len)
     }
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
+    }
+}
+
+impl Seek for SparseWriter {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.finish()?;
+        self.position = self.file.seek(to)?;
+        Ok(self.position)
     }
 }

@@ -2,7 +2,7 @@
 //! something that is only written into, such as a pipe or a device.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, ErrorKind, IsTerminal, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -153,6 +153,17 @@ impl Write for Output {
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
+    }
+}
+
+/// Fails wherever a write after the seek would not land there.
+impl Seek for Output {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        match &mut self.sink {
+            Sink::New(draft) => draft.writer.seek(to),
+            Sink::WrittenInto(file) if platform::writes_in_place(file) => file.seek(to),
+            Sink::WrittenInto(_) => Err(ErrorKind::NotSeekable.into()),
+        }
     }
 }
 

@@ -83,6 +83,13 @@ impl<'a> TimedReader<'a> {
     }
 }
 
+/// Whether `file` is a regular one that was not opened for appending, so that a write goes where a seek has put it.
+pub fn writes_in_place(file: &File) -> bool {
+    use nix::fcntl::{F_GETFL, OFlag, fcntl};
+    file.metadata().is_ok_and(|metadata| metadata.is_file())
+        && fcntl(file, F_GETFL).is_ok_and(|flags| flags & OFlag::O_APPEND.bits() == 0)
+}
+
 /// A terminal takes bytes like any file, so it needs no way of its own.
 pub fn print_to_console(_: &[u8]) -> Option<io::Result<()>> {
     None

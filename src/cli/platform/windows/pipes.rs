@@ -57,6 +57,11 @@ pub fn wait_for_room(_: &File) -> io::Result<()> {
     Ok(())
 }
 
+/// Nothing safe tells whether a handle that huff was given only appends.
+pub fn writes_in_place(_: &File) -> bool {
+    false
+}
+
 /// Prints `text` if standard output is a console, which would show plain bytes in its own code page.
 pub fn print_to_console(text: &[u8]) -> Option<io::Result<()>> {
     let mut stdout = io::stdout();

@@ -230,3 +230,30 @@ impl Templates<'_> {
         block(TEMPLATES, REST, &body.concat())
     }
 }
+
+/// The version that huff writes.
+pub const LATEST: u8 = MAGIC[3];
+
+/// Makes the chunks of one stream.
+pub struct Framer {
+    position: usize,
+}
+
+impl Framer {
+    pub fn new(version: u8) -> Self {
+        assert_eq!(version, LATEST);
+        Self { position: 0 }
+    }
+
+    /// The next chunk, which claims to hold `contents`.
+    pub fn chunk(&mut self, contents: &[u8], payload: &[u8], is_last: bool) -> Vec<u8> {
+        let position = self.position;
+        self.position += contents.len();
+        chunk(contents, payload, position, is_last)
+    }
+
+    /// The next chunk, which stores `contents` as they are.
+    pub fn stored(&mut self, contents: &[u8], is_last: bool) -> Vec<u8> {
+        self.chunk(contents, &stored(contents), is_last)
+    }
+}

@@ -98,8 +98,8 @@ fn floods_are_decoded_under_a_memory_cap() {
             .concat(),
         )
     };
-    let tiny_chunks =
-        (0..200_000).flat_map(|index| chunk(&[0], &stored(&[0]), index, index == 199_999));
+    let mut framer = Framer::new(LATEST);
+    let tiny_chunks = (0..200_000).flat_map(|index| framer.stored(&[0], index == 199_999));
     let files = [
         (packed(b"").repeat(200_000), 0),
         (MAGIC.into_iter().chain(tiny_chunks).collect(), 200_000),

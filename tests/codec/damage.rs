@@ -107,8 +107,9 @@ fn seeded_damage_to_large_files() {
 #[test]
 fn every_order_of_chunks_but_the_right_one_is_refused() {
     // Equal contents are the hard case: only their places tell the chunks apart.
-    let chunks = [0, 1, 2, 3]
-        .map(|index| handmade::chunk(&[7; 10], &block(FILL, REST, &[7]), 10 * index, index == 3));
+    let mut framer = handmade::Framer::new(handmade::LATEST);
+    let chunks =
+        [0, 1, 2, 3].map(|index| framer.chunk(&[7; 10], &block(FILL, REST, &[7]), index == 3));
     for count in 0..=5 {
         for number in 0..4_usize.pow(count) {
             let order: Vec<usize> = (0..count)

@@ -163,6 +163,8 @@ pub enum Defect {
     LongMark,
     #[error("it belongs at byte {stated} of the contents, not at {position}")]
     Misplaced { stated: u64, position: u64 },
+    #[error("it belongs to another stream")]
+    OtherStream,
     #[error("checksum mismatch (expected {expected:08x}, found {actual:08x})")]
     Checksum { expected: u32, actual: u32 },
     #[error("its blocks need more bytes than it has")]

@@ -27,14 +27,16 @@ pub enum Version {
     Two = 2,
     Three = 3,
     Four = 4,
+    /// Each chunk after a stream's first states its position and its stream.
+    Five = 5,
 }
 
 impl Version {
     /// The one that is written.
-    pub const LATEST: Self = Self::Four;
+    pub const LATEST: Self = Self::Five;
 
     pub fn new(number: u8) -> Option<Self> {
-        [Self::One, Self::Two, Self::Three, Self::Four]
+        [Self::One, Self::Two, Self::Three, Self::Four, Self::Five]
             .into_iter()
             .find(|&version| version as u8 == number)
     }

@@ -1,18 +1,13 @@
 //! Reads and writes the header of a chunk, and checks its checksum.
 //!
 //! A header has the original size, a flag for the last chunk of a stream, the compressed size, a
-//! checksum of the original bytes and, unless it can be guessed, the chunk's position among those.
-
-use std::hash::Hasher;
-
-// This XXH3 picks AVX2 at run time. The tests' reference decoder uses another, so each checks the other.
-use twox_hash::XxHash3_64;
+//! checksum of the original bytes and, after a stream's first chunk, its position among those and the stream's id.
 
 use super::magic::{MAGIC_LEN, SIGNATURE, starts_stream};
+use super::place::{Place, StreamId};
 use crate::bytes::{put_varint, take, take_count, take_long_varint, take_varint, varint};
 use crate::error::{Defect, Error};
 use crate::format::{LONGEST_CHUNK, SECTION_SIZE, Version};
-use crate::simd::prefetch_all;
 
 /// How much longer than its contents a payload may be. huff itself adds at most one byte for each section.
 const MAX_PAYLOAD_EXCESS: usize = 1024;
@@ -20,52 +15,45 @@ const MAX_PAYLOAD_EXCESS: usize = 1024;
 /// What the header of a long chunk starts with. No varint starts like it, and random bytes seldom do.
 const LONG_MARK: [u8; 4] = [0x80, 0x00, b'L', b'C'];
 
-/// Chunks that start and end at multiples of this are *regular*, and so is a last one that
-/// starts at one. Their positions can be guessed after damage. Any other chunk states its own, and so does a long one.
+/// Chunks that start and end at multiples of this are *regular*, and so is a last one that starts at one,
+/// unless they are long. Before format 5 they state no position, since it can be guessed after damage.
 pub const REGULAR: usize = 256 << 10;
 
-/// Where a chunk belongs in its stream.
-#[derive(Clone, Copy, Debug)]
-pub struct Place {
-    /// The original bytes in the chunks before it.
-    pub position: u64,
-    /// This flag ends a stream. It is under the checksum, so the loss of the last
-    /// chunks shows, which it would not with a separate end mark.
-    pub is_last: bool,
+/// What a chunk states of its place, between its checksum and its payload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stated {
+    Nothing,
+    Position,
+    PositionAndId,
 }
 
-impl Place {
-    fn is_regular(self, size: usize) -> bool {
-        size <= SECTION_SIZE
-            && self.position.is_multiple_of(REGULAR as u64)
-            && (self.is_last || size.is_multiple_of(REGULAR))
-    }
-
-    /// The place is the seed, so a chunk fails anywhere but where it was written.
-    pub fn checksum(self, contents: &[u8]) -> u32 {
-        XxHash3_64::oneshot_with_seed(self.seed(), contents) as u32
-    }
-
-    fn seed(self) -> u64 {
-        self.position << 1 | u64::from(self.is_last)
-    }
-
-    /// The same checksum, while `upcoming` is fetched into the cache. This is the time for that: the contents
-    /// were just decoded, so the memory is idle, and the Huffman kernels need know nothing of chunks.
-    fn checksum_fetching(self, contents: &[u8], upcoming: &[u8]) -> u32 {
-        const STEP: usize = 4 << 10;
-        let mut hasher = XxHash3_64::with_seed(self.seed());
-        let steps = contents.len().div_ceil(STEP);
-        let mut upcoming = upcoming.chunks(upcoming.len().div_ceil(steps));
-        for piece in contents.chunks(STEP) {
-            prefetch_all(upcoming.next().unwrap_or_default());
-            hasher.write(piece);
+impl Stated {
+    /// For a chunk with this `header` at `position` in a stream of `version`.
+    pub fn by(version: Version, header: Header, position: u64) -> Self {
+        if version >= Version::Five && position > 0 {
+            Self::PositionAndId
+        } else if (Version::Two..Version::Five).contains(&version)
+            && !header.is_regular_at(position)
+        {
+            Self::Position
+        } else {
+            Self::Nothing
         }
-        hasher.finish() as u32
+    }
+
+    /// Reads those fields, which follow `header`. `None` if there are none.
+    pub fn read(self, header: Header, input: &mut &[u8]) -> Result<Option<Place>, Defect> {
+        if self == Self::Nothing {
+            return Ok(None);
+        }
+        let position = take_long_varint(input)?;
+        let id = (self == Self::PositionAndId).then(|| take_u32(input));
+        let stream = id.transpose()?.map(StreamId);
+        Ok(Some(header.place_at(position, stream)))
     }
 }
 
-/// The fields before a payload.
+/// The fields that every chunk starts with.
 #[derive(Clone, Copy, Debug)]
 pub struct Header {
     /// The number of original bytes.
@@ -88,7 +76,7 @@ impl Header {
             size,
             is_last,
             payload_size: take_count(input, "its compressed size", most)?,
-            checksum: u32::from_le_bytes(take(input, size_of::<u32>())?.as_chunks().0[0]),
+            checksum: take_u32(input)?,
         })
     }
 
@@ -105,21 +93,24 @@ impl Header {
     }
 
     pub fn is_regular_at(self, position: u64) -> bool {
-        self.place_at(position).is_regular(self.size)
+        !self.is_long()
+            && position.is_multiple_of(REGULAR as u64)
+            && (self.is_last || self.size.is_multiple_of(REGULAR))
     }
 
-    /// The place of its chunk, if that has `position` original bytes before it.
-    pub fn place_at(self, position: u64) -> Place {
+    /// The place of its chunk, if that has `position` original bytes before it and states the id `stream`.
+    pub fn place_at(self, position: u64, stream: Option<StreamId>) -> Place {
         Place {
             position,
             is_last: self.is_last,
+            stream,
         }
     }
+}
 
-    /// Reads the position that follows the header of a chunk that is not regular.
-    pub fn read_position(input: &mut &[u8]) -> Result<u64, Defect> {
-        take_long_varint(input)
-    }
+fn take_u32(input: &mut &[u8]) -> Result<u32, Defect> {
+    let bytes = take(input, size_of::<u32>())?;
+    Ok(u32::from_le_bytes(bytes.as_chunks().0[0]))
 }
 
 /// The first field of a header: twice the size, plus 1 in the last chunk.
@@ -152,6 +143,8 @@ pub struct Chunk {
     pub header_len: usize,
     /// The original bytes before it in its own stream.
     pub position: u64,
+    /// The id that it states.
+    pub stream: Option<StreamId>,
     /// The original bytes before it in all streams.
     pub start: u64,
 }
@@ -197,7 +190,7 @@ impl Chunk {
 
     /// Checks `contents` against the checksum. `upcoming` is input that will be needed next, if any is at hand.
     pub fn verify(&self, contents: &[u8], upcoming: &[u8]) -> Result<(), Error> {
-        let place = self.header.place_at(self.position);
+        let place = self.header.place_at(self.position, self.stream);
         let expected = self.header.checksum;
         let actual = if upcoming.is_empty() || self.header.is_last {
             place.checksum(contents)
@@ -237,8 +230,9 @@ pub fn write_chunk(
     out.extend(varint(contents.len() as u64 / 2));
     let guess = start..out.len();
     out.extend(checksum.to_le_bytes());
-    if !place.is_regular(contents.len()) {
+    if let Some(StreamId(id)) = place.stream {
         out.extend(varint(place.position));
+        out.extend(id.to_le_bytes());
     }
     let payload_start = out.len();
     write_payload(out);

@@ -2,8 +2,9 @@
 //!
 //! A [`Cursor`] is shown bytes and reads none itself, so slices and readers share it.
 
-use super::chunk::{Chunk, Header};
+use super::chunk::{Chunk, Header, Stated};
 use super::magic::{MAGIC_LEN, SIGNATURE, foreign_format, starts_stream};
+use super::place::{Place, StreamId};
 use crate::error::{Defect, Error};
 use crate::format::Version;
 use crate::options::Limits;
@@ -27,11 +28,7 @@ pub struct Cursor {
 #[derive(Clone, Copy, Debug)]
 enum Expected {
     FirstStream,
-    /// In a stream that has had `position` original bytes.
-    Chunk {
-        version: Version,
-        position: u64,
-    },
+    Chunk(Due),
     StreamOrEnd,
     /// After zeros that started at `start`, as tar and tapes add them.
     PaddingOrEnd {
@@ -39,6 +36,52 @@ enum Expected {
     },
     /// The only stream is over, and what follows is somebody else's.
     Nothing,
+}
+
+/// The chunk that must come next in a stream.
+#[derive(Clone, Copy, Debug)]
+struct Due {
+    version: Version,
+    /// The original bytes that the stream has had.
+    position: u64,
+    /// The id that the chunk must state.
+    stream: Option<StreamId>,
+}
+
+impl Due {
+    fn first(version: Version) -> Self {
+        Self {
+            version,
+            position: 0,
+            stream: None,
+        }
+    }
+
+    /// What is due once this chunk has come, with `header`. `None` if that ends the stream.
+    fn after(self, header: Header) -> Option<Self> {
+        let id = self.stream.unwrap_or(StreamId(header.checksum));
+        (!header.is_last).then_some(Self {
+            version: self.version,
+            position: self.position + header.size as u64,
+            stream: (self.version >= Version::Five).then_some(id),
+        })
+    }
+
+    /// Reads a header, and checks that it suits this chunk.
+    fn read_header(self, input: &mut &[u8]) -> Result<Header, Defect> {
+        let header = Header::read(input)?;
+        if header.is_long() && self.version < Version::Four {
+            return Err(Defect::LongMark);
+        }
+        match Stated::by(self.version, header, self.position).read(header, input)? {
+            Some(place) if place.stream != self.stream => Err(Defect::OtherStream),
+            Some(place) if place.position != self.position => Err(Defect::Misplaced {
+                stated: place.position,
+                position: self.position,
+            }),
+            _ => Ok(header),
+        }
+    }
 }
 
 impl Cursor {
@@ -72,10 +115,14 @@ impl Cursor {
         matches!(self.expected, Expected::Nothing)
     }
 
-    /// Before a chunk at `position` in its stream, counting offsets and sizes from there.
-    pub fn within(version: Version, position: u64) -> Self {
+    /// Before a chunk that was just written for `place`, counting offsets and sizes from there.
+    pub fn within(place: Place) -> Self {
         Self {
-            expected: Expected::Chunk { version, position },
+            expected: Expected::Chunk(Due {
+                version: Version::LATEST,
+                position: place.position,
+                stream: place.stream,
+            }),
             ..Self::new(Limits::NONE)
         }
     }
@@ -85,9 +132,7 @@ impl Cursor {
     pub fn peek(&mut self, mut bytes: &[u8]) -> Result<Option<Chunk>, Error> {
         loop {
             match (self.expected, bytes) {
-                (Expected::Chunk { version, position }, _) => {
-                    return self.chunk_at(bytes, version, position);
-                }
+                (Expected::Chunk(due), _) => return self.chunk_at(bytes, due),
                 (Expected::PaddingOrEnd { start }, _) => {
                     // Not even a stream may follow, since the zeros could be one that was wiped out.
                     if bytes.iter().any(|&byte| byte != 0) {
@@ -115,15 +160,13 @@ impl Cursor {
         self.offset += chunk.compressed_size() as u64;
         self.size = chunk.end();
         self.suspect = chunk.may_be_stream().then_some(chunk.offset);
-        self.expected = if chunk.header.is_last {
-            self.after_stream
-        } else {
-            let position = chunk.position + chunk.header.size as u64;
-            Expected::Chunk {
-                version: chunk.version,
-                position,
-            }
+        let passed = Due {
+            version: chunk.version,
+            position: chunk.position,
+            stream: chunk.stream,
         };
+        let next = passed.after(chunk.header);
+        self.expected = next.map_or(self.after_stream, Expected::Chunk);
     }
 
     /// Checks that the input may end with `rest`, which starts at the cursor and holds no whole chunk.
@@ -131,7 +174,7 @@ impl Cursor {
         match self.expected {
             Expected::StreamOrEnd | Expected::PaddingOrEnd { .. } if rest.is_empty() => Ok(()),
             Expected::Nothing => Ok(()),
-            Expected::Chunk { .. } if starts_stream(rest) => Err(Error::Unfinished {
+            Expected::Chunk(_) if starts_stream(rest) => Err(Error::Unfinished {
                 offset: self.offset,
                 may_be_cut: true,
             }),
@@ -166,10 +209,7 @@ impl Cursor {
             offset: self.offset + SIGNATURE.len() as u64,
         })?;
         self.offset += MAGIC_LEN as u64;
-        self.expected = Expected::Chunk {
-            version,
-            position: 0,
-        };
+        self.expected = Expected::Chunk(Due::first(version));
         Ok(())
     }
 
@@ -193,14 +233,9 @@ impl Cursor {
         }
     }
 
-    fn chunk_at(
-        &self,
-        bytes: &[u8],
-        version: Version,
-        position: u64,
-    ) -> Result<Option<Chunk>, Error> {
+    fn chunk_at(&self, bytes: &[u8], due: Due) -> Result<Option<Chunk>, Error> {
         let mut rest = bytes;
-        let header = match read_header(&mut rest, version, position) {
+        let header = match due.read_header(&mut rest) {
             Ok(header) => header,
             Err(Defect::OutOfBytes) => return Ok(None),
             Err(_) if starts_stream(bytes) => {
@@ -212,11 +247,12 @@ impl Cursor {
             Err(defect) => return Err(defect.in_chunk(self.offset)),
         };
         let chunk = Chunk {
-            version,
+            version: due.version,
             header,
             offset: self.offset,
             header_len: bytes.len() - rest.len(),
-            position,
+            position: due.position,
+            stream: due.stream,
             start: self.size,
         };
         self.check_limits(&chunk)?;
@@ -238,19 +274,4 @@ impl Cursor {
         }
         Ok(())
     }
-}
-
-/// Reads a header, and checks that it suits its stream's version and its position there.
-fn read_header(input: &mut &[u8], version: Version, position: u64) -> Result<Header, Defect> {
-    let header = Header::read(input)?;
-    if header.is_long() && version < Version::Four {
-        return Err(Defect::LongMark);
-    }
-    if version >= Version::Two && !header.is_regular_at(position) {
-        let stated = Header::read_position(input)?;
-        if stated != position {
-            return Err(Defect::Misplaced { stated, position });
-        }
-    }
-    Ok(header)
 }

@@ -5,10 +5,12 @@ mod chunk;
 mod cursor;
 mod index;
 mod magic;
+mod place;
 mod reader;
 
-pub use chunk::{Chunk, Header, Place, REGULAR, write_chunk};
+pub use chunk::{Chunk, Header, REGULAR, Stated, write_chunk};
 pub use cursor::Cursor;
 pub use index::Index;
 pub use magic::{MAGIC_LEN, SIGNATURE};
+pub use place::{Place, Placer, StreamId};
 pub use reader::FrameReader;

@@ -12,7 +12,7 @@ use crate::bytes::{make_room, read_fully, scratch};
 use crate::choose::{Chooser, Level};
 use crate::error::Error;
 use crate::format::{SECTION_SIZE, sections};
-use crate::frame::{Place, write_chunk};
+use crate::frame::{Place, Placer, write_chunk};
 use crate::model::block::Piece;
 use crate::options::{Fault, Options};
 
@@ -196,30 +196,30 @@ impl Coder for ChunkEncoder {
     }
 }
 
-/// Gives each chunk of a stream its place.
+/// Labels chunks of one size.
 #[derive(Clone, Copy)]
 struct Places {
     chunk_size: usize,
     /// `None` after the last chunk.
-    position: Option<u64>,
+    placer: Option<Placer>,
 }
 
 impl Places {
     fn new(options: &Options) -> Self {
         Self {
             chunk_size: chunk_size(options),
-            position: Some(0),
+            placer: Some(Placer::default()),
         }
     }
 
     /// The first chunk that is not full is the last, even if it is empty. So no
     /// chunk has to wait for news of the next.
     fn label<'a>(&mut self, bytes: &'a [u8]) -> Option<Job<'a, Place>> {
-        let position = self.position?;
         let is_last = bytes.len() < self.chunk_size;
-        self.position = (!is_last).then_some(position + bytes.len() as u64);
+        let label = self.placer.as_mut()?.place(bytes, is_last);
+        self.placer.take_if(|_| is_last);
         Some(Job {
-            label: Place { position, is_last },
+            label,
             bytes,
             expects_more: !is_last,
         })
@@ -281,7 +281,7 @@ impl<R: Read + Send> Source<Place> for Cutter<R> {
     where
         Self: 'a,
     {
-        if self.places.position.is_none() {
+        if self.places.placer.is_none() {
             return Ok(None);
         }
         let bytes = self.fill(buffer)?;

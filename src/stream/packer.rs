@@ -13,7 +13,7 @@ use super::pool::Pool;
 use super::relay::Relay;
 use crate::error::Error;
 use crate::format::SECTION_SIZE;
-use crate::frame::Place;
+use crate::frame::Placer;
 use crate::options::Options;
 
 pub struct Packer {
@@ -24,8 +24,7 @@ pub struct Packer {
     relay: Option<Relay<ChunkEncoder>>,
     /// The chunk that is being collected.
     contents: Vec<u8>,
-    /// The original bytes before it.
-    position: u64,
+    placer: Placer,
     has_ended: bool,
     assured: Assured,
     /// A coded chunk. Until it is gone, nothing more may be added.
@@ -47,7 +46,7 @@ impl Packer {
             pool: None,
             relay: None,
             contents: Vec::new(),
-            position: 0,
+            placer: Placer::default(),
             has_ended: false,
             assured: Assured::default(),
             packed: Outgoing::default(),
@@ -100,12 +99,8 @@ impl Packer {
 
     fn end_chunk(&mut self) -> Result<(), Error> {
         let len = self.contents.len();
-        let place = Place {
-            position: self.position,
-            is_last: self.has_ended,
-        };
+        let place = self.placer.place(&self.contents, self.has_ended);
         let is_full = len == chunk_size(&self.options);
-        self.position += len as u64;
         // A short chunk is coded here, unless it would overtake those on other threads.
         if let Some(relay) = &mut self.relay
             && (is_full || !relay.is_idle())

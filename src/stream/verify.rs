@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::bytes::scratch;
-use crate::format::{Version, sections};
+use crate::format::sections;
 use crate::frame::{Cursor, Place};
 use crate::model::{BlockDecoder, Payload};
 use crate::options::{Limits, Options};
@@ -26,7 +26,7 @@ impl Verifier {
     pub fn confirms(&mut self, place: Place, written: &[u8], contents: &[u8]) -> bool {
         let mut cursor = match place.position {
             0 => Cursor::new(Limits::NONE),
-            position => Cursor::within(Version::LATEST, position),
+            _ => Cursor::within(place),
         };
         let Ok(Some((chunk, payload))) = cursor.next_in(written) else {
             return false;

@@ -14,7 +14,7 @@ fn each_fault_gets_one_line_and_leaves_nothing() {
         (good[..2].into(), &["cut short", "byte 2"]),
         (good[..100].into(), &["cut short", "byte 100"]),
         (changed(9, !good[9]), &["damaged", "byte 4", "checksum"]),
-        (changed(3, 5), &["version 5", "newer huff"]),
+        (changed(3, 6), &["version 6", "newer huff"]),
         ([&good[..], b"junk"].concat(), &["trailing garbage", &end]),
         (
             [&good[..4], &[0xFF, 0xFF, 0xFF, 0x7F]].concat(),

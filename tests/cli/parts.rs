@@ -128,6 +128,49 @@ fn salvage_lists_the_loss_keeps_both_files_and_fails() {
 }
 
 #[test]
+fn salvage_gives_the_original_of_a_resumed_download() {
+    let sandbox = Sandbox::new();
+    let data = data::text(LARGE);
+    let file = packed_in_small_chunks(&data);
+    let [resumed, cut] = [file.len() / 4, file.len() * 3 / 4];
+    sandbox.write("x.huf", [&file[..cut], &file[resumed..]].concat());
+    let finished = sandbox.run("cat x.huf | huff -d --salvage");
+    let message = finished.stderr();
+    assert!(finished.0.stdout == data, "{message}");
+    assert!(message.contains("nothing seems to be lost") && message.contains("repeat chunks"));
+    assert!(finished.0.status.code() == Some(1) && !message.contains("lost bytes"));
+}
+
+#[test]
+fn salvage_puts_swapped_chunks_in_place_wherever_the_output_can_seek() {
+    let sandbox = Sandbox::new();
+    // The zeros make holes in a file, also where it ends when huff goes back.
+    let piece = |byte| [vec![byte; 20_000], vec![0; 50_000]].concat();
+    let pieces = [1, 2, 3, 4].map(piece);
+    let mut framer = handmade::Framer::new(handmade::LATEST);
+    let [a, b, c, d] = [0, 1, 2, 3].map(|index| framer.stored(&pieces[index], index == 3));
+    sandbox.write("x.huf", [framer.magic(), a, c, b, d].concat());
+    let salvage = "huff -d --salvage x.huf";
+    for script in [
+        format!("{salvage} || cat x"),
+        format!("{salvage} --no-sparse -o y || cat y"),
+        format!("{{ echo; {salvage} -c; }} > y || tail -c +2 y"),
+    ] {
+        assert!(sandbox.run(&script).0.stdout == pieces.concat(), "{script}");
+    }
+    let mut expected = pieces;
+    expected[1].fill(0);
+    for script in [
+        format!("{salvage} -c"),
+        format!("{salvage} -c >> z || cat z"),
+    ] {
+        let finished = sandbox.run(&script);
+        assert!(finished.0.stdout == expected.concat(), "{script}");
+        assert!(finished.stderr().contains("-o FILE puts them"));
+    }
+}
+
+#[test]
 fn each_line_of_a_live_pipe_comes_through() {
     let sandbox = Sandbox::new();
     let mut child = sandbox
@@ -289,10 +332,17 @@ fn salvage_names_what_it_leaves_out_so_that_it_can_be_cut_out() {
 #[test]
 fn salvage_takes_no_memory_on_the_word_of_a_long_header() {
     let sandbox = Sandbox::new();
-    // A chunk that claims 128 MiB, though its payload is one empty block.
-    let liar = b"\xB7HF\x04\x80\x00LC\x80\x80\x80\x80\x01\x02sum!\0\x01\0";
+    // Chunks that claim 128 MiB, though their payload is one empty block. The last also states a position of 2^56.
+    let header = b"\x80\x00LC\x80\x80\x80\x80\x01\x02sum!";
     let data = data::text(5000);
-    sandbox.write("x.huf", [&liar[..], &packed(&data)].concat());
-    let finished = sandbox.run("ulimit -v 100000; exec huff -dc --salvage x.huf");
-    assert!(finished.0.stdout == data, "{}", finished.stderr());
+    for (version, place) in [
+        (4, &b"\0"[..]),
+        (5, b""),
+        (5, b"\x80\x80\x80\x80\x80\x80\x80\x80\x01whom"),
+    ] {
+        let liar = [&b"\xB7HF"[..], &[version], header, place, b"\x01\0"].concat();
+        sandbox.write("x.huf", [liar, packed(&data)].concat());
+        let finished = sandbox.run("ulimit -v 100000; exec huff -dc --salvage x.huf");
+        assert!(finished.0.stdout == data, "{}", finished.stderr());
+    }
 }

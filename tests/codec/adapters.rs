@@ -305,13 +305,24 @@ fn seeks_work_among_more_chunks_than_are_remembered() {
 
 #[test]
 fn contexts_carry_nothing_from_one_call_to_the_next() {
-    for (level, threads) in [(1, 1), (1, 2), (3, 2), (9, 1)] {
+    assert_contexts_carry_nothing(&[(1, 2)], crate::CHUNK + 5);
+    assert_contexts_carry_nothing(&[(3, 2), (9, 1)], 20_000);
+}
+
+#[test]
+#[ignore = "exhaustive"]
+fn contexts_carry_nothing_from_large_calls_at_any_level() {
+    assert_contexts_carry_nothing(&[(1, 1), (1, 2), (3, 2), (9, 1)], crate::CHUNK + 5);
+}
+
+fn assert_contexts_carry_nothing(levels_and_threads: &[(u32, usize)], longest: usize) {
+    for &(level, threads) in levels_and_threads {
         let options = Options::default().level(level).threads(threads);
         let mut compressor = Compressor::new(&options);
         let mut decompressor = Decompressor::new(&options);
         for (kind, len) in data::KINDS
             .iter()
-            .zip([crate::CHUNK + 5, 0, 300, 40_000].iter().cycle())
+            .zip([longest, 0, 300, 40_000].iter().cycle())
         {
             let data = (kind.generate)(*len);
             let mut packed = Vec::new();
@@ -366,7 +377,7 @@ fn a_flush_costs_no_more_than_the_format_document_says() {
         }
         let growth = encoder.finish().unwrap().len() - data.len();
         assert!(growth > 16 + data.len() / 10_000);
-        assert!(growth <= 16 + 13 * data.len().div_ceil(piece), "{piece}");
+        assert!(growth <= 16 + 17 * data.len().div_ceil(piece), "{piece}");
     }
 }
 

@@ -40,15 +40,49 @@ fn chunk_size() {
     ]
     .concat();
     assert_file_refused(&unmarked, "size is 4194305, past the limit of 4194304");
+    let mut framer = Framer::new(LATEST);
+    let empty_first = [
+        framer.magic(),
+        framer.stored(&[], false),
+        framer.stored(&[], true),
+    ];
+    assert_file_refused(&empty_first.concat(), "empty chunk");
+}
+
+#[test]
+fn a_chunk_must_state_its_own_position_and_stream() {
+    let after = |first: &[u8]| {
+        let mut framer = Framer::new(LATEST);
+        let start = [framer.magic(), framer.stored(first, false)].concat();
+        (start, framer)
+    };
+    let (start, framer) = after(b"one");
+    let with_end = |mut framer: Framer| [start.clone(), framer.stored(b"end", true)].concat();
+    assert_file_decodes(b"oneend", &with_end(framer));
     assert_file_refused(
-        &[
-            &MAGIC[..],
-            &chunk(&[], &[], 0, false),
-            &chunk(&[], &[], 0, true),
-        ]
-        .concat(),
-        "empty chunk",
+        &with_end(framer.at(4)),
+        "at byte 4 of the contents, not at 3",
     );
+    let spliced = with_end(after(b"two").1);
+    assert_file_refused(&spliced, "belongs to another stream");
+    // The headers alone show it, so a seek and a listing notice too.
+    assert!(huff::unstable::Summary::by_reading(&spliced[..]).is_err());
+
+    // With the right id written over the other, the checksum still tells.
+    let mut forged = spliced;
+    let id = start.len() + 7..start.len() + 11;
+    forged[id.clone()].copy_from_slice(&with_end(framer)[id]);
+    assert_file_refused(&forged, "checksum");
+}
+
+#[test]
+fn a_stream_of_one_chunk_is_as_short_as_in_format_4() {
+    for message in [&b""[..], b"x", &data::noise(1000)] {
+        assert_eq!(
+            pack(message).len(),
+            in_version(4, message, &stored(message)).len()
+        );
+    }
 }
 
 #[test]
@@ -456,10 +490,11 @@ fn repeats() {
         ..Repeats::default()
     }
     .block();
+    let mut framer = Framer::new(LATEST);
     let across_chunks = [
-        &MAGIC[..],
-        &chunk(b"a", &stored(b"a"), 0, false),
-        &chunk(b"aaa", &reaching_back, 1, true),
+        framer.magic(),
+        framer.stored(b"a", false),
+        framer.chunk(b"aaa", &reaching_back, true),
     ]
     .concat();
     assert_file_refused(&across_chunks, "offset is 1, past the limit of 0");

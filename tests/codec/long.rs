@@ -173,7 +173,7 @@ fn salvage_loses_only_the_damaged_chunk() {
 /// A last chunk that only claims its size.
 fn claiming(size: usize, payload_size: usize, payload: &[u8]) -> Vec<u8> {
     let sizes = [varint(2 * size + 1), varint(payload_size)].concat();
-    [&MAGIC[..], &LONG_MARK, &sizes, &[0; 5], payload].concat()
+    [&MAGIC[..], &LONG_MARK, &sizes, &[0; 4], payload].concat()
 }
 
 #[test]

@@ -1,15 +1,13 @@
 //! Salvage of joined streams, some unfinished, with several kinds of damage at once.
 
-use std::io::Write;
 use std::ops::Range;
 
 use fastrand::Rng;
-use huff::Encoder;
 use huff::unstable::Loss;
 
-use crate::defaults::{CHUNK, one_thread};
-use crate::reference::MAGIC;
-use crate::salvage::salvaged;
+use crate::defaults::CHUNK;
+use crate::handmade::{Framer, LATEST};
+use crate::salvage::{payload_of, salvaged};
 use crate::{data, unpack};
 
 #[derive(Clone)]
@@ -28,22 +26,18 @@ struct Wreck<'a> {
 
 impl<'a> Wreck<'a> {
     /// A stream whose chunks have these `lens`. The last of them ends it, if it is not full.
-    fn stream(mut data: &'a [u8], lens: &[usize], level: u32) -> Self {
-        let mut encoder = Encoder::new(Vec::new(), &one_thread().level(level));
+    fn stream(version: u8, mut data: &'a [u8], lens: &[usize], level: u32) -> Self {
+        let mut framer = Framer::new(version);
+        let mut file = framer.magic();
         let mut chunks = Vec::new();
         for (index, &len) in lens.iter().enumerate() {
-            let start = encoder.get_ref().len().max(MAGIC.len());
+            let start = file.len();
             let contents = data.split_off(..len).unwrap();
-            encoder.write_all(contents).unwrap();
-            if index + 1 == lens.len() && len < CHUNK {
-                encoder.try_finish().unwrap();
-            } else {
-                encoder.flush().unwrap();
-            }
-            let bytes = start..encoder.get_ref().len();
+            let is_last = index + 1 == lens.len() && len < CHUNK;
+            file.extend(framer.chunk(contents, &payload_of(contents, level), is_last));
+            let bytes = start..file.len();
             chunks.push(Chunk { bytes, contents });
         }
-        let file = encoder.abandon();
         Self { file, chunks }
     }
 
@@ -112,10 +106,24 @@ fn recovered<'a>(mut out: Vec<u8>, losses: &[Loss], sound: &[Chunk<'a>]) -> Vec<
     found
 }
 
-/// Damage can fake an archive, with a whole stream between the broken end of one and the lost start of another.
-/// That stream is then left out and named. It happens for about one seed in 2,000, and for none of these.
 #[test]
 fn every_untouched_chunk_comes_back_and_nothing_else() {
+    assert_untouched_chunks_come_back([4, LATEST], 0..15);
+}
+
+#[test]
+#[ignore = "exhaustive"]
+fn every_untouched_chunk_of_many_wrecks_comes_back() {
+    for versions in [[4, 4], [LATEST, LATEST], [4, LATEST]] {
+        assert_untouched_chunks_come_back(versions, 0..200);
+    }
+}
+
+/// The streams have these `versions` by turns.
+///
+/// Damage can fake an archive, with a whole stream between the broken end of one and the lost start of another.
+/// That stream is then left out and named. It happens for about one seed in 2,000, and for none of these.
+fn assert_untouched_chunks_come_back(versions: [u8; 2], seeds: Range<u64>) {
     let counting = String::from_iter((0..300_000).map(|number| format!("{number}\n")));
     let sources = [
         data::text(6 * CHUNK),
@@ -134,10 +142,11 @@ fn every_untouched_chunk_comes_back_and_nothing_else() {
     let mut streams = Vec::new();
     for (source, level) in sources.iter().zip([0, 3, 3, 3]) {
         for (index, lens) in shapes.iter().enumerate() {
-            streams.push(Wreck::stream(&source[1000 * index..], lens, level));
+            let version = versions[index % 2];
+            streams.push(Wreck::stream(version, &source[1000 * index..], lens, level));
         }
     }
-    for seed in 0..200 {
+    for seed in seeds {
         let mut rng = Rng::with_seed(seed);
         let mut wreck = Wreck::default();
         let mut sound = Vec::new();

@@ -42,36 +42,68 @@ pub fn stored(bytes: &[u8]) -> Vec<u8> {
     }
 }
 
-/// A chunk that claims to hold `contents`.
-pub fn chunk(contents: &[u8], payload: &[u8], position: usize, is_last: bool) -> Vec<u8> {
-    let mark: &[u8] = if contents.len() > MAX_CHUNK {
-        &LONG_MARK
-    } else {
-        &[]
-    };
-    let sizes = [
-        varint(2 * contents.len() + usize::from(is_last)),
-        varint(payload.len()),
-    ]
-    .concat();
-    let stated = if is_regular(position, contents.len(), is_last) {
-        Vec::new()
-    } else {
-        varint(position)
-    };
-    [
-        mark,
-        &sizes,
-        &checksum(contents, position, is_last),
-        &stated,
-        payload,
-    ]
-    .concat()
+/// The version that huff writes.
+pub const LATEST: u8 = MAGIC[3];
+
+/// Makes the chunks of one stream.
+#[derive(Clone, Copy)]
+pub struct Framer {
+    version: u8,
+    /// Of the next chunk.
+    pub position: usize,
+    /// Zeros until there is a first chunk.
+    id: [u8; 4],
+}
+
+impl Framer {
+    pub fn new(version: u8) -> Self {
+        Self {
+            version,
+            position: 0,
+            id: [0; 4],
+        }
+    }
+
+    /// The same stream, with its next chunk at another position.
+    pub fn at(self, position: usize) -> Self {
+        Self { position, ..self }
+    }
+
+    pub fn magic(self) -> Vec<u8> {
+        [&MAGIC[..3], &[self.version]].concat()
+    }
+
+    /// The next chunk, which claims to hold `contents`.
+    pub fn chunk(&mut self, contents: &[u8], payload: &[u8], is_last: bool) -> Vec<u8> {
+        let position = self.position;
+        let checksum = checksum(contents, position, is_last, self.id);
+        let mut chunk = Vec::new();
+        if contents.len() > MAX_CHUNK {
+            chunk.extend(LONG_MARK);
+        }
+        chunk.extend(varint(2 * contents.len() + usize::from(is_last)));
+        chunk.extend(varint(payload.len()));
+        chunk.extend(checksum);
+        match self.version {
+            5.. if position == 0 => self.id = checksum,
+            5.. => chunk.extend([&varint(position), &self.id[..]].concat()),
+            2.. if !is_regular(position, contents.len(), is_last) => chunk.extend(varint(position)),
+            _ => {}
+        }
+        self.position += contents.len();
+        [&chunk, payload].concat()
+    }
+
+    /// The next chunk, which stores `contents` as they are.
+    pub fn stored(&mut self, contents: &[u8], is_last: bool) -> Vec<u8> {
+        let payload = Vec::from_iter(contents.chunks(MAX_CHUNK).flat_map(stored));
+        self.chunk(contents, &payload, is_last)
+    }
 }
 
 /// A stream of one chunk.
 pub fn stream(contents: &[u8], payload: &[u8]) -> Vec<u8> {
-    [&MAGIC[..], &chunk(contents, payload, 0, true)].concat()
+    in_version(LATEST, contents, payload)
 }
 
 /// Like [`stream`], in format 1.
@@ -80,9 +112,8 @@ pub fn old_stream(contents: &[u8], payload: &[u8]) -> Vec<u8> {
 }
 
 pub fn in_version(version: u8, contents: &[u8], payload: &[u8]) -> Vec<u8> {
-    let mut file = stream(contents, payload);
-    file[3] = version;
-    file
+    let mut framer = Framer::new(version);
+    [framer.magic(), framer.chunk(contents, payload, true)].concat()
 }
 
 /// Packs a text of `0` and `1` into an MSB string.
@@ -228,32 +259,5 @@ impl Templates<'_> {
             self.columns,
         ];
         block(TEMPLATES, REST, &body.concat())
-    }
-}
-
-/// The version that huff writes.
-pub const LATEST: u8 = MAGIC[3];
-
-/// Makes the chunks of one stream.
-pub struct Framer {
-    position: usize,
-}
-
-impl Framer {
-    pub fn new(version: u8) -> Self {
-        assert_eq!(version, LATEST);
-        Self { position: 0 }
-    }
-
-    /// The next chunk, which claims to hold `contents`.
-    pub fn chunk(&mut self, contents: &[u8], payload: &[u8], is_last: bool) -> Vec<u8> {
-        let position = self.position;
-        self.position += contents.len();
-        chunk(contents, payload, position, is_last)
-    }
-
-    /// The next chunk, which stores `contents` as they are.
-    pub fn stored(&mut self, contents: &[u8], is_last: bool) -> Vec<u8> {
-        self.chunk(contents, &stored(contents), is_last)
     }
 }

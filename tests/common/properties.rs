@@ -2,8 +2,10 @@
 
 #![allow(dead_code, reason = "each fuzz target uses one")]
 
-use huff::unstable::cpu_levels;
-use huff::{Error, Options};
+use std::io::{Cursor, Write};
+
+use huff::unstable::{cpu_levels, salvage, salvage_seeking};
+use huff::{Encoder, Error, Options};
 
 use crate::{handmade, reference};
 
@@ -27,6 +29,67 @@ pub fn decoding_never_panics(file: &[u8]) {
     }
 }
 
+/// Any file is salvaged without a panic and within the maximum size, to a writer that can seek and to one that cannot.
+/// A sound file comes back as it is, and the zeros of each loss are where its report says.
+pub fn salvaging_never_panics(file: &[u8]) {
+    let options = Options::default()
+        .threads(1)
+        .max_size(MAX_SIZE)
+        .long_chunks(usize::MAX);
+    let mut contents = Vec::new();
+    let is_sound = huff::decompress_into(file, &mut contents, &options).is_ok();
+    for can_seek in [false, true] {
+        let mut out = Cursor::new(Vec::new());
+        let mut losses = Vec::new();
+        let report = |loss| losses.push(loss);
+        let outcome = if can_seek {
+            salvage_seeking(file, &mut out, &options, report)
+        } else {
+            salvage(file, &mut out, &options, report)
+        };
+        let out = out.into_inner();
+        assert!(out.len() as u64 <= MAX_SIZE && out.starts_with(&contents));
+        assert!(!is_sound || outcome.is_ok() && losses.is_empty() && out == contents);
+        if let Ok(len) = outcome {
+            assert_eq!(len, out.len() as u64);
+            for loss in losses {
+                let zeros = &out[loss.start as usize..][..loss.len.unwrap_or(0) as usize];
+                assert!(zeros.iter().all(|&byte| byte == 0), "{loss:?}");
+            }
+        }
+    }
+}
+
+/// The chunks of a stream give its contents in any order, and however often they come.
+/// Each three bytes of `input` are a chunk's size, and the turns of the chunk and of a repeat of it.
+pub fn any_order_is_salvaged(input: &[u8]) {
+    let options = Options::default().threads(1);
+    let mut encoder = Encoder::new(Vec::new(), &options);
+    let mut contents = Vec::new();
+    let mut turns = Vec::new();
+    for &[size, turn, repeat] in input.as_chunks().0 {
+        let start = encoder.get_ref().len().max(reference::MAGIC.len());
+        let piece = vec![turn % 4; usize::from(size) + 1];
+        encoder.write_all(&piece).unwrap();
+        encoder.flush().unwrap();
+        contents.extend(piece);
+        let bytes = start..encoder.get_ref().len();
+        turns.push((turn, bytes.clone()));
+        turns.extend((repeat % 2 == 1).then_some((repeat, bytes)));
+    }
+    let start = encoder.get_ref().len().max(reference::MAGIC.len());
+    let file = encoder.finish().unwrap();
+    turns.push((input.last().copied().unwrap_or(0), start..file.len()));
+    turns.sort_by_key(|(turn, _)| *turn);
+
+    let mut shuffled = reference::MAGIC.to_vec();
+    shuffled.extend(turns.into_iter().flat_map(|(_, bytes)| &file[bytes]));
+    let mut out = Cursor::new(Vec::new());
+    let is_harmless = |loss: huff::unstable::Loss| assert_eq!(loss.len, Some(0), "{loss:?}");
+    salvage_seeking(&shuffled[..], &mut out, &options, is_harmless).unwrap();
+    assert!(out.into_inner() == contents);
+}
+
 /// The two decoders agree on a payload. `input` is its size in three bytes, and then the payload.
 ///
 /// The checksum cannot hide a difference: it is right if the reference decoder
@@ -36,7 +99,7 @@ pub fn decoders_agree(input: &[u8]) {
         return;
     };
     let size = u32::from_le_bytes([a, b, c % 4, 0]) as usize;
-    let expected = reference::decode_payload(payload, size, 4)
+    let expected = reference::decode_payload(payload, size, handmade::LATEST.into())
         .filter(|_| payload.len() <= size + reference::MAX_EXCESS);
     let file = handmade::stream(expected.as_deref().unwrap_or(&vec![0; size]), payload);
     for options in cpu_levels(&Options::default().threads(1)) {

@@ -1,10 +1,10 @@
 //! `huff decompress --salvage` writes what is intact in a damaged file, and says what was lost.
 
-use std::io::Write;
+use std::io::{Seek, Write};
 use std::ops::Range;
 
 use anyhow::{Result, anyhow};
-use huff::unstable::Loss;
+use huff::unstable::{Loss, salvage_seeking};
 use huff::{Error, Options};
 
 use crate::cli::batch::Verdict;
@@ -12,7 +12,11 @@ use crate::cli::files::failing::Persistent;
 use crate::cli::messages;
 use crate::cli::progress::Progress;
 
-pub fn salvage(progress: &Progress, writer: impl Write, options: &Options) -> Result<Verdict> {
+pub fn salvage(
+    progress: &Progress,
+    writer: impl Write + Seek,
+    options: &Options,
+) -> Result<Verdict> {
     let name = &progress.input.name;
     let say =
         |line: String| progress.interrupt(|| messages::say(format_args!("huff: {name}: {line}")));
@@ -26,10 +30,10 @@ pub fn salvage(progress: &Progress, writer: impl Write, options: &Options) -> Re
     let mut has_left_out = false;
     let report = |loss: Loss| {
         has_damage = true;
-        has_left_out |= loss.left_out.is_some();
+        has_left_out |= loss.left_out.is_some() || loss.late.is_some();
         describe(loss).for_each(say);
     };
-    let outcome = huff::unstable::salvage(progress.counting(&mut reader), writer, options, report);
+    let outcome = salvage_seeking(progress.counting(&mut reader), writer, options, report);
     let written = if has_left_out {
         "all that was found intact and not left out was written"
     } else {
@@ -52,6 +56,7 @@ pub fn salvage(progress: &Progress, writer: impl Write, options: &Options) -> Re
 fn describe(loss: Loss) -> impl Iterator<Item = String> {
     let Loss { offset, start, .. } = loss;
     let lost = match loss.len {
+        Some(0) if loss.late.is_some() => "chunks are out of order".into(),
         Some(0) => "nothing seems to be lost".into(),
         Some(len) => format!(
             "lost bytes {start} to {} ({len} bytes), written as zeros",
@@ -68,12 +73,26 @@ fn describe(loss: Loss) -> impl Iterator<Item = String> {
             end - start
         )
     });
+    let late = loss.late.map(|Range { start, end }| {
+        format!(
+            "left out bytes {start} to {} of the input: their chunks come too late for this output; -o FILE puts them in their places",
+            end - 1
+        )
+    });
+    let repeated = loss.repeated.map(|Range { start, end }| {
+        format!(
+            "bytes {start} to {} of the input repeat chunks that were written already",
+            end - 1
+        )
+    });
     let doubt = loss.doubtful.map(|offset| {
         format!("what starts at byte {offset} is written, but may belong to a compressed file that the damaged part held")
     });
     [
         Some(format!("damage at byte {offset}: {lost}")),
         left_out,
+        late,
+        repeated,
         doubt,
     ]
     .into_iter()

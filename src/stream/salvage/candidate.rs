@@ -1,7 +1,8 @@
 //! Tells from headers alone whether some bytes amid damage are likely to be a chunk.
 //! That is cheap, and decides how much work may be spent on decoding them.
 
-use crate::frame::{Header, REGULAR, SIGNATURE};
+use super::label::Label;
+use crate::frame::{Header, REGULAR, SIGNATURE, Stated};
 
 /// More zeros than this after a chunk are more likely damage than padding.
 const MOST_PADDING: usize = 64 << 10;
@@ -9,9 +10,9 @@ const MOST_PADDING: usize = 64 << 10;
 /// A header, and a payload that the input is long enough for.
 #[derive(Clone, Copy)]
 pub struct Candidate<'a> {
-    pub header: Header,
-    /// `None` if the header does not state it.
-    pub position: Option<u64>,
+    /// If it states nothing, this takes it for a stream's first chunk.
+    pub label: Label,
+    pub stated: Stated,
     pub payload: &'a [u8],
     /// With the header.
     pub len: usize,
@@ -19,66 +20,83 @@ pub struct Candidate<'a> {
 }
 
 impl<'a> Candidate<'a> {
-    /// Whether a header states its position depends on that position, so `bytes` have up to two readings.
-    pub fn readings(bytes: &'a [u8]) -> [Option<Self>; 2] {
-        let mut rest = bytes;
-        let Ok(header) = Header::read(&mut rest) else {
-            return [None; 2];
-        };
-        let reading = |position, rest: &'a [u8]| {
+    /// What a header states depends on its format and its position, so `bytes` have up to three readings.
+    pub fn readings(mut bytes: &'a [u8]) -> impl Iterator<Item = Self> + Clone {
+        let len = bytes.len();
+        let header = Header::read(&mut bytes).ok();
+        let reading = move |stated: Stated| {
+            let header = header?;
+            let mut rest = bytes;
+            let place = stated.read(header, &mut rest).ok()?;
+            let place = place.unwrap_or(header.place_at(0, None));
+            let is_possible = match stated {
+                Stated::PositionAndId => place.position > 0,
+                Stated::Position => !header.is_regular_at(place.position),
+                Stated::Nothing => true,
+            };
             let (payload, after) = rest.split_at_checked(header.payload_size)?;
-            Some(Self {
-                header,
-                position,
+            is_possible.then_some(Self {
+                label: Label { header, place },
+                stated,
                 payload,
-                len: bytes.len() - after.len(),
+                len: len - after.len(),
                 after,
             })
         };
-        let unstated = reading(None, rest).filter(|_| header.is_regular_at(0));
-        let position = Header::read_position(&mut rest).ok();
-        let stated = position.filter(|&position| !header.is_regular_at(position));
-        [
-            unstated,
-            stated.and_then(|position| reading(Some(position), rest)),
-        ]
+        [Stated::PositionAndId, Stated::Position, Stated::Nothing]
+            .into_iter()
+            .filter_map(reading)
     }
 
-    /// Whether its header suits a chunk at `position`.
-    pub fn can_be_at(&self, position: u64) -> bool {
-        match self.position {
-            Some(stated) => stated == position,
-            None => self.header.is_regular_at(position),
-        }
+    /// Whether it can be a regular chunk of formats 1 to 4, whose position must be guessed.
+    pub fn needs_guess(&self) -> bool {
+        self.stated == Stated::Nothing && self.label.header.is_regular_at(0)
+    }
+
+    /// Its label at `position`, if its header suits a chunk there.
+    pub fn at(&self, position: u64) -> Option<Label> {
+        let Label { header, place } = self.label;
+        let suits =
+            place.position == position || self.needs_guess() && header.is_regular_at(position);
+        suits.then_some(Label {
+            header,
+            place: header.place_at(position, place.stream),
+        })
     }
 
     /// Whether random bytes would seldom look like it.
     pub fn is_likely(&self) -> bool {
-        self.position.is_none() && !self.header.is_last || self.fits_what_follows()
+        self.needs_guess() && !self.label.header.is_last || self.fits_what_follows()
     }
 
     /// Whether it ends where something else starts, which vouches for its header.
     pub fn fits_what_follows(&self) -> bool {
         if self.after.is_empty() || self.after.starts_with(&SIGNATURE) {
             return true;
-        } else if self.header.is_last {
-            return self.after.len() <= MOST_PADDING && self.after.iter().all(|&byte| byte == 0);
         }
+        let Some(tip) = self.label.tip() else {
+            return self.after.len() <= MOST_PADDING && self.after.iter().all(|&byte| byte == 0);
+        };
         let mut rest = self.after;
         let Ok(next) = Header::read(&mut rest) else {
             return false;
         };
-        let end = self
-            .position
-            .map(|position| position.wrapping_add(self.header.size as u64));
-        if next.is_regular_at(end.unwrap_or(0)) {
-            // Too many bytes would pass for the header of a last chunk, so its end is checked too.
-            return !next.is_last
-                || Self::readings(self.after)[0].is_some_and(|last| last.fits_what_follows());
+        let next_place = |stated: Stated| stated.read(next, &mut &*rest).ok().flatten();
+        if next_place(Stated::PositionAndId) == Some(next.place_at(tip.position, tip.id)) {
+            return true;
         }
-        Header::read_position(&mut rest).is_ok_and(|stated| match end {
-            Some(end) => stated == end,
-            None => stated > 0 && stated.is_multiple_of(REGULAR as u64),
+        // The rest is for formats 1 to 4.
+        if self.stated != Stated::Position && !self.needs_guess() {
+            return false;
+        }
+        if next.is_regular_at(tip.position) {
+            // Too many bytes would pass for the header of a last chunk, so its end is checked too.
+            let ends_well = |last: Self| last.needs_guess() && last.fits_what_follows();
+            return !next.is_last || Self::readings(self.after).any(ends_well);
+        }
+        next_place(Stated::Position).is_some_and(|next| match self.stated {
+            Stated::Nothing => next.position > 0 && next.position.is_multiple_of(REGULAR as u64),
+            _ => next.position == tip.position,
         })
     }
 }

@@ -4,37 +4,43 @@
 //!
 //! 1. `search` tries each byte as the start of a chunk. What it recognises is a *find*: a magic number,
 //!    a chunk that passes its checksum, or a *husk*, which is a damaged chunk whose header seems right.
+//!    A chunk states its position and its stream. For formats 1 to 4, `guess` makes up for that.
 //! 2. `nesting` drops the finds that belong to another `.huf` file, which a damaged chunk had only stored.
-//! 3. `output` writes the rest, with zeros for what is lost.
+//!    It tells them by what comes later, so finds wait in `ahead`.
+//! 3. `output` writes each of the rest where the `ledger` of its stream has room, with zeros for what is lost.
 
+mod ahead;
 mod candidate;
+mod guess;
+mod label;
+mod ledger;
+mod loss;
 mod nesting;
 mod output;
 mod proof;
 mod search;
 mod window;
 
-use std::collections::VecDeque;
-use std::io::{Read, Write};
-use std::ops::Range;
+use std::io::{Read, Seek, Write};
+use std::slice;
 
-pub use self::output::Loss;
-use self::output::Output;
+use self::ahead::{Ahead, working_memory};
+use self::label::{Label, Tip};
+use self::ledger::Slot;
+pub use self::loss::Loss;
+use self::output::{Output, SeekBy};
 use self::proof::Prover;
 use self::search::{Find, Kind, Search};
 use self::window::{REACH, Window};
-use super::decompress::decoding_memory;
 use super::memory::Assured;
 use crate::error::Error;
-use crate::format::SECTION_SIZE;
 use crate::frame::Cursor;
 use crate::options::{Limits, Options};
 
-/// No more finds than this wait to be judged, which bounds the memory.
-const MOST_AHEAD: usize = 1 << 16;
-
 /// Writes the chunks of `reader` that pass their checksum, and tells `report` of each loss,
 /// and of what it leaves out. Returns the number of bytes written.
+///
+/// A chunk that comes after later ones of its stream is only reported. [`salvage_seeking`] puts it in its place.
 ///
 /// # Errors
 ///
@@ -46,117 +52,188 @@ pub fn salvage(
     options: &Options,
     report: impl FnMut(Loss),
 ) -> Result<u64, Error> {
-    // Any header may claim the largest ordinary size. The window and the finds that wait hold two chunks each.
-    Assured::default().at_least(decoding_memory(SECTION_SIZE).needed + 4 * REACH)?;
+    run(
+        reader,
+        Output::new(writer, None, report, options.max_size),
+        options,
+    )
+}
+
+/// Like [`salvage`], but takes the chunks of a stream in any order, unless `writer` fails to tell its position.
+/// The stream's losses are then reported at its end.
+///
+/// # Errors
+///
+/// As for [`salvage`].
+pub fn salvage_seeking<W: Write + Seek>(
+    reader: impl Read,
+    mut writer: W,
+    options: &Options,
+    report: impl FnMut(Loss),
+) -> Result<u64, Error> {
+    let can_seek = writer.stream_position().is_ok();
+    let seek_by = can_seek.then_some(W::seek_relative as SeekBy<W>);
+    run(
+        reader,
+        Output::new(writer, seek_by, report, options.max_size),
+        options,
+    )
+}
+
+fn run(
+    reader: impl Read,
+    output: Output<impl Write, impl FnMut(Loss)>,
+    options: &Options,
+) -> Result<u64, Error> {
+    Assured::default().at_least(working_memory())?;
     let mut window = Window::new(reader);
     let first_error = Cursor::new(Limits::NONE).next_in(window.at(0)?).err();
     let mut salvage = Salvage {
-        window,
-        search: Search::new(Prover::new(options.cpu)),
-        ahead: VecDeque::new(),
+        ahead: Ahead::new(window, Search::new(Prover::new(options.cpu))),
         own_end: 0,
-        output: Output::new(writer, report, options.max_size),
+        due: None,
+        output,
     };
-    let padding = salvage.write_all(options)?;
-    if let Some(error) = first_error.filter(|_| !salvage.output.has_started()) {
-        // What was left out is reported. It may be foreign data that only looks like chunks, so the error stands.
-        if salvage.output.has_left_out() {
-            salvage.output.finish(padding);
-        }
-        return Err(error);
+    let outcome = salvage.write_all(options);
+    let mut output = salvage.output;
+    let end = outcome.inspect_err(|_| output.give_up_holes())?;
+    let error = first_error.filter(|_| !output.has_started);
+    // What was left out is reported. It may be foreign data that only looks like chunks, so the error stands.
+    if error.is_none() || output.has_left_out() {
+        output.break_off(end);
     }
-    Ok(salvage.output.finish(padding))
+    error.map_or(Ok(output.written), Err)
 }
 
 struct Salvage<R, W, F> {
-    window: Window<R>,
-    search: Search,
-    /// Finds that have not been judged.
-    ahead: VecDeque<Find>,
-    /// Where the last find ends that was taken for the input's own.
+    ahead: Ahead<R>,
+    /// Where the last find ends that was taken for the input's own, and what it leaves due.
     own_end: u64,
+    due: Option<Tip>,
     output: Output<W, F>,
 }
 
 impl<R: Read, W: Write, F: FnMut(Loss)> Salvage<R, W, F> {
-    /// Writes each find that belongs to the input itself. Returns where the zeros are that end the input.
-    fn write_all(&mut self, options: &Options) -> Result<Range<u64>, Error> {
+    /// Writes each find that belongs to the input itself. Returns where the zeros start that end the input.
+    fn write_all(&mut self, options: &Options) -> Result<u64, Error> {
         loop {
-            let Find { kind, bytes, .. } = self.next_own()?;
-            self.own_end = bytes.end;
-            match kind {
+            let find = self.next_own()?;
+            let bytes = find.bytes.clone();
+            match &find.kind {
+                Kind::Magic if self.is_late_start(&find)? => self.output.pass(bytes),
                 Kind::Magic => self.output.start_stream(bytes),
                 Kind::Chunk(chunk) => {
                     options.count_done((bytes.end - bytes.start) as usize);
-                    let contents = self.search.prover.contents(&chunk, bytes.start)?;
-                    self.output
-                        .chunk(bytes, chunk.header, chunk.position, contents)?;
+                    let slot = self.slot(&find, chunk.label)?;
+                    let contents = self.ahead.search.prover.contents(chunk, bytes.start)?;
+                    self.output.chunk(bytes, chunk.label, slot, contents)?;
                 }
-                Kind::Husk { header, position } if header.is_last => {
-                    self.output
-                        .end_stream(bytes, position + header.size as u64)?;
-                }
-                Kind::Husk { .. } => {}
-                Kind::End => return Ok(bytes),
+                Kind::Husk(husk) if husk.header.is_last => self.output.end_stream(bytes, *husk)?,
+                Kind::Husk(_) => {}
+                Kind::End => return Ok(bytes.start),
             }
+            self.own_end = find.bytes.end;
+            self.due = find.tip();
+            self.ahead.written = self.output.ledger.open_tip();
         }
+    }
+
+    /// Where the chunk of `find` goes. Streams that start with the same chunk have the same id,
+    /// so a chunk that goes back must not lead to one that contradicts what is written.
+    fn slot(&mut self, find: &Find, chunk: Label) -> Result<Slot, Error> {
+        let ledger = &self.output.ledger;
+        let slot = ledger.slot(chunk);
+        let is_after_gap = find.bytes.start > self.output.offset;
+        let is_due = !is_after_gap && self.due.is_some_and(|tip| chunk.is_due_at(tip));
+        let is_own = if is_after_gap && !ledger.is_resumed_by(chunk) {
+            false
+        } else if is_due || !slot.goes_back() {
+            true
+        } else {
+            !self.slots_after(find)?.contains(&Slot::Foreign)
+        };
+        Ok(if is_own { slot } else { Slot::Foreign })
+    }
+
+    /// Whether `magic` starts the stream that is being written, as when the halves of a file are swapped.
+    /// If anything after it has been written already, it is taken for a second copy.
+    fn is_late_start(&mut self, magic: &Find) -> Result<bool, Error> {
+        if !self.output.can_seek() || !self.output.ledger.lacks_start() {
+            return Ok(false);
+        }
+        let slots = self.slots_after(magic)?;
+        let is_vacant = |slot: &Slot| matches!(slot, Slot::Hole | Slot::Ahead);
+        Ok(slots.first() == Some(&Slot::Hole) && slots.iter().all(is_vacant))
+    }
+
+    /// The slots of the chunks that directly go on with the stream of `find`, up to the first that does not go back.
+    fn slots_after(&mut self, find: &Find) -> Result<Vec<Slot>, Error> {
+        let mut slots = Vec::new();
+        let mut end = find.bytes.end;
+        let mut due = find.tip();
+        while let Some(tip) = due
+            && (slots.len() < self.ahead.finds.len() || self.ahead.look_far(find.bytes.end)?)
+            && let next = &self.ahead.finds[slots.len()]
+            && let Some(chunk) = next.chunk()
+            && next.bytes.start == end
+            && chunk.is_due_at(tip)
+        {
+            let slot = self.output.ledger.slot(chunk);
+            slots.push(slot);
+            end = next.bytes.end;
+            due = chunk.tip().filter(|_| slot.goes_back());
+        }
+        Ok(slots)
     }
 
     /// The next find that belongs to the input itself.
     fn next_own(&mut self) -> Result<Find, Error> {
         loop {
-            if self.ahead.is_empty() {
-                self.look_further()?;
-            }
-            let is_husk = self.ahead[0].is_husk();
-            // What follows directly on the input's own cannot lie inside anything else.
-            if !is_husk && self.ahead[0].bytes.start <= self.own_end {
-                return Ok(self.take());
-            }
-            self.look_past_a_chunk()?;
-            if !is_husk {
-                let enclosed = self.output.place().enclosed(&self.ahead);
-                if enclosed == 0 && nesting::is_island(&self.ahead) {
-                    self.output.doubt(self.ahead[0].bytes.start);
+            let first = self.ahead.first()?;
+            let Kind::Husk(husk) = first.kind else {
+                // What follows directly on the input's own cannot lie inside anything else.
+                if first.bytes.start > self.own_end {
+                    self.leave_out_strangers()?;
                 }
-                self.leave_out(enclosed);
                 return Ok(self.take());
-            }
+            };
             // A husk counts only if what follows it confirms its header.
-            let husk = self.take();
-            if let Some(inside) = nesting::inside_husk(&husk, &self.ahead) {
+            let end = first.bytes.end;
+            self.ahead.look_to(end)?;
+            let find = self.take();
+            if let Some(inside) = nesting::inside_husk(husk, end, self.ahead.weigh()) {
                 self.leave_out(inside);
-                return Ok(husk);
+                return Ok(find);
             }
         }
     }
 
-    fn look_further(&mut self) -> Result<(), Error> {
-        let find = self
-            .search
-            .next(&mut self.window, self.output.place().position)?;
-        self.ahead.push_back(find);
-        Ok(())
-    }
-
-    /// Searches as far as a chunk that holds the first find can reach.
-    fn look_past_a_chunk(&mut self) -> Result<(), Error> {
-        let first = &self.ahead[0];
-        let mut limit = first.bytes.start + REACH as u64;
-        if first.is_husk() {
-            // The husk of a long chunk reaches further.
-            limit = limit.max(first.bytes.end);
+    /// Leaves out the finds that a damaged chunk has stored, or doubts them if that is not sure.
+    fn leave_out_strangers(&mut self) -> Result<(), Error> {
+        let ledger = &self.output.ledger;
+        let first = self.ahead.first()?;
+        if nesting::by_id(ledger, slice::from_ref(first)).is_some() {
+            return Ok(());
         }
-        let is_short = |last: &Find| last.bytes.start < limit && !matches!(last.kind, Kind::End);
-        while self.ahead.back().is_some_and(is_short) && self.ahead.len() < MOST_AHEAD {
-            self.look_further()?;
+        let start = first.bytes.start;
+        self.ahead.look_to(start + REACH as u64)?;
+        // A host with an id is waited for as long as a long chunk can hide it.
+        while !ledger.is_old()
+            && !(self.ahead.finds.back()).is_some_and(|last| nesting::is_kin(ledger, last))
+            && self.ahead.look_far(start)?
+        {}
+        let finds = self.ahead.weigh();
+        let enclosed = nesting::enclosed(ledger, self.output.offset, finds);
+        if enclosed == 0 && nesting::is_island(finds) {
+            self.output.doubt(start);
         }
+        self.leave_out(enclosed);
         Ok(())
     }
 
     fn take(&mut self) -> Find {
         self.leave_out_undecided();
-        self.ahead.pop_front().expect("a find waits")
+        self.ahead.finds.pop_front().expect("a find waits")
     }
 
     /// Leaves out the first `count` finds, and what is undecided up to the next.
@@ -169,7 +246,7 @@ impl<R: Read, W: Write, F: FnMut(Loss)> Salvage<R, W, F> {
     }
 
     fn leave_out_undecided(&mut self) {
-        if let Some(undecided) = self.ahead[0].undecided.take() {
+        if let Some(undecided) = self.ahead.finds[0].undecided.take() {
             self.output.leave_out(undecided);
         }
     }

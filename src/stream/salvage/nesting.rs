@@ -2,165 +2,170 @@
 //!
 //! Compressed data does not shrink again, so an archive's `.huf` files are stored as they are, and
 //! their chunks, the *strangers*, pass their checksums too. Writing a stranger shifts all that follows,
-//! but leaving out one of the input's own would be worse. So that takes evidence that damage seldom fakes.
+//! but leaving out one of the input's own would be worse. So that takes evidence that the *host* goes on behind them.
+//! Its id is such evidence. Where there is none to go by, the sizes must show it.
 
-use std::collections::VecDeque;
+use std::collections::HashMap;
 
+use super::label::Label;
+use super::ledger::Ledger;
 use super::proof::Proved;
 use super::search::{Find, Kind};
 use super::window::REACH;
-use crate::frame::REGULAR;
+use crate::frame::{REGULAR, StreamId};
 
 /// The most that a stored chunk takes beyond its contents, with a magic number.
-const MOST_OVERHEAD: u64 = 17;
+const MOST_OVERHEAD: u64 = 26;
 
-/// No more finds than this are weighed for one gap, which keeps the search linear.
-const MOST_WEIGHED: usize = 4096;
-
-/// Where the stream that is being written has broken off.
-#[derive(Clone, Copy)]
-pub struct Break {
-    /// In the input, after the last find that was written.
-    pub offset: u64,
-    /// In its stream.
-    pub position: u64,
+/// How many of the first `finds` lie inside chunks that were lost after `offset`, where the stream of `ledger` broke off.
+pub fn enclosed(ledger: &Ledger, offset: u64, finds: &[Find]) -> usize {
+    by_id(ledger, finds).unwrap_or_else(|| {
+        let runs = Run::all_in(finds);
+        by_sizes(ledger, offset, finds, &runs)
+            .or_else(|| in_lost_start(ledger, offset, finds, &runs))
+            .unwrap_or(0)
+    })
 }
 
-impl Break {
-    /// How many of the first `finds` lie inside chunks that were lost here.
-    /// That shows when the stream goes on behind them.
-    pub fn enclosed(self, finds: &VecDeque<Find>) -> usize {
-        if !self.position.is_multiple_of(REGULAR as u64) {
-            return 0;
-        }
-        let mut strangers = Strangers::default();
-        let mut end = self.offset;
-        for (count, find) in finds.iter().take(MOST_WEIGHED).enumerate() {
-            if find.is_husk() {
-                continue;
-            }
-            let is_after_gap = find.bytes.start > end;
-            if is_after_gap {
-                strangers.end_run();
-                if let Some(chunk) = find.chunk()
-                    && self.goes_on_at(find.bytes.start, chunk, &strangers)
-                {
-                    return count;
-                }
-            }
-            strangers.add(find, is_after_gap, self.position);
-            end = find.bytes.end;
-        }
-        0
-    }
-
-    /// Whether `chunk`, found at `offset`, continues the broken stream, and the `strangers` before it do not.
-    fn goes_on_at(self, offset: u64, chunk: &Proved, strangers: &Strangers) -> bool {
-        let position = chunk.position;
-        if position <= self.position || !position.is_multiple_of(REGULAR as u64) {
-            return false;
-        }
-        let lost = position - self.position;
-        let gap = offset - self.offset;
-        let longest = lost + lost / REGULAR as u64 * MOST_OVERHEAD;
-        let was_stored = (lost..=longest).contains(&gap);
-        // The full chunks of a stream have one size, and none is larger.
-        let are_too_small = (strangers.full_size).is_some_and(|size| size < chunk.header.size);
-        let cannot_fill_it = strangers.has_misfit || strangers.furthest > position || are_too_small;
-        let holds_whole_stream = gap <= longest && strangers.whole == Whole::Found;
-        (was_stored && cannot_fill_it) || holds_whole_stream
-    }
+/// Whether `find` has the id of the stream of `ledger`.
+pub fn is_kin(ledger: &Ledger, find: &Find) -> bool {
+    let id = find.chunk().and_then(Label::id);
+    id.is_some() && id == ledger.tip.id
 }
 
-/// What the finds in a gap look like. A run is those that follow each other directly.
-#[derive(Default)]
-struct Strangers {
-    /// Whether a chunk comes too early for the broken stream, or would end it.
-    has_misfit: bool,
-    /// The highest position that a chunk reaches.
-    furthest: u64,
-    /// The size of the largest chunk that seems to be full.
-    full_size: Option<usize>,
-    run: Option<Run>,
-    whole: Whole,
+/// The first chunk with the host's id decides. If that cannot be the host's, another stream starts with the same chunk.
+pub fn by_id(ledger: &Ledger, finds: &[Find]) -> Option<usize> {
+    let count = finds.iter().position(|find| is_kin(ledger, find))?;
+    ledger.is_resumed_by(finds[count].chunk()?).then_some(count)
 }
 
-#[derive(Clone, Copy)]
+/// Finds that follow each other directly.
 struct Run {
-    has_magic: bool,
-    /// Whether it can be part of the broken stream.
-    goes_on: bool,
+    /// Of its first find.
+    index: usize,
+    /// `None` if it starts with a magic number.
+    first: Option<Label>,
     has_end: bool,
 }
 
-/// Whether the gap has a whole stream with other bytes on both sides, as a file in an archive is.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Whole {
-    #[default]
-    NotYet,
-    Found,
-    /// A run before it could be the stream that holds it.
-    TooLate,
+impl Run {
+    fn all_in(finds: &[Find]) -> Vec<Self> {
+        let mut runs: Vec<Self> = Vec::new();
+        let mut end = 0;
+        for (index, find) in finds.iter().enumerate().filter(|(_, find)| !find.is_husk()) {
+            let first = find.chunk();
+            let has_end = first.is_some_and(|chunk| chunk.header.is_last);
+            match runs.last_mut().filter(|_| find.bytes.start <= end) {
+                Some(run) => run.has_end = has_end,
+                None => runs.push(Self {
+                    index,
+                    first,
+                    has_end,
+                }),
+            }
+            end = find.bytes.end;
+        }
+        runs
+    }
+
+    /// Whether it is a whole stream with other bytes on both sides, as a file in an archive is.
+    fn is_whole(&self) -> bool {
+        self.first.is_none() && self.has_end
+    }
 }
 
-impl Strangers {
-    fn add(&mut self, find: &Find, starts_run: bool, written: u64) {
-        let chunk = find.chunk();
-        let goes_on = chunk.is_some_and(|chunk| chunk.position >= written);
-        let has_end = chunk.is_some_and(|chunk| chunk.header.is_last);
-        if starts_run {
-            self.run = Some(Run {
-                has_magic: chunk.is_none(),
-                goes_on,
-                has_end,
-            });
-        } else if let Some(run) = &mut self.run {
-            run.has_end = has_end;
-        }
-        if let Some(chunk) = chunk {
-            self.has_misfit |= has_end || !goes_on;
-            self.furthest = self.furthest.max(chunk.position + chunk.header.size as u64);
-            let full_size = Some(chunk.header.size).filter(|size| size.is_multiple_of(REGULAR));
-            self.full_size = self.full_size.max(full_size);
-        }
-    }
+/// The most bytes of input that lost chunks with `size` original bytes can have taken.
+fn longest(size: u64) -> u64 {
+    size.saturating_add(size / REGULAR as u64 * MOST_OVERHEAD)
+}
 
-    fn end_run(&mut self) {
-        match self.run.take().filter(|_| self.whole == Whole::NotYet) {
-            Some(run) if run.goes_on || !run.has_end => self.whole = Whole::TooLate,
-            Some(run) if run.has_magic => self.whole = Whole::Found,
-            _ => {}
-        }
-    }
+/// For a host of formats 1 to 4, or strangers with the host's id. The host goes on at a chunk before which just
+/// as much input is damaged as is lost, if the strangers cannot be what is lost. Less will do around a whole stream.
+fn by_sizes(ledger: &Ledger, offset: u64, finds: &[Find], runs: &[Run]) -> Option<usize> {
+    let written = ledger.open_tip().position;
+    let comes_early = |chunk: Label| chunk.place.position < written;
+    // Only the end of another stored file may come before the whole stream. Anything else could be the host.
+    let is_other_end = |run: &Run| run.has_end && run.first.is_some_and(comes_early);
+    let whole = (runs.iter().find(|run| !is_other_end(run))).filter(|run| run.is_whole());
+    let limit = finds[0].bytes.start + REACH as u64;
+    let is_near = |run: &&Run| ledger.tip.id.is_some() || finds[run.index - 1].bytes.start < limit;
+
+    let goes_on_at = |run: &Run, chunk: Label| {
+        let position = chunk.place.position;
+        let lost = position - written;
+        let gap = finds[run.index].bytes.start - offset;
+        let cannot_fill_it = || {
+            let mut strangers = finds[..run.index].iter().filter_map(Find::chunk);
+            // The full chunks of a stream have one size, and none is larger.
+            let sizes = strangers.clone().map(|stranger| stranger.header.size);
+            let full_size = sizes.filter(|size| size.is_multiple_of(REGULAR)).max();
+            full_size.is_some_and(|size| size < chunk.header.size)
+                || strangers.any(|it| it.header.is_last || comes_early(it) || it.end() > position)
+        };
+        let holds_whole = whole.is_some_and(|whole| whole.index < run.index);
+        gap <= longest(lost) && (holds_whole || gap >= lost && cannot_fill_it())
+    };
+    let may_be_host = |chunk: &Label| {
+        let Label { place, .. } = chunk;
+        let is_regular = [written, place.position].map(|at| at.is_multiple_of(REGULAR as u64));
+        let has_other_id = place.stream.is_some() && place.stream != ledger.tip.id;
+        place.position > written && is_regular == [true; 2] && !has_other_id
+    };
+    let mut later = runs.iter().skip(1).take_while(is_near);
+    let host =
+        later.find(|run| (run.first.filter(may_be_host)).is_some_and(|it| goes_on_at(run, it)));
+    host.map(|run| run.index)
+}
+
+/// For a host that has lost its first chunks, so that its id is new. What it has lost must be enough to hold the strangers,
+/// and they must nearly fill it or include a whole stream. A stranger that has lost its own start can pass too, so the best fit wins.
+fn in_lost_start(ledger: &Ledger, offset: u64, finds: &[Find], runs: &[Run]) -> Option<usize> {
+    const NEARLY_FULL: f64 = 0.98;
+    // A run that has neither start nor end could be the host itself.
+    let is_telling = |run: &&Run| run.is_whole() || run.first.is_some() && !run.has_end;
+    let whole = runs.iter().find(is_telling).filter(|run| run.is_whole());
+    let with_ids = (finds.iter().enumerate())
+        .filter_map(|(index, find)| Some((index, find.chunk()?, find.chunk()?.id()?)));
+    let later = with_ids
+        .clone()
+        .filter(|(_, chunk, _)| chunk.place.position > 0);
+    let last_index_of: HashMap<_, _> = later.map(|(index, _, id)| (id, index)).collect();
+    // No stream that is left out may go on behind the host's chunk.
+    let mut earlier_reach = None;
+    let share_filled = |(index, chunk, id): (usize, Label, StreamId)| {
+        let is_new = earlier_reach < Some(index) && Some(id) != ledger.tip.id;
+        earlier_reach = earlier_reach.max(last_index_of.get(&id).copied());
+        let lost = chunk.place.position;
+        let gap = finds[index].bytes.start - offset;
+        let share = gap as f64 / lost as f64;
+        let holds_whole = whole.is_some_and(|whole| whole.index < index);
+        let has_room = lost >= REGULAR as u64 && gap <= longest(lost);
+        (is_new && has_room && (holds_whole || share > NEARLY_FULL)).then_some((index, share))
+    };
+    let hosts = with_ids.filter_map(share_filled);
+    let best = hosts.max_by(|(_, one), (_, other)| one.total_cmp(other));
+    best.map(|(index, _)| index)
 }
 
 /// Whether `finds`, which follow damage, meet more damage so soon that one chunk could have held them.
-pub fn is_island(finds: &VecDeque<Find>) -> bool {
+pub fn is_island(finds: &[Find]) -> bool {
     let limit = finds[0].bytes.start + REACH as u64;
-    (finds.iter().zip(finds.iter().skip(1)))
+    (finds.iter().zip(&finds[1..]))
         .take_while(|(find, _)| find.bytes.end < limit)
         .any(|(find, next)| next.bytes.start > find.bytes.end || next.is_husk())
 }
 
-/// How many of the `later` finds lie inside `husk`. `None` unless what follows bears its header out.
-pub fn inside_husk(husk: &Find, later: &VecDeque<Find>) -> Option<usize> {
-    let Kind::Husk { header, position } = husk.kind else {
-        return None;
-    };
-    let count = later
-        .iter()
-        .position(|find| find.bytes.end > husk.bytes.end || matches!(find.kind, Kind::End))?;
+/// How many of the `later` finds lie inside `husk`, which takes up the input up to `end`. `None` unless what follows bears its header out.
+pub fn inside_husk(husk: Label, end: u64, later: &[Find]) -> Option<usize> {
+    let is_beyond = |find: &Find| find.bytes.end > end || matches!(find.kind, Kind::End);
+    let count = later.iter().position(is_beyond)?;
     let next = &later[count];
-    let next_position = match &next.kind {
-        Kind::End => {
-            let is_padded = header.is_last && next.bytes.start <= husk.bytes.end;
-            return (is_padded || next.bytes.end == husk.bytes.end).then_some(count);
+    let is_borne_out = match next.kind {
+        Kind::End => husk.header.is_last && next.bytes.start <= end || next.bytes.end == end,
+        Kind::Magic => next.bytes.start == end,
+        Kind::Chunk(Proved { label, .. }) | Kind::Husk(label) => {
+            next.bytes.start == end && !husk.header.is_last && label.place.position == husk.end()
         }
-        Kind::Magic => None,
-        Kind::Chunk(chunk) => Some(chunk.position),
-        Kind::Husk { position, .. } => Some(*position),
     };
-    let is_next =
-        next_position.is_none_or(|next| !header.is_last && next == position + header.size as u64);
-    (next.bytes.start == husk.bytes.end && is_next).then_some(count)
+    is_borne_out.then_some(count)
 }

@@ -3,172 +3,248 @@
 use std::io::{self, Read, Write};
 use std::ops::Range;
 
-use super::nesting::Break;
-use super::search::widen;
+use super::label::Label;
+use super::ledger::{Ledger, Slot};
+use super::loss::{Loss, widen};
 use crate::error::Error;
-use crate::frame::{Header, MAGIC_LEN};
+use crate::frame::MAGIC_LEN;
 
-/// A part of the contents that could not be recovered.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Loss {
-    /// Where the damage starts in the input.
-    pub offset: u64,
-    /// Where the loss starts in the output.
-    pub start: u64,
-    /// The zeros that stand for it, which may be none. `None` if the end of a
-    /// stream is lost, so that nothing tells how much is missing.
-    pub len: Option<u64>,
-    /// Input that was not written, though it has or may have intact chunks.
-    pub left_out: Option<Range<u64>>,
-    /// Where chunks start amid the damage that are written, though a damaged chunk may only have stored them.
-    pub doubtful: Option<u64>,
-}
+/// The zeros that may be written in all, so that a header which lies about its position cannot fill the disk.
+/// The first two allow for chunks that were cut out or come later. The third is a little more than a byte of a sound file can stand for.
+const FIRST_ZEROS: u64 = 4 << 30;
+const ZEROS_PER_INTACT_BYTE: u64 = 1 << 10;
+const ZEROS_PER_DAMAGED_BYTE: u64 = 1 << 21;
+
+/// Moves a writer by a distance.
+pub type SeekBy<W> = fn(&mut W, i64) -> io::Result<()>;
 
 pub struct Output<W, F> {
     writer: W,
+    /// `None` if the writer cannot go back.
+    seek_by: Option<SeekBy<W>>,
     report: F,
     max_size: u64,
-    written: u64,
-    /// The bytes written of the current stream. `None` between streams.
-    stream: Option<u64>,
+    pub written: u64,
+    zeros_allowed: u64,
+    /// Of the stream that ends the output so far.
+    pub ledger: Ledger,
+    /// Whether anything of a stream has been seen.
+    pub has_started: bool,
     /// The input up to here is accounted for.
-    offset: u64,
-    /// The position and the checksum of the chunk that ends there.
-    previous: Option<(u64, u32)>,
-    left_out: Option<Range<u64>>,
-    doubtful: Option<u64>,
+    pub offset: u64,
+    /// What has been wrong since the last chunk that was written.
+    damage: Option<Loss>,
 }
 
 impl<W: Write, F: FnMut(Loss)> Output<W, F> {
-    pub fn new(writer: W, report: F, max_size: u64) -> Self {
+    pub fn new(writer: W, seek_by: Option<SeekBy<W>>, report: F, max_size: u64) -> Self {
         Self {
             writer,
+            seek_by,
             report,
             max_size,
             written: 0,
-            stream: None,
+            zeros_allowed: FIRST_ZEROS,
+            ledger: Ledger::default(),
+            has_started: false,
             offset: 0,
-            previous: None,
-            left_out: None,
-            doubtful: None,
+            damage: None,
         }
     }
 
-    pub fn place(&self) -> Break {
-        Break {
-            offset: self.offset,
-            position: self.stream.unwrap_or(0),
-        }
-    }
-
-    /// Whether anything of a stream has been seen.
-    pub fn has_started(&self) -> bool {
-        self.offset > 0
+    pub fn can_seek(&self) -> bool {
+        self.seek_by.is_some()
     }
 
     pub fn has_left_out(&self) -> bool {
-        self.left_out.is_some()
+        (self.damage.as_ref()).is_some_and(|loss| loss.left_out.is_some())
     }
 
     /// Notes input that is not written, for the report of the next loss.
     pub fn leave_out(&mut self, bytes: Range<u64>) {
-        widen(&mut self.left_out, bytes);
+        widen(&mut self.damage().left_out, bytes);
     }
 
     /// Notes that what starts at `offset` may not belong, for the report of the next loss.
     pub fn doubt(&mut self, offset: u64) {
-        self.doubtful = Some(offset);
+        self.damage().doubtful = Some(offset);
     }
 
+    /// Accounts for intact `bytes`, and for any damage before them.
+    pub fn pass(&mut self, bytes: Range<u64>) {
+        self.note_gap(bytes.start);
+        self.advance(bytes);
+    }
+
+    /// Ends the current stream, and starts another with `magic`, which is empty if that is lost.
     pub fn start_stream(&mut self, magic: Range<u64>) {
-        self.start_anew(magic.start);
-        self.offset = magic.end;
+        if magic.start > self.offset {
+            self.doubt(magic.start);
+        }
+        self.break_off(magic.start);
+        self.ledger = Ledger::open();
+        self.has_started = true;
+        self.advance(magic);
     }
 
-    /// Writes an intact chunk that takes up `bytes` of the input, after zeros for what is lost before it.
+    /// Puts an intact chunk, which takes up `bytes` of the input, into its `slot`.
     pub fn chunk(
         &mut self,
         bytes: Range<u64>,
-        header: Header,
-        position: u64,
+        chunk: Label,
+        slot: Slot,
         contents: &[u8],
     ) -> Result<(), Error> {
-        let identity = Some((position, header.checksum));
-        // A chunk that is there twice in a row is written once.
-        if bytes.start == self.offset && self.previous == identity {
-            self.leave_out(bytes);
+        let zeros = match slot {
+            Slot::Ahead => chunk.place.position - self.ledger.tip.position,
+            Slot::Foreign => chunk.place.position,
+            Slot::Hole | Slot::Repeat => 0,
+        };
+        let unwritten = match slot {
+            _ if zeros > self.zeros_allowed_after(&bytes) => &mut self.damage().left_out,
+            Slot::Repeat => &mut self.damage().repeated,
+            Slot::Hole => match self.seek_by {
+                Some(seek_by) => return self.fill_hole(bytes, chunk, contents, seek_by),
+                None => &mut self.damage().late,
+            },
+            Slot::Ahead => return self.append(bytes, chunk, contents),
+            Slot::Foreign => {
+                self.start_without_magic(bytes.start, chunk);
+                return self.append(bytes, chunk, contents);
+            }
+        };
+        widen(unwritten, bytes.clone());
+        self.pass(bytes);
+        Ok(())
+    }
+
+    /// Ends the stream with a damaged last chunk, whose header tells how much is lost.
+    pub fn end_stream(&mut self, bytes: Range<u64>, husk: Label) -> Result<(), Error> {
+        if self.ledger.slot(husk) != Slot::Ahead {
             return Ok(());
         }
-        let gap = bytes.start - self.offset;
-        let is_new_stream = match self.stream {
-            Some(written) => position < written || position == 0 && gap > 0,
-            None => position == 0 && gap > MAGIC_LEN as u64,
-        };
-        if is_new_stream {
-            self.start_anew(bytes.start);
+        let zeros = husk.end() - self.ledger.tip.position;
+        if zeros <= self.zeros_allowed_after(&bytes) {
+            self.damage();
+            self.write_zeros(bytes, husk.end())?;
+            self.ledger.append(husk);
         }
-        if self.stream != Some(position) || bytes.start > self.offset {
-            self.fill_to(position, bytes.start)?;
+        Ok(())
+    }
+
+    /// Reports all that is wrong with the stream, which has nothing more from `offset` on.
+    pub fn break_off(&mut self, offset: u64) {
+        self.give_up_holes();
+        if self.ledger.is_open || offset > self.offset {
+            self.damage().len = None;
         }
+        self.report_damage();
+    }
+
+    pub fn give_up_holes(&mut self) {
+        while let Some(loss) = self.ledger.take_hole() {
+            self.give_up(loss);
+        }
+    }
+
+    /// The holes of a writer that cannot seek were reported when they were made.
+    fn give_up(&mut self, hole: Loss) {
+        if self.can_seek() {
+            (self.report)(hole);
+        }
+    }
+
+    /// Starts a stream for `chunk`, which is at `offset` in the input.
+    fn start_without_magic(&mut self, offset: u64, chunk: Label) {
+        // Between streams, damage is put down to what the new one lacks, unless that is too little to explain it.
+        let is_explained = chunk.place.position > 0 || offset - self.offset <= MAGIC_LEN as u64;
+        if self.ledger.is_open || !is_explained {
+            return self.start_stream(offset..offset);
+        }
+        self.give_up_holes();
+        self.ledger = Ledger::open();
+        self.has_started = true;
+        self.damage();
+    }
+
+    fn append(&mut self, bytes: Range<u64>, chunk: Label, contents: &[u8]) -> Result<(), Error> {
+        self.write_zeros(bytes.clone(), chunk.place.position)?;
         self.count_output(contents.len() as u64, bytes.start)?;
-        self.writer.write_all(contents).map_err(Error::Write)?;
-        self.stream = (!header.is_last).then_some(position + contents.len() as u64);
-        self.offset = bytes.end;
-        self.previous = identity;
+        self.ledger.append(chunk);
+        self.ledger.remember(chunk);
+        self.writer.write_all(contents).map_err(Error::Write)
+    }
+
+    fn fill_hole(
+        &mut self,
+        bytes: Range<u64>,
+        chunk: Label,
+        contents: &[u8],
+        seek_by: SeekBy<W>,
+    ) -> Result<(), Error> {
+        self.pass(bytes);
+        self.ledger.remember(chunk);
+        let back = (self.ledger.tip.position - chunk.place.position) as i64;
+        seek_by(&mut self.writer, -back)
+            .and_then(|()| self.writer.write_all(contents))
+            .and_then(|()| seek_by(&mut self.writer, back - contents.len() as i64))
+            .map_err(Error::Write)?;
+        self.ledger.fill_hole(chunk).map(&mut self.report);
+        self.report_damage();
+        self.give_up_surplus_hole();
         Ok(())
     }
 
-    /// Ends the stream with a damaged chunk, whose header says that the stream has `size` bytes.
-    pub fn end_stream(&mut self, bytes: Range<u64>, size: u64) -> Result<(), Error> {
-        if self.stream.is_some_and(|written| written <= size) {
-            self.fill_to(size, bytes.start)?;
-            self.stream = None;
-            self.offset = bytes.end;
+    /// Writes zeros up to `position`, for the damage before `bytes`. If a later chunk can replace them, their report waits.
+    fn write_zeros(&mut self, bytes: Range<u64>, position: u64) -> Result<(), Error> {
+        let len = position - self.ledger.tip.position;
+        self.note_gap(bytes.start);
+        if len > 0 {
+            self.damage().len = Some(len);
+            let hole = self.damage().clone();
+            self.ledger.add_hole(self.ledger.tip.position, hole);
+            self.give_up_surplus_hole();
+            if self.can_seek() {
+                self.damage = None;
+            }
         }
-        Ok(())
-    }
-
-    /// The input ends with `padding`. Returns the number of bytes written.
-    pub fn finish(mut self, padding: Range<u64>) -> u64 {
-        self.break_off(padding.start.max(self.offset));
-        self.written
-    }
-
-    /// Ends the current stream, and starts one at `offset` in the input.
-    fn start_anew(&mut self, offset: u64) {
-        if offset > self.offset {
-            self.doubt(offset);
-        }
-        self.break_off(offset);
-        self.stream = Some(0);
-    }
-
-    /// Reports a stream that lacks its end, and any damage before `offset`.
-    fn break_off(&mut self, offset: u64) {
-        if self.stream.take().is_some() || offset > self.offset {
-            self.report(None);
-        }
-        self.offset = offset;
-        self.previous = None;
-    }
-
-    /// Writes zeros up to `position` in the stream, for the damage before `offset`.
-    fn fill_to(&mut self, position: u64, offset: u64) -> Result<(), Error> {
-        let len = position - self.stream.unwrap_or(0);
-        self.report(Some(len));
-        self.count_output(len, offset)?;
+        self.report_damage();
+        self.advance(bytes.clone());
+        self.zeros_allowed -= len;
+        self.count_output(len, bytes.start)?;
         let zeros = io::copy(&mut io::repeat(0).take(len), &mut self.writer);
         zeros.map(drop).map_err(Error::Write)
     }
 
-    fn report(&mut self, len: Option<u64>) {
-        (self.report)(Loss {
-            offset: self.offset,
-            start: self.written,
-            len,
-            left_out: self.left_out.take(),
-            doubtful: self.doubtful.take(),
-        });
+    fn give_up_surplus_hole(&mut self) {
+        if let Some(hole) = self.ledger.take_surplus_hole() {
+            self.give_up(hole);
+        }
+    }
+
+    fn note_gap(&mut self, end: u64) {
+        if end > self.offset {
+            self.damage();
+        }
+    }
+
+    fn advance(&mut self, intact: Range<u64>) {
+        self.zeros_allowed = self.zeros_allowed_after(&intact);
+        self.offset = intact.end;
+    }
+
+    fn zeros_allowed_after(&self, intact: &Range<u64>) -> u64 {
+        let for_damage = (intact.start - self.offset).saturating_mul(ZEROS_PER_DAMAGED_BYTE);
+        let for_intact = (intact.end - intact.start) * ZEROS_PER_INTACT_BYTE;
+        (self.zeros_allowed.saturating_add(for_damage)).saturating_add(for_intact)
+    }
+
+    fn damage(&mut self) -> &mut Loss {
+        (self.damage).get_or_insert(Loss::at(self.offset, self.written))
+    }
+
+    fn report_damage(&mut self) {
+        self.damage.take().map(&mut self.report);
     }
 
     /// Counts `len` more bytes, unless they pass the limit. `offset` is where they come from in the input.

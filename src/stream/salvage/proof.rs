@@ -1,16 +1,16 @@
-//! Decodes bytes that look like a chunk, and finds the position at which they pass their checksum.
+//! Decodes bytes that look like a chunk, and tries their checksum.
 //!
-//! A checksum is seeded with the position, so one that passes also proves where its chunk belongs.
-//! Most chunks do not state that position, and then it is found by trying multiples of the chunk size.
+//! A checksum is seeded with the chunk's place, so one that passes also proves where the chunk belongs.
 //!
 //! Why it is linear: each byte of input earns a fixed credit of work, and each
 //! failed attempt spends some. Without credit, nothing large is attempted.
 
 use super::candidate::Candidate;
+use super::guess::{self, Hints};
+use super::label::Label;
 use crate::bytes::{make_room, scratch};
 use crate::error::Error;
-use crate::format::{LONGEST_CHUNK, SECTION_SIZE, Version, sections};
-use crate::frame::{Header, REGULAR};
+use crate::format::{SECTION_SIZE, Version, sections};
 use crate::model::block::read_header;
 use crate::model::{BlockDecoder, Payload};
 use crate::simd::Cpu;
@@ -26,25 +26,18 @@ const FEWEST_GUESSES: u64 = 16;
 /// Each guess is a chance for random bytes to pass.
 const MOST_UNLIKELY_GUESSES: u64 = 256;
 
+/// The work that is allowed before any input has earned it.
+const FIRST_CREDIT: u64 = 1 << 31;
+
+/// Several seconds of hashing, which find a chunk after some thousands of lost ones.
+const MOST_FOR_ROWS: u64 = 1 << 37;
+
 /// The work of hashing nothing.
 const LEAST_COST: u64 = 256;
 
-/// Where a chunk may belong.
-pub struct Hints {
-    /// Its position, if it follows directly on another chunk.
-    pub expected: Option<u64>,
-    /// Whether that one was intact. Then this one is tried even without credit.
-    pub follows_intact: bool,
-    /// The positions at which streams have broken off.
-    pub breaks: [u64; 2],
-    /// How many chunks may have been lost since.
-    pub most_lost: u64,
-}
-
 /// A chunk that has passed its checksum.
 pub struct Proved {
-    pub header: Header,
-    pub position: u64,
+    pub label: Label,
     version: Version,
     payload: Vec<u8>,
 }
@@ -65,23 +58,44 @@ enum Decoded {
     },
 }
 
-/// Work, counted in bytes decoded or hashed.
-struct Credit {
-    per_byte: u64,
-    spent: u64,
+/// How likely a candidate is to be a chunk. Each class has its own credit, so that junk cannot use up that of real chunks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Odds {
+    Unlikely,
+    Likely,
+    /// It needs a guess, and is the first in a row of good headers. All in that row depend on it.
+    LeadsRow,
 }
 
-impl Credit {
-    fn new(per_byte: u64) -> Self {
-        Self { per_byte, spent: 0 }
+impl Odds {
+    fn of(candidate: &Candidate, hints: &Hints) -> Self {
+        let id = candidate.label.place.stream;
+        let has_known_id = id.is_some() && [hints.written.id, hints.found.id].contains(&id);
+        if hints.due.is_none() && candidate.needs_guess() && candidate.fits_what_follows() {
+            Self::LeadsRow
+        } else if is_due(candidate, hints) || has_known_id || candidate.is_likely() {
+            Self::Likely
+        } else {
+            Self::Unlikely
+        }
     }
 
-    /// What is left to spend at `offset` in the input.
-    fn at(&self, offset: u64) -> u64 {
-        const FIRST: u64 = 1 << 31;
-        let earned = self.per_byte.saturating_mul(offset).saturating_add(FIRST);
-        earned.saturating_sub(self.spent)
+    /// The work that the input has earned up to `offset`.
+    fn earned(self, offset: u64) -> u64 {
+        let earned = |per_byte: u64| per_byte.saturating_mul(offset);
+        let by_input = match self {
+            // Random bytes are full of these, but they fail long before they have cost what they are charged.
+            Self::Unlikely => earned(24 << 10),
+            Self::Likely => earned(64),
+            // Each 11 bytes of a compressed disk image can be a lost chunk, which takes some guesses of 4 MiB.
+            Self::LeadsRow => earned(64).max(earned(2 << 20).min(MOST_FOR_ROWS)),
+        };
+        by_input.saturating_add(FIRST_CREDIT)
     }
+}
+
+fn is_due(candidate: &Candidate, hints: &Hints) -> bool {
+    (hints.due).is_some_and(|tip| candidate.at(tip.position).is_some())
 }
 
 pub struct Prover {
@@ -91,9 +105,8 @@ pub struct Prover {
     holds: Option<u64>,
     /// Of the last magic number.
     pub version: Version,
-    for_likely: Credit,
-    /// Random bytes are full of unlikely chunks, which fail long before they have cost what they are charged.
-    for_unlikely: Credit,
+    /// For each of the [`Odds`], the work that failed attempts have cost, in bytes decoded or hashed.
+    spent: [u64; 3],
 }
 
 impl Prover {
@@ -103,21 +116,21 @@ impl Prover {
             contents: Vec::new(),
             holds: None,
             version: Version::LATEST,
-            for_likely: Credit::new(64),
-            for_unlikely: Credit::new(8 << 10),
+            spent: [0; 3],
         }
     }
 
     /// The contents of a chunk that was proved at `offset`.
     pub fn contents(&mut self, chunk: &Proved, offset: u64) -> Result<&[u8], Error> {
+        let size = chunk.label.header.size;
         if self.holds != Some(offset) {
-            let decoded = self.decode(chunk.version, &chunk.payload, chunk.header.size)?;
+            let decoded = self.decode(chunk.version, &chunk.payload, size)?;
             assert!(
                 matches!(decoded, Decoded::As(_)),
                 "it has been decoded before"
             );
         }
-        Ok(&self.contents[..chunk.header.size])
+        Ok(&self.contents[..size])
     }
 
     /// Decodes the candidate and tries its checksum, as far as the credit goes.
@@ -128,96 +141,85 @@ impl Prover {
         offset: u64,
         hints: &Hints,
     ) -> Result<Proof, Error> {
-        let header = candidate.header;
-        let is_expected = hints.expected.is_some_and(|at| candidate.can_be_at(at));
-        let is_free = candidate.position.is_some() && header.size <= SMALL;
-        let is_likely = is_free || is_expected || candidate.is_likely();
-        let credit = self.credit(is_likely).at(offset);
-        let cost = LEAST_COST + (header.size + candidate.len) as u64;
-        if credit < cost && !is_free && !(is_expected && hints.follows_intact) {
+        let size = candidate.label.header.size;
+        let is_free = !candidate.needs_guess() && size <= SMALL;
+        let odds = Odds::of(candidate, hints);
+        let credit = (odds.earned(offset)).saturating_sub(self.spent[odds as usize]);
+        let cost = LEAST_COST + (size + candidate.len) as u64;
+        let follows_intact = hints.gap == 0 && is_due(candidate, hints);
+        if credit < cost && !is_free && !follows_intact {
             return Ok(Proof::Undecided);
         }
         let charge = |work| if is_free { 0 } else { work };
         let version = match self.decode_in_any_version(candidate)? {
             Decoded::As(version) => version,
             Decoded::Failed { work } => {
-                self.credit(is_likely).spent += charge(work);
+                self.spent[odds as usize] += charge(work);
                 return Ok(Proof::Refuted);
             }
         };
 
-        let most_guesses = match credit / cost / 2 {
-            affordable if is_likely => affordable,
-            affordable => affordable.min(MOST_UNLIKELY_GUESSES),
+        let most_guesses = match odds {
+            _ if !candidate.needs_guess() => 0,
+            Odds::Unlikely => MOST_UNLIKELY_GUESSES.min(credit / cost / 2),
+            _ => credit / cost / 2,
         };
-        let (found, tries) = self.find_position(candidate, hints, most_guesses);
-        if let Some(position) = found {
+        let (found, tries) = self.find_label(candidate, hints, most_guesses);
+        if let Some(label) = found {
             // Little input can stand for much output, which then earns credit too.
-            self.for_likely.spent = self.for_likely.spent.saturating_sub(FEWEST_GUESSES * cost);
+            let spent = &mut self.spent[Odds::Likely as usize];
+            *spent = spent.saturating_sub(FEWEST_GUESSES * cost);
             self.holds = Some(offset);
-            if header.is_long() {
+            if label.header.is_long() {
                 Assured::default().at_least(candidate.payload.len())?;
             }
             let payload = candidate.payload.to_vec();
             return Ok(Proof::Intact(Proved {
-                header,
-                position,
+                label,
                 version,
                 payload,
             }));
         }
-        self.credit(is_likely).spent += charge(cost * (1 + tries));
-        let may_lie_further = hints.expected.is_none() || most_guesses < FEWEST_GUESSES;
-        if candidate.position.is_none() && is_likely && header.size > 0 && may_lie_further {
+        self.spent[odds as usize] += charge(cost * (1 + tries));
+        let may_lie_further = hints.due.is_none() || most_guesses < FEWEST_GUESSES;
+        if candidate.needs_guess() && odds != Odds::Unlikely && size > 0 && may_lie_further {
             Ok(Proof::Undecided)
         } else {
             Ok(Proof::Refuted)
         }
     }
 
-    /// The position at which the decoded candidate passes its checksum, and how many were tried.
-    fn find_position(
+    /// The label with which the decoded candidate passes its checksum, and how many were tried.
+    fn find_label(
         &self,
         candidate: &Candidate,
         hints: &Hints,
         most_guesses: u64,
-    ) -> (Option<u64>, u64) {
-        let header = candidate.header;
+    ) -> (Option<Label>, u64) {
+        let Label { header, place } = candidate.label;
         let contents = &self.contents[..header.size];
-        let known = candidate.position.or(hints.expected);
-        let guesses = guesses(candidate, hints).take(most_guesses as usize);
+        let due = hints.due.filter(|_| candidate.needs_guess());
+        let likeliest = due.map_or(place.position, |tip| tip.position);
+        let guesses = guess::positions(candidate, hints).take(most_guesses as usize);
         let mut tries = 0;
-        for position in known.into_iter().chain(guesses) {
-            if candidate.can_be_at(position) {
-                tries += 1;
-                if header.place_at(position).checksum(contents) == header.checksum {
-                    return (Some(position), tries);
-                }
-            }
-        }
-        (None, tries)
-    }
-
-    fn credit(&mut self, is_likely: bool) -> &mut Credit {
-        if is_likely {
-            &mut self.for_likely
-        } else {
-            &mut self.for_unlikely
-        }
+        let found = ([likeliest].into_iter().chain(guesses))
+            .filter_map(|position| candidate.at(position))
+            .inspect(|_| tries += 1)
+            .find(|label| label.place.checksum(contents) == header.checksum);
+        (found, tries)
     }
 
     /// The magic number that gave the version may have been damaged, or be another stream's.
-    /// Each version from 2 on only adds to the one before.
+    /// From version 2 on, each only adds to the blocks of the one before.
     fn decode_in_any_version(&mut self, candidate: &Candidate) -> Result<Decoded, Error> {
-        // Format 1 states no positions.
-        let versions: &[Version] = match (candidate.position, self.version) {
-            (Some(_), _) => &[Version::LATEST],
-            (None, Version::One) => &[Version::One, Version::LATEST],
-            (None, _) => &[Version::LATEST, Version::One],
+        let versions: &[Version] = match self.version {
+            _ if !candidate.needs_guess() => &[Version::LATEST],
+            Version::One => &[Version::One, Version::LATEST],
+            _ => &[Version::LATEST, Version::One],
         };
         let mut work = 0;
         for &version in versions {
-            match self.decode(version, candidate.payload, candidate.header.size)? {
+            match self.decode(version, candidate.payload, candidate.label.header.size)? {
                 Decoded::Failed { work: more } => work += more,
                 decoded => return Ok(decoded),
             }
@@ -257,35 +259,4 @@ impl Prover {
         }
         Ok(Decoded::As(version))
     }
-}
-
-/// The positions of a regular chunk, nearest first. It belongs to a stream that broke off, or to one whose start is lost.
-fn guesses(candidate: &Candidate, hints: &Hints) -> impl Iterator<Item = u64> + use<> {
-    /// Only a flush puts a chunk at no multiple of its size, and only the last of some long chunks is regular.
-    const MOST_ODD_STEPS: u64 = 64;
-    const UNIT: u64 = REGULAR as u64;
-    let header = candidate.header;
-    let step = if header.is_last {
-        UNIT
-    } else {
-        header.size as u64
-    };
-    let starts = [hints.breaks[0], hints.breaks[1], 0].map(|start| start.next_multiple_of(UNIT));
-    let rounds = candidate.position.map_or(hints.most_lost, |_| 0);
-    (0..rounds).flat_map(move |lost| {
-        let is_odd_step = lost < MOST_ODD_STEPS && !(lost * UNIT).is_multiple_of(step);
-        let may_follow_long = header.is_last && (1..MOST_ODD_STEPS).contains(&lost);
-        let distances = [
-            Some(lost * step),
-            is_odd_step.then_some(lost * UNIT),
-            may_follow_long.then_some(lost * LONGEST_CHUNK as u64),
-        ];
-        let distinct = (0..starts.len()).filter(move |&at| !starts[..at].contains(&starts[at]));
-        distinct.flat_map(move |at| {
-            distances
-                .into_iter()
-                .flatten()
-                .map(move |far| starts[at] + far)
-        })
-    })
 }

@@ -38,7 +38,7 @@ pub(super) fn one_of(
 ) -> usize {
     RECORD.with_borrow_mut(|record| {
         if let Some(Record { version, untaken }) = record {
-            // Formats 3 and 4 only add to format 2, and one decoder reads all three.
+            // The later formats only add to the blocks of format 2, and one decoder reads them all.
             let left = untaken.entry((2.min(*version), fork));
             left.or_insert_with(|| ways.into_iter().collect())
                 .remove(&way);

@@ -18,17 +18,18 @@ use std::sync::LazyLock;
 
 use branches::{one_of, whether};
 
-pub const MAGIC: [u8; 4] = [0xB7, 0x48, 0x46, 0x04];
+pub const MAGIC: [u8; 4] = [0xB7, 0x48, 0x46, 0x05];
 pub const LONG_MARK: [u8; 4] = [0x80, 0x00, 0x4C, 0x43];
 /// Also the size of a full section.
 pub const MAX_CHUNK: usize = 4_194_304;
 pub const MAX_LONG_CHUNK: usize = 134_217_728;
 pub const MAX_EXCESS: usize = 1024;
 
-pub fn checksum(contents: &[u8], position: usize, is_last: bool) -> [u8; 4] {
-    (xxhash_rust::xxh3::xxh3_64_with_seed(contents, 2 * position as u64 + u64::from(is_last))
-        as u32)
-        .to_le_bytes()
+/// `id` is all zeros for a chunk that states none.
+pub fn checksum(contents: &[u8], position: usize, is_last: bool, id: [u8; 4]) -> [u8; 4] {
+    let id = u64::from(u32::from_le_bytes(id));
+    let seed = (2 * position as u64 + u64::from(is_last)) ^ (id << 32);
+    (xxhash_rust::xxh3::xxh3_64_with_seed(contents, seed) as u32).to_le_bytes()
 }
 
 pub fn is_regular(position: usize, size: usize, is_last: bool) -> bool {
@@ -42,9 +43,10 @@ pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
     let mut contents = Vec::new();
     loop {
         require(input.bytes(3)? == &MAGIC[..3])?;
-        let version = input.byte().filter(|version| (1..=4).contains(version))?;
+        let version = input.byte().filter(|version| (1..=5).contains(version))?;
         branches::enter_version(version);
         let stream_start = contents.len();
+        let mut first_checksum = None;
         loop {
             let (size, is_last) = size_and_flag(&mut input, version)?;
             let payload_size = input.varint()?;
@@ -52,11 +54,21 @@ pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
             let expected = input.bytes(4)?;
             let position = contents.len() - stream_start;
             whether("an empty chunk", size == 0);
-            if version >= 2 && whether("a stated position", !is_regular(position, size, is_last)) {
+            let first_checksum = *first_checksum.get_or_insert(expected);
+            let mut id = [0; 4];
+            if version >= 5 {
+                if whether("a stream id", position > 0) {
+                    require(input.number_of_up_to(9)? == position)?;
+                    id.copy_from_slice(input.bytes(4)?);
+                    require(id == first_checksum)?;
+                }
+            } else if version >= 2
+                && whether("a stated position", !is_regular(position, size, is_last))
+            {
                 require(input.number_of_up_to(9)? == position)?;
             }
             let chunk = decode_payload(input.bytes(payload_size)?, size, version)?;
-            require(checksum(&chunk, position, is_last) == expected)?;
+            require(checksum(&chunk, position, is_last, id) == expected)?;
             contents.extend(chunk);
             if whether("a last chunk", is_last) {
                 break;

@@ -25,6 +25,7 @@ mod limits;
 mod long;
 mod modelling;
 mod numbers;
+mod placing;
 mod round_trip;
 mod salvage;
 mod sizes;

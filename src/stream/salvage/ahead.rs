@@ -8,6 +8,7 @@ use super::search::{Find, Kind, Search};
 use super::window::{REACH, Window};
 use crate::error::Error;
 use crate::format::{LONGEST_CHUNK, SECTION_SIZE};
+use crate::headroom;
 use crate::stream::decompress::decoding_memory;
 use crate::stream::memory;
 
@@ -20,6 +21,10 @@ const WEIGHED_PER_FIND: usize = 1 << 10;
 /// Any header may claim the largest ordinary size. The window and the finds that wait hold two chunks each.
 pub fn working_memory() -> usize {
     decoding_memory(SECTION_SIZE).needed + 4 * REACH
+}
+
+fn has_memory_to_spare() -> bool {
+    headroom::allows_growth(0, working_memory()) && memory::is_available(working_memory())
 }
 
 pub struct Ahead<R> {
@@ -61,7 +66,7 @@ impl<R: Read> Ahead<R> {
     /// Searches for one more find, if a long chunk from `start` could reach it, and there is memory to spare.
     pub fn look_far(&mut self, start: u64) -> Result<bool, Error> {
         let may_look = self.is_short_of(start + (LONGEST_CHUNK + REACH) as u64)
-            && (self.finds.is_empty() || memory::is_available(working_memory()));
+            && (self.finds.is_empty() || has_memory_to_spare());
         if may_look {
             self.look_further()?;
         }

@@ -16,7 +16,10 @@ jobs:
   ci:
     runs-on: ubuntu-latest
     # .ci/run installs Debian's packages, so it needs Debian and root.
-    container: rust:1.95-bookworm
+    container:
+      image: rust:1.95-bookworm
+      # Without this, the tests that mount a disk or start a container of their own are skipped.
+      options: --privileged
     timeout-minutes: 120
     steps:
       - uses: actions/checkout@v5

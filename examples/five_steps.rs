@@ -6,7 +6,7 @@
 use std::error::Error;
 use std::io::{self, BufRead, Read, Write};
 
-use huff::unstable::{BitReader, BitWriter, Codes, Counts, Tree, read_header, walk, write_header};
+use huff::unstable::{BitReader, BitWriter, Codes, Counts, Tree, read_tree, walk, write_tree};
 
 /// The most bytes in a block. Its sizes then fit two bytes each.
 const BLOCK: u64 = 50_000;
@@ -23,7 +23,7 @@ pub fn compress(mut input: impl BufRead, mut output: impl Write) -> Result<(), B
         // Step 3: write bits. Step 4: first the tree. Step 5: then the code of each byte.
         let mut packed = Vec::new();
         let mut bits = BitWriter::new(&mut packed);
-        write_header(&tree, &mut bits);
+        write_tree(&tree, &mut bits);
         Codes::new(&tree.leaves()).encode_one_by_one(&block, &mut bits);
         bits.finish();
         output.write_all(&u16::try_from(block.len())?.to_le_bytes())?;
@@ -42,7 +42,7 @@ pub fn decompress(mut input: impl BufRead, mut output: impl Write) -> Result<(),
         input.read_exact(&mut packed)?;
         // The header gives the tree back, and each walk from its root to a leaf gives a byte.
         let mut bits = BitReader::new(&packed);
-        let tree = Tree::from_leaves(&read_header(&mut bits)?);
+        let tree = Tree::from_leaves(&read_tree(&mut bits)?);
         for _ in 0..block_len {
             output.write_all(&[walk(&tree, &mut bits)?])?;
         }

@@ -26,7 +26,7 @@ fn inputs() -> BTreeMap<&'static str, Vec<u8>> {
         ("short_array", data::audio_16(4000)),
         ("four_channels", data::audio(LEN, 2, 4)),
         ("cubes", cubes.collect()),
-        ("several_chunks", data::genome(600_000)),
+        ("long_and_steady", data::genome(600_000)),
     ];
     kinds.chain(others).collect()
 }

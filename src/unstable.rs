@@ -5,9 +5,7 @@ pub use crate::choose::{Outcome, Verdict};
 pub use crate::headroom::set_memory_gauge;
 pub use crate::huffman::bits::{BitReader, BitWriter};
 pub use crate::huffman::frequency::Counts;
-pub use crate::huffman::header::{
-    read_tree as read_header, size_in_bits as header_size_in_bits, write_tree as write_header,
-};
+pub use crate::huffman::header::{read_tree, size_in_bits as header_size_in_bits, write_tree};
 pub use crate::huffman::sequential::{Codes, walk};
 pub use crate::huffman::tree::{Code, Fork, Node, Tree};
 pub use crate::model::templates::{Tallies, Tally};

@@ -19,45 +19,6 @@ pub enum Node {
     Inner(u8),
 }
 
-impl Node {
-    /// There are as many numbers for forks as for leaves.
-    const NUMBERS: usize = 2 * SYMBOLS;
-
-    /// The place of the node in the order of ties.
-    fn number(self) -> usize {
-        match self {
-            Self::Leaf(byte) => usize::from(byte),
-            Self::Inner(number) => SYMBOLS + usize::from(number),
-        }
-    }
-}
-
-/// A node and its count, ordered by the count and then by the node.
-///
-/// They are kept as one number, with the count in its high bits. The heap is then
-/// over twice as fast as with a pair, since it compares two of them in one step.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Counted(u64);
-
-impl Counted {
-    pub fn new(count: u64, node: Node) -> Self {
-        Self(count * Node::NUMBERS as u64 + node.number() as u64)
-    }
-
-    pub fn count(self) -> u64 {
-        self.0 / Node::NUMBERS as u64
-    }
-
-    pub fn node(self) -> Node {
-        let number = self.0 as usize % Node::NUMBERS;
-        if number < SYMBOLS {
-            Node::Leaf(number as u8)
-        } else {
-            Node::Inner((number - SYMBOLS) as u8)
-        }
-    }
-}
-
 /// The two ways down from an inner node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fork {
@@ -85,7 +46,7 @@ impl Tree {
     /// Huffman's algorithm, from each byte and its count. `None` for fewer than two bytes,
     /// which leave nothing to tell apart. The counts must add up to less than 2^55.
     pub fn build(counts: impl IntoIterator<Item = (u8, u64)>) -> Option<Self> {
-        // `Reverse` makes the heap give out its rarest node first.
+        // A `Counted` is a count and a node. `Reverse` makes the heap give out the rarest first.
         let leaf = |(byte, count)| Reverse(Counted::new(count, Node::Leaf(byte)));
         let mut heap = BinaryHeap::with_capacity(SYMBOLS);
         heap.extend(counts.into_iter().map(leaf));
@@ -215,5 +176,46 @@ impl fmt::Display for Code {
         (0..self.len)
             .rev()
             .try_for_each(|turn| write!(f, "{}", self.bits >> turn & 1))
+    }
+}
+
+// What follows only makes the heap faster, and can be skipped on a first reading.
+
+impl Node {
+    /// There are as many numbers for forks as for leaves.
+    const NUMBERS: usize = 2 * SYMBOLS;
+
+    /// The place of the node in the order of ties.
+    fn number(self) -> usize {
+        match self {
+            Self::Leaf(byte) => usize::from(byte),
+            Self::Inner(number) => SYMBOLS + usize::from(number),
+        }
+    }
+}
+
+/// A node and its count, ordered by the count and then by the node.
+///
+/// They are kept as one number, with the count in its high bits. The heap is then
+/// over twice as fast as with a pair, since it compares two of them in one step.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Counted(u64);
+
+impl Counted {
+    pub fn new(count: u64, node: Node) -> Self {
+        Self(count * Node::NUMBERS as u64 + node.number() as u64)
+    }
+
+    pub fn count(self) -> u64 {
+        self.0 / Node::NUMBERS as u64
+    }
+
+    pub fn node(self) -> Node {
+        let number = self.0 as usize % Node::NUMBERS;
+        if number < SYMBOLS {
+            Node::Leaf(number as u8)
+        } else {
+            Node::Inner((number - SYMBOLS) as u8)
+        }
     }
 }

@@ -112,7 +112,7 @@ fn any_other_file_is_said_to_differ() {
         (&data::noise(100), 0, "as they are"),
         (b"aaaa", 0, "its count"),
         (b"Mississippi", 3, "built-in tree"),
-        (&digits, 3, "lengths as the header"),
+        (&digits, 3, "the header lists only"),
         (&data::csv(20_000), 3, "lists"),
     ] {
         let claim = Lesson::new(input, level).claim;

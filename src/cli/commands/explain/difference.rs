@@ -9,8 +9,8 @@ pub fn describe(analysis: &Analysis) -> Option<String> {
     let words = match analysis.main_coding()?.kind() {
         "sequential" if !is_one_block => "other trees, one for each block",
         "sequential" if has_textbook_size(analysis) => "exactly this header and these codes",
-        "sequential" => "other codes this long, with the lengths as the header",
-        "pivoted" => "a reshaped tree for each block, and the bits pivoted",
+        "sequential" => "codes of the same lengths; the header lists only those",
+        "pivoted" => "other headers and codes for each block, pivoted",
         "english" => "no header, and the codes of the built-in tree",
         "stored" => "the bytes as they are, since a tree saves too little",
         "fill" => "a byte and its count, with no tree",

@@ -2,7 +2,7 @@
 
 use std::fmt::{Result, Write};
 
-use huff::unstable::{BitWriter, Fork, Node, Tree, write_header};
+use huff::unstable::{BitWriter, Fork, Node, Tree, write_tree};
 
 use super::analysis::{Analysis, label};
 use super::text;
@@ -87,7 +87,7 @@ fn code_fields(analysis: &Analysis, input: &[u8]) -> Vec<Field> {
 fn header_fields(tree: &Tree) -> Vec<Field> {
     let mut bytes = Vec::new();
     let mut writer = BitWriter::new(&mut bytes);
-    write_header(tree, &mut writer);
+    write_tree(tree, &mut writer);
     writer.finish();
     let digits: String = bytes.iter().map(|byte| format!("{byte:08b}")).collect();
     let mut bits = digits.chars();

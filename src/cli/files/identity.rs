@@ -3,8 +3,7 @@
 //! A shared inode number says that they do, but different numbers prove little: FUSE and network file systems
 //! may invent one for each spelling of a name, and for each hard link. So names and looks are compared too.
 
-use std::cell::OnceCell;
-use std::ffi::OsStr;
+use std::cell::{Cell, OnceCell};
 use std::fs::File;
 use std::hash::{DefaultHasher, Hasher};
 use std::path::{self, Path, PathBuf};
@@ -13,6 +12,7 @@ use std::time::UNIX_EPOCH;
 use unicode_normalization::UnicodeNormalization;
 
 use super::file_system::FileSystem;
+use super::listings::{Listings, Reading};
 use crate::cli::platform::{self, FileId, Metadata};
 
 /// What two sightings of one file are likely to share. It is cheap to get, and can be looked up.
@@ -20,7 +20,7 @@ use crate::cli::platform::{self, FileId, Metadata};
 pub enum Clue {
     Id(FileId),
     /// The canonical path, [folded](fold).
-    Name(String),
+    Name(Vec<u8>),
     /// Some file systems keep only whole seconds.
     Look {
         size: u64,
@@ -41,6 +41,8 @@ pub struct Sighting {
     is_regular: bool,
     /// The surest first.
     pub clues: Vec<Clue>,
+    /// A reading of its own directory that has its name.
+    listed_in: Cell<Option<Reading>>,
     has_true_id: OnceCell<bool>,
     hash_of_start: OnceCell<Option<u64>>,
 }
@@ -53,6 +55,7 @@ impl Sighting {
             canonical: None,
             is_regular: metadata.is_file(),
             clues: Vec::from_iter(system.id_of(metadata).map(Clue::Id)),
+            listed_in: Cell::new(None),
             has_true_id: OnceCell::new(),
             hash_of_start: OnceCell::new(),
         }
@@ -84,31 +87,43 @@ impl Sighting {
     }
 
     /// The clue by which this must be taken for the same file as `other`, if there is one.
-    pub fn matches(&self, other: &Self) -> Option<&Clue> {
+    pub fn matches(&self, other: &Self, listings: &Listings) -> Option<&Clue> {
         let mut shared = self.clues.iter().filter(|clue| other.clues.contains(clue));
         let ids_tell_apart = || self.has_true_id() && other.has_true_id();
         shared.find(|clue| match clue {
             Clue::Id(_) => true,
             Clue::Name(_) if self.canonical == other.canonical => true,
             _ if ids_tell_apart() => false,
-            Clue::Name(_) => !self.is_listed_beside(other) && other.exists(),
+            Clue::Name(_) => {
+                !self.shares_a_reading(other)
+                    && other.exists()
+                    && !self.is_listed_beside(other, listings)
+            }
             Clue::Look { .. } => self.may_start_like(other) && other.exists(),
         })
     }
 
+    /// The quick way to know that it [is listed beside](Self::is_listed_beside) `other`.
+    fn shares_a_reading(&self, other: &Self) -> bool {
+        self.listed_in.get().is_some() && self.listed_in == other.listed_in
+    }
+
     /// Whether, where the two paths part, the directory has an entry for each spelling. One that folds has only one.
-    fn is_listed_beside(&self, other: &Self) -> bool {
-        let (Some(own), Some(other)) = (&self.canonical, &other.canonical) else {
+    fn is_listed_beside(&self, other: &Self, listings: &Listings) -> bool {
+        let (Some(own_path), Some(other_path)) = (&self.canonical, &other.canonical) else {
             return false;
         };
         let mut directory = PathBuf::new();
-        for (own, other) in own.iter().zip(other) {
-            if own != other {
-                let names = self.system.names_in(&directory).unwrap_or_default();
-                let is_listed = |spelling: &OsStr| names.iter().any(|name| name == spelling);
-                return is_listed(own) && is_listed(other);
+        for (own_name, other_name) in own_path.iter().zip(other_path) {
+            if own_name != other_name {
+                let reading = listings.with_both(self.system, &directory, [own_name, other_name]);
+                if [own_path, other_path].map(|path| path.parent()) == [Some(&*directory); 2] {
+                    self.listed_in.set(reading);
+                    other.listed_in.set(reading);
+                }
+                return reading.is_some();
             }
-            directory.push(own);
+            directory.push(own_name);
         }
         false
     }
@@ -157,18 +172,33 @@ impl Sighting {
 
 /// Makes one of all spellings that some file system takes for one: it may ignore case,
 /// the way in which an accent is encoded, and dots and spaces at the end of a name.
-fn fold(path: &Path) -> String {
-    let mut folded = String::new();
+/// Bytes that are not UTF-8 stay as they are.
+fn fold(path: &Path) -> Vec<u8> {
+    let mut folded = Vec::new();
     for name in path {
-        let name = name.to_string_lossy();
-        let letters = name.trim_end_matches(['.', ' ']).nfd();
-        // Either step alone leaves some pairs apart, such as σ and ς, or ß and ẞ.
-        folded.extend(
-            letters
-                .flat_map(char::to_lowercase)
-                .flat_map(char::to_uppercase),
-        );
-        folded.push('/');
+        let mut name = name.as_encoded_bytes();
+        while let [start @ .., b'.' | b' '] = name {
+            name = start;
+        }
+        for chunk in name.utf8_chunks() {
+            // Either step alone leaves some pairs apart, such as σ and ς, or ß and ẞ.
+            let lower = chunk.valid().nfd().flat_map(char::to_lowercase);
+            folded.extend(String::from_iter(lower.flat_map(char::to_uppercase)).bytes());
+            folded.extend(chunk.invalid());
+        }
+        folded.push(b'/');
     }
     folded
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bytes_that_are_not_utf_8_keep_names_apart_and_the_rest_is_folded() {
+        let fold = |name| fold(Path::new(platform::name_from_bytes(name).unwrap()));
+        assert_ne!(fold(b"a\xE0.txt"), fold(b"a\xE1.txt"));
+        assert_eq!(fold(b"a\xE0.txt"), fold(b"A\xE0.TXT. "));
+    }
 }

@@ -9,6 +9,7 @@ pub mod file_system;
 pub mod guard;
 mod identity;
 pub mod input;
+mod listings;
 pub mod mirror;
 pub mod output;
 pub mod publishing;

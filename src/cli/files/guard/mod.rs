@@ -11,6 +11,7 @@ use super::draft::{Existing, Finished};
 use super::file_system::FileSystem;
 use super::identity::{Clue, Route, Sighting};
 use super::input::{Input, is_stdio};
+use super::listings::Listings;
 use crate::cli::platform::{self, Metadata};
 
 pub struct Guard {
@@ -19,6 +20,7 @@ pub struct Guard {
     guarded: Vec<Guarded>,
     /// Indexes into `guarded`.
     by_clue: HashMap<Clue, Vec<usize>>,
+    listings: Listings,
 }
 
 struct Guarded {
@@ -43,6 +45,7 @@ impl Guard {
             existing,
             guarded: Vec::new(),
             by_clue: HashMap::new(),
+            listings: Listings::default(),
         };
         for path in inputs {
             // An input that cannot be seen is reported when its turn comes.
@@ -82,7 +85,7 @@ impl Guard {
         let name = &input.name;
         // It may have changed since the command began.
         let own = self.sight(route_to(&input.path)?, &input.metadata);
-        if let Some(clue) = target.matches(&own.with_look(&input.metadata)) {
+        if let Some(clue) = target.matches(&own.with_look(&input.metadata), &self.listings) {
             bail!("is the same file as the input {name}{}", doubt(clue));
         }
         let suspects = target
@@ -92,7 +95,7 @@ impl Guard {
         // The newest first, since a removed input's id may have been given to an output.
         for &index in suspects.flat_map(|indexes| indexes.iter().rev()) {
             let Guarded { sighting, role } = &self.guarded[index];
-            if let Some(clue) = target.matches(sighting) {
+            if let Some(clue) = target.matches(sighting, &self.listings) {
                 let reason = match role {
                     Role::Input => "is another input of this command",
                     Role::Output => "was just written from another input",

@@ -1,5 +1,6 @@
 //! The guard on file systems whose inode numbers say nothing, as on exFAT through FUSE and on sshfs.
 
+use std::cell::Cell;
 use std::ffi::OsString;
 use std::fs;
 use std::time::UNIX_EPOCH;
@@ -21,6 +22,10 @@ const EXACT: &StandIn = &StandIn { key: str::to_owned };
 const FOLDING: &StandIn = &StandIn {
     key: |name| name.trim_end_matches('.').to_uppercase().nfc().collect(),
 };
+
+thread_local! {
+    static DIRECTORIES_READ: Cell<usize> = const { Cell::new(0) };
+}
 
 impl StandIn {
     fn real_path(&self, path: &Path) -> PathBuf {
@@ -60,6 +65,7 @@ impl FileSystem for StandIn {
     }
 
     fn names_in(&self, directory: &Path) -> io::Result<Vec<OsString>> {
+        DIRECTORIES_READ.set(DIRECTORIES_READ.get() + 1);
         System.names_in(&self.real_path(directory))
     }
 }
@@ -185,6 +191,25 @@ fn spellings_that_the_file_system_keeps_apart_are_two_files() {
         // From an earlier run, and just like the new output.
         write(&run.path(other), "output");
         assert_eq!(run.replacing(other, "input"), "", "{other}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn one_reading_of_a_directory_serves_all_names_that_fold_alike() {
+    let names = Vec::from_iter((0..20).map(|dots| format!("out{}", ".".repeat(dots))));
+    let mut run = Run::new(EXACT, &["input"]);
+    for name in &names {
+        write(&run.path(name), "older");
+    }
+    DIRECTORIES_READ.set(0);
+    for name in &names {
+        assert_eq!(run.replacing(name, "input"), "");
+        run.add_output(name, false);
+    }
+    assert_eq!(DIRECTORIES_READ.get(), 1);
+    for name in &names {
+        assert!(run.replacing(name, "input").starts_with("was just written"));
     }
 }
 

@@ -1,7 +1,7 @@
 //! File systems and directories that cannot do everything. strace makes the calls fail.
 
 use crate::data;
-use crate::sandbox::{LARGE, Sandbox, can, packed, text};
+use crate::sandbox::{Finished, LARGE, Sandbox, can, packed, text};
 
 /// A prefix for a command, under which these system calls fail. `None` if there is no strace.
 pub fn failing(sandbox: &Sandbox, faults: &[&str]) -> Option<String> {
@@ -187,4 +187,29 @@ fn long_runs_of_zeros_become_holes() {
             assert!(room("x") < 100_000 && room("full") >= data.len());
         }
     }
+}
+
+/// Runs `script` in a new file system in memory, which `mount` gets these arguments for. `None` if that is not allowed.
+pub fn on_mount(sandbox: &Sandbox, arguments: &str, script: &str) -> Option<Finished> {
+    let run = |script| {
+        sandbox.run(&format!(
+            "mkdir -p mount; unshare -rm bash -ec 'mount {arguments} none mount; cd mount; {script}'"
+        ))
+    };
+    can("start a container", run("true").0.status.success()).then(|| run(script))
+}
+
+/// huff does not trust the inode numbers of ramfs.
+#[test]
+fn standard_output_is_judged_as_it_was_at_the_start() {
+    let sandbox = Sandbox::with_a();
+    // After `a`, the output has the size of each of the others, and the time of one.
+    let script = "now=$(date +%s); for i in 0 1 2 3 4 5; do huff -c ../a > $i; touch -d @$((now + i)) $i; done
+        huff -c ../a ? > out; huff -dc out | cmp - <(cat ../a ?)";
+    let Some(finished) = on_mount(&sandbox, "-t ramfs", script) else {
+        return;
+    };
+    finished.succeeds();
+    let onto_a_copy = on_mount(&sandbox, "-t ramfs", "cp ../a a; cp -p a b; huff -c a >> b");
+    onto_a_copy.unwrap().fails(&["is the same file"]);
 }

@@ -74,7 +74,8 @@ impl Sink {
         let is_named = matches!(target, Target::Named(_));
         let path = match target {
             Target::Stdout => {
-                return Self::write_into(platform::duplicate(io::stdout())?, input, guard);
+                let stdout = platform::duplicate(io::stdout())?;
+                return Self::write_into(stdout, |file, now| guard.check_stdout(file, now, input));
             }
             Target::Named(path) | Target::Derived(path) => path,
         };
@@ -87,7 +88,9 @@ impl Sink {
                 if is_stream && (is_named || may_replace) {
                     let private = input.original().filter(|_| !is_named);
                     let file = open_stream(&path, &metadata, private)?;
-                    return Self::write_into(file, input, guard);
+                    return Self::write_into(file, |file, now| {
+                        guard.check_stream(file, now, input)
+                    });
                 }
             }
             ensure!(may_replace, EXISTS);
@@ -96,9 +99,9 @@ impl Sink {
         draft.map(Self::New).context("cannot create")
     }
 
-    fn write_into(file: File, input: &Input, guard: &Guard) -> Result<Self> {
+    fn write_into(file: File, check: impl Fn(&File, &Metadata) -> Result<()>) -> Result<Self> {
         let metadata = platform::metadata_of_stream(&file)?;
-        guard.check_stream(&file, &metadata, input)?;
+        check(&file, &metadata)?;
         platform::enlarge_pipe(&file, &metadata);
         Ok(Self::WrittenInto(file))
     }

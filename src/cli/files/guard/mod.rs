@@ -21,6 +21,8 @@ pub struct Guard {
     /// Indexes into `guarded`.
     by_clue: HashMap<Clue, Vec<usize>>,
     listings: Listings,
+    /// As it was at the start. While huff adds to it, it may by chance come to look like an input.
+    stdout: Option<Metadata>,
 }
 
 struct Guarded {
@@ -40,12 +42,15 @@ impl Guard {
         inputs: impl Iterator<Item = &'a PathBuf>,
         existing: Existing,
     ) -> Self {
+        let stdout =
+            platform::duplicate(io::stdout()).and_then(|it| platform::metadata_of_stream(&it));
         let mut guard = Self {
             system,
             existing,
             guarded: Vec::new(),
             by_clue: HashMap::new(),
             listings: Listings::default(),
+            stdout: stdout.ok(),
         };
         for path in inputs {
             // An input that cannot be seen is reported when its turn comes.
@@ -78,6 +83,11 @@ impl Guard {
     /// Checks an open file, which the output of `input` would be written into.
     pub fn check_stream(&self, file: &File, metadata: &Metadata, input: &Input) -> Result<()> {
         self.check(Route::Open(file.try_clone()?), metadata, input)
+    }
+
+    /// The same for standard output, which is judged by how it was at the start.
+    pub fn check_stdout(&self, file: &File, now: &Metadata, input: &Input) -> Result<()> {
+        self.check_stream(file, self.stdout.as_ref().unwrap_or(now), input)
     }
 
     fn check(&self, route: Route, metadata: &Metadata, input: &Input) -> Result<()> {

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use indicatif::HumanBytes;
 
 use super::args::{OutputArgs, WorkArgs, usage_error};
-use super::files::backlog::Backlog;
+use super::files::backlog::{Backlog, is_lack_of_room};
 use super::files::file_system::System;
 use super::files::guard::Guard;
 use super::files::input::{Input, is_stdio};
@@ -72,6 +72,7 @@ enum Fate {
 
 /// An input that has been read, and what is left to do once its output has its name.
 struct Converted {
+    found: Found,
     input: Input,
     output_name: String,
     /// Whether the output holds a range, under the name of the whole.
@@ -99,7 +100,7 @@ pub fn run<C: Conversion>(conversion: &C, work: &WorkArgs, outputs: &OutputArgs)
         status: Status::Success,
     };
     for found in inputs {
-        let outcome = found.and_then(|found| batch.convert(&found));
+        let outcome = found.and_then(|found| batch.take_on(&found));
         batch.report(outcome);
     }
     batch.clear_backlog();
@@ -133,10 +134,20 @@ struct Batch<'a, C> {
 }
 
 impl<C: Conversion> Batch<'_, C> {
-    fn convert(&mut self, found: &Found) -> Result<()> {
+    fn take_on(&mut self, found: &Found) -> Result<()> {
         if self.skips(&found.path) {
             return Ok(());
         }
+        match self.convert(found) {
+            Err(error) if is_lack_of_room(&error) && !self.backlog.is_empty() => {
+                self.clear_backlog();
+                self.convert(found)
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn convert(&mut self, found: &Found) -> Result<()> {
         let input = Input::open(&found.path)?;
         let target = self.target(&input, found)?;
         let may_wait = self.may_wait(&input, &target);
@@ -149,6 +160,7 @@ impl<C: Conversion> Batch<'_, C> {
         let (verdict, totals) = self.fill(&mut output, &input)?;
         let fate = self.fate_of(&input, &output);
         let converted = Converted {
+            found: found.clone(),
             input,
             output_name: output.name.clone(),
             is_misnamed,
@@ -164,10 +176,12 @@ impl<C: Conversion> Batch<'_, C> {
     }
 
     /// Not if a file is in the way, since that may be an input that is about to go.
+    /// Nor if the output is a stream, which could not be written again after a lack of room.
     fn may_wait(&self, input: &Input, target: &Target) -> bool {
         self.outputs.rm
             && !self.outputs.synchronous
             && self.backlog.accepts(input)
+            && matches!(target, Target::Derived(_))
             && !target.exists()
     }
 
@@ -183,10 +197,30 @@ impl<C: Conversion> Batch<'_, C> {
         let filled = (outputs.into_iter().zip(&converted))
             .map(|(output, Converted { input, .. })| Filled { output, input });
         let outcomes = publisher.publish(filled.collect());
+        let shared_the_room = outcomes.len() > 1;
+        let mut crowded_out = Vec::new();
         for (published, converted) in outcomes.into_iter().zip(converted) {
+            if shared_the_room
+                && published.as_ref().is_err_and(is_lack_of_room)
+                && self.has_no_output(&converted)
+            {
+                crowded_out.push(converted.found);
+                continue;
+            }
             let published = published.with_context(|| converted.output_name.clone());
             self.report(published.and_then(|()| self.conclude(converted)));
         }
+        // Each goes alone, so none comes back here.
+        for found in crowded_out {
+            let outcome = self.convert(&found);
+            self.report(outcome);
+            self.clear_backlog();
+        }
+    }
+
+    /// An output that has failed after it got its name would be in the way of a second try.
+    fn has_no_output(&mut self, Converted { input, found, .. }: &Converted) -> bool {
+        self.target(input, found).is_ok_and(|it| !it.exists())
     }
 
     fn conclude(&self, converted: Converted) -> Result<()> {

@@ -9,7 +9,7 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
 use crate::data;
-use crate::file_systems::failing;
+use crate::file_systems::{failing, on_mount};
 use crate::sandbox::{Finished, Sandbox, can, text, wait_for, wait_for_exit};
 
 #[test]
@@ -285,4 +285,30 @@ fn a_faulty_encoder_costs_no_input() {
     sandbox
         .ok("huff -c --verify a | cmp - <(huff -c a); HUFF_TEST_FAULT=1 huff --no-verify --rm a");
     sandbox.run("huff -t a.huf").fails(&["damaged"]);
+}
+
+#[test]
+fn small_files_need_room_for_only_one_output_at_a_time() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", data::noise(15_000));
+    let script = "mkdir d; for i in $(seq 20); do cp ../a d/$i; done; huff -1r --rm d
+        huff -dr --rm d; for i in $(seq 20); do cmp ../a d/$i; done; ls d | wc -l";
+    // Without inodes, it is also the naming of an output that fails.
+    for room in ["size=400k", "nr_inodes=28"] {
+        let Some(finished) = on_mount(&sandbox, &format!("-t tmpfs -o {room}"), script) else {
+            return;
+        };
+        assert_eq!(finished.succeeds(), b"20\n", "{room}");
+    }
+}
+
+#[test]
+fn a_disk_that_stays_full_costs_no_input() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", data::noise(15_000));
+    let script = "mkdir d; for i in $(seq 20); do cp ../a d/$i; done; cat /dev/zero > rest 2> /dev/null || true
+        huff -1r --rm d 2>&1 | grep -c space; for i in $(seq 20); do cmp ../a d/$i; done; ls d | wc -l";
+    if let Some(finished) = on_mount(&sandbox, "-t tmpfs -o size=400k", script) {
+        assert_eq!(finished.succeeds(), b"20\n20\n");
+    }
 }

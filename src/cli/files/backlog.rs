@@ -1,5 +1,6 @@
 //! Lets small files wait to be synced together, which is much faster than one by one.
 
+use std::io::{self, ErrorKind};
 use std::mem;
 
 use super::input::Input;
@@ -41,6 +42,10 @@ impl<T> Backlog<T> {
         self.bytes += bytes;
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
     pub fn is_full(&self) -> bool {
         self.waiting.len() >= self.most_files || self.bytes >= MOST_BYTES
     }
@@ -49,4 +54,13 @@ impl<T> Backlog<T> {
         self.bytes = 0;
         mem::take(&mut self.waiting)
     }
+}
+
+/// Whether the room that waiting files take may be to blame for `error`.
+pub fn is_lack_of_room(error: &anyhow::Error) -> bool {
+    let kind = error.root_cause().downcast_ref().map(io::Error::kind);
+    matches!(
+        kind,
+        Some(ErrorKind::StorageFull | ErrorKind::QuotaExceeded)
+    )
 }

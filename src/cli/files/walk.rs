@@ -17,6 +17,7 @@ pub enum Wanted {
 }
 
 /// An input.
+#[derive(Clone)]
 pub struct Found {
     pub path: PathBuf,
     /// How many of the directories above it belong to the tree that was walked.

@@ -91,11 +91,12 @@ pub fn make_room(buffer: &mut Vec<u8>, len: usize) -> Result<(), Error> {
     }
     // A share of headroom keeps the moves few, and doubling would be far too much for a long chunk.
     let needed = len + len / 8;
-    if !headroom::allows_growth(buffer.len(), needed) {
-        return Err(Error::OutOfMemory { needed });
-    }
+    headroom::admit_growth(buffer.len(), needed)?;
     let reserved = buffer.try_reserve_exact(needed - buffer.len());
-    reserved.map_err(|_| Error::OutOfMemory { needed })
+    reserved.map_err(|_| Error::OutOfMemory {
+        needed,
+        limit: None,
+    })
 }
 
 /// Gives back the room of an earlier use that was far larger than `len`.

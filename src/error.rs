@@ -98,11 +98,14 @@ pub enum Error {
     },
 
     /// There is not enough memory for even one thread.
-    #[error("out of memory: this needs at least {} MiB more", needed.div_ceil(1 << 20))]
+    #[error("out of memory: this needs at least {} MiB more{}", needed.div_ceil(1 << 20),
+        limit.map_or(String::new(), |limit| format!(" than the container's limit of {} MiB allows", limit >> 20)))]
     #[non_exhaustive]
     OutOfMemory {
         /// The bytes that could not be had.
         needed: usize,
+        /// The limit of the container in bytes, if that is what stands in the way.
+        limit: Option<usize>,
     },
 
     /// [`Options::verify`](crate::Options::verify) found that a chunk does not decode to its input.

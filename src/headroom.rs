@@ -3,8 +3,19 @@
 
 use std::sync::OnceLock;
 
-/// Gives the bytes that the process can still take, or `None` if there is no limit.
-pub type Gauge = fn() -> Option<usize>;
+use crate::error::Error;
+
+/// What a container allows, in bytes.
+#[derive(Clone, Copy)]
+pub struct Headroom {
+    /// For all its processes together.
+    pub limit: usize,
+    /// What this process can still take.
+    pub left: usize,
+}
+
+/// Gives `None` if there is no limit.
+pub type Gauge = fn() -> Option<Headroom>;
 
 /// Asking for less would take longer than the work.
 pub const TRIFLE: usize = 1 << 20;
@@ -16,14 +27,14 @@ pub fn set_memory_gauge(gauge: Gauge) {
     GAUGE.get_or_init(|| gauge);
 }
 
-fn now() -> Option<usize> {
+fn now() -> Option<Headroom> {
     GAUGE.get()?()
 }
 
 /// All that there is to work in. It is read only once, since memory that
 /// is freed may stay with the process, and would later seem to be taken.
-fn total() -> Option<usize> {
-    static TOTAL: OnceLock<Option<usize>> = OnceLock::new();
+fn total() -> Option<Headroom> {
+    static TOTAL: OnceLock<Option<Headroom>> = OnceLock::new();
     *TOTAL.get_or_init(now)
 }
 
@@ -32,19 +43,36 @@ pub fn times_fitting(bytes: usize) -> usize {
     if bytes < TRIFLE {
         return usize::MAX;
     }
-    total().map_or(usize::MAX, |total| total / bytes)
+    total().map_or(usize::MAX, |total| total.left / bytes)
 }
 
-pub fn fits(bytes: usize) -> bool {
-    times_fitting(bytes) > 0
+/// Refuses work that takes `bytes` in all, if those do not fit.
+pub fn admit(bytes: usize) -> Result<(), Error> {
+    if bytes < TRIFLE {
+        return Ok(());
+    }
+    fit(bytes, total())
 }
 
-/// Whether a buffer can grow from `held` bytes to `wanted`.
-pub fn allows_growth(held: usize, wanted: usize) -> bool {
+/// Refuses to let a buffer grow from `held` bytes to `wanted`, if those do not fit.
+pub fn admit_growth(held: usize, wanted: usize) -> Result<(), Error> {
     /// Up to here, a buffer is part of what a coder asks for in advance.
     const ORDINARY: usize = 8 << 20;
     /// Those of a long chunk are not, and must leave this much to code its sections in.
-    const FOR_SECTIONS: usize = 32 << 20;
-    let leaves_enough = || now().is_none_or(|left| wanted - held + FOR_SECTIONS <= left);
-    fits(wanted) && (wanted <= ORDINARY || total().is_none() || leaves_enough())
+    const FOR_SECTIONS: usize = 6 << 20;
+    if wanted <= ORDINARY || total().is_none() {
+        return admit(wanted);
+    }
+    admit(wanted + FOR_SECTIONS)?;
+    fit(wanted - held + FOR_SECTIONS, now())
+}
+
+fn fit(bytes: usize, headroom: Option<Headroom>) -> Result<(), Error> {
+    match headroom {
+        Some(Headroom { limit, left }) if bytes > left => Err(Error::OutOfMemory {
+            needed: bytes - left,
+            limit: Some(limit),
+        }),
+        _ => Ok(()),
+    }
 }

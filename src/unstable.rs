@@ -2,7 +2,7 @@
 //! API. It may change or vanish in any release.
 
 pub use crate::choose::{Outcome, Verdict};
-pub use crate::headroom::set_memory_gauge;
+pub use crate::headroom::{Headroom, set_memory_gauge};
 pub use crate::huffman::bits::{BitReader, BitWriter};
 pub use crate::huffman::frequency::Counts;
 pub use crate::huffman::header::{read_tree, size_in_bits as header_size_in_bits, write_tree};

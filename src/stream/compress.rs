@@ -128,6 +128,7 @@ pub fn encoding_memory(options: &Options, chunk_len: usize) -> Memory {
     let decoded = if options.verifies { len } else { 0 };
     let needed = tables + lists + 6 * len + decoding_memory(decoded).needed + 5 * later / 4;
     Memory {
+        likely: tables + lists / 3 + 3 * len + decoded + 3 * later / 2,
         needed,
         most: needed + 6 * len + 2 * later,
         usual: tables + 10 * len + 5 * decoded + 3 * later,

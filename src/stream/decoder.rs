@@ -171,8 +171,7 @@ impl<R: Read> Decoder<R> {
 
     /// Reads the rest of `chunk`, and decodes it on the caller's thread.
     fn decode_here(&mut self, chunk: &Chunk) -> Result<(), Error> {
-        self.assured
-            .at_least(decoding_memory(chunk.header.size).needed)?;
+        self.assured.for_chunk(decoding_memory(chunk.header.size))?;
         while !self.frames.holds(chunk) {
             self.frames.read_towards(chunk)?;
         }

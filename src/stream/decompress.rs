@@ -104,6 +104,7 @@ pub fn decoding_memory(size: usize) -> Memory {
     let needed = 4 * section + MOST_FOR_TABLES.min(12 * section);
     let for_later = 3 * (size - section);
     Memory {
+        likely: 5 * section / 2,
         needed,
         most: needed + section + for_later,
         usual: 7 * section + for_later,

@@ -10,7 +10,10 @@ use crate::options::Options;
 /// What one thread needs for a chunk, in bytes.
 #[derive(Clone, Copy)]
 pub struct Memory {
-    /// Enough for real data of every kind. With less, a chunk is not tried.
+    /// What typical data touches, the chunk's own bytes included. A container counts only what is
+    /// touched, so it gets to try a chunk if it has this much.
+    pub likely: usize,
+    /// Address space for real data of every kind. With less, a chunk is not tried.
     pub needed: usize,
     /// With this much, any chunk of its size can be coded.
     pub most: usize,
@@ -50,20 +53,22 @@ pub fn is_available(bytes: usize) -> bool {
 pub struct Assured(usize);
 
 impl Assured {
+    /// Asks only for address space.
     pub fn at_least(&mut self, needed: usize) -> Result<(), Error> {
-        if needed > self.0 && !(headroom::fits(needed) && is_available(needed)) {
-            return Err(Error::OutOfMemory { needed });
+        if needed > self.0 && !is_available(needed) {
+            return Err(Error::OutOfMemory {
+                needed,
+                limit: None,
+            });
         }
         self.0 = self.0.max(needed);
         Ok(())
     }
 
-    /// For a chunk of `len` bytes that has been read. Those count against a container's limit too.
-    pub fn for_chunk(&mut self, Memory { needed, .. }: Memory, len: usize) -> Result<(), Error> {
-        if !headroom::fits(len + needed) {
-            return Err(Error::OutOfMemory { needed });
-        }
-        self.at_least(needed)
+    /// Asks for room in a container too.
+    pub fn for_chunk(&mut self, memory: Memory) -> Result<(), Error> {
+        headroom::admit(memory.likely)?;
+        self.at_least(memory.needed)
     }
 }
 
@@ -77,6 +82,7 @@ mod tests {
             affordable_threads(
                 &Options::default(),
                 Memory {
+                    likely: 0,
                     needed: 0,
                     most: 0,
                     usual,

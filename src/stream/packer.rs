@@ -65,6 +65,7 @@ impl Packer {
         if held + len > self.contents.capacity() {
             let capacity = (2 * held).clamp(held + len, full);
             let memory = encoding_memory(&self.options, capacity);
+            self.assured.for_chunk(memory)?;
             self.assured.at_least(capacity + memory.needed)?;
             self.contents.reserve_exact(capacity - held);
         }

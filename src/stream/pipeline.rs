@@ -145,7 +145,7 @@ impl<S> Intake<S> {
         let job = next.transpose()?.and_then(|job| {
             let memory = C::memory(options, &job.label, job.bytes.len());
             self.affordable = memory::affordable_threads(options, memory);
-            self.assured.for_chunk(memory, job.bytes.len())?;
+            self.assured.for_chunk(memory)?;
             Ok(job)
         });
         let number = self.chunks;
@@ -309,6 +309,7 @@ mod tests {
 
         fn memory(_: &Options, &(usual, _): &Claim, _: usize) -> Memory {
             Memory {
+                likely: 0,
                 needed: 0,
                 most: 0,
                 usual,

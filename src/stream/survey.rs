@@ -164,12 +164,14 @@ impl Coder for Surveyor {
 
     fn memory(options: &Options, place: &Place, len: usize) -> Memory {
         let Memory {
+            likely,
             needed,
             most,
             usual,
         } = ChunkEncoder::memory(options, place, len);
         let ordinary = ChunkEncoder::memory(options, place, SECTION_SIZE);
         Memory {
+            likely: likely + 3 * len.min(SECTION_SIZE) / 2,
             needed: needed + decoding_memory(len).needed,
             most: most + most.min(ordinary.most),
             usual: usual + usual.min(ordinary.usual),

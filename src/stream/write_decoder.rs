@@ -115,7 +115,7 @@ impl<W: Write> WriteDecoder<W> {
             let chunk = self.cursor.peek(&self.held[self.used..])?;
             self.used += (self.cursor.offset - before) as usize;
             let size = chunk.map_or(0, |chunk| chunk.header.size);
-            self.assured.at_least(decoding_memory(size).needed)?;
+            self.assured.for_chunk(decoding_memory(size))?;
             let rest = &self.held[self.used..];
             let Some(chunk) = chunk.filter(|chunk| chunk.compressed_size() <= rest.len()) else {
                 self.held.drain(..std::mem::take(&mut self.used));

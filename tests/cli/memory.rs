@@ -108,21 +108,45 @@ fn what_does_not_fit_into_a_container_is_refused() {
     sandbox.write("a.huf", packed(&vec![0; 5 << 20]));
     sandbox.ok("huff -d a.huf; head -c 40M /dev/zero > long; huff -1 --long long");
     for (mebibytes, arguments) in [
-        (24, "-c a"),
-        (64, "-9c a"),
-        (24, "-c --flush-after 60000 a"),
-        (24, "-dc a.huf"),
-        (24, "-dc --offset 1 a.huf"),
-        (80, "-1c --long long"),
+        (14, "-c a"),
+        (32, "-9c a"),
+        (14, "-c --flush-after 60000 a"),
+        (12, "-dc a.huf"),
+        (12, "-dc --offset 1 a.huf"),
+        (16, "explain a"),
+        (48, "-1c --long long"),
         (36, "-t long.huf"),
     ] {
         let Some(finished) = in_container(&sandbox, mebibytes, &format!("huff {arguments}")) else {
             return;
         };
-        finished.fails(&["out of memory"]);
+        let limit = format!("than the container's limit of {mebibytes} MiB allows");
+        finished.fails(&["out of memory", &limit]);
     }
-    let fitting = in_container(&sandbox, 24, "huff -1c a | huff -d | cmp - a");
-    fitting.unwrap().succeeds();
+}
+
+#[test]
+fn what_fits_into_a_container_is_done_and_a_refusal_tells_what_is_lacking() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", vec![0; 9 << 20]);
+    for (mebibytes, script) in [
+        (24, "huff a"),
+        (16, "huff -dc a.huf | cmp - a"),
+        (16, "huff -dc --offset 0 a.huf | cmp - a"),
+        (32, "huff -dc --salvage a.huf | cmp - a"),
+        (32, "huff explain a"),
+        (32, "huff -1c --long a | huff -d | cmp - a"),
+        (14, "huff -t a.huf"),
+    ] {
+        let Some(finished) = in_container(&sandbox, mebibytes, script) else {
+            return;
+        };
+        finished.succeeds();
+    }
+    for (mebibytes, lacking) in [(13, "least 1 MiB more"), (9, "least 5 MiB more")] {
+        let refused = in_container(&sandbox, mebibytes, "huff -t a.huf");
+        refused.unwrap().fails(&[lacking]);
+    }
 }
 
 #[test]

@@ -24,7 +24,8 @@ pub fn working_memory() -> usize {
 }
 
 fn has_memory_to_spare() -> bool {
-    headroom::allows_growth(0, working_memory()) && memory::is_available(working_memory())
+    let wanted = working_memory();
+    headroom::admit_growth(0, wanted).is_ok() && memory::is_available(wanted)
 }
 
 pub struct Ahead<R> {

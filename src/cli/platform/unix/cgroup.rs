@@ -4,20 +4,27 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use huff::unstable::Headroom;
+
 /// For the program's code, its files on their way to the disk, and what the kernel keeps for it.
-const RESERVE: u64 = 4 << 20;
+const RESERVE: usize = 4 << 20;
 
 /// How many more bytes the process can take before it is killed. `None` if there is no limit.
-pub fn memory_headroom() -> Option<usize> {
+pub fn memory_headroom() -> Option<Headroom> {
     let groups = text_of("/proc/self/cgroup")?;
     let mounts = text_of("/proc/self/mountinfo")?;
-    headroom_of(&groups, &mounts)?.try_into().ok()
+    headroom_of(&groups, &mounts)
 }
 
-fn headroom_of(groups: &str, mounts: &str) -> Option<u64> {
+fn headroom_of(groups: &str, mounts: &str) -> Option<Headroom> {
     let groups = groups.lines().filter_map(|line| Group::find(line, mounts));
-    let least = groups.filter_map(|group| group.headroom()).min()?;
-    Some(least.saturating_sub(RESERVE))
+    let least = groups
+        .filter_map(|group| group.headroom())
+        .min_by_key(|it| it.left)?;
+    Some(Headroom {
+        left: least.left.saturating_sub(RESERVE),
+        ..least
+    })
 }
 
 /// The names that differ between the two versions of control groups.
@@ -79,7 +86,7 @@ impl Group {
     }
 
     /// The limit of each group above holds too.
-    fn headroom(&self) -> Option<u64> {
+    fn headroom(&self) -> Option<Headroom> {
         let levels =
             (self.directory.ancestors()).take_while(|it| it.starts_with(&self.mount_point));
         let visible = levels.filter_map(|level| {
@@ -90,16 +97,20 @@ impl Group {
         // Version 1 also tells of the groups that a container cannot see.
         let inherited = statistic(&statistics_of(&self.directory), "hierarchical_memory_limit")
             .and_then(|limit| self.left_at(&self.directory, limit));
-        visible.chain(inherited).min()
+        visible.chain(inherited).min_by_key(|it| it.left)
     }
 
-    fn left_at(&self, level: &Path, limit: u64) -> Option<u64> {
+    fn left_at(&self, level: &Path, limit: u64) -> Option<Headroom> {
         /// Version 1 writes about twice this if there is no limit.
         const UNLIMITED: u64 = 1 << 62;
-        (limit < UNLIMITED).then(|| {
-            let statistics = statistics_of(level);
-            let held = (self.version.held.iter()).filter_map(|name| statistic(&statistics, name));
-            held.fold(limit, u64::saturating_sub)
+        if limit >= UNLIMITED {
+            return None;
+        }
+        let statistics = statistics_of(level);
+        let held = (self.version.held.iter()).filter_map(|name| statistic(&statistics, name));
+        Some(Headroom {
+            limit: limit.try_into().ok()?,
+            left: held.fold(limit, u64::saturating_sub).try_into().ok()?,
         })
     }
 }
@@ -146,11 +157,11 @@ fn text_of(path: impl AsRef<Path>) -> Option<String> {
 mod tests {
     use super::*;
 
-    const MIB: u64 = 1 << 20;
+    const MIB: usize = 1 << 20;
     const NO_LIMIT: &str = "9223372036854771712\n";
 
     /// In MiB and before the reserve, if `files` are in a mount that shows the group `root`.
-    fn headroom(groups: &str, root: &str, kind: &str, files: &[[&str; 2]]) -> Option<u64> {
+    fn headroom(groups: &str, root: &str, kind: &str, files: &[[&str; 2]]) -> Option<usize> {
         let scratch = tempfile::TempDir::new().unwrap();
         let point = scratch.path().join("c groups");
         for [name, text] in files {
@@ -161,7 +172,7 @@ mod tests {
         let mounts = format!(
             "1 0 0:1 {root} {point} rw shared:4 - {kind}\n2 0 0:2 / /cpu rw - cgroup cgroup rw,cpu\n"
         );
-        headroom_of(groups, &mounts).map(|bytes| (bytes + RESERVE) / MIB)
+        headroom_of(groups, &mounts).map(|it| (it.left + RESERVE) / MIB)
     }
 
     #[test]

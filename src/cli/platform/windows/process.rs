@@ -2,6 +2,8 @@
 
 use std::ffi::{OsStr, OsString};
 
+use huff::unstable::Headroom;
+
 use super::wildcards::expand;
 
 /// The words of the command line, with wildcards expanded.
@@ -15,7 +17,7 @@ pub fn survive_file_size_limit() {}
 pub fn fail_on_abort() {}
 
 /// The limit of a job makes allocations fail, so the library finds it by itself.
-pub fn memory_headroom() -> Option<usize> {
+pub fn memory_headroom() -> Option<Headroom> {
     None
 }
 

@@ -168,6 +168,10 @@ pub enum Defect {
     Misplaced { stated: u64, position: u64 },
     #[error("it belongs to another stream")]
     OtherStream,
+    #[error(
+        "either it or the chunk at byte {first} is damaged or belongs to another stream, since they disagree on the stream's id"
+    )]
+    DisputedId { first: u64 },
     #[error("checksum mismatch (expected {expected:08x}, found {actual:08x})")]
     Checksum { expected: u32, actual: u32 },
     #[error("its blocks need more bytes than it has")]

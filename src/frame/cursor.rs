@@ -22,6 +22,8 @@ pub struct Cursor {
     after_stream: Expected,
     /// The offset of the previous chunk, if its header also reads as a magic number.
     suspect: Option<u64>,
+    /// The offset of the previous chunk, if it is a stream's first. Then no header has confirmed the id yet.
+    first: Option<u64>,
 }
 
 /// What may come next in the input.
@@ -59,11 +61,12 @@ impl Due {
 
     /// What is due once this chunk has come, with `header`. `None` if that ends the stream.
     fn after(self, header: Header) -> Option<Self> {
-        let id = self.stream.unwrap_or(StreamId(header.checksum));
+        let place = header.place_at(self.position, self.stream);
+        let id = place.id(|| header.checksum);
         (!header.is_last).then_some(Self {
             version: self.version,
             position: self.position + header.size as u64,
-            stream: (self.version >= Version::Five).then_some(id),
+            stream: id.filter(|_| self.version >= Version::Five),
         })
     }
 
@@ -94,6 +97,7 @@ impl Cursor {
             limits,
             after_stream: Expected::StreamOrEnd,
             suspect: None,
+            first: None,
         }
     }
 
@@ -160,6 +164,7 @@ impl Cursor {
         self.offset += chunk.compressed_size() as u64;
         self.size = chunk.end();
         self.suspect = chunk.may_be_stream().then_some(chunk.offset);
+        self.first = (chunk.position == 0).then_some(chunk.offset);
         let passed = Due {
             version: chunk.version,
             position: chunk.position,
@@ -244,7 +249,13 @@ impl Cursor {
                     may_be_cut: false,
                 });
             }
-            Err(defect) => return Err(defect.in_chunk(self.offset)),
+            Err(defect) => {
+                let defect = match (defect, self.first) {
+                    (Defect::OtherStream, Some(first)) => Defect::DisputedId { first },
+                    (defect, _) => defect,
+                };
+                return Err(defect.in_chunk(self.offset));
+            }
         };
         let chunk = Chunk {
             version: due.version,

@@ -26,6 +26,12 @@ pub struct Place {
 }
 
 impl Place {
+    /// The id of the chunk's stream: the one that it states or, if it is the first, its own `checksum`.
+    pub fn id(self, checksum: impl FnOnce() -> u32) -> Option<StreamId> {
+        let own = || (self.position == 0).then(|| StreamId(checksum()));
+        self.stream.or_else(own)
+    }
+
     pub fn checksum(self, contents: &[u8]) -> u32 {
         XxHash3_64::oneshot_with_seed(self.seed(), contents) as u32
     }
@@ -66,8 +72,8 @@ impl Placer {
             stream: self.stream,
         };
         // The first chunk is hashed here too, so that no thread has to wait for the one that codes it.
-        if self.stream.is_none() && !is_last {
-            self.stream = Some(StreamId(place.checksum(contents)));
+        if !is_last {
+            self.stream = place.id(|| place.checksum(contents));
         }
         self.position += contents.len() as u64;
         place

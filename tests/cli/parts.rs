@@ -156,7 +156,9 @@ fn salvage_puts_swapped_chunks_in_place_wherever_the_output_can_seek() {
         format!("{salvage} --no-sparse -o y || cat y"),
         format!("{{ echo; {salvage} -c; }} > y || tail -c +2 y"),
     ] {
-        assert!(sandbox.run(&script).0.stdout == pieces.concat(), "{script}");
+        let finished = sandbox.run(&script);
+        assert!(finished.0.stdout == pieces.concat(), "{script}");
+        assert!(finished.stderr().contains("were put in their places"));
     }
     let mut expected = pieces;
     expected[1].fill(0);
@@ -167,6 +169,42 @@ fn salvage_puts_swapped_chunks_in_place_wherever_the_output_can_seek() {
         let finished = sandbox.run(&script);
         assert!(finished.0.stdout == expected.concat(), "{script}");
         assert!(finished.stderr().contains("-o FILE puts them"));
+    }
+}
+
+#[test]
+fn salvage_names_the_limit_on_zeros_and_the_size_that_lifts_it() {
+    let sandbox = Sandbox::new();
+    let mut framer = handmade::Framer::new(handmade::LATEST);
+    let start = [framer.magic(), framer.stored(b"start", false)].concat();
+    let tail = framer.at(5 << 30).stored(b"end", true);
+    let size = (5_u64 << 30) + 3;
+    for file in [[start, tail.clone()].concat(), tail] {
+        sandbox.write("x.huf", file);
+        let message = sandbox.run("huff -dc --salvage x.huf").stderr();
+        let advice = format!("limit on zeros; a --max-size of at least {size}");
+        assert!(message.contains(&advice), "{message}");
+        assert!(!message.contains("nothing seems") && !message.contains("not a huff"));
+        let script = format!("huff -dc --salvage --max-size {size} x.huf > /dev/null");
+        let message = sandbox.run(&script).stderr();
+        assert!(
+            message.ends_with("all that was found intact was written\n"),
+            "{message}"
+        );
+    }
+}
+
+#[test]
+fn a_damaged_first_checksum_is_not_blamed_on_the_second_chunk_alone() {
+    let sandbox = Sandbox::new();
+    let mut framer = handmade::Framer::new(handmade::LATEST);
+    let chunks = [false, true].map(|is_last| framer.stored(b"line", is_last));
+    let mut file = [framer.magic(), chunks.concat()].concat();
+    file[7] ^= 1;
+    sandbox.write("x.huf", file);
+    for command in ["list", "-dc --offset 5"] {
+        let finished = sandbox.run(&format!("huff {command} x.huf"));
+        finished.fails(&["either it or the chunk at byte 4"]);
     }
 }
 

@@ -71,6 +71,76 @@ fn the_halves_of_a_file_can_be_swapped() {
 }
 
 #[test]
+fn pieces_with_gaps_and_overlaps_give_each_whole_chunk_in_any_order() {
+    let data = data::noise(9500);
+    let stream = flushed(&data);
+    let file = stream.file();
+    for seed in 0..1000 {
+        let mut rng = Rng::with_seed(seed);
+        // One piece has the magic number and the first chunk, and one has the last.
+        let mut pieces = vec![
+            0..rng.usize(stream.bytes_of(0).end..file.len()),
+            rng.usize(5..=stream.bytes_of(9).start)..file.len(),
+        ];
+        for _ in 0..rng.usize(..4) {
+            let start = rng.usize(5..file.len());
+            pieces.push(start..rng.usize(start..=file.len()));
+        }
+        rng.shuffle(&mut pieces);
+        let mut expected = data.clone();
+        for (index, contents) in expected.chunks_mut(1000).enumerate() {
+            let chunk = stream.bytes_of(index);
+            if !pieces
+                .iter()
+                .any(|it| it.start <= chunk.start && chunk.end <= it.end)
+            {
+                contents.fill(0);
+            }
+        }
+        let wreck = Vec::from_iter(pieces.iter().flat_map(|it| &file[it.clone()]).copied());
+        let (out, losses) = salvaged(&wreck);
+        assert!(out == expected, "seed {seed}, {pieces:?}: {losses:?}");
+    }
+}
+
+#[test]
+fn a_first_chunk_that_comes_again_after_damage_starts_no_stream() {
+    let data = data::noise(5500);
+    let stream = flushed(&data);
+    let (file, start) = (stream.file(), stream.in_order(0..3));
+    let rest = stream.chunks[3..].concat();
+    for wreck in [
+        [&start, &b"junk"[..], &stream.chunks[0], &rest].concat(),
+        [&file[..3500], &file[2..]].concat(),
+        [&file, &file[2..]].concat(),
+    ] {
+        assert_nothing_lost(salvaged(&wreck), &data);
+    }
+}
+
+#[test]
+fn one_damaged_chunk_among_moved_ones_is_one_loss() {
+    let data = data::noise(7500);
+    let mut stream = flushed(&data);
+    let file = stream.file();
+    let (head, tail) = file.split_at(stream.bytes_of(4).start + 500);
+    stream.chunks[4][500] ^= 1;
+    let moved = stream.in_order([0, 1, 2, 7, 3, 4, 5, 6]);
+    for (wreck, before) in [
+        ([tail, head].concat(), tail.len()),
+        (moved, stream.chunks[7].len()),
+    ] {
+        let (out, losses) = salvaged(&wreck);
+        let offset = (before + stream.bytes_of(4).start) as u64;
+        let is_only_moved = |it: &&Loss| it.is_refilled && it.offset != offset;
+        let others = losses.iter().filter(|it| !is_only_moved(it));
+        let told = Vec::from_iter(others.map(|it| (it.offset, it.len, it.doubtful)));
+        assert_eq!(told, [(offset, Some(1000), None)]);
+        assert!(out == with_zeros(&data, 4000..5000));
+    }
+}
+
+#[test]
 fn only_what_no_later_chunk_fills_is_reported_as_lost() {
     let data = data::noise(7500);
     let (out, losses) = salvaged(&flushed(&data).in_order([0, 7, 3, 1, 6]));
@@ -118,10 +188,15 @@ fn streams_that_start_alike_keep_their_own_chunks() {
             [first.chunks[1..].concat(), second.file()].concat(),
             [with_zeros(&one, 0..1000), other.clone()].concat(),
         ),
-        // A second copy, without its start.
+        // Without a magic number, a second copy is only a repeat.
         (
             [first.file(), junk, first.chunks[1..].concat()].concat(),
-            [one.clone(), with_zeros(&one, 0..1000)].concat(),
+            one.clone(),
+        ),
+        // With one it is a stream, even if it has what the first has lost.
+        (
+            [first.in_order(1..5), first.file()].concat(),
+            [with_zeros(&one, 0..1000), one.clone()].concat(),
         ),
         // A writer was killed, and then wrote the same again.
         (
@@ -172,6 +247,47 @@ fn the_files_in_several_lost_chunks_move_nothing() {
         let expected = with_zeros(&archive, lost.start * CHUNK..lost.end * CHUNK);
         assert!(out == expected, "{losses:?}");
     }
+}
+
+#[test]
+fn the_files_in_a_last_chunk_that_is_wiped_or_cut_are_left_out() {
+    let archive = archive(5 * CHUNK);
+    let archive = &archive[..archive.len().min(8 * CHUNK - 1)];
+    let stream = Stream::stored(LATEST, archive, 4 * CHUNK);
+    let (file, last) = (stream.file(), stream.bytes_of(1).start);
+    let wiped = with_zeros(&file, last..last + 512);
+    let appended = [wiped.clone(), pack(b"appended")].concat();
+    for (wreck, after) in [
+        (&wiped[..], ""),
+        (&file[..file.len() - 5000], ""),
+        (&appended, "appended"),
+    ] {
+        let (out, losses) = salvaged(wreck);
+        assert!(
+            out == [&archive[..4 * CHUNK], after.as_bytes()].concat(),
+            "{losses:?}"
+        );
+        assert!(matches!(&losses[..], [loss] if loss.len.is_none() && loss.left_out.is_some()));
+    }
+}
+
+#[test]
+fn the_log_of_a_writer_that_is_killed_within_chunks_is_read_whole() {
+    let data = data::noise(10_000);
+    let runs = Vec::from_iter(data.chunks(2500).map(flushed));
+    let killed = |run: &Stream| run.file()[..run.bytes_of(2).start + 300].to_vec();
+    let log = [
+        killed(&runs[0]),
+        runs[1].file(),
+        killed(&runs[2]),
+        runs[3].file(),
+        vec![0; 512],
+    ];
+    let (out, losses) = salvaged(&log.concat());
+    assert!(
+        out == [&data[..2000], &data[2500..7000], &data[7500..]].concat(),
+        "{losses:?}"
+    );
 }
 
 /// The later stranger has lost its start too, and so much that it could have held all before it.

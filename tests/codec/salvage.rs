@@ -4,7 +4,7 @@ use std::io::{self, Cursor, Write};
 use std::ops::Range;
 
 use fastrand::Rng;
-use huff::unstable::{Loss, salvage, salvage_seeking};
+use huff::unstable::{Loss, TooFar, salvage, salvage_seeking};
 use huff::{Error, Options};
 
 use crate::defaults::{CHUNK, one_thread, pack};
@@ -134,6 +134,8 @@ fn assert_only_damaged_chunks_are_lost(rounds: usize) {
                     start: lost.start as u64,
                     len: Some(lost.len() as u64),
                     left_out: None,
+                    too_far: None,
+                    is_refilled: false,
                     late: None,
                     repeated: None,
                     doubtful: None,
@@ -184,6 +186,15 @@ impl Write for Image<'_> {
 
 /// Zeroes each of the `damages` in a disk image that starts with `count` empty chunks. Those must leave the rest alone.
 fn assert_image_survives(version: u8, count: usize, damages: &[Range<usize>]) {
+    for damage in damages {
+        assert_image_survives_after(version, count, |file, end_offset| {
+            file[damage.start..damage.end.min(end_offset)].fill(0);
+        });
+    }
+}
+
+/// `damage` is given the file, and the offset at which its empty chunks end.
+fn assert_image_survives_after(version: u8, count: usize, damage: impl Fn(&mut Vec<u8>, usize)) {
     let zeros = vec![0; MAX_CHUNK];
     let end = [data::noise(5000), vec![0; MAX_CHUNK]].concat();
     let mut framer = Framer::new(version);
@@ -195,19 +206,38 @@ fn assert_image_survives(version: u8, count: usize, damages: &[Range<usize>]) {
     let end_offset = file.len();
     file.extend(framer.chunk(&end[..MAX_CHUNK], &start, false));
     file.extend(framer.stored(&end[MAX_CHUNK..], true));
-    for damage in damages {
-        let damaged = with_zeros(&file, damage.start..damage.end.min(end_offset));
-        let mut image = Image {
-            zeros: (count * MAX_CHUNK) as u64,
-            end: &end,
-        };
-        let mut losses = Vec::new();
-        salvage(&damaged[..], &mut image, &one_thread(), |loss| {
-            losses.push(loss)
-        })
-        .unwrap();
-        assert!(image.end.is_empty() && losses.len() == 1, "{losses:?}");
+    damage(&mut file, end_offset);
+    let mut image = Image {
+        zeros: (count * MAX_CHUNK) as u64,
+        end: &end,
+    };
+    let mut losses = Vec::new();
+    salvage(&file[..], &mut image, &one_thread(), |loss| {
+        losses.push(loss)
+    })
+    .unwrap();
+    assert!(image.end.is_empty() && losses.len() == 1, "{losses:?}");
+}
+
+/// The next chunk's header then stands where one is due, and no damaged byte hints at how much is missing.
+#[test]
+fn empty_chunks_that_are_cut_out_of_an_old_disk_image_take_nothing_else() {
+    // In a size, and in a checksum.
+    for start in [512, 517] {
+        assert_image_survives_after(4, 160, |file, _| drop(file.drain(start..start + 1100)));
     }
+}
+
+#[test]
+fn old_chunks_too_far_from_where_they_are_due_are_named() {
+    let mut framer = Framer::new(4);
+    let empty =
+        |framer: &mut Framer| framer.chunk(&vec![0; CHUNK], &block(FILL, REST, &[0]), false);
+    let mut file = [framer.magic(), empty(&mut framer)].concat();
+    let mut framer = framer.at(5000 * CHUNK);
+    file.extend([(); 3].map(|()| empty(&mut framer)).concat());
+    let (_, losses) = salvaged(&file);
+    assert!(losses[0].left_out.is_some(), "{losses:?}");
 }
 
 /// Before format 5, each lost chunk is one more position to try. The second damage reaches up to a chunk of another length.
@@ -246,10 +276,22 @@ fn a_damaged_magic_number_loses_nothing() {
 #[test]
 fn a_version_that_has_turned_into_another_loses_nothing() {
     let data = data::text(2 * CHUNK + 5);
-    for (version, other) in [(4, LATEST), (LATEST, 4), (LATEST, 1)] {
+    for (version, other) in [(4, LATEST), (LATEST, 4), (LATEST, 2), (LATEST, 1), (4, 1)] {
         let mut file = pack_in(version, &data);
         file[3] = other;
-        assert!(unpack(&file).is_err() && salvaged(&file).0 == data);
+        let (out, losses) = salvaged(&file);
+        assert!(unpack(&file).is_err() && out == data);
+        assert!(
+            matches!(
+                losses[..],
+                [Loss {
+                    offset: 3,
+                    len: Some(0),
+                    ..
+                }]
+            ),
+            "{losses:?}"
+        );
     }
 }
 
@@ -435,7 +477,8 @@ fn a_repeated_chunk_and_one_from_too_far_away_are_named_and_not_written() {
         let (loss, bytes) = around(&first);
         assert_eq!((loss.repeated, loss.left_out), (bytes, None));
         let (loss, bytes) = around(&far);
-        assert_eq!((loss.repeated, loss.left_out), (None, bytes));
+        let too_far = loss.too_far.map(|too_far| too_far.bytes);
+        assert_eq!((loss.repeated, too_far), (None, bytes));
     }
 }
 
@@ -456,7 +499,8 @@ fn many_lying_positions_earn_no_more_zeros_than_one() {
 
 #[test]
 fn the_far_end_of_a_stream_is_named_though_nothing_can_be_placed() {
-    for mut framer in VERSIONS.map(Framer::new) {
+    for version in VERSIONS {
+        let mut framer = Framer::new(version);
         framer.stored(b"lost", false);
         let tail = framer.at(1 << 40).stored(&data::noise(CHUNK), false);
         let mut out = Vec::new();
@@ -464,10 +508,18 @@ fn the_far_end_of_a_stream_is_named_though_nothing_can_be_placed() {
         let outcome = salvage(&tail[..], &mut out, &one_thread(), |loss| losses.push(loss));
         assert!(matches!(outcome, Err(Error::NotHuff { .. })) && out.is_empty());
         let bytes = 0..tail.len() as u64;
-        assert!(
-            matches!(&losses[..], [loss] if loss.left_out == Some(bytes)),
-            "{losses:?}"
+        let size = (1 << 40) + CHUNK as u64;
+        // Before format 5, its position is not even found.
+        let expected = match version {
+            4 => (None, Some(bytes), None),
+            _ => (None, None, Some(TooFar { bytes, size })),
+        };
+        let told = Vec::from_iter(
+            losses
+                .into_iter()
+                .map(|it| (it.len, it.left_out, it.too_far)),
         );
+        assert_eq!(told, [expected]);
     }
 }
 

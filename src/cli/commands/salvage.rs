@@ -3,8 +3,8 @@
 use std::io::{Seek, Write};
 use std::ops::Range;
 
-use anyhow::{Result, anyhow};
-use huff::unstable::{Loss, salvage_seeking};
+use anyhow::{Result, anyhow, bail};
+use huff::unstable::{Loss, TooFar, salvage_seeking};
 use huff::{Error, Options};
 
 use crate::cli::batch::Verdict;
@@ -27,10 +27,14 @@ pub fn salvage(
         ))
     });
     let mut has_damage = false;
+    let mut has_lost = false;
     let mut has_left_out = false;
+    let mut has_too_far = false;
     let report = |loss: Loss| {
         has_damage = true;
-        has_left_out |= loss.left_out.is_some() || loss.late.is_some();
+        has_lost |= loss.len != Some(0);
+        has_left_out |= loss.leaves_out();
+        has_too_far |= loss.too_far.is_some();
         describe(loss).for_each(say);
     };
     let outcome = salvage_seeking(progress.counting(&mut reader), writer, options, report);
@@ -44,11 +48,17 @@ pub fn salvage(
         (Some(cause), Err(Error::Empty | Error::NotHuff { .. })) => {
             return Err(Error::Read(cause).into());
         }
+        (None, Err(Error::NotHuff { .. })) if has_too_far => {
+            bail!("nothing was written, since every intact chunk lies beyond the limit on zeros")
+        }
         (_, Err(error)) => return Err(error.into()),
         (Some(cause), Ok(_)) => {
             Verdict::Flawed(anyhow!(cause).context(format!("{written}, but a read failed")))
         }
-        (None, Ok(_)) if has_damage => Verdict::Flawed(anyhow!("damaged; {written}")),
+        (None, Ok(_)) if has_lost || has_left_out => Verdict::Flawed(anyhow!("damaged; {written}")),
+        (None, Ok(_)) if has_damage => {
+            Verdict::Flawed(anyhow!("damaged, but nothing seems to be lost; {written}"))
+        }
         (None, Ok(_)) => Verdict::Good,
     })
 }
@@ -57,7 +67,11 @@ fn describe(loss: Loss) -> impl Iterator<Item = String> {
     let Loss { offset, start, .. } = loss;
     let lost = match loss.len {
         Some(0) if loss.late.is_some() => "chunks are out of order".into(),
-        Some(0) => "nothing seems to be lost".into(),
+        Some(0) if loss.is_refilled => {
+            "the chunks that were missing there came later, and were put in their places".into()
+        }
+        // Only the end of the input tells whether anything is lost.
+        Some(0) => "passed over".into(),
         Some(len) => format!(
             "lost bytes {start} to {} ({len} bytes), written as zeros",
             start + len - 1
@@ -71,6 +85,13 @@ fn describe(loss: Loss) -> impl Iterator<Item = String> {
             "left out bytes {start} to {} of the input ({} bytes): they may hold intact chunks, but none that is known to belong here",
             end - 1,
             end - start
+        )
+    });
+    let too_far = loss.too_far.map(|TooFar { bytes, size }| {
+        format!(
+            "left out bytes {} to {} of the input: their chunks are intact, but lie beyond the limit on zeros; a --max-size of at least {size} lifts it",
+            bytes.start,
+            bytes.end - 1
         )
     });
     let late = loss.late.map(|Range { start, end }| {
@@ -91,6 +112,7 @@ fn describe(loss: Loss) -> impl Iterator<Item = String> {
     [
         Some(format!("damage at byte {offset}: {lost}")),
         left_out,
+        too_far,
         late,
         repeated,
         doubt,

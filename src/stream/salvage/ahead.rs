@@ -33,7 +33,7 @@ pub struct Ahead<R> {
     pub search: Search,
     pub finds: VecDeque<Find>,
     /// How far the output has got in its stream, which helps the search.
-    pub written: Tip,
+    pub output_tip: Tip,
     may_weigh: usize,
 }
 
@@ -43,7 +43,7 @@ impl<R: Read> Ahead<R> {
             window,
             search,
             finds: VecDeque::new(),
-            written: Tip::default(),
+            output_tip: Tip::default(),
             may_weigh: 0,
         }
     }
@@ -89,7 +89,7 @@ impl<R: Read> Ahead<R> {
     }
 
     fn look_further(&mut self) -> Result<(), Error> {
-        let find = self.search.next(&mut self.window, self.written)?;
+        let find = self.search.next(&mut self.window, self.output_tip)?;
         self.finds.push_back(find);
         self.may_weigh = (self.may_weigh + WEIGHED_PER_FIND).min(WEIGHED_PER_FIND * MOST_FINDS);
         Ok(())

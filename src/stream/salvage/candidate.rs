@@ -1,11 +1,24 @@
 //! Tells from headers alone whether some bytes amid damage are likely to be a chunk.
 //! That is cheap, and decides how much work may be spent on decoding them.
 
-use super::label::Label;
+use super::label::{Label, Tip};
+use crate::format::Version;
 use crate::frame::{Header, REGULAR, SIGNATURE, Stated};
 
 /// More zeros than this after a chunk are more likely damage than padding.
 const MOST_PADDING: usize = 64 << 10;
+
+/// What the search knows of the place where it stands.
+#[derive(Default)]
+pub struct Hints {
+    /// What is due here, if a chunk or a magic number ends here.
+    pub due: Option<Tip>,
+    /// Where the stream that is being written has broken off, and where the last intact chunk has left its own.
+    pub output_tip: Tip,
+    pub found: Tip,
+    /// The bytes of input since that chunk.
+    pub gap: u64,
+}
 
 /// A header, and a payload that the input is long enough for.
 #[derive(Clone, Copy)]
@@ -48,11 +61,6 @@ impl<'a> Candidate<'a> {
             .filter_map(reading)
     }
 
-    /// Whether it can be a regular chunk of formats 1 to 4, whose position must be guessed.
-    pub fn needs_guess(&self) -> bool {
-        self.stated == Stated::Nothing && self.label.header.is_regular_at(0)
-    }
-
     /// Its label at `position`, if its header suits a chunk there.
     pub fn at(&self, position: u64) -> Option<Label> {
         let Label { header, place } = self.label;
@@ -62,6 +70,17 @@ impl<'a> Candidate<'a> {
             header,
             place: header.place_at(position, place.stream),
         })
+    }
+
+    pub fn is_due(&self, hints: &Hints) -> bool {
+        (hints.due).is_some_and(|tip| self.at(tip.position).is_some())
+    }
+
+    /// Whether a stream of `version` has such a header at `position`.
+    pub fn suits(&self, version: Version, position: u64) -> bool {
+        let header = self.label.header;
+        self.stated == Stated::by(version, header, position)
+            && (!header.is_long() || version >= Version::Four)
     }
 
     /// Whether random bytes would seldom look like it.
@@ -81,11 +100,21 @@ impl<'a> Candidate<'a> {
         let Ok(next) = Header::read(&mut rest) else {
             return false;
         };
-        let next_place = |stated: Stated| stated.read(next, &mut &*rest).ok().flatten();
-        if next_place(Stated::PositionAndId) == Some(next.place_at(tip.position, tip.id)) {
-            return true;
-        }
-        // The rest is for formats 1 to 4.
+        let next_place = Stated::PositionAndId.read(next, &mut &*rest).ok().flatten();
+        next_place == Some(next.place_at(tip.position, tip.id))
+            || self.fits_old_header(tip, next, rest)
+    }
+}
+
+/// For formats 1 to 4.
+impl Candidate<'_> {
+    /// Whether it can be a regular chunk of formats 1 to 4, whose position must be guessed.
+    pub fn needs_guess(&self) -> bool {
+        self.stated == Stated::Nothing && self.label.header.is_regular_at(0)
+    }
+
+    /// Whether `next`, which `rest` follows, can be the header of the chunk at `tip`.
+    fn fits_old_header(&self, tip: Tip, next: Header, mut rest: &[u8]) -> bool {
         if self.stated != Stated::Position && !self.needs_guess() {
             return false;
         }
@@ -94,7 +123,8 @@ impl<'a> Candidate<'a> {
             let ends_well = |last: Self| last.needs_guess() && last.fits_what_follows();
             return !next.is_last || Self::readings(self.after).any(ends_well);
         }
-        next_place(Stated::Position).is_some_and(|next| match self.stated {
+        let next_place = Stated::Position.read(next, &mut rest).ok().flatten();
+        next_place.is_some_and(|next| match self.stated {
             Stated::Nothing => next.position > 0 && next.position.is_multiple_of(REGULAR as u64),
             _ => next.position == tip.position,
         })

@@ -1,8 +1,8 @@
-//! Lists the positions at which a regular chunk of formats 1 to 4 may belong, since it states none.
+//! Finds the position of a regular chunk of formats 1 to 4, which states none, by trying those that are possible.
 
-use super::candidate::Candidate;
-use super::label::Tip;
-use crate::format::LONGEST_CHUNK;
+use super::candidate::{Candidate, Hints};
+use super::label::Label;
+use crate::format::{LONGEST_CHUNK, SECTION_SIZE};
 use crate::frame::REGULAR;
 
 /// Chunks may have been cut out of the input. This many are allowed for, besides
@@ -13,20 +13,25 @@ const SHORTEST_CHUNK: u64 = 8;
 /// Only a flush puts a chunk at no multiple of its size, and only the last of some long chunks is regular.
 const MOST_ODD_STEPS: u64 = 64;
 
-/// What the search knows of the place where it stands.
-#[derive(Default)]
-pub struct Hints {
-    /// What is due here, if a chunk or a magic number ends here.
-    pub due: Option<Tip>,
-    /// Where the stream that is being written has broken off, and where the last intact chunk has left its own.
-    pub written: Tip,
-    pub found: Tip,
-    /// The bytes of input since that chunk.
-    pub gap: u64,
+/// The label with which the `contents` of `candidate` pass its checksum, and how many were tried.
+pub fn find_label(
+    candidate: &Candidate,
+    contents: &[u8],
+    hints: &Hints,
+    most_guesses: u64,
+) -> (Option<Label>, u64) {
+    let likeliest = hints.due.map_or(0, |tip| tip.position);
+    let guesses = positions(candidate, hints).take(most_guesses as usize);
+    let mut tries = 0;
+    let found = ([likeliest].into_iter().chain(guesses))
+        .filter_map(|position| candidate.at(position))
+        .inspect(|_| tries += 1)
+        .find(|label| label.vouches_for(contents));
+    (found, tries)
 }
 
 /// The likeliest positions come first. The chunk belongs to a stream that broke off, or to one whose start is lost.
-pub fn positions(candidate: &Candidate, hints: &Hints) -> impl Iterator<Item = u64> + use<> {
+fn positions(candidate: &Candidate, hints: &Hints) -> impl Iterator<Item = u64> + use<> {
     const UNIT: u64 = REGULAR as u64;
     let header = candidate.label.header;
     let step = if header.is_last {
@@ -34,7 +39,7 @@ pub fn positions(candidate: &Candidate, hints: &Hints) -> impl Iterator<Item = u
     } else {
         header.size as u64
     };
-    let tips = [hints.written.position, hints.found.position, 0];
+    let tips = [hints.output_tip.position, hints.found.position, 0];
     let starts = tips.map(|start| start.next_multiple_of(UNIT));
     // In the empty part of a disk image all chunks have one length, and a sector holds hundreds.
     let lost_if_alike = hints.gap / candidate.len as u64;
@@ -57,5 +62,12 @@ pub fn positions(candidate: &Candidate, hints: &Hints) -> impl Iterator<Item = u
         };
         distinct.flat_map(from)
     });
-    [if_alike].into_iter().chain(nearest_first)
+    // A last chunk does not tell how large the others were.
+    let after_largest = (1..MISSING_CHUNKS)
+        .filter(move |_| header.is_last)
+        .map(move |lost| starts[1] + lost * SECTION_SIZE as u64);
+    [if_alike]
+        .into_iter()
+        .chain(nearest_first)
+        .chain(after_largest)
 }

@@ -1,6 +1,6 @@
 //! What salvage knows of a chunk besides its bytes.
 
-use crate::frame::{Header, Place, StreamId};
+use crate::frame::{Header, Place, Stated, StreamId};
 
 /// A chunk's header, and the place that it states or was found to have.
 #[derive(Clone, Copy)]
@@ -16,11 +16,26 @@ pub struct Tip {
     pub id: Option<StreamId>,
 }
 
+impl Tip {
+    /// Whether `bytes` start with a header that a stream of format 5 could have here, whatever becomes of its payload.
+    pub fn suits_header_in(self, mut bytes: &[u8]) -> bool {
+        Header::read(&mut bytes).is_ok_and(|header| {
+            let place = header.place_at(self.position, self.id);
+            self.position == 0 && header.payload_size > 0
+                || Stated::PositionAndId.read(header, &mut bytes).ok() == Some(Some(place))
+        })
+    }
+}
+
 impl Label {
     /// The id of its stream. Before format 5 only a first chunk has one, and no other chunk repeats it.
     pub fn id(self) -> Option<StreamId> {
-        let own = (self.place.position == 0).then_some(StreamId(self.header.checksum));
-        self.place.stream.or(own)
+        self.place.id(|| self.header.checksum)
+    }
+
+    /// Whether `contents` pass its checksum in its place.
+    pub fn vouches_for(self, contents: &[u8]) -> bool {
+        self.place.checksum(contents) == self.header.checksum
     }
 
     /// The position after it.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::label::{Label, Tip};
 use super::loss::Loss;
-use crate::frame::StreamId;
+use crate::frame::{MAGIC_LEN, StreamId};
 
 /// So many chunks are remembered, and so many holes. The first are forgotten, which bounds the memory.
 const MOST_CHUNKS: usize = 1 << 18;
@@ -15,7 +15,7 @@ const MOST_HOLES: usize = 1 << 16;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Slot {
     /// After all that has been written.
-    Ahead,
+    End,
     /// Where zeros stand for it.
     Hole,
     /// Where it has been written already.
@@ -36,6 +36,10 @@ pub struct Ledger {
     pub tip: Tip,
     /// Whether the stream has begun, and its last chunk has not come.
     pub is_open: bool,
+    /// Whether its magic number has come. A second one starts another stream.
+    pub has_magic: bool,
+    /// The size of its largest chunk.
+    pub chunk_size: usize,
     /// Whether its first chunk is all that it has had. That looks the same in every format.
     may_be_old: bool,
     /// By the position of their chunks.
@@ -45,9 +49,10 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    pub fn open() -> Self {
+    pub fn open(has_magic: bool) -> Self {
         Self {
             is_open: true,
+            has_magic,
             ..Self::default()
         }
     }
@@ -57,7 +62,7 @@ impl Ledger {
         if !self.admits(chunk.id()) {
             return Slot::Foreign;
         } else if self.is_open && position >= self.tip.position {
-            return Slot::Ahead;
+            return Slot::End;
         } else if self.checksums.get(&position) == Some(&chunk.header.checksum) {
             return Slot::Repeat;
         }
@@ -76,15 +81,12 @@ impl Ledger {
         id == self.tip.id || is_empty || self.may_be_old && id.is_none()
     }
 
-    /// Whether `chunk`, which comes after damage, takes the stream up again. One that has been written may do so,
-    /// as after a download was resumed too early. But once the stream is over, that is more likely a second copy of it.
-    pub fn is_resumed_by(&self, chunk: Label) -> bool {
-        match self.slot(chunk) {
-            Slot::Hole => true,
-            Slot::Ahead => chunk.place.position > 0,
-            Slot::Repeat => self.is_open && chunk.place.stream.is_some(),
-            Slot::Foreign => false,
-        }
+    /// Whether a `gap` of so many damaged bytes before `chunk` is better explained as the magic number of another stream.
+    /// It is before a first chunk, unless this stream has begun and still lacks something.
+    pub fn is_ended_by(&self, gap: u64, chunk: Label) -> bool {
+        let is_complete = !self.is_open && self.holes.is_empty();
+        let is_empty = self.tip.position == 0;
+        chunk.place.position == 0 && (is_empty && gap > 0 || is_complete && gap >= MAGIC_LEN as u64)
     }
 
     /// Whether the stream is under way, and known to be of formats 1 to 4.
@@ -101,17 +103,19 @@ impl Ledger {
         }
     }
 
+    /// Whether both its magic number and its first chunk are still to come.
     pub fn lacks_start(&self) -> bool {
-        self.holes.contains_key(&0)
+        !self.has_magic && self.holes.contains_key(&0)
     }
 
-    /// Notes a chunk that was [`Slot::Ahead`].
+    /// Notes a chunk that was [`Slot::End`].
     pub fn append(&mut self, chunk: Label) {
         self.tip = Tip {
             position: chunk.end(),
             id: chunk.id(),
         };
         self.is_open = !chunk.header.is_last;
+        self.chunk_size = self.chunk_size.max(chunk.header.size);
         self.may_be_old = chunk.place.position == 0;
         // Without an id, only a chunk that comes twice in a row is surely not another stream's.
         if chunk.id().is_none() {
@@ -132,12 +136,25 @@ impl Ledger {
         self.holes.insert(position, loss);
     }
 
+    /// Puts the hole that starts at `position` down to the damage at `offset`. Returns whether there is one.
+    pub fn blame_hole(&mut self, position: u64, offset: u64) -> bool {
+        let Some(hole) = self.holes.get_mut(&position) else {
+            return false;
+        };
+        hole.offset = offset;
+        true
+    }
+
     /// Takes the place of `chunk` out of its hole, which may leave zeros on both sides. Returns the loss, if it leaves none.
     pub fn fill_hole(&mut self, chunk: Label) -> Option<Loss> {
         let hole = self.hole_around(chunk)?;
         let loss = self.holes.remove(&hole.start)?;
         let Loss { offset, start, .. } = loss;
-        let mut notes = Some(loss);
+        // The chunks of a stored file come in order, so these are none.
+        let mut notes = Some(Loss {
+            doubtful: None,
+            ..loss
+        });
         for left in [hole.start..chunk.place.position, chunk.end()..hole.end] {
             if !left.is_empty() {
                 let mut loss = notes.take().unwrap_or(Loss::at(offset, start));
@@ -148,6 +165,7 @@ impl Ledger {
         }
         notes.map(|loss| Loss {
             len: Some(0),
+            is_refilled: true,
             ..loss
         })
     }

@@ -11,6 +11,7 @@
 
 mod ahead;
 mod candidate;
+mod credit;
 mod guess;
 mod label;
 mod ledger;
@@ -22,12 +23,11 @@ mod search;
 mod window;
 
 use std::io::{Read, Seek, Write};
-use std::slice;
 
 use self::ahead::{Ahead, working_memory};
 use self::label::{Label, Tip};
 use self::ledger::Slot;
-pub use self::loss::Loss;
+pub use self::loss::{Loss, TooFar};
 use self::output::{Output, SeekBy};
 use self::proof::Prover;
 use self::search::{Find, Kind, Search};
@@ -40,6 +40,7 @@ use crate::options::{Limits, Options};
 /// Writes the chunks of `reader` that pass their checksum, and tells `report` of each loss,
 /// and of what it leaves out. Returns the number of bytes written.
 ///
+/// The zeros for lost chunks are limited, since a header may lie. A larger [`Options::max_size`] raises that limit.
 /// A chunk that comes after later ones of its stream is only reported. [`salvage_seeking`] puts it in its place.
 ///
 /// # Errors
@@ -92,6 +93,7 @@ fn run(
         ahead: Ahead::new(window, Search::new(Prover::new(options.cpu))),
         own_end: 0,
         due: None,
+        version_offset: None,
         output,
     };
     let outcome = salvage.write_all(options);
@@ -102,7 +104,7 @@ fn run(
     if error.is_none() || output.has_left_out() {
         output.break_off(end);
     }
-    error.map_or(Ok(output.written), Err)
+    error.map_or(Ok(output.size), Err)
 }
 
 struct Salvage<R, W, F> {
@@ -110,6 +112,8 @@ struct Salvage<R, W, F> {
     /// Where the last find ends that was taken for the input's own, and what it leaves due.
     own_end: u64,
     due: Option<Tip>,
+    /// Of the last magic number, while all since then has been sound.
+    version_offset: Option<u64>,
     output: Output<W, F>,
 }
 
@@ -119,8 +123,9 @@ impl<R: Read, W: Write, F: FnMut(Loss)> Salvage<R, W, F> {
         loop {
             let find = self.next_own()?;
             let bytes = find.bytes.clone();
+            self.check_version(&find);
             match &find.kind {
-                Kind::Magic if self.is_late_start(&find)? => self.output.pass(bytes),
+                Kind::Magic if self.is_late_magic(&find)? => self.output.late_magic(bytes),
                 Kind::Magic => self.output.start_stream(bytes),
                 Kind::Chunk(chunk) => {
                     options.count_done((bytes.end - bytes.start) as usize);
@@ -134,56 +139,73 @@ impl<R: Read, W: Write, F: FnMut(Loss)> Salvage<R, W, F> {
             }
             self.own_end = find.bytes.end;
             self.due = find.tip();
-            self.ahead.written = self.output.ledger.open_tip();
+            self.ahead.output_tip = self.output.ledger.open_tip();
         }
     }
 
-    /// Where the chunk of `find` goes. Streams that start with the same chunk have the same id,
-    /// so a chunk that goes back must not lead to one that contradicts what is written.
+    /// Reports a magic number whose own chunks are of another version.
+    fn check_version(&mut self, find: &Find) {
+        let version_offset = self.version_offset.take();
+        match (&find.kind, version_offset) {
+            (Kind::Magic, _) => self.version_offset = Some(find.bytes.end - 1),
+            (Kind::Chunk(chunk), Some(offset)) if self.is_due(find) => {
+                if chunk.suits_magic {
+                    self.version_offset = version_offset;
+                } else {
+                    self.output.report_harmless(offset);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether `find` is the chunk that directly goes on from the last find.
+    fn is_due(&self, find: &Find) -> bool {
+        let both = find.chunk().zip(self.due);
+        find.bytes.start == self.output.offset
+            && both.is_some_and(|(chunk, due)| chunk.is_due_at(due))
+    }
+
+    /// Where the chunk of `find` goes. It belongs to the current stream if it has its id, and contradicts nothing that is written.
+    /// Streams that start with the same chunk have the same id, so the chunks that it leads to must not do so either.
     fn slot(&mut self, find: &Find, chunk: Label) -> Result<Slot, Error> {
         let ledger = &self.output.ledger;
         let slot = ledger.slot(chunk);
-        let is_after_gap = find.bytes.start > self.output.offset;
-        let is_due = !is_after_gap && self.due.is_some_and(|tip| chunk.is_due_at(tip));
-        let is_own = if is_after_gap && !ledger.is_resumed_by(chunk) {
-            false
-        } else if is_due || !slot.goes_back() {
-            true
-        } else {
-            !self.slots_after(find)?.contains(&Slot::Foreign)
-        };
-        Ok(if is_own { slot } else { Slot::Foreign })
+        let is_foreign = ledger.is_ended_by(find.bytes.start - self.output.offset, chunk)
+            || slot.goes_back()
+                && !self.is_due(find)
+                && self.leads_to(find)? == Some(Slot::Foreign);
+        Ok(if is_foreign { Slot::Foreign } else { slot })
     }
 
-    /// Whether `magic` starts the stream that is being written, as when the halves of a file are swapped.
-    /// If anything after it has been written already, it is taken for a second copy.
-    fn is_late_start(&mut self, magic: &Find) -> Result<bool, Error> {
-        if !self.output.can_seek() || !self.output.ledger.lacks_start() {
-            return Ok(false);
-        }
-        let slots = self.slots_after(magic)?;
-        let is_vacant = |slot: &Slot| matches!(slot, Slot::Hole | Slot::Ahead);
-        Ok(slots.first() == Some(&Slot::Hole) && slots.iter().all(is_vacant))
+    /// Whether `magic` is the one that the current stream lacks, as when the halves of a file are swapped.
+    fn is_late_magic(&mut self, magic: &Find) -> Result<bool, Error> {
+        Ok(self.output.can_seek()
+            && self.output.ledger.lacks_start()
+            && self
+                .leads_to(magic)?
+                .is_some_and(|slot| slot != Slot::Foreign))
     }
 
-    /// The slots of the chunks that directly go on with the stream of `find`, up to the first that does not go back.
-    fn slots_after(&mut self, find: &Find) -> Result<Vec<Slot>, Error> {
-        let mut slots = Vec::new();
+    /// Follows the chunks that directly go on from `find`, until one does not go back. Returns the slot of the last intact one.
+    fn leads_to(&mut self, find: &Find) -> Result<Option<Slot>, Error> {
+        let mut slot = None;
+        let mut index = 0;
         let mut end = find.bytes.end;
         let mut due = find.tip();
         while let Some(tip) = due
-            && (slots.len() < self.ahead.finds.len() || self.ahead.look_far(find.bytes.end)?)
-            && let next = &self.ahead.finds[slots.len()]
-            && let Some(chunk) = next.chunk()
+            && slot.is_none_or(Slot::goes_back)
+            && (index < self.ahead.finds.len() || self.ahead.look_far(find.bytes.end)?)
+            && let next = &self.ahead.finds[index]
             && next.bytes.start == end
-            && chunk.is_due_at(tip)
+            && (next.is_husk() || next.chunk().is_some_and(|chunk| chunk.is_due_at(tip)))
         {
-            let slot = self.output.ledger.slot(chunk);
-            slots.push(slot);
+            slot = (next.chunk().map(|chunk| self.output.ledger.slot(chunk))).or(slot);
+            index += 1;
             end = next.bytes.end;
-            due = chunk.tip().filter(|_| slot.goes_back());
+            due = next.tip();
         }
-        Ok(slots)
+        Ok(slot)
     }
 
     /// The next find that belongs to the input itself.
@@ -212,7 +234,7 @@ impl<R: Read, W: Write, F: FnMut(Loss)> Salvage<R, W, F> {
     fn leave_out_strangers(&mut self) -> Result<(), Error> {
         let ledger = &self.output.ledger;
         let first = self.ahead.first()?;
-        if nesting::by_id(ledger, slice::from_ref(first)).is_some() {
+        if nesting::is_own(ledger, first) {
             return Ok(());
         }
         let start = first.bytes.start;
@@ -224,10 +246,10 @@ impl<R: Read, W: Write, F: FnMut(Loss)> Salvage<R, W, F> {
         {}
         let finds = self.ahead.weigh();
         let enclosed = nesting::enclosed(ledger, self.output.offset, finds);
-        if enclosed == 0 && nesting::is_island(finds) {
+        if enclosed.is_none() && nesting::is_island(finds) {
             self.output.doubt(start);
         }
-        self.leave_out(enclosed);
+        self.leave_out(enclosed.unwrap_or(0));
         Ok(())
     }
 

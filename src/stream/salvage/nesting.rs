@@ -8,7 +8,7 @@
 use std::collections::HashMap;
 
 use super::label::Label;
-use super::ledger::Ledger;
+use super::ledger::{Ledger, Slot};
 use super::proof::Proved;
 use super::search::{Find, Kind};
 use super::window::REACH;
@@ -18,13 +18,21 @@ use crate::frame::{REGULAR, StreamId};
 const MOST_OVERHEAD: u64 = 26;
 
 /// How many of the first `finds` lie inside chunks that were lost after `offset`, where the stream of `ledger` broke off.
-pub fn enclosed(ledger: &Ledger, offset: u64, finds: &[Find]) -> usize {
-    by_id(ledger, finds).unwrap_or_else(|| {
+/// `None` if nothing tells.
+pub fn enclosed(ledger: &Ledger, offset: u64, finds: &[Find]) -> Option<usize> {
+    by_id(ledger, finds).or_else(|| {
         let runs = Run::all_in(finds);
         by_sizes(ledger, offset, finds, &runs)
             .or_else(|| in_lost_start(ledger, offset, finds, &runs))
-            .unwrap_or(0)
+            .or_else(|| in_lost_end(ledger, offset, finds, &runs))
+            .filter(|&count| count > 0)
     })
+}
+
+/// Whether `find` is a chunk that states the id of the stream of `ledger`, and does not contradict it.
+pub fn is_own(ledger: &Ledger, find: &Find) -> bool {
+    let chunk = find.chunk().filter(|chunk| chunk.place.stream.is_some());
+    is_kin(ledger, find) && chunk.is_some_and(|chunk| ledger.slot(chunk) != Slot::Foreign)
 }
 
 /// Whether `find` has the id of the stream of `ledger`.
@@ -33,10 +41,20 @@ pub fn is_kin(ledger: &Ledger, find: &Find) -> bool {
     id.is_some() && id == ledger.tip.id
 }
 
-/// The first chunk with the host's id decides. If that cannot be the host's, another stream starts with the same chunk.
-pub fn by_id(ledger: &Ledger, finds: &[Find]) -> Option<usize> {
+/// The first chunk with the host's id decides. It shows that the host goes on, unless it may be that of a second copy.
+fn by_id(ledger: &Ledger, finds: &[Find]) -> Option<usize> {
     let count = finds.iter().position(|find| is_kin(ledger, find))?;
-    ledger.is_resumed_by(finds[count].chunk()?).then_some(count)
+    let chunk = finds[count].chunk()?;
+    let is_first = chunk.place.position == 0;
+    if is_first && count > 0 && matches!(finds[count - 1].kind, Kind::Magic) {
+        return ledger.lacks_start().then_some(count - 1);
+    }
+    let goes_on = match ledger.slot(chunk) {
+        Slot::End | Slot::Hole => true,
+        Slot::Repeat => ledger.is_open && !is_first,
+        Slot::Foreign => false,
+    };
+    goes_on.then_some(count)
 }
 
 /// Finds that follow each other directly.
@@ -46,24 +64,37 @@ struct Run {
     /// `None` if it starts with a magic number.
     first: Option<Label>,
     has_end: bool,
+    /// The offset after its last find.
+    end: u64,
 }
 
 impl Run {
     fn all_in(finds: &[Find]) -> Vec<Self> {
         let mut runs: Vec<Self> = Vec::new();
-        let mut end = 0;
         for (index, find) in finds.iter().enumerate().filter(|(_, find)| !find.is_husk()) {
             let first = find.chunk();
             let has_end = first.is_some_and(|chunk| chunk.header.is_last);
-            match runs.last_mut().filter(|_| find.bytes.start <= end) {
-                Some(run) => run.has_end = has_end,
+            let end = find.bytes.end;
+            // Zeros at the end of the input are a gap too.
+            let start = match find.kind {
+                Kind::End => end,
+                _ => find.bytes.start,
+            };
+            match runs.last_mut().filter(|run| start <= run.end) {
+                Some(run) => {
+                    *run = Self {
+                        has_end,
+                        end,
+                        ..*run
+                    }
+                }
                 None => runs.push(Self {
                     index,
                     first,
                     has_end,
+                    end,
                 }),
             }
-            end = find.bytes.end;
         }
         runs
     }
@@ -145,6 +176,31 @@ fn in_lost_start(ledger: &Ledger, offset: u64, finds: &[Find], runs: &[Run]) -> 
     let hosts = with_ids.filter_map(share_filled);
     let best = hosts.max_by(|(_, one), (_, other)| one.total_cmp(other));
     best.map(|(index, _)| index)
+}
+
+/// For a host that has lost its last chunk, so that its id never comes back. What lies within the reach of that chunk
+/// may also have been appended after a writer was killed. But a killed writer leaves the header that was due, and
+/// no bytes after a finished stream. Other damage can fake one such sign, so it takes two.
+fn in_lost_end(ledger: &Ledger, offset: u64, finds: &[Find], runs: &[Run]) -> Option<usize> {
+    if !ledger.is_open || ledger.is_old() {
+        return None;
+    }
+    let has_full_chunk = ledger.chunk_size > 0 && ledger.chunk_size.is_multiple_of(REGULAR);
+    let reach = if has_full_chunk {
+        longest(ledger.chunk_size as u64)
+    } else {
+        REACH.max(ledger.chunk_size) as u64
+    };
+    let may_be_stored = |run: &&Run| {
+        run.end <= offset + reach && run.first.is_none_or(|it| ledger.slot(it) == Slot::Foreign)
+    };
+    // No gap follows the last run.
+    let (_, enclosed) = runs.split_last()?;
+    let stored = &enclosed[..enclosed.iter().take_while(may_be_stored).count()];
+    let has_lost_header =
+        !finds[0].follows_due_header && finds[0].bytes.start - offset > MOST_OVERHEAD;
+    let signs = stored.iter().filter(|run| run.has_end).count() + usize::from(has_lost_header);
+    (signs >= 2).then(|| runs[stored.len()].index)
 }
 
 /// Whether `finds`, which follow damage, meet more damage so soon that one chunk could have held them.

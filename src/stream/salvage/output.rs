@@ -24,7 +24,8 @@ pub struct Output<W, F> {
     seek_by: Option<SeekBy<W>>,
     report: F,
     max_size: u64,
-    pub written: u64,
+    /// Of the output so far.
+    pub size: u64,
     zeros_allowed: u64,
     /// Of the stream that ends the output so far.
     pub ledger: Ledger,
@@ -32,6 +33,8 @@ pub struct Output<W, F> {
     pub has_started: bool,
     /// The input up to here is accounted for.
     pub offset: u64,
+    /// The position after the chunk that ends there, unless that is a last one.
+    due: Option<u64>,
     /// What has been wrong since the last chunk that was written.
     damage: Option<Loss>,
 }
@@ -43,11 +46,16 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
             seek_by,
             report,
             max_size,
-            written: 0,
-            zeros_allowed: FIRST_ZEROS,
+            size: 0,
+            zeros_allowed: match max_size {
+                u64::MAX => FIRST_ZEROS,
+                // The caller has said how much the disk can take.
+                chosen => chosen.max(FIRST_ZEROS),
+            },
             ledger: Ledger::default(),
             has_started: false,
             offset: 0,
+            due: None,
             damage: None,
         }
     }
@@ -57,7 +65,7 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
     }
 
     pub fn has_left_out(&self) -> bool {
-        (self.damage.as_ref()).is_some_and(|loss| loss.left_out.is_some())
+        self.damage.as_ref().is_some_and(Loss::leaves_out)
     }
 
     /// Notes input that is not written, for the report of the next loss.
@@ -70,8 +78,20 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
         self.damage().doubtful = Some(offset);
     }
 
+    /// Reports damage at `offset` that has cost nothing.
+    pub fn report_harmless(&mut self, offset: u64) {
+        (self.report)(Loss::at(offset, self.size));
+    }
+
+    /// Takes `magic` for that of the current stream.
+    pub fn late_magic(&mut self, magic: Range<u64>) {
+        self.pass(magic);
+        self.ledger.has_magic = true;
+        self.due = Some(0);
+    }
+
     /// Accounts for intact `bytes`, and for any damage before them.
-    pub fn pass(&mut self, bytes: Range<u64>) {
+    fn pass(&mut self, bytes: Range<u64>) {
         self.note_gap(bytes.start);
         self.advance(bytes);
     }
@@ -82,8 +102,7 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
             self.doubt(magic.start);
         }
         self.break_off(magic.start);
-        self.ledger = Ledger::open();
-        self.has_started = true;
+        self.open_stream(!magic.is_empty());
         self.advance(magic);
     }
 
@@ -96,37 +115,46 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
         contents: &[u8],
     ) -> Result<(), Error> {
         let zeros = match slot {
-            Slot::Ahead => chunk.place.position - self.ledger.tip.position,
+            Slot::End => chunk.place.position - self.ledger.tip.position,
             Slot::Foreign => chunk.place.position,
             Slot::Hole | Slot::Repeat => 0,
         };
-        let unwritten = match slot {
-            _ if zeros > self.zeros_allowed_after(&bytes) => &mut self.damage().left_out,
-            Slot::Repeat => &mut self.damage().repeated,
-            Slot::Hole => match self.seek_by {
-                Some(seek_by) => return self.fill_hole(bytes, chunk, contents, seek_by),
-                None => &mut self.damage().late,
-            },
-            Slot::Ahead => return self.append(bytes, chunk, contents),
-            Slot::Foreign => {
-                self.start_without_magic(bytes.start, chunk);
-                return self.append(bytes, chunk, contents);
+        match (slot, self.seek_by) {
+            _ if zeros > self.zeros_allowed_after(&bytes) => {
+                let size = (self.size + contents.len() as u64).saturating_add(zeros);
+                self.damage().add_too_far(bytes.clone(), size);
+                self.pass(bytes);
             }
-        };
-        widen(unwritten, bytes.clone());
-        self.pass(bytes);
+            (Slot::Repeat, _) => {
+                self.damage().doubtful = None;
+                widen(&mut self.damage().repeated, bytes.clone());
+                self.pass(bytes);
+            }
+            (Slot::Hole, None) => {
+                widen(&mut self.damage().late, bytes.clone());
+                self.pass(bytes);
+            }
+            (Slot::Hole, Some(seek_by)) => self.fill_hole(bytes, chunk, contents, seek_by)?,
+            (Slot::End, _) => self.append(bytes, chunk, contents)?,
+            (Slot::Foreign, _) => {
+                self.start_without_magic(bytes.start, chunk);
+                self.append(bytes, chunk, contents)?;
+            }
+        }
+        self.due = chunk.tip().map(|tip| tip.position);
         Ok(())
     }
 
     /// Ends the stream with a damaged last chunk, whose header tells how much is lost.
     pub fn end_stream(&mut self, bytes: Range<u64>, husk: Label) -> Result<(), Error> {
-        if self.ledger.slot(husk) != Slot::Ahead {
+        if self.ledger.slot(husk) != Slot::End {
             return Ok(());
         }
         let zeros = husk.end() - self.ledger.tip.position;
         if zeros <= self.zeros_allowed_after(&bytes) {
-            self.damage();
+            self.note_damage();
             self.write_zeros(bytes, husk.end())?;
+            self.due = None;
             self.ledger.append(husk);
         }
         Ok(())
@@ -134,8 +162,13 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
 
     /// Reports all that is wrong with the stream, which has nothing more from `offset` on.
     pub fn break_off(&mut self, offset: u64) {
+        // Damage where a chunk is due is put down to that chunk. Elsewhere it may have been a whole stream.
+        let may_hide_stream = offset > self.offset && self.due.is_none();
+        let has_unplaced = (self.damage.as_ref())
+            .is_some_and(|loss| loss.left_out.is_some() || loss.too_far.is_some());
+        self.note_gap(offset);
         self.give_up_holes();
-        if self.ledger.is_open || offset > self.offset {
+        if self.ledger.is_open || may_hide_stream || has_unplaced {
             self.damage().len = None;
         }
         self.report_damage();
@@ -162,9 +195,14 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
             return self.start_stream(offset..offset);
         }
         self.give_up_holes();
-        self.ledger = Ledger::open();
+        self.open_stream(false);
+        self.note_damage();
+    }
+
+    fn open_stream(&mut self, has_magic: bool) {
+        self.ledger = Ledger::open(has_magic);
         self.has_started = true;
-        self.damage();
+        self.due = None;
     }
 
     fn append(&mut self, bytes: Range<u64>, chunk: Label, contents: &[u8]) -> Result<(), Error> {
@@ -182,14 +220,16 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
         contents: &[u8],
         seek_by: SeekBy<W>,
     ) -> Result<(), Error> {
-        self.pass(bytes);
         self.ledger.remember(chunk);
         let back = (self.ledger.tip.position - chunk.place.position) as i64;
         seek_by(&mut self.writer, -back)
             .and_then(|()| self.writer.write_all(contents))
             .and_then(|()| seek_by(&mut self.writer, back - contents.len() as i64))
             .map_err(Error::Write)?;
-        self.ledger.fill_hole(chunk).map(&mut self.report);
+        if let Some(refilled) = self.ledger.fill_hole(chunk) {
+            (self.report)(refilled);
+        }
+        self.pass(bytes);
         self.report_damage();
         self.give_up_surplus_hole();
         Ok(())
@@ -222,9 +262,21 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
         }
     }
 
+    /// Notes any damage before `end`. If a hole waits for the chunk that was due there, the two are one loss.
     fn note_gap(&mut self, end: u64) {
-        if end > self.offset {
-            self.damage();
+        if end <= self.offset {
+            return;
+        }
+        let due = self.due.filter(|_| self.can_seek());
+        if !due.is_some_and(|position| self.ledger.blame_hole(position, self.offset)) {
+            self.note_damage();
+        }
+    }
+
+    /// Makes sure that the current place is reported, even if nothing is lost there.
+    fn note_damage(&mut self) {
+        if self.damage.is_none() {
+            self.damage = Some(Loss::at(self.offset, self.size));
         }
     }
 
@@ -240,18 +292,20 @@ impl<W: Write, F: FnMut(Loss)> Output<W, F> {
     }
 
     fn damage(&mut self) -> &mut Loss {
-        (self.damage).get_or_insert(Loss::at(self.offset, self.written))
+        (self.damage).get_or_insert(Loss::at(self.offset, self.size))
     }
 
     fn report_damage(&mut self) {
-        self.damage.take().map(&mut self.report);
+        if let Some(loss) = self.damage.take() {
+            (self.report)(loss);
+        }
     }
 
     /// Counts `len` more bytes, unless they pass the limit. `offset` is where they come from in the input.
     fn count_output(&mut self, len: u64, offset: u64) -> Result<(), Error> {
-        self.written += len;
+        self.size += len;
         let limit = self.max_size;
-        if self.written > limit {
+        if self.size > limit {
             return Err(Error::TooLarge { limit, offset });
         }
         Ok(())

@@ -1,12 +1,10 @@
 //! Decodes bytes that look like a chunk, and tries their checksum.
 //!
 //! A checksum is seeded with the chunk's place, so one that passes also proves where the chunk belongs.
-//!
-//! Why it is linear: each byte of input earns a fixed credit of work, and each
-//! failed attempt spends some. Without credit, nothing large is attempted.
 
-use super::candidate::Candidate;
-use super::guess::{self, Hints};
+use super::candidate::{Candidate, Hints};
+use super::credit::{Credit, Odds};
+use super::guess;
 use super::label::Label;
 use crate::bytes::{make_room, scratch};
 use crate::error::Error;
@@ -20,24 +18,14 @@ use crate::stream::memory::Assured;
 /// A chunk this small is refuted too soon to keep an account of it.
 const SMALL: usize = 4 << 10;
 
-/// With credit for fewer guesses than this, a chunk does not count as refuted.
-const FEWEST_GUESSES: u64 = 16;
-
-/// Each guess is a chance for random bytes to pass.
-const MOST_UNLIKELY_GUESSES: u64 = 256;
-
-/// The work that is allowed before any input has earned it.
-const FIRST_CREDIT: u64 = 1 << 31;
-
-/// Several seconds of hashing, which find a chunk after some thousands of lost ones.
-const MOST_FOR_ROWS: u64 = 1 << 37;
-
 /// The work of hashing nothing.
 const LEAST_COST: u64 = 256;
 
 /// A chunk that has passed its checksum.
 pub struct Proved {
     pub label: Label,
+    /// Whether it is a chunk of the version that the last magic number names.
+    pub suits_magic: bool,
     version: Version,
     payload: Vec<u8>,
 }
@@ -58,46 +46,6 @@ enum Decoded {
     },
 }
 
-/// How likely a candidate is to be a chunk. Each class has its own credit, so that junk cannot use up that of real chunks.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Odds {
-    Unlikely,
-    Likely,
-    /// It needs a guess, and is the first in a row of good headers. All in that row depend on it.
-    LeadsRow,
-}
-
-impl Odds {
-    fn of(candidate: &Candidate, hints: &Hints) -> Self {
-        let id = candidate.label.place.stream;
-        let has_known_id = id.is_some() && [hints.written.id, hints.found.id].contains(&id);
-        if hints.due.is_none() && candidate.needs_guess() && candidate.fits_what_follows() {
-            Self::LeadsRow
-        } else if is_due(candidate, hints) || has_known_id || candidate.is_likely() {
-            Self::Likely
-        } else {
-            Self::Unlikely
-        }
-    }
-
-    /// The work that the input has earned up to `offset`.
-    fn earned(self, offset: u64) -> u64 {
-        let earned = |per_byte: u64| per_byte.saturating_mul(offset);
-        let by_input = match self {
-            // Random bytes are full of these, but they fail long before they have cost what they are charged.
-            Self::Unlikely => earned(24 << 10),
-            Self::Likely => earned(64),
-            // Each 11 bytes of a compressed disk image can be a lost chunk, which takes some guesses of 4 MiB.
-            Self::LeadsRow => earned(64).max(earned(2 << 20).min(MOST_FOR_ROWS)),
-        };
-        by_input.saturating_add(FIRST_CREDIT)
-    }
-}
-
-fn is_due(candidate: &Candidate, hints: &Hints) -> bool {
-    (hints.due).is_some_and(|tip| candidate.at(tip.position).is_some())
-}
-
 pub struct Prover {
     decoder: BlockDecoder,
     contents: Vec<u8>,
@@ -105,8 +53,7 @@ pub struct Prover {
     holds: Option<u64>,
     /// Of the last magic number.
     pub version: Version,
-    /// For each of the [`Odds`], the work that failed attempts have cost, in bytes decoded or hashed.
-    spent: [u64; 3],
+    credit: Credit,
 }
 
 impl Prover {
@@ -116,7 +63,7 @@ impl Prover {
             contents: Vec::new(),
             holds: None,
             version: Version::LATEST,
-            spent: [0; 3],
+            credit: Credit::default(),
         }
     }
 
@@ -144,31 +91,33 @@ impl Prover {
         let size = candidate.label.header.size;
         let is_free = !candidate.needs_guess() && size <= SMALL;
         let odds = Odds::of(candidate, hints);
-        let credit = (odds.earned(offset)).saturating_sub(self.spent[odds as usize]);
+        let credit = self.credit.left(odds, offset, candidate.len);
         let cost = LEAST_COST + (size + candidate.len) as u64;
-        let follows_intact = hints.gap == 0 && is_due(candidate, hints);
+        let follows_intact = hints.gap == 0 && candidate.is_due(hints);
         if credit < cost && !is_free && !follows_intact {
             return Ok(Proof::Undecided);
         }
         let charge = |work| if is_free { 0 } else { work };
-        let version = match self.decode_in_any_version(candidate)? {
+        let version = match self.decode_in_any_version(candidate, follows_intact)? {
             Decoded::As(version) => version,
             Decoded::Failed { work } => {
-                self.spent[odds as usize] += charge(work);
+                self.credit.spend(odds, charge(work));
                 return Ok(Proof::Refuted);
             }
         };
 
-        let most_guesses = match odds {
-            _ if !candidate.needs_guess() => 0,
-            Odds::Unlikely => MOST_UNLIKELY_GUESSES.min(credit / cost / 2),
-            _ => credit / cost / 2,
+        let contents = &self.contents[..size];
+        let most_guesses = odds.most_guesses(credit / cost);
+        let (found, tries) = if candidate.needs_guess() {
+            guess::find_label(candidate, contents, hints, most_guesses)
+        } else {
+            (
+                Some(candidate.label).filter(|label| label.vouches_for(contents)),
+                1,
+            )
         };
-        let (found, tries) = self.find_label(candidate, hints, most_guesses);
         if let Some(label) = found {
-            // Little input can stand for much output, which then earns credit too.
-            let spent = &mut self.spent[Odds::Likely as usize];
-            *spent = spent.saturating_sub(FEWEST_GUESSES * cost);
+            self.credit.reward(cost);
             self.holds = Some(offset);
             if label.header.is_long() {
                 Assured::default().at_least(candidate.payload.len())?;
@@ -176,49 +125,39 @@ impl Prover {
             let payload = candidate.payload.to_vec();
             return Ok(Proof::Intact(Proved {
                 label,
+                suits_magic: version == self.version
+                    && candidate.suits(version, label.place.position),
                 version,
                 payload,
             }));
         }
-        self.spent[odds as usize] += charge(cost * (1 + tries));
-        let may_lie_further = hints.due.is_none() || most_guesses < FEWEST_GUESSES;
-        if candidate.needs_guess() && odds != Odds::Unlikely && size > 0 && may_lie_further {
+        self.credit.spend(odds, charge(cost * (1 + tries)));
+        if candidate.needs_guess() && size > 0 && odds.may_lie_further(hints, most_guesses) {
             Ok(Proof::Undecided)
         } else {
             Ok(Proof::Refuted)
         }
     }
 
-    /// The label with which the decoded candidate passes its checksum, and how many were tried.
-    fn find_label(
-        &self,
-        candidate: &Candidate,
-        hints: &Hints,
-        most_guesses: u64,
-    ) -> (Option<Label>, u64) {
-        let Label { header, place } = candidate.label;
-        let contents = &self.contents[..header.size];
-        let due = hints.due.filter(|_| candidate.needs_guess());
-        let likeliest = due.map_or(place.position, |tip| tip.position);
-        let guesses = guess::positions(candidate, hints).take(most_guesses as usize);
-        let mut tries = 0;
-        let found = ([likeliest].into_iter().chain(guesses))
-            .filter_map(|position| candidate.at(position))
-            .inspect(|_| tries += 1)
-            .find(|label| label.place.checksum(contents) == header.checksum);
-        (found, tries)
-    }
-
     /// The magic number that gave the version may have been damaged, or be another stream's.
     /// From version 2 on, each only adds to the blocks of the one before.
-    fn decode_in_any_version(&mut self, candidate: &Candidate) -> Result<Decoded, Error> {
+    fn decode_in_any_version(
+        &mut self,
+        candidate: &Candidate,
+        follows_intact: bool,
+    ) -> Result<Decoded, Error> {
+        let named = follows_intact.then_some(self.version);
         let versions: &[Version] = match self.version {
             _ if !candidate.needs_guess() => &[Version::LATEST],
             Version::One => &[Version::One, Version::LATEST],
             _ => &[Version::LATEST, Version::One],
         };
         let mut work = 0;
-        for &version in versions {
+        let others = versions
+            .iter()
+            .copied()
+            .filter(|&other| Some(other) != named);
+        for version in named.into_iter().chain(others) {
             match self.decode(version, candidate.payload, candidate.label.header.size)? {
                 Decoded::Failed { work: more } => work += more,
                 decoded => return Ok(decoded),

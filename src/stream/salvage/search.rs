@@ -4,8 +4,7 @@
 use std::io::Read;
 use std::ops::Range;
 
-use super::candidate::Candidate;
-use super::guess::Hints;
+use super::candidate::{Candidate, Hints};
 use super::label::{Label, Tip};
 use super::loss::widen;
 use super::proof::{Proof, Proved, Prover};
@@ -20,6 +19,8 @@ pub struct Find {
     pub bytes: Range<u64>,
     /// Input before it that may hold intact chunks, which could not be tried or placed.
     pub undecided: Option<Range<u64>>,
+    /// Whether the damage before it starts with the header that was due, as it does after a writer was killed.
+    pub follows_due_header: bool,
 }
 
 pub enum Kind {
@@ -73,6 +74,8 @@ pub struct Search {
     /// From here to `offset` are only zeros, which are in nothing intact.
     zeros_start: u64,
     undecided: Option<Range<u64>>,
+    /// Whether the header that is due stands at `intact`.
+    has_due_header: bool,
 }
 
 impl Search {
@@ -85,17 +88,18 @@ impl Search {
             unsearched_to: 0,
             zeros_start: 0,
             undecided: None,
+            has_due_header: false,
         }
     }
 
-    /// The next find. `written` is how far the output has got in its stream.
-    pub fn next(&mut self, window: &mut Window<impl Read>, written: Tip) -> Result<Find, Error> {
+    /// The next find. `output_tip` is how far the output has got in its stream.
+    pub fn next(&mut self, window: &mut Window<impl Read>, output_tip: Tip) -> Result<Find, Error> {
         loop {
             let bytes = window.at(self.offset)?;
             let Some(&first) = bytes.first() else {
                 return Ok(self.found(Kind::End, self.zeros_start..self.offset));
             };
-            let find = self.recognise(bytes, written)?;
+            let find = self.recognise(bytes, output_tip)?;
             if let Some(find) = &find {
                 let seam = Seam {
                     offset: find.bytes.end,
@@ -120,17 +124,20 @@ impl Search {
     }
 
     /// What starts at the current offset, where the input has `bytes`.
-    fn recognise(&mut self, bytes: &[u8], written: Tip) -> Result<Option<Find>, Error> {
+    fn recognise(&mut self, bytes: &[u8], output_tip: Tip) -> Result<Option<Find>, Error> {
         let offset = self.offset;
         let claimed = self.claimed.take_if(|seam| seam.offset <= offset);
         let mut seams = claimed.into_iter().chain([self.intact]);
         let seam = seams.find(|seam| seam.offset == offset);
         let hints = Hints {
             due: seam.and_then(|seam| seam.due),
-            written,
+            output_tip,
             found: self.intact.due.unwrap_or_default(),
             gap: offset - self.intact.offset,
         };
+        if hints.gap == 0 {
+            self.has_due_header = hints.due.is_some_and(|due| due.suits_header_in(bytes));
+        }
         for candidate in Candidate::readings(bytes) {
             let bytes = offset..offset + candidate.len as u64;
             match self.prover.prove(&candidate, offset, &hints)? {
@@ -192,13 +199,18 @@ impl Search {
 
     fn found(&mut self, kind: Kind, bytes: Range<u64>) -> Find {
         // A false header can claim bytes that then turn out to be something else.
+        let unexplained_end = match kind {
+            Kind::Husk(_) => bytes.end,
+            _ => bytes.start,
+        };
         let undecided = (self.undecided.take())
-            .map(|range| range.start..range.end.min(bytes.start))
+            .map(|range| range.start..range.end.min(unexplained_end))
             .filter(|range| !range.is_empty());
         Find {
             kind,
             bytes,
             undecided,
+            follows_due_header: self.has_due_header,
         }
     }
 }

@@ -32,9 +32,12 @@ use self::output::{Output, SeekBy};
 use self::proof::Prover;
 use self::search::{Find, Kind, Search};
 use self::window::{REACH, Window};
+use super::decompress::decoding_memory;
 use super::memory::Assured;
 use crate::error::Error;
+use crate::format::SECTION_SIZE;
 use crate::frame::Cursor;
+use crate::headroom;
 use crate::options::{Limits, Options};
 
 /// Writes the chunks of `reader` that pass their checksum, and tells `report` of each loss,
@@ -86,6 +89,7 @@ fn run(
     output: Output<impl Write, impl FnMut(Loss)>,
     options: &Options,
 ) -> Result<u64, Error> {
+    headroom::admit(decoding_memory(SECTION_SIZE).likely + REACH)?;
     Assured::default().at_least(working_memory())?;
     let mut window = Window::new(reader);
     let first_error = Cursor::new(Limits::NONE).next_in(window.at(0)?).err();

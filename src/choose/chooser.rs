@@ -4,10 +4,10 @@
 //! *contest* for each, in which the models that may suit the part show how small they can make it.
 //! Only the output of each winner is kept.
 
-use std::mem;
 use std::ops::Range;
+use std::{mem, slice};
 
-use super::contest::{Coded, Contest};
+use super::contest::Contest;
 use super::cut::cut;
 use super::probe::{self, Probe};
 use super::proposal::Proposal;
@@ -17,7 +17,7 @@ use super::verdict::Verdict;
 use crate::bytes::{Buffers, Lender};
 use crate::format::{SECTION_SIZE, sections};
 use crate::model::block::{Model, Piece};
-use crate::model::lists::{Holds, Writer};
+use crate::model::lists::{Coded, Holds, Overhead, Writer};
 use crate::model::periods::Phased;
 use crate::model::repeats::{Anchors, Copies};
 use crate::model::sample::Sample;
@@ -29,8 +29,6 @@ pub struct Chooser {
     cpu: Cpu,
     level: Level,
     proposer: Proposer,
-    /// Every list ends up here, so this also counts the `overhead` of all models: the bytes that
-    /// would not grow with more data.
     plain: plain::Encoder,
     repeats: repeats::Encoder,
     table: table::Encoder,
@@ -111,7 +109,7 @@ impl Chooser {
         let start = out.len();
         let mut contests = Vec::new();
         if section.bytes.is_empty() || self.level.choosing.is_none() {
-            self.plain.encode(section, out);
+            let _ = self.plain.encode(section, out);
         } else {
             contests = self.choose(copies, None, out);
         }
@@ -193,12 +191,7 @@ impl Chooser {
         self.code_due_repeats(copies, contests, out);
         // Where repeats have come out larger than expected, rivals are due now.
         self.code_until_repeats(copies, contests, out);
-        let winners = Vec::from_iter(contests.iter().map(|contest| {
-            let coded = contest.winner().and_then(|entry| entry.coded.as_ref());
-            coded.expect("a leader codes its part")
-        }));
-        self.plain.overhead += winners.iter().map(|coded| coded.overhead).sum::<usize>();
-        let blocks = Vec::from_iter(winners.iter().map(|coded| coded.blocks.clone()));
+        let blocks = Vec::from_iter(contests.iter().map(|contest| contest.kept().blocks.clone()));
         self.keep_only(&blocks, start, out);
     }
 
@@ -230,75 +223,71 @@ impl Chooser {
                 entries.push(entry);
             }
         }
-        let before = mem::take(&mut self.plain.overhead);
-        let written = self.code_repeats(copies, &parts, out);
-        let overhead = mem::replace(&mut self.plain.overhead, before);
-        for (entry, blocks) in entries.into_iter().zip(written) {
-            // It was counted for all parts together, so each gets an equal share.
-            let overhead = blocks.len().min(overhead / parts.len());
-            entry.coded = Some(Coded { blocks, overhead });
+        for (entry, coded) in entries
+            .into_iter()
+            .zip(self.code_repeats(copies, &parts, out))
+        {
+            entry.coded = Some(coded);
         }
     }
 
-    /// Returns where the blocks of each of the `parts` are.
     fn code_repeats(
         &mut self,
         copies: &Copies,
         parts: &[Range<usize>],
         out: &mut Vec<u8>,
-    ) -> Vec<Range<usize>> {
+    ) -> Vec<Coded> {
         self.repeats
             .encode(&mut self.plain, self.level.search, copies, parts, out)
     }
 
-    /// Appends `piece` as `proposal` codes it. The count of overhead stays as it was, since the
-    /// result may yet be dropped.
+    /// Appends `piece` as `proposal` codes it.
     fn code(&mut self, proposal: Proposal, piece: Piece, out: &mut Vec<u8>) -> Coded {
         let start = out.len();
-        let before = mem::take(&mut self.plain.overhead);
-        self.run_encoder(proposal, piece, out);
-        let overhead = mem::replace(&mut self.plain.overhead, before);
+        let overhead = self.run_encoder(proposal, piece, out);
         Coded {
             blocks: start..out.len(),
-            overhead: overhead.min(out.len() - start),
+            overhead,
         }
     }
 
     /// What a model cannot take, such as half a record or half a line, goes to plain blocks.
-    fn run_encoder(&mut self, proposal: Proposal, mut piece: Piece, out: &mut Vec<u8>) {
-        match proposal {
-            Proposal::Plain => {}
+    fn run_encoder(&mut self, proposal: Proposal, mut piece: Piece, out: &mut Vec<u8>) -> Overhead {
+        let overhead = match proposal {
+            Proposal::Plain => Overhead::NONE,
             // Only a probe comes this way, and that is a whole list.
             Proposal::Repeats => {
                 let list = piece.take_whole(1).bytes;
                 let whole = 0..list.len();
-                self.code_repeats(&self.copies_in(list), &[whole], out);
+                self.code_repeats(&self.copies_in(list), &[whole], out)[0].overhead
             }
             Proposal::Planes(Phased { layout, phase }) => {
-                self.plain.encode(piece.take(phase), out);
-                planes::encode(self, layout, piece.take_whole(layout.width()), out);
+                self.plain.encode(piece.take(phase), out)
+                    + planes::encode(self, layout, piece.take_whole(layout.width()), out)
             }
             Proposal::Numbers(Phased { layout, phase }) => {
-                self.plain.encode(piece.take(phase), out);
-                numbers::encode(self, layout, piece.take_whole(layout.record_size()), out);
+                self.plain.encode(piece.take(phase), out)
+                    + numbers::encode(self, layout, piece.take_whole(layout.record_size()), out)
             }
             Proposal::Table(dialect) => {
                 let mut table = mem::take(&mut self.table);
-                table.encode(self, &dialect, &mut piece, out);
+                let overhead = table.encode(self, &dialect, &mut piece, out);
                 self.table = table;
+                overhead
             }
             Proposal::Templates => {
                 let mut templates = mem::take(&mut self.templates);
-                templates.encode(self, piece.take_whole(1), out);
+                let overhead = templates.encode(self, piece.take_whole(1), out);
                 self.templates = templates;
+                overhead
             }
             Proposal::Hex => hex::encode(self, piece.take_whole(1), out),
             Proposal::Utf16(Phased { layout, phase }) => {
-                self.plain.encode(piece.take(phase), out);
-                utf16::encode(self, layout, piece.take_whole(utf16::UNIT), out);
+                self.plain.encode(piece.take(phase), out)
+                    + utf16::encode(self, layout, piece.take_whole(utf16::UNIT), out)
             }
-        }
-        self.plain.encode(piece, out);
+        };
+        overhead + self.plain.encode(piece, out)
     }
 
     /// Replaces what `out` has from `start` on with these ranges of it.
@@ -337,26 +326,28 @@ impl Writer for Chooser {
         self.cpu
     }
 
-    fn list(&mut self, list: &[u8], holds: Holds, out: &mut Vec<u8>) {
+    fn list(&mut self, list: &[u8], holds: Holds, out: &mut Vec<u8>) -> Overhead {
         let start = out.len();
-        let overhead_before = self.plain.overhead;
         let usual = propose::usual_for(self.cpu, list, holds);
-        if let Holds::Rewritten(model) = holds
+        let overhead = if let Holds::Rewritten(model) = holds
             && !list.is_empty()
         {
-            self.choose(&self.copies_in(list), Some(model), out);
+            let contests = self.choose(&self.copies_in(list), Some(model), out);
+            contests.iter().map(|contest| contest.kept().overhead).sum()
         } else if propose::may_repeat(list, holds, usual) {
             let mut contest = self.proposer.for_list(&Sample::new(self.cpu, list), usual);
             self.try_on_probes(list, &mut contest);
-            self.write_winners(&self.copies_in(list), &mut [contest], out);
+            self.write_winners(&self.copies_in(list), slice::from_mut(&mut contest), out);
+            contest.kept().overhead
         } else if usual == Proposal::Plain {
-            self.plain.list(list, holds, out);
+            self.plain.list(list, holds, out)
         } else {
-            self.run_encoder(usual, Piece::whole(list), out);
-        }
-        if let Holds::Dictionary = holds {
+            self.run_encoder(usual, Piece::whole(list), out)
+        };
+        match holds {
             // None of it would grow with more data.
-            self.plain.overhead = overhead_before + out.len() - start;
+            Holds::Dictionary => Overhead(out.len() - start),
+            _ => overhead,
         }
     }
 }

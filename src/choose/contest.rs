@@ -13,6 +13,7 @@ use super::tuning::{
     Choosing, LEAST_SHARE, LIKE_PLAIN, MOST_SHORTNESS, SHORT_PART, margin, time_cost,
 };
 use crate::model::entropy::lightest;
+use crate::model::lists::Coded;
 
 /// A proposal, and what is known of its size.
 pub struct Entry {
@@ -30,15 +31,6 @@ impl Entry {
     pub fn size(&self) -> Option<f32> {
         self.coded.as_ref().map(|coded| coded.blocks.len() as f32)
     }
-}
-
-/// What a model has written.
-#[derive(Clone)]
-pub struct Coded {
-    /// Where its blocks are in the output.
-    pub blocks: Range<usize>,
-    /// The bytes of those that would not grow with more data: trees, headers and dictionaries.
-    pub overhead: usize,
 }
 
 /// The proposals for one part.
@@ -192,6 +184,12 @@ impl Contest {
         })
     }
 
+    /// What the winner wrote, once the contest is decided.
+    pub fn kept(&self) -> &Coded {
+        let coded = self.winner().and_then(|entry| entry.coded.as_ref());
+        coded.expect("a leader codes its part")
+    }
+
     fn expected(&self, entry: &Entry) -> f32 {
         entry.estimate.map_or(0.0, |size| self.charge(entry, size))
     }
@@ -206,6 +204,7 @@ impl Contest {
 mod tests {
     use super::Proposal::{Plain, Repeats, Templates};
     use super::*;
+    use crate::model::lists::Overhead;
 
     /// Repeats are charged about 2% more than their size, and templates 22%.
     const CHOOSING: Choosing = Choosing {
@@ -239,7 +238,7 @@ mod tests {
             let blocks = 0..own.unwrap().2;
             entry.coded = Some(Coded {
                 blocks,
-                overhead: 0,
+                overhead: Overhead::NONE,
             });
             order.push(entry.proposal);
         }

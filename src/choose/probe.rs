@@ -1,8 +1,8 @@
 //! Estimates what a model would make of a long part of the input, from a small share of it, called a *probe*.
 //! The model's real encoder codes the probe, and that size is scaled up.
 
-use super::contest::Coded;
 use super::tuning::{LEAST_DIVISOR, PROBES, ProbeSize};
+use crate::model::lists::Coded;
 use crate::model::sample::{self, Sample};
 
 pub struct Probe {
@@ -38,14 +38,16 @@ impl Probe {
 
     /// In bytes, what the whole part would take from the model that `coded` the probe.
     pub fn scaled_up(&self, coded: &Coded) -> f32 {
-        let growing = coded.blocks.len() - coded.overhead;
-        coded.overhead as f32 + self.growth * growing as f32
+        let fixed = coded.overhead.0.min(coded.blocks.len());
+        let growing = coded.blocks.len() - fixed;
+        fixed as f32 + self.growth * growing as f32
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::lists::Overhead;
     use crate::simd::Cpu;
 
     #[test]
@@ -63,7 +65,7 @@ mod tests {
         assert!(probe.bytes == part[..16_000]);
         let coded = Coded {
             blocks: 50..200,
-            overhead: 50,
+            overhead: Overhead(50),
         };
         assert!((probe.scaled_up(&coded) - 1050.0).abs() < 10.0);
     }

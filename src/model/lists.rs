@@ -1,6 +1,9 @@
 //! A model turns its data into lists of bytes, and leaves the coding of those to other models.
 //! It hands them to a [`Writer`], and gets them back from a [`Reader`], so no model needs to know another.
 
+use std::iter::Sum;
+use std::ops::{Add, AddAssign, Range};
+
 use super::block::Model;
 use crate::bytes::Lender;
 use crate::error::Defect;
@@ -26,11 +29,49 @@ pub enum Holds {
     Rewritten(Model),
 }
 
+/// The bytes among some blocks that would not grow with more data: trees, headers and dictionaries.
+/// Every encoder returns its own, so that the size of a short sample can be scaled up without them.
+#[derive(Clone, Copy, Default)]
+#[must_use]
+pub struct Overhead(pub usize);
+
+/// What an encoder has written for a part of a list.
+#[derive(Clone)]
+pub struct Coded {
+    /// Where its blocks are in the output.
+    pub blocks: Range<usize>,
+    pub overhead: Overhead,
+}
+
+impl Overhead {
+    pub const NONE: Self = Self(0);
+}
+
+impl Add for Overhead {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
+}
+
+impl AddAssign for Overhead {
+    fn add_assign(&mut self, other: Self) {
+        self.0 += other.0;
+    }
+}
+
+impl Sum for Overhead {
+    fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
+        all.fold(Self::NONE, Self::add)
+    }
+}
+
 pub trait Writer: Lender {
     fn cpu(&self) -> Cpu;
 
     /// Appends a whole list of blocks.
-    fn list(&mut self, list: &[u8], holds: Holds, out: &mut Vec<u8>);
+    fn list(&mut self, list: &[u8], holds: Holds, out: &mut Vec<u8>) -> Overhead;
 }
 
 pub trait Reader: Lender {

@@ -9,26 +9,28 @@ use super::runs::for_each_stub;
 use crate::bytes::put_varint;
 use crate::format::SECTION_SIZE;
 use crate::model::block::{Kind, Model, Piece};
-use crate::model::lists::{Holds, Writer};
+use crate::model::lists::{Holds, Overhead, Writer};
 use crate::simd::Cpu;
 
-pub fn encode(writer: &mut dyn Writer, piece: Piece, out: &mut Vec<u8>) {
+pub fn encode(writer: &mut dyn Writer, piece: Piece, out: &mut Vec<u8>) -> Overhead {
     let mut lists = Lists {
         skeleton: writer.buffers().take(),
         packed: writer.buffers().take(),
     };
     lists.fill(writer.cpu(), piece.bytes);
+    let mut overhead = Overhead::NONE;
     if lists.skeleton.len() <= SECTION_SIZE {
-        lists.write(writer, piece, out);
+        overhead += lists.write(writer, piece, out);
     } else {
         // Escapes have made it too long for one list.
         for slice in piece.slices(SECTION_SIZE / STUB_LEN, 1) {
             lists.fill(writer.cpu(), slice.bytes);
-            lists.write(writer, slice, out);
+            overhead += lists.write(writer, slice, out);
         }
     }
     writer.buffers().give_back(lists.packed);
     writer.buffers().give_back(lists.skeleton);
+    overhead
 }
 
 struct Lists {
@@ -57,12 +59,12 @@ impl Lists {
         skeleton.extend_from_slice(&text[copied..]);
     }
 
-    fn write(&self, writer: &mut dyn Writer, piece: Piece, out: &mut Vec<u8>) {
+    fn write(&self, writer: &mut dyn Writer, piece: Piece, out: &mut Vec<u8>) -> Overhead {
         piece.write_header(Kind::Hex, out);
         put_varint(self.skeleton.len(), out);
         put_varint(self.packed.len(), out);
-        writer.list(&self.skeleton, Holds::Rewritten(Model::Hex), out);
-        writer.list(&self.packed, Holds::Text, out);
+        let overhead = writer.list(&self.skeleton, Holds::Rewritten(Model::Hex), out);
+        overhead + writer.list(&self.packed, Holds::Text, out)
     }
 }
 
@@ -77,7 +79,7 @@ mod tests {
         text[0] = 0xF9;
         let mut out = Vec::new();
         let writer = &mut plain::Encoder::new(Cpu::best(), plain::Effort::FAST);
-        encode(writer, Piece::whole(&text), &mut out);
+        let _ = encode(writer, Piece::whole(&text), &mut out);
         let header = crate::model::block::read_header(&mut &out[..], text.len()).unwrap();
         assert_eq!((header.kind, header.len), (Kind::Hex, SECTION_SIZE / 2));
     }

@@ -12,7 +12,7 @@ use super::word::{self, BIT, GROUP, Group, Word};
 use crate::bytes::{put_varint, take_count};
 use crate::error::Defect;
 use crate::huffman::frequency::Counts;
-use crate::model::lists::{Holds, Reader, Writer};
+use crate::model::lists::{Holds, Overhead, Reader, Writer};
 use crate::simd::{Cpu, dispatch};
 
 /// The class of a group that is all zeros, and takes no room.
@@ -122,37 +122,39 @@ pub fn encode<T: Word>(
     groups: &[Group<T>],
     places: &[u32],
     out: &mut Vec<u8>,
-) {
+) -> Overhead {
     let mut classes = classify(writer.cpu(), groups, places);
     let counts = merge_rare(&mut classes);
     let mut sorted = Vec::new();
     let all_members = sort(places, &classes, &counts, &mut sorted);
-    write_classes(writer, classes, out);
+    let mut overhead = write_classes(writer, classes, out);
 
     let start = out.len();
     let mut excesses = Vec::new();
     for Members { class, places } in all_members {
         if class != ZEROS {
-            residuals::write(writer, cut_for(class), groups, places, &mut excesses, out);
+            overhead +=
+                residuals::write(writer, cut_for(class), groups, places, &mut excesses, out);
         }
     }
     // The excesses are known only now, but the decoder needs them first.
     let end = out.len();
     put_varint(excesses.len(), out);
-    word::write_list(writer, &mut excesses, out);
+    overhead += word::write_list(writer, &mut excesses, out);
     let written_excesses = out.split_off(end);
     out.splice(start..start, written_excesses);
+    overhead
 }
 
 /// Neighbouring groups are mostly alike, so each class is written as its difference from the one before.
-fn write_classes(writer: &mut dyn Writer, mut classes: Vec<u8>, out: &mut Vec<u8>) {
+fn write_classes(writer: &mut dyn Writer, mut classes: Vec<u8>, out: &mut Vec<u8>) -> Overhead {
     let mut before = 0;
     for class in &mut classes {
         let own = *class;
         *class = own.wrapping_sub(before);
         before = own;
     }
-    writer.list(&classes, Holds::Bytes, out);
+    writer.list(&classes, Holds::Bytes, out)
 }
 
 /// Fills the groups at `places` with their residuals, no longer zigzagged.

@@ -16,7 +16,7 @@ use super::word::{self, GROUP, Word, for_width};
 use super::{classes, palette, rows};
 use crate::bytes::{Scratch, put_varint};
 use crate::model::block::{Kind, Piece};
-use crate::model::lists::Writer;
+use crate::model::lists::{Overhead, Writer};
 use crate::model::sample::places;
 use crate::simd::Cpu;
 
@@ -24,11 +24,18 @@ use crate::simd::Cpu;
 const LONGEST_BLOCK: usize = 3 << 19;
 
 /// Appends the blocks for `piece`, which is whole records.
-pub fn encode(writer: &mut dyn Writer, layout: RecordLayout, piece: Piece, out: &mut Vec<u8>) {
+pub fn encode(
+    writer: &mut dyn Writer,
+    layout: RecordLayout,
+    piece: Piece,
+    out: &mut Vec<u8>,
+) -> Overhead {
+    let mut overhead = Overhead::NONE;
     for block in piece.slices(LONGEST_BLOCK, layout.record_size()) {
         block.write_header(Kind::Numbers, out);
-        for_width!(layout.width, encode_as(writer, layout, block.bytes, out));
+        overhead += for_width!(layout.width, encode_as(writer, layout, block.bytes, out));
     }
+    overhead
 }
 
 fn encode_as<T: Word>(
@@ -36,7 +43,7 @@ fn encode_as<T: Word>(
     layout: RecordLayout,
     data: &[u8],
     out: &mut Vec<u8>,
-) {
+) -> Overhead {
     let cpu = writer.cpu();
     let count = data.len() / layout.record_size();
     writer.with_scratch(scratch_size::<T>(layout, count), |writer, mut scratch| {
@@ -51,7 +58,7 @@ fn encode_as<T: Word>(
         let row = if uses_row { likely_row } else { 0 };
 
         let layout = RecordLayout { row, ..layout };
-        write_parameters(writer, layout, count, &all_steps, prepared, out);
+        let overhead = write_parameters(writer, layout, count, &all_steps, prepared, out);
         predict(
             cpu,
             &mut lanes,
@@ -59,8 +66,8 @@ fn encode_as<T: Word>(
             &all_steps,
             tile_len(layout).min(count),
         );
-        write_residuals(writer, &mut lanes, &all_steps, out);
-    });
+        overhead + write_residuals(writer, &mut lanes, &all_steps, out)
+    })
 }
 
 /// Room for the lanes of `count` records, and spare room that serves first a tile and then the search for palettes.
@@ -80,21 +87,23 @@ fn write_parameters<T: Word>(
     all_steps: &[Steps<T>],
     prepared: Vec<Prepared<T>>,
     out: &mut Vec<u8>,
-) {
+) -> Overhead {
     assert!(layout.row <= count);
     let has_scales = prepared.iter().any(|lane| !lane.scale.is_none());
     let header = layout.header(has_scales);
     header.write(count * layout.record_size(), out);
     put_varint(layout.row, out);
+    let mut overhead = Overhead::NONE;
     for (steps, lane) in all_steps.iter().zip(prepared) {
         steps.write(out);
         if header.is_extended {
-            lane.scale.write(writer, lane.exceptions, count, out);
+            overhead += lane.scale.write(writer, lane.exceptions, count, out);
         }
         if let Some(palette) = lane.palette {
-            palette::write(writer, palette, out);
+            overhead += palette::write(writer, palette, out);
         }
     }
+    overhead
 }
 
 /// Writes the lanes that are lists of their own, and then all others together, in classes.
@@ -103,16 +112,18 @@ fn write_residuals<T: Word>(
     lanes: &mut Lanes<T>,
     all_steps: &[Steps<T>],
     out: &mut Vec<u8>,
-) {
+) -> Overhead {
+    let mut overhead = Overhead::NONE;
     for (lane, steps) in all_steps.iter().enumerate() {
         if !steps.has_classes {
-            word::write_list(writer, lanes.lane_mut(lane), out);
+            overhead += word::write_list(writer, lanes.lane_mut(lane), out);
         }
     }
     let places = lanes.group_places(all_steps);
     if !places.is_empty() {
-        classes::encode(writer, lanes.all.as_chunks().0, &places, out);
+        overhead += classes::encode(writer, lanes.all.as_chunks().0, &places, out);
     }
+    overhead
 }
 
 /// The length of a row: the layout's own, or else the likeliest in the lane that changes most, which shows rows best.

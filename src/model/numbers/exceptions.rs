@@ -7,7 +7,7 @@
 use super::word::{self, Word};
 use crate::error::Defect;
 use crate::logarithm::log2;
-use crate::model::lists::{Holds, Reader, Writer};
+use crate::model::lists::{Holds, Overhead, Reader, Writer};
 use crate::simd::{Cpu, dispatch};
 
 /// The numbers for one word of the bitmap.
@@ -72,10 +72,10 @@ impl<T: Word> Exceptions<T> {
     }
 
     /// For a lane of `count` numbers.
-    pub fn write(mut self, writer: &mut dyn Writer, count: usize, out: &mut Vec<u8>) {
+    pub fn write(mut self, writer: &mut dyn Writer, count: usize, out: &mut Vec<u8>) -> Overhead {
         let bitmap = &self.bitmap.as_flattened()[..count.div_ceil(8)];
-        writer.list(bitmap, Holds::Bytes, out);
-        word::write_list(writer, &mut self.values, out);
+        let overhead = writer.list(bitmap, Holds::Bytes, out);
+        overhead + word::write_list(writer, &mut self.values, out)
     }
 
     /// For a lane of `count` numbers.

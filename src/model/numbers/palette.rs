@@ -10,7 +10,7 @@ use crate::bytes::{put_varint, take_count};
 use crate::error::Defect;
 use crate::logarithm::log2;
 use crate::model::hash::MIXER;
-use crate::model::lists::{Reader, Writer};
+use crate::model::lists::{Overhead, Reader, Writer};
 use crate::model::sample::places;
 
 const MOST_ENTRIES: usize = 1 << 16;
@@ -170,11 +170,11 @@ pub fn look_up<T: Word>(palette: &[T], indices: &[T], values: &mut [T]) -> Resul
     Ok(())
 }
 
-pub fn write<T: Word>(writer: &mut dyn Writer, mut palette: Vec<T>, out: &mut Vec<u8>) {
+pub fn write<T: Word>(writer: &mut dyn Writer, mut palette: Vec<T>, out: &mut Vec<u8>) -> Overhead {
     assert!(palette.len() <= MOST_ENTRIES);
     put_varint(palette.len(), out);
     subtract_previous(writer.cpu(), &mut palette);
-    word::write_list(writer, &mut palette, out);
+    word::write_list(writer, &mut palette, out)
 }
 
 /// For a lane of `count` values.

@@ -8,7 +8,7 @@ use super::word::{GROUP, Group, Word, narrow};
 use crate::bytes::Scratch;
 use crate::error::Defect;
 use crate::huffman::pivot::packing;
-use crate::model::lists::{Holds, Reader, Writer};
+use crate::model::lists::{Holds, Overhead, Reader, Writer};
 use crate::simd::{Cpu, dispatch, for_each_match};
 
 /// The symbol for top bits of this value or more.
@@ -49,7 +49,7 @@ pub fn write<T: Word>(
     places: &[u32],
     excesses: &mut Vec<T>,
     out: &mut Vec<u8>,
-) {
+) -> Overhead {
     let cpu = writer.cpu();
     let len = places.len() * GROUP;
     let room = packing::room(len);
@@ -61,12 +61,13 @@ pub fn write<T: Word>(
         });
         let (symbols, rest) = lists.split_at_mut(room);
         let (bits, whole_bytes) = rest.split_at_mut(room);
-        writer.list(&symbols[..len], Holds::LikeBytes, out);
+        let mut overhead = writer.list(&symbols[..len], Holds::LikeBytes, out);
         for list in whole_bytes.chunks(room) {
-            writer.list(&list[..len], Holds::LikeBytes, out);
+            overhead += writer.list(&list[..len], Holds::LikeBytes, out);
         }
         packing::pack(cpu, cut.bits, bits, len, out);
-    });
+        overhead
+    })
 }
 
 /// Fills the groups at `places` with their residuals, no longer zigzagged. Returns the number of escapes.

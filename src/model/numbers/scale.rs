@@ -12,7 +12,7 @@ use super::predict::{map, subtract_previous, total_cost};
 use super::word::{self, BIT, Word};
 use crate::bytes::take_byte;
 use crate::error::Defect;
-use crate::model::lists::{Reader, Writer};
+use crate::model::lists::{Overhead, Reader, Writer};
 use crate::simd::Cpu;
 
 /// The bits of a lane's byte in the format.
@@ -130,7 +130,7 @@ impl<T: Word> LaneScale<T> {
         exceptions: Exceptions<T>,
         count: usize,
         out: &mut Vec<u8>,
-    ) {
+    ) -> Overhead {
         let has_exceptions = !exceptions.is_empty();
         let has_decimal = self.decimal.is_some();
         let has_factor = self.factor.is_some();
@@ -145,7 +145,9 @@ impl<T: Word> LaneScale<T> {
             word::write(remainder, out);
         }
         if has_exceptions {
-            exceptions.write(writer, count, out);
+            exceptions.write(writer, count, out)
+        } else {
+            Overhead::NONE
         }
     }
 

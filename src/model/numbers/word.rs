@@ -11,7 +11,7 @@ use fearless_simd::{prelude::*, u8x32, u8x64, u16x16, u16x32, u32x8, u32x16, u64
 
 use crate::bytes::{take, zero_padded};
 use crate::error::Defect;
-use crate::model::lists::{Holds, Reader, Writer};
+use crate::model::lists::{Holds, Overhead, Reader, Writer};
 
 /// Residuals are judged and moved in groups of this many, which is a vector of bytes.
 pub const GROUP: usize = 32;
@@ -168,9 +168,13 @@ pub fn read<T: Word>(input: &mut &[u8]) -> Result<T, Defect> {
 }
 
 /// Writes `words` as a list of little-endian elements, and leaves them in that byte order.
-pub fn write_list<T: Word>(writer: &mut dyn Writer, words: &mut [T], out: &mut Vec<u8>) {
+pub fn write_list<T: Word>(
+    writer: &mut dyn Writer,
+    words: &mut [T],
+    out: &mut Vec<u8>,
+) -> Overhead {
     convert_byte_order(words);
-    writer.list(cast_slice(words), Holds::Elements { width: T::BYTES }, out);
+    writer.list(cast_slice(words), Holds::Elements { width: T::BYTES }, out)
 }
 
 pub fn read_list<T: Word>(

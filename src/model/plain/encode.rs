@@ -12,7 +12,7 @@ use crate::huffman::bits::BitWriter;
 use crate::huffman::pivot;
 use crate::huffman::sequential::Codes;
 use crate::model::block::{Kind, Piece};
-use crate::model::lists::{Holds, Writer};
+use crate::model::lists::{Holds, Overhead, Writer};
 use crate::simd::{Cpu, dispatch};
 
 /// The built-in tree uses the slow layout, and past this length it seldom wins.
@@ -28,7 +28,7 @@ const TREE_TIME_BITS: f32 = 32.0;
 const MISLEADING: f32 = 1.08;
 
 /// About the bytes of a block's header, and of what says its length.
-const BLOCK_OVERHEAD: usize = 4;
+const BLOCK_OVERHEAD: Overhead = Overhead(4);
 
 /// Writes plain blocks. It holds the buffers, so that they serve many of them.
 pub struct Encoder {
@@ -36,8 +36,6 @@ pub struct Encoder {
     effort: Effort,
     pivot: pivot::Encoder,
     buffers: Buffers,
-    /// Counts the bytes of trees and headers, which would not grow with more data.
-    pub overhead: usize,
 }
 
 impl Encoder {
@@ -48,38 +46,37 @@ impl Encoder {
             effort,
             pivot: pivot::Encoder::new(cpu),
             buffers: Buffers::default(),
-            overhead: 0,
         }
     }
 
-    pub fn encode(&mut self, mut piece: Piece, out: &mut Vec<u8>) {
+    pub fn encode(&mut self, mut piece: Piece, out: &mut Vec<u8>) -> Overhead {
         if (1..=propose::SEGMENT).contains(&piece.bytes.len()) {
             return self.encode_span(piece, Span::exact(self.cpu, piece.bytes), out);
         }
-        for span in propose::spans(self.cpu, piece.bytes, self.effort) {
-            self.encode_span(piece.take(span.len), span, out);
-        }
+        let spans = propose::spans(self.cpu, piece.bytes, self.effort);
+        let encode = |span: Span| self.encode_span(piece.take(span.len), span, out);
+        spans.into_iter().map(encode).sum()
     }
 
     /// Appends `piece` as the kind of block that suits the counts in `span`.
-    fn encode_span(&mut self, piece: Piece, mut span: Span, out: &mut Vec<u8>) {
+    fn encode_span(&mut self, piece: Piece, mut span: Span, out: &mut Vec<u8>) -> Overhead {
         let data = piece.bytes;
-        self.overhead += BLOCK_OVERHEAD;
         if span.bits() > WORTHWHILE * 8.0 * data.len() as f32 && data.len() > LONGEST_ENGLISH {
-            return piece.store(out);
+            return store(piece, out);
         }
         if self.effort.masks > 0
             && let Some(usual) = mask::usual_byte(&span, data.len())
         {
             self.effort.masks -= 1;
-            mask::encode(self, piece, usual, out);
+            let overhead = mask::encode(self, piece, usual, out);
             self.effort.masks += 1;
-            return;
+            return BLOCK_OVERHEAD + overhead;
         }
         // A sample can have missed the other bytes.
         if span.estimate.symbols == 1 && data[1..] == data[..data.len() - 1] {
             piece.write_header(Kind::Fill, out);
-            return out.push(data[0]);
+            out.push(data[0]);
+            return BLOCK_OVERHEAD;
         }
         if self.effort.insists_on_own_tree {
             return self.encode_with_tree(piece, &mut span, None, out);
@@ -91,9 +88,9 @@ impl Encoder {
             return write_english(piece, out);
         }
         if span.bits() + TREE_TIME_BITS >= 8.0 * data.len() as f32 {
-            return piece.store(out);
+            return store(piece, out);
         }
-        self.encode_with_tree(piece, &mut span, english_bits, out);
+        self.encode_with_tree(piece, &mut span, english_bits, out)
     }
 
     /// Codes `piece` with a tree of its own, unless the built-in tree, at `english_bits`, is shorter.
@@ -104,7 +101,7 @@ impl Encoder {
         span: &mut Span,
         english_bits: Option<u32>,
         out: &mut Vec<u8>,
-    ) {
+    ) -> Overhead {
         let data = piece.bytes;
         let is_sampled = !span.is_exact();
         if is_sampled {
@@ -112,7 +109,7 @@ impl Encoder {
         }
         // A single symbol was a fill, so there is always a tree.
         let Some(tree) = BlockTree::new(span, self.effort) else {
-            return piece.store(out);
+            return store(piece, out);
         };
         let expected_bits = tree.header_bits + tree.code_bits;
         if english_bits.is_some_and(|bits| (bits as usize) < expected_bits) {
@@ -123,12 +120,12 @@ impl Encoder {
         self.write_with_tree(piece, &tree, out);
         if is_sampled && 8.0 * (out.len() - start) as f32 > MISLEADING * expected_bits as f32 {
             out.truncate(start);
-            self.encode_span(piece, Span::exact(self.cpu, data), out);
+            self.encode_span(piece, Span::exact(self.cpu, data), out)
         } else if out.len() - start > data.len() {
             out.truncate(start);
-            piece.store(out);
+            store(piece, out)
         } else {
-            self.overhead += tree.header_bits / 8;
+            BLOCK_OVERHEAD + Overhead(tree.header_bits / 8)
         }
     }
 
@@ -158,9 +155,9 @@ impl Writer for Encoder {
         self.cpu
     }
 
-    fn list(&mut self, list: &[u8], holds: Holds, out: &mut Vec<u8>) {
+    fn list(&mut self, list: &[u8], holds: Holds, out: &mut Vec<u8>) -> Overhead {
         match holds {
-            _ if list.is_empty() => {}
+            _ if list.is_empty() => Overhead::NONE,
             Holds::LikeBytes => {
                 self.encode_span(Piece::whole(list), Span::sampled(self.cpu, list), out)
             }
@@ -169,9 +166,15 @@ impl Writer for Encoder {
     }
 }
 
-fn write_english(piece: Piece, out: &mut Vec<u8>) {
+fn write_english(piece: Piece, out: &mut Vec<u8>) -> Overhead {
     piece.write_header(Kind::English, out);
     let mut bits = BitWriter::new(out);
     english::CODES.encode(piece.bytes, &mut bits);
     bits.finish();
+    BLOCK_OVERHEAD
+}
+
+fn store(piece: Piece, out: &mut Vec<u8>) -> Overhead {
+    piece.store(out);
+    BLOCK_OVERHEAD
 }

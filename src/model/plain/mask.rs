@@ -9,7 +9,7 @@ use crate::huffman::pivot::fork;
 use crate::logarithm::log2;
 use crate::model::block::{Kind, Piece};
 use crate::model::entropy::Estimate;
-use crate::model::lists::{Holds, Writer};
+use crate::model::lists::{Holds, Overhead, Writer};
 
 /// The byte to mask in a list of `len` bytes with about these counts, if that pays.
 pub fn usual_byte(span: &Span, len: usize) -> Option<u8> {
@@ -29,7 +29,7 @@ pub fn usual_byte(span: &Span, len: usize) -> Option<u8> {
 }
 
 /// Appends a mask block, or a fill block if there are no other bytes.
-pub fn encode(writer: &mut dyn Writer, piece: Piece, usual: u8, out: &mut Vec<u8>) {
+pub fn encode(writer: &mut dyn Writer, piece: Piece, usual: u8, out: &mut Vec<u8>) -> Overhead {
     let len = piece.bytes.len();
     let bitmap_room = fork::bitmap_room(len);
     writer.with_scratch(bitmap_room + fork::others_room(len), |writer, scratch| {
@@ -37,9 +37,10 @@ pub fn encode(writer: &mut dyn Writer, piece: Piece, usual: u8, out: &mut Vec<u8
         let count = fork::split(writer.cpu(), piece.bytes, usual, bitmap, others);
         piece.write_header(if count == 0 { Kind::Fill } else { Kind::Mask }, out);
         out.push(usual);
-        if count > 0 {
-            writer.list(&bitmap[..len.div_ceil(8)], Holds::Bytes, out);
-            writer.list(&others[..count], Holds::Bytes, out);
+        if count == 0 {
+            return Overhead::NONE;
         }
-    });
+        let overhead = writer.list(&bitmap[..len.div_ceil(8)], Holds::Bytes, out);
+        overhead + writer.list(&others[..count], Holds::Bytes, out)
+    })
 }

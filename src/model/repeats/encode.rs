@@ -16,7 +16,7 @@ use super::search::Search;
 use super::symbols::{Sequence, covered};
 use crate::bytes::aligned_scratch;
 use crate::model::block::{Kind, Piece};
-use crate::model::lists::Writer;
+use crate::model::lists::{Coded, Overhead, Writer};
 use crate::model::sample::{self, Sample};
 use crate::simd::Cpu;
 
@@ -65,8 +65,8 @@ pub struct Encoder {
 
 impl Encoder {
     /// Appends blocks for these parts of the list that has `copies`, which are in order. Matches
-    /// reach back into all of the list, so they are coded together. Returns where the blocks of
-    /// each part are in `out`.
+    /// reach back into all of the list, so they are coded together. Returns what it has
+    /// written for each.
     pub fn encode(
         &mut self,
         writer: &mut dyn Writer,
@@ -74,7 +74,7 @@ impl Encoder {
         copies: &Copies,
         parts: &[Range<usize>],
         out: &mut Vec<u8>,
-    ) -> Vec<Range<usize>> {
+    ) -> Vec<Coded> {
         let start = out.len();
         let written = self.encode_with(writer, search, copies, parts, out);
         let size = out.len() - start;
@@ -89,8 +89,11 @@ impl Encoder {
             return written;
         }
         out.drain(start..start + size);
-        let moved_up = |blocks: &Range<usize>| blocks.start - size..blocks.end - size;
-        rival.iter().map(moved_up).collect()
+        let moved_up = |Coded { blocks, overhead }| Coded {
+            blocks: blocks.start - size..blocks.end - size,
+            overhead,
+        };
+        rival.into_iter().map(moved_up).collect()
     }
 
     /// Does what [`Self::encode`] does, but gives no other parser a turn.
@@ -101,7 +104,7 @@ impl Encoder {
         copies: &Copies,
         parts: &[Range<usize>],
         out: &mut Vec<u8>,
-    ) -> Vec<Range<usize>> {
+    ) -> Vec<Coded> {
         let cpu = writer.cpu();
         let list = copies.list;
         let with_hints = |range: &Range<usize>| Part {
@@ -124,15 +127,19 @@ impl Encoder {
                 parser.remember(list, (done..range.start).step_by(SPARSE));
                 let start = out.len();
                 done = range.start;
+                let mut overhead = Overhead::NONE;
                 for block in Piece::of(list, range.clone()).slices(LONGEST_BLOCK, 1) {
                     let range = done..done + block.bytes.len();
                     done = range.end;
                     parse(parser, copies, range, *hints, &mut self.sequences);
                     self.lists.fill(cpu, block.bytes, &self.sequences);
                     block.write_header(Kind::Repeats, out);
-                    self.lists.write(writer, block.bytes.len(), out);
+                    overhead += self.lists.write(writer, block.bytes.len(), out);
                 }
-                written.push(start..out.len());
+                written.push(Coded {
+                    blocks: start..out.len(),
+                    overhead,
+                });
             }
         });
         written

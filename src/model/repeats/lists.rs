@@ -10,7 +10,7 @@ use fearless_simd::{f32x16, i32x16, prelude::*, u32x16};
 
 use super::symbols::*;
 use crate::bytes::{SHORT_COPY, copy_with_excess, put_varint, scratch};
-use crate::model::lists::{Holds, Writer};
+use crate::model::lists::{Holds, Overhead, Writer};
 use crate::simd::{Cpu, dispatch, for_each_with_bits, table};
 
 /// Holds the buffers, so that they serve many blocks.
@@ -82,7 +82,7 @@ impl Lists {
     }
 
     /// Writes the body of a block of `len` bytes.
-    pub fn write(&self, writer: &mut dyn Writer, len: usize, out: &mut Vec<u8>) {
+    pub fn write(&self, writer: &mut dyn Writer, len: usize, out: &mut Vec<u8>) -> Overhead {
         let [literals, matches, _, long_counts, long_lengths] = self.all().map(<[u8]>::len);
         assert!(literals + MIN_MATCH * matches <= len);
         assert!(long_counts.max(long_lengths) <= most_long_bytes(matches, len));
@@ -90,9 +90,8 @@ impl Lists {
             put_varint(size, out);
         }
         out.extend_from_slice(self.extra_bits());
-        for list in self.all() {
-            writer.list(list, Holds::Bytes, out);
-        }
+        let write = |list| writer.list(list, Holds::Bytes, out);
+        self.all().into_iter().map(write).sum()
     }
 }
 

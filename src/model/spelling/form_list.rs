@@ -8,7 +8,7 @@ use super::digits::MOST_DIGITS;
 use super::form::{AFFIX_ROOM, Affix, Form, MOST_BLANKS, Middle, Spelling};
 use crate::bytes::{put_varint, take, take_byte, take_count};
 use crate::error::Defect;
-use crate::model::lists::{Holds, Reader, Writer};
+use crate::model::lists::{Holds, Overhead, Reader, Writer};
 
 /// The most forms in a list, since one byte names each.
 pub const MOST_FORMS: usize = u8::MAX as usize;
@@ -23,14 +23,14 @@ const NUMBER: u8 = 2;
 const DIGITS: u8 = 3;
 
 /// Writes the size and the list of `forms`. A reader will accept no more than `most` of them.
-pub fn write(writer: &mut dyn Writer, forms: &[Form], most: usize, out: &mut Vec<u8>) {
+pub fn write(writer: &mut dyn Writer, forms: &[Form], most: usize, out: &mut Vec<u8>) -> Overhead {
     assert!(forms.len() <= most.min(MOST_FORMS));
     let mut bytes = Vec::new();
     for form in forms {
         write_form(form, &mut bytes);
     }
     put_varint(bytes.len(), out);
-    writer.list(&bytes, Holds::Dictionary, out);
+    writer.list(&bytes, Holds::Dictionary, out)
 }
 
 fn write_form(form: &Form, out: &mut Vec<u8>) {

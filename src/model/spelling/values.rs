@@ -6,7 +6,7 @@
 use crate::bytes::{put_varint, scratch, take_byte, take_count};
 use crate::error::Defect;
 use crate::format::SECTION_SIZE;
-use crate::model::lists::{Holds, Reader, Writer};
+use crate::model::lists::{Holds, Overhead, Reader, Writer};
 
 /// Writes the count of `numbers`, their width in bytes, and their list.
 pub fn write(
@@ -14,11 +14,11 @@ pub fn write(
     numbers: impl ExactSizeIterator<Item = u64> + Clone,
     buffer: &mut Vec<u8>,
     out: &mut Vec<u8>,
-) {
+) -> Overhead {
     let count = numbers.len();
     put_varint(count, out);
     if count == 0 {
-        return;
+        return Overhead::NONE;
     }
     let all_bits = numbers.clone().fold(1, |bits, number| bits | number);
     let width = (all_bits.ilog2() as usize / 8 + 1).next_power_of_two();
@@ -29,7 +29,7 @@ pub fn write(
     }
     assert!(count * width <= SECTION_SIZE);
     out.push(width as u8);
-    writer.list(&bytes[..count * width], Holds::Numbers { width }, out);
+    writer.list(&bytes[..count * width], Holds::Numbers { width }, out)
 }
 
 /// A value list that has been read. Each number has `width` bytes.

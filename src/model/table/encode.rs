@@ -8,7 +8,7 @@ use super::layout::{Dialect, LINE_END, MOST_CELLS, MOST_CLASSES, MOST_COLUMNS};
 use super::scan::Grid;
 use crate::bytes::{copy_with_excess, put_varint, scratch};
 use crate::model::block::{Kind, Piece};
-use crate::model::lists::{Holds, Writer};
+use crate::model::lists::{Holds, Overhead, Writer};
 use crate::model::spelling::cell::Cell;
 use crate::model::spelling::{form_list, values};
 use crate::simd::{Cpu, dispatch};
@@ -36,12 +36,14 @@ impl Encoder {
         dialect: &Dialect,
         piece: &mut Piece,
         out: &mut Vec<u8>,
-    ) {
+    ) -> Overhead {
+        let mut overhead = Overhead::NONE;
         while let len @ 1.. = self.grid.fill(writer.cpu(), dialect, piece.bytes) {
             let text = piece.bytes;
             piece.take(len).write_header(Kind::Table, out);
-            self.write_body(writer, dialect.rule.classes(), text, out);
+            overhead += self.write_body(writer, dialect.rule.classes(), text, out);
         }
+        overhead
     }
 
     fn write_body(
@@ -50,13 +52,13 @@ impl Encoder {
         classes: usize,
         text: &[u8],
         out: &mut Vec<u8>,
-    ) {
+    ) -> Overhead {
         classes_to_steps(&mut self.grid.classes, classes as u8);
         let cells: usize = self.grid.columns.iter().flatten().map(Vec::len).sum();
         assert!(classes <= MOST_CLASSES && cells <= MOST_CELLS);
         out.push(classes as u8);
         put_varint(self.grid.classes.len(), out);
-        writer.list(&self.grid.classes, Holds::Text, out);
+        let mut overhead = writer.list(&self.grid.classes, Holds::Text, out);
         let mut buffer = writer.buffers().take();
         for columns in &self.grid.columns[..classes] {
             let used = columns.partition_point(|cells| !cells.is_empty());
@@ -64,10 +66,11 @@ impl Encoder {
             put_varint(used, out);
             for cells in &columns[..used] {
                 self.parts.fill(writer.cpu(), text, cells);
-                write_column(writer, &self.parts, text, &mut buffer, out);
+                overhead += write_column(writer, &self.parts, text, &mut buffer, out);
             }
         }
         writer.buffers().give_back(buffer);
+        overhead
     }
 }
 
@@ -88,17 +91,17 @@ fn write_column(
     text: &[u8],
     buffer: &mut Vec<u8>,
     out: &mut Vec<u8>,
-) {
+) -> Overhead {
     put_varint(parts.choices.len(), out);
     let holds = if follow_each_other(writer.cpu(), &parts.choices) {
         Holds::Numbers { width: 1 }
     } else {
         Holds::Text
     };
-    writer.list(&parts.choices, holds, out);
-    form_list::write(writer, &parts.forms, parts.choices.len(), out);
-    values::write(writer, parts.numbers.iter().copied(), buffer, out);
-    write_texts(writer, &parts.texts, text, buffer, out);
+    let mut overhead = writer.list(&parts.choices, holds, out);
+    overhead += form_list::write(writer, &parts.forms, parts.choices.len(), out);
+    overhead += values::write(writer, parts.numbers.iter().copied(), buffer, out);
+    overhead + write_texts(writer, &parts.texts, text, buffer, out)
 }
 
 /// Writes the lengths of `texts`, unless they are marked, and then their bytes. They point into
@@ -109,7 +112,7 @@ fn write_texts(
     text: &[u8],
     buffer: &mut Vec<u8>,
     out: &mut Vec<u8>,
-) {
+) -> Overhead {
     let count = texts.len();
     let lengths = texts.iter().map(|text| text.len);
     let total = lengths.clone().sum::<u32>() as usize;
@@ -125,10 +128,10 @@ fn write_texts(
         len = join_texts(text, texts, 0, room);
     }
     let lengths = lengths.take(if is_marked { 0 } else { count });
-    values::write(writer, lengths.map(u64::from), &mut Vec::new(), out);
+    let overhead = values::write(writer, lengths.map(u64::from), &mut Vec::new(), out);
     let joined = &room[..len];
     put_varint(joined.len(), out);
-    writer.list(joined, Holds::Text, out);
+    overhead + writer.list(joined, Holds::Text, out)
 }
 
 /// Whether choices come in long runs, or count up. Forms are numbered as they first occur, so a

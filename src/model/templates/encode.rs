@@ -12,7 +12,7 @@ use super::slots::Slots;
 use super::symbols::SymbolWriter;
 use crate::bytes::{Scratch, put_varint};
 use crate::model::block::{Kind, Piece};
-use crate::model::lists::{Holds, Writer};
+use crate::model::lists::{Holds, Overhead, Writer};
 use crate::model::spelling::form_list::{self, MOST_FORMS};
 use crate::model::spelling::values;
 use crate::simd::{Cpu, dispatch};
@@ -33,18 +33,25 @@ struct Sorted<'a> {
 
 impl Encoder {
     /// Appends blocks for all of `piece`.
-    pub fn encode(&mut self, writer: &mut dyn Writer, mut piece: Piece, out: &mut Vec<u8>) {
+    pub fn encode(
+        &mut self,
+        writer: &mut dyn Writer,
+        mut piece: Piece,
+        out: &mut Vec<u8>,
+    ) -> Overhead {
+        let mut overhead = Overhead::NONE;
         while !piece.bytes.is_empty() {
             let len = self.lifted.fill(writer.cpu(), piece.bytes);
             piece.take(len).write_header(Kind::Templates, out);
             put_varint(self.lifted.skeleton().len(), out);
-            writer.list(self.lifted.skeleton(), Holds::Text, out);
-            self.write_slots(writer, out);
+            overhead += writer.list(self.lifted.skeleton(), Holds::Text, out);
+            overhead += self.write_slots(writer, out);
         }
+        overhead
     }
 
     /// Sorts what was lifted into slots, and writes those.
-    fn write_slots(&mut self, writer: &mut dyn Writer, out: &mut Vec<u8>) {
+    fn write_slots(&mut self, writer: &mut dyn Writer, out: &mut Vec<u8>) -> Overhead {
         let cpu = writer.cpu();
         let count = self.lifted.values.len();
         self.slots
@@ -59,7 +66,7 @@ impl Encoder {
             };
             self.sort(sorted.values, sorted.choices);
             let plans = self.plan(cpu, sorted.values, sorted.choices);
-            self.write_numbers(writer, &plans, &sorted, out);
+            self.write_numbers(writer, &plans, &sorted, out)
         })
     }
 
@@ -95,24 +102,26 @@ impl Encoder {
         plans: &[Plan],
         sorted: &Sorted,
         out: &mut Vec<u8>,
-    ) {
+    ) -> Overhead {
         let slots = &self.slots;
-        form_list::write(writer, &self.lifted.reader.forms.entries, MOST_FORMS, out);
-        write_plans(writer, plans, out);
+        let mut overhead =
+            form_list::write(writer, &self.lifted.reader.forms.entries, MOST_FORMS, out);
+        overhead += write_plans(writer, plans, out);
 
         let mut buffer = writer.buffers().take();
         buffer.clear();
         for slot in (0..plans.len()).filter(|&slot| plans[slot].has_choices) {
             buffer.extend_from_slice(&sorted.choices[slots.range(slot)]);
         }
-        writer.list(&buffer, Holds::Text, out);
+        overhead += writer.list(&buffer, Holds::Text, out);
 
-        self.write_symbols(writer, plans, sorted.values, out);
+        overhead += self.write_symbols(writer, plans, sorted.values, out);
         for slot in (0..plans.len()).filter(|&slot| plans[slot].method == Method::Column) {
             let column = sorted.values[slots.range(slot)].iter().copied();
-            values::write(writer, column, &mut buffer, out);
+            overhead += values::write(writer, column, &mut buffer, out);
         }
         writer.buffers().give_back(buffer);
+        overhead
     }
 
     /// Writes the numbers of all slots that are not columns: their extra bits, and a list of
@@ -123,7 +132,7 @@ impl Encoder {
         plans: &[Plan],
         values: &[u64],
         out: &mut Vec<u8>,
-    ) {
+    ) -> Overhead {
         let cpu = writer.cpu();
         let groups = self.slots.by_group(plans);
         let count: usize = groups.iter().map(|group| group.symbols).sum();
@@ -145,17 +154,19 @@ impl Encoder {
             put_varint(extra_len, out);
             out.extend_from_slice(&extra[..extra_len]);
             let mut rest = &*symbols;
+            let mut overhead = Overhead::NONE;
             for group in &groups {
                 let own = rest.split_off(..group.symbols).unwrap_or_default();
-                writer.list(own, Holds::Bytes, out);
+                overhead += writer.list(own, Holds::Bytes, out);
             }
-        });
+            overhead
+        })
     }
 }
 
-fn write_plans(writer: &mut dyn Writer, plans: &[Plan], out: &mut Vec<u8>) {
+fn write_plans(writer: &mut dyn Writer, plans: &[Plan], out: &mut Vec<u8>) -> Overhead {
     let steps = Vec::from_iter(plans.iter().map(|plan| plan.steps()));
-    writer.list(&steps, Holds::Bytes, out);
+    let overhead = writer.list(&steps, Holds::Bytes, out);
     let forms = Vec::from_iter(plans.iter().map(|plan| plan.form));
-    writer.list(&forms, Holds::Bytes, out);
+    overhead + writer.list(&forms, Holds::Bytes, out)
 }

@@ -6,21 +6,28 @@ use super::layout::{
 };
 use crate::bytes::{Scratch, put_varint};
 use crate::model::block::{Kind, Model, Piece};
-use crate::model::lists::{Holds, Writer};
+use crate::model::lists::{Holds, Overhead, Writer};
 
 /// Appends the blocks for `piece`, which is whole units. It takes several if its UTF-8 is too long for one.
-pub fn encode(writer: &mut dyn Writer, order: ByteOrder, mut piece: Piece, out: &mut Vec<u8>) {
+pub fn encode(
+    writer: &mut dyn Writer,
+    order: ByteOrder,
+    mut piece: Piece,
+    out: &mut Vec<u8>,
+) -> Overhead {
+    let mut overhead = Overhead::NONE;
     while !piece.bytes.is_empty() {
         let mut units = piece.bytes.as_chunks().0;
-        writer.with_scratch(most_text(units.len()), |writer, room| {
+        overhead += writer.with_scratch(most_text(units.len()), |writer, room| {
             let len = to_utf8(order, &mut units, room);
             let converted = piece.take(piece.bytes.len() - UNIT * units.len());
             converted.write_header(Kind::Utf16, out);
             out.push(order as u8);
             put_varint(len, out);
-            writer.list(&room[..len], Holds::Rewritten(Model::Utf16), out);
+            writer.list(&room[..len], Holds::Rewritten(Model::Utf16), out)
         });
     }
+    overhead
 }
 
 /// Takes as many of the `units` as `text` has room for, and returns the length of that text.

@@ -10,17 +10,17 @@ use std::{mem, slice};
 use super::contest::Contest;
 use super::cut::cut;
 use super::probe::{self, Probe};
-use super::proposal::Proposal;
+use super::proposal::{Judged, Proposal};
 use super::propose::{self, Proposer};
 use super::tuning::{LEAST_PER_COLUMN, Level, PROBE_SEARCH};
 use super::verdict::Verdict;
 use crate::bytes::{Buffers, Lender};
 use crate::format::{SECTION_SIZE, sections};
 use crate::model::block::{Model, Piece};
-use crate::model::lists::{Coded, Holds, Overhead, Writer};
-use crate::model::periods::Phased;
-use crate::model::repeats::{Anchors, Copies};
+use crate::model::lists::{Holds, Overhead, Writer};
+use crate::model::repeats::{Anchors, Copies, Search};
 use crate::model::sample::Sample;
+use crate::model::task::{Coded, Task};
 use crate::model::{hex, numbers, plain, planes, repeats, table, templates, utf16};
 use crate::simd::Cpu;
 
@@ -44,6 +44,7 @@ impl Chooser {
             proposer: Proposer {
                 cpu,
                 choosing: level.choosing.unwrap_or_default(),
+                search: level.search,
             },
             plain: plain::Encoder::new(cpu, level.plain),
             repeats: Default::default(),
@@ -132,7 +133,7 @@ impl Chooser {
         let parts = cut(self.cpu, list, self.proposer.choosing);
         let mut contests = self.proposer.for_parts(list, parts, within);
         for contest in &mut contests {
-            self.try_on_probes(&list[contest.part.clone()], contest);
+            self.try_on_probes(copies, contest);
         }
         if within.is_none() {
             self.release_idle(&contests);
@@ -141,30 +142,63 @@ impl Chooser {
         contests
     }
 
-    /// Has the proposals code longer and longer probes of `part`, until one leads clearly.
-    fn try_on_probes(&mut self, part: &[u8], contest: &mut Contest) {
-        let own_search = mem::replace(&mut self.level.search, PROBE_SEARCH);
-        let lengths = probe::lengths(part.len()).into_iter();
-        for len in lengths.take(self.proposer.choosing.probes) {
+    /// Has the proposals code longer and longer probes of the part, for as long as that may pay.
+    fn try_on_probes(&mut self, copies: &Copies, contest: &mut Contest) {
+        let own_search = mem::replace(&mut self.proposer.search, PROBE_SEARCH);
+        let lengths = probe::lengths(contest.part.len()).into_iter();
+        for (index, len) in lengths.take(self.proposer.choosing.probes).enumerate() {
+            if index > 0 {
+                contest.keep_worth_probing(len);
+            }
             if !contest.is_open() {
                 break;
             }
-            self.try_on_probe(part, len, contest);
-            contest.keep_close();
+            self.try_on_probe(copies, len, contest);
         }
         contest.keep_leader();
-        self.level.search = own_search;
+        for entry in &mut contest.entries {
+            if let Proposal::Repeats(_) = entry.proposal
+                && !entry.is_running
+            {
+                entry.with_far_copies = entry
+                    .estimate
+                    .map(|size| copies.hoped_size(&contest.part, size));
+            }
+        }
+        self.proposer.search = own_search;
     }
 
     /// Estimates the proposals that are still running from a probe of about `len` bytes.
-    fn try_on_probe(&mut self, part: &[u8], len: usize, contest: &mut Contest) {
-        let probe = Probe::of(&Sample::new(self.cpu, part), len);
+    fn try_on_probe(&mut self, copies: &Copies, len: usize, contest: &mut Contest) {
+        let probe = Probe::of(
+            &Sample::new(self.cpu, &copies.list[contest.part.clone()]),
+            len,
+        );
+        let probed = self.copies_in(&probe.bytes);
         for entry in &mut contest.entries {
-            let is_long_enough = len >= LEAST_PER_COLUMN * entry.proposal.columns();
-            if entry.is_running && entry.proposal.is_probed() && is_long_enough {
-                let coded = self.code(entry.proposal, Piece::whole(&probe.bytes), &mut Vec::new());
-                entry.estimate = Some(probe.scaled_up(&coded));
+            if !entry.is_running || entry.proposal.judged() != Judged::ByProbe {
+                continue;
             }
+            // With too few rows a probe tells nothing, so the table waits for the true size of a faster model.
+            if len < LEAST_PER_COLUMN * entry.proposal.columns() {
+                entry.is_running = false;
+                continue;
+            }
+            // Repeats need not code what they can copy from before the part.
+            let (proposal, share) = match entry.proposal {
+                Proposal::Repeats(_) => (
+                    Proposal::Repeats(PROBE_SEARCH),
+                    copies.new_share(&contest.part),
+                ),
+                other => (other, 1.0),
+            };
+            let coded = self.code(
+                proposal,
+                &probed,
+                &[Task::whole(probed.list)],
+                &mut Vec::new(),
+            );
+            entry.estimate = Some(share * probe.scaled_up(&coded[0]));
         }
     }
 
@@ -172,13 +206,13 @@ impl Chooser {
     fn release_idle(&mut self, contests: &[Contest]) {
         let leaders = || contests.iter().flat_map(Contest::running);
         // The text that a rewriting makes may need any of them.
-        if leaders().any(Proposal::is_rewriting) {
+        if leaders().any(|leader| leader.judged() == Judged::AsRewriting) {
             return;
         }
         if !leaders().any(|leader| matches!(leader, Proposal::Table(_))) {
             self.table = Default::default();
         }
-        if !leaders().any(|leader| leader == Proposal::Templates) {
+        if !leaders().any(|leader| matches!(leader, Proposal::Templates(_))) {
             self.templates = Default::default();
         }
     }
@@ -186,11 +220,29 @@ impl Chooser {
     /// Appends to `out` whatever the contests ask for, and in the end keeps only the winners there.
     fn write_winners(&mut self, copies: &Copies, contests: &mut [Contest], out: &mut Vec<u8>) {
         let start = out.len();
-        // The repeats of all parts are coded in one go, since they share their hash tables.
-        self.code_until_repeats(copies, contests, out);
-        self.code_due_repeats(copies, contests, out);
-        // Where repeats have come out larger than expected, rivals are due now.
-        self.code_until_repeats(copies, contests, out);
+        let mut turns = Vec::from_iter(contests.iter().map(Contest::next_to_code));
+        // A parser keeps its tables from one part to the next, so repeats wait until no other model is due.
+        // Of several parsers, the smallest goes first.
+        let waiting = |proposal: &Proposal| proposal.search().map(Search::memory);
+        while let Some(proposal) = turns.iter().flatten().copied().min_by_key(waiting) {
+            let due =
+                Vec::from_iter((0..turns.len()).filter(|&index| turns[index] == Some(proposal)));
+            let tasks = Vec::from_iter(due.iter().map(|&index| contests[index].task_for(proposal)));
+            for (index, coded) in due
+                .into_iter()
+                .zip(self.code(proposal, copies, &tasks, out))
+            {
+                let contest = &mut contests[index];
+                if let Proposal::Repeats(search) = proposal
+                    && coded.left == 0
+                {
+                    self.proposer
+                        .follow_up(contest, search, coded.blocks.len() as f32);
+                }
+                contest.record(proposal, coded);
+                turns[index] = contest.next_to_code();
+            }
+        }
         let blocks = Vec::from_iter(contests.iter().map(|contest| contest.kept().blocks.clone()));
         self.keep_only(&blocks, start, out);
     }
@@ -199,95 +251,60 @@ impl Chooser {
         Copies::of(self.cpu, list, self.proposer.choosing.anchor_spacing)
     }
 
-    /// Goes on with each contest until it is decided, or it is the turn of repeats.
-    fn code_until_repeats(&mut self, copies: &Copies, contests: &mut [Contest], out: &mut Vec<u8>) {
-        for contest in contests {
-            let part = contest.part.clone();
-            while let Some(entry) = contest.next_to_code(|size| copies.hoped_size(&part, size))
-                && entry.proposal != Proposal::Repeats
-            {
-                let piece = Piece::of(copies.list, part.clone());
-                entry.coded = Some(self.code(entry.proposal, piece, out));
-            }
-        }
-    }
-
-    /// Codes with repeats all the parts in which it is their turn.
-    fn code_due_repeats(&mut self, copies: &Copies, contests: &mut [Contest], out: &mut Vec<u8>) {
-        let mut parts = Vec::new();
-        let mut entries = Vec::new();
-        for contest in contests {
-            let part = contest.part.clone();
-            if let Some(entry) = contest.next_to_code(|size| copies.hoped_size(&part, size)) {
-                parts.push(part);
-                entries.push(entry);
-            }
-        }
-        for (entry, coded) in entries
-            .into_iter()
-            .zip(self.code_repeats(copies, &parts, out))
-        {
-            entry.coded = Some(coded);
-        }
-    }
-
-    fn code_repeats(
+    /// Appends what `proposal` makes of these parts of `copies.list`.
+    fn code(
         &mut self,
+        proposal: Proposal,
         copies: &Copies,
-        parts: &[Range<usize>],
+        tasks: &[Task],
         out: &mut Vec<u8>,
     ) -> Vec<Coded> {
-        self.repeats
-            .encode(&mut self.plain, self.level.search, copies, parts, out)
-    }
-
-    /// Appends `piece` as `proposal` codes it.
-    fn code(&mut self, proposal: Proposal, piece: Piece, out: &mut Vec<u8>) -> Coded {
-        let start = out.len();
-        let overhead = self.run_encoder(proposal, piece, out);
-        Coded {
-            blocks: start..out.len(),
-            overhead,
+        if let Proposal::Repeats(search) = proposal {
+            return self
+                .repeats
+                .encode(&mut self.plain, search, copies, tasks, out);
         }
+        let run = |task: &Task| {
+            let mut lead = proposal.phase();
+            task.run(copies.list, out, |piece, out| {
+                if lead > 0 {
+                    return self.plain.encode(piece.take(mem::take(&mut lead)), out);
+                }
+                // What a model cannot take, such as half a record or half a line, goes to plain blocks.
+                let overhead = self.encode_block(proposal, piece, out);
+                overhead.unwrap_or_else(|| self.plain.encode(piece.take(piece.bytes.len()), out))
+            })
+        };
+        tasks.iter().map(run).collect()
     }
 
-    /// What a model cannot take, such as half a record or half a line, goes to plain blocks.
-    fn run_encoder(&mut self, proposal: Proposal, mut piece: Piece, out: &mut Vec<u8>) -> Overhead {
-        let overhead = match proposal {
-            Proposal::Plain => Overhead::NONE,
-            // Only a probe comes this way, and that is a whole list.
-            Proposal::Repeats => {
-                let list = piece.take_whole(1).bytes;
-                let whole = 0..list.len();
-                self.code_repeats(&self.copies_in(list), &[whole], out)[0].overhead
-            }
-            Proposal::Planes(Phased { layout, phase }) => {
-                self.plain.encode(piece.take(phase), out)
-                    + planes::encode(self, layout, piece.take_whole(layout.width()), out)
-            }
-            Proposal::Numbers(Phased { layout, phase }) => {
-                self.plain.encode(piece.take(phase), out)
-                    + numbers::encode(self, layout, piece.take_whole(layout.record_size()), out)
-            }
+    /// Appends a block for the first bytes of `piece`, and takes those from it. `None` if the model can take none.
+    fn encode_block(
+        &mut self,
+        proposal: Proposal,
+        piece: &mut Piece,
+        out: &mut Vec<u8>,
+    ) -> Option<Overhead> {
+        match proposal {
+            // Repeats code all their parts in one go.
+            Proposal::Plain | Proposal::Repeats(_) => None,
+            Proposal::Planes(array) => planes::encode(self, array.layout, piece, out),
+            Proposal::Numbers(array) => numbers::encode(self, array.layout, piece, out),
             Proposal::Table(dialect) => {
                 let mut table = mem::take(&mut self.table);
-                let overhead = table.encode(self, &dialect, &mut piece, out);
+                let overhead = table.encode(self, &dialect, piece, out);
                 self.table = table;
                 overhead
             }
-            Proposal::Templates => {
+            Proposal::Templates(_) => {
                 let mut templates = mem::take(&mut self.templates);
-                let overhead = templates.encode(self, piece.take_whole(1), out);
+                let overhead = templates.encode(self, piece, out);
                 self.templates = templates;
-                overhead
+                Some(overhead)
             }
-            Proposal::Hex => hex::encode(self, piece.take_whole(1), out),
-            Proposal::Utf16(Phased { layout, phase }) => {
-                self.plain.encode(piece.take(phase), out)
-                    + utf16::encode(self, layout, piece.take_whole(utf16::UNIT), out)
-            }
-        };
-        overhead + self.plain.encode(piece, out)
+            Proposal::Hex => Some(hex::encode(self, piece, out)),
+            Proposal::Utf16(text) => utf16::encode(self, text.layout, piece, out),
+        }
     }
 
     /// Replaces what `out` has from `start` on with these ranges of it.
@@ -336,13 +353,14 @@ impl Writer for Chooser {
             contests.iter().map(|contest| contest.kept().overhead).sum()
         } else if propose::may_repeat(list, holds, usual) {
             let mut contest = self.proposer.for_list(&Sample::new(self.cpu, list), usual);
-            self.try_on_probes(list, &mut contest);
-            self.write_winners(&self.copies_in(list), slice::from_mut(&mut contest), out);
+            let copies = self.copies_in(list);
+            self.try_on_probes(&copies, &mut contest);
+            self.write_winners(&copies, slice::from_mut(&mut contest), out);
             contest.kept().overhead
         } else if usual == Proposal::Plain {
             self.plain.list(list, holds, out)
         } else {
-            self.run_encoder(usual, Piece::whole(list), out)
+            self.code(usual, &self.copies_in(list), &[Task::whole(list)], out)[0].overhead
         };
         match holds {
             // None of it would grow with more data.

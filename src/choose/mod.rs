@@ -4,7 +4,7 @@
 //! 1. [`cut`] divides the input into *parts* where its content changes.
 //! 2. [`propose`] asks each model whether it sees a chance in a part. Each that does makes a [`proposal`].
 //! 3. The proposals are tried on a [`probe`], which is a small share of the part, by their real encoders.
-//! 4. The best one codes the part. If its true size is then above a rival's estimate, that rival does so too.
+//! 4. The best one codes the part. So does a rival that may still beat it, until it has written too much to win.
 //!
 //! [`chooser`] takes these steps, and [`contest`] has the rule that picks the winner. What a level may
 //! spend on them is in [`tuning`]. The lists that a model makes come back to the chooser, and take the last two steps.

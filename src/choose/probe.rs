@@ -2,8 +2,8 @@
 //! The model's real encoder codes the probe, and that size is scaled up.
 
 use super::tuning::{LEAST_DIVISOR, PROBES, ProbeSize};
-use crate::model::lists::Coded;
 use crate::model::sample::{self, Sample};
+use crate::model::task::Coded;
 
 pub struct Probe {
     pub bytes: Vec<u8>,
@@ -66,6 +66,7 @@ mod tests {
         let coded = Coded {
             blocks: 50..200,
             overhead: Overhead(50),
+            left: 0,
         };
         assert!((probe.scaled_up(&coded) - 1050.0).abs() < 10.0);
     }

@@ -3,18 +3,33 @@
 use std::fmt;
 
 use crate::model::periods::Phased;
-use crate::model::{numbers, planes, table, utf16};
+use crate::model::repeats::Search;
+use crate::model::{numbers, planes, table, templates, utf16};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Proposal {
     Plain,
     Planes(Phased<planes::PlaneLayout>),
     Numbers(Phased<numbers::RecordLayout>),
-    Repeats,
+    Repeats(Search),
     Table(table::Dialect),
-    Templates,
+    Templates(templates::Digits),
     Hex,
     Utf16(Phased<utf16::ByteOrder>),
+}
+
+/// How a proposal gets its estimate.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Judged {
+    /// From the counts of its bytes.
+    AsPlain,
+    /// The model works it out from a sample of the numbers.
+    AsArray,
+    /// Its encoder codes a probe.
+    ByProbe,
+    /// It gets none. The model only turns the part into other text, which is then chosen for like a
+    /// section. So it codes the part first, and its rivals must beat its true size.
+    AsRewriting,
 }
 
 impl Proposal {
@@ -24,27 +39,39 @@ impl Proposal {
             Self::Plain => "plain",
             Self::Planes(_) => "planes",
             Self::Numbers(_) => "numbers",
-            Self::Repeats => "repeats",
+            Self::Repeats(_) => "repeats",
             Self::Table(_) => "table",
-            Self::Templates => "templates",
+            Self::Templates(_) => "templates",
             Self::Hex => "hex",
             Self::Utf16(_) => "utf16",
         }
     }
 
-    pub fn is_array(self) -> bool {
-        matches!(self, Self::Planes(_) | Self::Numbers(_))
+    pub fn judged(self) -> Judged {
+        match self {
+            Self::Plain => Judged::AsPlain,
+            Self::Planes(_) | Self::Numbers(_) => Judged::AsArray,
+            Self::Repeats(_) | Self::Table(_) | Self::Templates(_) => Judged::ByProbe,
+            Self::Hex | Self::Utf16(_) => Judged::AsRewriting,
+        }
     }
 
-    /// Whether it only turns the part into other lists, each of which is then chosen for like a section.
-    pub fn is_rewriting(self) -> bool {
-        matches!(self, Self::Hex | Self::Utf16(_))
+    /// The bytes before the first whole record or unit, which go to plain blocks.
+    pub fn phase(self) -> usize {
+        match self {
+            Self::Planes(Phased { phase, .. })
+            | Self::Numbers(Phased { phase, .. })
+            | Self::Utf16(Phased { phase, .. }) => phase,
+            Self::Plain | Self::Repeats(_) | Self::Table(_) | Self::Templates(_) | Self::Hex => 0,
+        }
     }
 
-    /// Whether a trial on a probe judges it. Arrays and plain blocks come with an estimate of their own.
-    /// A rewriting has none, so it codes the part first, and its rivals must beat its true size.
-    pub fn is_probed(self) -> bool {
-        matches!(self, Self::Repeats | Self::Table(_) | Self::Templates)
+    /// The search for matches, if it is repeats.
+    pub fn search(self) -> Option<Search> {
+        match self {
+            Self::Repeats(search) => Some(search),
+            _ => None,
+        }
     }
 
     /// How many columns share the bytes of a probe. Only a table has more than one.
@@ -64,7 +91,7 @@ impl fmt::Display for Proposal {
             Self::Numbers(array) => array.layout.fmt(f),
             Self::Table(dialect) => dialect.fmt(f),
             Self::Utf16(text) => text.layout.fmt(f),
-            Self::Repeats | Self::Templates | Self::Hex => f.write_str(self.model()),
+            Self::Repeats(_) | Self::Templates(_) | Self::Hex => f.write_str(self.model()),
         }
     }
 }

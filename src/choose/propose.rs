@@ -5,11 +5,12 @@
 use std::ops::Range;
 
 use super::contest::Contest;
-use super::proposal::Proposal;
-use super::tuning::{Choosing, LONGEST_ARRAY};
+use super::proposal::{Judged, Proposal};
+use super::tuning::{Choosing, LEAST_FOUND, LONGEST_ARRAY, NOISY_BITS, REGULAR};
 use crate::model::block::Model;
 use crate::model::lists::Holds;
 use crate::model::periods::{self, Periods, Phased};
+use crate::model::repeats::Search;
 use crate::model::sample::Sample;
 use crate::model::{hex, numbers, planes, table, templates, utf16};
 use crate::simd::Cpu;
@@ -21,6 +22,7 @@ const SHORTEST_REPEATED: usize = 64;
 pub struct Proposer {
     pub cpu: Cpu,
     pub choosing: Choosing,
+    pub search: Search,
 }
 
 /// What comes of looking at one part.
@@ -134,7 +136,11 @@ impl Proposer {
             let layout = numbers::RecordLayout::simple(planes.layout.width());
             array = Some(Phased { layout, phase });
         }
-        if let Some(numbers) = numbers::propose(sample, periods, &elements, rival_bits) {
+        let rival = numbers::Rival {
+            bits: rival_bits,
+            allows_long_shots: contest.pays_for_long_shot(),
+        };
+        if let Some(numbers) = numbers::propose(sample, periods, &elements, rival) {
             let bits = numbers::estimate(self.cpu, numbers.layout, &sample.part[numbers.phase..]);
             contest.enter(Proposal::Numbers(numbers), Some(bits / 8.0));
             array = Some(numbers);
@@ -146,15 +152,25 @@ impl Proposer {
         if let Some(dialect) = table::propose(sample) {
             contest.enter(Proposal::Table(dialect), None);
         }
-        if self.choosing.takes_text_apart && templates::propose(sample) {
-            contest.enter(Proposal::Templates, None);
+        if self.choosing.takes_text_apart
+            && let Some(digits) = templates::propose(sample)
+        {
+            contest.enter(Proposal::Templates(digits), None);
         }
         if sample.part.len() >= SHORTEST_REPEATED {
-            contest.enter(Proposal::Repeats, None);
+            let may_be_noise = sample.plain_bits >= NOISY_BITS;
+            let search = if may_be_noise {
+                self.search.simplest()
+            } else {
+                self.search
+            };
+            contest.enter(Proposal::Repeats(search), None);
         }
         // Plain blocks never lead on their estimate, and step in only if a probed model has failed. No probe
         // can rule out a gain of 2%, and the parser of repeats passes quickly over data without matches.
-        let must_wait = contest.running().any(Proposal::is_probed);
+        let must_wait = contest
+            .running()
+            .any(|proposal| proposal.judged() == Judged::ByProbe);
         // On sparse data plain blocks can do far better than their estimate, and are quick to try.
         let estimate = (!sample.is_sparse()).then(|| sample.plain_size());
         contest.enter(Proposal::Plain, estimate).is_running = !must_wait;
@@ -171,8 +187,25 @@ impl Proposer {
         let mut contest = Contest::new(0..sample.part.len(), choosing);
         let estimate = (usual == Proposal::Plain).then(|| sample.plain_size());
         contest.enter(usual, estimate);
-        contest.enter(Proposal::Repeats, None);
+        contest.enter(Proposal::Repeats(self.search), None);
         contest
+    }
+
+    /// Once `search` has coded a part to `size` bytes, gives other parsers a turn: the level's own
+    /// if the part is no noise after all, and a simpler one if it is very regular.
+    pub fn follow_up(self, contest: &mut Contest, search: Search, size: f32) {
+        let len = contest.part.len() as f32;
+        let own = (size < (1.0 - LEAST_FOUND) * len).then_some(self.search);
+        let simpler = search.simpler().filter(|_| REGULAR * size < len);
+        for proposal in own.into_iter().chain(simpler).map(Proposal::Repeats) {
+            if contest
+                .entries
+                .iter()
+                .all(|entry| entry.proposal != proposal)
+            {
+                contest.enter(proposal, None);
+            }
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Holds the numbers that trade time for size when a model is chosen: a row for each compression
 //! level, how slow each model is, and the sizes of the *probes*, which are the samples that models are tried on.
 
-use super::proposal::Proposal;
+use super::proposal::{Judged, Proposal};
 use crate::format::SECTION_SIZE;
 use crate::model::plain;
 use crate::model::repeats::Search;
@@ -38,31 +38,60 @@ pub const LEAST_PER_COLUMN: usize = 64;
 /// spends more on trees, palettes and searching.
 pub const LONGEST_ARRAY: usize = 1 << 20;
 
-/// How slow a model is, both ways together, in steps from plain blocks. Raising it makes the model win less often.
-pub fn time_cost(proposal: Proposal) -> f32 {
+/// How slow a model is, both ways together, in steps from plain blocks. Raising either term makes
+/// it win less often, and be tried less often.
+pub struct TimeCost {
+    /// For each byte that it writes.
+    pub per_output: f32,
+    /// For each byte that it reads. This is what counts on data that all but vanishes.
+    pub per_input: f32,
+}
+
+#[rustfmt::skip]
+pub fn time_cost(proposal: Proposal) -> TimeCost {
     match proposal {
-        Proposal::Plain => 0.0,
-        Proposal::Planes(_) => 1.0,
-        Proposal::Numbers(_) => 2.0,
-        Proposal::Repeats => 3.0,
-        Proposal::Hex | Proposal::Utf16(_) => 4.0,
-        Proposal::Table(_) => 8.0,
-        Proposal::Templates => 32.0,
+        Proposal::Plain =>                    TimeCost { per_output: 0.0,  per_input: 0.0 },
+        Proposal::Planes(_) =>                TimeCost { per_output: 1.0,  per_input: 0.005 },
+        Proposal::Numbers(_) =>               TimeCost { per_output: 2.0,  per_input: 0.01 },
+        Proposal::Repeats(_) =>               TimeCost { per_output: 3.0,  per_input: 0.015 },
+        Proposal::Hex | Proposal::Utf16(_) => TimeCost { per_output: 4.0,  per_input: 0.02 },
+        // These two handle every cell or number, however alike the lines are. Many columns crowd the cache.
+        Proposal::Table(table) =>             TimeCost { per_output: 6.0,  per_input: 0.3 + 0.001 * table.columns as f32 },
+        Proposal::Templates(digits) =>        TimeCost { per_output: 32.0, per_input: 1.3 * digits.share },
     }
 }
 
-/// Time counts in proportion to a part's size once coded, plus this share of its length.
-/// Raising it leaves more of the data that all but vanishes to the fast models.
-pub const LEAST_SHARE: f32 = 0.005;
+/// Setting up for a probe, with its trees and plans, takes as long as coding this many more bytes.
+/// Raising it gives short parts fewer probes.
+pub const PROBE_SETUP: usize = 12 << 10;
 
-/// How many times the leader's charge a rival may come to on one probe, and still get the next.
+/// Planning an array takes about this many steps, whatever its length. Where the signs promise nothing, it gains
+/// about this share of the length on average. Raising their ratio leaves such long shots to longer parts.
+pub const PLANNING_STEPS: f32 = 100_000.0;
+pub const LONG_SHOT_GAIN: f32 = 0.005;
+
+/// A model that comes to less than this share of its estimate shows that probes are blind to the
+/// part, and the doubt in its rivals grows in proportion. Raising it has more rivals code such parts.
+pub const SURPRISE: f32 = 0.5;
+
+/// Data that shrinks this many times is so regular that a parser's size depends on which of many
+/// equal matches it falls in with. It is also quick to parse, so the simpler parsers get a turn.
+/// Raising it gives them fewer turns.
+pub const REGULAR: f32 = 10.0;
+
+/// With this many bits for each byte, a part may be noise, on which a slow parser only wastes time.
+/// It gets a turn only if a quick one saves this share. Raising the first takes time, and raising the second saves it.
+pub const NOISY_BITS: f32 = 7.9;
+pub const LEAST_FOUND: f32 = 0.002;
+
+/// How many times too high a rival's charge may be after one probe, next to the leader's. That bounds what the next can gain.
 /// Raising it takes time, and finds more of the gains that show only at length.
 pub fn margin(leader: Proposal, rival: Proposal) -> f32 {
     match rival {
         // Each of its columns sees only a sliver of the probe.
         Proposal::Table(_) => 1.6,
         // An array's estimate is for the whole part, while the rival has had little to learn from.
-        _ if leader.is_array() => 1.4,
+        _ if leader.judged() == Judged::AsArray => 1.4,
         _ => 1.15,
     }
 }

@@ -1,5 +1,6 @@
 //! Records which models were tried on a part of the input and what each came to, for `huff explain`.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::contest::{Contest, Entry};
@@ -20,7 +21,7 @@ pub struct Outcome {
     pub model: &'static str,
     /// The model and its layout, in words.
     pub description: String,
-    /// In bytes: the model's own estimate, or the size of its last probe, scaled up.
+    /// In bytes: the model's own estimate, or the scaled-up size of its last probe, or of what it wrote until it was given up.
     pub estimate: Option<u64>,
     /// In bytes, if it coded the whole part.
     pub size: Option<u64>,
@@ -38,6 +39,9 @@ impl Verdict {
         let mut entries = Vec::from_iter(&contest.entries);
         let winner = contest.winner().map(|entry| entry.proposal);
         entries.sort_by_key(|entry| Some(entry.proposal) != winner);
+        // Several parsers may have had a turn at repeats, and one stands for them all.
+        let mut models = BTreeSet::new();
+        entries.retain(|entry| models.insert(entry.proposal.model()));
         Self {
             range: contest.part.start as u64..contest.part.end as u64,
             outcomes: entries.into_iter().map(outcome).collect(),

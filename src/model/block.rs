@@ -89,10 +89,13 @@ impl Kind {
     /// The first version of the format that has it.
     pub fn version(self) -> Version {
         match self {
-            Self::Hex | Self::Utf16 => Version::Four,
+            Self::Stored | Self::Fill | Self::Sequential | Self::Pivoted | Self::English => {
+                Version::One
+            }
+            Self::Planes | Self::Repeats => Version::One,
+            Self::Mask | Self::Numbers | Self::Table => Version::Two,
             Self::Templates => Version::Three,
-            _ if self > Self::Repeats => Version::Two,
-            _ => Version::One,
+            Self::Hex | Self::Utf16 => Version::Four,
         }
     }
 }
@@ -124,18 +127,16 @@ impl<'a> Piece<'a> {
         Self { bytes, is_last }
     }
 
-    /// Splits off all whole records of `size` bytes.
-    pub fn take_whole(&mut self, size: usize) -> Self {
-        self.take(self.bytes.len() / size * size)
+    /// Splits off the first of some even pieces of whole `unit`s, of which there are just enough
+    /// that none is much longer than `most` bytes. It is empty if not one unit is left.
+    pub fn take_slice(&mut self, most: usize, unit: usize) -> Self {
+        let units = self.bytes.len() / unit;
+        let slices = (units * unit).div_ceil(most).max(1);
+        self.take(units.div_ceil(slices) * unit)
     }
 
-    /// Splits it into even pieces of whole `unit`s, just enough that none is much longer than `most` bytes.
-    pub fn slices(mut self, most: usize, unit: usize) -> impl Iterator<Item = Self> {
-        let count = self.bytes.len().div_ceil(most);
-        (1..=count).rev().map(move |pieces_left| {
-            let units_left = self.bytes.len() / unit;
-            self.take(units_left.div_ceil(pieces_left) * unit)
-        })
+    pub fn unless_empty(self) -> Option<Self> {
+        (!self.bytes.is_empty()).then_some(self)
     }
 
     pub fn write_header(self, kind: Kind, out: &mut Vec<u8>) {

@@ -2,7 +2,7 @@
 //! It hands them to a [`Writer`], and gets them back from a [`Reader`], so no model needs to know another.
 
 use std::iter::Sum;
-use std::ops::{Add, AddAssign, Range};
+use std::ops::{Add, AddAssign};
 
 use super::block::Model;
 use crate::bytes::Lender;
@@ -34,14 +34,6 @@ pub enum Holds {
 #[derive(Clone, Copy, Default)]
 #[must_use]
 pub struct Overhead(pub usize);
-
-/// What an encoder has written for a part of a list.
-#[derive(Clone)]
-pub struct Coded {
-    /// Where its blocks are in the output.
-    pub blocks: Range<usize>,
-    pub overhead: Overhead,
-}
 
 impl Overhead {
     pub const NONE: Self = Self(0);

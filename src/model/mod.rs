@@ -12,7 +12,7 @@
 //! | `layout.rs` | What the encoder and the decoder must agree on, such as the parameters of a block |
 //! | `propose.rs` | Looks at a [`sample`] for cheap signs that the model may suit it, and offers parameters. It decides nothing |
 //! | `estimate.rs` | Only for arrays: says how large a block would be. The other models are tried with their encoders |
-//! | `encode.rs`, `decode.rs` | Write and read the blocks. Their lists go through a handle from [`lists`] |
+//! | `encode.rs`, `decode.rs` | Write and read one block. Its lists go through a handle from [`lists`] |
 
 pub mod block;
 mod coding;
@@ -29,6 +29,7 @@ pub mod repeats;
 pub mod sample;
 mod spelling;
 pub mod table;
+pub mod task;
 pub mod templates;
 pub mod utf16;
 

@@ -19,6 +19,10 @@ use crate::simd::Cpu;
 /// A shorter blank, such as the margin of a scan, belongs to what is around it.
 const SHORTEST_BLANK: usize = 64 << 10;
 
+/// Searching for a border takes as long as many windows, so two must differ by this share of the
+/// contrast first. Raising it saves time in source code, and misses more faint borders.
+const WORTH_A_SEARCH: f32 = 0.75;
+
 /// The parts of `list`, in order. None is much shorter than a window, unless the whole list is.
 pub fn cut(cpu: Cpu, list: &[u8], choosing: Choosing) -> Vec<Range<usize>> {
     let cutter = Cutter {
@@ -58,7 +62,7 @@ impl Cutter<'_> {
                 continue;
             }
             self.close_in(&mut here, &mut there);
-            if self.may_differ(&here, &there) {
+            if here.distance(self.cpu, &there) > WORTH_A_SEARCH * self.choosing.contrast {
                 let border = border::between(self.list, &here, &there);
                 if self.leaves_room(start, border) && self.is_abrupt(start, border, &here, &there) {
                     return Some(border);

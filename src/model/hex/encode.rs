@@ -12,22 +12,22 @@ use crate::model::block::{Kind, Model, Piece};
 use crate::model::lists::{Holds, Overhead, Writer};
 use crate::simd::Cpu;
 
-pub fn encode(writer: &mut dyn Writer, piece: Piece, out: &mut Vec<u8>) -> Overhead {
+/// Appends a block for as much of `piece` as fits one, and takes that from it.
+pub fn encode(writer: &mut dyn Writer, piece: &mut Piece, out: &mut Vec<u8>) -> Overhead {
     let mut lists = Lists {
         skeleton: writer.buffers().take(),
         packed: writer.buffers().take(),
     };
     lists.fill(writer.cpu(), piece.bytes);
-    let mut overhead = Overhead::NONE;
-    if lists.skeleton.len() <= SECTION_SIZE {
-        overhead += lists.write(writer, piece, out);
+    let block = if lists.skeleton.len() <= SECTION_SIZE {
+        piece.take(piece.bytes.len())
     } else {
         // Escapes have made it too long for one list.
-        for slice in piece.slices(SECTION_SIZE / STUB_LEN, 1) {
-            lists.fill(writer.cpu(), slice.bytes);
-            overhead += lists.write(writer, slice, out);
-        }
-    }
+        let slice = piece.take_slice(SECTION_SIZE / STUB_LEN, 1);
+        lists.fill(writer.cpu(), slice.bytes);
+        slice
+    };
+    let overhead = lists.write(writer, block, out);
     writer.buffers().give_back(lists.packed);
     writer.buffers().give_back(lists.skeleton);
     overhead
@@ -79,7 +79,7 @@ mod tests {
         text[0] = 0xF9;
         let mut out = Vec::new();
         let writer = &mut plain::Encoder::new(Cpu::best(), plain::Effort::FAST);
-        let _ = encode(writer, Piece::whole(&text), &mut out);
+        let _ = encode(writer, &mut Piece::whole(&text), &mut out);
         let header = crate::model::block::read_header(&mut &out[..], text.len()).unwrap();
         assert_eq!((header.kind, header.len), (Kind::Hex, SECTION_SIZE / 2));
     }

@@ -23,19 +23,21 @@ use crate::simd::Cpu;
 /// A shorter block would spend too much on trees and palettes, and a longer one leave the cache.
 const LONGEST_BLOCK: usize = 3 << 19;
 
-/// Appends the blocks for `piece`, which is whole records.
+/// Appends a block for the first records of `piece`, and takes those from it. `None` if it has none.
 pub fn encode(
     writer: &mut dyn Writer,
     layout: RecordLayout,
-    piece: Piece,
+    piece: &mut Piece,
     out: &mut Vec<u8>,
-) -> Overhead {
-    let mut overhead = Overhead::NONE;
-    for block in piece.slices(LONGEST_BLOCK, layout.record_size()) {
-        block.write_header(Kind::Numbers, out);
-        overhead += for_width!(layout.width, encode_as(writer, layout, block.bytes, out));
-    }
-    overhead
+) -> Option<Overhead> {
+    let block = piece
+        .take_slice(LONGEST_BLOCK, layout.record_size())
+        .unless_empty()?;
+    block.write_header(Kind::Numbers, out);
+    Some(for_width!(
+        layout.width,
+        encode_as(writer, layout, block.bytes, out)
+    ))
 }
 
 fn encode_as<T: Word>(

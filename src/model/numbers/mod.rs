@@ -45,4 +45,4 @@ pub use encode::encode;
 pub use estimate::estimate;
 pub use grain::first_change;
 pub use layout::{RecordLayout, Shape};
-pub use propose::propose;
+pub use propose::{Rival, propose};

@@ -19,29 +19,38 @@ const MORE_LANES: f32 = 0.025;
 /// A way to read the bytes: the layout of the records, and where the first one starts.
 type Array = Phased<RecordLayout>;
 
+/// What an array is up against.
+#[derive(Clone, Copy)]
+pub struct Rival {
+    /// What another model takes for each byte.
+    pub bits: f32,
+    /// Whether there is time for numbers whose differences take more than that.
+    pub allows_long_shots: bool,
+}
+
 /// The best layout for records of one of the `periods`, or of a few times the shortest.
-/// `simplest` are the elements for the shortest, and another model takes `rival_bits` for each byte.
+/// `simplest` are the elements for the shortest.
 pub fn propose(
     sample: &Sample,
     periods: Periods,
     simplest: &Elements,
-    rival_bits: f32,
+    rival: Rival,
 ) -> Option<Array> {
-    let mut candidates = with_small_differences(sample, periods, simplest, rival_bits);
+    let mut candidates = with_small_differences(sample, periods, simplest, rival);
     add_decimals(sample.part, periods, &mut candidates);
     cheapest(sample, candidates)
 }
 
-/// The candidates whose numbers are close enough to those one record before to beat `rival_bits`.
+/// The candidates whose numbers are close enough to those one record before to beat the `rival`.
 fn with_small_differences(
     sample: &Sample,
     periods: Periods,
     simplest: &Elements,
-    rival_bits: f32,
+    rival: Rival,
 ) -> Vec<Array> {
     let mut candidates = Vec::new();
     let mut longer_sizes = Vec::new();
-    if has_chance(simplest, rival_bits) {
+    if has_chance(simplest, rival) {
         candidates = simplest.best(sample);
         longer_sizes = sizes_with_channels(periods.shortest);
     }
@@ -50,7 +59,7 @@ fn with_small_differences(
     }
     for size in longer_sizes {
         if let Some(elements) = Elements::find(sample, size)
-            && has_chance(&elements, rival_bits)
+            && has_chance(&elements, rival)
         {
             candidates.extend(elements.best(sample));
         }
@@ -58,12 +67,13 @@ fn with_small_differences(
     candidates
 }
 
-fn has_chance(elements: &Elements, rival_bits: f32) -> bool {
+fn has_chance(elements: &Elements, rival: Rival) -> bool {
     /// So few bits may mean few distinct values, which differences do not show.
     const FEW_BITS: f32 = 5.0;
     /// Rows, and differences of higher order, can make up for this much.
     const GENEROUS: f32 = 1.04;
-    rival_bits < FEW_BITS || elements.bits() <= GENEROUS * rival_bits
+    let is_long_shot = rival.allows_long_shots && rival.bits < FEW_BITS;
+    is_long_shot || elements.bits() <= GENEROUS * rival.bits
 }
 
 /// Channels that are much alike pass for a single one, so records may be these multiples of `period`.

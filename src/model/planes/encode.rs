@@ -9,25 +9,22 @@ use crate::model::lists::{Holds, Overhead, Writer};
 /// Small enough that a block, its planes and its output share the second-level cache.
 const LONGEST_BLOCK: usize = 256 << 10;
 
-/// Appends the blocks for `piece`, which is whole elements.
+/// Appends a block for the first elements of `piece`, and takes those from it. `None` if it has none.
 pub fn encode(
     writer: &mut dyn Writer,
     layout: PlaneLayout,
-    piece: Piece,
+    piece: &mut Piece,
     out: &mut Vec<u8>,
-) -> Overhead {
-    assert!(piece.bytes.len().is_multiple_of(layout.width()));
-    let mut overhead = Overhead::NONE;
-    for block in piece.slices(LONGEST_BLOCK, layout.width()) {
-        block.write_header(Kind::Planes, out);
-        layout.write(out);
-        overhead += writer.with_scratch(block.bytes.len(), |writer, planes| {
-            split(writer.cpu(), layout, block.bytes, planes);
-            let planes = planes.chunks(planes.len() / layout.width());
-            planes
-                .map(|plane| writer.list(plane, Holds::LikeBytes, out))
-                .sum()
-        });
-    }
-    overhead
+) -> Option<Overhead> {
+    let block = piece
+        .take_slice(LONGEST_BLOCK, layout.width())
+        .unless_empty()?;
+    block.write_header(Kind::Planes, out);
+    layout.write(out);
+    writer.with_scratch(block.bytes.len(), |writer, planes| {
+        split(writer.cpu(), layout, block.bytes, planes);
+        let planes = planes.chunks(planes.len() / layout.width());
+        let write = |plane| writer.list(plane, Holds::LikeBytes, out);
+        Some(planes.map(write).sum())
+    })
 }

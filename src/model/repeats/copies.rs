@@ -102,19 +102,37 @@ impl<'a> Copies<'a> {
         }
     }
 
-    /// What repeats may hope to take for `range`, in bytes, if a probe that saw nothing recur far
-    /// apart gave `estimate`.
-    pub fn hoped_size(&self, range: &Range<usize>, estimate: f32) -> f32 {
-        let findings = self.findings();
+    /// The share of `part` that is no copy of anything before it. Only repeats can reach there.
+    pub fn new_share(&self, part: &Range<usize>) -> f32 {
+        // Only a long chunk has anything before its list.
+        if part.start == 0 && !self.has_far() {
+            return 1.0;
+        }
+        self.share_left(part, |copy| copy.offset > copy.start - part.start)
+    }
+
+    /// What repeats may hope to take for `part`, in bytes. `estimate` is for its [new share](Self::new_share), and
+    /// comes from a probe that saw nothing recur far apart.
+    pub fn hoped_size(&self, part: &Range<usize>, estimate: f32) -> f32 {
+        let without_copies = estimate / self.new_share(part).max(f32::MIN_POSITIVE);
+        let literal_bits = Sample::new(self.cpu, &self.list[part.clone()]).plain_bits;
+        let bits = self
+            .findings()
+            .recurrences
+            .bits_per_byte(part, literal_bits);
+        self.share_left(part, |_| true) * without_copies.min(bits / 8.0 * part.len() as f32)
+    }
+
+    /// The share of `part` that is outside the copies that `count`.
+    fn share_left(&self, part: &Range<usize>, counts: impl Fn(&Span) -> bool) -> f32 {
+        let stretch = self.findings().stretch;
         // A short copy was found by luck, so it stands for all of its stretch.
         let lens = self
-            .within(range)
-            .map(|copy| copy.len().max(findings.stretch));
-        let copied = lens.sum::<usize>().min(range.len());
-        let share_left = 1.0 - copied as f32 / range.len() as f32;
-        let literal_bits = Sample::new(self.cpu, &self.list[range.clone()]).plain_bits;
-        let bits = findings.recurrences.bits_per_byte(range, literal_bits);
-        share_left * estimate.min(bits / 8.0 * range.len() as f32)
+            .within(part)
+            .filter(counts)
+            .map(|copy| copy.len().max(stretch));
+        let copied = lens.sum::<usize>().min(part.len());
+        1.0 - copied as f32 / part.len() as f32
     }
 
     /// The far copies in `block` that a parser would only waste its time on.

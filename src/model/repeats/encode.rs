@@ -15,9 +15,10 @@ use super::parser::{Parser, Passage};
 use super::search::Search;
 use super::symbols::{Sequence, covered};
 use crate::bytes::aligned_scratch;
-use crate::model::block::{Kind, Piece};
-use crate::model::lists::{Coded, Overhead, Writer};
+use crate::model::block::Kind;
+use crate::model::lists::Writer;
 use crate::model::sample::{self, Sample};
+use crate::model::task::{Coded, Task};
 use crate::simd::Cpu;
 
 /// The most bytes in a block. Raising it saves trees, and takes memory in proportion.
@@ -26,11 +27,6 @@ const LONGEST_BLOCK: usize = 1 << 20;
 /// Of the parts that other models code, one position in this many is remembered. It is a prime, to
 /// fall in step with nothing. Raising it saves time, and finds long matches there later.
 const SPARSE: usize = 31;
-
-/// Data that shrinks this many times is so regular that a parser's size depends on which of many
-/// equal matches it falls in with. It is also quick to parse, so the simpler parsers get a turn.
-/// Raising it gives them fewer turns.
-const REGULAR: usize = 10;
 
 /// A list of up to this length gets no trial parse, as all of it is parsed about as soon.
 /// Raising it saves time, and leaves more parsers with only a guess about their data.
@@ -42,19 +38,6 @@ const TRIAL_RATIO: usize = 64;
 const SHORTEST_TRIAL: usize = 2 << 10;
 const LONGEST_TRIAL: usize = 32 << 10;
 
-/// A part of a list, and what a parser should know of it.
-struct Part {
-    range: Range<usize>,
-    hints: ParserHints,
-}
-
-impl Part {
-    /// Roughly what it will take.
-    fn expected_bits(&self) -> u64 {
-        (self.range.len() as f32 * self.hints.literal_bits * self.hints.share_left) as u64
-    }
-}
-
 /// Holds the buffers, so that they serve many lists.
 #[derive(Default)]
 pub struct Encoder {
@@ -64,82 +47,46 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    /// Appends blocks for these parts of the list that has `copies`, which are in order. Matches
-    /// reach back into all of the list, so they are coded together. Returns what it has
-    /// written for each.
+    /// Appends blocks for these `tasks`, which are in order, and are parts of the list that has
+    /// `copies`. Matches reach back into all of the list, so one parser serves them all.
     pub fn encode(
         &mut self,
         writer: &mut dyn Writer,
         search: Search,
         copies: &Copies,
-        parts: &[Range<usize>],
-        out: &mut Vec<u8>,
-    ) -> Vec<Coded> {
-        let start = out.len();
-        let written = self.encode_with(writer, search, copies, parts, out);
-        let size = out.len() - start;
-        let is_regular = size * REGULAR < parts.iter().map(Range::len).sum();
-        let Some(simpler) = search.simpler().filter(|_| is_regular) else {
-            return written;
-        };
-        let rival = self.encode(writer, simpler, copies, parts, out);
-        let rival_size = out.len() - start - size;
-        if rival_size >= size {
-            out.truncate(start + size);
-            return written;
-        }
-        out.drain(start..start + size);
-        let moved_up = |Coded { blocks, overhead }| Coded {
-            blocks: blocks.start - size..blocks.end - size,
-            overhead,
-        };
-        rival.into_iter().map(moved_up).collect()
-    }
-
-    /// Does what [`Self::encode`] does, but gives no other parser a turn.
-    fn encode_with(
-        &mut self,
-        writer: &mut dyn Writer,
-        search: Search,
-        copies: &Copies,
-        parts: &[Range<usize>],
+        tasks: &[Task],
         out: &mut Vec<u8>,
     ) -> Vec<Coded> {
         let cpu = writer.cpu();
         let list = copies.list;
-        let with_hints = |range: &Range<usize>| Part {
-            range: range.clone(),
-            hints: self.hints_for(cpu, search, list, range.clone()),
-        };
-        let parts = Vec::from_iter(parts.iter().map(with_hints));
-        // They share the parser, which suits the one that will take most room.
-        let Some(main) = parts.iter().max_by_key(|part| part.expected_bits()) else {
+        let hints_for = |task: &Task| self.hints_for(cpu, search, list, task.part.clone());
+        let all_hints = Vec::from_iter(tasks.iter().map(hints_for));
+        let hinted = || tasks.iter().zip(all_hints.iter().copied());
+        // The parser suits the part that will take most room.
+        let expected_bits =
+            |(task, hints): &(&Task, ParserHints)| hints.expected_bits(task.part.len());
+        let Some((_, main_hints)) = hinted().max_by_key(expected_bits) else {
             return Vec::new();
         };
-        let search = search.suited_to(list.len(), main.hints);
+        let search = search.suited_to(list.len(), main_hints);
         let mut done = 0;
         let mut written = Vec::new();
         // Growing step by step would leave holes in the heap.
         self.sequences.clear();
         self.sequences.reserve(list.len().min(LONGEST_BLOCK) / 6);
         with_parser(cpu, search, &mut self.tables, |parser| {
-            for Part { range, hints } in &parts {
-                parser.remember(list, (done..range.start).step_by(SPARSE));
-                let start = out.len();
-                done = range.start;
-                let mut overhead = Overhead::NONE;
-                for block in Piece::of(list, range.clone()).slices(LONGEST_BLOCK, 1) {
+            for (task, hints) in hinted() {
+                parser.remember(list, (done..task.part.start).step_by(SPARSE));
+                done = task.part.start;
+                written.push(task.run(list, out, |piece, out| {
+                    let block = piece.take_slice(LONGEST_BLOCK, 1);
                     let range = done..done + block.bytes.len();
                     done = range.end;
-                    parse(parser, copies, range, *hints, &mut self.sequences);
+                    parse(parser, copies, range, hints, &mut self.sequences);
                     self.lists.fill(cpu, block.bytes, &self.sequences);
                     block.write_header(Kind::Repeats, out);
-                    overhead += self.lists.write(writer, block.bytes.len(), out);
-                }
-                written.push(Coded {
-                    blocks: start..out.len(),
-                    overhead,
-                });
+                    self.lists.write(writer, block.bytes.len(), out)
+                }));
             }
         });
         written

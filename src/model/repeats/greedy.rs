@@ -26,7 +26,7 @@ pub const INDEX_BITS: u32 = 17;
 const SHORT: usize = 0;
 const LONG: usize = 1;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct GreedyEffort {
     /// Raising it searches data without matches more closely. See [`stride`].
     pub patience_bits: u32,

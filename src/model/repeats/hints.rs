@@ -48,6 +48,11 @@ impl ParserHints {
         })
     }
 
+    /// Roughly what `len` bytes will take.
+    pub fn expected_bits(self, len: usize) -> u64 {
+        (len as f32 * self.literal_bits * self.share_left) as u64
+    }
+
     /// Corrects the hints by a trial, in which a parser made `lists` of `len` bytes.
     pub fn corrected(mut self, cpu: Cpu, lists: &Lists, len: usize) -> Self {
         let literals = Estimate::of_bytes(cpu, lists.literals());

@@ -8,7 +8,7 @@ use crate::format::SECTION_BITS;
 pub const KEY_REACH: usize = 16;
 
 /// The shape of one hash table.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Table {
     /// The bytes that are hashed.
     pub key_len: usize,

@@ -16,7 +16,7 @@ use crate::simd::{Cpu, dispatch};
 const DELAY: i32 = 4;
 
 /// Raising any of these takes time, and finds better matches.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LazyEffort {
     /// How many positions after a match are looked at in vain before it is taken.
     pub look_ahead: usize,

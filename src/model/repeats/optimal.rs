@@ -52,7 +52,7 @@ const SEARCHED_TAIL: usize = 48;
 const MOST_MATCHES: usize = 16;
 
 /// Raising either of these takes time, and finds cheaper paths.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OptimalEffort {
     /// A match this long is taken at once.
     pub enough: usize,

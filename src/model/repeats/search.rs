@@ -29,7 +29,7 @@ const USEFUL_IN_PROSE: usize = 6;
 /// If no match of up to this length pays, the data has few kinds of byte, as DNA does.
 const USEFUL_WITH_FEW_KINDS: usize = LONGEST_SHORT_KEY + 2;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Search {
     Hasty([Table; 1]),
     Greedy([Table; 2], greedy::GreedyEffort),
@@ -91,6 +91,11 @@ impl Search {
             Self::Lazy(..) | Self::DeepLazy(..) => Some(Self::QUICK),
             Self::Optimal(..) | Self::DeepOptimal(..) => Some(Self::DEEP),
         }
+    }
+
+    /// The last of the ever [simpler](Self::simpler) searches.
+    pub fn simplest(self) -> Self {
+        self.simpler().map_or(self, Self::simplest)
     }
 
     /// Suits the search to a list of `len` bytes.

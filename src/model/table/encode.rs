@@ -29,21 +29,21 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    /// Appends blocks for the whole lines of `piece`, and takes those from it.
+    /// Appends a block for the first lines of `piece`, and takes those from it. `None` if it has no whole line.
     pub fn encode(
         &mut self,
         writer: &mut dyn Writer,
         dialect: &Dialect,
         piece: &mut Piece,
         out: &mut Vec<u8>,
-    ) -> Overhead {
-        let mut overhead = Overhead::NONE;
-        while let len @ 1.. = self.grid.fill(writer.cpu(), dialect, piece.bytes) {
-            let text = piece.bytes;
-            piece.take(len).write_header(Kind::Table, out);
-            overhead += self.write_body(writer, dialect.rule.classes(), text, out);
-        }
-        overhead
+    ) -> Option<Overhead> {
+        let text = piece.bytes;
+        let len = self.grid.fill(writer.cpu(), dialect, text);
+        piece
+            .take(len)
+            .unless_empty()?
+            .write_header(Kind::Table, out);
+        Some(self.write_body(writer, dialect.rule.classes(), text, out))
     }
 
     fn write_body(

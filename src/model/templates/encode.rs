@@ -32,22 +32,18 @@ struct Sorted<'a> {
 }
 
 impl Encoder {
-    /// Appends blocks for all of `piece`.
+    /// Appends a block for as much of `piece` as fits one, and takes that from it.
     pub fn encode(
         &mut self,
         writer: &mut dyn Writer,
-        mut piece: Piece,
+        piece: &mut Piece,
         out: &mut Vec<u8>,
     ) -> Overhead {
-        let mut overhead = Overhead::NONE;
-        while !piece.bytes.is_empty() {
-            let len = self.lifted.fill(writer.cpu(), piece.bytes);
-            piece.take(len).write_header(Kind::Templates, out);
-            put_varint(self.lifted.skeleton().len(), out);
-            overhead += writer.list(self.lifted.skeleton(), Holds::Text, out);
-            overhead += self.write_slots(writer, out);
-        }
-        overhead
+        let len = self.lifted.fill(writer.cpu(), piece.bytes);
+        piece.take(len).write_header(Kind::Templates, out);
+        put_varint(self.lifted.skeleton().len(), out);
+        let overhead = writer.list(self.lifted.skeleton(), Holds::Text, out);
+        overhead + self.write_slots(writer, out)
     }
 
     /// Sorts what was lifted into slots, and writes those.

@@ -8,26 +8,23 @@ use crate::bytes::{Scratch, put_varint};
 use crate::model::block::{Kind, Model, Piece};
 use crate::model::lists::{Holds, Overhead, Writer};
 
-/// Appends the blocks for `piece`, which is whole units. It takes several if its UTF-8 is too long for one.
+/// Appends a block for as many units of `piece` as fit one list in UTF-8, and takes those from it. `None` if it has none.
 pub fn encode(
     writer: &mut dyn Writer,
     order: ByteOrder,
-    mut piece: Piece,
+    piece: &mut Piece,
     out: &mut Vec<u8>,
-) -> Overhead {
-    let mut overhead = Overhead::NONE;
-    while !piece.bytes.is_empty() {
-        let mut units = piece.bytes.as_chunks().0;
-        overhead += writer.with_scratch(most_text(units.len()), |writer, room| {
-            let len = to_utf8(order, &mut units, room);
-            let converted = piece.take(piece.bytes.len() - UNIT * units.len());
-            converted.write_header(Kind::Utf16, out);
-            out.push(order as u8);
-            put_varint(len, out);
-            writer.list(&room[..len], Holds::Rewritten(Model::Utf16), out)
-        });
-    }
-    overhead
+) -> Option<Overhead> {
+    let mut units = piece.bytes.as_chunks().0;
+    let count = units.len();
+    writer.with_scratch(most_text(count), |writer, room| {
+        let len = to_utf8(order, &mut units, room);
+        let block = piece.take(UNIT * (count - units.len())).unless_empty()?;
+        block.write_header(Kind::Utf16, out);
+        out.push(order as u8);
+        put_varint(len, out);
+        Some(writer.list(&room[..len], Holds::Rewritten(Model::Utf16), out))
+    })
 }
 
 /// Takes as many of the `units` as `text` has room for, and returns the length of that text.

@@ -18,7 +18,7 @@ pub enum Fate {
     Larger,
     /// It was coded, and saves too little for its time.
     Slower,
-    /// Its estimate is lower, but promised too little for the time of coding it.
+    /// It has a lower estimate or none, but promised too little for the time of coding it.
     Untried,
 }
 
@@ -85,8 +85,9 @@ fn reason(verdict: &Verdict) -> String {
 }
 
 fn name_and_size(rival: &Outcome) -> String {
-    match rival.size {
-        Some(size) => format!("{} {size}", rival.model),
-        None => format!("{} ~{}", rival.model, rival.estimate.unwrap_or(0)),
+    match (rival.size, rival.estimate) {
+        (Some(size), _) => format!("{} {size}", rival.model),
+        (None, Some(estimate)) => format!("{} ~{estimate}", rival.model),
+        (None, None) => rival.model.into(),
     }
 }

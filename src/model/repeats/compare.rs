@@ -4,23 +4,6 @@ use std::ops::Range;
 
 use crate::simd::{VECTOR, common_prefix, common_suffix};
 
-/// Where a match starts and ends, and its offset.
-pub struct Found {
-    pub start: usize,
-    pub end: usize,
-    pub offset: usize,
-}
-
-impl Found {
-    /// The match at `start` whose source is at `earlier`.
-    #[inline(always)]
-    pub fn measure(data: &[u8], start: usize, earlier: usize) -> Self {
-        let end = start + match_len(data, start, earlier);
-        let offset = start - earlier;
-        Self { start, end, offset }
-    }
-}
-
 /// How many bytes from `position` on equal those from `earlier` on.
 #[inline(always)]
 pub fn match_len(data: &[u8], position: usize, earlier: usize) -> usize {

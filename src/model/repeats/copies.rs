@@ -16,6 +16,7 @@ use std::ops::Range;
 
 use super::anchors::{Anchors, KEY_LEN, STRETCH, highest_hash, index_bits};
 use super::compare::{match_len, match_len_before};
+use super::matches::Match;
 use super::recurrences::Recurrences;
 use crate::model::sample::{Sample, places};
 use crate::simd::{Cpu, dispatch};
@@ -27,38 +28,6 @@ const SHORTEST_COPY: usize = 256;
 /// more to start from.
 const SHORTEST_UNPARSED: usize = 8 << 10;
 
-/// Bytes that equal those `offset` before them.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Span {
-    pub start: usize,
-    pub end: usize,
-    pub offset: usize,
-}
-
-impl Span {
-    pub fn len(self) -> usize {
-        self.end.saturating_sub(self.start)
-    }
-
-    pub fn range(self) -> Range<usize> {
-        self.start..self.end
-    }
-
-    /// Whether its source starts before its list.
-    pub fn is_far(self) -> bool {
-        self.offset > self.start
-    }
-
-    /// The part of it that lies in `range`, which may be empty.
-    pub fn within(self, range: &Range<usize>) -> Self {
-        Self {
-            start: self.start.max(range.start),
-            end: self.end.min(range.end),
-            ..self
-        }
-    }
-}
-
 /// The long copies of one list. They are looked for when they are first needed.
 pub struct Copies<'a> {
     cpu: Cpu,
@@ -69,7 +38,7 @@ pub struct Copies<'a> {
 
 struct Findings {
     /// They are in order, and do not overlap.
-    copies: Vec<Span>,
+    copies: Vec<Match>,
     /// The bytes for each anchor.
     stretch: usize,
     /// What the anchors outside the copies show.
@@ -124,7 +93,7 @@ impl<'a> Copies<'a> {
     }
 
     /// The share of `part` that is outside the copies that `count`.
-    fn share_left(&self, part: &Range<usize>, counts: impl Fn(&Span) -> bool) -> f32 {
+    fn share_left(&self, part: &Range<usize>, counts: impl Fn(&Match) -> bool) -> f32 {
         let stretch = self.findings().stretch;
         // A short copy was found by luck, so it stands for all of its stretch.
         let lens = self
@@ -137,9 +106,9 @@ impl<'a> Copies<'a> {
 
     /// The far copies in `block` that a parser would only waste its time on.
     pub(super) fn needing_no_parse(&self, block: &Range<usize>) -> Vec<Range<usize>> {
-        let is_skipped = |copy: &Span| copy.is_far() && copy.len() >= SHORTEST_UNPARSED;
+        let is_skipped = |copy: &Match| copy.is_far() && copy.len() >= SHORTEST_UNPARSED;
         let copies = overlapping(self.found_so_far(), block);
-        copies.filter(is_skipped).map(Span::range).collect()
+        copies.filter(is_skipped).map(Match::range).collect()
     }
 
     pub(super) fn has_far(&self) -> bool {
@@ -147,12 +116,12 @@ impl<'a> Copies<'a> {
     }
 
     /// The copies, cut to `range`.
-    pub(super) fn within(&self, range: &Range<usize>) -> impl Iterator<Item = Span> {
+    pub(super) fn within(&self, range: &Range<usize>) -> impl Iterator<Item = Match> {
         overlapping(&self.findings().copies, range)
     }
 
     /// Starts no search. It still has all far copies, since a long chunk is searched at once.
-    fn found_so_far(&self) -> &[Span] {
+    fn found_so_far(&self) -> &[Match] {
         self.found.get().map_or(&[], |found| &found.copies)
     }
 
@@ -165,7 +134,7 @@ impl<'a> Copies<'a> {
 }
 
 /// The parts of `copies` that lie in `range`.
-fn overlapping(copies: &[Span], range: &Range<usize>) -> impl Iterator<Item = Span> {
+fn overlapping(copies: &[Match], range: &Range<usize>) -> impl Iterator<Item = Match> {
     let first = copies.partition_point(|copy| copy.end <= range.start);
     let parts = copies[first..].iter().map(|copy| copy.within(range));
     parts.take_while(|part| part.len() > 0)
@@ -191,7 +160,7 @@ fn find(cpu: Cpu, data: &[u8], list_start: usize, anchors: &mut Anchors) -> Find
             && position >= copied_to
         {
             let uncopied = list_start + copied_to..in_data;
-            let copy = Span {
+            let copy = Match {
                 start: position - match_len_before(data, uncopied, offset),
                 end: position + match_len(data, in_data, in_data - offset),
                 offset,
@@ -216,8 +185,7 @@ fn find(cpu: Cpu, data: &[u8], list_start: usize, anchors: &mut Anchors) -> Find
 
 #[cfg(test)]
 mod tests {
-    use super::super::missed::{add_missed, spans};
-    use super::super::symbols::Match;
+    use super::super::missed::{add_missed, matches_in};
     use super::*;
 
     fn noise(len: usize) -> Vec<u8> {
@@ -240,7 +208,7 @@ mod tests {
 
     #[test]
     fn only_a_missed_copy_replaces_what_the_parser_found() {
-        let copy = |start, end| Span {
+        let copy = |start, end| Match {
             start,
             end,
             offset: 900,
@@ -256,9 +224,12 @@ mod tests {
             ..Copies::of(Cpu::best(), &list, 1)
         };
         // The first match runs into the first copy, and the second is as good as the second copy.
-        let mut sequences = vec![Match::new(30, 7).after(90), Match::new(500, 8).after(980)];
+        let mut sequences = vec![
+            Match::new(990, 30, 7).after(900),
+            Match::new(2000, 500, 8).after(1020),
+        ];
         add_missed(&copies, &(900..4000), &mut sequences);
-        let found = Vec::from_iter(spans(900, &sequences).map(|span| (span.start, span.offset)));
+        let found = Vec::from_iter(matches_in(900, &sequences).map(|one| (one.start, one.offset)));
         assert_eq!(found, [(990, 7), (1000, 900), (2000, 8)]);
         assert_eq!(copies.hoped_size(&(0..2000), 1000.0).round(), 488.0);
     }

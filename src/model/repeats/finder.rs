@@ -10,7 +10,7 @@
 
 use super::compare::{match_len, word_at};
 use super::keys::{Hasher, KEY_REACH, Slot, Table};
-use super::symbols::Match;
+use super::matches::Match;
 use crate::simd::{Need, prefetch};
 
 /// How many positions ahead rows are fetched. Raising it hides a longer wait, and wastes more
@@ -142,7 +142,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Finder<'a, WAYS, TABLES> {
                     let found = match_len(data, position, earlier);
                     if found > len {
                         len = found;
-                        report(Match::new(len, position - earlier));
+                        report(Match::new(position, len, position - earlier));
                     }
                 }
             }

@@ -10,11 +10,12 @@ use std::hint::select_unpredictable;
 use std::iter::StepBy;
 use std::ops::Range;
 
-use super::compare::{Found, bytes_at, match_len, word_at};
+use super::compare::{bytes_at, word_at};
 use super::keys::{Hasher, KEY_REACH, Slot, Table, key_at};
 use super::landmarks::Landmarks;
+use super::matches::Match;
 use super::parser::{Parser, Passage, stride};
-use super::symbols::{FIRST_OFFSET, Match, Sequence};
+use super::symbols::{FIRST_OFFSET, Sequence};
 use crate::simd::{Cpu, Need, dispatch, prefetch};
 
 /// The bits of an index into either table. Their size is fixed, which saves registers
@@ -115,14 +116,14 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
         let mut last_offset = FIRST_OFFSET as usize;
         let mut older_offset = FIRST_OFFSET as usize;
         let mut landmarks = Landmarks::default();
-        while let Some(Found { start, end, offset }) =
+        while let Some(found @ Match { start, end, offset }) =
             match landmarks.long_match(data, written, sequences.len()) {
                 None => parser.next_match(passage, written, last_offset),
                 found => found,
             }
         {
             parser.fetch_slots(data, end);
-            passage.push(sequences, written, start..end, offset);
+            passage.push(sequences, written, found);
             older_offset = if offset == last_offset {
                 older_offset
             } else {
@@ -145,16 +146,16 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
                 && word_at(data, written) == word_at(data, written - older_offset)
             {
                 (last_offset, older_offset) = (older_offset, last_offset);
-                let len = match_len(data, written, written - last_offset);
-                sequences.push(Match::new(len, last_offset).after(0));
-                written += len;
+                let again = Match::measure(data, written, written - last_offset);
+                sequences.push(again.after(written));
+                written = again.end;
             }
         }
     }
 
     /// The first match from `from` on that pays. It has at least four bytes.
     #[inline(always)]
-    fn next_match(&mut self, passage: &Passage, from: usize, last_offset: usize) -> Option<Found> {
+    fn next_match(&mut self, passage: &Passage, from: usize, last_offset: usize) -> Option<Match> {
         let data = passage.data;
         let mut position = from.max(1);
         let patient_until = from + (1 << self.effort.patience_bits);
@@ -168,8 +169,8 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
             self.set(LONG, slots[LONG], position);
 
             if word_at(key, 1) == word_at(data, position + 1 - last_offset) {
-                let found = Found::measure(data, position + 1, position + 1 - last_offset);
-                if passage.saving(found.end - found.start, None) > 0 {
+                let found = Match::measure(data, position + 1, position + 1 - last_offset);
+                if passage.saving(found.len(), None) > 0 {
                     return Some(found);
                 }
             }
@@ -184,8 +185,8 @@ impl<'a, const SHORT_WORDS: usize, const LONG_WORDS: usize> Greedy<'a, SHORT_WOR
                 } else {
                     select_unpredictable(later < position, (next, later), (position, short))
                 };
-                let found = Found::measure(data, start, earlier);
-                let len = found.end - start;
+                let found = Match::measure(data, start, earlier);
+                let len = found.len();
                 if len >= 4 && passage.saving(len, Some(found.offset)) > 0 {
                     return Some(found);
                 }

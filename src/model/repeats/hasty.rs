@@ -9,9 +9,10 @@ use std::hint::select_unpredictable;
 use std::iter::StepBy;
 use std::ops::Range;
 
-use super::compare::{bytes_at, match_len, word_at};
+use super::compare::{bytes_at, word_at};
 use super::keys::{Hasher, KEY_REACH, Table, key_at};
 use super::landmarks::Landmarks;
+use super::matches::Match;
 use super::parser::{Parser, Passage, stride};
 use super::symbols::{FIRST_OFFSET, Sequence};
 use crate::simd::{Cpu, dispatch};
@@ -78,21 +79,21 @@ impl<'a, const WORDS: usize> Hasty<'a, WORDS> {
                 position = next + stride(position - written, PATIENCE_BITS);
                 continue;
             };
-            let len = match_len(data, start, source);
-            if len < shortest {
+            let found = Match::measure(data, start, source);
+            if found.len() < shortest {
                 position += 2;
                 continue;
             }
-            last_offset = start - source;
-            passage.push(sequences, written, start..start + len, last_offset);
-            written = start + len;
+            last_offset = found.offset;
+            passage.push(sequences, written, found);
+            written = found.end;
             position = written;
             if let Some(key) = bytes_at(data, written - 2) {
                 parser.exchange(key_at(data, start + 2), start + 2);
                 parser.exchange(key, written - 2);
             }
             if let Some(found) = landmarks.long_match(data, written, sequences.len()) {
-                passage.push(sequences, written, found.start..found.end, found.offset);
+                passage.push(sequences, written, found);
                 written = found.end;
                 position = written;
             }

@@ -2,6 +2,7 @@
 //! the matches are. That tells it which matches pay. None of it is stored.
 
 use super::lists::Lists;
+use super::matches::usual_match_bits;
 use crate::model::entropy::Estimate;
 use crate::model::sample::{Sample, places};
 use crate::simd::Cpu;
@@ -9,9 +10,6 @@ use crate::simd::Cpu;
 /// Below this many bits for a byte, one byte is nearly everywhere. Matches will cover its runs, and
 /// the literals are the others. Raising it prices more data by the bytes outside its runs.
 const SPARSE_BITS: f32 = 1.5;
-
-/// About what a match takes. Raising it makes matches seem to leave more of the cost.
-const MATCH_BITS: f32 = 20.0;
 
 /// Where matches leave less than this share of the cost, literals are priced by those that the
 /// trial left. Raising it does so for more data.
@@ -58,8 +56,8 @@ impl ParserHints {
         let literals = Estimate::of_bytes(cpu, lists.literals());
         let matches = lists.tokens.len();
         self.match_len = (len - lists.literals().len()) / matches.max(1);
-        self.share_left =
-            (literals.total + matches as f32 * MATCH_BITS / self.literal_bits) / len as f32;
+        let all_matches_bits = matches as f32 * usual_match_bits(len) as f32;
+        self.share_left = (literals.total + all_matches_bits / self.literal_bits) / len as f32;
         if self.share_left < FREQUENT {
             let dearer = DEARER * literals.bits / literals.total.max(1.0);
             self.literal_bits = self.literal_bits.max(dearer);

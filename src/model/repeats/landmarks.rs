@@ -4,8 +4,8 @@
 //! then the parser notes its position as a *landmark*, and compares it with an earlier landmark
 //! that starts with the same bytes. A long match there breaks the cycle.
 
-use super::compare::Found;
 use super::keys::{Hasher, KEY_REACH};
+use super::matches::Match;
 
 /// The matches from one look to the next. Raising it saves time, and breaks a cycle later.
 const SEQUENCES_BETWEEN: usize = 32;
@@ -29,7 +29,7 @@ impl Landmarks {
 
     /// Looks from `start`, if that is due after so many `sequences`.
     #[inline(always)]
-    pub fn long_match(&mut self, data: &[u8], start: usize, sequences: usize) -> Option<Found> {
+    pub fn long_match(&mut self, data: &[u8], start: usize, sequences: usize) -> Option<Match> {
         if !self.is_due(sequences) {
             return None;
         }
@@ -38,7 +38,7 @@ impl Landmarks {
         let key = data[start..].first_chunk()?;
         let slot = Hasher::<2>::new(KEY_REACH).slot(key, self.positions.len().ilog2());
         let earlier = std::mem::replace(&mut self.positions[slot.index], start as u32) as usize;
-        let found = (earlier < start).then(|| Found::measure(data, start, earlier));
-        found.filter(|found| found.end - start >= SHORTEST_MATCH)
+        let found = (earlier < start).then(|| Match::measure(data, start, earlier));
+        found.filter(|found| found.len() >= SHORTEST_MATCH)
     }
 }

@@ -7,8 +7,9 @@ use std::ops::Range;
 use super::compare::{match_len, word_at};
 use super::finder::Finder;
 use super::keys::{KEY_REACH, Table};
+use super::matches::Match;
 use super::parser::{Parser, Passage, QUARTERS, stride};
-use super::symbols::{FIRST_OFFSET, Match, Sequence};
+use super::symbols::{FIRST_OFFSET, Sequence};
 use crate::simd::{Cpu, dispatch};
 
 /// What waiting one more position must save, in quarters of a bit, since the next match might have
@@ -31,7 +32,6 @@ pub struct LazyEffort {
 /// A match that may be taken. Without a saving, there is none.
 #[derive(Clone, Copy, Default)]
 struct Choice {
-    start: usize,
     found: Match,
     saving: i32,
 }
@@ -73,24 +73,23 @@ impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
         while position + KEY_REACH < data.len() || best.saving > 0 {
             if position + KEY_REACH < data.len() {
                 let delay = if best.saving > 0 { DELAY } else { 0 };
-                let bar = best.saving + delay * (position - best.start) as i32;
+                let bar = best.saving + delay * (position - best.found.start) as i32;
                 best = self.improve(passage, position, recent, bar).unwrap_or(best);
             }
-            let start = best.start;
-            let len = best.found.len as usize;
-            let offset = best.found.offset as usize;
+            let Match { start, end, offset } = best.found;
+            let len = best.found.len();
             if best.saving == 0 {
                 position += stride(position - written, effort.patience_bits);
             } else if len < effort.good && position < start + effort.look_ahead.min(len - 1) {
                 position += 1;
             } else {
-                passage.push(sequences, written, start..start + len, offset);
+                passage.push(sequences, written, best.found);
                 // The offset moves to the front.
                 recent = match recent {
                     _ if recent[0] == offset => recent,
                     [a, b, c] => [offset, a, if b == offset { c } else { b }],
                 };
-                written = start + len;
+                written = end;
                 self.finder
                     .insert_all(data, position + 1..written, effort.remembered);
                 position = written;
@@ -117,7 +116,7 @@ impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
                 let len = match_len(data, start, start - offset);
                 let saving = passage.saving(len, None) - QUARTERS * age;
                 if saving > bar {
-                    best = Match::new(len, offset);
+                    best = Match::new(start, len, offset);
                     bar = saving;
                 }
             }
@@ -126,14 +125,13 @@ impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
         let too_short =
             ((bar - passage.saving(0, Some(16))) / passage.literal_cost).max(3) as usize;
         self.finder.search(data, start, too_short, |found| {
-            let saving = passage.saving(found.len as usize, Some(found.offset as usize));
+            let saving = passage.saving(found.len(), Some(found.offset));
             if saving > bar {
                 best = found;
                 bar = saving;
             }
         });
-        (best.len > 0).then_some(Choice {
-            start,
+        (best.len() > 0).then_some(Choice {
             found: best,
             saving: bar,
         })

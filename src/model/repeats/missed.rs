@@ -6,18 +6,16 @@
 use std::ops::Range;
 
 use super::anchors::STRETCH;
-use super::copies::{Copies, Span};
-use super::symbols::{Match, Sequence, covered};
+use super::copies::Copies;
+use super::matches::{Match, match_bits};
+use super::symbols::{Sequence, covered};
 
-/// Roughly the bytes that a match takes, where a literal takes one. Raising it lets a parser leave
-/// more literals in a copy.
-const MATCH_COST: usize = 3;
-
-/// A copy was missed if the parser spent more than this on it. Raising it replaces fewer matches.
-const MOST_SPENT: usize = 16 * MATCH_COST;
+/// A copy was missed if the parser spent more than this many times its cost on it. Raising it
+/// replaces fewer matches.
+const MOST_SPENT: usize = 16;
 
 /// The same for a copy from an earlier section, which the parser could not have chosen.
-const MOST_SPENT_ON_FAR: usize = 4 * MATCH_COST;
+const MOST_SPENT_ON_FAR: usize = 4;
 
 /// What a copy leaves of a match must be this long to pay. Raising it turns more such rests into
 /// literals.
@@ -44,13 +42,15 @@ fn has_long_gap(len: usize, sequences: &[Sequence]) -> bool {
 }
 
 /// The copies on which the parser spent far more than one match takes.
-fn find_missed(copies: &Copies, block: &Range<usize>, sequences: &[Sequence]) -> Vec<Span> {
-    let mut parsed = spans(block.start, sequences).peekable();
-    let is_missed = |copy: &Span| {
-        let mut spent = copy.len();
+fn find_missed(copies: &Copies, block: &Range<usize>, sequences: &[Sequence]) -> Vec<Match> {
+    const LITERAL_BITS: usize = 8;
+    let bits_of = |found: Match| match_bits(Some(found.offset)) as usize;
+    let mut parsed = matches_in(block.start, sequences).peekable();
+    let is_missed = |copy: &Match| {
+        let mut spent = LITERAL_BITS * copy.len();
         while let Some(&found) = parsed.peek().filter(|found| found.start < copy.end) {
             if let matched @ 1.. = found.within(&copy.range()).len() {
-                spent = spent + MATCH_COST - matched;
+                spent = spent + bits_of(found) - LITERAL_BITS * matched;
             }
             // It may reach into the next copy too.
             if found.end > copy.end {
@@ -63,25 +63,25 @@ fn find_missed(copies: &Copies, block: &Range<usize>, sequences: &[Sequence]) ->
         } else {
             MOST_SPENT
         };
-        spent > most
+        spent > most * bits_of(*copy)
     };
     copies.within(block).filter(is_missed).collect()
 }
 
 /// Rewrites `sequences` with the `missed` copies among them. A match that overlaps one is cut
 /// short.
-fn merge(missed: Vec<Span>, block: &Range<usize>, sequences: &mut Vec<Sequence>) {
+fn merge(missed: Vec<Match>, block: &Range<usize>, sequences: &mut Vec<Sequence>) {
     let parsed = sequences.split_off(0);
     let mut written = block.start;
-    let mut push = |span: Span| {
-        let rest = span.within(&(written..block.end));
+    let mut push = |found: Match| {
+        let rest = found.within(&(written..block.end));
         if rest.len() >= SHORTEST_REST {
-            sequences.push(Match::new(rest.len(), rest.offset).after(rest.start - written));
+            sequences.push(rest.after(written));
             written = rest.end;
         }
     };
     let mut missed = missed.into_iter().peekable();
-    for found in spans(block.start, &parsed) {
+    for found in matches_in(block.start, &parsed) {
         while let Some(copy) = missed.next_if(|copy| copy.start < found.end) {
             push(found.within(&(block.start..copy.start)));
             push(copy);
@@ -92,11 +92,11 @@ fn merge(missed: Vec<Span>, block: &Range<usize>, sequences: &mut Vec<Sequence>)
 }
 
 /// Where the matches of `sequences` are, if those start at `position`.
-pub fn spans(mut position: usize, sequences: &[Sequence]) -> impl Iterator<Item = Span> {
+pub fn matches_in(mut position: usize, sequences: &[Sequence]) -> impl Iterator<Item = Match> {
     sequences.iter().map(move |sequence| {
         let start = position + sequence.literals as usize;
         position = start + sequence.len as usize;
-        Span {
+        Match {
             start,
             end: position,
             offset: sequence.offset as usize,

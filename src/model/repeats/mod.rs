@@ -2,6 +2,7 @@
 //!
 //! A *match* replaces such bytes with a length and an *offset*, which says how far back they are.
 //! The bytes between matches are *literals*, and some literals and then a match are a *sequence*.
+//! [`matches`] says about what one costs.
 //!
 //! | Step | Files |
 //! | --- | --- |
@@ -26,6 +27,7 @@ mod keys;
 mod landmarks;
 mod lazy;
 mod lists;
+mod matches;
 mod missed;
 mod optimal;
 mod parser;

@@ -18,6 +18,7 @@ use super::compare::match_len;
 use super::finder::Finder;
 use super::keys::Table;
 use super::lists::Lists;
+use super::matches::Match;
 use super::parser::{Parser, Passage, stride};
 use super::prices::{Prices, Statistics};
 use super::symbols::*;
@@ -90,12 +91,20 @@ impl Recent {
     }
 }
 
+/// A way from one position to a later one: a match, without the start that its place in a list implies.
+/// Many are kept, so it is small.
+#[derive(Clone, Copy, Default)]
+struct Step {
+    len: u32,
+    offset: u32,
+}
+
 /// The cheapest way known to reach a position.
 #[derive(Clone, Copy)]
 struct Arrival {
     price: u32,
     /// The match that ends here. After a literal its length is 0.
-    by: Match,
+    by: Step,
     /// These two are filled in once the position is reached.
     literals: u32,
     recent: Recent,
@@ -103,7 +112,7 @@ struct Arrival {
 
 const UNREACHED: Arrival = Arrival {
     price: u32::MAX,
-    by: Match { len: 0, offset: 0 },
+    by: Step { len: 0, offset: 0 },
     literals: 0,
     recent: Recent::FIRST,
 };
@@ -114,7 +123,7 @@ pub struct Optimal<'a, const WAYS: usize, const TABLES: usize> {
     cpu: Cpu,
     effort: OptimalEffort,
     /// The matches of a segment, and how many belong to each position.
-    matches: Vec<Match>,
+    matches: Vec<Step>,
     counts: Vec<u8>,
     arrivals: Vec<Arrival>,
     path: Vec<Sequence>,
@@ -202,10 +211,13 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
             let before = self.matches.len();
             self.finder.search(data, position, MIN_MATCH, |found| {
                 self.matches.truncate(before + MOST_MATCHES - 1);
-                self.matches.push(found);
+                self.matches.push(Step {
+                    len: found.len() as u32,
+                    offset: found.offset as u32,
+                });
             });
             self.counts.push((self.matches.len() - before) as u8);
-            let Match { len, offset } = self.matches[before..].last().copied().unwrap_or_default();
+            let Step { len, offset } = self.matches[before..].last().copied().unwrap_or_default();
             let len = len as usize;
             if position + len > farthest.end {
                 farthest = position..position + len;
@@ -245,7 +257,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
             let offset = longest.offset as usize;
             if index >= written && len > MIN_MATCH && passage.saving(len, Some(offset)) > 0 {
                 self.path
-                    .push(Match::new(len, offset).after(index - written));
+                    .push(Match::new(index, len, offset).after(written));
                 written = index + len;
             }
         }
@@ -262,7 +274,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         let mut skip_to = 0;
         // What is left of the last match found. Nothing was searched for inside a long one, but a
         // path may land there.
-        let mut rest = Match::default();
+        let mut rest = Step::default();
         let mut farthest = 0;
         for (index, position) in segment.clone().enumerate() {
             let found;
@@ -279,13 +291,13 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
             let price = here.price + prices.literal(data[position], here.literals);
             if price <= ahead[1].price {
                 ahead[1].price = price;
-                ahead[1].by = Match::default();
+                ahead[1].by = Step::default();
             }
 
             // Each match is longer and dearer than the one before, so only its new lengths are
             // tried.
             let mut tried = MIN_MATCH as u32 - 1;
-            let mut try_lengths = |whole: Match, code: u8| {
+            let mut try_lengths = |whole: Step, code: u8| {
                 let longest = whole.len;
                 let offset = whole.offset;
                 let base = here.price + prices.code(code);
@@ -300,7 +312,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
                     let arrival = &mut ahead[len as usize];
                     if price < arrival.price {
                         arrival.price = price;
-                        arrival.by = Match { len, offset };
+                        arrival.by = Step { len, offset };
                     }
                 }
             };
@@ -310,12 +322,12 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
                     && data[earlier] == data[position]
                 {
                     let len = match_len(data, position, earlier) as u32;
-                    try_lengths(Match { len, offset }, age);
+                    try_lengths(Step { len, offset }, age);
                 }
             }
-            for &Match { len, offset } in found.iter().chain([&rest]) {
+            for &Step { len, offset } in found.iter().chain([&rest]) {
                 let len = len.min((segment.end - position) as u32);
-                try_lengths(Match { len, offset }, offset_code(offset));
+                try_lengths(Step { len, offset }, offset_code(offset));
             }
             farthest = farthest.max(index + tried as usize);
             if tried as usize >= self.effort.enough {
@@ -333,7 +345,8 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
             let by = self.arrivals[index].by;
             index -= by.len.max(1) as usize;
             if by.len > 0 {
-                self.path.push(by.after(0));
+                let found = Match::new(index, by.len as usize, by.offset as usize);
+                self.path.push(found.after(index));
             } else if let Some(next) = self.path.last_mut() {
                 next.literals += 1;
             }

@@ -7,11 +7,8 @@ use std::ops::Range;
 
 use super::compare::{few_equal_before, match_len_before};
 use super::hints::ParserHints;
-use super::symbols::{Match, Sequence};
-
-/// About what a match takes besides the bits of its offset. Raising it has parsers take fewer short
-/// matches.
-const MATCH_BITS: u32 = 8;
+use super::matches::{Match, match_bits};
+use super::symbols::Sequence;
 
 /// A match is swallowed for sure only from this length on, as shorter ones are rare.
 /// Raising it takes the quick way more often, and swallows fewer.
@@ -55,8 +52,7 @@ impl<'a> Passage<'a> {
     /// In quarters of a bit, about what a match saves. One with a recent offset has no `offset`.
     #[inline(always)]
     pub fn saving(&self, len: usize, offset: Option<usize>) -> i32 {
-        len as i32 * self.literal_cost
-            - QUARTERS * (MATCH_BITS + offset.map_or(0, |offset| (offset | 1).ilog2())) as i32
+        len as i32 * self.literal_cost - QUARTERS * match_bits(offset) as i32
     }
 
     /// The shortest match that saves anything, if its offset is a recent one.
@@ -64,25 +60,20 @@ impl<'a> Passage<'a> {
         (-self.saving(0, None) / self.literal_cost + 1) as usize
     }
 
-    /// Adds the match at `found`, after extending it backwards over the literals, which start at
+    /// Adds `found`, after extending it backwards over the literals, which start at
     /// `written`.
     ///
     /// It also *swallows* the matches before it, if it covers them whole. That saves about 5% on
     /// logs and XML, for next to no time.
     #[inline(always)]
-    pub fn push(
-        &self,
-        sequences: &mut Vec<Sequence>,
-        mut written: usize,
-        mut found: Range<usize>,
-        offset: usize,
-    ) {
+    pub fn push(&self, sequences: &mut Vec<Sequence>, mut written: usize, mut found: Match) {
+        let offset = found.offset;
         // Most matches reach back only a few bytes, which is too few to swallow another.
         if let Some(equal) = few_equal_before(self.data, found.start, offset)
             && found.start + SHORTEST_SWALLOWED > written + equal
         {
-            let start = written.max(found.start - equal);
-            return sequences.push(Match::new(found.end - start, offset).after(start - written));
+            found.start = written.max(found.start - equal);
+            return sequences.push(found.after(written));
         }
         loop {
             let before = sequences.last().copied().unwrap_or_default();
@@ -94,7 +85,7 @@ impl<'a> Passage<'a> {
             written = before_start - before.literals as usize;
         }
         found.start = found.start.max(written);
-        sequences.push(Match::new(found.len(), offset).after(found.start - written));
+        sequences.push(found.after(written));
     }
 }
 

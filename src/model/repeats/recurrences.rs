@@ -7,8 +7,9 @@
 
 use std::ops::Range;
 
-use super::compare::{match_len, match_len_before};
+use super::compare::match_len_before;
 use super::keys::{Hasher, key_at};
+use super::matches::{Match, match_bits};
 
 /// The bytes that choose an anchor. No shorter match is seen.
 const KEY_LEN: usize = 8;
@@ -21,9 +22,6 @@ const NEAREST: usize = 8 << 10;
 /// hardly counts.
 const FOLLOWED: usize = 128;
 
-/// About what a match takes, if its source is far away. Raising it expects less of short records.
-const MATCH_BITS: f32 = 28.0;
-
 /// A parser does not find every match that an anchor has. Raising it has repeats try fewer parts in
 /// vain, and miss more.
 const CAUTION: f32 = 1.25;
@@ -33,9 +31,9 @@ const CAUTION: f32 = 1.25;
 const ASSUMED: f32 = 4.0;
 
 struct Anchor {
-    position: u32,
-    /// The length of the match that runs through it, or 0.
-    match_len: u32,
+    position: usize,
+    /// The match that runs through it, which may be empty.
+    found: Match,
 }
 
 pub struct Recurrences {
@@ -57,36 +55,33 @@ impl Recurrences {
         let key = key_at(list, position);
         let slot = Hasher::<1>::new(KEY_LEN).slot(key, self.table.len().ilog2());
         let earlier = slot.exchange(&mut self.table[slot.index], position);
-        let mut len = 0;
+        let mut found = Match::default();
         if earlier < position.saturating_sub(NEAREST) {
             let followed = &list[..list.len().min(position + FOLLOWED)];
             let before = position.saturating_sub(FOLLOWED)..position;
-            len = match_len(followed, position, earlier);
-            len += match_len_before(list, before, position - earlier);
+            found = Match::measure(followed, position, earlier);
+            found.start -= match_len_before(list, before, found.offset);
         }
-        self.anchors.push(Anchor {
-            position: position as u32,
-            match_len: len as u32,
-        });
+        self.anchors.push(Anchor { position, found });
     }
 
     /// What a byte of `range` would take, if each outside a match takes `literal_bits`.
     pub fn bits_per_byte(&self, range: &Range<usize>, literal_bits: f32) -> f32 {
         let index = |position| {
             self.anchors
-                .partition_point(|anchor| (anchor.position as usize) < position)
+                .partition_point(|anchor| anchor.position < position)
         };
         let anchors = &self.anchors[index(range.start)..index(range.end)];
         let mut matched = 0.0;
         let mut bits = 0.0;
-        let has_match = |anchor: &&Anchor| anchor.match_len as usize >= KEY_LEN;
-        for anchor in anchors.iter().filter(has_match) {
-            let len = anchor.match_len as f32;
+        let matches = anchors.iter().map(|anchor| anchor.found);
+        for found in matches.filter(|found| found.len() >= KEY_LEN) {
+            let len = found.len() as f32;
             // In the last bytes of a match, a key runs past its end. This anchor stands for those
             // too.
             let weight = len / (len + 1.0 - KEY_LEN as f32);
             matched += weight;
-            bits += weight * literal_bits.min(MATCH_BITS / len);
+            bits += weight * literal_bits.min(match_bits(Some(found.offset)) as f32 / len);
         }
         let unmatched = ASSUMED + (anchors.len() as f32 - matched).max(0.0);
         CAUTION * (bits + unmatched * literal_bits) / (matched + unmatched)

@@ -6,15 +6,15 @@
 
 use super::hints::ParserHints;
 use super::keys::{KEY_REACH, Table};
+use super::matches::usual_match_bits;
 use super::{greedy, hasty, lazy, optimal};
 
 /// The optimal parser examines no longer matches, unless its setting says so. Raising it takes much
 /// time on runs.
 const MOST_EXAMINED: usize = 1024;
 
-/// A match with a far offset takes about this many bits more than that offset has. Raising it makes
-/// keys longer.
-const MATCH_BITS: u32 = 4;
+/// A shorter list gets the same keys and tables as one of this length.
+const SHORTEST_LIST: usize = 256;
 
 /// In a list of up to this length, offsets are short enough for a match of four bytes to pay.
 /// Raising it gives the greedy parser such short keys in longer lists.
@@ -121,7 +121,7 @@ impl Search {
             Self::Greedy(..) => (hints.match_len / 8).clamp(1, 8),
             _ => 1,
         };
-        let most_bits = offset_bits(len) + 1 - positions_per_entry.ilog2();
+        let most_bits = len.max(SHORTEST_LIST).ilog2() + 1 - positions_per_entry.ilog2();
         for table in self.tables() {
             table.bits = table.bits.min(most_bits);
         }
@@ -129,7 +129,7 @@ impl Search {
 
     /// A key should be about as long as the shortest match that pays.
     fn suit_keys(&mut self, len: usize, hints: ParserHints) {
-        let match_bits = MATCH_BITS + offset_bits(len);
+        let match_bits = usual_match_bits(len.max(SHORTEST_LIST));
         let shortest_useful = (match_bits as f32 / hints.literal_bits).round() as usize;
         let is_greedy = matches!(self, Self::Greedy(..));
         let shortest_key = match self {
@@ -193,9 +193,4 @@ impl Search {
         };
         entries * size_of::<u32>()
     }
-}
-
-/// About how many bits a far offset has in a list of `len` bytes.
-fn offset_bits(len: usize) -> u32 {
-    len.max(1 << 8).ilog2()
 }

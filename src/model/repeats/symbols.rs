@@ -53,33 +53,6 @@ pub fn most_long_bytes(matches: usize, len: usize) -> usize {
     matches + len / 64
 }
 
-/// Copy `len` bytes from `offset` bytes back.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Match {
-    pub len: u32,
-    pub offset: u32,
-}
-
-impl Match {
-    #[inline(always)]
-    pub fn new(len: usize, offset: usize) -> Self {
-        Self {
-            len: len as u32,
-            offset: offset as u32,
-        }
-    }
-
-    /// The sequence in which it follows so many `literals`.
-    #[inline(always)]
-    pub fn after(self, literals: usize) -> Sequence {
-        Sequence {
-            literals: literals as u32,
-            len: self.len,
-            offset: self.offset,
-        }
-    }
-}
-
 /// Some literals, then a match.
 #[derive(Clone, Copy, Default)]
 pub struct Sequence {

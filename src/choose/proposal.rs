@@ -13,7 +13,7 @@ pub enum Proposal {
     Numbers(Phased<numbers::RecordLayout>),
     Repeats(Search),
     Table(table::Dialect),
-    Templates(templates::Digits),
+    Templates(templates::Density),
     Hex,
     Utf16(Phased<utf16::ByteOrder>),
 }

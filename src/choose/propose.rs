@@ -153,9 +153,9 @@ impl Proposer {
             contest.enter(Proposal::Table(dialect), None);
         }
         if self.choosing.takes_text_apart
-            && let Some(digits) = templates::propose(sample)
+            && let Some(density) = templates::propose(sample)
         {
-            contest.enter(Proposal::Templates(digits), None);
+            contest.enter(Proposal::Templates(density), None);
         }
         if sample.part.len() >= SHORTEST_REPEATED {
             let may_be_noise = sample.plain_bits >= NOISY_BITS;

@@ -57,7 +57,7 @@ pub fn time_cost(proposal: Proposal) -> TimeCost {
         Proposal::Hex | Proposal::Utf16(_) => TimeCost { per_output: 4.0,  per_input: 0.02 },
         // These two handle every cell or number, however alike the lines are. Many columns crowd the cache.
         Proposal::Table(table) =>             TimeCost { per_output: 6.0,  per_input: 0.3 + 0.001 * table.columns as f32 },
-        Proposal::Templates(digits) =>        TimeCost { per_output: 32.0, per_input: 1.3 * digits.share },
+        Proposal::Templates(density) =>       TimeCost { per_output: 32.0, per_input: 3.5 * density.0 },
     }
 }
 

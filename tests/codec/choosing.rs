@@ -261,3 +261,56 @@ fn a_short_probe_does_not_hold_the_overhead_of_many_columns_against_a_table() {
     });
     assert_eq!(verdicts(&table)[0].outcomes[0].model, "table");
 }
+
+/// The models that coded some whole part of `data`.
+fn models_that_coded(data: &[u8]) -> Vec<&'static str> {
+    let outcomes = verdicts(data)
+        .into_iter()
+        .flat_map(|verdict| verdict.outcomes);
+    let coded = outcomes.filter(|outcome| outcome.size.is_some());
+    coded.map(|outcome| outcome.model).collect()
+}
+
+#[test]
+fn no_slow_model_codes_what_repeats_have_all_but_removed() {
+    let mut numbers = 0..;
+    let commas = data::pieces(2_000_000, |_| {
+        format!("{}{}\n", numbers.next().unwrap(), ",".repeat(600))
+    });
+    let one_hot = data::pieces(2_000_000, |rng| {
+        let before = rng.usize(..1000);
+        format!("{}1{}\n", "0,".repeat(before), ",0".repeat(999 - before))
+    });
+    for table in [commas, one_hot] {
+        let coded = models_that_coded(&table);
+        assert!(
+            !coded.contains(&"table") && !coded.contains(&"templates"),
+            "{coded:?}"
+        );
+        assert!(pack_at(&table, 3).len() < table.len() / 200);
+    }
+}
+
+/// As in a tar of sources that has one file for each CPU.
+#[test]
+fn a_copy_of_an_earlier_part_is_left_to_repeats() {
+    let records = data::json(200_000);
+    let archive = [&records[..], &data::noise(100_000), &records].concat();
+    let coded = models_that_coded(&archive);
+    assert_eq!(
+        coded.iter().filter(|&&model| model == "templates").count(),
+        1,
+        "{coded:?}"
+    );
+    assert!(pack_at(&archive, 3).len() < 101_000 + pack_at(&records, 3).len());
+}
+
+#[test]
+fn noise_that_has_matches_still_gets_the_levels_own_parser() {
+    let words = data::noise(40_000);
+    let phrases = data::pieces(300_000, |rng| {
+        &words[rng.usize(..words.len() - 12)..][..rng.usize(3..12)]
+    });
+    let [quick, thorough] = [3, 9].map(|level| pack_at(&phrases, level).len());
+    assert!(thorough < quick - quick / 50, "{thorough} against {quick}");
+}

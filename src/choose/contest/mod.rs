@@ -89,7 +89,8 @@ impl Contest {
 
     /// Before another probe of `len` bytes, drops those that could not gain enough on the leader to pay for it.
     pub fn keep_worth_probing(&mut self, len: usize) {
-        let share = (len + PROBE_SETUP) as f32 / self.part.len() as f32;
+        // A probe is never decoded, so it takes about half the time for its length.
+        let share = 0.5 * (len + PROBE_SETUP) as f32 / self.part.len() as f32;
         self.keep_if(|contest, leader, rival| {
             let least = contest.expected(rival) / margin(leader.proposal, rival.proposal);
             let most_gain = contest.expected(leader) - least;
@@ -163,35 +164,32 @@ impl Contest {
 
     /// Whether `entry` should code the whole part, next to the `best` so far.
     fn is_worth_coding(&self, entry: &Entry, best: &Entry) -> bool {
-        let Some(best_size) = best.size() else {
-            return entry.is_running || self.hope(entry, best) < self.expected(best);
-        };
         // Even a size of 0 has a charge, and `best` may have come in below that.
-        if best_size <= self.charge(entry, 0.0) {
+        if best
+            .size()
+            .is_some_and(|size| size <= self.charge(entry, 0.0))
+        {
             return false;
-        }
-        if entry.is_running {
-            return true;
         }
         // If `best` came out above its estimate, the part is unlike its probe, and the rivals get another chance.
         // If it came out below, their estimates are likely too high as well, and only estimates compare fairly.
-        // Its time is spent by then, so its estimate is not charged.
-        let bar = self.true_charge(best).max(best.estimate.unwrap_or(0.0));
-        self.hope(entry, best) < bar
+        // A rival's time comes on top of that of `best`, so only the rival is charged.
+        let bar = best.size().unwrap_or(0.0).max(best.estimate.unwrap_or(0.0));
+        entry.is_running || self.hope(entry, best) < bar
     }
 
     /// The charge of `rival`, with the benefit of the doubt.
     fn hope(&self, rival: &Entry, best: &Entry) -> f32 {
-        let estimate = rival.with_far_copies.or(rival.estimate).unwrap_or(0.0);
         let trust = (1.0 - self.doubt(rival, best)) * self.trust_in_probes(rival, best);
-        self.charge(rival, trust * estimate)
+        let size = trust * rival.estimate.unwrap_or(0.0);
+        self.charge(rival, size.min(rival.with_far_copies.unwrap_or(size)))
     }
 
     /// Below 1 if `best` has gained far more at length than its estimate showed, as a probed `rival` then may too.
-    /// Repeats do not count, since they mostly gain by reaching into earlier parts, which no rival can.
+    /// Repeats are left out on both sides, since the search for copies tells what they gain at length.
     fn trust_in_probes(&self, rival: &Entry, best: &Entry) -> f32 {
-        let is_telling =
-            rival.proposal.judged() == Judged::ByProbe && best.proposal.search().is_none();
+        let has_repeats = rival.proposal.search().or(best.proposal.search()).is_some();
+        let is_telling = rival.proposal.judged() == Judged::ByProbe && !has_repeats;
         match best.size().zip(best.estimate) {
             Some((size, estimate)) if is_telling => (size / (SURPRISE * estimate)).min(1.0),
             _ => 1.0,

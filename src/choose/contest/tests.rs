@@ -4,10 +4,10 @@ use super::Proposal::Plain;
 use super::*;
 use crate::model::lists::Overhead;
 use crate::model::repeats::Search;
-use crate::model::templates::Digits;
+use crate::model::templates::Density;
 
 const REPEATS: Proposal = Proposal::Repeats(Search::QUICK);
-const TEMPLATES: Proposal = Proposal::Templates(Digits { share: 0.1 });
+const TEMPLATES: Proposal = Proposal::Templates(Density(0.04));
 
 /// Repeats are charged about 2% more than their size, and templates 22%.
 const CHOOSING: Choosing = Choosing {
@@ -102,6 +102,16 @@ fn copies_give_repeats_a_chance_though_every_estimate_was_too_high() {
 }
 
 #[test]
+fn a_leader_far_below_its_estimate_gives_a_probed_rival_a_chance() {
+    let sizes = |plain| [(TEMPLATES, 2500.0, 100), (Plain, 2000.0, plain)];
+    assert_eq!(outcome(&sizes(1200), 0.0), (vec![Plain], Plain));
+    assert_eq!(
+        outcome(&sizes(500), 0.0),
+        (vec![Plain, TEMPLATES], TEMPLATES)
+    );
+}
+
+#[test]
 fn doubt_has_a_close_rival_code_too() {
     let sizes = [(TEMPLATES, 1000.0, 600), (REPEATS, 1000.0, 1000)];
     assert_eq!(outcome(&sizes, 0.0), (vec![REPEATS], REPEATS));
@@ -111,7 +121,7 @@ fn doubt_has_a_close_rival_code_too() {
     };
     assert_eq!(
         play(contest(wary, &sizes), &sizes, 0.0),
-        (vec![TEMPLATES, REPEATS], TEMPLATES)
+        (vec![REPEATS, TEMPLATES], TEMPLATES)
     );
 }
 
@@ -132,7 +142,10 @@ fn repeats_get_more_doubt_in_a_short_part() {
 #[test]
 fn only_a_close_contest_stays_open() {
     let after_probe = |templates: f32| {
-        let mut contest = contest(CHOOSING, &[(REPEATS, 1000.0, 0), (TEMPLATES, templates, 0)]);
+        let mut contest = contest(
+            CHOOSING,
+            &[(REPEATS, 100_000.0, 0), (TEMPLATES, 100.0 * templates, 0)],
+        );
         contest.part = 0..1 << 20;
         contest.keep_worth_probing(32 << 10);
         contest.is_open()
@@ -146,7 +159,10 @@ fn only_a_close_contest_stays_open() {
 #[test]
 fn a_model_that_saves_nothing_gets_no_longer_probe() {
     let after_probe = |repeats: f32| {
-        let mut contest = contest(CHOOSING, &[(Plain, 1000.0, 0), (REPEATS, repeats, 0)]);
+        let mut contest = contest(
+            CHOOSING,
+            &[(Plain, 100_000.0, 0), (REPEATS, 100.0 * repeats, 0)],
+        );
         contest.part = 0..1 << 20;
         contest.keep_worth_probing(32 << 10);
         contest.is_open()

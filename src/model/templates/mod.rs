@@ -33,4 +33,4 @@ mod symbols;
 pub use decode::decode;
 pub use describe::{Report, Tallies, Tally};
 pub use encode::Encoder;
-pub use propose::{Digits, propose};
+pub use propose::{Density, propose};

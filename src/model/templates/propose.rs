@@ -1,7 +1,7 @@
 //! Tells whether templates are worth trying on some data, which they are on any long text that has
 //! enough digits.
 
-use crate::model::sample::Sample;
+use crate::model::sample::{self, Sample};
 
 /// Shorter text does not say anything often enough to pay for taking it apart.
 /// Raising it tries templates on fewer short files.
@@ -9,18 +9,23 @@ const SHORTEST: usize = 24 << 10;
 
 /// With fewer digits than one in this many bytes, there is too little to lift.
 /// Raising it tries templates on text with fewer numbers.
-const RAREST_DIGITS: f32 = 64.0;
+const RAREST_DIGITS: u32 = 64;
 
-/// What the proposal knows of the text.
+/// How many numbers a text has for each byte. The time that templates take grows with it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Digits {
-    /// Of all bytes. The time that templates take grows with it.
-    pub share: f32,
+pub struct Density(pub f32);
+
+pub fn propose(sample: &Sample) -> Option<Density> {
+    let has_digits = RAREST_DIGITS * sample.count(b'0'..=b'9') >= sample.count(0..=u8::MAX);
+    let is_suited = sample.part.len() >= SHORTEST && has_digits && sample.may_be_text();
+    is_suited.then(|| density(sample.part))
 }
 
-pub fn propose(sample: &Sample) -> Option<Digits> {
-    let share = sample.count(b'0'..=b'9') as f32 / sample.count(0..=u8::MAX).max(1) as f32;
-    let has_digits = RAREST_DIGITS * share >= 1.0;
-    (sample.part.len() >= SHORTEST && has_digits && sample.may_be_text())
-        .then_some(Digits { share })
+fn density(text: &[u8]) -> Density {
+    /// The bytes that are looked at: so many rows of this length.
+    const ROWS: usize = 16;
+    const ROW: usize = 64;
+    let pairs = sample::chunks(text, ROW, ROWS).flat_map(<[u8]>::array_windows);
+    let starts = pairs.filter(|[before, byte]| !before.is_ascii_digit() & byte.is_ascii_digit());
+    Density(starts.count() as f32 / (ROWS * ROW) as f32)
 }

@@ -184,7 +184,7 @@ impl Chooser {
                 entry.is_running = false;
                 continue;
             }
-            // Repeats need not code what they can copy from before the part.
+            // Repeats need not code what they can match before the part.
             let (proposal, share) = match entry.proposal {
                 Proposal::Repeats(_) => (
                     Proposal::Repeats(PROBE_SEARCH),

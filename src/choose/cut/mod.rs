@@ -19,10 +19,6 @@ use crate::simd::Cpu;
 /// A shorter blank, such as the margin of a scan, belongs to what is around it.
 const SHORTEST_BLANK: usize = 64 << 10;
 
-/// Searching for a border takes as long as many windows, so two must differ by this share of the
-/// contrast first. Raising it saves time in source code, and misses more faint borders.
-const WORTH_A_SEARCH: f32 = 0.75;
-
 /// The parts of `list`, in order. None is much shorter than a window, unless the whole list is.
 pub fn cut(cpu: Cpu, list: &[u8], choosing: Choosing) -> Vec<Range<usize>> {
     let cutter = Cutter {
@@ -62,7 +58,8 @@ impl Cutter<'_> {
                 continue;
             }
             self.close_in(&mut here, &mut there);
-            if here.distance(self.cpu, &there) > WORTH_A_SEARCH * self.choosing.contrast {
+            // Searching for a border takes as long as many windows, so it waits for the full contrast.
+            if self.differ(&here, &there) {
                 let border = border::between(self.list, &here, &there);
                 if self.leaves_room(start, border) && self.is_abrupt(start, border, &here, &there) {
                     return Some(border);
@@ -93,6 +90,10 @@ impl Cutter<'_> {
         }
     }
 
+    fn differ(&self, a: &Window, b: &Window) -> bool {
+        a.distance(self.cpu, b) > self.choosing.contrast
+    }
+
     /// Half the contrast is enough, since a window that a border runs through differs less from both sides.
     fn may_differ(&self, a: &Window, b: &Window) -> bool {
         a.distance(self.cpu, b) > self.choosing.contrast / 2.0
@@ -116,7 +117,7 @@ impl Cutter<'_> {
         };
         let before = side(border.saturating_sub(WINDOW).max(start), here);
         let after = side(border.min(self.last_start()), there);
-        before.distance(self.cpu, &after) > self.choosing.contrast
+        self.differ(&before, &after)
     }
 
     fn starts_long_blank(&self, start: usize) -> bool {

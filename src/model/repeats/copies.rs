@@ -28,6 +28,10 @@ const SHORTEST_COPY: usize = 256;
 /// more to start from.
 const SHORTEST_UNPARSED: usize = 8 << 10;
 
+/// Besides copies, this share of a short part is taken to have short matches in a long list before it, as the
+/// files of an archive have. Raising it has other models tried less often in later parts.
+const SHORT_MATCHES: f32 = 0.2;
+
 /// The long copies of one list. They are looked for when they are first needed.
 pub struct Copies<'a> {
     cpu: Cpu,
@@ -71,13 +75,15 @@ impl<'a> Copies<'a> {
         }
     }
 
-    /// The share of `part` that is no copy of anything before it. Only repeats can reach there.
+    /// About what share of `part` cannot be matched in what comes before it. Only repeats can reach there.
     pub fn new_share(&self, part: &Range<usize>) -> f32 {
         // Only a long chunk has anything before its list.
         if part.start == 0 && !self.has_far() {
             return 1.0;
         }
-        self.share_left(part, |copy| copy.offset > copy.start - part.start)
+        let earlier = part.start as f32 / part.end as f32;
+        let uncopied = self.share_left(part, |copy| copy.offset > copy.start - part.start);
+        uncopied * (1.0 - SHORT_MATCHES * earlier)
     }
 
     /// What repeats may hope to take for `part`, in bytes. `estimate` is for its [new share](Self::new_share), and

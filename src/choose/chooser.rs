@@ -157,12 +157,9 @@ impl Chooser {
         }
         contest.keep_leader();
         for entry in &mut contest.entries {
-            if let Proposal::Repeats(_) = entry.proposal
-                && !entry.is_running
-            {
-                entry.with_far_copies = entry
-                    .estimate
-                    .map(|size| copies.hoped_size(&contest.part, size));
+            if entry.proposal.search().is_some() && !entry.is_running {
+                let hoped = |estimate| copies.hoped_size(&contest.part, estimate);
+                entry.with_far_copies = entry.estimate.map(hoped);
             }
         }
         self.proposer.search = own_search;
@@ -170,11 +167,8 @@ impl Chooser {
 
     /// Estimates the proposals that are still running from a probe of about `len` bytes.
     fn try_on_probe(&mut self, copies: &Copies, len: usize, contest: &mut Contest) {
-        let probe = Probe::of(
-            &Sample::new(self.cpu, &copies.list[contest.part.clone()]),
-            len,
-        );
-        let probed = self.copies_in(&probe.bytes);
+        let part = &copies.list[contest.part.clone()];
+        let probe = Probe::of(&Sample::new(self.cpu, part), len);
         for entry in &mut contest.entries {
             if !entry.is_running || entry.proposal.judged() != Judged::ByProbe {
                 continue;
@@ -184,21 +178,19 @@ impl Chooser {
                 entry.is_running = false;
                 continue;
             }
-            // Repeats need not code what they can match before the part.
-            let (proposal, share) = match entry.proposal {
-                Proposal::Repeats(_) => (
-                    Proposal::Repeats(PROBE_SEARCH),
-                    copies.new_share(&contest.part),
-                ),
-                other => (other, 1.0),
+            let estimate = match entry.proposal {
+                // Repeats need not code what they can match before the part.
+                Proposal::Repeats(_) => {
+                    let coded = self.code_list(
+                        Proposal::Repeats(PROBE_SEARCH),
+                        &probe.bytes,
+                        &mut Vec::new(),
+                    );
+                    copies.new_share(&contest.part) * probe.scaled_up(&coded)
+                }
+                other => probe.scaled_up(&self.code_list(other, &probe.bytes, &mut Vec::new())),
             };
-            let coded = self.code(
-                proposal,
-                &probed,
-                &[Task::whole(probed.list)],
-                &mut Vec::new(),
-            );
-            entry.estimate = Some(share * probe.scaled_up(&coded[0]));
+            entry.estimate = Some(estimate);
         }
     }
 
@@ -225,20 +217,13 @@ impl Chooser {
         // Of several parsers, the smallest goes first.
         let waiting = |proposal: &Proposal| proposal.search().map(Search::memory);
         while let Some(proposal) = turns.iter().flatten().copied().min_by_key(waiting) {
-            let due =
-                Vec::from_iter((0..turns.len()).filter(|&index| turns[index] == Some(proposal)));
+            let is_due = |&index: &usize| turns[index] == Some(proposal);
+            let due = Vec::from_iter((0..turns.len()).filter(is_due));
             let tasks = Vec::from_iter(due.iter().map(|&index| contests[index].task_for(proposal)));
-            for (index, coded) in due
-                .into_iter()
-                .zip(self.code(proposal, copies, &tasks, out))
-            {
+            let all_coded = self.code(proposal, copies, &tasks, out);
+            for (index, coded) in due.into_iter().zip(all_coded) {
                 let contest = &mut contests[index];
-                if let Proposal::Repeats(search) = proposal
-                    && coded.left == 0
-                {
-                    self.proposer
-                        .follow_up(contest, search, coded.blocks.len() as f32);
-                }
+                self.proposer.follow_up(contest, proposal, &coded);
                 contest.record(proposal, coded);
                 turns[index] = contest.next_to_code();
             }
@@ -249,6 +234,13 @@ impl Chooser {
 
     fn copies_in<'a>(&self, list: &'a [u8]) -> Copies<'a> {
         Copies::of(self.cpu, list, self.proposer.choosing.anchor_spacing)
+    }
+
+    /// Appends what `proposal` makes of a whole `list`.
+    fn code_list(&mut self, proposal: Proposal, list: &[u8], out: &mut Vec<u8>) -> Coded {
+        let copies = self.copies_in(list);
+        self.code(proposal, &copies, &[Task::whole(list)], out)
+            .remove(0)
     }
 
     /// Appends what `proposal` makes of these parts of `copies.list`.
@@ -360,7 +352,7 @@ impl Writer for Chooser {
         } else if usual == Proposal::Plain {
             self.plain.list(list, holds, out)
         } else {
-            self.code(usual, &self.copies_in(list), &[Task::whole(list)], out)[0].overhead
+            self.code_list(usual, list, out).overhead
         };
         match holds {
             // None of it would grow with more data.

@@ -12,6 +12,7 @@ use crate::model::lists::Holds;
 use crate::model::periods::{self, Periods, Phased};
 use crate::model::repeats::Search;
 use crate::model::sample::Sample;
+use crate::model::task::Coded;
 use crate::model::{hex, numbers, planes, table, templates, utf16};
 use crate::simd::Cpu;
 
@@ -191,9 +192,13 @@ impl Proposer {
         contest
     }
 
-    /// Once `search` has coded a part to `size` bytes, gives other parsers a turn: the level's own
-    /// if the part is no noise after all, and a simpler one if it is very regular.
-    pub fn follow_up(self, contest: &mut Contest, search: Search, size: f32) {
+    /// Once repeats have `coded` a part, gives other parsers a turn: the level's own if the part
+    /// is no noise after all, and a simpler one if it is very regular.
+    pub fn follow_up(self, contest: &mut Contest, proposal: Proposal, coded: &Coded) {
+        let Some(search) = proposal.search().filter(|_| coded.left == 0) else {
+            return;
+        };
+        let size = coded.blocks.len() as f32;
         let len = contest.part.len() as f32;
         let own = (size < (1.0 - LEAST_FOUND) * len).then_some(self.search);
         let simpler = search.simpler().filter(|_| REGULAR * size < len);

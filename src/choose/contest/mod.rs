@@ -148,18 +148,17 @@ impl Contest {
 
     /// Takes what `proposal` has written. If it was given up, that is scaled up to its estimate.
     pub fn record(&mut self, proposal: Proposal, coded: Coded) {
-        let len = self.part.len();
-        for entry in self
+        let is_its = |entry: &&mut Entry| entry.proposal == proposal;
+        let entry = self
             .entries
             .iter_mut()
-            .filter(|entry| entry.proposal == proposal)
-        {
-            if coded.left > 0 {
-                entry.estimate =
-                    Some(coded.blocks.len() as f32 * len as f32 / (len - coded.left) as f32);
-            }
-            entry.coded = Some(coded.clone());
+            .find(is_its)
+            .expect("it has entered");
+        if coded.left > 0 {
+            let share_done = 1.0 - coded.left as f32 / self.part.len() as f32;
+            entry.estimate = Some(coded.blocks.len() as f32 / share_done);
         }
+        entry.coded = Some(coded);
     }
 
     /// Whether `entry` should code the whole part, next to the `best` so far.

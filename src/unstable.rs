@@ -11,6 +11,7 @@ pub use crate::huffman::tree::{Code, Fork, Node, Tree};
 pub use crate::model::templates::{Tallies, Tally};
 pub use crate::model::{Coding, ColumnReport};
 pub use crate::options::{CHUNK_SIZES, DEFAULT_LEVEL};
+pub use crate::stream::compress::compress_with;
 pub use crate::stream::salvage::{Loss, TooFar, salvage, salvage_seeking};
 pub use crate::stream::summary::Summary;
 pub use crate::stream::survey::{BlockTotals, Survey};

@@ -4,6 +4,7 @@ use std::fmt::{self, Write as _};
 use std::io::{self, IsTerminal, Write as _};
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::LazyLock;
 
 use super::platform;
 
@@ -43,6 +44,9 @@ impl From<Status> for ExitCode {
     }
 }
 
+/// It is asked several times for each file, and does not change.
+pub static STDERR_IS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stderr().is_terminal());
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Verbosity {
     /// Errors only.
@@ -55,7 +59,7 @@ pub enum Verbosity {
 
 impl Verbosity {
     pub fn for_stderr() -> Self {
-        if io::stderr().is_terminal() {
+        if *STDERR_IS_TERMINAL {
             Self::Verbose
         } else {
             Self::Normal

@@ -1,6 +1,6 @@
 //! Counts the bytes read and written, and shows a progress bar once the work has lasted.
 
-use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanBytes, HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::files::input::Input;
+use super::messages::STDERR_IS_TERMINAL;
 
 /// Shorter work would only make the bar flicker.
 const DELAY: Duration = Duration::from_millis(300);
@@ -39,7 +40,7 @@ pub struct Totals {
 
 impl<'a> Progress<'a> {
     pub fn new(input: &'a Input, bar: Bar) -> Self {
-        let wants_bar = bar == Bar::AtTerminal && io::stderr().is_terminal();
+        let wants_bar = bar == Bar::AtTerminal && *STDERR_IS_TERMINAL;
         Self {
             input,
             read: 0.into(),

@@ -93,6 +93,15 @@ pub fn reader(
     run_on_reader(&mut Pipeline::<ChunkEncoder>::new(options), reader, writer)
 }
 
+/// Does what [`crate::compress`] does, with the buffers of `compressor`.
+pub fn compress_with(
+    compressor: &mut Compressor,
+    reader: impl Read + Send,
+    writer: impl Write + Send,
+) -> Result<u64, Error> {
+    run_on_reader(&mut compressor.pipeline, reader, writer)
+}
+
 /// Cuts `reader` into chunks for any coder that takes original bytes.
 pub fn run_on_reader(
     pipeline: &mut Pipeline<impl Coder<Label = Place>>,

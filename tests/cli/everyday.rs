@@ -263,3 +263,19 @@ fn a_file_that_is_skipped_is_not_opened() {
         );
     }
 }
+
+#[test]
+fn small_files_that_share_a_compressor_get_the_bytes_that_they_would_alone() {
+    let sandbox = Sandbox::new();
+    let files = [
+        data::csv(30_000),
+        data::text(700),
+        vec![],
+        data::json(40_000),
+    ];
+    for (name, contents) in ["a", "b", "c", "d"].iter().zip(&files) {
+        sandbox.write(name, contents);
+    }
+    let alone = files.map(|contents| packed(&contents)).concat();
+    assert!(sandbox.ok("huff -c a b c d") == alone);
+}

@@ -1,11 +1,13 @@
 //! `huff compress` turns files or standard input into `.huf` streams.
 
+use std::cell::RefCell;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use huff::{Encoder, Error, Options};
+use huff::unstable::compress_with;
+use huff::{Compressor, Encoder, Error, Options};
 
 use crate::cli::args::CompressArgs;
 use crate::cli::batch::{self, Conversion, Verdict};
@@ -14,6 +16,9 @@ use crate::cli::files::{compressed, input::Input, output::Output};
 use crate::cli::messages::Status;
 use crate::cli::platform::TimedReader;
 use crate::cli::progress::Progress;
+
+/// Up to this size, setting up the tables is much of the time for a file.
+const SMALL_FILE: u64 = 256 << 10;
 
 pub fn run(args: &CompressArgs) -> Status {
     let level = args.level.resolve(args.work.verbosity());
@@ -26,12 +31,19 @@ pub fn run(args: &CompressArgs) -> Status {
     if cfg!(debug_assertions) && std::env::var_os("HUFF_TEST_FAULT").is_some() {
         options = huff::unstable::with_fault(&options, |_, chunk| chunk[chunk.len() / 2] ^= 1);
     }
-    batch::run(&Compress { args, options }, &args.work, &args.outputs)
+    let compress = Compress {
+        args,
+        for_small_files: Compressor::new(&options).into(),
+        options,
+    };
+    batch::run(&compress, &args.work, &args.outputs)
 }
 
 struct Compress<'a> {
     args: &'a CompressArgs,
     options: Options,
+    /// Keeps its tables from one file to the next. A large file gives its memory back, so it gets its own.
+    for_small_files: RefCell<Compressor>,
 }
 
 impl Conversion for Compress<'_> {
@@ -63,6 +75,10 @@ impl Conversion for Compress<'_> {
             Some(milliseconds) => {
                 let patience = Duration::from_millis(milliseconds.into());
                 compress_live(progress, writer, &options, patience)?;
+            }
+            None if progress.input.size().is_some_and(|size| size <= SMALL_FILE) => {
+                let compressor = &mut self.for_small_files.borrow_mut();
+                compress_with(compressor, progress.reader(), writer)?;
             }
             None => _ = huff::compress(progress.reader(), writer, &options)?,
         }

@@ -61,6 +61,9 @@ pub fn time_cost(proposal: Proposal) -> TimeCost {
     }
 }
 
+/// This share of a model's time goes to encoding. Raising it makes probes dearer, and a second coding rarer.
+pub const ENCODING_SHARE: f32 = 0.5;
+
 /// Setting up for a probe, with its trees and plans, takes as long as coding this many more bytes.
 /// Raising it gives short parts fewer probes.
 pub const PROBE_SETUP: usize = 12 << 10;

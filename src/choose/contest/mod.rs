@@ -13,8 +13,8 @@ use std::ops::Range;
 
 use super::proposal::{Judged, Proposal};
 use super::tuning::{
-    Choosing, LIKE_PLAIN, LONG_SHOT_GAIN, MOST_SHORTNESS, PLANNING_STEPS, PROBE_SETUP, SHORT_PART,
-    SURPRISE, margin, time_cost,
+    Choosing, ENCODING_SHARE, LIKE_PLAIN, LONG_SHOT_GAIN, MOST_SHORTNESS, PLANNING_STEPS,
+    PROBE_SETUP, SHORT_PART, SURPRISE, margin, time_cost,
 };
 use crate::model::entropy::lightest;
 use crate::model::task::{Coded, Task};
@@ -89,8 +89,8 @@ impl Contest {
 
     /// Before another probe of `len` bytes, drops those that could not gain enough on the leader to pay for it.
     pub fn keep_worth_probing(&mut self, len: usize) {
-        // A probe is never decoded, so it takes about half the time for its length.
-        let share = 0.5 * (len + PROBE_SETUP) as f32 / self.part.len() as f32;
+        // A probe is never decoded.
+        let share = ENCODING_SHARE * (len + PROBE_SETUP) as f32 / self.part.len() as f32;
         self.keep_if(|contest, leader, rival| {
             let least = contest.expected(rival) / margin(leader.proposal, rival.proposal);
             let most_gain = contest.expected(leader) - least;
@@ -172,8 +172,12 @@ impl Contest {
         }
         // If `best` came out above its estimate, the part is unlike its probe, and the rivals get another chance.
         // If it came out below, their estimates are likely too high as well, and only estimates compare fairly.
-        // A rival's time comes on top of that of `best`, so only the rival is charged.
-        let bar = best.size().unwrap_or(0.0).max(best.estimate.unwrap_or(0.0));
+        // Its time to encode is spent by then, so only that to decode still counts against it.
+        let still_charged = |size| size + (1.0 - ENCODING_SHARE) * self.time(best, size);
+        let bar = best
+            .size()
+            .map_or(0.0, still_charged)
+            .max(best.estimate.unwrap_or(0.0));
         entry.is_running || self.hope(entry, best) < bar
     }
 

@@ -203,7 +203,7 @@ fn a_probe_that_is_much_of_the_part_must_promise_more() {
         contest.keep_worth_probing(32 << 10);
         contest.is_open()
     };
-    assert_eq!([100_000, 500_000].map(stays_open), [false, true]);
+    assert_eq!([70_000, 500_000].map(stays_open), [false, true]);
 }
 
 #[test]

@@ -72,10 +72,7 @@ impl Chooser {
     pub fn try_everything(&mut self, section: &[u8]) -> Vec<Verdict> {
         let copies = self.copies_in(section);
         let mut contests = self.encode_or_store(&copies, &mut Vec::new());
-        for entry in contests.iter_mut().flat_map(|contest| &mut contest.entries) {
-            entry.is_running = true;
-            entry.coded = None;
-        }
+        contests.iter_mut().for_each(Contest::try_everything);
         self.write_winners(&copies, &mut contests, &mut Vec::new());
         contests.iter().map(Verdict::of).collect()
     }
@@ -157,7 +154,7 @@ impl Chooser {
         }
         contest.keep_leader();
         for entry in &mut contest.entries {
-            if entry.proposal.search().is_some() && !entry.is_running {
+            if entry.proposal.is_repeats() && !entry.is_running {
                 let hoped = |estimate| copies.hoped_size(&contest.part, estimate);
                 entry.with_far_copies = entry.estimate.map(hoped);
             }
@@ -186,7 +183,7 @@ impl Chooser {
                         &probe.bytes,
                         &mut Vec::new(),
                     );
-                    copies.new_share(&contest.part) * probe.scaled_up(&coded)
+                    copies.unmatched_share(&contest.part) * probe.scaled_up(&coded)
                 }
                 other => probe.scaled_up(&self.code_list(other, &probe.bytes, &mut Vec::new())),
             };

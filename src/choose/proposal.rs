@@ -66,6 +66,10 @@ impl Proposal {
         }
     }
 
+    pub fn is_repeats(self) -> bool {
+        self.search().is_some()
+    }
+
     /// The search for matches, if it is repeats.
     pub fn search(self) -> Option<Search> {
         match self {

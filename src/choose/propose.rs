@@ -139,7 +139,7 @@ impl Proposer {
         }
         let rival = numbers::Rival {
             bits: rival_bits,
-            allows_long_shots: contest.pays_for_long_shot(),
+            long_shot_lanes: contest.lanes_worth_planning(),
         };
         if let Some(numbers) = numbers::propose(sample, periods, &elements, rival) {
             let bits = numbers::estimate(self.cpu, numbers.layout, &sample.part[numbers.phase..]);
@@ -161,7 +161,7 @@ impl Proposer {
         if sample.part.len() >= SHORTEST_REPEATED {
             let may_be_noise = sample.plain_bits >= NOISY_BITS;
             let search = if may_be_noise {
-                self.search.simplest()
+                self.search.for_noise()
             } else {
                 self.search
             };

@@ -29,7 +29,7 @@ pub struct ProbeSize {
 /// probed model codes all of it. Raising it does that to more parts, and shortens the second probe.
 pub const LEAST_DIVISOR: usize = 3;
 
-/// A probe with fewer bytes for each column tells nothing of a table, which then codes the whole part.
+/// A probe with fewer bytes for each column tells nothing of a table, which then waits until the others have coded the part.
 /// Raising it does that to narrower tables.
 pub const LEAST_PER_COLUMN: usize = 64;
 
@@ -68,9 +68,9 @@ pub const ENCODING_SHARE: f32 = 0.5;
 /// Raising it gives short parts fewer probes.
 pub const PROBE_SETUP: usize = 12 << 10;
 
-/// Planning an array takes about this many steps, whatever its length. Where the signs promise nothing, it gains
-/// about this share of the length on average. Raising their ratio leaves such long shots to longer parts.
-pub const PLANNING_STEPS: f32 = 100_000.0;
+/// Planning one lane of an array takes about this many steps, whatever its length. Where the signs promise nothing,
+/// that gains about this share of the length on average. Raising their ratio leaves such long shots to longer parts.
+pub const STEPS_TO_PLAN_A_LANE: f32 = 25_000.0;
 pub const LONG_SHOT_GAIN: f32 = 0.005;
 
 /// A model that comes to less than this share of its estimate shows that probes are blind to the
@@ -83,7 +83,7 @@ pub const SURPRISE: f32 = 0.5;
 pub const REGULAR: f32 = 10.0;
 
 /// With this many bits for each byte, a part may be noise, on which a slow parser only wastes time.
-/// It gets a turn only if a quick one saves this share. Raising the first takes time, and raising the second saves it.
+/// It gets a turn only if a quicker one saves this share. Raising the first takes time, and raising the second saves it.
 pub const NOISY_BITS: f32 = 7.9;
 pub const LEAST_FOUND: f32 = 0.002;
 
@@ -125,8 +125,8 @@ pub struct Level {
 /// How hard a level looks for the best model.
 #[derive(Clone, Copy, Default)]
 pub struct Choosing {
-    /// The rate of exchange between time and size: the share of its size that a model must save for
-    /// each step of its [`time_cost`]. Raising it favours the fast models.
+    /// The rate of exchange between time and size: the bytes that a model must save for each step of its
+    /// [`time_cost`]. Raising it favours the fast models, and leaves out more trials.
     pub worth_of_time: f32,
     /// Whether templates and hex, which take things out of text, are proposed at all. Even trying them takes time.
     pub takes_text_apart: bool,

@@ -1,8 +1,9 @@
 //! The default level: where it cuts, what it tries, and what it spends time on.
 
 use huff::Options;
-use huff::unstable::{Survey, Verdict, hindsight};
+use huff::unstable::{Outcome, Survey, Verdict, hindsight};
 
+use crate::properties::round_trip;
 use crate::{data, pack_at};
 
 fn verdicts(data: &[u8]) -> Vec<Verdict> {
@@ -271,6 +272,45 @@ fn models_that_coded(data: &[u8]) -> Vec<&'static str> {
     coded.map(|outcome| outcome.model).collect()
 }
 
+/// A wide table gets no probe, so it has an estimate only if it began to code a part and was given up.
+fn table_outcomes(data: &[u8]) -> impl Iterator<Item = Outcome> {
+    let outcomes = verdicts(data)
+        .into_iter()
+        .flat_map(|verdict| verdict.outcomes);
+    outcomes.filter(|outcome| outcome.model == "table")
+}
+
+#[test]
+fn a_table_that_cannot_win_is_given_up() {
+    let row = |seed| {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        String::from_iter((0..1000).map(|_| format!("{},", rng.u8(..10)))) + "\n"
+    };
+    let table = data::pieces(3_000_000, |rng| row(rng.u64(..50)));
+    let outcome = table_outcomes(&table).next().unwrap();
+    assert!(outcome.estimate.is_some() && outcome.size.is_none());
+    assert!(round_trip(&table, 3).len() < table.len() / 50);
+}
+
+#[test]
+fn a_short_array_of_few_distinct_values_is_worth_a_long_shot() {
+    let floats = data::pieces(60_000, |rng| {
+        (f32::from(rng.u16(..300)) / 7.0).to_le_bytes()
+    });
+    for level in [1, 3] {
+        assert!(pack_at(&floats, level).len() < 18_000, "level {level}");
+    }
+}
+
+#[test]
+fn ids_of_four_bytes_do_not_pass_for_noise() {
+    let ids = data::noise(4 * 5000);
+    let column = data::pieces(200_000, |rng| &ids[4 * rng.usize(..5000)..][..4]);
+    for level in [4, 6, 9] {
+        assert!(pack_at(&column, level).len() < 140_000, "level {level}");
+    }
+}
+
 #[test]
 fn no_slow_model_codes_what_repeats_have_all_but_removed() {
     let mut numbers = 0..;
@@ -287,6 +327,7 @@ fn no_slow_model_codes_what_repeats_have_all_but_removed() {
             !coded.contains(&"table") && !coded.contains(&"templates"),
             "{coded:?}"
         );
+        assert!(table_outcomes(&table).all(|outcome| outcome.estimate.is_none()));
         assert!(pack_at(&table, 3).len() < table.len() / 200);
     }
 }
@@ -311,6 +352,6 @@ fn noise_that_has_matches_still_gets_the_levels_own_parser() {
     let phrases = data::pieces(300_000, |rng| {
         &words[rng.usize(..words.len() - 12)..][..rng.usize(3..12)]
     });
-    let [quick, thorough] = [3, 9].map(|level| pack_at(&phrases, level).len());
+    let [quick, thorough] = [4, 9].map(|level| pack_at(&phrases, level).len());
     assert!(thorough < quick - quick / 50, "{thorough} against {quick}");
 }

@@ -7,14 +7,14 @@
 //! proposal that has fallen behind still has a *hope*: the lowest charge that it may well come to.
 //!
 //! Finding out takes time too. So each trial has a *price*, which is its time at the same rate, and is made only
-//! if the most that it could gain is more than that. A coding is given up once it is too large to win.
+//! if it could well gain more than that. A coding is given up once it is too large to win.
 
 use std::ops::Range;
 
 use super::proposal::{Judged, Proposal};
 use super::tuning::{
-    Choosing, ENCODING_SHARE, LIKE_PLAIN, LONG_SHOT_GAIN, MOST_SHORTNESS, PLANNING_STEPS,
-    PROBE_SETUP, SHORT_PART, SURPRISE, margin, time_cost,
+    Choosing, ENCODING_SHARE, LIKE_PLAIN, LONG_SHOT_GAIN, MOST_SHORTNESS, PROBE_SETUP, SHORT_PART,
+    STEPS_TO_PLAN_A_LANE, SURPRISE, margin, time_cost,
 };
 use crate::model::entropy::lightest;
 use crate::model::task::{Coded, Task};
@@ -46,6 +46,8 @@ pub struct Contest {
     pub part: Range<usize>,
     pub entries: Vec<Entry>,
     choosing: Choosing,
+    /// Whether every proposal codes all of the part, whatever that costs.
+    tries_everything: bool,
 }
 
 impl Contest {
@@ -54,6 +56,15 @@ impl Contest {
             part,
             entries: Vec::new(),
             choosing,
+            tries_everything: false,
+        }
+    }
+
+    /// Forgets what was coded, and has every proposal code all of the part.
+    pub fn try_everything(&mut self) {
+        self.tries_everything = true;
+        for entry in &mut self.entries {
+            entry.coded = None;
         }
     }
 
@@ -82,9 +93,11 @@ impl Contest {
         self.running().count() > 1 && self.entries.iter().any(may_gain)
     }
 
-    /// Whether the part is long enough to pay for planning an array of which the signs promise nothing.
-    pub fn pays_for_long_shot(&self) -> bool {
-        LONG_SHOT_GAIN * self.part.len() as f32 > self.choosing.worth_of_time * PLANNING_STEPS
+    /// How many lanes of an array the part can pay to plan, if the signs promise nothing of them. One is always worth a look.
+    pub fn lanes_worth_planning(&self) -> usize {
+        let gain = LONG_SHOT_GAIN * self.part.len() as f32;
+        let price = self.choosing.worth_of_time * STEPS_TO_PLAN_A_LANE;
+        ((gain / price) as usize).max(1)
     }
 
     /// Before another probe of `len` bytes, drops those that could not gain enough on the leader to pay for it.
@@ -125,7 +138,8 @@ impl Contest {
     pub fn next_to_code(&self) -> Option<Proposal> {
         let best = self.winner().or(self.leader())?;
         let uncoded = self.entries.iter().filter(|entry| entry.coded.is_none());
-        let due = uncoded.filter(|entry| self.is_worth_coding(entry, best));
+        let due =
+            uncoded.filter(|entry| self.tries_everything || self.is_worth_coding(entry, best));
         lightest(due.map(|entry| entry.proposal), |&proposal| {
             time_cost(proposal).per_output
         })
@@ -139,7 +153,8 @@ impl Contest {
             let left_for_output = bar - rate * cost.per_input * self.part.len() as f32;
             (left_for_output / (1.0 + rate * cost.per_output)) as usize
         };
-        let bar = self.winner().map(|winner| self.true_charge(winner));
+        let winner = self.winner().filter(|_| !self.tries_everything);
+        let bar = winner.map(|winner| self.true_charge(winner));
         Task {
             part: self.part.clone(),
             limit: bar.map_or(usize::MAX, limit),
@@ -191,7 +206,7 @@ impl Contest {
     /// Below 1 if `best` has gained far more at length than its estimate showed, as a probed `rival` then may too.
     /// Repeats are left out on both sides, since the search for copies tells what they gain at length.
     fn trust_in_probes(&self, rival: &Entry, best: &Entry) -> f32 {
-        let has_repeats = rival.proposal.search().or(best.proposal.search()).is_some();
+        let has_repeats = rival.proposal.is_repeats() || best.proposal.is_repeats();
         let is_telling = rival.proposal.judged() == Judged::ByProbe && !has_repeats;
         match best.size().zip(best.estimate) {
             Some((size, estimate)) if is_telling => (size / (SURPRISE * estimate)).min(1.0),
@@ -206,7 +221,7 @@ impl Contest {
             0.0
         } else if is_array(rival) != is_array(best) {
             self.choosing.unlike_doubt
-        } else if let Proposal::Repeats(_) = rival.proposal {
+        } else if rival.proposal.is_repeats() {
             let shortness = SHORT_PART as f32 / self.part.len() as f32;
             let mut doubt = self.choosing.doubt * shortness.clamp(1.0, MOST_SHORTNESS);
             if best.proposal.judged() == Judged::AsRewriting {

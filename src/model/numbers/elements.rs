@@ -71,6 +71,11 @@ impl Elements {
         self.ways[0].bits
     }
 
+    /// How many lanes the likeliest has.
+    pub fn lanes(&self) -> usize {
+        self.ways[0].array.layout.lanes
+    }
+
     /// Where the first element starts, if each is a whole record.
     pub fn phase_of_whole(&self) -> Option<usize> {
         let whole = self.ways.iter().find(|way| way.array.layout.lanes == 1);

@@ -24,8 +24,8 @@ type Array = Phased<RecordLayout>;
 pub struct Rival {
     /// What another model takes for each byte.
     pub bits: f32,
-    /// Whether there is time for numbers whose differences take more than that.
-    pub allows_long_shots: bool,
+    /// There is time for so many lanes of numbers whose differences take more than that.
+    pub long_shot_lanes: usize,
 }
 
 /// The best layout for records of one of the `periods`, or of a few times the shortest.
@@ -72,7 +72,7 @@ fn has_chance(elements: &Elements, rival: Rival) -> bool {
     const FEW_BITS: f32 = 5.0;
     /// Rows, and differences of higher order, can make up for this much.
     const GENEROUS: f32 = 1.04;
-    let is_long_shot = rival.allows_long_shots && rival.bits < FEW_BITS;
+    let is_long_shot = rival.bits < FEW_BITS && elements.lanes() <= rival.long_shot_lanes;
     is_long_shot || elements.bits() <= GENEROUS * rival.bits
 }
 

@@ -76,7 +76,7 @@ impl<'a> Copies<'a> {
     }
 
     /// About what share of `part` cannot be matched in what comes before it. Only repeats can reach there.
-    pub fn new_share(&self, part: &Range<usize>) -> f32 {
+    pub fn unmatched_share(&self, part: &Range<usize>) -> f32 {
         // Only a long chunk has anything before its list.
         if part.start == 0 && !self.has_far() {
             return 1.0;
@@ -86,10 +86,10 @@ impl<'a> Copies<'a> {
         uncopied * (1.0 - SHORT_MATCHES * earlier)
     }
 
-    /// What repeats may hope to take for `part`, in bytes. `estimate` is for its [new share](Self::new_share), and
+    /// What repeats may hope to take for `part`, in bytes. `estimate` is for its [unmatched share](Self::unmatched_share), and
     /// comes from a probe that saw nothing recur far apart.
     pub fn hoped_size(&self, part: &Range<usize>, estimate: f32) -> f32 {
-        let without_copies = estimate / self.new_share(part).max(f32::MIN_POSITIVE);
+        let without_copies = estimate / self.unmatched_share(part).max(f32::MIN_POSITIVE);
         let literal_bits = Sample::new(self.cpu, &self.list[part.clone()]).plain_bits;
         let bits = self
             .findings()

@@ -93,9 +93,12 @@ impl Search {
         }
     }
 
-    /// The last of the ever [simpler](Self::simpler) searches.
-    pub fn simplest(self) -> Self {
-        self.simpler().map_or(self, Self::simplest)
+    /// A search that passes quickly over noise, and still notices matches as short as this one does.
+    pub fn for_noise(self) -> Self {
+        match self {
+            Self::Hasty(_) | Self::Greedy(..) | Self::Lazy(..) => self,
+            Self::DeepLazy(..) | Self::Optimal(..) | Self::DeepOptimal(..) => Self::BRISK,
+        }
     }
 
     /// Suits the search to a list of `len` bytes.

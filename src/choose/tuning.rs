@@ -73,6 +73,10 @@ pub const PROBE_SETUP: usize = 12 << 10;
 pub const STEPS_TO_PLAN_A_LANE: f32 = 25_000.0;
 pub const LONG_SHOT_GAIN: f32 = 0.005;
 
+/// A short array of few distinct values can halve in size, and a float may pass for two lanes.
+/// Raising it takes time in programs.
+pub const LANES_ALWAYS_PLANNED: usize = 2;
+
 /// A model that comes to less than this share of its estimate shows that probes are blind to the
 /// part, and the doubt in its rivals grows in proportion. Raising it has more rivals code such parts.
 pub const SURPRISE: f32 = 0.5;

@@ -113,6 +113,7 @@ fn what_does_not_fit_into_a_container_is_refused() {
         (14, "-c --flush-after 60000 a"),
         (12, "-dc a.huf"),
         (12, "-dc --offset 1 a.huf"),
+        (12, "-dc --salvage a.huf"),
         (16, "explain a"),
         (48, "-1c --long long"),
         (36, "-t long.huf"),

@@ -13,8 +13,8 @@ use std::ops::Range;
 
 use super::proposal::{Judged, Proposal};
 use super::tuning::{
-    Choosing, ENCODING_SHARE, LIKE_PLAIN, LONG_SHOT_GAIN, MOST_SHORTNESS, PROBE_SETUP, SHORT_PART,
-    STEPS_TO_PLAN_A_LANE, SURPRISE, margin, time_cost,
+    Choosing, ENCODING_SHARE, LANES_ALWAYS_PLANNED, LIKE_PLAIN, LONG_SHOT_GAIN, MOST_SHORTNESS,
+    PROBE_SETUP, SHORT_PART, STEPS_TO_PLAN_A_LANE, SURPRISE, margin, time_cost,
 };
 use crate::model::entropy::lightest;
 use crate::model::task::{Coded, Task};
@@ -93,11 +93,11 @@ impl Contest {
         self.running().count() > 1 && self.entries.iter().any(may_gain)
     }
 
-    /// How many lanes of an array the part can pay to plan, if the signs promise nothing of them. One is always worth a look.
+    /// How many lanes of an array the part can pay to plan, if the signs promise nothing of them.
     pub fn lanes_worth_planning(&self) -> usize {
         let gain = LONG_SHOT_GAIN * self.part.len() as f32;
         let price = self.choosing.worth_of_time * STEPS_TO_PLAN_A_LANE;
-        ((gain / price) as usize).max(1)
+        ((gain / price) as usize).max(LANES_ALWAYS_PLANNED)
     }
 
     /// Before another probe of `len` bytes, drops those that could not gain enough on the leader to pay for it.

@@ -16,6 +16,7 @@ mod cpu;
 mod emulated;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+mod pattern;
 mod prefetch;
 mod search;
 mod vectors;
@@ -25,6 +26,7 @@ mod x86;
 pub use compare::{common_prefix, common_suffix};
 pub use cpu::Cpu;
 pub(crate) use cpu::dispatch;
+pub use pattern::{Finder, Pattern, Places};
 pub use prefetch::{Need, prefetch, prefetch_all};
 pub use search::{for_each_match, for_each_with_bits, mask_of, mask_scalar};
 pub(crate) use vectors::table;

@@ -219,6 +219,8 @@ pub enum Defect {
     Slots,
     #[error("the stubs and digits of a hex block do not add up")]
     Stubs,
+    #[error("the operands of some machine code do not add up")]
+    Operands,
     #[error("the characters of a UTF-16 block are impossible, or do not add up")]
     Characters,
     #[error("impossible planes: {len} bytes with element width {width} and transform {transform}")]

@@ -27,7 +27,7 @@ pub enum Version {
     Two = 2,
     Three = 3,
     Four = 4,
-    /// Each chunk after a stream's first states its position and its stream.
+    /// Each chunk after a stream's first states its position and its stream, and there is a block for machine code.
     Five = 5,
 }
 

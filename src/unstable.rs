@@ -8,6 +8,7 @@ pub use crate::huffman::frequency::Counts;
 pub use crate::huffman::header::{read_tree, size_in_bits as header_size_in_bits, write_tree};
 pub use crate::huffman::sequential::{Codes, walk};
 pub use crate::huffman::tree::{Code, Fork, Node, Tree};
+pub use crate::model::machine_code::ListReport;
 pub use crate::model::templates::{Tallies, Tally};
 pub use crate::model::{Coding, ColumnReport};
 pub use crate::options::{CHUNK_SIZES, DEFAULT_LEVEL};

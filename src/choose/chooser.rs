@@ -21,7 +21,7 @@ use crate::model::lists::{Holds, Overhead, Writer};
 use crate::model::repeats::{Anchors, Copies, Search};
 use crate::model::sample::Sample;
 use crate::model::task::{Coded, Task};
-use crate::model::{hex, numbers, plain, planes, repeats, table, templates, utf16};
+use crate::model::{hex, machine_code, numbers, plain, planes, repeats, table, templates, utf16};
 use crate::simd::Cpu;
 
 /// Holds the buffers of all models, so that they serve many chunks.
@@ -127,8 +127,13 @@ impl Chooser {
         out: &mut Vec<u8>,
     ) -> Vec<Contest> {
         let list = copies.list;
-        let parts = cut(self.cpu, list, self.proposer.choosing);
-        let mut contests = self.proposer.for_parts(list, parts, within);
+        let mut contests = match self.proposer.for_programs(list, within) {
+            Some(contest) => vec![contest],
+            None => {
+                let parts = cut(self.cpu, list, self.proposer.choosing);
+                self.proposer.for_parts(list, parts, within)
+            }
+        };
         for contest in &mut contests {
             self.try_on_probes(copies, contest);
         }
@@ -260,7 +265,7 @@ impl Chooser {
                     return self.plain.encode(piece.take(mem::take(&mut lead)), out);
                 }
                 // What a model cannot take, such as half a record or half a line, goes to plain blocks.
-                let overhead = self.encode_block(proposal, piece, out);
+                let overhead = self.encode_block(proposal, copies, piece, out);
                 overhead.unwrap_or_else(|| self.plain.encode(piece.take(piece.bytes.len()), out))
             })
         };
@@ -271,6 +276,7 @@ impl Chooser {
     fn encode_block(
         &mut self,
         proposal: Proposal,
+        copies: &Copies,
         piece: &mut Piece,
         out: &mut Vec<u8>,
     ) -> Option<Overhead> {
@@ -293,6 +299,11 @@ impl Chooser {
             }
             Proposal::Hex => Some(hex::encode(self, piece, out)),
             Proposal::Utf16(text) => utf16::encode(self, text.layout, piece, out),
+            Proposal::MachineCode => {
+                // Its part is always the whole list.
+                piece.take(copies.list.len());
+                Some(machine_code::encode(self, copies, out))
+            }
         }
     }
 
@@ -338,7 +349,12 @@ impl Writer for Chooser {
         let overhead = if let Holds::Rewritten(model) = holds
             && !list.is_empty()
         {
-            let contests = self.choose(&self.copies_in(list), Some(model), out);
+            let copies = match model {
+                // That model has taken them out.
+                Model::MachineCode => Copies::none(self.cpu, list),
+                _ => self.copies_in(list),
+            };
+            let contests = self.choose(&copies, Some(model), out);
             contests.iter().map(|contest| contest.kept().overhead).sum()
         } else if propose::may_repeat(list, holds, usual) {
             let mut contest = self.proposer.for_list(&Sample::new(self.cpu, list), usual);

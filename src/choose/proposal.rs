@@ -16,6 +16,7 @@ pub enum Proposal {
     Templates(templates::Density),
     Hex,
     Utf16(Phased<utf16::ByteOrder>),
+    MachineCode,
 }
 
 /// How a proposal gets its estimate.
@@ -27,7 +28,7 @@ pub enum Judged {
     AsArray,
     /// Its encoder codes a probe.
     ByProbe,
-    /// It gets none. The model only turns the part into other text, which is then chosen for like a
+    /// It gets none. The model only turns the part into other bytes, which are then chosen for like a
     /// section. So it codes the part first, and its rivals must beat its true size.
     AsRewriting,
 }
@@ -44,6 +45,7 @@ impl Proposal {
             Self::Templates(_) => "templates",
             Self::Hex => "hex",
             Self::Utf16(_) => "utf16",
+            Self::MachineCode => "machine code",
         }
     }
 
@@ -52,7 +54,7 @@ impl Proposal {
             Self::Plain => Judged::AsPlain,
             Self::Planes(_) | Self::Numbers(_) => Judged::AsArray,
             Self::Repeats(_) | Self::Table(_) | Self::Templates(_) => Judged::ByProbe,
-            Self::Hex | Self::Utf16(_) => Judged::AsRewriting,
+            Self::Hex | Self::Utf16(_) | Self::MachineCode => Judged::AsRewriting,
         }
     }
 
@@ -62,7 +64,12 @@ impl Proposal {
             Self::Planes(Phased { phase, .. })
             | Self::Numbers(Phased { phase, .. })
             | Self::Utf16(Phased { phase, .. }) => phase,
-            Self::Plain | Self::Repeats(_) | Self::Table(_) | Self::Templates(_) | Self::Hex => 0,
+            Self::Plain
+            | Self::Repeats(_)
+            | Self::Table(_)
+            | Self::Templates(_)
+            | Self::Hex
+            | Self::MachineCode => 0,
         }
     }
 
@@ -95,7 +102,9 @@ impl fmt::Display for Proposal {
             Self::Numbers(array) => array.layout.fmt(f),
             Self::Table(dialect) => dialect.fmt(f),
             Self::Utf16(text) => text.layout.fmt(f),
-            Self::Repeats(_) | Self::Templates(_) | Self::Hex => f.write_str(self.model()),
+            Self::Repeats(_) | Self::Templates(_) | Self::Hex | Self::MachineCode => {
+                f.write_str(self.model())
+            }
         }
     }
 }

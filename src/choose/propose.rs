@@ -13,7 +13,7 @@ use crate::model::periods::{self, Periods, Phased};
 use crate::model::repeats::Search;
 use crate::model::sample::Sample;
 use crate::model::task::Coded;
-use crate::model::{hex, numbers, planes, table, templates, utf16};
+use crate::model::{hex, machine_code, numbers, planes, table, templates, utf16};
 use crate::simd::Cpu;
 
 /// Fewer bytes cannot pay for the five lists of a repeats block.
@@ -34,6 +34,21 @@ enum Proposed {
 }
 
 impl Proposer {
+    /// A contest for all of `list`, if that has enough machine code to pay for the time of taking it apart.
+    /// The list is not cut, since the programs of an archive share their matches. It needs no rival, since all other models compete for its skeleton.
+    pub fn for_programs(self, list: &[u8], within: Option<Model>) -> Option<Contest> {
+        let mut contest = Contest::new(0..list.len(), self.choosing);
+        let is_worth_it = within.is_none()
+            && contest.pays_for(
+                Proposal::MachineCode,
+                machine_code::expected_gain(self.cpu, list),
+            );
+        is_worth_it.then(|| {
+            contest.enter(Proposal::MachineCode, None);
+            contest
+        })
+    }
+
     /// A contest for each of the `parts` of a list, which is a section or else what the model `within` has made of one.
     ///
     /// Neighbours that invite the same rewriting are joined, so that they can share their repeats. A part that

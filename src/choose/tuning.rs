@@ -55,6 +55,8 @@ pub fn time_cost(proposal: Proposal) -> TimeCost {
         Proposal::Numbers(_) =>               TimeCost { per_output: 2.0,  per_input: 0.01 },
         Proposal::Repeats(_) =>               TimeCost { per_output: 3.0,  per_input: 0.015 },
         Proposal::Hex | Proposal::Utf16(_) => TimeCost { per_output: 4.0,  per_input: 0.02 },
+        // Besides the time of the models that code its skeleton.
+        Proposal::MachineCode =>              TimeCost { per_output: 0.0,  per_input: 0.2 },
         // These two handle every cell or number, however alike the lines are. Many columns crowd the cache.
         Proposal::Table(table) =>             TimeCost { per_output: 6.0,  per_input: 0.3 + 0.001 * table.columns as f32 },
         Proposal::Templates(density) =>       TimeCost { per_output: 32.0, per_input: 3.5 * density.0 },

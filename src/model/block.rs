@@ -39,6 +39,8 @@ pub enum Kind {
     Hex,
     /// Text in UTF-16, as UTF-8.
     Utf16,
+    /// Programs, with the targets of their calls and jumps taken out.
+    MachineCode,
 }
 
 /// The models from the lowest up. A block's lists hold only blocks of lower models.
@@ -52,6 +54,7 @@ pub enum Model {
     Text,
     Hex,
     Utf16,
+    MachineCode,
 }
 
 /// What is known of a kind, apart from how to code it.
@@ -79,6 +82,7 @@ const KINDS: &[Row] = &[
     Row { kind: Kind::Templates,  model: Model::Text,    name: "templates",  description: "templates" },
     Row { kind: Kind::Hex,        model: Model::Hex,     name: "hex",        description: "text with packed hex" },
     Row { kind: Kind::Utf16,      model: Model::Utf16,   name: "utf16",      description: "UTF-16 as UTF-8" },
+    Row { kind: Kind::MachineCode, model: Model::MachineCode, name: "machine code", description: "machine code" },
 ];
 
 impl Kind {
@@ -96,6 +100,7 @@ impl Kind {
             Self::Mask | Self::Numbers | Self::Table => Version::Two,
             Self::Templates => Version::Three,
             Self::Hex | Self::Utf16 => Version::Four,
+            Self::MachineCode => Version::Five,
         }
     }
 }

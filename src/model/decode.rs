@@ -5,7 +5,7 @@ use super::block::{Header, Kind, Model, read_header};
 use super::coding::{Coding, Details};
 use super::lists::Reader;
 use super::table::ColumnReport;
-use super::{hex, numbers, plain, planes, repeats, table, templates, utf16};
+use super::{hex, machine_code, numbers, plain, planes, repeats, table, templates, utf16};
 use crate::bytes::{Buffers, Lender, take};
 use crate::error::Defect;
 use crate::format::Version;
@@ -27,6 +27,14 @@ pub struct Decoded {
     pub compressed_size: usize,
 }
 
+/// What the blocks of some models hold, in more detail than their [`Coding`].
+#[derive(Default)]
+pub struct Reports {
+    pub columns: Vec<ColumnReport>,
+    pub templates: templates::Report,
+    pub machine_code: machine_code::Report,
+}
+
 /// Holds the buffers of all models, so that they serve many chunks.
 pub struct BlockDecoder {
     cpu: Cpu,
@@ -34,8 +42,8 @@ pub struct BlockDecoder {
     table: table::Decoder,
     /// Whether this section has had a table so far.
     has_table: bool,
-    /// `None` unless a report is wanted.
-    templates: Option<templates::Report>,
+    /// `None` unless they are wanted.
+    reports: Option<Reports>,
     buffers: Buffers,
     version: Version,
     /// The blocks that are being decoded, outermost first.
@@ -51,9 +59,17 @@ impl BlockDecoder {
             version: Version::LATEST,
             table: Default::default(),
             has_table: false,
-            templates: None,
+            reports: None,
             open: Vec::new(),
         }
+    }
+
+    /// A decoder that also keeps [`Reports`], which takes time.
+    pub fn reporting(cpu: Cpu) -> Self {
+        let mut decoder = Self::new(cpu);
+        decoder.reports = Some(Reports::default());
+        decoder.table.reports = Some(Vec::new());
+        decoder
     }
 
     /// Fills `section` from the front of `payload`, and reports each of its blocks.
@@ -78,14 +94,14 @@ impl BlockDecoder {
         Ok(())
     }
 
-    /// The columns of the tables that were decoded since the last call. The first call turns reporting on.
-    pub fn take_columns(&mut self) -> Vec<ColumnReport> {
-        std::mem::take(self.table.reports.get_or_insert_default())
-    }
-
-    /// The same for templates.
-    pub fn take_templates(&mut self) -> templates::Report {
-        std::mem::take(self.templates.get_or_insert_default())
+    /// The reports on what was decoded since the last call.
+    pub fn take_reports(&mut self) -> Reports {
+        let columns = self.table.reports.as_mut().map(std::mem::take);
+        let others = self.reports.as_mut().map(std::mem::take);
+        Reports {
+            columns: columns.unwrap_or_default(),
+            ..others.unwrap_or_default()
+        }
     }
 
     /// Fills `list` from the blocks at the front of `input`.
@@ -161,13 +177,20 @@ impl BlockDecoder {
                 return shape.map(Details::Table);
             }
             Kind::Templates => {
-                let mut report = self.templates.take();
-                let outcome = templates::decode(self, input, out, report.as_mut());
-                self.templates = report;
+                let mut reports = self.reports.take();
+                let report = reports.as_mut().map(|reports| &mut reports.templates);
+                let outcome = templates::decode(self, input, out, report);
+                self.reports = reports;
                 outcome?;
             }
             Kind::Hex => hex::decode(self, input, out)?,
             Kind::Utf16 => utf16::decode(self, input, out)?,
+            Kind::MachineCode => {
+                let report = machine_code::decode(self, input, earlier, list, start)?;
+                if let Some(reports) = &mut self.reports {
+                    reports.machine_code.absorb(report);
+                }
+            }
             Kind::Repeats if is_format1 => repeats::decode_format1(self, input, list, start)?,
             Kind::Repeats => repeats::decode(self, input, earlier, list, start)?,
             Kind::Planes => return planes::decode(self, input, out).map(Details::Planes),

@@ -21,6 +21,7 @@ pub mod entropy;
 pub mod hash;
 pub mod hex;
 pub mod lists;
+pub mod machine_code;
 pub mod numbers;
 pub mod periods;
 pub mod plain;

@@ -14,7 +14,7 @@ use crate::error::{Defect, Error};
 use crate::format::{SECTION_SIZE, Version, sections};
 use crate::frame::{Place, write_chunk};
 use crate::huffman::frequency::{Counts, SYMBOLS};
-use crate::model::{BlockDecoder, Coding, ColumnReport, Payload, plain, templates};
+use crate::model::{BlockDecoder, Coding, ColumnReport, Payload, machine_code, plain, templates};
 use crate::options::Options;
 
 /// An input's byte counts, and what compressing it writes.
@@ -31,6 +31,8 @@ pub struct Survey {
     pub columns: Vec<ColumnReport>,
     /// The commonest templates and the busiest slots.
     pub templates: templates::Report,
+    /// The lists of the machine code.
+    pub machine_code: machine_code::Report,
     /// What was tried on the parts of the first [`Self::EXPLAINED`] bytes, in order.
     pub verdicts: Vec<Verdict>,
     /// For each class and index, the position of the first chunk with that column, and its totals.
@@ -85,6 +87,7 @@ impl Survey {
             columns: Vec::new(),
             verdicts: Vec::new(),
             templates: Default::default(),
+            machine_code: Default::default(),
             by_place: BTreeMap::new(),
         }
     }
@@ -93,6 +96,7 @@ impl Survey {
     fn absorb(&mut self, other: Self) {
         self.start.extend(other.start);
         self.templates.absorb(other.templates);
+        self.machine_code.absorb(other.machine_code);
         self.verdicts.extend(other.verdicts);
         for (count, more) in self.counts.iter_mut().zip(other.counts) {
             *count += more;
@@ -157,7 +161,7 @@ impl Coder for Surveyor {
         Self {
             survey: Survey::empty(),
             encoder: Chooser::new(options.cpu, Level::new(options.level)),
-            decoder: BlockDecoder::new(options.cpu),
+            decoder: BlockDecoder::reporting(options.cpu),
             decoded: Vec::new(),
         }
     }
@@ -208,9 +212,6 @@ impl Surveyor {
             size: chunk.len(),
             rest: payload,
         };
-        // The first of these calls turn the decoder's reports on.
-        self.decoder.take_columns();
-        self.decoder.take_templates();
         for section in sections(chunk.len()) {
             let earlier = &chunk[..section.start];
             let decoded = scratch(&mut self.decoded, section.len());
@@ -223,8 +224,10 @@ impl Surveyor {
                     };
                     self.survey.add_block_totals(block.coding, totals);
                 })?;
-            self.survey.templates.absorb(self.decoder.take_templates());
-            for column in self.decoder.take_columns() {
+            let reports = self.decoder.take_reports();
+            self.survey.templates.absorb(reports.templates);
+            self.survey.machine_code.absorb(reports.machine_code);
+            for column in reports.columns {
                 self.survey.add_column(position, column);
             }
         }

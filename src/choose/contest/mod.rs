@@ -93,6 +93,12 @@ impl Contest {
         self.running().count() > 1 && self.entries.iter().any(may_gain)
     }
 
+    /// Whether a `gain` in bytes is worth more than the time in which `proposal` reads the part.
+    pub fn pays_for(&self, proposal: Proposal, gain: f32) -> bool {
+        let steps = time_cost(proposal).per_input * self.part.len() as f32;
+        gain > self.choosing.worth_of_time * steps
+    }
+
     /// How many lanes of an array the part can pay to plan, if the signs promise nothing of them.
     pub fn lanes_worth_planning(&self) -> usize {
         let gain = LONG_SHOT_GAIN * self.part.len() as f32;

@@ -60,6 +60,14 @@ impl<'a> Copies<'a> {
         }
     }
 
+    /// For a `list` that is known to have no long copies.
+    pub fn none(cpu: Cpu, list: &'a [u8]) -> Self {
+        Self {
+            list,
+            ..Self::in_section(cpu, &[], 0..0, &mut Anchors::for_list(0, 1))
+        }
+    }
+
     /// The copies of a `section` of a long `chunk`. `anchors` are those of the sections before it,
     /// and get its own.
     pub fn in_section(
@@ -122,7 +130,7 @@ impl<'a> Copies<'a> {
     }
 
     /// The copies, cut to `range`.
-    pub(super) fn within(&self, range: &Range<usize>) -> impl Iterator<Item = Match> {
+    pub fn within(&self, range: &Range<usize>) -> impl Iterator<Item = Match> {
         overlapping(&self.findings().copies, range)
     }
 

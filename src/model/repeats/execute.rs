@@ -115,7 +115,7 @@ fn copy_literals(literals: &[u8], count: usize, room: &mut [u8]) -> Result<(), D
 /// Copies a match that overlaps its own start, is near the end of the block, comes from an
 /// `earlier` section or is impossible.
 #[inline(never)]
-fn copy_match(
+pub fn copy_match(
     earlier: &[u8],
     list: &mut [u8],
     position: usize,

@@ -40,5 +40,6 @@ pub use anchors::Anchors;
 pub use copies::Copies;
 pub use decode::decode;
 pub use encode::Encoder;
+pub use execute::copy_match;
 pub use format1::decode as decode_format1;
 pub use search::Search;

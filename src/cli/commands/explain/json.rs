@@ -1,6 +1,8 @@
 //! `--json`: the whole report, for programs. Fields may be added, but never changed or removed.
 
-use huff::unstable::{BlockTotals, Coding, ColumnReport, Outcome, Tallies, Tally, Verdict};
+use huff::unstable::{
+    BlockTotals, Coding, ColumnReport, ListReport, Outcome, Tallies, Tally, Verdict,
+};
 use serde::Serialize;
 
 use super::analysis::{self, Analysis};
@@ -20,6 +22,7 @@ pub struct Report {
     columns: Vec<Column>,
     templates: Vec<Pattern>,
     slots: Vec<Pattern>,
+    machine_code: Vec<List>,
     symbols: Vec<Symbol>,
 }
 
@@ -39,6 +42,7 @@ impl Report {
             columns: survey.columns.iter().map(Column::of).collect(),
             templates: Pattern::all(&survey.templates.templates),
             slots: Pattern::all(&survey.templates.slots),
+            machine_code: survey.machine_code.lists().map(List::of).collect(),
             symbols: analysis.symbols.iter().map(Symbol::of).collect(),
         }
     }
@@ -114,6 +118,24 @@ impl Pattern {
             compressed_size: tally.compressed_size,
         };
         tallies.commonest().into_iter().map(pattern).collect()
+    }
+}
+
+/// A list of the machine code.
+#[derive(Serialize)]
+struct List {
+    name: &'static str,
+    count: u64,
+    compressed_size: u64,
+}
+
+impl List {
+    fn of((name, list): (&'static str, ListReport)) -> Self {
+        Self {
+            name,
+            count: list.count,
+            compressed_size: list.compressed_size,
+        }
     }
 }
 

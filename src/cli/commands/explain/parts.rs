@@ -79,7 +79,7 @@ fn reason(verdict: &Verdict) -> String {
         }
     }
     if clauses.is_empty() {
-        return "no other model saw a chance".into();
+        return "it had no rival".into();
     }
     clauses.join(", ")
 }

@@ -65,7 +65,7 @@ struct Tables {
     parts: Option<Table>,
     codes: Table,
     blocks: Table,
-    /// The columns, templates and slots, if the input has such things.
+    /// The columns, templates, slots and lists of machine code, if the input has such things.
     details: Vec<Table>,
 }
 
@@ -76,6 +76,7 @@ impl Tables {
             sizes::columns(survey),
             sizes::templates(survey),
             sizes::slots(survey),
+            sizes::machine_code(survey),
         ];
         Self {
             parts: parts::table(&survey.verdicts),

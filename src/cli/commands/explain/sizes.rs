@@ -1,9 +1,9 @@
 //! The tables of where the compressed bytes go: by kind of block, by the column
-//! of a table, and by the lines and numbers of a log.
+//! of a table, by the lines and numbers of a log, and by the lists of a program.
 
 use std::cmp::Reverse;
 
-use huff::unstable::{BlockTotals, Survey, Tallies};
+use huff::unstable::{BlockTotals, ListReport, Survey, Tallies};
 
 use super::table::Table;
 use super::text::wrap;
@@ -65,6 +65,32 @@ pub fn columns(survey: &Survey) -> Option<Table> {
             column.compressed_size
         );
         table.add_row(column.compressed_size, row);
+    }
+    Some(table)
+}
+
+/// `None` if nothing was coded as machine code.
+pub fn machine_code(survey: &Survey) -> Option<Table> {
+    let mut lists = survey.machine_code.lists().peekable();
+    lists.peek()?;
+    let mut table = Table::new("The lists of the machine code");
+    table.add_headings(&format!(
+        "{:<12}{:>14}{:>14}{:>13}",
+        "List", "Entries", "Bytes out", "Of output"
+    ));
+    for (
+        name,
+        ListReport {
+            count,
+            compressed_size,
+        },
+    ) in lists
+    {
+        let share = percent(compressed_size, survey.compressed_size);
+        table.add_row(
+            compressed_size,
+            format!("{name:<12}{count:>14}{compressed_size:>14}{share:>13}"),
+        );
     }
     Some(table)
 }

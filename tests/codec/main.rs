@@ -23,6 +23,7 @@ mod hex;
 mod levels;
 mod limits;
 mod long;
+mod machine_code;
 mod modelling;
 mod numbers;
 mod placing;

@@ -38,6 +38,8 @@ pub const KINDS: &[Kind] = kinds![
     fasta,
     json,
     hashes,
+    x86,
+    arm64,
     mixed
 ];
 
@@ -328,6 +330,66 @@ pub fn hashes(len: usize) -> Vec<u8> {
         let name_len = rng.usize(3..12);
         let name = letters(rng, name_len, b"etaoinshr-");
         format!("name = {name}\nchecksum = {:032x}\n\n", rng.u128(..))
+    })
+}
+
+/// A call, a jump or a load of an address, each with the distance to its target, or else one of a few hundred short idioms.
+enum Instruction {
+    Call(i32),
+    Jump(i32),
+    Address(i32),
+    Idiom(Rng),
+}
+
+fn instruction(rng: &mut Rng, position: usize) -> Instruction {
+    let distance_to = |target: usize| target as i32 - position as i32;
+    match rng.usize(..10) {
+        0 | 1 => Instruction::Call(distance_to(1168 * skewed(rng, 400))),
+        2 => Instruction::Jump(4 * rng.i32(-100..400)),
+        3 => Instruction::Address(distance_to(6_000_000 + 520 * skewed(rng, 900))),
+        _ => Instruction::Idiom(Rng::with_seed(skewed(rng, 300) as u64)),
+    }
+}
+
+/// Like the code of a 64-bit program for x86.
+pub fn x86(len: usize) -> Vec<u8> {
+    let mut position = 0;
+    pieces(len, |rng| {
+        let with = |opcode: &[u8], distance: i32| [opcode, &distance.to_le_bytes()].concat();
+        let bytes = match instruction(rng, position) {
+            Instruction::Call(distance) => with(&[0xE8], distance),
+            Instruction::Jump(distance) => with(&[0x0F, 0x84], distance),
+            Instruction::Address(distance) => with(&[0x48, 0x8D, 0x3D], distance),
+            Instruction::Idiom(mut idiom) => {
+                let moves =
+                    (0..idiom.usize(1..5)).map(|_| [0x48, idiom.u8(0x88..0x8C), idiom.u8(..)]);
+                moves.flatten().collect()
+            }
+        };
+        position += bytes.len();
+        bytes
+    })
+}
+
+pub fn arm64(len: usize) -> Vec<u8> {
+    let mut position = 0;
+    pieces(len, |rng| {
+        let branch = |opcode: u32, distance: i32| opcode << 26 | (distance / 4) as u32 & 0x3FF_FFFF;
+        let words = match instruction(rng, position) {
+            Instruction::Call(distance) => vec![branch(0x25, distance)],
+            Instruction::Jump(distance) => vec![branch(0x05, distance)],
+            Instruction::Address(distance) => {
+                let page_of = |byte: i32| byte as u32 >> 12;
+                let pages =
+                    page_of(position as i32 + distance).wrapping_sub(page_of(position as i32));
+                vec![0x9000_0001 | (pages % 4) << 29 | (pages / 4 % (1 << 19)) << 5]
+            }
+            Instruction::Idiom(mut idiom) => {
+                Vec::from_iter((0..idiom.usize(1..4)).map(|_| 0xF900_0000 | idiom.u32(..1 << 16)))
+            }
+        };
+        position += 4 * words.len();
+        Vec::from_iter(words.into_iter().flat_map(u32::to_le_bytes))
     })
 }
 

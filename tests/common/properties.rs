@@ -304,3 +304,28 @@ pub fn any_scale_round_trips(input: &[u8]) -> Vec<u8> {
     }
     round_trip(&data, if *kind < 240 { 1 } else { 3 })
 }
+
+/// [`round_trip`] of machine code with a fuzzer's bytes at its start, its middle and its end. The first
+/// byte picks the machine, and where the words start.
+pub fn any_code_round_trips(input: &[u8]) -> Vec<u8> {
+    let [form, seed @ ..] = input else {
+        return Vec::new();
+    };
+    let seed = &seed[..seed.len().min(4000)];
+    let mut data = vec![0; usize::from(form % 4)];
+    for _ in 0..2 {
+        data.extend(seed.iter().cycle().take(seed.len().next_multiple_of(4)));
+        for index in 0..2000 {
+            let distance = 400 * (index * index % 7) - data.len() as i32;
+            if form & 4 == 0 {
+                data.extend([0x48, 0x89, index as u8, 0xE8]);
+                data.extend(distance.to_le_bytes());
+            } else {
+                data.extend((0x9400_0000 | (distance >> 2) as u32 & 0x3FF_FFFF).to_le_bytes());
+                data.extend([index as u8, 0, 0, 0xF9]);
+            }
+        }
+    }
+    data.extend(seed);
+    round_trip(&data, 1)
+}

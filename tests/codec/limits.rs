@@ -127,7 +127,7 @@ fn block_headers() {
         &in_version(2, &[0; 5], &block(TEMPLATES, REST, &[0])),
         "needs a newer huff",
     );
-    for kind in 13..16 {
+    for kind in 14..16 {
         assert_refused(5, &block(kind, REST, &[0]), "needs a newer huff");
     }
 }

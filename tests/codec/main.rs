@@ -24,6 +24,7 @@ mod levels;
 mod limits;
 mod long;
 mod machine_code;
+mod machine_code_format;
 mod modelling;
 mod numbers;
 mod placing;

@@ -17,6 +17,7 @@ pub const TABLE: usize = 9;
 pub const TEMPLATES: usize = 10;
 pub const HEX: usize = 11;
 pub const UTF16: usize = 12;
+pub const MACHINE_CODE: usize = 13;
 
 /// The length of a block that covers the rest of its list.
 pub const REST: usize = 0;

@@ -4,10 +4,11 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-const SOURCES: [&str; 8] = [
+const SOURCES: [&str; 9] = [
     include_str!("mod.rs"),
     include_str!("arrays.rs"),
     include_str!("hex.rs"),
+    include_str!("machine_code.rs"),
     include_str!("repeats.rs"),
     include_str!("scale.rs"),
     include_str!("table.rs"),

@@ -7,6 +7,7 @@
 mod arrays;
 pub mod branches;
 mod hex;
+mod machine_code;
 mod repeats;
 mod scale;
 mod table;
@@ -99,7 +100,7 @@ pub fn decode_payload(payload: &[u8], size: usize, version: usize) -> Option<Vec
     let mut input = Input(payload);
     let within = Within {
         version,
-        rank: 7,
+        rank: 8,
         masks: 0,
     };
     // It grows block by block, as `size` is only a claim.
@@ -207,7 +208,7 @@ impl Bits<'_> {
 struct Within {
     version: usize,
     /// Only models below this rank: plain 0, repeats 1, planes 2, numbers 3, table and templates 4,
-    /// hex 5, utf16 6. A section, which can hold them all, counts as 7.
+    /// hex 5, utf16 6, machine code 7. A section, which can hold them all, counts as 8.
     rank: usize,
     masks: usize,
 }
@@ -218,7 +219,7 @@ impl Within {
         require(rank < self.rank && (self.version >= 2 || rank <= 2))?;
         if self.version >= 2 {
             let nestings =
-                (2..=7).flat_map(|outer| (1..outer).map(move |inner| 10 * outer + inner));
+                (2..=8).flat_map(|outer| (1..outer).map(move |inner| 10 * outer + inner));
             one_of(
                 "ranks of a block and one in it",
                 10 * self.rank + rank,
@@ -238,7 +239,7 @@ fn block_list(input: &mut Input, size: usize, within: Within) -> Option<Vec<u8>>
     Some(out)
 }
 
-/// Matches can reach what `out` already holds, so that must be only earlier sections.
+/// Matches and copies can reach what `out` already holds, so that must be only earlier sections.
 fn append_list(input: &mut Input, size: usize, within: Within, out: &mut Vec<u8>) -> Option<()> {
     let list_start = out.len();
     let end = list_start + size;
@@ -250,7 +251,7 @@ fn append_list(input: &mut Input, size: usize, within: Within, out: &mut Vec<u8>
             field / 16
         };
         require(length <= end - out.len())?;
-        let kinds = if within.version == 1 { 0..7 } else { 0..13 };
+        let kinds = if within.version == 1 { 0..7 } else { 0..14 };
         match one_of("the kind of a block", field % 16, kinds) {
             0 => out.extend(input.bytes(length)?),
             1 => out.extend(vec![input.byte()? as u8; length]),
@@ -286,6 +287,9 @@ fn append_list(input: &mut Input, size: usize, within: Within, out: &mut Vec<u8>
             }
             11 if within.version >= 4 => out.extend(hex::hex(input, length, within.enter(5)?)?),
             12 if within.version >= 4 => out.extend(utf16::utf16(input, length, within.enter(6)?)?),
+            13 if within.version >= 5 => {
+                machine_code::machine_code(input, length, within.enter(7)?, out)?
+            }
             _ => return None,
         }
     }

@@ -330,3 +330,20 @@ fn a_directory_is_refused_without_a_hint_at_a_flag_that_explain_lacks() {
         .run("huff explain .")
         .fails(&["is a directory; explain takes one file"]);
 }
+
+#[test]
+fn a_program_shows_its_lists() {
+    let code = data::x86(200_000);
+    let report = report(&code, "");
+    assert_eq!(report["blocks"][0]["kind"], "machine code");
+    let lists = report["machine_code"].as_array().unwrap();
+    let names = Vec::from_iter(lists.iter().map(|list| list["name"].as_str().unwrap()));
+    assert_eq!(names, ["skeleton", "calls", "jumps", "addresses", "spans"]);
+    let size_of = |object: &Value| object["compressed_size"].as_u64().unwrap();
+    // Only the block's own header is in no list.
+    assert_eq!(
+        lists.iter().map(size_of).sum::<u64>() + 1,
+        size_of(&report["blocks"][0])
+    );
+    assert!(explain(&code, "").contains("The lists of the machine code"));
+}

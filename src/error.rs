@@ -174,6 +174,8 @@ pub enum Defect {
     DisputedId { first: u64 },
     #[error("checksum mismatch (expected {expected:08x}, found {actual:08x})")]
     Checksum { expected: u32, actual: u32 },
+    #[error("it does not decode to its input")]
+    Differs,
     #[error("its blocks need more bytes than it has")]
     OutOfBytes,
     #[error("it has bytes that no block uses")]
@@ -251,6 +253,26 @@ impl Defect {
         Error::Damaged {
             offset,
             damage: Damage(self),
+        }
+    }
+}
+
+/// Why a chunk could not be decoded.
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error(transparent)]
+    Defect(#[from] Defect),
+    /// The chunk itself may be sound.
+    #[error(transparent)]
+    Other(#[from] Error),
+}
+
+impl Failure {
+    /// Blames the chunk that starts at `offset`, if it is to blame.
+    pub(crate) fn in_chunk(self, offset: u64) -> Error {
+        match self {
+            Self::Defect(defect) => defect.in_chunk(offset),
+            Self::Other(error) => error,
         }
     }
 }

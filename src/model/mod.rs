@@ -35,5 +35,5 @@ pub mod templates;
 pub mod utf16;
 
 pub use coding::Coding;
-pub use decode::{BlockDecoder, Payload};
+pub use decode::{BlockDecoder, Decoded, Payload};
 pub use table::ColumnReport;

@@ -3,8 +3,7 @@
 use std::fmt;
 use std::io::{Read, Write};
 
-use super::decompress::decoding_memory;
-use super::memory::Memory;
+use super::memory::{Memory, encoding_memory};
 use super::pipeline::{Coder, Job, Pipeline, Source, UntilClosed};
 use super::queue::Queue;
 use super::verify::Verifier;
@@ -124,26 +123,6 @@ pub fn chunk_size(options: &Options) -> usize {
     long_size.or(options.chunk_size).unwrap_or(level.chunk_size)
 }
 
-/// What one thread takes to compress a chunk of `chunk_len` bytes.
-pub fn encoding_memory(options: &Options, chunk_len: usize) -> Memory {
-    /// The models' lists for a slice, and the parser's for a span, stop growing at about these sizes.
-    const MOST_FOR_SLICES: usize = 4 << 20;
-    const MOST_FOR_PARSING: usize = 12 << 20;
-    let len = chunk_len.min(SECTION_SIZE);
-    // The later sections of a long chunk take only their input, their output and their anchors.
-    let later = chunk_len - len;
-    let tables = Level::new(options.level).table_memory(len);
-    let lists = MOST_FOR_SLICES.min(16 * len) + MOST_FOR_PARSING.min(2 * tables).min(64 * len);
-    let decoded = if options.verifies { len } else { 0 };
-    let needed = tables + lists + 6 * len + decoding_memory(decoded).needed + 5 * later / 4;
-    Memory {
-        likely: tables + lists / 3 + 3 * len + decoded + 3 * later / 2,
-        needed,
-        most: needed + 6 * len + 2 * later,
-        usual: tables + 10 * len + 5 * decoded + 3 * later,
-    }
-}
-
 /// Compresses one chunk after another, and checks each if the options ask for that.
 pub struct ChunkEncoder {
     chooser: Chooser,
@@ -174,13 +153,9 @@ impl ChunkEncoder {
         if let Some(fault) = self.fault {
             fault(place.position, &mut out[start..]);
         }
-        if let Some(verifier) = &mut self.verifier
-            && !verifier.confirms(place, &out[start..], contents)
-        {
-            out.truncate(start);
-            return Err(Error::Mismatch {
-                position: place.position,
-            });
+        if let Some(verifier) = &mut self.verifier {
+            let checked = verifier.check(place, &out[start..], contents);
+            checked.inspect_err(|_| out.truncate(start))?;
         }
         Ok(())
     }

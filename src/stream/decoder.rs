@@ -4,8 +4,8 @@
 use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 
-use super::decompress::{ChunkDecoder, decoding_memory};
-use super::memory::Assured;
+use super::decompress::ChunkDecoder;
+use super::memory::{Assured, decoding_memory};
 use super::pipeline::{Coder, Pipeline};
 use super::relay::Relay;
 use crate::error::Error;

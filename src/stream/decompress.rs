@@ -3,12 +3,11 @@
 use std::fmt;
 use std::io::{Read, Write};
 
-use super::memory::{Assured, Memory};
+use super::memory::{Memory, decoding_memory};
 use super::pipeline::{Coder, Job, Pipeline, Source, UntilClosed};
 use super::queue::Queue;
-use crate::bytes::make_room;
+use super::sections::{self, Contents};
 use crate::error::Error;
-use crate::format::{SECTION_SIZE, sections};
 use crate::frame::{Chunk, Cursor, FrameReader};
 use crate::model::{BlockDecoder, Payload};
 use crate::options::Options;
@@ -95,22 +94,6 @@ pub fn reader(
     Pipeline::<ChunkDecoder>::new(options).run(source, queue)
 }
 
-/// What one thread takes to decode a chunk of `size` original bytes, its payload included.
-pub fn decoding_memory(size: usize) -> Memory {
-    /// The lists of a table stop growing at about this size.
-    const MOST_FOR_TABLES: usize = 12 << 20;
-    let section = size.min(SECTION_SIZE);
-    // A header may lie, so the later sections of a long chunk get their memory only as they are reached.
-    let needed = 4 * section + MOST_FOR_TABLES.min(12 * section);
-    let for_later = 3 * (size - section);
-    Memory {
-        likely: 5 * section / 2,
-        needed,
-        most: needed + section + for_later,
-        usual: 7 * section + for_later,
-    }
-}
-
 /// Decodes one chunk after another, and checks their checksums.
 pub struct ChunkDecoder(BlockDecoder);
 
@@ -125,22 +108,14 @@ impl ChunkDecoder {
         out: &mut Vec<u8>,
         start: usize,
     ) -> Result<(), Error> {
-        let mut payload = Payload {
+        let payload = Payload {
             version: chunk.version,
             size: chunk.header.size,
             rest: payload,
         };
-        for section in sections(chunk.header.size) {
-            let end = start + section.end;
-            if chunk.header.is_long() && end > out.capacity() {
-                make_room(out, end)?;
-                Assured::default().at_least(decoding_memory(SECTION_SIZE).needed)?;
-            }
-            out.resize(end.max(out.len()), 0);
-            let (earlier, room) = out[start..end].split_at_mut(section.start);
-            let decoded = self.0.decode(&mut payload, earlier, room, &mut drop);
-            decoded.map_err(|defect| chunk.blame(defect.in_chunk(chunk.offset)))?;
-        }
+        let contents = Contents::Written { out, start };
+        let decoded = sections::decode(&mut self.0, payload, contents, &mut drop);
+        decoded.map_err(|failure| chunk.blame(failure.in_chunk(chunk.offset)))?;
         out.truncate(start + chunk.header.size);
         let verified = chunk.verify(&out[start..], upcoming);
         verified.map_err(|error| chunk.blame(error))

@@ -1,9 +1,11 @@
-//! Asks in advance whether memory can be had, since a failed allocation ends the process,
+//! Knows what a chunk takes, and asks in advance whether that memory can be had, since a failed allocation ends the process,
 //! and so does passing the limit of a container.
 
 use std::hint::black_box;
 
+use crate::choose::Level;
 use crate::error::Error;
+use crate::format::SECTION_SIZE;
 use crate::headroom::{self, TRIFLE};
 use crate::options::Options;
 
@@ -19,6 +21,42 @@ pub struct Memory {
     pub most: usize,
     /// About the most that it takes in practice, buffers for the chunk included.
     pub usual: usize,
+}
+
+/// What one thread takes to compress a chunk of `chunk_len` bytes.
+pub fn encoding_memory(options: &Options, chunk_len: usize) -> Memory {
+    /// The models' lists for a slice, and the parser's for a span, stop growing at about these sizes.
+    const MOST_FOR_SLICES: usize = 4 << 20;
+    const MOST_FOR_PARSING: usize = 12 << 20;
+    let len = chunk_len.min(SECTION_SIZE);
+    // The later sections of a long chunk take only their input, their output and their anchors.
+    let later = chunk_len - len;
+    let tables = Level::new(options.level).table_memory(len);
+    let lists = MOST_FOR_SLICES.min(16 * len) + MOST_FOR_PARSING.min(2 * tables).min(64 * len);
+    let decoded = if options.verifies { len } else { 0 };
+    let needed = tables + lists + 6 * len + decoding_memory(decoded).needed + 5 * later / 4;
+    Memory {
+        likely: tables + lists / 3 + 3 * len + decoded + 3 * later / 2,
+        needed,
+        most: needed + 6 * len + 2 * later,
+        usual: tables + 10 * len + 5 * decoded + 3 * later,
+    }
+}
+
+/// What one thread takes to decode a chunk of `size` original bytes, its payload included.
+pub fn decoding_memory(size: usize) -> Memory {
+    /// The lists of a table stop growing at about this size.
+    const MOST_FOR_TABLES: usize = 12 << 20;
+    let section = size.min(SECTION_SIZE);
+    // A header may lie, so the later sections of a long chunk get their memory only as they are reached.
+    let needed = 4 * section + MOST_FOR_TABLES.min(12 * section);
+    let for_later = 3 * (size - section);
+    Memory {
+        likely: 5 * section / 2,
+        needed,
+        most: needed + section + for_later,
+        usual: 7 * section + for_later,
+    }
 }
 
 /// The address space that a new thread takes before any work: its stack, and the heap that glibc reserves for it.

@@ -1,7 +1,7 @@
 //! Cuts the input into *chunks*, which are coded independently, and moves them from
 //! reader to writer: in order, on threads, and in bounded memory.
 //!
-//! The [`pipeline`] runs the threads in both directions, and its [`queue`] restores the order.
+//! The [`pipeline`] runs the threads in both directions, and its [`queue`] restores the order. [`sections`] codes what is inside a chunk.
 //!
 //! | What the caller has | To compress | To decompress |
 //! | --- | --- | --- |
@@ -25,6 +25,7 @@ mod queue;
 pub mod read_encoder;
 mod relay;
 pub mod salvage;
+mod sections;
 pub mod summary;
 pub mod survey;
 mod verify;

@@ -5,8 +5,8 @@
 use std::mem;
 use std::sync::Arc;
 
-use super::compress::{ChunkEncoder, chunk_size, encoding_memory};
-use super::memory::Assured;
+use super::compress::{ChunkEncoder, chunk_size};
+use super::memory::{Assured, encoding_memory};
 use super::outgoing::Outgoing;
 use super::pipeline::Coder;
 use super::pool::Pool;

@@ -5,13 +5,12 @@ use std::collections::BTreeMap;
 use std::io::{self, Read};
 
 use super::compress::{ChunkEncoder, run_on_reader};
-use super::decompress::decoding_memory;
-use super::memory::Memory;
+use super::memory::{Memory, decoding_memory};
 use super::pipeline::{Coder, Pipeline};
-use crate::bytes::scratch;
+use super::sections::{self, Contents};
 use crate::choose::{Chooser, Level, Verdict};
-use crate::error::{Defect, Error};
-use crate::format::{SECTION_SIZE, Version, sections};
+use crate::error::{Error, Failure};
+use crate::format::{SECTION_SIZE, Version};
 use crate::frame::{Place, write_chunk};
 use crate::huffman::frequency::{Counts, SYMBOLS};
 use crate::model::{BlockDecoder, Coding, ColumnReport, Payload, machine_code, plain, templates};
@@ -151,7 +150,7 @@ struct Surveyor {
     survey: Survey,
     encoder: Chooser,
     decoder: BlockDecoder,
-    decoded: Vec<u8>,
+    room: Vec<u8>,
 }
 
 impl Coder for Surveyor {
@@ -162,7 +161,7 @@ impl Coder for Surveyor {
             survey: Survey::empty(),
             encoder: Chooser::new(options.cpu, Level::new(options.level)),
             decoder: BlockDecoder::reporting(options.cpu),
-            decoded: Vec::new(),
+            room: Vec::new(),
         }
     }
 
@@ -200,36 +199,35 @@ impl Coder for Surveyor {
         self.survey.add_contents(place.position, bytes);
         let payload = &out[out.len() - payload_size..];
         let outcome = self.add_blocks(place.position, payload, bytes);
-        outcome.map_err(|defect| defect.in_chunk(place.position))
+        outcome.map_err(|failure| failure.in_chunk(place.position))
     }
 }
 
 impl Surveyor {
     /// Only decoding tells where one block ends and the next begins.
-    fn add_blocks(&mut self, position: u64, payload: &[u8], chunk: &[u8]) -> Result<(), Defect> {
-        let mut payload = Payload {
+    fn add_blocks(&mut self, position: u64, payload: &[u8], chunk: &[u8]) -> Result<(), Failure> {
+        let payload = Payload {
             version: Version::LATEST,
             size: chunk.len(),
             rest: payload,
         };
-        for section in sections(chunk.len()) {
-            let earlier = &chunk[..section.start];
-            let decoded = scratch(&mut self.decoded, section.len());
-            self.decoder
-                .decode(&mut payload, earlier, decoded, &mut |block| {
-                    let totals = BlockTotals {
-                        count: 1,
-                        size: block.size as u64,
-                        compressed_size: block.compressed_size as u64,
-                    };
-                    self.survey.add_block_totals(block.coding, totals);
-                })?;
-            let reports = self.decoder.take_reports();
-            self.survey.templates.absorb(reports.templates);
-            self.survey.machine_code.absorb(reports.machine_code);
-            for column in reports.columns {
-                self.survey.add_column(position, column);
-            }
+        let contents = Contents::Compared {
+            known: chunk,
+            room: &mut self.room,
+        };
+        sections::decode(&mut self.decoder, payload, contents, &mut |block| {
+            let totals = BlockTotals {
+                count: 1,
+                size: block.size as u64,
+                compressed_size: block.compressed_size as u64,
+            };
+            self.survey.add_block_totals(block.coding, totals);
+        })?;
+        let reports = self.decoder.take_reports();
+        self.survey.templates.absorb(reports.templates);
+        self.survey.machine_code.absorb(reports.machine_code);
+        for column in reports.columns {
+            self.survey.add_column(position, column);
         }
         Ok(())
     }

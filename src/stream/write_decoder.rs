@@ -3,8 +3,8 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::decompress::{ChunkDecoder, decoding_memory};
-use super::memory::Assured;
+use super::decompress::ChunkDecoder;
+use super::memory::{Assured, decoding_memory};
 use super::outgoing::{Health, Outgoing, unless_blocked};
 use super::pipeline::Coder;
 use crate::bytes::{make_room, uninterrupted};

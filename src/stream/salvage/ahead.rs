@@ -9,8 +9,7 @@ use super::window::{REACH, Window};
 use crate::error::Error;
 use crate::format::{LONGEST_CHUNK, SECTION_SIZE};
 use crate::headroom;
-use crate::stream::decompress::decoding_memory;
-use crate::stream::memory;
+use crate::stream::memory::{self, decoding_memory};
 
 /// No more finds than this wait, which bounds the memory.
 const MOST_FINDS: usize = 1 << 17;

@@ -6,14 +6,13 @@ use super::candidate::{Candidate, Hints};
 use super::credit::{Credit, Odds};
 use super::guess;
 use super::label::Label;
-use crate::bytes::{make_room, scratch};
-use crate::error::Error;
-use crate::format::{SECTION_SIZE, Version, sections};
+use crate::error::{Error, Failure};
+use crate::format::{SECTION_SIZE, Version};
 use crate::model::block::read_header;
 use crate::model::{BlockDecoder, Payload};
 use crate::simd::Cpu;
-use crate::stream::decompress::decoding_memory;
 use crate::stream::memory::Assured;
+use crate::stream::sections::{self, Contents};
 
 /// A chunk this small is refuted too soon to keep an account of it.
 const SMALL: usize = 4 << 10;
@@ -171,31 +170,28 @@ impl Prover {
         self.holds = None;
         let mut done = 0;
         let mut undone = payload;
-        let mut payload = Payload {
+        let payload = Payload {
             version,
             size,
             rest: payload,
         };
-        for section in sections(size) {
-            // A header may lie, so a long chunk gets its memory only as its sections decode.
-            if size > SECTION_SIZE {
-                make_room(&mut self.contents, section.end)?;
-                Assured::default().at_least(decoding_memory(SECTION_SIZE).needed)?;
-            }
-            let (earlier, room) =
-                scratch(&mut self.contents, section.end).split_at_mut(section.start);
-            let outcome = self
-                .decoder
-                .decode(&mut payload, earlier, room, &mut |block| {
-                    done += block.size;
-                    undone = &undone[block.compressed_size..];
-                });
-            if outcome.is_err() {
-                let failed = read_header(&mut undone, section.end - done);
+        let contents = Contents::Written {
+            out: &mut self.contents,
+            start: 0,
+        };
+        let outcome = sections::decode(&mut self.decoder, payload, contents, &mut |block| {
+            done += block.size;
+            undone = &undone[block.compressed_size..];
+        });
+        match outcome {
+            Ok(()) => Ok(Decoded::As(version)),
+            Err(Failure::Other(error)) => Err(error),
+            Err(Failure::Defect(_)) => {
+                let left_in_section = (size - done).min(SECTION_SIZE - done % SECTION_SIZE);
+                let failed = read_header(&mut undone, left_in_section);
                 let work = (done + failed.map_or(0, |block| block.len)) as u64;
-                return Ok(Decoded::Failed { work });
+                Ok(Decoded::Failed { work })
             }
         }
-        Ok(Decoded::As(version))
     }
 }

@@ -1,0 +1,5 @@
+//! The *payload* of a chunk is its sections, one after the other. These are the one loop that writes them, and the one that reads them.
+
+mod decode;
+
+pub use decode::{Contents, decode};

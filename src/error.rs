@@ -3,6 +3,8 @@
 
 use std::io::{self, ErrorKind};
 
+use crate::format::USUAL_LONG_CHUNK;
+
 /// Why compression or decompression stopped.
 ///
 /// Offsets count bytes of compressed input from its start.
@@ -87,7 +89,8 @@ pub enum Error {
 
     /// A chunk is longer than [`Options::long_chunks`](crate::Options::long_chunks) allows.
     #[error(
-        "the chunk at byte {offset} is a long one of {size} bytes; `Options::long_chunks` allows those"
+        "the chunk at byte {offset} is a long one of {size} bytes; `Options::{}` allows those",
+        if *size > USUAL_LONG_CHUNK { "very_long_chunks" } else { "long_chunks" }
     )]
     #[non_exhaustive]
     LongChunk {

@@ -9,10 +9,13 @@ pub const SECTION_BITS: u32 = 22;
 pub const SECTION_SIZE: usize = 1 << SECTION_BITS;
 
 /// The bits of a position inside any chunk, and so of an offset.
-pub const LONG_CHUNK_BITS: u32 = 27;
+pub const LONG_CHUNK_BITS: u32 = 30;
 
 /// The most original bytes in a *long* chunk. That has several sections, which can copy from earlier ones.
 pub const LONGEST_CHUNK: usize = 1 << LONG_CHUNK_BITS;
+
+/// The most in format 4, and what a long chunk has unless more is asked for.
+pub const USUAL_LONG_CHUNK: usize = 128 << 20;
 
 /// Where the sections are in a chunk of `size` bytes. An empty chunk has one, which is empty too.
 pub fn sections(size: usize) -> impl Iterator<Item = Range<usize>> {
@@ -27,13 +30,22 @@ pub enum Version {
     Two = 2,
     Three = 3,
     Four = 4,
-    /// Each chunk after a stream's first states its position and its stream, and there is a block for machine code.
+    /// Chunks state their position and their stream, and can have 1 GiB. There are blocks for machine code and for patches.
     Five = 5,
 }
 
 impl Version {
     /// The one that is written.
     pub const LATEST: Self = Self::Five;
+
+    /// The most original bytes in a chunk, which is a power of two.
+    pub fn longest_chunk(self) -> usize {
+        match self {
+            Self::One | Self::Two | Self::Three => SECTION_SIZE,
+            Self::Four => USUAL_LONG_CHUNK,
+            Self::Five => LONGEST_CHUNK,
+        }
+    }
 
     pub fn new(number: u8) -> Option<Self> {
         [Self::One, Self::Two, Self::Three, Self::Four, Self::Five]

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::thread;
 
-use crate::format::{LONGEST_CHUNK, SECTION_SIZE};
+use crate::format::{LONGEST_CHUNK, SECTION_SIZE, USUAL_LONG_CHUNK};
 use crate::simd::Cpu;
 
 /// The level of the command with no flag, and of [`Options::default`].
@@ -130,6 +130,19 @@ impl Options {
     /// # Ok::<(), huff::Error>(())
     /// ```
     pub fn long_chunks(self, bytes: usize) -> Self {
+        self.very_long_chunks(bytes.min(USUAL_LONG_CHUNK))
+    }
+
+    /// Does what [`long_chunks`](Self::long_chunks) does, but for up to 1 GiB, as `huff --long=1G` does. Of the two, the later call counts.
+    ///
+    /// A chunk of over 128 MiB is the only one in memory, for any number of threads. In both
+    /// directions it takes its own size, plus its compressed size.
+    ///
+    /// ```
+    /// let options = huff::Options::default().very_long_chunks(1 << 30);
+    /// # let _ = options;
+    /// ```
+    pub fn very_long_chunks(self, bytes: usize) -> Self {
         let size = bytes.min(LONGEST_CHUNK).next_multiple_of(SECTION_SIZE);
         let long_size = (size > SECTION_SIZE).then_some(size);
         Self { long_size, ..self }

@@ -2,6 +2,7 @@
 //! API. It may change or vanish in any release.
 
 pub use crate::choose::{Outcome, Verdict};
+pub use crate::format::{LONGEST_CHUNK, USUAL_LONG_CHUNK};
 pub use crate::headroom::{Headroom, set_memory_gauge};
 pub use crate::huffman::bits::{BitReader, BitWriter};
 pub use crate::huffman::frequency::Counts;
@@ -14,6 +15,7 @@ pub use crate::model::{Coding, ColumnReport};
 pub use crate::options::{CHUNK_SIZES, DEFAULT_LEVEL};
 pub use crate::stream::compress::compress_with;
 pub use crate::stream::salvage::{Loss, TooFar, salvage, salvage_seeking};
+pub use crate::stream::savings::Saving;
 pub use crate::stream::summary::Summary;
 pub use crate::stream::survey::{BlockTotals, Survey};
 
@@ -64,11 +66,8 @@ pub fn hindsight(data: &[u8], options: &Options) -> Vec<[Verdict; 2]> {
         .chunks(level.chunk_size)
         .zip((0..).step_by(level.chunk_size))
     {
-        let chosen = chooser.explain(chunk, &mut Vec::new());
-        let best = chooser.try_everything(chunk);
-        for (chosen, best) in chosen.into_iter().zip(best) {
-            all.push([chosen.moved(start), best.moved(start)]);
-        }
+        let moved = |verdicts: [Verdict; 2]| verdicts.map(|verdict| verdict.moved(start));
+        all.extend(chooser.hindsight(chunk).into_iter().map(moved));
     }
     all
 }

@@ -1,6 +1,6 @@
-//! Compresses a chunk of input, by finding the best model for each part of it.
+//! Compresses a list, by finding the best model for each part of it.
 //!
-//! The chooser works on one *section* of the chunk at a time. It cuts that into parts, and holds a
+//! The chooser cuts the list into parts, and holds a
 //! *contest* for each, in which the models that may suit the part show how small they can make it.
 //! Only the output of each winner is kept.
 
@@ -13,12 +13,10 @@ use super::probe::{self, Probe};
 use super::proposal::{Judged, Proposal};
 use super::propose::{self, Proposer};
 use super::tuning::{LEAST_PER_COLUMN, Level, PROBE_SEARCH};
-use super::verdict::Verdict;
 use crate::bytes::{Buffers, Lender};
-use crate::format::{SECTION_SIZE, sections};
 use crate::model::block::{Model, Piece};
 use crate::model::lists::{Holds, Overhead, Writer};
-use crate::model::repeats::{Anchors, Copies, Search};
+use crate::model::repeats::{Copies, Search};
 use crate::model::sample::Sample;
 use crate::model::task::{Coded, Task};
 use crate::model::{hex, machine_code, numbers, plain, planes, repeats, table, templates, utf16};
@@ -27,9 +25,9 @@ use crate::simd::Cpu;
 /// Holds the buffers of all models, so that they serve many chunks.
 pub struct Chooser {
     cpu: Cpu,
-    level: Level,
+    pub(super) level: Level,
     proposer: Proposer,
-    plain: plain::Encoder,
+    pub(super) plain: plain::Encoder,
     repeats: repeats::Encoder,
     table: table::Encoder,
     templates: templates::Encoder,
@@ -54,73 +52,9 @@ impl Chooser {
         }
     }
 
-    /// Appends the payload for `chunk`, which is longer than it by at most one byte for each section.
-    pub fn encode(&mut self, chunk: &[u8], out: &mut Vec<u8>) {
-        self.encode_sections(chunk, out, |_, _| {});
-    }
-
-    /// Like [`Self::encode`], and tells what was tried.
-    pub fn explain(&mut self, chunk: &[u8], out: &mut Vec<u8>) -> Vec<Verdict> {
-        let mut verdicts = Vec::new();
-        self.encode_sections(chunk, out, |start, contest| {
-            verdicts.push(Verdict::of(contest).moved(start as u64))
-        });
-        verdicts
-    }
-
-    /// Has every proposal code its part of `section`, to show what the choice has missed.
-    pub fn try_everything(&mut self, section: &[u8]) -> Vec<Verdict> {
-        let copies = self.copies_in(section);
-        let mut contests = self.encode_or_store(&copies, &mut Vec::new());
-        contests.iter_mut().for_each(Contest::try_everything);
-        self.write_winners(&copies, &mut contests, &mut Vec::new());
-        contests.iter().map(Verdict::of).collect()
-    }
-
-    /// Shows each contest to `report`, with the start of its section.
-    fn encode_sections(
-        &mut self,
-        chunk: &[u8],
-        out: &mut Vec<u8>,
-        mut report: impl FnMut(usize, &Contest),
-    ) {
-        let mut anchors =
-            (chunk.len() > SECTION_SIZE).then(|| Anchors::for_long_chunk(chunk.len()));
-        if anchors.is_some() {
-            // Doubling would take twice the address space. Room that is not used takes no memory.
-            out.reserve(chunk.len() + 2 * SECTION_SIZE);
-        }
-        for section in sections(chunk.len()) {
-            let copies = match &mut anchors {
-                Some(anchors) => Copies::in_section(self.cpu, chunk, section.clone(), anchors),
-                None => self.copies_in(chunk),
-            };
-            for contest in self.encode_or_store(&copies, out) {
-                report(section.start, &contest);
-            }
-        }
-    }
-
-    /// Codes the section `copies.list`, or stores it if that is shorter. Returns the contests that were held.
-    fn encode_or_store(&mut self, copies: &Copies, out: &mut Vec<u8>) -> Vec<Contest> {
-        let section = Piece::whole(copies.list);
-        let start = out.len();
-        let mut contests = Vec::new();
-        if section.bytes.is_empty() || self.level.choosing.is_none() {
-            let _ = self.plain.encode(section, out);
-        } else {
-            contests = self.choose(copies, None, out);
-        }
-        if out.len() - start > section.bytes.len() + 1 {
-            out.truncate(start);
-            section.store(out);
-        }
-        contests
-    }
-
     /// Takes all four steps for `copies.list`: cut, propose, try and code.
     /// That list is a section, or else what the model `within` has made of one.
-    fn choose(
+    pub(super) fn choose(
         &mut self,
         copies: &Copies,
         within: Option<Model>,
@@ -212,7 +146,12 @@ impl Chooser {
     }
 
     /// Appends to `out` whatever the contests ask for, and in the end keeps only the winners there.
-    fn write_winners(&mut self, copies: &Copies, contests: &mut [Contest], out: &mut Vec<u8>) {
+    pub(super) fn write_winners(
+        &mut self,
+        copies: &Copies,
+        contests: &mut [Contest],
+        out: &mut Vec<u8>,
+    ) {
         let start = out.len();
         let mut turns = Vec::from_iter(contests.iter().map(Contest::next_to_code));
         // A parser keeps its tables from one part to the next, so repeats wait until no other model is due.
@@ -234,7 +173,8 @@ impl Chooser {
         self.keep_only(&blocks, start, out);
     }
 
-    fn copies_in<'a>(&self, list: &'a [u8]) -> Copies<'a> {
+    /// The copies of a `list` that stands alone.
+    pub fn copies_in<'a>(&self, list: &'a [u8]) -> Copies<'a> {
         Copies::of(self.cpu, list, self.proposer.choosing.anchor_spacing)
     }
 

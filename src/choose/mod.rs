@@ -6,7 +6,7 @@
 //! 3. The proposals are tried on a [`probe`], which is a small share of the part, by their real encoders.
 //! 4. The best one codes the part. So does a rival that may still beat it, until it has written too much to win.
 //!
-//! [`chooser`] takes these steps, and [`contest`] has the rule that picks the winner. What a level may
+//! [`chooser`] takes these steps for each [`section`], and [`contest`] has the rule that picks the winner. What a level may
 //! spend on them is in [`tuning`]. The lists that a model makes come back to the chooser, and take the last two steps.
 
 mod chooser;
@@ -15,9 +15,11 @@ mod cut;
 mod probe;
 mod proposal;
 mod propose;
+mod section;
 mod tuning;
 mod verdict;
 
 pub use chooser::Chooser;
+pub use section::Choices;
 pub use tuning::Level;
 pub use verdict::{Outcome, Verdict};

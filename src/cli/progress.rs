@@ -74,6 +74,10 @@ impl<'a> Progress<'a> {
 
     /// Clears the bar.
     pub fn finish(self) -> Totals {
+        self.totals()
+    }
+
+    pub fn totals(&self) -> Totals {
         Totals {
             read: self.read.load(Relaxed),
             written: self.written.load(Relaxed),

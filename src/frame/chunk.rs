@@ -5,7 +5,7 @@
 
 use super::magic::{MAGIC_LEN, SIGNATURE, starts_stream};
 use super::place::{Place, StreamId};
-use crate::bytes::{put_varint, take, take_count, take_long_varint, take_varint, varint};
+use crate::bytes::{put_varint, take, take_long_varint, take_varint, varint};
 use crate::error::{Defect, Error};
 use crate::format::{LONGEST_CHUNK, SECTION_SIZE, Version};
 
@@ -71,11 +71,15 @@ impl Header {
         if size == 0 && !is_last {
             return Err(Defect::EmptyChunk);
         }
+        let payload_size = match size {
+            ..=SECTION_SIZE => take_varint(input)?,
+            _ => take_long_size(input)?,
+        };
         let most = size + MAX_PAYLOAD_EXCESS;
         Ok(Self {
             size,
             is_last,
-            payload_size: take_count(input, "its compressed size", most)?,
+            payload_size: Defect::at_most("its compressed size", payload_size, most)?,
             checksum: take_u32(input)?,
         })
     }
@@ -108,6 +112,10 @@ impl Header {
     }
 }
 
+fn take_long_size(input: &mut &[u8]) -> Result<usize, Defect> {
+    Ok(take_long_varint(input)?.try_into().unwrap_or(usize::MAX))
+}
+
 fn take_u32(input: &mut &[u8]) -> Result<u32, Defect> {
     let bytes = take(input, size_of::<u32>())?;
     Ok(u32::from_le_bytes(bytes.as_chunks().0[0]))
@@ -117,7 +125,7 @@ fn take_u32(input: &mut &[u8]) -> Result<u32, Defect> {
 fn read_size_and_flag(input: &mut &[u8]) -> Result<usize, Defect> {
     if let Some(rest) = input.strip_prefix(&LONG_MARK) {
         *input = rest;
-        let field = usize::try_from(take_long_varint(input)?).unwrap_or(usize::MAX);
+        let field = take_long_size(input)?;
         let size = Defect::at_most("its size", field >> 1, LONGEST_CHUNK)?;
         if size <= SECTION_SIZE {
             return Err(Defect::LongMark);

@@ -76,6 +76,7 @@ impl Due {
         if header.is_long() && self.version < Version::Four {
             return Err(Defect::LongMark);
         }
+        Defect::at_most("its size", header.size, self.version.longest_chunk())?;
         match Stated::by(self.version, header, self.position).read(header, input)? {
             Some(place) if place.stream != self.stream => Err(Defect::OtherStream),
             Some(place) if place.position != self.position => Err(Defect::Misplaced {

@@ -6,14 +6,15 @@ use std::io::{Read, Write};
 use super::memory::{Memory, encoding_memory};
 use super::pipeline::{Coder, Job, Pipeline, Source, UntilClosed};
 use super::queue::Queue;
+use super::sections;
 use super::verify::Verifier;
 use crate::bytes::{make_room, read_fully, scratch};
 use crate::choose::{Chooser, Level};
 use crate::error::Error;
-use crate::format::{SECTION_SIZE, sections};
+use crate::format::{self, SECTION_SIZE};
 use crate::frame::{Place, Placer, write_chunk};
 use crate::model::block::Piece;
-use crate::options::{Fault, Options};
+use crate::options::Options;
 
 /// Compresses one slice after another, and keeps its buffers in between. For
 /// many short messages that is faster than [`compress_into`](crate::compress_into).
@@ -77,7 +78,7 @@ impl fmt::Debug for Compressor {
 /// Appends a chunk that holds `contents` uncompressed.
 fn write_stored_chunk(place: Place, contents: &[u8], out: &mut Vec<u8>) {
     write_chunk(place, contents, out, |out| {
-        for section in sections(contents.len()) {
+        for section in format::sections(contents.len()) {
             Piece::whole(&contents[section]).store(out);
         }
     });
@@ -127,7 +128,7 @@ pub fn chunk_size(options: &Options) -> usize {
 pub struct ChunkEncoder {
     chooser: Chooser,
     verifier: Option<Verifier>,
-    fault: Option<Fault>,
+    options: Options,
 }
 
 impl ChunkEncoder {
@@ -136,7 +137,7 @@ impl ChunkEncoder {
         Self {
             chooser,
             verifier: options.verifies.then(|| Verifier::new(options)),
-            fault: options.fault,
+            options: options.clone(),
         }
     }
 
@@ -148,9 +149,9 @@ impl ChunkEncoder {
     fn append(&mut self, place: Place, contents: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
         let start = out.len();
         write_chunk(place, contents, out, |out| {
-            self.chooser.encode(contents, out)
+            sections::encode(&mut self.chooser, &self.options, contents, out);
         });
-        if let Some(fault) = self.fault {
+        if let Some(fault) = self.options.fault {
             fault(place.position, &mut out[start..]);
         }
         if let Some(verifier) = &mut self.verifier {

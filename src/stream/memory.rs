@@ -5,7 +5,7 @@ use std::hint::black_box;
 
 use crate::choose::Level;
 use crate::error::Error;
-use crate::format::SECTION_SIZE;
+use crate::format::{SECTION_SIZE, USUAL_LONG_CHUNK};
 use crate::headroom::{self, TRIFLE};
 use crate::options::Options;
 
@@ -21,6 +21,8 @@ pub struct Memory {
     pub most: usize,
     /// About the most that it takes in practice, buffers for the chunk included.
     pub usual: usize,
+    /// No more chunks than this are coded at a time.
+    pub at_once: usize,
 }
 
 /// What one thread takes to compress a chunk of `chunk_len` bytes.
@@ -40,6 +42,11 @@ pub fn encoding_memory(options: &Options, chunk_len: usize) -> Memory {
         needed,
         most: needed + 6 * len + 2 * later,
         usual: tables + 10 * len + 5 * decoded + 3 * later,
+        // The sections of a long chunk keep the threads busy.
+        at_once: match later {
+            0 => usize::MAX,
+            _ => at_once(chunk_len).min(options.thread_limit() / chunk_len.div_ceil(SECTION_SIZE)),
+        },
     }
 }
 
@@ -56,6 +63,16 @@ pub fn decoding_memory(size: usize) -> Memory {
         needed,
         most: needed + section + for_later,
         usual: 7 * section + for_later,
+        at_once: at_once(size),
+    }
+}
+
+/// A very long chunk is the only one in memory, for any number of threads.
+fn at_once(size: usize) -> usize {
+    if size > USUAL_LONG_CHUNK {
+        1
+    } else {
+        usize::MAX
     }
 }
 
@@ -70,7 +87,22 @@ pub fn affordable_threads(options: &Options, memory: Memory) -> usize {
     } else {
         usize::MAX
     };
-    in_budget.min(headroom::times_fitting(memory.most)).max(1)
+    let in_container = headroom::times_fitting(memory.most);
+    in_budget.min(in_container).min(memory.at_once).max(1)
+}
+
+/// How many threads may help with the sections of a long chunk of `len` bytes, besides the one that holds it.
+pub fn helpers_for_sections(options: &Options, len: usize) -> usize {
+    let each = encoding_memory(options, SECTION_SIZE);
+    let for_chunk = encoding_memory(options, len).likely.div_ceil(each.most);
+    let in_container = headroom::times_fitting(each.most).saturating_sub(for_chunk);
+    let threads = (options.thread_limit())
+        .min(affordable_threads(options, each))
+        .min(len.div_ceil(SECTION_SIZE));
+    let has_room = |&helpers: &usize| is_available(helpers * (each.most + FOR_THREAD) + each.most);
+    (1..threads.min(in_container.saturating_add(1)))
+        .rfind(has_room)
+        .unwrap_or(0)
 }
 
 /// How many threads a container has room for, besides the caller's.
@@ -124,6 +156,7 @@ mod tests {
                     needed: 0,
                     most: 0,
                     usual,
+                    at_once: usize::MAX,
                 },
             )
         };

@@ -10,7 +10,7 @@
 //! | Code that wants a `Read` | [`read_encoder`] | [`decoder`] |
 //!
 //! Both encoders collect their chunks in a [`packer`]. That and the [`decoder`] reach the pipeline through a [`relay`].
-//! [`salvage`] reads damaged input, [`summary`] serves `huff list`, and [`survey`] serves `huff explain`.
+//! [`salvage`] reads damaged input, [`summary`] serves `huff list`, and [`survey`] and [`savings`] serve `huff explain`.
 
 pub mod compress;
 pub mod decoder;
@@ -25,6 +25,7 @@ mod queue;
 pub mod read_encoder;
 mod relay;
 pub mod salvage;
+pub mod savings;
 mod sections;
 pub mod summary;
 pub mod survey;

@@ -313,6 +313,7 @@ mod tests {
                 needed: 0,
                 most: 0,
                 usual,
+                at_once: usize::MAX,
             }
         }
 

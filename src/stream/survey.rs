@@ -7,6 +7,7 @@ use std::io::{self, Read};
 use super::compress::{ChunkEncoder, run_on_reader};
 use super::memory::{Memory, decoding_memory};
 use super::pipeline::{Coder, Pipeline};
+use super::savings::{ChunkSample, Saving, savings};
 use super::sections::{self, Contents};
 use crate::choose::{Chooser, Level, Verdict};
 use crate::error::{Error, Failure};
@@ -34,6 +35,9 @@ pub struct Survey {
     pub machine_code: machine_code::Report,
     /// What was tried on the parts of the first [`Self::EXPLAINED`] bytes, in order.
     pub verdicts: Vec<Verdict>,
+    /// What longer chunks would save, for each size that is longer than those of the survey.
+    pub savings: Vec<Saving>,
+    samples: Vec<ChunkSample>,
     /// For each class and index, the position of the first chunk with that column, and its totals.
     by_place: BTreeMap<[usize; 2], (u64, ColumnReport)>,
 }
@@ -69,6 +73,7 @@ impl Survey {
             all.absorb(surveyor.survey);
         }
         all.verdicts.sort_by_key(|verdict| verdict.range.start);
+        all.savings = savings(options, std::mem::take(&mut all.samples));
         all.columns = all
             .by_place
             .values()
@@ -87,6 +92,8 @@ impl Survey {
             verdicts: Vec::new(),
             templates: Default::default(),
             machine_code: Default::default(),
+            savings: Vec::new(),
+            samples: Vec::new(),
             by_place: BTreeMap::new(),
         }
     }
@@ -97,6 +104,7 @@ impl Survey {
         self.templates.absorb(other.templates);
         self.machine_code.absorb(other.machine_code);
         self.verdicts.extend(other.verdicts);
+        self.samples.extend(other.samples);
         for (count, more) in self.counts.iter_mut().zip(other.counts) {
             *count += more;
         }
@@ -148,7 +156,8 @@ impl Survey {
 /// Surveys the chunks of one thread.
 struct Surveyor {
     survey: Survey,
-    encoder: Chooser,
+    options: Options,
+    chooser: Chooser,
     decoder: BlockDecoder,
     room: Vec<u8>,
 }
@@ -159,7 +168,8 @@ impl Coder for Surveyor {
     fn new(options: &Options) -> Self {
         Self {
             survey: Survey::empty(),
-            encoder: Chooser::new(options.cpu, Level::new(options.level)),
+            options: options.clone(),
+            chooser: Chooser::new(options.cpu, Level::new(options.level)),
             decoder: BlockDecoder::reporting(options.cpu),
             room: Vec::new(),
         }
@@ -171,6 +181,7 @@ impl Coder for Surveyor {
             needed,
             most,
             usual,
+            at_once,
         } = ChunkEncoder::memory(options, place, len);
         let ordinary = ChunkEncoder::memory(options, place, SECTION_SIZE);
         Memory {
@@ -178,24 +189,27 @@ impl Coder for Surveyor {
             needed: needed + decoding_memory(len).needed,
             most: most + most.min(ordinary.most),
             usual: usual + usual.min(ordinary.usual),
+            at_once,
         }
     }
 
     fn code(&mut self, place: &Place, bytes: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
-        let mut verdicts = Vec::new();
+        let mut all_choices = Vec::new();
         let mut payload_size = 0;
         out.clear();
         write_chunk(*place, bytes, out, |out| {
             let start = out.len();
-            verdicts = self.encoder.explain(bytes, out);
+            all_choices = sections::encode(&mut self.chooser, &self.options, bytes, out);
             payload_size = out.len() - start;
         });
-        if place.position < Survey::EXPLAINED {
-            let moved = verdicts
-                .into_iter()
-                .map(|verdict| verdict.moved(place.position));
+        let starts = (place.position..Survey::EXPLAINED).step_by(SECTION_SIZE);
+        for (choices, start) in all_choices.iter().zip(starts) {
+            let moved = choices.verdicts().map(|verdict| verdict.moved(start));
             self.survey.verdicts.extend(moved);
         }
+        self.survey
+            .samples
+            .extend(ChunkSample::of(&self.options, *place, bytes, out.len()));
         self.survey.add_contents(place.position, bytes);
         let payload = &out[out.len() - payload_size..];
         let outcome = self.add_blocks(place.position, payload, bytes);

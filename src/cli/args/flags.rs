@@ -312,7 +312,7 @@ impl WorkArgs {
     pub fn options(&self) -> huff::Options {
         huff::Options::default()
             .threads(self.threads)
-            .long_chunks(usize::MAX)
+            .very_long_chunks(usize::MAX)
     }
 
     pub fn verbosity(&self) -> Verbosity {

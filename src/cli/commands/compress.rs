@@ -23,7 +23,7 @@ const SMALL_FILE: u64 = 256 << 10;
 pub fn run(args: &CompressArgs) -> Status {
     let level = args.level.resolve(args.work.verbosity());
     let mut options = args.work.options().level(level).verify(args.verifies());
-    options = options.long_chunks(args.long.chunk_size());
+    options = options.very_long_chunks(args.long.chunk_size());
     if let Some(size) = args.chunk_size {
         options = options.chunk_size(size);
     }
@@ -81,6 +81,10 @@ impl Conversion for Compress<'_> {
                 compress_with(compressor, progress.reader(), writer)?;
             }
             None => _ = huff::compress(progress.reader(), writer, &options)?,
+        }
+        if let Some(warning) = self.args.long.warning(progress.totals().read) {
+            let line = format!("{}: {warning}", progress.input.name);
+            progress.interrupt(|| self.args.work.verbosity().warn(format_args!("{line}")));
         }
         Ok(Verdict::Good)
     }

@@ -196,7 +196,7 @@ impl ExtraBits<'_> {
     fn read_offsets(&mut self, codes: &[u8; BATCH], offsets: &mut [u32; BATCH]) {
         /// A word can be read at any index that a `u8` holds, so no read needs a check. No batch
         /// takes more.
-        const WINDOW: usize = u8::MAX as usize + size_of::<u32>();
+        const WINDOW: usize = u8::MAX as usize + size_of::<u64>();
         let rest = self.bytes.get(self.used / 8..).unwrap_or_default();
         let mut spare = None;
         let whole = rest.first_chunk::<WINDOW>();
@@ -207,8 +207,8 @@ impl ExtraBits<'_> {
             lens[index] = extra_bits(bucket(codes[index]));
         }
         for index in 0..BATCH {
-            let word = u32::from_le_bytes(window[usize::from((bit / 8) as u8)..].as_chunks().0[0]);
-            offsets[index] = word >> (bit % 8);
+            let word = u64::from_le_bytes(window[usize::from((bit / 8) as u8)..].as_chunks().0[0]);
+            offsets[index] = (word >> (bit % 8)) as u32;
             bit += lens[index];
         }
         for index in 0..BATCH {

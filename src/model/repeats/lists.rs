@@ -41,7 +41,7 @@ impl Lists {
         self.codes.resize(sequences.len(), 0);
         self.offsets.resize(RECENT + sequences.len(), FIRST_OFFSET);
         let literals = scratch(&mut self.literal_room, data.len() + SHORT_COPY);
-        let extra = scratch(&mut self.extra_room, 3 * sequences.len() + size_of::<u64>());
+        let extra = scratch(&mut self.extra_room, 4 * sequences.len() + size_of::<u64>());
         dispatch!(cpu, {
             let slots = self.tokens.iter_mut().zip(&mut self.offsets[RECENT..]);
             for ((slot, offset), sequence) in slots.zip(sequences) {

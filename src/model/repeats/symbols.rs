@@ -4,7 +4,7 @@
 //! either the offset of a recent match or a *bucket*, which is a range of offsets. *Extra bits*,
 //! which are not Huffman-coded, then pick the offset in the bucket.
 
-use crate::format::{LONG_CHUNK_BITS, SECTION_BITS, Version};
+use crate::format::Version;
 
 /// The shortest match that the format can express.
 pub const MIN_MATCH: usize = 2;
@@ -34,11 +34,7 @@ pub const FIRST_OFFSET: u32 = 1;
 /// There is a bucket for each of the offsets 1 to 7, and then four for each power of two. Bucket 0
 /// is not used.
 pub fn highest_bucket(version: Version) -> usize {
-    let offset_bits = if version < Version::Four {
-        SECTION_BITS
-    } else {
-        LONG_CHUNK_BITS
-    };
+    let offset_bits = version.longest_chunk().ilog2();
     4 * (offset_bits as usize - 1) - 1
 }
 
@@ -111,6 +107,6 @@ mod tests {
             next += 1 << extra_bits(bucket(code));
             assert_eq!(offset_code(next - 1), code);
         }
-        assert_eq!(next, 1 << LONG_CHUNK_BITS);
+        assert_eq!(next, crate::format::LONGEST_CHUNK as u32);
     }
 }

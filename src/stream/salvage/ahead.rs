@@ -7,7 +7,7 @@ use super::label::Tip;
 use super::search::{Find, Kind, Search};
 use super::window::{REACH, Window};
 use crate::error::Error;
-use crate::format::{LONGEST_CHUNK, SECTION_SIZE};
+use crate::format::{SECTION_SIZE, USUAL_LONG_CHUNK};
 use crate::headroom;
 use crate::stream::memory::{self, decoding_memory};
 
@@ -63,9 +63,9 @@ impl<R: Read> Ahead<R> {
         Ok(())
     }
 
-    /// Searches for one more find, if a long chunk from `start` could reach it, and there is memory to spare.
+    /// Searches for one more find, if a usual long chunk from `start` could reach it, and there is memory to spare.
     pub fn look_far(&mut self, start: u64) -> Result<bool, Error> {
-        let may_look = self.is_short_of(start + (LONGEST_CHUNK + REACH) as u64)
+        let may_look = self.is_short_of(start + (USUAL_LONG_CHUNK + REACH) as u64)
             && (self.finds.is_empty() || has_memory_to_spare());
         if may_look {
             self.look_further()?;

@@ -80,7 +80,7 @@ impl<'a> Candidate<'a> {
     pub fn suits(&self, version: Version, position: u64) -> bool {
         let header = self.label.header;
         self.stated == Stated::by(version, header, position)
-            && (!header.is_long() || version >= Version::Four)
+            && header.size <= version.longest_chunk()
     }
 
     /// Whether random bytes would seldom look like it.

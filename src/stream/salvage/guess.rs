@@ -2,7 +2,7 @@
 
 use super::candidate::{Candidate, Hints};
 use super::label::Label;
-use crate::format::{LONGEST_CHUNK, SECTION_SIZE};
+use crate::format::{SECTION_SIZE, USUAL_LONG_CHUNK};
 use crate::frame::REGULAR;
 
 /// Chunks may have been cut out of the input. This many are allowed for, besides
@@ -51,7 +51,7 @@ fn positions(candidate: &Candidate, hints: &Hints) -> impl Iterator<Item = u64> 
         let distances = [
             Some(lost * step),
             is_odd_step.then_some(lost * UNIT),
-            may_follow_long.then_some(lost * LONGEST_CHUNK as u64),
+            may_follow_long.then_some(lost * USUAL_LONG_CHUNK as u64),
         ];
         let distinct = (0..starts.len()).filter(move |&at| !starts[..at].contains(&starts[at]));
         let from = move |at: usize| {

@@ -1,7 +1,7 @@
 //! `--json`: the whole report, for programs. Fields may be added, but never changed or removed.
 
 use huff::unstable::{
-    BlockTotals, Coding, ColumnReport, ListReport, Outcome, Tallies, Tally, Verdict,
+    BlockTotals, Coding, ColumnReport, ListReport, Outcome, Saving, Tallies, Tally, Verdict,
 };
 use serde::Serialize;
 
@@ -17,6 +17,7 @@ pub struct Report {
     header_bits: usize,
     level: u32,
     compressed_size: u64,
+    long_chunks: Vec<LongChunks>,
     parts: Vec<Part>,
     blocks: Vec<Blocks>,
     columns: Vec<Column>,
@@ -37,6 +38,7 @@ impl Report {
             header_bits: analysis.header_bits(),
             level,
             compressed_size: survey.compressed_size,
+            long_chunks: survey.savings.iter().map(LongChunks::of).collect(),
             parts: survey.verdicts.iter().map(Part::of).collect(),
             blocks: survey.blocks.iter().map(Blocks::of).collect(),
             columns: survey.columns.iter().map(Column::of).collect(),
@@ -44,6 +46,21 @@ impl Report {
             slots: Pattern::all(&survey.templates.slots),
             machine_code: survey.machine_code.lists().map(List::of).collect(),
             symbols: analysis.symbols.iter().map(Symbol::of).collect(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct LongChunks {
+    chunk_size: usize,
+    saving: f64,
+}
+
+impl LongChunks {
+    fn of(saving: &Saving) -> Self {
+        Self {
+            chunk_size: saving.chunk_size,
+            saving: saving.share,
         }
     }
 }

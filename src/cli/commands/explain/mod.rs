@@ -38,7 +38,7 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
     let level = args.level.resolve(Verbosity::Normal);
     let options = huff::Options::default()
         .level(level)
-        .long_chunks(args.long.chunk_size());
+        .very_long_chunks(args.long.chunk_size());
     let survey = Survey::of(&input, &options).with_context(|| input.name.clone())?;
     let analysis = Analysis::new(survey);
 

@@ -2,6 +2,8 @@
 
 use std::fmt::{Result, Write};
 
+use huff::unstable::{Saving, USUAL_LONG_CHUNK};
+
 use super::analysis::Analysis;
 use super::table::{Table, fit};
 use super::text::wrap;
@@ -125,6 +127,28 @@ fn write_headline(analysis: &Analysis, flags: &str, out: &mut String) -> Result 
 
     if let Some(coding) = analysis.main_coding() {
         writeln!(out, "{MOSTLY}{}", wrap(&coding.to_string(), MOSTLY.len()))?;
+    }
+    write_savings(&survey.savings, out)
+}
+
+/// A line for each size of long chunk that would be clearly better than the one before.
+fn write_savings(savings: &[Saving], out: &mut String) -> Result {
+    const LEAST_GAIN: f64 = 0.05;
+    let mut best = 0.0;
+    for &Saving { chunk_size, share } in savings {
+        if 1.0 - share < (1.0 - LEAST_GAIN) * (1.0 - best) {
+            let flag = if chunk_size == USUAL_LONG_CHUNK {
+                "--long"
+            } else {
+                "--long=1G"
+            };
+            let percent = 100.0 * share;
+            writeln!(
+                out,
+                "With {flag:<13}about {percent:.0}% smaller, as content recurs far apart"
+            )?;
+            best = share;
+        }
     }
     Ok(())
 }

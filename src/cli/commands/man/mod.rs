@@ -60,7 +60,7 @@ fn options(command: &Command) -> impl Iterator<Item = &Arg> {
     command.get_arguments().filter(is_shown)
 }
 
-/// Such as `-o, --output FILE` or `--long[=BITS]`.
+/// Such as `-o, --output FILE` or `--long[=SIZE]`.
 fn spelling(option: &Arg) -> String {
     let short = option.get_short().map(|short| format!("-{short}"));
     let long = option.get_long().map(|long| format!("--{long}"));

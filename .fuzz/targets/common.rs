@@ -4,5 +4,5 @@
 mod handmade;
 #[path = "../../tests/common/properties.rs"]
 mod properties;
-#[path = "../../tests/common/reference/mod.rs"]
-mod reference;
+#[path = "../../tests/common/second_decoder/mod.rs"]
+mod second_decoder;

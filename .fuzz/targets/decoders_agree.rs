@@ -1,4 +1,4 @@
-//! huff and the reference decoder accept the same payloads, and read them alike.
+//! huff and the second decoder accept the same payloads, and read them alike.
 
 #![no_main]
 

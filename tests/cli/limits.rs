@@ -2,8 +2,8 @@
 
 use crate::data;
 use crate::handmade::*;
-use crate::reference::MAX_CHUNK;
 use crate::sandbox::Sandbox;
+use crate::second_decoder::MAX_CHUNK;
 use crate::strangers::CAP;
 
 const MOST_MARKS: usize = 262_144;

@@ -10,9 +10,9 @@
 mod data;
 #[path = "../common/handmade.rs"]
 mod handmade;
-#[path = "../common/reference/mod.rs"]
-mod reference;
 mod sandbox;
+#[path = "../common/second_decoder/mod.rs"]
+mod second_decoder;
 
 mod file_systems;
 mod overwriting;

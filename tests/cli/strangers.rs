@@ -2,8 +2,8 @@
 
 use crate::data;
 use crate::handmade::*;
-use crate::reference::{MAGIC, MAX_CHUNK};
 use crate::sandbox::{LARGE, Sandbox, can, packed, packed_in_small_chunks};
+use crate::second_decoder::{MAGIC, MAX_CHUNK};
 
 /// 256 MiB of address space.
 pub const CAP: &str = "ulimit -v 262144";

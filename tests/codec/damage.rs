@@ -5,10 +5,10 @@ use huff::{Error, Options};
 
 use crate::handmade::{self, FILL, REST, block};
 use crate::properties::{decoders_agree, decoding_never_panics};
-use crate::reference::{self, MAGIC};
+use crate::second_decoder::{self, MAGIC};
 use crate::{CHUNK, data, golden, one_thread, pack_at, unpack};
 
-/// Returns the error, after checking that the reference decoder agrees.
+/// Returns the error, after checking that the second decoder agrees.
 #[track_caller]
 fn assert_harmless(damaged: &[u8], original: &[u8], options: &Options) -> Option<Error> {
     let mut out = Vec::new();
@@ -20,7 +20,7 @@ fn assert_harmless(damaged: &[u8], original: &[u8], options: &Options) -> Option
     });
     assert_eq!(
         error.is_some(),
-        reference::decode_file(damaged).is_none(),
+        second_decoder::decode_file(damaged).is_none(),
         "{error:?}"
     );
     error

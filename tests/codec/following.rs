@@ -7,7 +7,7 @@ use huff::{Decoder, Encoder, Error, Options, ReadEncoder, WriteDecoder};
 
 use crate::defaults::{CHUNK, one_thread, pack};
 use crate::handmade::{self, FILL, REST, STORED, block};
-use crate::{data, reference, unpack};
+use crate::{data, second_decoder, unpack};
 
 fn small_chunks() -> [Options; 2] {
     [1, 3].map(|threads| one_thread().threads(threads))
@@ -275,7 +275,9 @@ fn a_chunk_that_starts_like_a_stream_can_arrive_bit_by_bit() {
         handmade::stream(&contents, &payload)
     };
     let mut files = (0..u16::MAX).map(with_start);
-    let file = files.find(|file| file[4..8] == reference::MAGIC).unwrap();
+    let file = files
+        .find(|file| file[4..8] == second_decoder::MAGIC)
+        .unwrap();
     let contents = unpack(&file).unwrap();
 
     for to in [SeekFrom::Start(0), SeekFrom::End(-4635)] {
@@ -304,7 +306,7 @@ fn a_chunk_size_is_kept_to_its_range_and_need_not_be_round() {
         huff::compress(&data[..], &mut packed, &options).unwrap();
         let summary = huff::unstable::Summary::by_seeking(Cursor::new(&packed)).unwrap();
         assert_eq!(summary.chunks, chunks, "{size}");
-        assert!(reference::decode_file(&packed).unwrap() == data);
+        assert!(second_decoder::decode_file(&packed).unwrap() == data);
         let mut encoder = Encoder::new(Vec::new(), &options);
         encoder.write_all(&data).unwrap();
         assert!(encoder.finish().unwrap() == packed);

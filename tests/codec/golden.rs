@@ -5,7 +5,7 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::{one_thread, reference};
+use crate::{one_thread, second_decoder};
 
 pub struct Golden {
     pub name: String,
@@ -43,7 +43,7 @@ pub fn all() -> Vec<Golden> {
 #[test]
 fn every_golden_file_opens_whole() {
     for golden in all() {
-        let contents = reference::decode_file(&golden.file).expect(&golden.name);
+        let contents = second_decoder::decode_file(&golden.file).expect(&golden.name);
         assert_eq!(
             (contents.len(), xxh3_128(&contents)),
             (golden.size, golden.hash),
@@ -63,11 +63,11 @@ fn every_golden_file_opens_whole() {
 }
 
 #[test]
-fn the_golden_files_take_every_branch_of_the_reference_decoder() {
+fn the_golden_files_take_every_branch_of_the_second_decoder() {
     let missed_by = |goldens: &[Golden]| {
-        reference::branches::missed_by(|| {
+        second_decoder::branches::missed_by(|| {
             for golden in goldens {
-                reference::decode_file(&golden.file).expect(&golden.name);
+                second_decoder::decode_file(&golden.file).expect(&golden.name);
             }
         })
     };

@@ -3,7 +3,7 @@
 use huff::Options;
 
 use crate::properties::round_trip;
-use crate::reference::MAX_CHUNK;
+use crate::second_decoder::MAX_CHUNK;
 use crate::{data, pack, pack_at, unpack};
 
 #[test]

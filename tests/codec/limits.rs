@@ -4,7 +4,7 @@ use huff::{Error, Options};
 
 use crate::defaults::{CHUNK, pack};
 use crate::handmade::*;
-use crate::reference::{self, MAGIC, MAX_CHUNK, MAX_EXCESS};
+use crate::second_decoder::{self, MAGIC, MAX_CHUNK, MAX_EXCESS};
 use crate::{data, unpack};
 
 #[track_caller]
@@ -15,14 +15,14 @@ pub fn assert_decodes(contents: &[u8], payload: &[u8]) {
 #[track_caller]
 fn assert_file_decodes(contents: &[u8], file: &[u8]) {
     assert!(unpack(file).unwrap() == contents);
-    assert!(reference::decode_file(file).unwrap() == contents);
+    assert!(second_decoder::decode_file(file).unwrap() == contents);
 }
 
 #[track_caller]
 pub fn assert_file_refused(file: &[u8], cause: &str) {
     let message = unpack(file).unwrap_err().to_string();
     assert!(message.contains(cause), "{message}");
-    assert!(reference::decode_file(file).is_none());
+    assert!(second_decoder::decode_file(file).is_none());
 }
 
 #[track_caller]
@@ -36,7 +36,7 @@ fn chunk_size() {
     let too_large = stream(&vec![0; MAX_CHUNK + 1], &block(FILL, REST, &[0]));
     let unmarked = [
         &MAGIC[..],
-        &too_large[MAGIC.len() + reference::LONG_MARK.len()..],
+        &too_large[MAGIC.len() + second_decoder::LONG_MARK.len()..],
     ]
     .concat();
     assert_file_refused(&unmarked, "size is 4194305, past the limit of 4194304");

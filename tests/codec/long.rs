@@ -7,7 +7,7 @@ use huff::unstable::{Summary, Survey, salvage, with_fault};
 use huff::{Decoder, Encoder, Error, Options, WriteDecoder};
 
 use crate::handmade::*;
-use crate::reference::{self, LONG_MARK, MAGIC, MAX_CHUNK, MAX_LONG_CHUNK};
+use crate::second_decoder::{self, LONG_MARK, MAGIC, MAX_CHUNK, MAX_LONG_CHUNK};
 use crate::{data, unpack};
 
 /// The chunks of these tests are the shortest long ones that huff writes.
@@ -37,7 +37,7 @@ fn pack(data: &[u8], options: &Options) -> Vec<u8> {
 fn what_recurs_is_stored_once_in_each_chunk() {
     assert!(PACKED.len() < 3 * FILE + 5000, "{}", PACKED.len());
     assert!(unpack(&PACKED).unwrap() == *BACKUP);
-    assert!(reference::decode_file(&PACKED).unwrap() == *BACKUP);
+    assert!(second_decoder::decode_file(&PACKED).unwrap() == *BACKUP);
     let summary = Summary::by_reading(&PACKED[..]).unwrap();
     assert_eq!((summary.chunks, summary.size), (3, BACKUP.len() as u64));
     let survey = Survey::of(&BACKUP[..], &long()).unwrap();
@@ -202,7 +202,7 @@ fn impossible_headers_are_refused() {
         let error = huff::decompress_into(&file, &mut out, &options).unwrap_err();
         assert!(error.to_string().contains(cause), "{error}");
         assert!(out.capacity() <= 3 * MAX_CHUNK);
-        assert!(reference::decode_file(&file).is_none());
+        assert!(second_decoder::decode_file(&file).is_none());
     }
 }
 
@@ -226,7 +226,7 @@ fn a_match_reaches_the_start_of_the_longest_chunk_and_no_further() {
     };
     let file = stream(&contents, &payload(last_section));
     assert!(unpack(&file).unwrap() == contents);
-    assert!(reference::decode_file(&file).unwrap() == contents);
+    assert!(second_decoder::decode_file(&file).unwrap() == contents);
     let error = unpack(&stream(&contents, &payload(last_section + 1))).unwrap_err();
     assert!(error.to_string().contains("a match's offset"), "{error}");
 }

@@ -9,8 +9,8 @@ mod five_steps;
 mod handmade;
 #[path = "../common/properties.rs"]
 mod properties;
-#[path = "../common/reference/mod.rs"]
-mod reference;
+#[path = "../common/second_decoder/mod.rs"]
+mod second_decoder;
 
 mod adapters;
 mod choosing;

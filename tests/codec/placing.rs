@@ -7,10 +7,10 @@ use crate::data;
 use crate::defaults::{CHUNK, pack};
 use crate::handmade::{FILL, LATEST, REST, STORED, block};
 use crate::properties::{any_order_is_salvaged, salvaging_never_panics};
-use crate::reference::MAX_CHUNK;
 use crate::salvage::{
     Stream, assert_strangers_move_nothing, salvaged, salvaged_to_pipe, with_zeros,
 };
+use crate::second_decoder::MAX_CHUNK;
 
 /// In chunks of 1,000 bytes.
 fn flushed(data: &[u8]) -> Stream {

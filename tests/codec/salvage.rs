@@ -9,7 +9,7 @@ use huff::{Error, Options};
 
 use crate::defaults::{CHUNK, one_thread, pack};
 use crate::handmade::{FILL, Framer, LATEST, REST, STORED, block, stored, varint};
-use crate::reference::{MAGIC, MAX_CHUNK};
+use crate::second_decoder::{MAGIC, MAX_CHUNK};
 use crate::{data, golden, unpack};
 
 /// The last format whose chunks do not say where they belong, and the one that is written.

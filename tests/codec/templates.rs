@@ -6,7 +6,7 @@ use huff::unstable::Survey;
 use crate::handmade::{FILL, REST, TEMPLATES, Templates, block, varint};
 use crate::limits::{assert_decodes, assert_refused};
 use crate::properties::{any_records_round_trip, round_trip};
-use crate::reference::MAX_CHUNK;
+use crate::second_decoder::MAX_CHUNK;
 use crate::{data, one_thread, pack_at, unpack};
 
 fn uses_templates(data: &[u8], level: u32) -> bool {

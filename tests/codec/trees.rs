@@ -4,7 +4,7 @@ use huff::unstable::Survey;
 
 use crate::handmade::{ENGLISH, PIVOTED, REST, SEQUENTIAL, block};
 use crate::properties::round_trip;
-use crate::{data, five_steps, one_thread, pack_at, reference};
+use crate::{data, five_steps, one_thread, pack_at, second_decoder};
 
 /// Bytes that no model but Huffman coding can shrink: `symbols` of them, with the low ones a little more frequent.
 fn uneven(len: usize, symbols: u8) -> Vec<u8> {
@@ -16,7 +16,7 @@ fn uneven(len: usize, symbols: u8) -> Vec<u8> {
 
 /// The payload of a stream of one chunk, which follows two varints and a checksum.
 fn payload(packed: &[u8]) -> &[u8] {
-    let mut after_sizes = packed[reference::MAGIC.len()..].splitn(3, |&byte| byte < 128);
+    let mut after_sizes = packed[second_decoder::MAGIC.len()..].splitn(3, |&byte| byte < 128);
     &after_sizes.nth(2).unwrap()[4..]
 }
 

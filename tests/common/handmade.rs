@@ -2,7 +2,7 @@
 
 #![allow(dead_code, reason = "each test uses its own selection")]
 
-use crate::reference::{LONG_MARK, MAGIC, MAX_CHUNK, checksum, is_regular};
+use crate::second_decoder::{LONG_MARK, MAGIC, MAX_CHUNK, checksum, is_regular};
 
 pub const STORED: usize = 0;
 pub const FILL: usize = 1;

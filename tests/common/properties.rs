@@ -7,13 +7,13 @@ use std::io::{Cursor, Write};
 use huff::unstable::{cpu_levels, salvage, salvage_seeking};
 use huff::{Encoder, Error, Options};
 
-use crate::{handmade, reference};
+use crate::{handmade, second_decoder};
 
 /// Keeps a fuzzer from spending its time on megabytes of one byte.
 const MAX_SIZE: u64 = 1 << 20;
 
 /// Any file is decoded or refused without a panic, alike from memory and from a
-/// reader, and as the reference decoder does.
+/// reader, and as the second decoder does.
 pub fn decoding_never_panics(file: &[u8]) {
     let options = Options::default()
         .threads(1)
@@ -25,7 +25,7 @@ pub fn decoding_never_panics(file: &[u8]) {
     let streamed_result = huff::decompress(file, &mut streamed, &options);
     assert!(out == streamed && format!("{result:?}") == format!("{streamed_result:?}"));
     if !matches!(result, Err(Error::TooLarge { .. })) {
-        assert!(result.ok().map(|_| out) == reference::decode_file(file));
+        assert!(result.ok().map(|_| out) == second_decoder::decode_file(file));
     }
 }
 
@@ -68,7 +68,7 @@ pub fn any_order_is_salvaged(input: &[u8]) {
     let mut contents = Vec::new();
     let mut turns = Vec::new();
     for &[size, turn, repeat] in input.as_chunks().0 {
-        let start = encoder.get_ref().len().max(reference::MAGIC.len());
+        let start = encoder.get_ref().len().max(second_decoder::MAGIC.len());
         let piece = vec![turn % 4; usize::from(size) + 1];
         encoder.write_all(&piece).unwrap();
         encoder.flush().unwrap();
@@ -77,12 +77,12 @@ pub fn any_order_is_salvaged(input: &[u8]) {
         turns.push((turn, bytes.clone()));
         turns.extend((repeat % 2 == 1).then_some((repeat, bytes)));
     }
-    let start = encoder.get_ref().len().max(reference::MAGIC.len());
+    let start = encoder.get_ref().len().max(second_decoder::MAGIC.len());
     let file = encoder.finish().unwrap();
     turns.push((input.last().copied().unwrap_or(0), start..file.len()));
     turns.sort_by_key(|(turn, _)| *turn);
 
-    let mut shuffled = reference::MAGIC.to_vec();
+    let mut shuffled = second_decoder::MAGIC.to_vec();
     shuffled.extend(turns.into_iter().flat_map(|(_, bytes)| &file[bytes]));
     let mut out = Cursor::new(Vec::new());
     let is_harmless = |loss: huff::unstable::Loss| assert_eq!(loss.len, Some(0), "{loss:?}");
@@ -92,15 +92,15 @@ pub fn any_order_is_salvaged(input: &[u8]) {
 
 /// The two decoders agree on a payload. `input` is its size in three bytes, and then the payload.
 ///
-/// The checksum cannot hide a difference: it is right if the reference decoder
+/// The checksum cannot hide a difference: it is right if the second decoder
 /// accepts the payload, and otherwise huff must refuse for some other reason.
 pub fn decoders_agree(input: &[u8]) {
     let Some((&[a, b, c], payload)) = input.split_first_chunk() else {
         return;
     };
     let size = u32::from_le_bytes([a, b, c % 4, 0]) as usize;
-    let expected = reference::decode_payload(payload, size, handmade::LATEST.into())
-        .filter(|_| payload.len() <= size + reference::MAX_EXCESS);
+    let expected = second_decoder::decode_payload(payload, size, handmade::LATEST.into())
+        .filter(|_| payload.len() <= size + second_decoder::MAX_EXCESS);
     let file = handmade::stream(expected.as_deref().unwrap_or(&vec![0; size]), payload);
     for options in cpu_levels(&Options::default().threads(1)) {
         let mut out = Vec::new();
@@ -144,8 +144,8 @@ pub fn round_trip(data: &[u8], level: u32) -> Vec<u8> {
         packed.len()
     );
     assert!(
-        reference::decode_file(&packed).as_deref() == Some(data),
-        "the reference decoder differs for {}",
+        second_decoder::decode_file(&packed).as_deref() == Some(data),
+        "the second decoder differs for {}",
         data.len()
     );
     packed

@@ -100,6 +100,48 @@ pub enum Error {
         offset: u64,
     },
 
+    /// The input was compressed against a [`Reference`](crate::Reference), and none was given.
+    #[error(
+        "it needs the reference that it was compressed against, of {size} bytes with the fingerprint {fingerprint:04x}"
+    )]
+    #[non_exhaustive]
+    NoReference {
+        /// The bytes in that reference.
+        size: u64,
+        /// A hash of a sample of it.
+        fingerprint: u64,
+    },
+
+    /// The input was compressed against another reference than the one that was given.
+    #[error(
+        "wrong reference: it has {given_size} bytes with the fingerprint {given_fingerprint:04x}, but one of {size} bytes with the fingerprint {fingerprint:04x} is needed"
+    )]
+    #[non_exhaustive]
+    WrongReference {
+        /// The bytes in the right reference.
+        size: u64,
+        /// A hash of a sample of it.
+        fingerprint: u64,
+        /// The bytes in the one that was given.
+        given_size: u64,
+        /// A hash of a sample of that.
+        given_fingerprint: u64,
+    },
+
+    /// A chunk that copies from the reference fails its checksum, though the reference has the right size and fingerprint.
+    #[error(
+        "wrong reference or damaged chunk at byte {offset}: the reference has the right size and fingerprint, but the checksum fails"
+    )]
+    #[non_exhaustive]
+    WrongReferenceOrDamaged {
+        /// Where the chunk starts.
+        offset: u64,
+    },
+
+    /// The reader of the reference failed, or its bytes have changed.
+    #[error("cannot read the reference")]
+    ReadReference(#[source] io::Error),
+
     /// There is not enough memory for even one thread.
     #[error("out of memory: this needs at least {} MiB more{}", needed.div_ceil(1 << 20),
         limit.map_or(String::new(), |limit| format!(" than the container's limit of {} MiB allows", limit >> 20)))]
@@ -135,12 +177,13 @@ impl Error {
 
 /// An error of the reader or the writer comes back as it was. Any other keeps
 /// its message, and has the kind `UnexpectedEof` if the input may be cut short or is
-/// empty, `OutOfMemory` if memory ran out, and else `InvalidData`.
+/// empty, `OutOfMemory` if memory ran out, `Other` if the reference could not be read, and else `InvalidData`.
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         match error {
             Error::Read(cause) | Error::Write(cause) => cause,
             _ if error.may_be_cut() => Self::new(ErrorKind::UnexpectedEof, error),
+            Error::ReadReference(_) => Self::other(error),
             Error::OutOfMemory { .. } => Self::new(ErrorKind::OutOfMemory, error),
             _ => Self::new(ErrorKind::InvalidData, error),
         }
@@ -222,6 +265,10 @@ pub enum Defect {
     Marks { limit: usize },
     #[error("the slots, forms and numbers of some templates do not add up")]
     Slots,
+    #[error("it has a patch block, but names no reference")]
+    Unnamed,
+    #[error("a patch block names pages that the reference does not have")]
+    Pages,
     #[error("the stubs and digits of a hex block do not add up")]
     Stubs,
     #[error("the operands of some machine code do not add up")]

@@ -18,7 +18,7 @@
 //! | One slice | [`compress_into`] | [`decompress_into`] |
 //! | Many slices, such as short messages | [`Compressor`] | [`Decompressor`] |
 //!
-//! They all take [`Options`], and write and read the same format.
+//! They all take [`Options`], and write and read the same format. With a [`Reference`] they write and read patches.
 //!
 //! A filter from standard input to standard output:
 //!
@@ -72,11 +72,13 @@ mod choose;
 mod error;
 mod format;
 mod frame;
+mod hash;
 mod headroom;
 mod huffman;
 mod logarithm;
 mod model;
 mod options;
+mod reference;
 mod simd;
 mod stream;
 #[cfg(test)]
@@ -88,6 +90,7 @@ use std::io::{Read, Write};
 
 pub use error::{Damage, Error};
 pub use options::Options;
+pub use reference::Reference;
 pub use stream::compress::Compressor;
 pub use stream::decoder::Decoder;
 pub use stream::decompress::Decompressor;

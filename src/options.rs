@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use std::thread;
 
 use crate::format::{LONGEST_CHUNK, SECTION_SIZE, USUAL_LONG_CHUNK};
+use crate::reference::Reference;
 use crate::simd::Cpu;
 
 /// The level of the command with no flag, and of [`Options::default`].
@@ -49,6 +50,7 @@ pub struct Options {
     pub(crate) chunk_size: Option<usize>,
     /// `None` unless long chunks are wanted.
     pub(crate) long_size: Option<usize>,
+    pub(crate) reference: Option<Reference>,
     pub(crate) max_size: u64,
     pub(crate) verifies: bool,
     pub(crate) fault: Option<Fault>,
@@ -65,6 +67,7 @@ impl Default for Options {
             threads: 0,
             chunk_size: None,
             long_size: None,
+            reference: None,
             max_size: u64::MAX,
             verifies: false,
             fault: None,
@@ -146,6 +149,15 @@ impl Options {
         let size = bytes.min(LONGEST_CHUNK).next_multiple_of(SECTION_SIZE);
         let long_size = (size > SECTION_SIZE).then_some(size);
         Self { long_size, ..self }
+    }
+
+    /// Makes compression copy from `reference` wherever that is smaller, as `huff --reference` does, except at level 0.
+    /// Decompression then needs the same bytes as its reference. [`Reference`] has an example.
+    ///
+    /// The `compress_into` functions cannot fail. If the reference cannot be read, they store the chunk uncompressed.
+    pub fn reference(self, reference: &Reference) -> Self {
+        let reference = Some(reference.clone());
+        Self { reference, ..self }
     }
 
     /// Makes decompression fail with [`Error::TooLarge`](crate::Error::TooLarge)

@@ -13,6 +13,7 @@ pub use crate::model::machine_code::ListReport;
 pub use crate::model::templates::{Tallies, Tally};
 pub use crate::model::{Coding, ColumnReport};
 pub use crate::options::{CHUNK_SIZES, DEFAULT_LEVEL};
+pub use crate::reference::Fingerprint;
 pub use crate::stream::compress::compress_with;
 pub use crate::stream::salvage::{Loss, TooFar, salvage, salvage_seeking};
 pub use crate::stream::savings::Saving;

@@ -52,7 +52,7 @@ impl Chooser {
         }
     }
 
-    /// Takes all four steps for `copies.list`: cut, propose, try and code.
+    /// Takes all four steps for `copies.list`, apart from its history: cut, propose, try and code.
     /// That list is a section, or else what the model `within` has made of one.
     pub(super) fn choose(
         &mut self,
@@ -61,10 +61,13 @@ impl Chooser {
         out: &mut Vec<u8>,
     ) -> Vec<Contest> {
         let list = copies.list;
-        let mut contests = match self.proposer.for_programs(list, within) {
+        let mut contests = match self.proposer.for_whole(copies, within) {
             Some(contest) => vec![contest],
             None => {
-                let parts = cut(self.cpu, list, self.proposer.choosing);
+                let mut parts = cut(self.cpu, &list[copies.history..], self.proposer.choosing);
+                for part in &mut parts {
+                    *part = copies.history + part.start..copies.history + part.end;
+                }
                 self.proposer.for_parts(list, parts, within)
             }
         };
@@ -179,7 +182,12 @@ impl Chooser {
     }
 
     /// Appends what `proposal` makes of a whole `list`.
-    fn code_list(&mut self, proposal: Proposal, list: &[u8], out: &mut Vec<u8>) -> Coded {
+    pub(super) fn code_list(
+        &mut self,
+        proposal: Proposal,
+        list: &[u8],
+        out: &mut Vec<u8>,
+    ) -> Coded {
         let copies = self.copies_in(list);
         self.code(proposal, &copies, &[Task::whole(list)], out)
             .remove(0)

@@ -6,11 +6,11 @@ use std::ops::Range;
 
 use super::contest::Contest;
 use super::proposal::{Judged, Proposal};
-use super::tuning::{Choosing, LEAST_FOUND, LONGEST_ARRAY, NOISY_BITS, REGULAR};
+use super::tuning::{Choosing, LEAST_FOUND, LONGEST_ARRAY, MOSTLY_COPIED, NOISY_BITS, REGULAR};
 use crate::model::block::Model;
 use crate::model::lists::Holds;
 use crate::model::periods::{self, Periods, Phased};
-use crate::model::repeats::Search;
+use crate::model::repeats::{Copies, Search};
 use crate::model::sample::Sample;
 use crate::model::task::Coded;
 use crate::model::{hex, machine_code, numbers, planes, table, templates, utf16};
@@ -34,19 +34,25 @@ enum Proposed {
 }
 
 impl Proposer {
-    /// A contest for all of `list`, if that has enough machine code to pay for the time of taking it apart.
-    /// The list is not cut, since the programs of an archive share their matches. It needs no rival, since all other models compete for its skeleton.
-    pub fn for_programs(self, list: &[u8], within: Option<Model>) -> Option<Contest> {
-        let mut contest = Contest::new(0..list.len(), self.choosing);
-        let is_worth_it = within.is_none()
-            && contest.pays_for(
-                Proposal::MachineCode,
-                machine_code::expected_gain(self.cpu, list),
-            );
-        is_worth_it.then(|| {
-            contest.enter(Proposal::MachineCode, None);
-            contest
-        })
+    /// A contest for all of the list that has `copies`, if that is not to be cut. It has one entry.
+    pub fn for_whole(self, copies: &Copies, within: Option<Model>) -> Option<Contest> {
+        let part = copies.history..copies.list.len();
+        let mut contest = Contest::new(part.clone(), self.choosing);
+        let proposal = match within {
+            // The programs of an archive share their matches, and all other models compete for their skeleton.
+            None => {
+                let gain = machine_code::expected_gain(self.cpu, copies.list);
+                contest
+                    .pays_for(Proposal::MachineCode, gain)
+                    .then_some(Proposal::MachineCode)?
+            }
+            Some(Model::Patch) if MOSTLY_COPIED * copies.uncopied() <= part.len() => {
+                Proposal::Repeats(self.search)
+            }
+            Some(_) => return None,
+        };
+        contest.enter(proposal, None);
+        Some(contest)
     }
 
     /// A contest for each of the `parts` of a list, which is a section or else what the model `within` has made of one.

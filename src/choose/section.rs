@@ -1,15 +1,25 @@
-//! Codes one *section* of a chunk, which is the most that the chooser sees at a time.
+//! Codes one *section* of a chunk, which is the most that the chooser sees at a time: by itself, or as a patch on a reference.
 
 use super::chooser::Chooser;
 use super::contest::Contest;
+use super::probe::{self, Probe};
+use super::proposal::Proposal;
+use super::tuning::{CLEARLY_FOUND, CLEARLY_SMALLER, PROBE_SEARCH};
 use super::verdict::Verdict;
-use crate::model::block::Piece;
+use crate::bytes::Scratch;
+use crate::error::Error;
+use crate::model::block::{Kind, Model, Piece};
+use crate::model::lists::Writer;
+use crate::model::patch;
 use crate::model::repeats::Copies;
+use crate::model::sample::Sample;
+use crate::reference::{Index, Reference};
 
 /// How a section was coded.
 #[derive(Default)]
 pub struct Choices {
     contests: Vec<Contest>,
+    pub is_patch: bool,
 }
 
 impl Choices {
@@ -35,6 +45,90 @@ impl Chooser {
             section.store(out);
         }
         choices
+    }
+
+    /// Does the same, or appends a patch on `reference` if that is shorter.
+    pub fn encode_against(
+        &mut self,
+        reference: &Reference,
+        copies: &Copies,
+        out: &mut Vec<u8>,
+    ) -> Result<Choices, Error> {
+        let section = copies.list;
+        if section.is_empty() || self.level.choosing.is_none() {
+            return Ok(self.encode_section(copies, out));
+        }
+        let index = reference.index(self.cpu())?;
+        let Some(proposal) = patch::propose(self.cpu(), reference, &index, section)? else {
+            return Ok(self.encode_section(copies, out));
+        };
+        let start = out.len();
+        let mut patch = Choices {
+            contests: Vec::new(),
+            is_patch: true,
+        };
+        for piece in &proposal.pieces {
+            patch
+                .contests
+                .extend(self.encode_piece(reference, &index, section, piece, out)?);
+        }
+        let patch_end = out.len();
+        // Its chunk must name the reference too.
+        let patch_size = patch_end - start + reference.fingerprint().bytes().count();
+        // A patch cannot reach the earlier sections of a long chunk.
+        let is_clear = proposal.found >= CLEARLY_FOUND
+            && !copies.has_far()
+            && CLEARLY_SMALLER * patch_size as f32 <= self.size_by_probe(section);
+        if is_clear {
+            return Ok(patch);
+        }
+        let alone = self.encode_section(copies, out);
+        if patch_size < out.len() - patch_end {
+            out.truncate(patch_end);
+            return Ok(patch);
+        }
+        out.drain(start..patch_end);
+        Ok(alone)
+    }
+
+    /// About what repeats would make of `section`, and never more than its length.
+    fn size_by_probe(&mut self, section: &[u8]) -> f32 {
+        let Some(&len) = probe::lengths(section.len()).first() else {
+            return 0.0;
+        };
+        let probe = Probe::of(&Sample::new(self.cpu(), section), len);
+        let coded = self.code_list(
+            Proposal::Repeats(PROBE_SEARCH),
+            &probe.bytes,
+            &mut Vec::new(),
+        );
+        probe.scaled_up(&coded).min(section.len() as f32)
+    }
+
+    /// Appends a patch block for a `piece` of `section`. Returns its contests.
+    fn encode_piece(
+        &mut self,
+        reference: &Reference,
+        index: &Index,
+        section: &[u8],
+        patch::Piece { range, pages }: &patch::Piece,
+        out: &mut Vec<u8>,
+    ) -> Result<Vec<Contest>, Error> {
+        let block = Piece::of(section, range.clone());
+        block.write_header(Kind::Patch, out);
+        pages.write(reference, out);
+        let history = pages.len(reference);
+        self.with_scratch(history + range.len(), |chooser, list| {
+            pages.gather(reference, Some(index), &mut list[..history])?;
+            list[history..].copy_from_slice(block.bytes);
+            let copies = Copies::after_history(chooser.cpu(), list, history);
+            let mut contests = chooser.choose(&copies, Some(Model::Patch), out);
+            let in_section = |position| position - history + range.start;
+            for Contest { part, .. } in &mut contests {
+                *part = in_section(part.start)..in_section(part.end);
+            }
+            Ok(contests)
+        })
     }
 
     /// For each part of `section`: its verdict, and the verdict if every proposal codes the part.

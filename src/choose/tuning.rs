@@ -88,6 +88,16 @@ pub const SURPRISE: f32 = 0.5;
 /// Raising it gives them fewer turns.
 pub const REGULAR: f32 = 10.0;
 
+/// If copies leave at most one byte in this many of a patch, it goes to repeats uncut and untried.
+/// Raising it takes time, and gives more of what is new to other models.
+pub const MOSTLY_COPIED: usize = 4;
+
+/// A patch gives up the matches between its pieces, and the model for machine code. So its section is also coded
+/// without it, unless this share of its anchors were found, and it is so many times smaller than a probe of repeats.
+/// Raising either takes time, and codes more sections both ways.
+pub const CLEARLY_FOUND: f32 = 0.06;
+pub const CLEARLY_SMALLER: f32 = 2.0;
+
 /// With this many bits for each byte, a part may be noise, on which a slow parser only wastes time.
 /// It gets a turn only if a quicker one saves this share. Raising the first takes time, and raising the second saves it.
 pub const NOISY_BITS: f32 = 7.9;

@@ -4,6 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use huff::Options;
 use indicatif::HumanBytes;
 
 use super::args::{OutputArgs, WorkArgs, usage_error};
@@ -14,6 +15,7 @@ use super::files::input::{Input, is_stdio};
 use super::files::mirror::Mirror;
 use super::files::output::{Existing, Manner, Output, Target, Zeros};
 use super::files::publishing::{Filled, Publisher};
+use super::files::reference::ReferenceFile;
 use super::files::removal::remove_if_unchanged;
 use super::files::syncing::Durability;
 use super::files::walk::{Found, Wanted};
@@ -45,7 +47,13 @@ pub trait Conversion {
         Coverage::Whole
     }
 
-    fn convert(&self, progress: &Progress, output: &mut Output) -> Result<Verdict>;
+    /// `options` have the threads and the reference.
+    fn convert(
+        &self,
+        progress: &Progress,
+        output: &mut Output,
+        options: Options,
+    ) -> Result<Verdict>;
 }
 
 /// How much of its input an output stands for.
@@ -86,6 +94,11 @@ pub fn run<C: Conversion>(conversion: &C, work: &WorkArgs, outputs: &OutputArgs)
     check_usage(work, outputs);
     let inputs = work.inputs.paths(C::WANTED);
     let found = || inputs.iter().flatten();
+    let mut guard = Guard::new(&System, found().map(|found| &found.path), existing(work));
+    let reference = match guarded_reference(work, &mut guard) {
+        Ok(reference) => reference,
+        Err(error) => return Status::of(Err(error)),
+    };
     let mirror = outputs.output_dir.as_deref().map(|root| {
         let durability = durability(outputs.rm || outputs.synchronous);
         Mirror::new(root, found(), durability, work.verbosity())
@@ -94,7 +107,8 @@ pub fn run<C: Conversion>(conversion: &C, work: &WorkArgs, outputs: &OutputArgs)
         conversion,
         work,
         outputs,
-        guard: Guard::new(&System, found().map(|found| &found.path), existing(work)),
+        reference,
+        guard,
         backlog: Backlog::new(inputs.len()),
         mirror,
         status: Status::Success,
@@ -108,6 +122,14 @@ pub fn run<C: Conversion>(conversion: &C, work: &WorkArgs, outputs: &OutputArgs)
         mirror.finish();
     }
     batch.status
+}
+
+fn guarded_reference(work: &WorkArgs, guard: &mut Guard) -> Result<ReferenceFile> {
+    let reference = work.reference.open()?;
+    if let Some(path) = work.reference.path() {
+        guard.add_reference(path).with_context(|| printable(path))?;
+    }
+    Ok(reference)
 }
 
 /// Exits if the flags ask for something that cannot be done.
@@ -127,6 +149,7 @@ struct Batch<'a, C> {
     conversion: &'a C,
     work: &'a WorkArgs,
     outputs: &'a OutputArgs,
+    reference: ReferenceFile,
     guard: Guard,
     backlog: Backlog<(Output, Converted)>,
     mirror: Option<Mirror<'a>>,
@@ -273,7 +296,12 @@ impl<C: Conversion> Batch<'_, C> {
             self.work.bar()
         };
         let progress = Progress::new(input, bar);
-        match self.conversion.convert(&progress, output) {
+        let convert = |options| self.conversion.convert(&progress, output, options);
+        match self.reference.lend(self.work.options(), convert) {
+            Ok(Verdict::Flawed(error)) => Ok((
+                Verdict::Flawed(self.reference.name_in(error)),
+                progress.finish(),
+            )),
             Ok(verdict) => Ok((verdict, progress.finish())),
             Err(error) if matches!(error.downcast_ref(), Some(huff::Error::Write(_))) => {
                 Err(error.context(output.name.clone()))
@@ -326,6 +354,13 @@ impl<C: Conversion> Batch<'_, C> {
 
     /// Says why, if it cannot.
     fn can_remove(&self, input: &Input, output: &Output) -> bool {
+        if !input.is_stdin() && self.guard.is_reference(input) {
+            let name = &input.name;
+            (self.work.verbosity()).warn(format_args!(
+                "{name}: kept, as it is the file that --reference names"
+            ));
+            return false;
+        }
         let obstacle = if self.conversion.coverage() != Coverage::Whole {
             "its output may not hold all of it"
         } else if !input.is_removable() || !output.is_new_file() {

@@ -213,13 +213,13 @@ impl Chunk {
 }
 
 /// Appends a chunk whose payload `write_payload` appends, and before a stream's
-/// first chunk its magic number.
-pub fn write_chunk(
+/// first chunk its magic number. Returns what `write_payload` does.
+pub fn write_chunk<T>(
     place: Place,
     contents: &[u8],
     out: &mut Vec<u8>,
-    write_payload: impl FnOnce(&mut Vec<u8>),
-) {
+    write_payload: impl FnOnce(&mut Vec<u8>) -> T,
+) -> T {
     if place.position == 0 {
         out.extend(SIGNATURE);
         out.push(Version::LATEST as u8);
@@ -243,6 +243,7 @@ pub fn write_chunk(
         out.extend(id.to_le_bytes());
     }
     let payload_start = out.len();
-    write_payload(out);
+    let outcome = write_payload(out);
     out.splice(guess, varint((out.len() - payload_start) as u64));
+    outcome
 }

@@ -114,6 +114,17 @@ impl<R: Read> FrameReader<R> {
         }
     }
 
+    /// The first bytes of the payload of `chunk`: `len` of them, if it has so many. The chunk stays the next one.
+    pub fn start_of_payload(&mut self, chunk: &Chunk, len: usize) -> Result<&[u8], Error> {
+        let end = chunk.header_len + len.min(chunk.header.payload_size);
+        while self.held.len() < end {
+            if self.read_more(end - self.held.len())? == 0 {
+                return Err(self.truncated(chunk));
+            }
+        }
+        Ok(&self.buffer[self.held.clone()][chunk.header_len..end])
+    }
+
     /// Moves past `chunk`, and reads its payload straight into `buffer`.
     pub fn take_into<'a>(
         &mut self,

@@ -41,6 +41,8 @@ pub enum Kind {
     Utf16,
     /// Programs, with the targets of their calls and jumps taken out.
     MachineCode,
+    /// Blocks that can copy from some pages of a reference.
+    Patch,
 }
 
 /// The models from the lowest up. A block's lists hold only blocks of lower models.
@@ -55,6 +57,7 @@ pub enum Model {
     Hex,
     Utf16,
     MachineCode,
+    Patch,
 }
 
 /// What is known of a kind, apart from how to code it.
@@ -83,6 +86,7 @@ const KINDS: &[Row] = &[
     Row { kind: Kind::Hex,        model: Model::Hex,     name: "hex",        description: "text with packed hex" },
     Row { kind: Kind::Utf16,      model: Model::Utf16,   name: "utf16",      description: "UTF-16 as UTF-8" },
     Row { kind: Kind::MachineCode, model: Model::MachineCode, name: "machine code", description: "machine code" },
+    Row { kind: Kind::Patch,      model: Model::Patch,   name: "patch",      description: "patch on the reference" },
 ];
 
 impl Kind {
@@ -100,7 +104,7 @@ impl Kind {
             Self::Mask | Self::Numbers | Self::Table => Version::Two,
             Self::Templates => Version::Three,
             Self::Hex | Self::Utf16 => Version::Four,
-            Self::MachineCode => Version::Five,
+            Self::MachineCode | Self::Patch => Version::Five,
         }
     }
 }

@@ -5,11 +5,13 @@ use super::block::{Header, Kind, Model, read_header};
 use super::coding::{Coding, Details};
 use super::lists::Reader;
 use super::table::ColumnReport;
-use super::{hex, machine_code, numbers, plain, planes, repeats, table, templates, utf16};
-use crate::bytes::{Buffers, Lender, take};
-use crate::error::Defect;
+use super::{hex, machine_code, numbers, patch, plain, planes, repeats, table, templates, utf16};
+use crate::bytes::{Buffers, Lender, Scratch, take};
+use crate::error::{Defect, Error, Failure};
 use crate::format::Version;
 use crate::huffman::pivot;
+use crate::options::Options;
+use crate::reference::{Fingerprint, Reference};
 use crate::simd::Cpu;
 
 /// The payload of a chunk, from which one section after another is decoded.
@@ -17,7 +19,25 @@ pub struct Payload<'a> {
     pub version: Version,
     /// The original bytes in the whole chunk.
     pub size: usize,
+    /// The one that it needs.
+    pub reference: Option<Fingerprint>,
     pub rest: &'a [u8],
+}
+
+impl<'a> Payload<'a> {
+    pub fn new(version: Version, size: usize, mut rest: &'a [u8]) -> Result<Self, Defect> {
+        let reference = if version >= Kind::Patch.version() {
+            Fingerprint::take(&mut rest)?
+        } else {
+            None
+        };
+        Ok(Self {
+            version,
+            size,
+            reference,
+            rest,
+        })
+    }
 }
 
 /// A block at the top of a section.
@@ -38,6 +58,7 @@ pub struct Reports {
 /// Holds the buffers of all models, so that they serve many chunks.
 pub struct BlockDecoder {
     cpu: Cpu,
+    reference: Option<Reference>,
     pivot: pivot::Decoder,
     table: table::Decoder,
     /// Whether this section has had a table so far.
@@ -51,10 +72,11 @@ pub struct BlockDecoder {
 }
 
 impl BlockDecoder {
-    pub fn new(cpu: Cpu) -> Self {
+    pub fn new(options: &Options) -> Self {
         Self {
-            cpu,
-            pivot: pivot::Decoder::new(cpu),
+            cpu: options.cpu,
+            reference: options.reference.clone(),
+            pivot: pivot::Decoder::new(options.cpu),
             buffers: Buffers::default(),
             version: Version::LATEST,
             table: Default::default(),
@@ -65,8 +87,8 @@ impl BlockDecoder {
     }
 
     /// A decoder that also keeps [`Reports`], which takes time.
-    pub fn reporting(cpu: Cpu) -> Self {
-        let mut decoder = Self::new(cpu);
+    pub fn reporting(options: &Options) -> Self {
+        let mut decoder = Self::new(options);
         decoder.reports = Some(Reports::default());
         decoder.table.reports = Some(Vec::new());
         decoder
@@ -80,18 +102,87 @@ impl BlockDecoder {
         earlier: &[u8],
         section: &mut [u8],
         report: &mut dyn FnMut(Decoded),
-    ) -> Result<(), Defect> {
+    ) -> Result<(), Failure> {
         self.version = payload.version;
         self.has_table = false;
-        self.blocks(&mut payload.rest, earlier, section, report)?;
+        let mut patches = 0;
+        let mut start = 0;
+        while start < section.len() {
+            let unread = payload.rest.len();
+            let Header { kind, len } = self.header(&mut payload.rest, section.len() - start)?;
+            let list = &mut section[..start + len];
+            let mut details = Details::None;
+            if kind == Kind::Patch {
+                patches = Defect::at_most(
+                    "the number of patch blocks",
+                    patches + 1,
+                    patch::MOST_IN_SECTION,
+                )?;
+                let reference = self.reference_for(payload.reference.ok_or(Defect::Unnamed)?)?;
+                self.patch(&reference, &mut payload.rest, &mut list[start..])?;
+            } else {
+                details = self.inside(kind, |decoder| {
+                    decoder.body(kind, &mut payload.rest, earlier, list, start)
+                })?;
+            }
+            report(Decoded {
+                coding: Coding { kind, details },
+                size: len,
+                compressed_size: unread - payload.rest.len(),
+            });
+            start += len;
+        }
         if !self.has_table {
             self.table.release();
         }
-        let is_last = earlier.len() + section.len() == payload.size;
-        if is_last && !payload.rest.is_empty() {
-            return Err(Defect::UnusedBytes);
+        if earlier.len() + section.len() < payload.size {
+            return Ok(());
         }
+        if !payload.rest.is_empty() {
+            return Err(Defect::UnusedBytes.into());
+        }
+        // This comes last, so that damage which only looks like a fingerprint is reported as damage.
+        payload
+            .reference
+            .map(|needed| self.reference_for(needed))
+            .transpose()?;
         Ok(())
+    }
+
+    /// The reference, if it is the one that is `needed`.
+    fn reference_for(&self, needed: Fingerprint) -> Result<Reference, Error> {
+        let size = needed.size;
+        let fingerprint = needed.hash.into();
+        let reference = self
+            .reference
+            .clone()
+            .ok_or(Error::NoReference { size, fingerprint })?;
+        let given = reference.fingerprint();
+        (given == needed)
+            .then_some(reference)
+            .ok_or(Error::WrongReference {
+                size,
+                fingerprint,
+                given_size: given.size,
+                given_fingerprint: given.hash.into(),
+            })
+    }
+
+    /// Fills `out` from the body of a patch block.
+    fn patch(
+        &mut self,
+        reference: &Reference,
+        input: &mut &[u8],
+        out: &mut [u8],
+    ) -> Result<(), Failure> {
+        let pages = patch::Pages::read(input, reference, out.len())?;
+        let history = pages.len(reference);
+        self.with_scratch(history + out.len(), |decoder, list| {
+            pages.gather(reference, None, &mut list[..history])?;
+            decoder.inside(Kind::Patch, |decoder| decoder.blocks(input, list, history))?;
+            out.copy_from_slice(&list[history..]);
+            Ok(())
+        })
     }
 
     /// The reports on what was decoded since the last call.
@@ -104,31 +195,35 @@ impl BlockDecoder {
         }
     }
 
-    /// Fills `list` from the blocks at the front of `input`.
+    /// Fills `list` from `start` on, from the blocks at the front of `input`.
     fn blocks(
         &mut self,
         input: &mut &[u8],
-        earlier: &[u8],
         list: &mut [u8],
-        report: &mut dyn FnMut(Decoded),
+        mut start: usize,
     ) -> Result<(), Defect> {
-        let mut start = 0;
         while start < list.len() {
-            let unread = input.len();
-            let Header { kind, len } = read_header(input, list.len() - start)?;
-            self.check_place(kind)?;
-            self.open.push(kind);
-            let details = self.body(kind, input, earlier, &mut list[..start + len], start);
-            self.open.pop();
-            let details = details?;
-            report(Decoded {
-                coding: Coding { kind, details },
-                size: len,
-                compressed_size: unread - input.len(),
-            });
+            let Header { kind, len } = self.header(input, list.len() - start)?;
+            self.inside(kind, |decoder| {
+                decoder.body(kind, input, &[], &mut list[..start + len], start)
+            })?;
             start += len;
         }
         Ok(())
+    }
+
+    /// Reads the header of the next block in a list, of which `remaining` bytes are still to be decoded.
+    fn header(&self, input: &mut &[u8], remaining: usize) -> Result<Header, Defect> {
+        let header = read_header(input, remaining)?;
+        self.check_place(header.kind).map(|()| header)
+    }
+
+    /// Does some `work` on the body of a block of this `kind`.
+    fn inside<T>(&mut self, kind: Kind, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.open.push(kind);
+        let outcome = work(self);
+        self.open.pop();
+        outcome
     }
 
     /// Checks that this version of the format has `kind`, and allows it inside the blocks that are open.
@@ -191,6 +286,7 @@ impl BlockDecoder {
                     reports.machine_code.absorb(report);
                 }
             }
+            Kind::Patch => unreachable!("it has the highest rank, so only a section holds one"),
             Kind::Repeats if is_format1 => repeats::decode_format1(self, input, list, start)?,
             Kind::Repeats => repeats::decode(self, input, earlier, list, start)?,
             Kind::Planes => return planes::decode(self, input, out).map(Details::Planes),
@@ -215,7 +311,7 @@ impl Reader for BlockDecoder {
     }
 
     fn list(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Defect> {
-        self.blocks(input, &[], out, &mut drop)
+        self.blocks(input, out, 0)
     }
 
     fn view_list<'a, 'input: 'a>(

@@ -4,7 +4,7 @@
 use std::ops::RangeInclusive;
 
 use super::entropy::Estimate;
-use super::hash::MIXER;
+use crate::hash::MIXER;
 use crate::huffman::frequency::Counts;
 use crate::simd::{Cpu, dispatch};
 

@@ -56,7 +56,7 @@ impl Compressor {
             if self.pipeline.run(slices, &Queue::new(&mut *output)).is_ok() {
                 return;
             }
-            // Memory ran out, or a chunk failed verification. The loop below needs less, and stores such a chunk.
+            // Memory ran out, or a chunk has failed. The loop below needs less, and stores such a chunk.
             output.truncate(old_len);
         }
         while let Some(Job { label, bytes, .. }) = slices.cut() {
@@ -145,12 +145,12 @@ impl ChunkEncoder {
         self.chooser
     }
 
-    /// Appends the chunk for `contents`, or nothing if that fails verification.
+    /// Appends the chunk for `contents`, or nothing if that fails.
     fn append(&mut self, place: Place, contents: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
         let start = out.len();
-        write_chunk(place, contents, out, |out| {
-            sections::encode(&mut self.chooser, &self.options, contents, out);
-        });
+        let encode =
+            |out: &mut _| sections::encode(&mut self.chooser, &self.options, contents, out);
+        write_chunk(place, contents, out, encode).inspect_err(|_| out.truncate(start))?;
         if let Some(fault) = self.options.fault {
             fault(place.position, &mut out[start..]);
         }

@@ -108,17 +108,23 @@ impl ChunkDecoder {
         out: &mut Vec<u8>,
         start: usize,
     ) -> Result<(), Error> {
-        let payload = Payload {
-            version: chunk.version,
-            size: chunk.header.size,
-            rest: payload,
-        };
+        let payload = Payload::new(chunk.version, chunk.header.size, payload);
+        let payload = payload.map_err(|defect| chunk.blame(defect.in_chunk(chunk.offset)))?;
+        let is_patch = payload.reference.is_some();
         let contents = Contents::Written { out, start };
         let decoded = sections::decode(&mut self.0, payload, contents, &mut drop);
         decoded.map_err(|failure| chunk.blame(failure.in_chunk(chunk.offset)))?;
         out.truncate(start + chunk.header.size);
         let verified = chunk.verify(&out[start..], upcoming);
-        verified.map_err(|error| chunk.blame(error))
+        verified.map_err(|error| {
+            if is_patch {
+                Error::WrongReferenceOrDamaged {
+                    offset: chunk.offset,
+                }
+            } else {
+                chunk.blame(error)
+            }
+        })
     }
 }
 
@@ -126,7 +132,7 @@ impl Coder for ChunkDecoder {
     type Label = Chunk;
 
     fn new(options: &Options) -> Self {
-        Self(BlockDecoder::new(options.cpu))
+        Self(BlockDecoder::new(options))
     }
 
     fn memory(_: &Options, chunk: &Chunk, _: usize) -> Memory {

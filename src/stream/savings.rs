@@ -11,7 +11,7 @@ use twox_hash::XxHash3_64;
 use super::compress::chunk_size;
 use crate::format::{LONGEST_CHUNK, USUAL_LONG_CHUNK};
 use crate::frame::Place;
-use crate::model::hash::MIXER;
+use crate::hash::MIXER;
 use crate::options::Options;
 
 /// One place in about this many is sampled. Raising it saves memory, and gives a rougher figure.
@@ -37,7 +37,7 @@ pub(super) struct ChunkSample {
 }
 
 impl ChunkSample {
-    /// `None` if longer chunks could make no difference, and beyond the longest there is, which bounds the memory.
+    /// `None` if longer chunks could make no difference or a reference may have the same copies, and beyond the longest there is, which bounds the memory.
     pub(super) fn of(
         options: &Options,
         place: Place,
@@ -45,7 +45,11 @@ impl ChunkSample {
         compressed_size: usize,
     ) -> Option<Self> {
         let is_alone = place.position == 0 && place.is_last;
-        if is_alone || options.level == 0 || place.position >= LONGEST_CHUNK as u64 {
+        if is_alone
+            || options.level == 0
+            || options.reference.is_some()
+            || place.position >= LONGEST_CHUNK as u64
+        {
             return None;
         }
         let mut hashes = HashSet::new();
@@ -81,7 +85,7 @@ pub(super) fn savings(options: &Options, mut samples: Vec<ChunkSample>) -> Vec<S
     };
     let sizes = [USUAL_LONG_CHUNK, LONGEST_CHUNK].into_iter();
     sizes
-        .filter(|&size| size > chunk_size(options))
+        .filter(|&size| size > chunk_size(options) && !samples.is_empty())
         .map(saving)
         .collect()
 }

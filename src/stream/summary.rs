@@ -4,10 +4,14 @@ use std::io::{Read, Seek};
 
 use crate::error::Error;
 use crate::frame::{Chunk, Cursor, FrameReader};
+use crate::model::Payload;
 use crate::options::Limits;
+use crate::reference::Fingerprint;
+
+const MOST_REFERENCES: usize = 16;
 
 /// The totals of one or more streams. No checksum is verified for them.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Summary {
     /// The bytes of the streams.
     pub compressed_size: u64,
@@ -17,6 +21,8 @@ pub struct Summary {
     pub streams: u64,
     /// The number of chunks in them.
     pub chunks: u64,
+    /// The references that they need. Each stream can have its own, and the first few are listed.
+    pub references: Vec<Fingerprint>,
 }
 
 impl Summary {
@@ -48,6 +54,18 @@ impl Summary {
         let mut frames = FrameReader::new(input, Cursor::new(Limits::NONE));
         let mut summary = Self::default();
         while let Some(chunk) = frames.peek()? {
+            let start = frames.start_of_payload(&chunk, Fingerprint::LONGEST)?;
+            // A payload that is damaged is not this count's concern.
+            let payload = Payload::new(chunk.version, chunk.header.size, start);
+            if let Ok(Payload {
+                reference: Some(reference),
+                ..
+            }) = payload
+                && summary.references.len() < MOST_REFERENCES
+                && !summary.references.contains(&reference)
+            {
+                summary.references.push(reference);
+            }
             skip(&mut frames, &chunk)?;
             summary.size += chunk.header.size as u64;
             summary.streams += u64::from(chunk.header.is_last);

@@ -170,7 +170,7 @@ impl Coder for Surveyor {
             survey: Survey::empty(),
             options: options.clone(),
             chooser: Chooser::new(options.cpu, Level::new(options.level)),
-            decoder: BlockDecoder::reporting(options.cpu),
+            decoder: BlockDecoder::reporting(options),
             room: Vec::new(),
         }
     }
@@ -194,14 +194,14 @@ impl Coder for Surveyor {
     }
 
     fn code(&mut self, place: &Place, bytes: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {
-        let mut all_choices = Vec::new();
         let mut payload_size = 0;
         out.clear();
-        write_chunk(*place, bytes, out, |out| {
+        let all_choices = write_chunk(*place, bytes, out, |out| {
             let start = out.len();
-            all_choices = sections::encode(&mut self.chooser, &self.options, bytes, out);
+            let choices = sections::encode(&mut self.chooser, &self.options, bytes, out);
             payload_size = out.len() - start;
-        });
+            choices
+        })?;
         let starts = (place.position..Survey::EXPLAINED).step_by(SECTION_SIZE);
         for (choices, start) in all_choices.iter().zip(starts) {
             let moved = choices.verdicts().map(|verdict| verdict.moved(start));
@@ -220,11 +220,7 @@ impl Coder for Surveyor {
 impl Surveyor {
     /// Only decoding tells where one block ends and the next begins.
     fn add_blocks(&mut self, position: u64, payload: &[u8], chunk: &[u8]) -> Result<(), Failure> {
-        let payload = Payload {
-            version: Version::LATEST,
-            size: chunk.len(),
-            rest: payload,
-        };
+        let payload = Payload::new(Version::LATEST, chunk.len(), payload)?;
         let contents = Contents::Compared {
             known: chunk,
             room: &mut self.room,

@@ -14,7 +14,7 @@ pub struct Verifier {
 impl Verifier {
     pub fn new(options: &Options) -> Self {
         Self {
-            decoder: BlockDecoder::new(options.cpu),
+            decoder: BlockDecoder::new(options),
             room: Vec::new(),
         }
     }
@@ -38,10 +38,8 @@ impl Verifier {
         if !has_right_header {
             return Err(mismatch);
         }
-        let payload = Payload {
-            version: chunk.version,
-            size: contents.len(),
-            rest: payload,
+        let Ok(payload) = Payload::new(chunk.version, contents.len(), payload) else {
+            return Err(mismatch);
         };
         let contents = Contents::Compared {
             known: contents,
@@ -49,8 +47,8 @@ impl Verifier {
         };
         match sections::decode(&mut self.decoder, payload, contents, &mut drop) {
             Ok(()) => Ok(()),
-            Err(Failure::Defect(_)) => Err(mismatch),
-            Err(Failure::Other(error)) => Err(error),
+            Err(Failure::Other(error @ Error::ReadReference(_))) => Err(error),
+            Err(_) => Err(mismatch),
         }
     }
 }

@@ -9,6 +9,7 @@ use super::level::Level;
 use super::long::{Long, NeedlessLong};
 use super::size;
 use crate::cli::files::input::Input;
+use crate::cli::files::reference::ReferenceFile;
 use crate::cli::files::suffix::Suffix;
 use crate::cli::files::walk::{self, Found, Wanted};
 use crate::cli::messages::Verbosity;
@@ -20,6 +21,7 @@ Examples:
   huff decompress data.bin.huf           write data.bin
   huff compress -6 server.log            search harder for repeats
   huff compress --long backup.tar        find copies that lie far apart
+  huff --reference old.tar new.tar       write a patch, new.tar.huf
   huff d -c --offset 1G --length 4K big.huf
   huff c -r --rm scans/                  replace each file with its .huf
   producer | huff | ssh host 'huff -d | consumer'
@@ -171,6 +173,8 @@ pub struct ExplainArgs {
     pub level: Level,
     #[command(flatten)]
     pub long: Long,
+    #[command(flatten)]
+    pub reference: ReferenceArgs,
     /// Show the whole report, not only what fits one screen
     #[arg(long)]
     pub all: bool,
@@ -274,6 +278,23 @@ impl PartArgs {
 }
 
 #[derive(Args)]
+pub struct ReferenceArgs {
+    /// Copy from this file, such as an older version or a sample of small files. Decompressing needs it too
+    #[arg(short = 'D', long, visible_alias = "patch-from", value_name = "FILE")]
+    reference: Option<PathBuf>,
+}
+
+impl ReferenceArgs {
+    pub fn path(&self) -> Option<&Path> {
+        self.reference.as_deref()
+    }
+
+    pub fn open(&self) -> anyhow::Result<ReferenceFile> {
+        ReferenceFile::open(self.path())
+    }
+}
+
+#[derive(Args)]
 pub struct LimitArgs {
     /// Fail rather than decompress a file to more than SIZE, such as 500M or 2GiB
     #[arg(long, value_name = "SIZE", value_parser = size::parse)]
@@ -290,6 +311,8 @@ impl LimitArgs {
 pub struct WorkArgs {
     #[command(flatten)]
     pub inputs: InputArgs,
+    #[command(flatten)]
+    pub reference: ReferenceArgs,
     /// The number of threads. 0 means one for each core, as far as memory allows
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
     threads: usize,

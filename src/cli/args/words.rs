@@ -16,7 +16,7 @@ use crate::cli::messages::{Status, Verbosity, printable};
 use crate::cli::platform;
 
 /// The short flags that take a value, which may hold digits of its own.
-const TAKE_VALUES: [char; 4] = ['o', 'T', 'S', 'b'];
+const TAKE_VALUES: [char; 5] = ['o', 'T', 'S', 'D', 'b'];
 
 /// The command to run. Exits for help and for usage errors.
 pub fn parse() -> Command {

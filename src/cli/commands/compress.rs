@@ -21,29 +21,35 @@ use crate::cli::progress::Progress;
 const SMALL_FILE: u64 = 256 << 10;
 
 pub fn run(args: &CompressArgs) -> Status {
-    let level = args.level.resolve(args.work.verbosity());
-    let mut options = args.work.options().level(level).verify(args.verifies());
-    options = options.very_long_chunks(args.long.chunk_size());
-    if let Some(size) = args.chunk_size {
-        options = options.chunk_size(size);
-    }
-    // A working encoder gives verification nothing to find, so the tests need a way to break it.
-    if cfg!(debug_assertions) && std::env::var_os("HUFF_TEST_FAULT").is_some() {
-        options = huff::unstable::with_fault(&options, |_, chunk| chunk[chunk.len() / 2] ^= 1);
-    }
     let compress = Compress {
         args,
-        for_small_files: Compressor::new(&options).into(),
-        options,
+        level: args.level.resolve(args.work.verbosity()),
+        for_small_files: RefCell::default(),
     };
     batch::run(&compress, &args.work, &args.outputs)
 }
 
 struct Compress<'a> {
     args: &'a CompressArgs,
-    options: Options,
+    level: u32,
     /// Keeps its tables from one file to the next. A large file gives its memory back, so it gets its own.
-    for_small_files: RefCell<Compressor>,
+    for_small_files: RefCell<Option<Compressor>>,
+}
+
+impl Compress<'_> {
+    /// Adds what only compression has to `options`.
+    fn complete(&self, mut options: Options) -> Options {
+        options = options.level(self.level).verify(self.args.verifies());
+        options = options.very_long_chunks(self.args.long.chunk_size());
+        if let Some(size) = self.args.chunk_size {
+            options = options.chunk_size(size);
+        }
+        // A working encoder gives verification nothing to find, so the tests need a way to break it.
+        if cfg!(debug_assertions) && std::env::var_os("HUFF_TEST_FAULT").is_some() {
+            options = huff::unstable::with_fault(&options, |_, chunk| chunk[chunk.len() / 2] ^= 1);
+        }
+        options
+    }
 }
 
 impl Conversion for Compress<'_> {
@@ -68,19 +74,26 @@ impl Conversion for Compress<'_> {
         Ok(())
     }
 
-    fn convert(&self, progress: &Progress, output: &mut Output) -> Result<Verdict> {
-        let options = progress.metering(&self.options);
+    fn convert(
+        &self,
+        progress: &Progress,
+        output: &mut Output,
+        options: Options,
+    ) -> Result<Verdict> {
+        let options = self.complete(options);
+        let metered = progress.metering(&options);
         let writer = progress.counting(output);
         match self.args.flush_after {
             Some(milliseconds) => {
                 let patience = Duration::from_millis(milliseconds.into());
-                compress_live(progress, writer, &options, patience)?;
+                compress_live(progress, writer, &metered, patience)?;
             }
             None if progress.input.size().is_some_and(|size| size <= SMALL_FILE) => {
-                let compressor = &mut self.for_small_files.borrow_mut();
+                let mut kept = self.for_small_files.borrow_mut();
+                let compressor = kept.get_or_insert_with(|| Compressor::new(&options));
                 compress_with(compressor, progress.reader(), writer)?;
             }
-            None => _ = huff::compress(progress.reader(), writer, &options)?,
+            None => _ = huff::compress(progress.reader(), writer, &metered)?,
         }
         if let Some(warning) = self.args.long.warning(progress.totals().read) {
             let line = format!("{}: {warning}", progress.input.name);

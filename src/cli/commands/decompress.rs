@@ -65,8 +65,13 @@ impl Conversion for DecompressArgs {
         }
     }
 
-    fn convert(&self, progress: &Progress, output: &mut Output) -> Result<Verdict> {
-        let options = progress.metering(&self.work.options());
+    fn convert(
+        &self,
+        progress: &Progress,
+        output: &mut Output,
+        options: Options,
+    ) -> Result<Verdict> {
+        let options = progress.metering(&options);
         let writer = progress.counting(output);
         if self.part.salvage {
             return salvage(progress, writer, &options.max_size(self.limit.max_size()));

@@ -5,7 +5,7 @@ use std::io::{IsTerminal, stdout};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use huff::unstable::Summary;
+use huff::unstable::{Fingerprint, Summary};
 use indicatif::HumanBytes;
 use serde::Serialize;
 
@@ -56,6 +56,20 @@ struct Object<'a> {
     size: u64,
     streams: u64,
     chunks: u64,
+    references: Vec<Needed>,
+}
+
+#[derive(Serialize)]
+struct Needed {
+    size: u64,
+    fingerprint: String,
+}
+
+impl Needed {
+    fn of(&Fingerprint { size, hash }: &Fingerprint) -> Self {
+        let fingerprint = format!("{hash:04x}");
+        Self { size, fingerprint }
+    }
 }
 
 impl<'a> Object<'a> {
@@ -66,6 +80,7 @@ impl<'a> Object<'a> {
             size: summary.size,
             streams: summary.streams,
             chunks: summary.chunks,
+            references: summary.references.iter().map(Needed::of).collect(),
         }
     }
 }
@@ -96,6 +111,7 @@ fn line(
         size,
         streams,
         chunks,
+        ref references,
     }: &Summary,
     name: &str,
 ) -> String {
@@ -110,5 +126,9 @@ fn line(
     };
     let compressed_size = spell(compressed_size);
     let size = spell(size);
-    format!("{compressed_size:>14}  {size:>14} {ratio:>7}  {streams:>7}  {chunks:>8}  {name}\n")
+    let need = |reference| format!("  (needs a --reference of {reference})");
+    let needs = String::from_iter(references.iter().map(need));
+    format!(
+        "{compressed_size:>14}  {size:>14} {ratio:>7}  {streams:>7}  {chunks:>8}  {name}{needs}\n"
+    )
 }

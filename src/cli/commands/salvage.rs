@@ -9,6 +9,7 @@ use huff::{Error, Options};
 
 use crate::cli::batch::Verdict;
 use crate::cli::files::failing::Persistent;
+use crate::cli::files::reference::is_about_reference;
 use crate::cli::messages;
 use crate::cli::progress::Progress;
 
@@ -28,11 +29,13 @@ pub fn salvage(
     });
     let mut has_damage = false;
     let mut has_lost = false;
+    let mut zeros = 0;
     let mut has_left_out = false;
     let mut has_too_far = false;
     let report = |loss: Loss| {
         has_damage = true;
         has_lost |= loss.len != Some(0);
+        zeros += loss.len.unwrap_or(0);
         has_left_out |= loss.leaves_out();
         has_too_far |= loss.too_far.is_some();
         describe(loss).for_each(say);
@@ -50,6 +53,10 @@ pub fn salvage(
         }
         (None, Err(Error::NotHuff { .. })) if has_too_far => {
             bail!("nothing was written, since every intact chunk lies beyond the limit on zeros")
+        }
+        // The chunks that need no reference are kept.
+        (_, Err(error)) if is_about_reference(&error) && progress.totals().written > zeros => {
+            Verdict::Flawed(error.into())
         }
         (_, Err(error)) => return Err(error.into()),
         (Some(cause), Ok(_)) => {

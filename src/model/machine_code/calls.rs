@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::layout::{Machine, WORD, word_of};
 use super::{arm64, x86};
-use crate::model::hash::MIXER;
+use crate::hash::MIXER;
 use crate::simd::{Cpu, Finder, Pattern, Places};
 
 /// The targets that are remembered, as a power of two. Raising it notices functions that are called

@@ -10,7 +10,7 @@ use std::hint::select_unpredictable;
 use super::layout::{SORTS, Sort};
 use crate::bytes::{Scratch, padded, put_varint, take, take_varint};
 use crate::error::Defect;
-use crate::model::hash::MIXER;
+use crate::hash::MIXER;
 use crate::model::lists::{Holds, Overhead, Reader, Writer};
 use crate::simd::{Cpu, dispatch, table};
 

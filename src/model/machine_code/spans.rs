@@ -30,7 +30,7 @@ pub fn of(cpu: Cpu, copies: &Copies) -> Vec<Span> {
         done: 0,
     };
     for copy in copies.within(&whole) {
-        if copy.is_far() || copy.len() >= SHORTEST_COPY {
+        if copies.is_far(copy) || copy.len() >= SHORTEST_COPY {
             divider.look_for_code(copy.start);
             divider.add(
                 Content::Copy {

@@ -8,8 +8,8 @@ use super::predict::{running_sums, subtract_previous};
 use super::word::{self, BIT, Word};
 use crate::bytes::{put_varint, take_count};
 use crate::error::Defect;
+use crate::hash::MIXER;
 use crate::logarithm::log2;
-use crate::model::hash::MIXER;
 use crate::model::lists::{Overhead, Reader, Writer};
 use crate::model::sample::places;
 

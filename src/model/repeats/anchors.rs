@@ -1,20 +1,9 @@
 //! Remembers a few positions of a list, such that a long copy is found however far back its source
 //! is.
 //!
-//! Each stretch of the list has one *anchor*: the position whose next eight bytes have the highest
-//! hash. That depends on the bytes alone, so a copy mostly has its anchors where its source does.
-//!
-//! Why it is fast: the hashes are worked out in vectors, and only anchors go into the table.
+//! Each stretch of the list has one *anchor*, which [its bytes choose](crate::hash). Only those go into the table.
 
-use crate::model::hash::MIXER;
-
-/// The bytes for each anchor. A copy that is a few times as long is all but sure to be found.
-/// Raising it saves memory, and misses more short copies.
-pub const STRETCH: usize = 1024;
-
-/// The same in a chunk of several sections, where no parser finds the copies that the anchors miss.
-/// Raising it saves time and memory, and misses more copies of under 1 KiB.
-const SHORT_STRETCH: usize = 256;
+use crate::hash::{SHORT_STRETCH, STRETCH, key_hash};
 
 /// The bytes after an anchor by which it is looked up. Raising it confuses fewer anchors, and
 /// misses those near the end of a copy.
@@ -39,8 +28,8 @@ pub struct Anchors {
 }
 
 impl Anchors {
-    /// For a chunk of several sections, whose anchors stay from one section to the next.
-    pub fn for_long_chunk(len: usize) -> Self {
+    /// For `len` bytes that no parser sees all of: a chunk of several sections, or a list with a history.
+    pub fn dense(len: usize) -> Self {
         Self::new(len, SHORT_STRETCH, 1)
     }
 
@@ -61,7 +50,7 @@ impl Anchors {
     /// Enters the anchor at `position` in `data`. Returns how far back the last one with the same
     /// key is, if any.
     pub(super) fn enter(&mut self, data: &[u8], position: usize) -> Option<usize> {
-        let hash = key_hash(&data[position..]);
+        let hash = key_hash(&data[position..][..KEY_LEN]);
         let anchor = Anchor {
             position: position as u32,
             tag: (hash >> u16::BITS) as u32 | 1,
@@ -75,37 +64,4 @@ impl Anchors {
 /// The bits of an index into a table that has room for the anchors of `len` bytes.
 pub fn index_bits(len: usize) -> u32 {
     ((len / STRETCH) | 1).ilog2() + 3
-}
-
-/// The position of the anchor in the first `stretch` of `bytes`.
-#[inline(always)]
-pub fn highest_hash(bytes: &[u8], stretch: usize) -> usize {
-    const WORD: usize = size_of::<u32>();
-    /// The low bits of a hash make room for its position, so that one maximum finds both.
-    const POSITION: u32 = STRETCH as u32 - 1;
-    let words_from = |start: usize| bytes[start..][..SHORT_STRETCH].as_chunks::<WORD>().0;
-    let mut highest = 0;
-    // Pieces of one length let the compiler unroll the rest.
-    for piece in (0..stretch).step_by(SHORT_STRETCH) {
-        let mut highest_in_piece = 0;
-        for phase in 0..WORD {
-            let start = piece + phase;
-            let mut position = phase as u32;
-            for (&first, &second) in words_from(start).iter().zip(words_from(start + WORD)) {
-                let first = u32::from_le_bytes(first);
-                let hash = first.wrapping_mul(MIXER as u32) ^ u32::from_le_bytes(second);
-                highest_in_piece = highest_in_piece.max(hash & !POSITION | position);
-                position += WORD as u32;
-            }
-        }
-        highest = highest.max(highest_in_piece + piece as u32);
-    }
-    (highest & POSITION) as usize
-}
-
-fn key_hash(bytes: &[u8]) -> u64 {
-    let words = bytes[..KEY_LEN].as_chunks().0.iter();
-    words.fold(0, |hash: u64, &word| {
-        (hash.rotate_left(23) ^ u64::from_le_bytes(word)).wrapping_mul(MIXER)
-    })
 }

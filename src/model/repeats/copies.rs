@@ -9,15 +9,17 @@
 //! recur in it.
 //!
 //! A long chunk is coded one section after another. The anchors of each section stay for the later
-//! ones, whose copies may then be *far*: from before their own list.
+//! ones, whose copies may then be *far*: from before their own list. So are those from a
+//! *history*, which is a start of the list that the decoder has already, such as pages of a reference.
 
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::anchors::{Anchors, KEY_LEN, STRETCH, highest_hash, index_bits};
+use super::anchors::{Anchors, KEY_LEN, index_bits};
 use super::compare::{match_len, match_len_before};
 use super::matches::Match;
 use super::recurrences::Recurrences;
+use crate::hash::{STRETCH, highest_hash};
 use crate::model::sample::{Sample, places};
 use crate::simd::{Cpu, dispatch};
 
@@ -36,6 +38,8 @@ const SHORT_MATCHES: f32 = 0.2;
 pub struct Copies<'a> {
     cpu: Cpu,
     pub list: &'a [u8],
+    /// The length of its history, which is not to be coded.
+    pub history: usize,
     spacing: usize,
     found: OnceCell<Findings>,
 }
@@ -55,8 +59,19 @@ impl<'a> Copies<'a> {
         Self {
             cpu,
             list,
+            history: 0,
             spacing,
             found: OnceCell::new(),
+        }
+    }
+
+    /// The copies of a `list` that starts with so much `history`.
+    pub fn after_history(cpu: Cpu, list: &'a [u8], history: usize) -> Self {
+        let findings = find(cpu, list, 0, history, &mut Anchors::dense(list.len()));
+        Self {
+            history,
+            found: findings.into(),
+            ..Self::of(cpu, list, 1)
         }
     }
 
@@ -76,7 +91,7 @@ impl<'a> Copies<'a> {
         section: Range<usize>,
         anchors: &mut Anchors,
     ) -> Self {
-        let findings = find(cpu, &chunk[..section.end], section.start, anchors);
+        let findings = find(cpu, &chunk[..section.end], section.start, 0, anchors);
         Self {
             found: findings.into(),
             ..Self::of(cpu, &chunk[section], 1)
@@ -120,13 +135,24 @@ impl<'a> Copies<'a> {
 
     /// The far copies in `block` that a parser would only waste its time on.
     pub(super) fn needing_no_parse(&self, block: &Range<usize>) -> Vec<Range<usize>> {
-        let is_skipped = |copy: &Match| copy.is_far() && copy.len() >= SHORTEST_UNPARSED;
+        let is_skipped = |copy: &Match| self.is_far(*copy) && copy.len() >= SHORTEST_UNPARSED;
         let copies = overlapping(self.found_so_far(), block);
         copies.filter(is_skipped).map(Match::range).collect()
     }
 
-    pub(super) fn has_far(&self) -> bool {
-        self.found_so_far().iter().any(|copy| copy.is_far())
+    /// Whether the source of `copy` starts before the bytes that are to be coded.
+    pub fn is_far(&self, copy: Match) -> bool {
+        copy.offset > copy.start - self.history
+    }
+
+    /// How many of the bytes that are to be coded lie in no copy.
+    pub fn uncopied(&self) -> usize {
+        let copied: usize = self.found_so_far().iter().map(|copy| copy.len()).sum();
+        self.list.len() - self.history - copied
+    }
+
+    pub fn has_far(&self) -> bool {
+        self.found_so_far().iter().any(|&copy| self.is_far(copy))
     }
 
     /// The copies, cut to `range`.
@@ -142,7 +168,7 @@ impl<'a> Copies<'a> {
     fn findings(&self) -> &Findings {
         self.found.get_or_init(|| {
             let mut anchors = Anchors::for_list(self.list.len(), self.spacing);
-            find(self.cpu, self.list, 0, &mut anchors)
+            find(self.cpu, self.list, 0, 0, &mut anchors)
         })
     }
 }
@@ -154,18 +180,24 @@ fn overlapping(copies: &[Match], range: &Range<usize>) -> impl Iterator<Item = M
     parts.take_while(|part| part.len() > 0)
 }
 
-/// Searches the list that is `data` from `list_start` on. Positions in the findings count from
-/// there.
-fn find(cpu: Cpu, data: &[u8], list_start: usize, anchors: &mut Anchors) -> Findings {
+/// Searches the list that is `data` from `list_start` on, and starts with so much `history`. Positions in the findings count from
+/// the start of the list.
+fn find(
+    cpu: Cpu,
+    data: &[u8],
+    list_start: usize,
+    history: usize,
+    anchors: &mut Anchors,
+) -> Findings {
     let stretch = anchors.stretch;
     let spacing = anchors.spacing;
     let list = &data[list_start..];
     let stretches = list.len().saturating_sub(KEY_LEN) / stretch;
     let mut copies = Vec::new();
     let mut recurrences = Recurrences::new(index_bits(list.len() / spacing));
-    let mut copied_to = 0;
+    let mut copied_to = history;
     for start in places(stretches / spacing, stretches).map(|index| index * stretch) {
-        if start + stretch <= copied_to {
+        if start >= history && start + stretch <= copied_to {
             continue;
         }
         let position = start + dispatch!(cpu, highest_hash(&list[start..], stretch));

@@ -28,6 +28,10 @@ const LONGEST_BLOCK: usize = 1 << 20;
 /// fall in step with nothing. Raising it saves time, and finds long matches there later.
 const SPARSE: usize = 31;
 
+/// For each byte that is left to parse, at most so many positions of a history are remembered.
+/// Raising it finds more short matches in a dictionary, and takes longer for each small file.
+const REMEMBERED_PER_BYTE: usize = 64;
+
 /// A list of up to this length gets no trial parse, as all of it is parsed about as soon.
 /// Raising it saves time, and leaves more parsers with only a guess about their data.
 const SHORT_LIST: usize = 16 << 10;
@@ -69,12 +73,14 @@ impl Encoder {
             return Vec::new();
         };
         let search = search.suited_to(list.len(), main_hints);
-        let mut done = 0;
+        let mut done = copies.history;
         let mut written = Vec::new();
         // Growing step by step would leave holes in the heap.
         self.sequences.clear();
         self.sequences.reserve(list.len().min(LONGEST_BLOCK) / 6);
         with_parser(cpu, search, &mut self.tables, |parser| {
+            let step = step_in_history(copies, search);
+            parser.remember(list, (0..copies.history).step_by(step));
             for (task, hints) in hinted() {
                 parser.remember(list, (done..task.part.start).step_by(SPARSE));
                 done = task.part.start;
@@ -125,6 +131,14 @@ impl Encoder {
         self.lists.fill(cpu, &bytes[start..], &self.sequences);
         hints.corrected(cpu, &self.lists, bytes.len() - start)
     }
+}
+
+/// One position of the history in so many is remembered: as many as the tables hold, and the bytes to parse are worth.
+fn step_in_history(copies: &Copies, search: Search) -> usize {
+    let entries = search.memory() / size_of::<u32>();
+    // A position is entered in two tables.
+    let positions = (entries / 2).min(REMEMBERED_PER_BYTE * copies.uncopied());
+    copies.history.div_ceil(positions.max(1)).clamp(1, SPARSE)
 }
 
 /// Replaces the `sequences` with those for a `block` of the list that has `copies`.

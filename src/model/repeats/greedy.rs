@@ -208,8 +208,19 @@ impl<const S: usize, const L: usize> Parser for Greedy<'_, S, L> {
     }
 
     fn remember(&mut self, list: &[u8], positions: StepBy<Range<usize>>) {
-        for position in positions.take_while(|position| position + KEY_REACH <= list.len()) {
-            self.insert(LONG, key_at(list, position), position);
-        }
+        dispatch!(self.cpu, {
+            // A local copy, which nothing else can see, stays in registers.
+            let mut parser = Greedy {
+                tables: self.tables,
+                ..*self
+            };
+            for position in positions {
+                let Some(key) = bytes_at(list, position) else {
+                    break;
+                };
+                parser.insert(LONG, key, position);
+                parser.insert(SHORT, key, position);
+            }
+        });
     }
 }

@@ -57,7 +57,7 @@ impl<const WORDS: usize> Hasher<WORDS> {
     pub fn new(len: usize) -> Self {
         /// The fractions of the golden ratio and of the square root of 2, which have well-mixed
         /// bits.
-        const MIXERS: [u64; 2] = [crate::model::hash::MIXER, 0x6A09_E667_F3BC_C909];
+        const MIXERS: [u64; 2] = [crate::hash::MIXER, 0x6A09_E667_F3BC_C909];
         let unused = |word: usize| (8 * word + 8).saturating_sub(len) as u32;
         let factors = std::array::from_fn(|word| MIXERS[word].unbounded_shl(8 * unused(word)));
         Self { factors }

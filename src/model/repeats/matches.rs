@@ -50,11 +50,6 @@ impl Match {
         self.start..self.end
     }
 
-    /// Whether its source starts before its list.
-    pub fn is_far(self) -> bool {
-        self.offset > self.start
-    }
-
     /// The part of it that lies in `range`, which may be empty.
     #[inline(always)]
     pub fn within(self, range: &Range<usize>) -> Self {

@@ -5,16 +5,16 @@
 
 use std::ops::Range;
 
-use super::anchors::STRETCH;
 use super::copies::Copies;
 use super::matches::{Match, match_bits};
 use super::symbols::{Sequence, covered};
+use crate::hash::STRETCH;
 
 /// A copy was missed if the parser spent more than this many times its cost on it. Raising it
 /// replaces fewer matches.
 const MOST_SPENT: usize = 16;
 
-/// The same for a copy from an earlier section, which the parser could not have chosen.
+/// The same for a copy from an earlier section or from the history, of which the parser has seen little or nothing.
 const MOST_SPENT_ON_FAR: usize = 4;
 
 /// What a copy leaves of a match must be this long to pay. Raising it turns more such rests into
@@ -58,7 +58,7 @@ fn find_missed(copies: &Copies, block: &Range<usize>, sequences: &[Sequence]) ->
             }
             parsed.next();
         }
-        let most = if copy.is_far() {
+        let most = if copies.is_far(*copy) {
             MOST_SPENT_ON_FAR
         } else {
             MOST_SPENT

@@ -1,7 +1,7 @@
 //! A small hash table that numbers its entries from 1 on, so that one byte names each.
 
 use super::form::AFFIX_ROOM;
-use crate::model::hash::MIXER;
+use crate::hash::MIXER;
 
 pub type Key = [u8; AFFIX_ROOM];
 

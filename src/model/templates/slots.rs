@@ -16,7 +16,7 @@ use fearless_simd::prelude::*;
 use super::layout::{CONTEXT, MOST_MARKS, Plan};
 use super::marks::find_marks;
 use crate::bytes::padded;
-use crate::model::hash::MIXER;
+use crate::hash::MIXER;
 use crate::simd::{Cpu, HALF, Shuffles, dispatch, table};
 
 /// The bits of the hash that names a slot. The format fixes them.

@@ -6,7 +6,7 @@
 //! lately.
 
 use super::layout::Method;
-use crate::model::hash::MIXER;
+use crate::hash::MIXER;
 use crate::simd::{Cpu, dispatch, table};
 
 /// Symbols from this one on name a place in the cache.

@@ -49,6 +49,7 @@ use crate::options::{Limits, Options};
 ///
 /// Those of the reader and the writer, [`Error::TooLarge`], [`Error::OutOfMemory`], and the error of
 /// [`decompress`](crate::decompress) if there is no sign of a stream at all.
+/// If chunks need a reference that is missing or wrong, they count as lost, and that error comes at the end.
 pub fn salvage(
     reader: impl Read,
     writer: impl Write,
@@ -93,7 +94,7 @@ fn run(
     let mut window = Window::new(reader);
     let first_error = Cursor::new(Limits::NONE).next_in(window.at(0)?).err();
     let mut salvage = Salvage {
-        ahead: Ahead::new(window, Search::new(Prover::new(options.cpu))),
+        ahead: Ahead::new(window, Search::new(Prover::new(options))),
         own_end: 0,
         due: None,
         version_offset: None,
@@ -107,7 +108,8 @@ fn run(
     if error.is_none() || output.has_left_out() {
         output.break_off(end);
     }
-    error.map_or(Ok(output.size), Err)
+    let complaint = salvage.ahead.search.prover.into_complaint();
+    complaint.or(error).map_or(Ok(output.size), Err)
 }
 
 struct Salvage<R, W, F> {

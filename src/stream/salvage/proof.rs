@@ -10,7 +10,7 @@ use crate::error::{Error, Failure};
 use crate::format::{SECTION_SIZE, Version};
 use crate::model::block::read_header;
 use crate::model::{BlockDecoder, Payload};
-use crate::simd::Cpu;
+use crate::options::Options;
 use crate::stream::memory::Assured;
 use crate::stream::sections::{self, Contents};
 
@@ -43,6 +43,16 @@ enum Decoded {
     Failed {
         work: u64,
     },
+    /// It needs a reference, and that is missing or wrong.
+    Lacking(Error),
+}
+
+/// What the chunks so far have to say of the reference. One that fails for lack of it must not pass for damage in silence.
+enum Complaint {
+    None,
+    Made(Error),
+    /// A patch was intact, so the reference is right.
+    Refuted,
 }
 
 pub struct Prover {
@@ -53,12 +63,14 @@ pub struct Prover {
     /// Of the last magic number.
     pub version: Version,
     credit: Credit,
+    complaint: Complaint,
 }
 
 impl Prover {
-    pub fn new(cpu: Cpu) -> Self {
+    pub fn new(options: &Options) -> Self {
         Self {
-            decoder: BlockDecoder::new(cpu),
+            decoder: BlockDecoder::new(options),
+            complaint: Complaint::None,
             contents: Vec::new(),
             holds: None,
             version: Version::LATEST,
@@ -71,16 +83,35 @@ impl Prover {
         let size = chunk.label.header.size;
         if self.holds != Some(offset) {
             let decoded = self.decode(chunk.version, &chunk.payload, size)?;
-            assert!(
-                matches!(decoded, Decoded::As(_)),
-                "it has been decoded before"
-            );
+            // It has been decoded before, but a reference may have changed since.
+            if !matches!(decoded, Decoded::As(_))
+                || !chunk.label.vouches_for(&self.contents[..size])
+            {
+                return Err(Error::WrongReferenceOrDamaged { offset });
+            }
         }
         Ok(&self.contents[..size])
     }
 
+    /// Why the chunks that need a reference have all failed, if there were any.
+    pub fn into_complaint(self) -> Option<Error> {
+        match self.complaint {
+            Complaint::Made(error) => Some(error),
+            Complaint::None | Complaint::Refuted => None,
+        }
+    }
+
+    /// Only a `candidate` whose header is vouched for is heard.
+    fn complain(&mut self, candidate: &Candidate, hints: &Hints, error: Error) {
+        if matches!(self.complaint, Complaint::None)
+            && (candidate.is_due(hints) || candidate.fits_what_follows())
+        {
+            self.complaint = Complaint::Made(error);
+        }
+    }
+
     /// Decodes the candidate and tries its checksum, as far as the credit goes.
-    /// `offset` is where it starts in the input. The only error is a lack of memory.
+    /// `offset` is where it starts in the input. It fails only for lack of memory, or if the reference cannot be read.
     pub fn prove(
         &mut self,
         candidate: &Candidate,
@@ -103,7 +134,14 @@ impl Prover {
                 self.credit.spend(odds, charge(work));
                 return Ok(Proof::Refuted);
             }
+            Decoded::Lacking(error) => {
+                self.credit.spend(odds, charge(cost));
+                self.complain(candidate, hints, error);
+                return Ok(Proof::Refuted);
+            }
         };
+        let is_patch = Payload::new(version, size, candidate.payload)
+            .is_ok_and(|payload| payload.reference.is_some());
 
         let contents = &self.contents[..size];
         let most_guesses = odds.most_guesses(credit / cost);
@@ -118,6 +156,9 @@ impl Prover {
         if let Some(label) = found {
             self.credit.reward(cost);
             self.holds = Some(offset);
+            if is_patch {
+                self.complaint = Complaint::Refuted;
+            }
             if label.header.is_long() {
                 Assured::default().at_least(candidate.payload.len())?;
             }
@@ -131,6 +172,9 @@ impl Prover {
             }));
         }
         self.credit.spend(odds, charge(cost * (1 + tries)));
+        if is_patch {
+            self.complain(candidate, hints, Error::WrongReferenceOrDamaged { offset });
+        }
         if candidate.needs_guess() && size > 0 && odds.may_lie_further(hints, most_guesses) {
             Ok(Proof::Undecided)
         } else {
@@ -169,12 +213,10 @@ impl Prover {
     fn decode(&mut self, version: Version, payload: &[u8], size: usize) -> Result<Decoded, Error> {
         self.holds = None;
         let mut done = 0;
-        let mut undone = payload;
-        let payload = Payload {
-            version,
-            size,
-            rest: payload,
+        let Ok(payload) = Payload::new(version, size, payload) else {
+            return Ok(Decoded::Failed { work: 0 });
         };
+        let mut undone = payload.rest;
         let contents = Contents::Written {
             out: &mut self.contents,
             start: 0,
@@ -185,6 +227,9 @@ impl Prover {
         });
         match outcome {
             Ok(()) => Ok(Decoded::As(version)),
+            Err(Failure::Other(
+                error @ (Error::NoReference { .. } | Error::WrongReference { .. }),
+            )) => Ok(Decoded::Lacking(error)),
             Err(Failure::Other(error)) => Err(error),
             Err(Failure::Defect(_)) => {
                 let left_in_section = (size - done).min(SECTION_SIZE - done % SECTION_SIZE);

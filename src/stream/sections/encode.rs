@@ -8,6 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use crate::choose::{Choices, Chooser, Level};
+use crate::error::Error;
 use crate::format::SECTION_SIZE;
 use crate::model::repeats::{Anchors, Copies};
 use crate::options::Options;
@@ -19,23 +20,54 @@ pub fn encode(
     options: &Options,
     chunk: &[u8],
     out: &mut Vec<u8>,
-) -> Vec<Choices> {
-    if chunk.len() <= SECTION_SIZE {
-        return vec![chooser.encode_section(&chooser.copies_in(chunk), out)];
+) -> Result<Vec<Choices>, Error> {
+    let start = out.len();
+    let choices = if chunk.len() <= SECTION_SIZE {
+        let copies = chooser.copies_in(chunk);
+        vec![encode_section(chooser, options, &copies, out)?]
+    } else {
+        encode_long(chooser, options, chunk, out)?
+    };
+    if let Some(reference) = &options.reference
+        && choices.iter().any(|section| section.is_patch)
+    {
+        out.splice(start..start, reference.fingerprint().bytes());
     }
+    Ok(choices)
+}
+
+fn encode_section(
+    chooser: &mut Chooser,
+    options: &Options,
+    copies: &Copies,
+    out: &mut Vec<u8>,
+) -> Result<Choices, Error> {
+    match &options.reference {
+        Some(reference) => chooser.encode_against(reference, copies, out),
+        None => Ok(chooser.encode_section(copies, out)),
+    }
+}
+
+fn encode_long(
+    chooser: &mut Chooser,
+    options: &Options,
+    chunk: &[u8],
+    out: &mut Vec<u8>,
+) -> Result<Vec<Choices>, Error> {
     // Doubling would take twice the address space. Room that is not used takes no memory.
     out.reserve(chunk.len() + SECTION_SIZE);
     let long = LongChunk {
         options,
         chunk,
         search: Mutex::new(Search {
-            anchors: Anchors::for_long_chunk(chunk.len()),
+            anchors: Anchors::dense(chunk.len()),
             done: 0,
         }),
         payload: Mutex::new(Payload {
             out,
             choices: Vec::new(),
             waiting: BTreeMap::new(),
+            error: None,
         }),
     };
     thread::scope(|scope| {
@@ -46,7 +78,11 @@ pub fn encode(
         }
         long.work(chooser);
     });
-    std::mem::take(&mut lock(&long.payload).choices)
+    let payload = &mut *lock(&long.payload);
+    payload
+        .error
+        .take()
+        .map_or_else(|| Ok(std::mem::take(&mut payload.choices)), Err)
 }
 
 /// What the threads share.
@@ -69,6 +105,8 @@ struct Payload<'a> {
     choices: Vec<Choices>,
     /// By their numbers, the sections that were done before their turn.
     waiting: BTreeMap<usize, Coded>,
+    /// It stops all threads.
+    error: Option<Error>,
 }
 
 struct Coded {
@@ -80,8 +118,15 @@ impl<'a> LongChunk<'a> {
     fn work(&self, chooser: &mut Chooser) {
         while let Some((number, copies)) = self.next_section() {
             let mut blocks = Vec::new();
-            let choices = chooser.encode_section(&copies, &mut blocks);
-            lock(&self.payload).add(number, Coded { blocks, choices });
+            let outcome = encode_section(chooser, self.options, &copies, &mut blocks);
+            let mut payload = lock(&self.payload);
+            match outcome {
+                Ok(choices) => payload.add(number, Coded { blocks, choices }),
+                Err(error) => payload.error = Some(error),
+            }
+            if payload.error.is_some() {
+                return;
+            }
         }
     }
 

@@ -29,6 +29,7 @@ use crate::cli::messages::{self, Verbosity, printable};
 use analysis::Analysis;
 
 pub fn run(args: &ExplainArgs) -> Result<()> {
+    let reference = args.reference.open()?;
     let input = open(&args.file)?;
     if input.file.is_terminal() {
         messages::say(format_args!(
@@ -39,7 +40,8 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
     let options = huff::Options::default()
         .level(level)
         .very_long_chunks(args.long.chunk_size());
-    let survey = Survey::of(&input, &options).with_context(|| input.name.clone())?;
+    let survey = reference.lend(options, |options| Ok(Survey::of(&input, &options)?));
+    let survey = survey.with_context(|| input.name.clone())?;
     let analysis = Analysis::new(survey);
 
     let mut text = String::new();
@@ -48,7 +50,15 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
     } else if args.dot {
         drawing::write_graph(&analysis, &mut text)?;
     } else {
-        let flags = format!("-{level}{}", args.long.flag());
+        let against = args
+            .reference
+            .path()
+            .map(|path| format!(" --reference {}", printable(path)));
+        let flags = format!(
+            "-{level}{}{}",
+            args.long.flag(),
+            against.unwrap_or_default()
+        );
         report::write(&analysis, args, &flags, &mut text)?;
     }
     output::print(text)

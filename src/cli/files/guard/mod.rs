@@ -1,4 +1,4 @@
-//! Keeps an output from overwriting any input or earlier output of the same command, even with `-f`.
+//! Keeps an output from overwriting the reference, or any input or earlier output of the same command, even with `-f`.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -20,6 +20,7 @@ pub struct Guard {
     guarded: Vec<Guarded>,
     /// Indexes into `guarded`.
     by_clue: HashMap<Clue, Vec<usize>>,
+    reference: Option<Sighting>,
     listings: Listings,
     /// As it was at the start. While huff adds to it, it may by chance come to look like an input.
     stdout: Option<Metadata>,
@@ -49,6 +50,7 @@ impl Guard {
             existing,
             guarded: Vec::new(),
             by_clue: HashMap::new(),
+            reference: None,
             listings: Listings::default(),
             stdout: stdout.ok(),
         };
@@ -59,6 +61,26 @@ impl Guard {
             }
         }
         guard
+    }
+
+    pub fn add_reference(&mut self, path: &Path) -> io::Result<()> {
+        let metadata = self.system.metadata_at(path)?;
+        let sighting = Sighting::new(self.system, Route::Path(path.into()), &metadata);
+        self.reference = Some(sighting.with_name().with_look(&metadata));
+        Ok(())
+    }
+
+    /// Whether removing `input` might remove the reference.
+    pub fn is_reference(&self, input: &Input) -> bool {
+        self.reference.as_ref().is_some_and(|reference| {
+            let own = Sighting::new(
+                self.system,
+                Route::Path(input.path.clone()),
+                &input.metadata,
+            );
+            let own = own.with_name().with_look(&input.metadata);
+            own.matches(reference, &self.listings).is_some()
+        })
     }
 
     pub fn add_output(&mut self, output: &Finished) -> io::Result<()> {
@@ -92,6 +114,10 @@ impl Guard {
 
     fn check(&self, route: Route, metadata: &Metadata, input: &Input) -> Result<()> {
         let target = self.sight(route, metadata).with_look(metadata);
+        let reference = self.reference.as_ref();
+        if let Some(clue) = reference.and_then(|it| target.matches(it, &self.listings)) {
+            bail!("is the file that --reference names{}", doubt(clue));
+        }
         let name = &input.name;
         // It may have changed since the command began.
         let own = self.sight(route_to(&input.path)?, &input.metadata);

@@ -81,6 +81,11 @@ pub fn has_true_id(_: &File) -> bool {
     false
 }
 
+/// Whether it is a disk or a partition, which can be read at any place.
+pub fn is_disk(metadata: &Metadata) -> bool {
+    metadata.file_type().is_block_device()
+}
+
 /// Unlike the modification time, this cannot be set back.
 pub fn last_change(metadata: &Metadata) -> impl PartialEq {
     [metadata.ctime(), metadata.ctime_nsec()]

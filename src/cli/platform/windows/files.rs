@@ -135,6 +135,10 @@ pub fn has_true_id(_: &File) -> bool {
     true
 }
 
+pub fn is_disk(_: &Metadata) -> bool {
+    false
+}
+
 pub fn last_change(metadata: &Metadata) -> impl PartialEq {
     metadata.modified().ok()
 }

@@ -5,8 +5,8 @@
 mod chart;
 #[path = "../common/mod.rs"]
 mod common;
+mod copies;
 mod levels;
-mod long;
 mod runner;
 mod tools;
 
@@ -26,6 +26,9 @@ struct Arguments {
     /// Only these parts
     #[arg(long, value_delimiter = ',')]
     only: Vec<Part>,
+    /// Measure only patches against this file
+    #[arg(long, value_name = "FILE", conflicts_with = "only")]
+    reference: Option<PathBuf>,
     /// Draw each program's size and speed at its default level, as SVG
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
@@ -63,6 +66,10 @@ fn main() -> Result<()> {
             .or(memory_disk)
             .unwrap_or_else(std::env::temp_dir),
     )?;
+    if let Some(reference) = &arguments.reference {
+        fs::copy(reference, runner.path("old"))?;
+        return copies::run(&runner, tools::with_reference(), &samples, arguments.rounds);
+    }
     let all: Vec<u8> = samples
         .iter()
         .flat_map(|sample| &sample.bytes)
@@ -85,7 +92,12 @@ fn main() -> Result<()> {
         levels::run(&runner, &samples, &arguments)?;
     }
     if wants(Part::Long) {
-        long::run(&runner, &samples, arguments.rounds)?;
+        copies::run(
+            &runner,
+            tools::with_and_without_long(),
+            &samples,
+            arguments.rounds,
+        )?;
     }
     Ok(())
 }

@@ -70,12 +70,22 @@ pub fn levels() -> Vec<Tool> {
         .collect()
 }
 
-/// On one thread.
+/// On one thread, apart from the one that says otherwise.
 pub fn with_and_without_long() -> Vec<Tool> {
     vec![
         Tool::new("huff", "-T1"),
         Tool::new("huff --long", "-T1"),
+        Tool::new("huff --long=1G", "-T1"),
+        Tool::new("huff --long=1G -T2", ""),
         Tool::new("zstd -3", "--single-thread"),
         Tool::new("zstd -3 --long", "--single-thread"),
+    ]
+}
+
+/// Against the file `old`, with one thread that codes.
+pub fn with_reference() -> Vec<Tool> {
+    vec![
+        Tool::new("huff", "-T1 --reference old"),
+        Tool::new("zstd -3", "-T1 --patch-from old --memory=2048MB"),
     ]
 }

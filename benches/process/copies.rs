@@ -1,15 +1,15 @@
-//! What `--long` saves and costs, in huff and in zstd.
+//! What `--long` and `--reference` save and cost, in huff and in zstd.
 
 use std::fs;
 
 use anyhow::Result;
 
 use crate::common::{Sample, megabytes_per_second};
+use crate::heading;
 use crate::runner::Runner;
-use crate::{heading, tools};
+use crate::tools::Tool;
 
-pub fn run(runner: &Runner, samples: &[Sample], rounds: usize) -> Result<()> {
-    let mut tools = tools::with_and_without_long();
+pub fn run(runner: &Runner, mut tools: Vec<Tool>, samples: &[Sample], rounds: usize) -> Result<()> {
     tools.retain(|tool| runner.has(tool.program()));
     let has_time = runner.has("time");
     let peak = |script: &str| {
@@ -20,16 +20,17 @@ pub fn run(runner: &Runner, samples: &[Sample], rounds: usize) -> Result<()> {
         Ok((kibibytes.trim().parse::<usize>()? / 1024).to_string())
     };
     heading(
-        "With --long and without, on one thread: compression / decompression",
+        "Distant copies: compression / decompression",
         &["File", "Tool", "Bytes", "MB/s", "MiB"],
     );
     for sample in samples {
         fs::write(runner.path("in"), &sample.bytes)?;
         let mut scripts = Vec::new();
         for (index, tool) in tools.iter().enumerate() {
-            runner.run(&format!("{} < in > packed{index}", tool.compress))?;
+            // zstd sizes its window by the input, which it cannot do for a pipe.
+            runner.run(&format!("{} -c in > packed{index}", tool.compress))?;
             runner.run(&format!("{} < packed{index} | cmp - in", tool.decompress))?;
-            scripts.push(format!("{} < in > out", tool.compress));
+            scripts.push(format!("{} -c in > out", tool.compress));
             scripts.push(format!("{} < packed{index} > out", tool.decompress));
         }
         let times = runner.best_of_scripts(&scripts, rounds)?;

@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each test uses its own selection")]
 
+use crate::second_decoder::patch::{FINGERPRINT_MARK, sample_hash};
 use crate::second_decoder::{LONG_MARK, MAGIC, MAX_CHUNK, checksum, is_regular};
 
 pub const STORED: usize = 0;
@@ -18,6 +19,7 @@ pub const TEMPLATES: usize = 10;
 pub const HEX: usize = 11;
 pub const UTF16: usize = 12;
 pub const MACHINE_CODE: usize = 13;
+pub const PATCH: usize = 14;
 
 /// The length of a block that covers the rest of its list.
 pub const REST: usize = 0;
@@ -41,6 +43,16 @@ pub fn stored(bytes: &[u8]) -> Vec<u8> {
     } else {
         block(STORED, REST, bytes)
     }
+}
+
+/// The start of a payload that needs `reference`.
+pub fn fingerprint(reference: &[u8]) -> Vec<u8> {
+    [
+        &[FINGERPRINT_MARK][..],
+        &varint(reference.len()),
+        &sample_hash(reference),
+    ]
+    .concat()
 }
 
 /// The version that huff writes.

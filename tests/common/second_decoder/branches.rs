@@ -4,11 +4,12 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-const SOURCES: [&str; 9] = [
+const SOURCES: [&str; 10] = [
     include_str!("mod.rs"),
     include_str!("arrays.rs"),
     include_str!("hex.rs"),
     include_str!("machine_code.rs"),
+    include_str!("patch.rs"),
     include_str!("repeats.rs"),
     include_str!("scale.rs"),
     include_str!("table.rs"),

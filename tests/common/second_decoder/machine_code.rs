@@ -17,7 +17,7 @@ const CONSTANTS: usize = 3;
 /// The operands that no span has taken yet.
 type Lists = [IntoIter<u32>];
 
-/// Only a section can hold this block, so `chunk` is all of the chunk before it.
+/// Only a section or a patch can hold this block, so `chunk` is all that it can copy from.
 pub(super) fn machine_code(
     input: &mut Input,
     length: usize,
@@ -27,7 +27,7 @@ pub(super) fn machine_code(
     let block_start = chunk.len();
     whether(
         "machine code that is first in its list",
-        block_start.is_multiple_of(MAX_CHUNK),
+        block_start % MAX_CHUNK == within.history_size.unwrap_or(0),
     );
     let skeleton = block_list(input, length, within)?;
     let counts: Vec<usize> = (0..4).map(|_| input.varint()).collect::<Option<_>>()?;
@@ -52,7 +52,13 @@ pub(super) fn machine_code(
             DATA => chunk.extend(bytes),
             X86 => chunk.extend(x86(bytes, position, &mut lists)?),
             ARM64 => chunk.extend(arm64(bytes, position, &mut lists)?),
-            _ => copy(input.number_of_up_to(9)? + 1, bytes, block_start, chunk)?,
+            _ => copy(
+                input.number_of_up_to(9)? + 1,
+                bytes,
+                block_start,
+                within,
+                chunk,
+            )?,
         }
     }
     require(lists.iter().all(|list| list.len() == 0))
@@ -144,9 +150,23 @@ fn instruction(word: u32, p: usize, lists: &mut Lists) -> Option<u32> {
     Some(word | bits)
 }
 
-fn copy(offset: usize, span: &[u8], block_start: usize, chunk: &mut Vec<u8>) -> Option<()> {
+fn copy(
+    offset: usize,
+    span: &[u8],
+    block_start: usize,
+    within: Within,
+    chunk: &mut Vec<u8>,
+) -> Option<()> {
     let source = chunk.len().checked_sub(offset)?;
-    if !span.is_empty() {
+    if let Some(history_size) = within.history_size {
+        if !span.is_empty() && whether("a copy from the history", source < history_size) {
+            whether("a copy from the start of the history", source == 0);
+            whether(
+                "a copy that runs on past the history",
+                source + span.len() > history_size,
+            );
+        }
+    } else if !span.is_empty() {
         let section_start = block_start - block_start % MAX_CHUNK;
         whether("a copy from the start of the chunk", source == 0);
         whether("a copy that overlaps itself", offset < span.len());

@@ -8,6 +8,7 @@ mod arrays;
 pub mod branches;
 mod hex;
 mod machine_code;
+pub mod patch;
 mod repeats;
 mod scale;
 mod table;
@@ -23,7 +24,10 @@ pub const MAGIC: [u8; 4] = [0xB7, 0x48, 0x46, 0x05];
 pub const LONG_MARK: [u8; 4] = [0x80, 0x00, 0x4C, 0x43];
 /// Also the size of a full section.
 pub const MAX_CHUNK: usize = 4_194_304;
+/// In format 4.
 pub const MAX_LONG_CHUNK: usize = 134_217_728;
+/// In format 5.
+pub const MAX_VERY_LONG_CHUNK: usize = 1_073_741_824;
 pub const MAX_EXCESS: usize = 1024;
 
 /// `id` is all zeros for a chunk that states none.
@@ -40,6 +44,14 @@ pub fn is_regular(position: usize, size: usize, is_last: bool) -> bool {
 }
 
 pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
+    streams(file, None)
+}
+
+pub fn decode_file_against(file: &[u8], reference: &[u8]) -> Option<Vec<u8>> {
+    streams(file, Some(reference))
+}
+
+fn streams(file: &[u8], reference: Option<&[u8]>) -> Option<Vec<u8>> {
     let mut input = Input(file);
     let mut contents = Vec::new();
     loop {
@@ -50,7 +62,7 @@ pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
         let mut first_checksum = None;
         loop {
             let (size, is_last) = size_and_flag(&mut input, version)?;
-            let payload_size = input.varint()?;
+            let payload_size = input.number_of_up_to(if size > MAX_CHUNK { 5 } else { 4 })?;
             require(payload_size <= size + MAX_EXCESS && (size > 0 || is_last))?;
             let expected = input.bytes(4)?;
             let position = contents.len() - stream_start;
@@ -68,7 +80,7 @@ pub fn decode_file(file: &[u8]) -> Option<Vec<u8>> {
             {
                 require(input.number_of_up_to(9)? == position)?;
             }
-            let chunk = decode_payload(input.bytes(payload_size)?, size, version)?;
+            let chunk = sections(input.bytes(payload_size)?, size, version, reference)?;
             require(checksum(&chunk, position, is_last, id) == expected)?;
             contents.extend(chunk);
             if whether("a last chunk", is_last) {
@@ -92,22 +104,57 @@ fn size_and_flag(input: &mut Input, version: usize) -> Option<(usize, bool)> {
         input.varint()?
     };
     let size = field / 2;
-    require(size <= MAX_LONG_CHUNK && is_long == (size > MAX_CHUNK))?;
+    let limit = if version >= 5 {
+        MAX_VERY_LONG_CHUNK
+    } else {
+        MAX_LONG_CHUNK
+    };
+    if is_long {
+        whether("a chunk of over 32 sections", size > MAX_LONG_CHUNK);
+    }
+    require(size <= limit && is_long == (size > MAX_CHUNK))?;
     Some((size, field % 2 == 1))
 }
 
 pub fn decode_payload(payload: &[u8], size: usize, version: usize) -> Option<Vec<u8>> {
+    sections(payload, size, version, None)
+}
+
+pub fn decode_payload_against(
+    payload: &[u8],
+    size: usize,
+    version: usize,
+    reference: &[u8],
+) -> Option<Vec<u8>> {
+    sections(payload, size, version, Some(reference))
+}
+
+fn sections(
+    payload: &[u8],
+    size: usize,
+    version: usize,
+    reference: Option<&[u8]>,
+) -> Option<Vec<u8>> {
     let mut input = Input(payload);
+    let is_marked = payload.first() == Some(&patch::FINGERPRINT_MARK);
+    let reference = if version >= 5 && whether("a fingerprint", is_marked) {
+        whether("a fingerprint in an empty chunk", size == 0);
+        patch::fingerprint(&mut input, reference?)?;
+        reference
+    } else {
+        None
+    };
     let within = Within {
         version,
-        rank: 8,
+        rank: 9,
         masks: 0,
+        history_size: None,
     };
     // It grows block by block, as `size` is only a claim.
     let mut chunk = Vec::new();
     while chunk.len() < size {
         let section_size = (size - chunk.len()).min(MAX_CHUNK);
-        append_list(&mut input, section_size, within, &mut chunk)?;
+        append_list(&mut input, section_size, within, reference, &mut chunk)?;
     }
     input.0.is_empty().then_some(chunk)
 }
@@ -208,9 +255,11 @@ impl Bits<'_> {
 struct Within {
     version: usize,
     /// Only models below this rank: plain 0, repeats 1, planes 2, numbers 3, table and templates 4,
-    /// hex 5, utf16 6, machine code 7. A section, which can hold them all, counts as 8.
+    /// hex 5, utf16 6, machine code 7, patch 8. A section, which can hold them all, counts as 9.
     rank: usize,
     masks: usize,
+    /// Only in the contents of a patch, and not in the lists inside their blocks.
+    history_size: Option<usize>,
 }
 
 impl Within {
@@ -219,7 +268,7 @@ impl Within {
         require(rank < self.rank && (self.version >= 2 || rank <= 2))?;
         if self.version >= 2 {
             let nestings =
-                (2..=8).flat_map(|outer| (1..outer).map(move |inner| 10 * outer + inner));
+                (2..=9).flat_map(|outer| (1..outer).map(move |inner| 10 * outer + inner));
             one_of(
                 "ranks of a block and one in it",
                 10 * self.rank + rank,
@@ -235,14 +284,31 @@ impl Within {
 
 fn block_list(input: &mut Input, size: usize, within: Within) -> Option<Vec<u8>> {
     let mut out = Vec::new();
-    append_list(input, size, within, &mut out)?;
+    append_list(
+        input,
+        size,
+        Within {
+            history_size: None,
+            ..within
+        },
+        None,
+        &mut out,
+    )?;
     Some(out)
 }
 
-/// Matches and copies can reach what `out` already holds, so that must be only earlier sections.
-fn append_list(input: &mut Input, size: usize, within: Within, out: &mut Vec<u8>) -> Option<()> {
+/// Matches and copies can reach what `out` already holds, so that must be only earlier sections, or a history.
+/// `reference` is given only for a section of a payload that has a fingerprint.
+fn append_list(
+    input: &mut Input,
+    size: usize,
+    within: Within,
+    reference: Option<&[u8]>,
+    out: &mut Vec<u8>,
+) -> Option<()> {
     let list_start = out.len();
     let end = list_start + size;
+    let mut patches = 0;
     while out.len() < end {
         let field = input.varint()?;
         let length = if whether("a block for all that is left", field / 16 == 0) {
@@ -251,7 +317,7 @@ fn append_list(input: &mut Input, size: usize, within: Within, out: &mut Vec<u8>
             field / 16
         };
         require(length <= end - out.len())?;
-        let kinds = if within.version == 1 { 0..7 } else { 0..14 };
+        let kinds = if within.version == 1 { 0..7 } else { 0..15 };
         match one_of("the kind of a block", field % 16, kinds) {
             0 => out.extend(input.bytes(length)?),
             1 => out.extend(vec![input.byte()? as u8; length]),
@@ -289,6 +355,11 @@ fn append_list(input: &mut Input, size: usize, within: Within, out: &mut Vec<u8>
             12 if within.version >= 4 => out.extend(utf16::utf16(input, length, within.enter(6)?)?),
             13 if within.version >= 5 => {
                 machine_code::machine_code(input, length, within.enter(7)?, out)?
+            }
+            14 if patches < 4 => {
+                patches = one_of("the patches in a section so far", patches + 1, 1..=4);
+                whether("a patch in a later section", list_start > 0);
+                out.extend(patch::patch(input, length, within.enter(8)?, reference?)?);
             }
             _ => return None,
         }

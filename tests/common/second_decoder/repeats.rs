@@ -68,7 +68,7 @@ pub(super) fn format_1(
     require(chunk.len() == end && long_lengths.len() == 0 && extra.0.is_empty())
 }
 
-/// Before `list_start`, `list` holds the earlier sections, if there are any.
+/// Before `list_start`, `list` holds the earlier sections or the history of a patch, if there are any.
 pub(super) fn format_2(
     input: &mut Input,
     block_length: usize,
@@ -103,6 +103,11 @@ pub(super) fn format_2(
 
     let end = list.len() + block_length;
     let mut offsets = vec![1; 16];
+    let code_limit = match within.version {
+        ..4 => 99,
+        4 => 119,
+        _ => 131,
+    };
     extra.string(Order::Lsb, |bits| {
         for (&token, &code) in tokens.iter().zip(&codes) {
             let token = usize::from(token);
@@ -120,11 +125,12 @@ pub(super) fn format_2(
                     0
                 }
                 + 2;
-            // Codes from 100 would need golden files that hold 5 to 112 MiB.
+            // Codes from 100 would need golden files that hold 5 to 896 MiB.
+            whether("an offset code that format 4 lacks", code >= 119);
             let offset = match one_of("an offset code", code, 0..100) {
                 0..16 => offsets[offsets.len() - 1 - code],
                 16..19 => code - 15,
-                19..119 if code < 99 || within.version >= 4 => {
+                19.. if code < code_limit => {
                     ((4 + (code - 15) % 4) << ((code - 15) / 4 - 1))
                         + bits.number((code - 15) / 4 - 1)?
                 }
@@ -139,7 +145,15 @@ pub(super) fn format_2(
                 list.len() + count + block_length < end + offset,
             );
             let source = (list.len() + count).checked_sub(offset)?;
-            if whether("a match in an earlier section", source < list_start) {
+            if within.history_size.is_some() {
+                if whether("a match in the history", source < list_start) {
+                    whether("a match from the start of the history", source == 0);
+                    whether(
+                        "a match that runs on past the history",
+                        source + length > list_start,
+                    );
+                }
+            } else if whether("a match in an earlier section", source < list_start) {
                 whether(
                     "a match that runs on into its own section",
                     source + length > list_start,

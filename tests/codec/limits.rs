@@ -127,9 +127,14 @@ fn block_headers() {
         &in_version(2, &[0; 5], &block(TEMPLATES, REST, &[0])),
         "needs a newer huff",
     );
-    for kind in 14..16 {
-        assert_refused(5, &block(kind, REST, &[0]), "needs a newer huff");
+    for kind in 13..16 {
+        assert_file_refused(
+            &in_version(4, &[0; 5], &block(kind, REST, &[0])),
+            "needs a newer huff",
+        );
     }
+    // With the length 0, it would be the mark of a fingerprint.
+    assert_refused(5, &block(15, 5, &[0]), "needs a newer huff");
 }
 
 #[test]
@@ -418,10 +423,10 @@ fn repeats() {
         ),
         (
             Repeats {
-                offset_codes: &[119],
+                offset_codes: &[131],
                 ..good
             },
-            "offset code is 119",
+            "offset code is 131",
         ),
         (
             Repeats {
@@ -476,14 +481,20 @@ fn repeats() {
     ] {
         assert_refused(6, &bad.block(), cause);
     }
-    let too_far_for_format_3 = Repeats {
-        offset_codes: &[99],
-        ..good
-    };
-    assert_file_refused(
-        &in_version(3, &[0; 6], &too_far_for_format_3.block()),
-        "offset code is 99",
-    );
+    for (version, code, cause) in [
+        (3, 99, "offset code is 99"),
+        (4, 118, "offset is 117440512"),
+        (4, 119, "offset code is 119"),
+        (5, 119, "offset is 134217728"),
+        (5, 130, "offset is 939524096"),
+    ] {
+        let too_far = Repeats {
+            offset_codes: &[code],
+            extra: &[0; 4],
+            ..good
+        };
+        assert_file_refused(&in_version(version, &[0; 6], &too_far.block()), cause);
+    }
     let reaching_back = Repeats {
         tokens: &[1],
         offset_codes: &[0],

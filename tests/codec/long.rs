@@ -7,7 +7,9 @@ use huff::unstable::{Summary, Survey, salvage, with_fault};
 use huff::{Decoder, Encoder, Error, Options, WriteDecoder};
 
 use crate::handmade::*;
-use crate::second_decoder::{self, LONG_MARK, MAGIC, MAX_CHUNK, MAX_LONG_CHUNK};
+use crate::second_decoder::{
+    self, LONG_MARK, MAGIC, MAX_CHUNK, MAX_LONG_CHUNK, MAX_VERY_LONG_CHUNK,
+};
 use crate::{data, unpack};
 
 /// The chunks of these tests are the shortest long ones that huff writes.
@@ -170,63 +172,113 @@ fn salvage_loses_only_the_damaged_chunk() {
     }
 }
 
-/// A last chunk that only claims its size.
-fn claiming(size: usize, payload_size: usize, payload: &[u8]) -> Vec<u8> {
+/// A last chunk that only claims its sizes, and has one section of zeros.
+fn claiming(version: u8, size: usize, payload_size: usize) -> Vec<u8> {
     let sizes = [varint(2 * size + 1), varint(payload_size)].concat();
-    [&MAGIC[..], &LONG_MARK, &sizes, &[0; 4], payload].concat()
+    let position = if version == 4 { varint(0) } else { Vec::new() };
+    let rest = [vec![0; 4], position, block(FILL, REST, &[0])].concat();
+    [&MAGIC[..3], &[version], &LONG_MARK, &sizes, &rest].concat()
+}
+
+fn unpack_very_long(file: &[u8]) -> Result<Vec<u8>, Error> {
+    let mut out = Vec::new();
+    let options = Options::default().very_long_chunks(usize::MAX);
+    huff::decompress_into(file, &mut out, &options).map(|_| out)
 }
 
 #[test]
 fn impossible_headers_are_refused() {
     let mut in_format_3 = PACKED.clone();
     in_format_3[3] = 3;
-    let one_section = block(FILL, REST, &[0]);
-    for (file, cause) in [
-        (in_format_3, "marked as long"),
-        (claiming(MAX_CHUNK, 2, &one_section), "marked as long"),
-        (
-            claiming(MAX_LONG_CHUNK + 1, 2, &one_section),
-            "past the limit of 134217728",
-        ),
-        (
-            claiming(MAX_LONG_CHUNK, 2, &one_section),
-            "more bytes than it has",
-        ),
-        (
-            claiming(MAX_LONG_CHUNK, MAX_LONG_CHUNK, &one_section),
-            "cut short",
-        ),
-    ] {
+    let mut cases = vec![(in_format_3, "marked as long".to_string())];
+    for (version, limit) in [(4, MAX_LONG_CHUNK), (5, MAX_VERY_LONG_CHUNK)] {
+        let most = limit + second_decoder::MAX_EXCESS;
+        let claims = [
+            (MAX_CHUNK, 2, "marked as long".into()),
+            (limit + 1, 2, format!("past the limit of {limit}")),
+            (limit, 2, "more bytes than it has".into()),
+            (limit, most, "cut short".into()),
+            (limit, most + 1, format!("past the limit of {most}")),
+            (limit, 1 << 35, format!("past the limit of {most}")),
+        ];
+        cases.extend(
+            claims
+                .map(|(size, payload_size, cause)| (claiming(version, size, payload_size), cause)),
+        );
+    }
+    for (file, cause) in cases {
         let mut out = Vec::new();
-        let options = Options::default().long_chunks(MAX_LONG_CHUNK);
+        let options = Options::default().very_long_chunks(usize::MAX);
         let error = huff::decompress_into(&file, &mut out, &options).unwrap_err();
-        assert!(error.to_string().contains(cause), "{error}");
+        assert!(error.to_string().contains(&cause), "{error}, not {cause}");
         assert!(out.capacity() <= 3 * MAX_CHUNK);
         assert!(second_decoder::decode_file(&file).is_none());
     }
 }
 
 #[test]
-fn a_match_reaches_the_start_of_the_longest_chunk_and_no_further() {
-    let last_section = MAX_LONG_CHUNK - MAX_CHUNK;
-    let mut contents = vec![0; MAX_LONG_CHUNK];
+fn only_format_5_has_over_32_sections_and_they_must_be_allowed() {
+    let contents = vec![0; MAX_LONG_CHUNK + 1];
+    let payload = block(FILL, REST, &[0]).repeat(33);
+    let file = stream(&contents, &payload);
+    assert!(unpack_very_long(&file).unwrap() == contents);
+    assert!(second_decoder::decode_file(&file).unwrap() == contents);
+    let message = unpack(&file).unwrap_err().to_string();
+    assert!(message.contains("very_long_chunks"), "{message}");
+
+    let in_format_4 = in_version(4, &contents, &payload);
+    assert!(unpack_very_long(&in_format_4).is_err());
+    assert!(second_decoder::decode_file(&in_format_4).is_none());
+}
+
+/// `code` is the highest offset code of the version, and has `bits` extra bits.
+fn assert_a_match_reaches_the_start_and_no_further(
+    version: u8,
+    size: usize,
+    code: u8,
+    bits: usize,
+) {
+    let last_section = size - MAX_CHUNK;
+    let mut contents = vec![0; size];
     contents[..MAX_CHUNK].fill(7);
     contents[last_section..][..2].fill(7);
-    let payload = |offset: usize| {
-        // The highest code, which has 24 extra bits.
+    let with_offset = |offset: usize| {
         let repeats = Repeats {
             tokens: &[0],
-            offset_codes: &[118],
-            extra: &(offset - (7 << 24)).to_le_bytes()[..3],
+            offset_codes: &[code],
+            extra: &(offset - (7 << bits)).to_le_bytes()[..bits.div_ceil(8)],
             ..Repeats::default()
         };
         let zeros = block(FILL, REST, &[0]);
+        let between = zeros.repeat(size / MAX_CHUNK - 2);
         let copy = block(REPEATS, 2, &repeats.block()[1..]);
-        [block(FILL, REST, &[7]), zeros.repeat(30), copy, zeros].concat()
+        let payload = [block(FILL, REST, &[7]), between, copy, zeros];
+        in_version(version, &contents, &payload.concat())
     };
-    let file = stream(&contents, &payload(last_section));
-    assert!(unpack(&file).unwrap() == contents);
+    let file = with_offset(last_section);
+    assert!(unpack_very_long(&file).unwrap() == contents);
     assert!(second_decoder::decode_file(&file).unwrap() == contents);
-    let error = unpack(&stream(&contents, &payload(last_section + 1))).unwrap_err();
+    let error = unpack_very_long(&with_offset(last_section + 1)).unwrap_err();
     assert!(error.to_string().contains("a match's offset"), "{error}");
+}
+
+#[test]
+fn a_match_reaches_the_start_of_the_longest_chunk_of_format_4() {
+    assert_a_match_reaches_the_start_and_no_further(4, MAX_LONG_CHUNK, 118, 24);
+}
+
+#[test]
+#[ignore = "takes over 1 GiB of memory"]
+fn a_match_reaches_the_start_of_the_longest_chunk_of_format_5() {
+    assert_a_match_reaches_the_start_and_no_further(5, MAX_VERY_LONG_CHUNK, 130, 27);
+}
+
+#[test]
+#[ignore = "takes 1 GiB of memory"]
+fn a_payload_size_has_five_bytes() {
+    let contents = vec![7; 1 << 28];
+    let mut framer = Framer::new(LATEST);
+    let file = [framer.magic(), framer.stored(&contents, true)].concat();
+    assert!(unpack_very_long(&file).unwrap() == contents);
+    assert!(second_decoder::decode_file(&file).unwrap() == contents);
 }

@@ -12,19 +12,52 @@ pub struct Golden {
     pub file: Vec<u8>,
     pub size: usize,
     hash: u128,
+    reference: Option<Vec<u8>>,
 }
 
+impl Golden {
+    fn by_the_second_decoder(&self) -> Vec<u8> {
+        match &self.reference {
+            Some(reference) => second_decoder::decode_file_against(&self.file, reference),
+            None => second_decoder::decode_file(&self.file),
+        }
+        .expect(&self.name)
+    }
+}
+
+/// The reference of each file in `patches/`: random letters from `a` to `p`.
+/// This formula must never change, as those files do not open without it.
+pub fn reference(size: usize) -> Vec<u8> {
+    let mut state = 0_u64;
+    let letter = |_| {
+        state = state
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
+        b'a' + (state >> 60) as u8
+    };
+    (0..size).map(letter).collect()
+}
+
+/// The files outside the subdirectories. They need no reference, and hold at most 20 MB.
 pub fn all() -> Vec<Golden> {
+    let mut goldens = listed();
+    goldens.retain(|golden| !golden.name.contains('/'));
+    goldens
+}
+
+fn listed() -> Vec<Golden> {
     let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden");
     let list = fs::read_to_string(directory.join("contents.txt")).unwrap();
     let parse = |line: &str| {
         let fields: Vec<&str> = line.split_whitespace().collect();
         let file = fs::read(directory.join(fields[0])).unwrap();
+        let is_patch = fields[0].starts_with("patches/");
         Golden {
             name: fields[0].into(),
             file,
             size: fields[1].parse().unwrap(),
             hash: u128::from_str_radix(fields[2], 16).unwrap(),
+            reference: is_patch.then(|| reference(fields[3].parse().unwrap())),
         }
     };
     let goldens: Vec<_> = list
@@ -34,23 +67,34 @@ pub fn all() -> Vec<Golden> {
         .collect();
     assert_eq!(
         goldens.len() + 1,
-        fs::read_dir(directory).unwrap().count(),
+        files_in(&directory),
         "a golden file is not listed"
     );
     goldens
 }
 
+fn files_in(path: &Path) -> usize {
+    if !path.is_dir() {
+        return 1;
+    }
+    let entries = fs::read_dir(path).unwrap();
+    entries.map(|entry| files_in(&entry.unwrap().path())).sum()
+}
+
 #[test]
 fn every_golden_file_opens_whole() {
-    for golden in all() {
-        let contents = second_decoder::decode_file(&golden.file).expect(&golden.name);
+    for golden in listed() {
+        let contents = golden.by_the_second_decoder();
         assert_eq!(
             (contents.len(), xxh3_128(&contents)),
             (golden.size, golden.hash),
             "{}",
             golden.name
         );
-        let allowing = one_thread().long_chunks(usize::MAX);
+        let mut allowing = one_thread().very_long_chunks(usize::MAX);
+        if let Some(reference) = golden.reference {
+            allowing = allowing.reference(&huff::Reference::from_bytes(reference));
+        }
         for options in [allowing.clone(), allowing.threads(3)]
             .iter()
             .flat_map(huff::unstable::cpu_levels)
@@ -67,11 +111,11 @@ fn the_golden_files_take_every_branch_of_the_second_decoder() {
     let missed_by = |goldens: &[Golden]| {
         second_decoder::branches::missed_by(|| {
             for golden in goldens {
-                second_decoder::decode_file(&golden.file).expect(&golden.name);
+                golden.by_the_second_decoder();
             }
         })
     };
-    let missed = missed_by(&all());
+    let missed = missed_by(&listed());
     assert!(
         missed.is_empty(),
         "no golden file reaches:\n{}",

@@ -27,6 +27,7 @@ mod machine_code;
 mod machine_code_format;
 mod modelling;
 mod numbers;
+mod patch_format;
 mod placing;
 mod round_trip;
 mod salvage;

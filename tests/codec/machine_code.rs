@@ -128,7 +128,22 @@ fn a_copy_of_a_program_costs_next_to_nothing() {
 }
 
 #[test]
-fn so_does_one_in_a_later_section_that_has_other_code_too() {
+fn one_with_scattered_changes_costs_only_those() {
+    const CHANGES: usize = 300;
+    for code in MACHINES.map(|machine| machine(300_000)) {
+        let mut changed = code.clone();
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..CHANGES {
+            changed[rng.usize(..code.len())] ^= 0x55;
+        }
+        let extra =
+            round_trip(&[&code[..], &[0], &changed].concat(), 3).len() - pack_at(&code, 3).len();
+        assert!(extra < 12 * CHANGES, "{extra}");
+    }
+}
+
+#[test]
+fn a_copy_is_found_in_a_later_section_that_has_other_code_too() {
     let options = Options::default().long_chunks(8 << 20);
     let size_of = |data: &[u8]| {
         let mut packed = Vec::new();

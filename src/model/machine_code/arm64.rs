@@ -36,8 +36,8 @@ const LOW_SHIFT: u32 = 29;
 #[rustfmt::skip]
 const INSTRUCTIONS: [Instruction; 3] = [
     // BL and B.
-    Instruction { opcode_bits: 0xFC, opcode: 0x94, field: Field::words(Sort::Call, 26, 0) },
-    Instruction { opcode_bits: 0xFC, opcode: 0x14, field: Field::words(Sort::Jump, 26, 0) },
+    Instruction { opcode_bits: 0xFC, opcode: 0x94, field: Field::words(Sort::Call) },
+    Instruction { opcode_bits: 0xFC, opcode: 0x14, field: Field::words(Sort::Jump) },
     // ADRP, which gives the page of 4 KiB that has some data.
     Instruction { opcode_bits: 0x9F, opcode: 0x90, field: Field {
         sort: Sort::Address, width: 21, unit_bits: 12, shift: 3, bits: 0x00FF_FFE0, low_bits: 3 << LOW_SHIFT,
@@ -54,14 +54,15 @@ static FIELDS: [Field; 256] = table!(256, |byte| {
 });
 
 impl Field {
-    /// A distance in words, in `width` bits from bit `shift` up.
-    const fn words(sort: Sort, width: u8, shift: u8) -> Self {
+    /// A distance in words, in the lowest 26 bits.
+    const fn words(sort: Sort) -> Self {
+        const WIDTH: u8 = 26;
         Self {
             sort,
-            width,
+            width: WIDTH,
             unit_bits: WORD.ilog2() as u8,
-            shift,
-            bits: ((1 << width) - 1) << shift,
+            shift: 0,
+            bits: (1 << WIDTH) - 1,
             low_bits: 0,
         }
     }

@@ -60,6 +60,11 @@ impl Pattern for Call {
     }
 }
 
+/// Whether `bytes` have anything that looks like a call.
+pub fn has_call(cpu: Cpu, bytes: &[u8]) -> bool {
+    Finder::<Call>::new(cpu).next_batch(bytes).is_some()
+}
+
 /// The targets of recent calls.
 pub struct Targets([u32; 1 << TABLE_BITS]);
 

@@ -106,14 +106,14 @@ fn spell(operands: &[u32], symbols: &mut [u8], extra: &mut [u8]) -> usize {
         let distance = index as u32 - seen;
         let difference = zigzag(operand.wrapping_sub(last_new));
         let is_again = operand == earlier(operands, index, last_distance);
-        let is_near = (operands[seen as usize] == operand)
+        let is_recent = (operands[seen as usize] == operand)
             & (distance != AGAIN)
             & (extra_bits_of(distance) <= extra_bits_of(difference) + BIAS_BITS);
-        let recurs = is_again | is_near;
+        let recurs = is_again | is_recent;
 
-        let number = select_unpredictable(is_near, distance, difference);
+        let number = select_unpredictable(is_recent, distance, difference);
         let number = select_unpredictable(is_again, AGAIN, number);
-        last_distance = select_unpredictable(is_near & !is_again, distance, last_distance);
+        last_distance = select_unpredictable(is_recent & !is_again, distance, last_distance);
         last_new = select_unpredictable(recurs, last_new, operand);
 
         let len = extra_bits_of(number);

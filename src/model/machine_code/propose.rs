@@ -8,7 +8,7 @@ use crate::simd::Cpu;
 const SHORTEST: usize = 16 << 10;
 
 /// The sample has a stretch of this length for each [`SPACING`] bytes, within these bounds.
-/// Raising any but the spacing finds less code among other data, and slows down data that has none.
+/// A larger sample notices a smaller share of code among other data, and slows down data that has none.
 const STRETCH: usize = 264;
 const SPACING: usize = 16 << 10;
 const FEWEST_STRETCHES: usize = 16;

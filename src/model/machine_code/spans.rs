@@ -4,9 +4,11 @@
 //! Copies are kept apart because the skeleton cannot reach an earlier section, and because the
 //! operands in a copy of some code would be paid for again.
 
-use super::calls::Targets;
+use std::iter::successors;
+
+use super::calls::{Targets, has_call};
 use super::layout::{Content, Span};
-use crate::model::repeats::Copies;
+use crate::model::repeats::{Copies, Match};
 use crate::simd::Cpu;
 
 /// A window of this many bytes is code or not as a whole. Raising it takes more data at the ends
@@ -16,7 +18,8 @@ const WINDOW: usize = 16 << 10;
 /// So many calls to known targets make a window code. Raising it misses code that has few calls.
 const FEWEST_CALLS: usize = 3;
 
-/// A shorter copy is left to the skeleton, if that can reach its source. Raising it leaves more to the parser.
+/// A shorter copy is left to the skeleton, if that can reach its source, unless it resumes a longer one and has a call.
+/// Raising it leaves more to the parser.
 const SHORTEST_COPY: usize = 1 << 10;
 
 /// Spans that cover `copies.list`.
@@ -29,15 +32,20 @@ pub fn of(cpu: Cpu, copies: &Copies) -> Vec<Span> {
         spans: Vec::new(),
         done: 0,
     };
-    for copy in copies.within(&whole) {
-        if copies.is_far(copy) || copy.len() >= SHORTEST_COPY {
-            divider.look_for_code(copy.start);
-            divider.add(
-                Content::Copy {
-                    offset: copy.offset,
-                },
-                copy.end,
-            );
+    let is_long = |copy: &Match| copies.is_far(*copy) || copy.len() >= SHORTEST_COPY;
+    let has_operands = |copy: &Match| has_call(cpu, &copies.list[copy.range()]);
+    let mut followed_to = 0;
+    for found in copies.within(&whole).filter(is_long) {
+        // The one before may have resumed as far as this one.
+        let rest = found.within(&(followed_to..whole.end));
+        let first = (rest.len() > 0).then_some(rest);
+        for copy in successors(first, |&copy| copies.resumed(copy)) {
+            followed_to = copy.end;
+            if is_long(&copy) || has_operands(&copy) {
+                let offset = copy.offset;
+                divider.look_for_code(copy.start);
+                divider.add(Content::Copy { offset }, copy.end);
+            }
         }
     }
     divider.look_for_code(whole.end);

@@ -14,9 +14,9 @@ const MARK_BITS: u8 = !(SORTS as u8 - 1);
 
 const CALL: u8 = 0xE8;
 const JUMP: u8 = 0xE9;
-/// A jump with a condition starts with this byte, and its second has the high bits of the next constant.
-const TWO_BYTES: u8 = 0x0F;
-const IF: u8 = 0x80;
+/// A jump with a condition (Jcc) is this byte, and then one from `80` to `8F`.
+const TWO_BYTE_OPCODE: u8 = 0x0F;
+const JUMP_IF: u8 = 0x80;
 /// An opcode is followed by a byte with these bits if an address comes next.
 const ADDRESS_BITS: u8 = 0xC7;
 const ADDRESS: u8 = 0x05;
@@ -45,16 +45,15 @@ impl Pattern for Operand {
     #[inline(always)]
     fn is_at<P: Places>(places: P) -> P::Answer {
         let calls_or_jumps = places.has_bits(1, !(CALL ^ JUMP), CALL);
-        let jumps_if = places.has(0, TWO_BYTES) & places.has_bits(1, 0xF0, IF);
-        // The common opcodes that can take an address: moves and sums, calls through a table,
-        // stores of a constant, comparisons, and loads of vectors.
-        let takes_address = places.has_bits(0, 0xF0, 0x80)
-            | places.has(0, 0xFF)
-            | places.has_bits(0, 0xFE, 0xC6)
-            | places.has_bits(0, 0xFD, 0x39)
-            | places.has_bits(0, 0xFE, 0x10)
-            | places.has(0, 0x28)
-            | places.has(0, 0x6F);
+        let jumps_if = places.has(0, TWO_BYTE_OPCODE) & places.has_bits(1, 0xF0, JUMP_IF);
+        // The common opcodes that can take an address.
+        let takes_address = places.has_bits(0, 0xF0, 0x80) // MOV, LEA, sums with a constant
+            | places.has(0, 0xFF) // CALL and JMP through a table
+            | places.has_bits(0, 0xFE, 0xC6) // MOV of a constant
+            | places.has_bits(0, 0xFD, 0x39) // CMP
+            | places.has_bits(0, 0xFE, 0x10) // MOVUPS
+            | places.has(0, 0x28) // MOVAPS
+            | places.has(0, 0x6F); // MOVDQA
         let has_address = takes_address & places.has_bits(1, ADDRESS_BITS, ADDRESS);
         let has_operand = (calls_or_jumps | jumps_if | has_address) & is_near(places, OPCODE_LEN);
         has_operand | places.has_bits(OPCODE_LEN, MARK_BITS, FIRST_MARK)
@@ -76,7 +75,7 @@ impl Pattern for Mark {
 const fn sort_after(byte: u8, address: Sort) -> Sort {
     match byte {
         CALL => Sort::Call,
-        JUMP | IF..=0x8F => Sort::Jump,
+        JUMP | JUMP_IF..=0x8F => Sort::Jump,
         _ if byte & ADDRESS_BITS == ADDRESS => address,
         _ => Sort::Constant,
     }

@@ -26,6 +26,10 @@ use crate::simd::{Cpu, dispatch};
 /// A shorter match may be only the fixed words of a line. Raising it leaves more to the parser.
 const SHORTEST_COPY: usize = 256;
 
+/// A copy *resumes* if so many bytes match at its offset again, after at most as many that have changed.
+/// Raising it passes over longer changes, and misses short runs between them.
+const RESUMING: usize = 32;
+
 /// A parser passes over a far copy of this length. Raising it takes time, and gives later matches
 /// more to start from.
 const SHORTEST_UNPARSED: usize = 8 << 10;
@@ -38,6 +42,8 @@ const SHORT_MATCHES: f32 = 0.2;
 pub struct Copies<'a> {
     cpu: Cpu,
     pub list: &'a [u8],
+    /// All that a copy can reach, which ends with the list.
+    data: &'a [u8],
     /// The length of its history, which is not to be coded.
     pub history: usize,
     spacing: usize,
@@ -59,6 +65,7 @@ impl<'a> Copies<'a> {
         Self {
             cpu,
             list,
+            data: list,
             history: 0,
             spacing,
             found: OnceCell::new(),
@@ -77,9 +84,14 @@ impl<'a> Copies<'a> {
 
     /// For a `list` that is known to have no long copies.
     pub fn none(cpu: Cpu, list: &'a [u8]) -> Self {
+        let findings = Findings {
+            copies: Vec::new(),
+            stretch: STRETCH,
+            recurrences: Recurrences::new(index_bits(0)),
+        };
         Self {
-            list,
-            ..Self::in_section(cpu, &[], 0..0, &mut Anchors::for_list(0, 1))
+            found: findings.into(),
+            ..Self::of(cpu, list, 1)
         }
     }
 
@@ -91,9 +103,10 @@ impl<'a> Copies<'a> {
         section: Range<usize>,
         anchors: &mut Anchors,
     ) -> Self {
-        let findings = find(cpu, &chunk[..section.end], section.start, 0, anchors);
+        let data = &chunk[..section.end];
         Self {
-            found: findings.into(),
+            data,
+            found: find(cpu, data, section.start, 0, anchors).into(),
             ..Self::of(cpu, &chunk[section], 1)
         }
     }
@@ -151,8 +164,30 @@ impl<'a> Copies<'a> {
         self.list.len() - self.history - copied
     }
 
+    /// The stretches of at least `shortest` bytes that are to be coded, and lie in no copy.
+    pub fn gaps(&self, shortest: usize) -> impl Iterator<Item = Range<usize>> {
+        let copies = self.found_so_far().iter();
+        let starts = [self.history]
+            .into_iter()
+            .chain(copies.clone().map(|copy| copy.end));
+        let ends = copies.map(|copy| copy.start).chain([self.list.len()]);
+        let gaps = starts.zip(ends).map(|(start, end)| start..end);
+        gaps.filter(move |gap| gap.len() >= shortest)
+    }
+
     pub fn has_far(&self) -> bool {
         self.found_so_far().iter().any(|&copy| self.is_far(copy))
+    }
+
+    /// Where `copy` goes on after a few bytes that have changed, if it does.
+    pub fn resumed(&self, copy: Match) -> Option<Match> {
+        let list_start = self.data.len() - self.list.len();
+        let last_start = self.list.len().checked_sub(RESUMING)?;
+        (copy.end..=last_start.min(copy.end + RESUMING)).find_map(|start| {
+            let position = list_start + start;
+            let len = match_len(self.data, position, position - copy.offset);
+            (len >= RESUMING).then(|| Match::new(start, len, copy.offset))
+        })
     }
 
     /// The copies, cut to `range`.

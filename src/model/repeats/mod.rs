@@ -42,4 +42,5 @@ pub use decode::decode;
 pub use encode::Encoder;
 pub use execute::copy_match;
 pub use format1::decode as decode_format1;
+pub use matches::Match;
 pub use search::Search;

@@ -340,9 +340,9 @@ fn a_program_shows_its_lists() {
     let names = Vec::from_iter(lists.iter().map(|list| list["name"].as_str().unwrap()));
     assert_eq!(names, ["skeleton", "calls", "jumps", "addresses", "spans"]);
     let size_of = |object: &Value| object["compressed_size"].as_u64().unwrap();
-    // Only the block's own header is in no list.
+    // The block's own header is not counted, and neither is the byte of the one list that is empty.
     assert_eq!(
-        lists.iter().map(size_of).sum::<u64>() + 1,
+        lists.iter().map(size_of).sum::<u64>() + 2,
         size_of(&report["blocks"][0])
     );
     assert!(explain(&code, "").contains("The lists of the machine code"));

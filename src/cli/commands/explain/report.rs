@@ -67,7 +67,7 @@ struct Tables {
     parts: Option<Table>,
     codes: Table,
     blocks: Table,
-    /// The columns, templates, slots and lists of machine code, if the input has such things.
+    /// The lists of machine code, and the columns, templates and slots, if the input has such things.
     details: Vec<Table>,
 }
 
@@ -75,10 +75,11 @@ impl Tables {
     fn new(analysis: &Analysis) -> Self {
         let survey = &analysis.survey;
         let details = [
+            // It holds the others, so it is the last to be cut.
+            sizes::machine_code(survey),
             sizes::columns(survey),
             sizes::templates(survey),
             sizes::slots(survey),
-            sizes::machine_code(survey),
         ];
         Self {
             parts: parts::table(&survey.verdicts),

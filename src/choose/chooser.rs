@@ -12,7 +12,7 @@ use super::cut::cut;
 use super::probe::{self, Probe};
 use super::proposal::{Judged, Proposal};
 use super::propose::{self, Proposer};
-use super::tuning::{LEAST_PER_COLUMN, Level, PROBE_SEARCH};
+use super::tuning::{LEAST_PER_COLUMN, LONG_GAP, Level, PROBE_SEARCH};
 use crate::bytes::{Buffers, Lender};
 use crate::model::block::{Model, Piece};
 use crate::model::lists::{Holds, Overhead, Writer};
@@ -64,10 +64,7 @@ impl Chooser {
         let mut contests = match self.proposer.for_whole(copies, within) {
             Some(contest) => vec![contest],
             None => {
-                let mut parts = cut(self.cpu, &list[copies.history..], self.proposer.choosing);
-                for part in &mut parts {
-                    *part = copies.history + part.start..copies.history + part.end;
-                }
+                let parts = self.parts_of(copies);
                 self.proposer.for_parts(list, parts, within)
             }
         };
@@ -79,6 +76,21 @@ impl Chooser {
         }
         self.write_winners(copies, &mut contests, out);
         contests
+    }
+
+    /// What is new in a patch may look just like what is copied, so its borders are cuts too.
+    fn parts_of(&self, copies: &Copies) -> Vec<Range<usize>> {
+        let mut borders = vec![copies.history];
+        if copies.history > 0 {
+            borders.extend(copies.gaps(LONG_GAP).flat_map(|gap| [gap.start, gap.end]));
+        }
+        borders.push(copies.list.len());
+        borders.dedup();
+        let parts_between = |&[start, end]: &[usize; 2]| {
+            let parts = cut(self.cpu, &copies.list[start..end], self.proposer.choosing);
+            (parts.into_iter()).map(move |part| start + part.start..start + part.end)
+        };
+        borders.array_windows().flat_map(parts_between).collect()
     }
 
     /// Has the proposals code longer and longer probes of the part, for as long as that may pay.
@@ -298,7 +310,7 @@ impl Writer for Chooser {
             && !list.is_empty()
         {
             let copies = match model {
-                // That model has taken them out.
+                // That model has taken out the long ones, and a second search would take time.
                 Model::MachineCode => Copies::none(self.cpu, list),
                 _ => self.copies_in(list),
             };

@@ -6,7 +6,9 @@ use std::ops::Range;
 
 use super::contest::Contest;
 use super::proposal::{Judged, Proposal};
-use super::tuning::{Choosing, LEAST_FOUND, LONGEST_ARRAY, MOSTLY_COPIED, NOISY_BITS, REGULAR};
+use super::tuning::{
+    Choosing, LEAST_FOUND, LONG_GAP, LONGEST_ARRAY, MOSTLY_COPIED, NOISY_BITS, REGULAR,
+};
 use crate::model::block::Model;
 use crate::model::lists::Holds;
 use crate::model::periods::{self, Periods, Phased};
@@ -46,7 +48,10 @@ impl Proposer {
                     .pays_for(Proposal::MachineCode, gain)
                     .then_some(Proposal::MachineCode)?
             }
-            Some(Model::Patch) if MOSTLY_COPIED * copies.uncopied() <= part.len() => {
+            Some(Model::Patch)
+                if MOSTLY_COPIED * copies.uncopied() <= part.len()
+                    && copies.gaps(LONG_GAP).next().is_none() =>
+            {
                 Proposal::Repeats(self.search)
             }
             Some(_) => return None,

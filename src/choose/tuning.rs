@@ -92,6 +92,9 @@ pub const REGULAR: f32 = 10.0;
 /// Raising it takes time, and gives more of what is new to other models.
 pub const MOSTLY_COPIED: usize = 4;
 
+/// So many bytes of a patch without a copy are always parts of their own. Raising it saves time, and leaves more to repeats.
+pub const LONG_GAP: usize = 64 << 10;
+
 /// A patch gives up the matches between its pieces, and the model for machine code. So its section is also coded
 /// without it, unless this share of its anchors were found, and it is so many times smaller than a probe of repeats.
 /// Raising either takes time, and codes more sections both ways.

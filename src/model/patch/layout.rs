@@ -64,7 +64,11 @@ impl Pages {
     pub fn read(input: &mut &[u8], reference: &Reference, len: usize) -> Result<Self, Defect> {
         const MOST_PAGES: usize = SECTION_SIZE / PAGE;
         let pages_there = reference.size().div_ceil(PAGE as u64);
-        let pages = match take_count(input, "the number of runs of pages", MOST_PAGES + 1)? {
+        let pages = match take_count(
+            input,
+            "the number of runs of pages, plus 1,",
+            MOST_PAGES + 1,
+        )? {
             0 => Self::all_of(reference),
             count => {
                 let mut end = 0_u64;

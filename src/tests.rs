@@ -9,7 +9,7 @@ use std::path::Path;
 
 use crate::simd::Cpu;
 use crate::simd::coverage::{Site, reached_by};
-use crate::{Options, compress_into, decompress_into};
+use crate::{Options, Reference, compress_into, decompress_into};
 
 /// The levels of `.ci/other-cpus`. Between them they have every parser.
 const LEVELS: [u32; 5] = [0, 1, 3, 5, 9];
@@ -70,6 +70,11 @@ fn the_inputs_for_other_cpus_reach_every_kernel() {
                 decompress_into(&packed, &mut Vec::new(), &options).unwrap();
             }
         }
+        let mut options = Options::default()
+            .threads(1)
+            .reference(&Reference::from_bytes(data::text(2000)));
+        options.cpu = Cpu::Scalar;
+        compress_into(&data::text(3000), &mut Vec::new(), &options);
     });
     let sites = sites_in(Path::new("src"));
     let missed = Vec::from_iter(sites.iter().filter(|site| !reached.contains(site)));

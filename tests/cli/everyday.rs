@@ -186,7 +186,7 @@ fn the_manual_page_has_each_option_once_with_its_value() {
     for text in [
         r"\-\-output\fR \fIFILE",
         r"\-\-threads\fR \fIN",
-        r"\-\-long\fR[=\fIBITS\fR]",
+        r"\-\-long\fR[=\fISIZE\fR]",
         r"\-\-salvage",
         r"\-\-json",
         r"\-\-force",

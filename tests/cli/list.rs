@@ -24,7 +24,7 @@ fn files_and_pipes_give_the_same_figures() {
         ("huff list --json x.huf", "x.huf"),
         ("cat x.huf | huff l --json", "-"),
     ] {
-        let expected = json!([{ "file": name, "compressed_size": file.len(), "size": LARGE + 3, "streams": 3, "chunks": 11 }]);
+        let expected = json!([{ "file": name, "compressed_size": file.len(), "size": LARGE + 3, "streams": 3, "chunks": 11, "references": [] }]);
         assert_eq!(parse(&sandbox.ok(script)), expected);
     }
 }

@@ -66,3 +66,44 @@ fn a_short_file_or_a_mere_claim_takes_little_memory() {
         limited(&format!("{command} bad.huf")).fails(&["damaged chunk"]);
     }
 }
+
+#[test]
+fn only_a_size_with_a_unit_reaches_past_128_mib() {
+    let sandbox = Sandbox::new();
+    sandbox.write("file", data::noise(200_000));
+    sandbox.ok("cp file a; truncate -s 130M a; cat file >> a");
+    let capped = sandbox.run("huff -1 --long=31 < a");
+    assert!(capped.stderr().contains("up to --long=1G"));
+    assert!(capped.0.status.success() && capped.0.stdout.len() > 400_000);
+
+    sandbox.ok("huff -1 --long=1G a; huff -dc a.huf | cmp - a");
+    assert!(sandbox.read("a.huf").len() < 202_000);
+    sandbox.ok("huff -1 --long=132M -T1 < a | cmp - a.huf");
+    let starved = sandbox.run("ulimit -v 120000; exec huff test a.huf");
+    starved.fails(&["a.huf", "out of memory"]);
+    assert_eq!(sandbox.run("huff --long=2G a").0.status.code(), Some(2));
+
+    let report = String::from_utf8(sandbox.ok("huff explain -1 a")).unwrap();
+    assert!(
+        report.contains("With --long=1G    about 50%") && !report.contains("With --long "),
+        "{report}"
+    );
+}
+
+#[test]
+fn explain_says_what_it_would_save_if_that_is_much() {
+    let sandbox = with_backup();
+    let mentions = |script| {
+        String::from_utf8(sandbox.ok(script))
+            .unwrap()
+            .contains("With --long ")
+    };
+    assert!(mentions("huff explain a"));
+    assert!(!mentions("huff explain --long a"));
+    assert!(!mentions("head -c 5200000 a | huff explain"));
+
+    let json: serde_json::Value =
+        serde_json::from_slice(&sandbox.ok("huff explain --json a")).unwrap();
+    let share = json["long_chunks"][0]["saving"].as_f64().unwrap();
+    assert!((0.45..0.55).contains(&share), "{share}");
+}

@@ -7,6 +7,8 @@ mod data;
 mod five_steps;
 #[path = "../common/handmade.rs"]
 mod handmade;
+#[path = "../common/patching.rs"]
+mod patching;
 #[path = "../common/properties.rs"]
 mod properties;
 #[path = "../common/second_decoder/mod.rs"]
@@ -28,6 +30,7 @@ mod machine_code_format;
 mod modelling;
 mod numbers;
 mod patch_format;
+mod patches;
 mod placing;
 mod round_trip;
 mod salvage;

@@ -1,8 +1,9 @@
 //! The settings that a caller can choose, such as the level and the number of threads, and the limits that follow from them.
 
+use std::fmt::Debug;
 use std::num::NonZero;
 use std::ops::RangeInclusive;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::panic::RefUnwindSafe;
 use std::sync::{Arc, OnceLock};
 use std::thread;
 
@@ -55,8 +56,16 @@ pub struct Options {
     pub(crate) verifies: bool,
     pub(crate) fault: Option<Fault>,
     pub(crate) cpu: Cpu,
-    /// Counts the input whose chunks are done, for a progress bar.
-    pub(crate) meter: Option<Arc<AtomicU64>>,
+    pub(crate) meter: Option<Arc<dyn Meter>>,
+}
+
+/// Is told of progress, on any thread.
+pub trait Meter: Debug + Send + Sync + RefUnwindSafe {
+    /// A chunk with so many bytes of input is done.
+    fn chunk_done(&self, bytes: usize);
+
+    /// A section of a long chunk is compressed. It will count again with its chunk.
+    fn section_done(&self, bytes: usize);
 }
 
 impl Default for Options {
@@ -197,10 +206,10 @@ impl Options {
         }
     }
 
-    /// Tells the progress bar, if there is one, that so much input is done.
+    /// Tells the meter, if there is one, that so much input is done.
     pub(crate) fn count_done(&self, bytes: usize) {
         if let Some(meter) = &self.meter {
-            meter.fetch_add(bytes as u64, Ordering::Relaxed);
+            meter.chunk_done(bytes);
         }
     }
 

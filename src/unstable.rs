@@ -12,7 +12,7 @@ pub use crate::huffman::tree::{Code, Fork, Node, Tree};
 pub use crate::model::machine_code::ListReport;
 pub use crate::model::templates::{Tallies, Tally};
 pub use crate::model::{Coding, ColumnReport};
-pub use crate::options::{CHUNK_SIZES, DEFAULT_LEVEL};
+pub use crate::options::{CHUNK_SIZES, DEFAULT_LEVEL, Meter};
 pub use crate::reference::Fingerprint;
 pub use crate::stream::compress::compress_with;
 pub use crate::stream::salvage::{Loss, TooFar, salvage, salvage_seeking};
@@ -21,7 +21,6 @@ pub use crate::stream::summary::Summary;
 pub use crate::stream::survey::{BlockTotals, Survey};
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 
 use crate::choose::{Chooser, Level};
 use crate::options::{Fault, Options};
@@ -42,8 +41,8 @@ pub fn kernels(options: &Options) -> &'static str {
     options.cpu.name()
 }
 
-/// `options` that add to `meter` the input of each chunk, once that chunk is done.
-pub fn metered(options: &Options, meter: Arc<AtomicU64>) -> Options {
+/// `options` that tell `meter` of their progress.
+pub fn metered(options: &Options, meter: Arc<dyn Meter>) -> Options {
     Options {
         meter: Some(meter),
         ..options.clone()

@@ -3,10 +3,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use huff::Options;
 use indicatif::HumanBytes;
 
+use super::advice;
 use super::args::{OutputArgs, WorkArgs, usage_error};
 use super::files::backlog::{Backlog, is_lack_of_room};
 use super::files::file_system::System;
@@ -21,7 +22,7 @@ use super::files::syncing::Durability;
 use super::files::walk::{Found, Wanted};
 use super::messages::{Status, percent, printable};
 use super::platform;
-use super::progress::{Bar, Progress, Totals};
+use super::progress::{Progress, Style, Totals};
 
 /// What `compress` and `decompress` do differently.
 pub trait Conversion {
@@ -91,7 +92,7 @@ struct Converted {
 }
 
 pub fn run<C: Conversion>(conversion: &C, work: &WorkArgs, outputs: &OutputArgs) -> Status {
-    check_usage(work, outputs);
+    check_usage(C::WANTED, work, outputs);
     let inputs = work.inputs.paths(C::WANTED);
     let found = || inputs.iter().flatten();
     let mut guard = Guard::new(&System, found().map(|found| &found.path), existing(work));
@@ -133,15 +134,26 @@ fn guarded_reference(work: &WorkArgs, guard: &mut Guard) -> Result<ReferenceFile
 }
 
 /// Exits if the flags ask for something that cannot be done.
-fn check_usage(work: &WorkArgs, outputs: &OutputArgs) {
+fn check_usage(wanted: Wanted, work: &WorkArgs, outputs: &OutputArgs) {
     if let Some(reason) = outputs.gzip.refusal() {
         usage_error(reason);
     }
     let files = &work.inputs.files;
-    let has_several =
-        || files.len() > 1 || work.inputs.recursive && files.iter().any(|path| path.is_dir());
-    if outputs.output.is_some() && has_several() {
-        usage_error("-o names one output, but there are several inputs; -c concatenates them");
+    let directory = || files.iter().find(|path| path.is_dir());
+    if let Some(output) = &outputs.output
+        && (files.len() > 1 || work.inputs.recursive && directory().is_some())
+    {
+        let tar = directory().filter(|_| wanted == Wanted::Plain);
+        let tar = tar.map(|path| {
+            format!(
+                ", and this keeps their names too: {}",
+                advice::tar(path, output)
+            )
+        });
+        usage_error(&format!(
+            "-o names one output, but there are several inputs; -c concatenates them{}",
+            tar.unwrap_or_default()
+        ));
     }
 }
 
@@ -171,7 +183,7 @@ impl<C: Conversion> Batch<'_, C> {
     }
 
     fn convert(&mut self, found: &Found) -> Result<()> {
-        let input = Input::open(&found.path)?;
+        let input = self.open_input(&found.path)?;
         let target = self.target(&input, found)?;
         let may_wait = self.may_wait(&input, &target);
         if !may_wait {
@@ -179,7 +191,13 @@ impl<C: Conversion> Batch<'_, C> {
         }
         let is_misnamed =
             matches!(target, Target::Derived(_)) && self.conversion.coverage() == Coverage::Range;
+        let is_compressed_twice = matches!(target, Target::Derived(_))
+            && C::WANTED == Wanted::Plain
+            && self.work.inputs.suffix.is_on(&input.path);
         let mut output = self.open(target, &input)?;
+        if is_compressed_twice {
+            self.warn_of_second_suffix(&input, &output);
+        }
         let (verdict, totals) = self.fill(&mut output, &input)?;
         let fate = self.fate_of(&input, &output);
         let converted = Converted {
@@ -196,6 +214,32 @@ impl<C: Conversion> Batch<'_, C> {
             self.clear_backlog();
         }
         Ok(())
+    }
+
+    fn open_input(&self, path: &Path) -> Result<Input> {
+        if let Some(output) = &self.outputs.output
+            && C::WANTED == Wanted::Plain
+            && !is_stdio(path)
+            && path.is_dir()
+        {
+            bail!(
+                "{}: is a directory; to put it into one file, run: {}",
+                printable(path),
+                advice::tar(path, output)
+            );
+        }
+        let advice = || advice::name_the_output(path, self.work, self.outputs);
+        Input::open(path).map_err(|error| advice::if_missing(error, advice()))
+    }
+
+    fn warn_of_second_suffix(&self, input: &Input, output: &Output) {
+        let advice = advice::name_the_output(&input.path, self.work, self.outputs);
+        self.work.verbosity().warn(format_args!(
+            "{}: its name says that it is compressed already, and it now becomes {}{}",
+            input.name,
+            output.name,
+            advice.as_deref().unwrap_or("; to decompress it, give -d")
+        ));
     }
 
     /// Not if a file is in the way, since that may be an input that is about to go.
@@ -290,12 +334,11 @@ impl<C: Conversion> Batch<'_, C> {
     /// Runs the conversion under a progress bar. An error names the file that is at fault.
     fn fill(&self, output: &mut Output, input: &Input) -> Result<(Verdict, Totals)> {
         // A bar would run through text that goes to the same terminal.
-        let bar = if output.is_terminal() {
-            Bar::Hidden
-        } else {
-            self.work.bar()
+        let style = match self.work.progress_style() {
+            Style::Bar if output.is_terminal() => Style::Hidden,
+            style => style,
         };
-        let progress = Progress::new(input, bar);
+        let progress = Progress::new(input, style);
         let convert = |options| self.conversion.convert(&progress, output, options);
         match self.reference.lend(self.work.options(), convert) {
             Ok(Verdict::Flawed(error)) => Ok((

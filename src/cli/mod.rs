@@ -1,6 +1,7 @@
 //! Runs the command that the arguments name. Files, terminals and messages are handled
 //! in this folder, and compression itself in the library.
 
+mod advice;
 mod args;
 mod batch;
 mod commands;
@@ -15,6 +16,7 @@ use args::Command;
 use messages::Status;
 
 pub fn run() -> ExitCode {
+    platform::note_requests_for_progress();
     platform::survive_file_size_limit();
     platform::fail_on_abort();
     huff::unstable::set_memory_gauge(platform::memory_headroom);

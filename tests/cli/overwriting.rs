@@ -63,7 +63,7 @@ fn another_input_is_never_an_output() {
     sandbox.write("a.huf", "precious");
     for files in ["a a.huf", "a.huf a"] {
         sandbox
-            .run(&format!("huff c -f {files}"))
+            .run(&format!("huff c -fq {files}"))
             .fails(&["a.huf", "another input"]);
         assert_eq!(sandbox.read("a.huf"), b"precious");
     }

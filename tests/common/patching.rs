@@ -71,7 +71,7 @@ pub fn any_reference_is_safe(input: &[u8]) {
     let old = &OLD[..OLD.len() >> (size % 4 * 7)];
     let mut new = Vec::new();
     for &[high, low, len, byte] in edits.as_chunks().0.iter().take(100) {
-        let start = old.len() * usize::from(u16::from_be_bytes([high, low])) >> u16::BITS;
+        let start = (old.len() * usize::from(u16::from_be_bytes([high, low]))) >> u16::BITS;
         new.extend(old[start..].iter().take(usize::from(len).pow(2) / 4));
         new.push(byte);
     }
@@ -84,7 +84,7 @@ pub fn any_reference_is_safe(input: &[u8]) {
     assert!(second_decoder::decode_file_against(&patch, old).unwrap() == new);
 
     let mut wrong = old.to_vec();
-    let place = old.len() * usize::from(*place) >> u8::BITS;
+    let place = (old.len() * usize::from(*place)) >> u8::BITS;
     match fault % 3 {
         0 => wrong.truncate(place),
         1 => wrong

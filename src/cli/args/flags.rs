@@ -12,8 +12,8 @@ use crate::cli::files::input::Input;
 use crate::cli::files::reference::ReferenceFile;
 use crate::cli::files::suffix::Suffix;
 use crate::cli::files::walk::{self, Found, Wanted};
-use crate::cli::messages::Verbosity;
-use crate::cli::progress::Bar;
+use crate::cli::messages::{STDERR_IS_TERMINAL, Verbosity};
+use crate::cli::progress::Style;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -322,7 +322,7 @@ pub struct WorkArgs {
     /// Print a line for each file, even if not at a terminal
     #[arg(short, long)]
     verbose: bool,
-    /// Show the progress bar at a terminal, even with -q
+    /// Show progress even with -q: a bar at a terminal, and elsewhere a line each second
     #[arg(long, hide_short_help = true, overrides_with = "no_progress")]
     progress: bool,
     /// Show no progress bar
@@ -346,11 +346,12 @@ impl WorkArgs {
         }
     }
 
-    pub fn bar(&self) -> Bar {
-        if self.progress || !(self.no_progress || self.quiet) {
-            Bar::AtTerminal
-        } else {
-            Bar::Hidden
+    pub fn progress_style(&self) -> Style {
+        let is_unwanted = self.no_progress || self.quiet;
+        match *STDERR_IS_TERMINAL {
+            true if self.progress || !is_unwanted => Style::Bar,
+            false if self.progress => Style::Lines,
+            _ => Style::Hidden,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Flags that are there only so that scripts written for gzip run, or are told why not.
+//! Flags that are there only so that scripts written for gzip or zstd run, or are told why not.
 
 use clap::Args;
 
@@ -16,8 +16,11 @@ pub struct GzipArgs {
     ascii: bool,
     #[arg(short = 'Z', long, hide = true)]
     lzw: bool,
-    #[arg(short, long, hide = true)]
+    #[arg(long, hide = true)]
     bits: Option<String>,
+    /// zstd's benchmark, or gzip's `--bits`.
+    #[arg(short = 'b', hide = true, num_args = 0..=1)]
+    benchmark: Option<Option<String>>,
 }
 
 impl GzipArgs {
@@ -33,6 +36,10 @@ impl GzipArgs {
             )
         } else if self.lzw || self.bits.is_some() {
             Some("--lzw and --bits are not supported: huff writes only its own format")
+        } else if self.benchmark.is_some() {
+            Some(
+                "-b is not supported: huff has its benchmarks in its source, where `cargo bench -- FILE` compares it with zstd",
+            )
         } else {
             None
         }

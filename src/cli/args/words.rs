@@ -1,5 +1,5 @@
 //! Turns the words of a command line into a command. It settles what the parser, clap, cannot:
-//! levels of several digits, and whether the first word is a command or a file.
+//! the program's name, levels of several digits, and whether the first word is a command or a file.
 
 use std::cell::LazyCell;
 use std::ffi::OsString;
@@ -23,12 +23,23 @@ pub fn parse() -> Command {
     let huff = LazyCell::new(Cli::command);
     let mut words =
         platform::arguments(|word| word == "help" || huff.find_subcommand(word).is_some());
+    let implied = words
+        .first()
+        .and_then(|name| flags_implied_by(Path::new(name)));
+    if let Some(flags) = implied {
+        words.insert(1, flags.into());
+    }
     if words.len() <= 1 && stdin().is_terminal() {
         words = vec!["huff".into(), "-h".into()];
     }
     shorten_levels(&mut words);
     let mut cli = parse_words(&words);
-    if let Some(word) = cli.first_word().map(Path::to_owned) {
+    // Under another name there are no commands.
+    if let Some(word) = cli
+        .first_word()
+        .filter(|_| implied.is_none())
+        .map(Path::to_owned)
+    {
         let index = position_as_command(&words, &word);
         if platform::symlink_metadata_at(&word).is_ok() {
             if index.is_some() && cli.filter.work.inputs.files.len() > 1 {
@@ -49,6 +60,15 @@ pub fn parse() -> Command {
     }
     cli.into_command()
         .unwrap_or_else(|message| usage_error(message))
+}
+
+/// For the names that make huff act as `gunzip` and `zcat` do.
+fn flags_implied_by(program: &Path) -> Option<&'static str> {
+    match program.file_stem()?.to_ascii_lowercase().to_str()? {
+        "unhuff" => Some("-d"),
+        "huffcat" => Some("-dc"),
+        _ => None,
+    }
 }
 
 pub fn usage_error(message: &str) -> ! {

@@ -111,8 +111,8 @@ fn compress_live(
     patience: Duration,
 ) -> Result<(), Error> {
     const PIECE_SIZE: usize = 256 << 10;
-    /// With no data waiting, any time will do.
-    const A_WHILE: Duration = Duration::from_secs(60);
+    /// With no data waiting, it is only progress that may be due.
+    const A_WHILE: Duration = Duration::from_millis(250);
     let mut reader = TimedReader::new(&progress.input.file, PIECE_SIZE).map_err(Error::Read)?;
     let mut encoder = Encoder::new(writer, options);
     let mut deadline = None::<Instant>;
@@ -131,7 +131,10 @@ fn compress_live(
                 encoder.write_all(piece).map_err(from_encoder)?;
             }
             Err(error)
-                if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) => {}
+                if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) =>
+            {
+                progress.count_read(0)
+            }
             Err(error) => {
                 encoder.abandon();
                 return Err(Error::Read(error));

@@ -9,6 +9,7 @@ use huff::{Error, Options};
 use super::salvage::salvage;
 use crate::cli::args::DecompressArgs;
 use crate::cli::batch::{self, Conversion, Coverage, Verdict};
+use crate::cli::files::compressed::{Format, read_start};
 use crate::cli::files::input::Input;
 use crate::cli::files::output::{Output, Zeros};
 use crate::cli::files::seekable::Seekable;
@@ -28,11 +29,8 @@ impl Conversion for DecompressArgs {
         suffix.strip(&input.path).ok_or_else(|| {
             // Only a regular file is read, as that cannot block.
             let start = input.size().and_then(|_| read_start(input).ok());
-            let hint = match start.as_deref().map(first_error) {
-                Some(Some(Error::NotHuff {
-                    looks_like: Some(name),
-                    ..
-                })) => format!(" (it looks like {name} data)"),
+            let hint = match start.as_deref().map(Format::of) {
+                Some(Format::Foreign(name)) => format!(" (it looks like {name} data)"),
                 _ => String::new(),
             };
             anyhow!(
@@ -115,12 +113,14 @@ impl DecompressArgs {
             Vec::new()
         };
         let whole = start.chain(reader);
-        if may_copy
-            && matches!(
-                first_error(&start),
-                Some(Error::NotHuff { .. } | Error::Empty)
-            )
-        {
+        let format = may_copy.then(|| Format::of(&start));
+        if let Some(Format::Foreign(format)) = format {
+            let name = &progress.input.name;
+            self.work.verbosity().warn(format_args!(
+                "{name}: looks like {format} data, which huff cannot decompress, and is copied as it is"
+            ));
+        }
+        if matches!(format, Some(Format::Foreign(_) | Format::Unknown)) {
             return copy(BufReader::with_capacity(256 << 10, whole), writer, max_size);
         }
         huff::decompress(whole, writer, &options.max_size(max_size)).map_err(with_advice)?;
@@ -134,16 +134,6 @@ impl DecompressArgs {
         let is_to_stdout = outputs.stdout || input.is_stdin() && outputs.output.is_none();
         self.is_like_gzip && inputs.force && is_to_stdout && !inputs.suffix.is_on(&input.path)
     }
-}
-
-/// Enough to tell one format from another.
-fn read_start(reader: impl Read) -> io::Result<Vec<u8>> {
-    let mut start = Vec::new();
-    reader.take(4).read_to_end(&mut start).map(|_| start)
-}
-
-fn first_error(start: &[u8]) -> Option<Error> {
-    huff::decompress_into(start, &mut Vec::new(), &Options::default()).err()
 }
 
 /// Mentions `--salvage` where it could help.

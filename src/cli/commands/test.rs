@@ -28,7 +28,7 @@ pub fn run(args: &TestArgs) -> Status {
 
 fn test(path: &Path, args: &TestArgs, reference: &ReferenceFile) -> Result<()> {
     let input = args.work.inputs.open_compressed(path)?;
-    let progress = Progress::new(&input, args.work.bar());
+    let progress = Progress::new(&input, args.work.progress_style());
     let options = progress.metering(&args.work.options().max_size(args.limit.max_size()));
     let decompress = |options| {
         huff::decompress(progress.reader(), progress.counting(io::sink()), &options)

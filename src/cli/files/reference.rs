@@ -1,13 +1,14 @@
 //! The file that `--reference` names.
 
 use std::fs::File;
-use std::io::{Read, Seek};
+use std::io::Seek;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::unstable::Summary;
 use huff::{Error, Options, Reference};
 
+use super::compressed::{Format, START_LEN, read_start};
 use super::input::is_stdio;
 use super::unpacked::Unpacked;
 use crate::cli::messages::printable;
@@ -104,12 +105,9 @@ impl Open {
 
 /// A `.huf` file stands for what it holds.
 fn contents_of(mut file: File) -> Result<Reference> {
-    let mut start = Vec::new();
-    (&file).take(4).read_to_end(&mut start)?;
+    let start = read_start(&file)?;
     file.rewind()?;
-    let is_compressed =
-        start.len() == 4 && !matches!(Summary::by_reading(&start[..]), Err(Error::NotHuff { .. }));
-    if !is_compressed {
+    if start.len() < START_LEN || Format::of(&start) != Format::Huff {
         return Ok(Reference::from_reader(file)?);
     }
     if let Some(needed) = Summary::by_seeking(&file)?.references.first() {

@@ -119,6 +119,9 @@ impl<'a> LongChunk<'a> {
         while let Some((number, copies)) = self.next_section() {
             let mut blocks = Vec::new();
             let outcome = encode_section(chooser, self.options, &copies, &mut blocks);
+            if let Some(meter) = &self.options.meter {
+                meter.section_done(copies.list.len());
+            }
             let mut payload = lock(&self.payload);
             match outcome {
                 Ok(choices) => payload.add(number, Coded { blocks, choices }),

@@ -22,10 +22,12 @@ use huff::unstable::Survey;
 
 use crate::cli::args::ExplainArgs;
 use crate::cli::files::{
+    compressed::{Format, START_LEN},
     input::{Input, is_stdio},
     output,
 };
 use crate::cli::messages::{self, Verbosity, printable};
+use crate::cli::progress::{Progress, Style};
 use analysis::Analysis;
 
 pub fn run(args: &ExplainArgs) -> Result<()> {
@@ -40,8 +42,12 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
     let options = huff::Options::default()
         .level(level)
         .very_long_chunks(args.long.chunk_size());
-    let survey = reference.lend(options, |options| Ok(Survey::of(&input, &options)?));
-    let survey = survey.with_context(|| input.name.clone())?;
+    let progress = Progress::new(&input, Style::Hidden);
+    let survey_with = |options| Ok(Survey::of(progress.reader(), &progress.metering(&options))?);
+    let survey = reference
+        .lend(options, survey_with)
+        .with_context(|| input.name.clone())?;
+    warn_if_compressed(&input, &survey.start);
     let analysis = Analysis::new(survey);
 
     let mut text = String::new();
@@ -62,6 +68,22 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
         report::write(&analysis, args, &flags, &mut text)?;
     }
     output::print(text)
+}
+
+/// Such data looks like noise, and the report is not what its user was after.
+fn warn_if_compressed(input: &Input, start: &[u8]) {
+    let name = &input.name;
+    let file = if input.is_stdin() { "FILE" } else { name };
+    let advice = match Format::of(start) {
+        Format::Huff if start.len() >= START_LEN => {
+            format!("for what they hold, run: huff -dc {file} | huff explain")
+        }
+        Format::Foreign(format) => format!("decompress them with {format} first"),
+        Format::Huff | Format::Unknown => return,
+    };
+    Verbosity::Normal.warn(format_args!(
+        "{name}: this report is about bytes that are compressed already; {advice}"
+    ));
 }
 
 /// Someone who types `huff explain Mississippi` means the word, and is told how to pass it.

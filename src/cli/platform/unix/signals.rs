@@ -1,12 +1,12 @@
-//! Cleans up before a signal ends the process.
+//! Notes the signals that ask for progress, and cleans up before any other ends the process.
 //!
 //! When there is something to clean up, fatal signals are blocked, and a thread waits for them.
 //! Unlike a handler, that thread can remove temporary files like any other code.
 //! Installing a handler would also revive a signal that `nohup` has set to be ignored.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver};
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 use std::{fs, process, thread};
 
@@ -20,9 +20,33 @@ use nix::unistd::Pid;
 /// huff sends this to itself. Its number is higher than the fatal ones', so it is taken after them.
 const MARKER: Signal = SIGVTALRM;
 
-const FATAL: [Signal; 8] = [
-    SIGALRM, SIGUSR1, SIGUSR2, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU,
+const FATAL: [Signal; 7] = [SIGALRM, SIGUSR2, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU];
+
+/// As in xz and dd. Ctrl-T sends SIGINFO.
+const ASKING_FOR_PROGRESS: &[Signal] = &[
+    SIGUSR1,
+    #[cfg(any(
+        target_os = "macos",
+        target_os = "freebsd",
+        target_os = "netbsd",
+        target_os = "openbsd"
+    ))]
+    Signal::SIGINFO,
 ];
+
+static IS_PROGRESS_WANTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+/// It does so even if they were ignored at the start, since that is how a script makes sure that an early one does not kill huff.
+pub fn note_requests_for_progress() {
+    for &signal in ASKING_FOR_PROGRESS {
+        let _ = signal_hook::flag::register(signal as i32, IS_PROGRESS_WANTED.clone());
+    }
+}
+
+/// Whether there has been one since the last call.
+pub fn take_request_for_progress() -> bool {
+    IS_PROGRESS_WANTED.swap(false, Relaxed)
+}
 
 /// Makes a write past `ulimit -f` fail with an error, where it would kill the process.
 pub fn survive_file_size_limit() {
@@ -85,9 +109,9 @@ impl SignalWatch {
 }
 
 /// Whether huff's caller had SIGPIPE ignored. Rust sets it to be ignored just before `main`,
-/// so `static_init` reads it earlier still.
+/// so `ctor` reads it earlier still.
 #[cfg(target_os = "linux")]
-#[static_init::dynamic]
+#[ctor::ctor]
 static WAS_SIGPIPE_IGNORED: bool = is_ignored(SIGPIPE);
 
 /// Dies of SIGPIPE, unless huff was started with that ignored.

@@ -16,6 +16,12 @@ pub fn survive_file_size_limit() {}
 
 pub fn fail_on_abort() {}
 
+pub fn note_requests_for_progress() {}
+
+pub fn take_request_for_progress() -> bool {
+    false
+}
+
 /// The limit of a job makes allocations fail, so the library finds it by itself.
 pub fn memory_headroom() -> Option<Headroom> {
     None

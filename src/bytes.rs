@@ -86,17 +86,27 @@ pub fn scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
 
 /// Gives `buffer` the capacity for `len` bytes, if there is memory for that. It suits a buffer that grows in many steps.
 pub fn make_room(buffer: &mut Vec<u8>, len: usize) -> Result<(), Error> {
+    /// glibc grows a buffer inside its heap while it can, and then copies it, however large it has become.
+    /// A new one of this size gets pages of its own, and from then on grows without a copy.
+    const MAPPED_APART: usize = 32 << 20;
     if len <= buffer.capacity() {
         return Ok(());
     }
     // A share of headroom keeps the moves few, and doubling would be far too much for a long chunk.
     let needed = len + len / 8;
     headroom::admit_growth(buffer.len(), needed)?;
-    let reserved = buffer.try_reserve_exact(needed - buffer.len());
-    reserved.map_err(|_| Error::OutOfMemory {
+    let out_of_memory = |_| Error::OutOfMemory {
         needed,
         limit: None,
-    })
+    };
+    if (buffer.capacity() + 1..=needed).contains(&MAPPED_APART) {
+        let mut moved = Vec::new();
+        moved.try_reserve_exact(needed).map_err(out_of_memory)?;
+        moved.extend_from_slice(buffer);
+        *buffer = moved;
+    }
+    let reserved = buffer.try_reserve_exact(needed - buffer.len());
+    reserved.map_err(out_of_memory)
 }
 
 /// Gives back the room of an earlier use that was far larger than `len`.

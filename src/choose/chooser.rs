@@ -194,12 +194,7 @@ impl Chooser {
     }
 
     /// Appends what `proposal` makes of a whole `list`.
-    pub(super) fn code_list(
-        &mut self,
-        proposal: Proposal,
-        list: &[u8],
-        out: &mut Vec<u8>,
-    ) -> Coded {
+    fn code_list(&mut self, proposal: Proposal, list: &[u8], out: &mut Vec<u8>) -> Coded {
         let copies = self.copies_in(list);
         self.code(proposal, &copies, &[Task::whole(list)], out)
             .remove(0)

@@ -3,16 +3,16 @@
 use super::chooser::Chooser;
 use super::contest::Contest;
 use super::probe::{self, Probe};
-use super::proposal::Proposal;
-use super::tuning::{CLEARLY_FOUND, CLEARLY_SMALLER, PROBE_SEARCH};
+use super::tuning::{CLEARLY_FOUND, CLEARLY_SMALLER};
 use super::verdict::Verdict;
 use crate::bytes::Scratch;
 use crate::error::Error;
 use crate::model::block::{Kind, Model, Piece};
 use crate::model::lists::Writer;
-use crate::model::patch;
+use crate::model::patch::{self, PagedPiece};
 use crate::model::repeats::Copies;
 use crate::model::sample::Sample;
+use crate::model::task::Coded;
 use crate::reference::{Index, Reference};
 
 /// How a section was coded.
@@ -59,7 +59,7 @@ impl Chooser {
             return Ok(self.encode_section(copies, out));
         }
         let index = reference.index(self.cpu())?;
-        let Some(proposal) = patch::propose(self.cpu(), reference, &index, section)? else {
+        let Some(division) = patch::propose(self.cpu(), reference, &index, section)? else {
             return Ok(self.encode_section(copies, out));
         };
         let start = out.len();
@@ -67,7 +67,7 @@ impl Chooser {
             contests: Vec::new(),
             is_patch: true,
         };
-        for piece in &proposal.pieces {
+        for piece in &division.pieces {
             patch
                 .contests
                 .extend(self.encode_piece(reference, &index, section, piece, out)?);
@@ -76,7 +76,7 @@ impl Chooser {
         // Its chunk must name the reference too.
         let patch_size = patch_end - start + reference.fingerprint().bytes().count();
         // A patch cannot reach the earlier sections of a long chunk.
-        let is_clear = proposal.found >= CLEARLY_FOUND
+        let is_clear = division.found.is_some_and(|found| found >= CLEARLY_FOUND)
             && !copies.has_far()
             && CLEARLY_SMALLER * patch_size as f32 <= self.size_by_probe(section);
         if is_clear {
@@ -91,17 +91,19 @@ impl Chooser {
         Ok(alone)
     }
 
-    /// About what repeats would make of `section`, and never more than its length.
+    /// About what `section` would take by itself, and never more than its length.
     fn size_by_probe(&mut self, section: &[u8]) -> f32 {
-        let Some(&len) = probe::lengths(section.len()).first() else {
+        let Some(&len) = probe::lengths(section.len()).last() else {
             return 0.0;
         };
         let probe = Probe::of(&Sample::new(self.cpu(), section), len);
-        let coded = self.code_list(
-            Proposal::Repeats(PROBE_SEARCH),
-            &probe.bytes,
-            &mut Vec::new(),
-        );
+        let mut out = Vec::new();
+        let contests = self.choose(&self.copies_in(&probe.bytes), None, &mut out);
+        let coded = Coded {
+            blocks: 0..out.len(),
+            overhead: contests.iter().map(|contest| contest.kept().overhead).sum(),
+            left: 0,
+        };
         probe.scaled_up(&coded).min(section.len() as f32)
     }
 
@@ -111,7 +113,7 @@ impl Chooser {
         reference: &Reference,
         index: &Index,
         section: &[u8],
-        patch::Piece { range, pages }: &patch::Piece,
+        PagedPiece { range, pages }: &PagedPiece,
         out: &mut Vec<u8>,
     ) -> Result<Vec<Contest>, Error> {
         let block = Piece::of(section, range.clone());

@@ -96,10 +96,10 @@ pub const MOSTLY_COPIED: usize = 4;
 pub const LONG_GAP: usize = 64 << 10;
 
 /// A patch gives up the matches between its pieces, and the model for machine code. So its section is also coded
-/// without it, unless this share of its anchors were found, and it is so many times smaller than a probe of repeats.
+/// without it, unless this share of its anchors were found, and it is so many times smaller than a probe of the section.
 /// Raising either takes time, and codes more sections both ways.
 pub const CLEARLY_FOUND: f32 = 0.06;
-pub const CLEARLY_SMALLER: f32 = 2.0;
+pub const CLEARLY_SMALLER: f32 = 1.5;
 
 /// With this many bits for each byte, a part may be noise, on which a slow parser only wastes time.
 /// It gets a turn only if a quicker one saves this share. Raising the first takes time, and raising the second saves it.

@@ -78,6 +78,17 @@ fn data_that_it_does_not_help_keeps_its_models_and_needs_no_reference() {
 }
 
 #[test]
+fn a_reference_that_is_only_scraps_of_a_table_does_not_make_it_larger() {
+    for table in [data::csv(1_500_000), data::log(1_500_000)] {
+        let mut scraps = Vec::from_iter(table.chunks(4000).flat_map(|it| &it[..1000]).copied());
+        scraps.resize(1_100_000, 0);
+        let alone = pack(&table, &Options::default()).len();
+        let size = pack(&table, &against(&Reference::from_bytes(scraps))).len();
+        assert!(size <= alone + alone / 100, "{size} for {alone}");
+    }
+}
+
+#[test]
 fn what_is_new_in_a_patch_gets_the_other_models() {
     let numbers = data::stereo_16(200_000);
     let new = [&OLD[..700_000], &numbers, &OLD[2_000_000..][..100_000]].concat();

@@ -13,4 +13,4 @@ mod layout;
 mod propose;
 
 pub use layout::{MOST_IN_SECTION, Pages};
-pub use propose::{Piece, propose};
+pub use propose::{PagedPiece, propose};

@@ -33,15 +33,15 @@ const LONGEST_READ: usize = 32 << 10;
 /// If fewer than one anchor in this many is found, the reference cannot gain much. Raising it codes more sections both ways.
 const FAINT: usize = 128;
 
-pub struct Piece {
+pub struct PagedPiece {
     pub range: Range<usize>,
     pub pages: Pages,
 }
 
-pub struct Proposal {
-    pub pieces: Vec<Piece>,
-    /// The share of the section's anchors that were found in the reference.
-    pub found: f32,
+pub struct Division {
+    pub pieces: Vec<PagedPiece>,
+    /// The share of the section's anchors that were found in the reference. `None` for a dictionary, which is not searched.
+    pub found: Option<f32>,
 }
 
 /// `None` if the reference has next to nothing of `section`.
@@ -50,18 +50,18 @@ pub fn propose(
     reference: &Reference,
     index: &Index,
     section: &[u8],
-) -> Result<Option<Proposal>, Error> {
+) -> Result<Option<Division>, Error> {
     if reference.size() <= LONGEST_DICTIONARY && section.len() <= LONGEST_PIECE {
-        let piece = Piece {
+        let piece = PagedPiece {
             range: 0..section.len(),
             pages: Pages::all_of(reference),
         };
-        return Ok(Some(Proposal {
+        return Ok(Some(Division {
             pieces: vec![piece],
-            found: 0.0,
+            found: None,
         }));
     }
-    let mut search = Search {
+    let mut finder = PageFinder {
         cpu,
         reference,
         index,
@@ -72,17 +72,17 @@ pub fn propose(
     let mut pieces = Vec::new();
     for start in (0..section.len()).step_by(LONGEST_PIECE) {
         let range = start..section.len().min(start + LONGEST_PIECE);
-        let pages = most_needed(search.votes(&section[range.clone()])?);
-        pieces.push(Piece { range, pages });
+        let pages = most_needed(finder.votes(&section[range.clone()])?);
+        pieces.push(PagedPiece { range, pages });
     }
     // Padding is found again and again, though it costs nothing in any case.
-    let sought = count_distinct(search.sought);
-    let found = count_distinct(search.found);
-    let proposal = Proposal {
+    let sought = count_distinct(finder.sought);
+    let found = count_distinct(finder.found);
+    let division = Division {
         pieces,
-        found: found as f32 / sought.max(1) as f32,
+        found: Some(found as f32 / sought.max(1) as f32),
     };
-    Ok((found > 0 && FAINT * found >= sought).then_some(proposal))
+    Ok((found > 0 && FAINT * found >= sought).then_some(division))
 }
 
 fn count_distinct(mut hashes: Vec<u64>) -> usize {
@@ -91,7 +91,7 @@ fn count_distinct(mut hashes: Vec<u64>) -> usize {
     hashes.len()
 }
 
-struct Search<'a> {
+struct PageFinder<'a> {
     cpu: Cpu,
     reference: &'a Reference,
     index: &'a Index,
@@ -101,7 +101,7 @@ struct Search<'a> {
     buffer: Vec<u8>,
 }
 
-impl Search<'_> {
+impl PageFinder<'_> {
     /// The page of each stretch of the reference that `piece` is likely to copy.
     ///
     /// The index knows one place for each anchor, which for content that recurs is often the wrong one.

@@ -59,11 +59,11 @@ fn encode_long(
     let long = LongChunk {
         options,
         chunk,
-        search: Mutex::new(Search {
+        search: Mutex::new(CopySearch {
             anchors: Anchors::dense(chunk.len()),
             done: 0,
         }),
-        payload: Mutex::new(Payload {
+        collected: Mutex::new(Collected {
             out,
             choices: Vec::new(),
             waiting: BTreeMap::new(),
@@ -78,38 +78,38 @@ fn encode_long(
         }
         long.work(chooser);
     });
-    let payload = &mut *lock(&long.payload);
-    payload
+    let collected = &mut *lock(&long.collected);
+    collected
         .error
         .take()
-        .map_or_else(|| Ok(std::mem::take(&mut payload.choices)), Err)
+        .map_or_else(|| Ok(std::mem::take(&mut collected.choices)), Err)
 }
 
 /// What the threads share.
 struct LongChunk<'a> {
     options: &'a Options,
     chunk: &'a [u8],
-    search: Mutex<Search>,
-    payload: Mutex<Payload<'a>>,
+    search: Mutex<CopySearch>,
+    collected: Mutex<Collected<'a>>,
 }
 
-struct Search {
+struct CopySearch {
     anchors: Anchors,
     /// The bytes of the chunk that it has seen.
     done: usize,
 }
 
-struct Payload<'a> {
+struct Collected<'a> {
     out: &'a mut Vec<u8>,
     /// For each section that is in `out`.
     choices: Vec<Choices>,
     /// By their numbers, the sections that were done before their turn.
-    waiting: BTreeMap<usize, Coded>,
+    waiting: BTreeMap<usize, CodedSection>,
     /// It stops all threads.
     error: Option<Error>,
 }
 
-struct Coded {
+struct CodedSection {
     blocks: Vec<u8>,
     choices: Choices,
 }
@@ -122,12 +122,12 @@ impl<'a> LongChunk<'a> {
             if let Some(meter) = &self.options.meter {
                 meter.section_done(copies.list.len());
             }
-            let mut payload = lock(&self.payload);
+            let mut collected = lock(&self.collected);
             match outcome {
-                Ok(choices) => payload.add(number, Coded { blocks, choices }),
-                Err(error) => payload.error = Some(error),
+                Ok(choices) => collected.add(number, CodedSection { blocks, choices }),
+                Err(error) => collected.error = Some(error),
             }
-            if payload.error.is_some() {
+            if collected.error.is_some() {
                 return;
             }
         }
@@ -153,8 +153,8 @@ impl<'a> LongChunk<'a> {
     }
 }
 
-impl Payload<'_> {
-    fn add(&mut self, number: usize, section: Coded) {
+impl Collected<'_> {
+    fn add(&mut self, number: usize, section: CodedSection) {
         self.waiting.insert(number, section);
         while let Some(due) = self.waiting.remove(&self.choices.len()) {
             self.out.extend(due.blocks);

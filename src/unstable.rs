@@ -14,7 +14,7 @@ pub use crate::model::templates::{Tallies, Tally};
 pub use crate::model::{Coding, ColumnReport};
 pub use crate::options::{CHUNK_SIZES, DEFAULT_LEVEL, Meter};
 pub use crate::reference::Fingerprint;
-pub use crate::stream::compress::compress_with;
+pub use crate::stream::compress::{agrees_on_reference, compress_with};
 pub use crate::stream::salvage::{Loss, TooFar, salvage, salvage_seeking};
 pub use crate::stream::savings::Saving;
 pub use crate::stream::summary::Summary;

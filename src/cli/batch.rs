@@ -339,12 +339,18 @@ impl<C: Conversion> Batch<'_, C> {
             style => style,
         };
         let progress = Progress::new(input, style);
-        let convert = |options| self.conversion.convert(&progress, output, options);
-        match self.reference.lend(self.work.options(), convert) {
-            Ok(Verdict::Flawed(error)) => Ok((
-                Verdict::Flawed(self.reference.name_in(error)),
-                progress.finish(),
-            )),
+        let mut convert = |options| self.conversion.convert(&progress, output, options);
+        // A patch on itself would look like a backup, and hold nothing.
+        let outcome = if C::WANTED == Wanted::Plain && self.guard.is_reference(input) {
+            convert(self.work.options())
+        } else {
+            self.reference.lend(self.work.options(), convert)
+        };
+        match outcome {
+            Ok(Verdict::Flawed(error)) => {
+                let error = self.reference.name_beside_damage(error);
+                Ok((Verdict::Flawed(error), progress.finish()))
+            }
             Ok(verdict) => Ok((verdict, progress.finish())),
             Err(error) if matches!(error.downcast_ref(), Some(huff::Error::Write(_))) => {
                 Err(error.context(output.name.clone()))

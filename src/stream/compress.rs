@@ -102,6 +102,11 @@ pub fn compress_with(
     run_on_reader(&mut compressor.pipeline, reader, writer)
 }
 
+/// Whether `compressor` has a reference just if `options` have one.
+pub fn agrees_on_reference(compressor: &Compressor, options: &Options) -> bool {
+    compressor.pipeline.options.reference.is_some() == options.reference.is_some()
+}
+
 /// Cuts `reader` into chunks for any coder that takes original bytes.
 pub fn run_on_reader(
     pipeline: &mut Pipeline<impl Coder<Label = Place>>,

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::{Read, Write};
 
-use super::memory::{Memory, decoding_memory};
+use super::memory::{Memory, decoding_memory_for};
 use super::pipeline::{Coder, Job, Pipeline, Source, UntilClosed};
 use super::queue::Queue;
 use super::sections::{self, Contents};
@@ -135,8 +135,8 @@ impl Coder for ChunkDecoder {
         Self(BlockDecoder::new(options))
     }
 
-    fn memory(_: &Options, chunk: &Chunk, _: usize) -> Memory {
-        decoding_memory(chunk.header.size)
+    fn memory(options: &Options, chunk: &Chunk, _: usize) -> Memory {
+        decoding_memory_for(options, chunk.header.size)
     }
 
     fn code(&mut self, chunk: &Chunk, payload: &[u8], out: &mut Vec<u8>) -> Result<(), Error> {

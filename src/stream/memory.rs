@@ -8,6 +8,7 @@ use crate::error::Error;
 use crate::format::{SECTION_SIZE, USUAL_LONG_CHUNK};
 use crate::headroom::{self, TRIFLE};
 use crate::options::Options;
+use crate::reference::Reference;
 
 /// What one thread needs for a chunk, in bytes.
 #[derive(Clone, Copy)]
@@ -33,15 +34,17 @@ pub fn encoding_memory(options: &Options, chunk_len: usize) -> Memory {
     let len = chunk_len.min(SECTION_SIZE);
     // The later sections of a long chunk take only their input, their output and their anchors.
     let later = chunk_len - len;
-    let tables = Level::new(options.level).table_memory(len);
+    let history = longest_history(options);
+    let tables = Level::new(options.level).table_memory(SECTION_SIZE.min(len + history));
     let lists = MOST_FOR_SLICES.min(16 * len) + MOST_FOR_PARSING.min(2 * tables).min(64 * len);
     let decoded = if options.verifies { len } else { 0 };
-    let needed = tables + lists + 6 * len + decoding_memory(decoded).needed + 5 * later / 4;
+    let needed =
+        tables + lists + 2 * history + 6 * len + decoding_memory(decoded).needed + 5 * later / 4;
     Memory {
-        likely: tables + lists / 3 + 3 * len + decoded + 3 * later / 2,
+        likely: tables + lists / 3 + history + 3 * len + decoded + 3 * later / 2,
         needed,
         most: needed + 6 * len + 2 * later,
-        usual: tables + 10 * len + 5 * decoded + 3 * later,
+        usual: tables + history + 10 * len + 5 * decoded + 3 * later,
         // The sections of a long chunk keep the threads busy.
         at_once: match later {
             0 => usize::MAX,
@@ -65,6 +68,23 @@ pub fn decoding_memory(size: usize) -> Memory {
         usual: 7 * section + for_later,
         at_once: at_once(size),
     }
+}
+
+/// The same, with room for the pages of the reference, if `options` have one.
+pub fn decoding_memory_for(options: &Options, size: usize) -> Memory {
+    let memory = decoding_memory(size);
+    let history = longest_history(options);
+    Memory {
+        needed: memory.needed + history,
+        most: memory.most + history,
+        ..memory
+    }
+}
+
+/// The most bytes of the reference that are gathered at a time.
+fn longest_history(options: &Options) -> usize {
+    let size = options.reference.as_ref().map_or(0, Reference::size);
+    size.min(SECTION_SIZE as u64) as usize
 }
 
 /// A very long chunk is the only one in memory, for any number of threads.

@@ -161,3 +161,40 @@ fn a_large_huf_file_is_read_in_any_order() {
     assert!(sandbox.read("new.huf").len() < 5000);
     sandbox.ok("huff -dc -D old.huf new.huf | cmp - new");
 }
+
+#[test]
+fn the_reference_itself_is_compressed_whole() {
+    for len in [5000, 1_500_000] {
+        let sandbox = Sandbox::new();
+        let noise = data::noise(len);
+        for name in ["a", "b", "c"] {
+            sandbox.write(name, &noise);
+        }
+        sandbox.ok("huff -D b a b c; huff -D b < b | cmp - b.huf; rm b");
+        assert!(sandbox.read("a.huf").len() + sandbox.read("c.huf").len() < 500);
+        assert!(sandbox.ok("huff -dc -D b.huf a.huf b.huf c.huf") == noise.repeat(3));
+    }
+}
+
+#[test]
+fn salvage_says_that_the_damage_may_be_in_the_reference() {
+    let sandbox = with_release();
+    let mut subtly_wrong = sandbox.read("old");
+    subtly_wrong[200_000] ^= 1;
+    sandbox.write("old", subtly_wrong);
+    let stderr = sandbox
+        .run("huff -d --salvage -D old patch -o out")
+        .stderr();
+    assert!(
+        stderr.contains("may also be in --reference old"),
+        "{stderr}"
+    );
+}
+
+#[test]
+fn a_lack_of_memory_for_a_dictionary_gets_huffs_own_message() {
+    let sandbox = Sandbox::with_a();
+    sandbox.write("sample", data::text(1_000_000));
+    let finished = sandbox.run("ulimit -v 28000; exec huff -9 -D sample a");
+    finished.fails(&["a: out of memory"]);
+}

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use huff::unstable::compress_with;
+use huff::unstable::{agrees_on_reference, compress_with};
 use huff::{Compressor, Encoder, Error, Options};
 
 use crate::cli::args::CompressArgs;
@@ -90,6 +90,7 @@ impl Conversion for Compress<'_> {
             }
             None if progress.input.size().is_some_and(|size| size <= SMALL_FILE) => {
                 let mut kept = self.for_small_files.borrow_mut();
+                kept.take_if(|kept| !agrees_on_reference(kept, &options));
                 let compressor = kept.get_or_insert_with(|| Compressor::new(&options));
                 compress_with(compressor, progress.reader(), writer)?;
             }

@@ -14,8 +14,7 @@ use super::unpacked::Unpacked;
 use crate::cli::messages::printable;
 use crate::cli::platform::{self, Metadata};
 
-const IS_PIPE: &str =
-    "a reference is read at many places, so it must be a file, and not a pipe or standard input";
+const IS_PIPE: &str = "a reference is read at many places, so it must be a regular file or a disk, and not a pipe or standard input";
 
 /// It does nothing if the flag was not given.
 pub struct ReferenceFile(Option<Open>);
@@ -49,15 +48,25 @@ impl ReferenceFile {
         outcome.map_err(|error| self.name_in(error))
     }
 
-    pub fn added_to(&self, options: Options) -> Options {
+    fn added_to(&self, options: Options) -> Options {
         match &self.0 {
             Some(open) => options.reference(&open.reference),
             None => options,
         }
     }
 
+    /// To salvage, a reference with a few changed bytes looks like damage.
+    pub fn name_beside_damage(&self, error: anyhow::Error) -> anyhow::Error {
+        match &self.0 {
+            Some(open) if error.chain().count() == 1 && !error.is::<Error>() => {
+                anyhow!("{error}; the damage may also be in {}", open.name)
+            }
+            _ => self.name_in(error),
+        }
+    }
+
     /// Has an `error` that is about the reference name the flag.
-    pub fn name_in(&self, error: anyhow::Error) -> anyhow::Error {
+    fn name_in(&self, error: anyhow::Error) -> anyhow::Error {
         match &self.0 {
             _ if !error.downcast_ref().is_some_and(is_about_reference) => error,
             Some(open) => error.context(open.name.clone()),

@@ -10,22 +10,26 @@ pub const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// The bytes for each anchor. A copy that is a few times as long is all but sure to be found.
 /// Raising it saves memory, and misses more short copies.
-pub const STRETCH: usize = 1024;
+pub const ANCHOR_INTERVAL: usize = 1024;
 
 /// The same where no parser finds the copies that the anchors miss: in earlier sections, and in a reference.
 /// Raising it saves time and memory, and misses more copies of under 1 KiB.
-pub const SHORT_STRETCH: usize = 256;
+pub const DENSE_ANCHOR_INTERVAL: usize = 256;
 
 /// The position of the anchor in the first `stretch` of `bytes`.
 #[inline(always)]
 pub fn highest_hash(bytes: &[u8], stretch: usize) -> usize {
     const WORD: usize = size_of::<u32>();
     /// The low bits of a hash make room for its position, so that one maximum finds both.
-    const POSITION: u32 = STRETCH as u32 - 1;
-    let words_from = |start: usize| bytes[start..][..SHORT_STRETCH].as_chunks::<WORD>().0;
+    const POSITION: u32 = ANCHOR_INTERVAL as u32 - 1;
+    let words_from = |start: usize| {
+        bytes[start..][..DENSE_ANCHOR_INTERVAL]
+            .as_chunks::<WORD>()
+            .0
+    };
     let mut highest = 0;
     // Pieces of one length let the compiler unroll the rest.
-    for piece in (0..stretch).step_by(SHORT_STRETCH) {
+    for piece in (0..stretch).step_by(DENSE_ANCHOR_INTERVAL) {
         let mut highest_in_piece = 0;
         for phase in 0..WORD {
             let start = piece + phase;

@@ -23,9 +23,9 @@ use tools::Tool;
 struct Arguments {
     /// The files and directories to measure [default: generated data]
     paths: Vec<PathBuf>,
-    /// Only these parts
+    /// Only these benchmarks
     #[arg(long, value_delimiter = ',')]
-    only: Vec<Part>,
+    only: Vec<Benchmark>,
     /// Measure only patches against this file
     #[arg(long, value_name = "FILE", conflicts_with = "only")]
     reference: Option<PathBuf>,
@@ -47,7 +47,7 @@ struct Arguments {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Part {
+enum Benchmark {
     Speed,
     Small,
     Memory,
@@ -77,21 +77,21 @@ fn main() -> Result<()> {
         .collect();
     fs::write(runner.path("all"), &all)?;
 
-    let wants = |part| arguments.only.is_empty() || arguments.only.contains(&part);
-    if wants(Part::Speed) {
+    let wants = |benchmark| arguments.only.is_empty() || arguments.only.contains(&benchmark);
+    if wants(Benchmark::Speed) {
         speed(&runner, all.len(), arguments.rounds)?;
         test_threads(&runner, all.len(), arguments.rounds)?;
     }
-    if wants(Part::Small) {
+    if wants(Benchmark::Small) {
         small_files(&runner, &all, arguments.rounds)?;
     }
-    if wants(Part::Memory) && runner.has("time") {
+    if wants(Benchmark::Memory) && runner.has("time") {
         memory(&runner, all.len())?;
     }
-    if wants(Part::Levels) {
+    if wants(Benchmark::Levels) {
         levels::run(&runner, &samples, &arguments)?;
     }
-    if wants(Part::Long) {
+    if wants(Benchmark::Long) {
         copies::run(
             &runner,
             tools::with_and_without_long(),

@@ -9,14 +9,14 @@ use std::{mem, slice};
 
 use super::contest::Contest;
 use super::cut::cut;
-use super::probe::{self, Probe};
 use super::proposal::{Judged, Proposal};
 use super::propose::{self, Proposer};
-use super::tuning::{LEAST_PER_COLUMN, LONG_GAP, Level, PROBE_SEARCH};
+use super::trial::{self, Trial};
+use super::tuning::{LEAST_PER_COLUMN, LONG_GAP, Level, TRIAL_PARSER};
 use crate::bytes::{Buffers, Lender};
 use crate::model::block::{Model, Piece};
 use crate::model::lists::{Holds, Overhead, Writer};
-use crate::model::repeats::{Copies, Search};
+use crate::model::repeats::{Copies, ParserSettings};
 use crate::model::sample::Sample;
 use crate::model::task::{Coded, Task};
 use crate::model::{hex, machine_code, numbers, plain, planes, repeats, table, templates, utf16};
@@ -42,7 +42,7 @@ impl Chooser {
             proposer: Proposer {
                 cpu,
                 choosing: level.choosing.unwrap_or_default(),
-                search: level.search,
+                parser: level.parser,
             },
             plain: plain::Encoder::new(cpu, level.plain),
             repeats: Default::default(),
@@ -69,7 +69,7 @@ impl Chooser {
             }
         };
         for contest in &mut contests {
-            self.try_on_probes(copies, contest);
+            self.run_trials(copies, contest);
         }
         if within.is_none() {
             self.release_idle(&contests);
@@ -93,38 +93,38 @@ impl Chooser {
         borders.array_windows().flat_map(parts_between).collect()
     }
 
-    /// Has the proposals code longer and longer probes of the part, for as long as that may pay.
-    fn try_on_probes(&mut self, copies: &Copies, contest: &mut Contest) {
-        let own_search = mem::replace(&mut self.proposer.search, PROBE_SEARCH);
-        let lengths = probe::lengths(contest.part.len()).into_iter();
-        for (index, len) in lengths.take(self.proposer.choosing.probes).enumerate() {
+    /// Has the proposals code longer and longer samples of the part, for as long as that may pay.
+    fn run_trials(&mut self, copies: &Copies, contest: &mut Contest) {
+        let own_settings = mem::replace(&mut self.proposer.parser, TRIAL_PARSER);
+        let lengths = trial::lengths(contest.part.len()).into_iter();
+        for (index, len) in lengths.take(self.proposer.choosing.trials).enumerate() {
             if index > 0 {
-                contest.keep_worth_probing(len);
+                contest.keep_worth_a_trial(len);
             }
             if !contest.is_open() {
                 break;
             }
-            self.try_on_probe(copies, len, contest);
+            self.run_trial(copies, len, contest);
         }
         contest.keep_leader();
         for entry in &mut contest.entries {
             if entry.proposal.is_repeats() && !entry.is_running {
-                let hoped = |estimate| copies.hoped_size(&contest.part, estimate);
-                entry.with_far_copies = entry.estimate.map(hoped);
+                let least = |estimate| copies.least_size(&contest.part, estimate);
+                entry.with_far_copies = entry.estimate.map(least);
             }
         }
-        self.proposer.search = own_search;
+        self.proposer.parser = own_settings;
     }
 
-    /// Estimates the proposals that are still running from a probe of about `len` bytes.
-    fn try_on_probe(&mut self, copies: &Copies, len: usize, contest: &mut Contest) {
+    /// Estimates the proposals that are still running from a trial of about `len` bytes.
+    fn run_trial(&mut self, copies: &Copies, len: usize, contest: &mut Contest) {
         let part = &copies.list[contest.part.clone()];
-        let probe = Probe::of(&Sample::new(self.cpu, part), len);
+        let trial = Trial::of(&Sample::new(self.cpu, part), len);
         for entry in &mut contest.entries {
-            if !entry.is_running || entry.proposal.judged() != Judged::ByProbe {
+            if !entry.is_running || entry.proposal.judged() != Judged::ByTrial {
                 continue;
             }
-            // With too few rows a probe tells nothing, so the table waits for the true size of a faster model.
+            // With too few rows a trial tells nothing, so the table waits for the true size of a faster model.
             if len < LEAST_PER_COLUMN * entry.proposal.columns() {
                 entry.is_running = false;
                 continue;
@@ -133,13 +133,13 @@ impl Chooser {
                 // Repeats need not code what they can match before the part.
                 Proposal::Repeats(_) => {
                     let coded = self.code_list(
-                        Proposal::Repeats(PROBE_SEARCH),
-                        &probe.bytes,
+                        Proposal::Repeats(TRIAL_PARSER),
+                        &trial.sample,
                         &mut Vec::new(),
                     );
-                    copies.unmatched_share(&contest.part) * probe.scaled_up(&coded)
+                    copies.unmatched_share(&contest.part) * trial.scaled_up(&coded)
                 }
-                other => probe.scaled_up(&self.code_list(other, &probe.bytes, &mut Vec::new())),
+                other => trial.scaled_up(&self.code_list(other, &trial.sample, &mut Vec::new())),
             };
             entry.estimate = Some(estimate);
         }
@@ -171,7 +171,7 @@ impl Chooser {
         let mut turns = Vec::from_iter(contests.iter().map(Contest::next_to_code));
         // A parser keeps its tables from one part to the next, so repeats wait until no other model is due.
         // Of several parsers, the smallest goes first.
-        let waiting = |proposal: &Proposal| proposal.search().map(Search::memory);
+        let waiting = |proposal: &Proposal| proposal.parser().map(ParserSettings::memory);
         while let Some(proposal) = turns.iter().flatten().copied().min_by_key(waiting) {
             let is_due = |&index: &usize| turns[index] == Some(proposal);
             let due = Vec::from_iter((0..turns.len()).filter(is_due));
@@ -208,10 +208,10 @@ impl Chooser {
         tasks: &[Task],
         out: &mut Vec<u8>,
     ) -> Vec<Coded> {
-        if let Proposal::Repeats(search) = proposal {
+        if let Proposal::Repeats(settings) = proposal {
             return self
                 .repeats
-                .encode(&mut self.plain, search, copies, tasks, out);
+                .encode(&mut self.plain, settings, copies, tasks, out);
         }
         let run = |task: &Task| {
             let mut lead = proposal.phase();
@@ -314,7 +314,7 @@ impl Writer for Chooser {
         } else if propose::may_repeat(list, holds, usual) {
             let mut contest = self.proposer.for_list(&Sample::new(self.cpu, list), usual);
             let copies = self.copies_in(list);
-            self.try_on_probes(&copies, &mut contest);
+            self.run_trials(&copies, &mut contest);
             self.write_winners(&copies, slice::from_mut(&mut contest), out);
             contest.kept().overhead
         } else if usual == Proposal::Plain {

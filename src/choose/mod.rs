@@ -3,7 +3,7 @@
 //!
 //! 1. [`cut`] divides the input into *parts* where its content changes.
 //! 2. [`propose`] asks each model whether it sees a chance in a part. Each that does makes a [`proposal`].
-//! 3. The proposals are tried on a [`probe`], which is a small share of the part, by their real encoders.
+//! 3. In a [`trial`], the real encoder of each proposal codes a sample of the part.
 //! 4. The best one codes the part. So does a rival that may still beat it, until it has written too much to win.
 //!
 //! [`chooser`] takes these steps for each [`section`], and [`contest`] has the rule that picks the winner. What a level may
@@ -12,10 +12,10 @@
 mod chooser;
 mod contest;
 mod cut;
-mod probe;
 mod proposal;
 mod propose;
 mod section;
+mod trial;
 mod tuning;
 mod verdict;
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::model::periods::Phased;
-use crate::model::repeats::Search;
+use crate::model::repeats::ParserSettings;
 use crate::model::{numbers, planes, table, templates, utf16};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,7 +11,7 @@ pub enum Proposal {
     Plain,
     Planes(Phased<planes::PlaneLayout>),
     Numbers(Phased<numbers::RecordLayout>),
-    Repeats(Search),
+    Repeats(ParserSettings),
     Table(table::Dialect),
     Templates(templates::Density),
     Hex,
@@ -26,8 +26,8 @@ pub enum Judged {
     AsPlain,
     /// The model works it out from a sample of the numbers.
     AsArray,
-    /// Its encoder codes a probe.
-    ByProbe,
+    /// Its encoder codes a sample.
+    ByTrial,
     /// It gets none. The model only turns the part into other bytes, which are then chosen for like a
     /// section. So it codes the part first, and its rivals must beat its true size.
     AsRewriting,
@@ -53,7 +53,7 @@ impl Proposal {
         match self {
             Self::Plain => Judged::AsPlain,
             Self::Planes(_) | Self::Numbers(_) => Judged::AsArray,
-            Self::Repeats(_) | Self::Table(_) | Self::Templates(_) => Judged::ByProbe,
+            Self::Repeats(_) | Self::Table(_) | Self::Templates(_) => Judged::ByTrial,
             Self::Hex | Self::Utf16(_) | Self::MachineCode => Judged::AsRewriting,
         }
     }
@@ -74,18 +74,18 @@ impl Proposal {
     }
 
     pub fn is_repeats(self) -> bool {
-        self.search().is_some()
+        self.parser().is_some()
     }
 
-    /// The search for matches, if it is repeats.
-    pub fn search(self) -> Option<Search> {
+    /// The settings of its parser, if it is repeats.
+    pub fn parser(self) -> Option<ParserSettings> {
         match self {
-            Self::Repeats(search) => Some(search),
+            Self::Repeats(settings) => Some(settings),
             _ => None,
         }
     }
 
-    /// How many columns share the bytes of a probe. Only a table has more than one.
+    /// How many columns share the bytes of a trial. Only a table has more than one.
     pub fn columns(self) -> usize {
         match self {
             Self::Table(dialect) => dialect.columns,

@@ -12,7 +12,7 @@ use super::tuning::{
 use crate::model::block::Model;
 use crate::model::lists::Holds;
 use crate::model::periods::{self, Periods, Phased};
-use crate::model::repeats::{Copies, Search};
+use crate::model::repeats::{Copies, ParserSettings};
 use crate::model::sample::Sample;
 use crate::model::task::Coded;
 use crate::model::{hex, machine_code, numbers, planes, table, templates, utf16};
@@ -25,7 +25,7 @@ const SHORTEST_REPEATED: usize = 64;
 pub struct Proposer {
     pub cpu: Cpu,
     pub choosing: Choosing,
-    pub search: Search,
+    pub parser: ParserSettings,
 }
 
 /// What comes of looking at one part.
@@ -52,7 +52,7 @@ impl Proposer {
                 if MOSTLY_COPIED * copies.uncopied() <= part.len()
                     && copies.gaps(LONG_GAP).next().is_none() =>
             {
-                Proposal::Repeats(self.search)
+                Proposal::Repeats(self.parser)
             }
             Some(_) => return None,
         };
@@ -186,18 +186,18 @@ impl Proposer {
         }
         if sample.part.len() >= SHORTEST_REPEATED {
             let may_be_noise = sample.plain_bits >= NOISY_BITS;
-            let search = if may_be_noise {
-                self.search.for_noise()
+            let settings = if may_be_noise {
+                self.parser.for_noise()
             } else {
-                self.search
+                self.parser
             };
-            contest.enter(Proposal::Repeats(search), None);
+            contest.enter(Proposal::Repeats(settings), None);
         }
-        // Plain blocks never lead on their estimate, and step in only if a probed model has failed. No probe
+        // Plain blocks never lead on their estimate, and step in only if a model with a trial has failed. No trial
         // can rule out a gain of 2%, and the parser of repeats passes quickly over data without matches.
         let must_wait = contest
             .running()
-            .any(|proposal| proposal.judged() == Judged::ByProbe);
+            .any(|proposal| proposal.judged() == Judged::ByTrial);
         // On sparse data plain blocks can do far better than their estimate, and are quick to try.
         let estimate = (!sample.is_sparse()).then(|| sample.plain_size());
         contest.enter(Proposal::Plain, estimate).is_running = !must_wait;
@@ -205,29 +205,29 @@ impl Proposer {
 
     /// For a list inside a block, which its model knows to suit `usual`, unless it repeats.
     pub fn for_list(self, sample: &Sample, usual: Proposal) -> Contest {
-        // A block has many lists, and it would take too long to give each the benefit of the doubt.
+        // A block has many lists, and it would take too long to give each a margin.
         let choosing = Choosing {
-            doubt: 0.0,
-            unlike_doubt: 0.0,
+            margin: 0.0,
+            array_margin: 0.0,
             ..self.choosing
         };
         let mut contest = Contest::new(0..sample.part.len(), choosing);
         let estimate = (usual == Proposal::Plain).then(|| sample.plain_size());
         contest.enter(usual, estimate);
-        contest.enter(Proposal::Repeats(self.search), None);
+        contest.enter(Proposal::Repeats(self.parser), None);
         contest
     }
 
     /// Once repeats have `coded` a part, gives other parsers a turn: the level's own if the part
     /// is no noise after all, and a simpler one if it is very regular.
     pub fn follow_up(self, contest: &mut Contest, proposal: Proposal, coded: &Coded) {
-        let Some(search) = proposal.search().filter(|_| coded.left == 0) else {
+        let Some(settings) = proposal.parser().filter(|_| coded.left == 0) else {
             return;
         };
         let size = coded.blocks.len() as f32;
         let len = contest.part.len() as f32;
-        let own = (size < (1.0 - LEAST_FOUND) * len).then_some(self.search);
-        let simpler = search.simpler().filter(|_| REGULAR * size < len);
+        let own = (size < (1.0 - LEAST_FOUND) * len).then_some(self.parser);
+        let simpler = settings.simpler().filter(|_| REGULAR * size < len);
         for proposal in own.into_iter().chain(simpler).map(Proposal::Repeats) {
             if contest
                 .entries

@@ -2,7 +2,7 @@
 
 use super::chooser::Chooser;
 use super::contest::Contest;
-use super::probe::{self, Probe};
+use super::trial::{self, Trial};
 use super::tuning::{CLEARLY_FOUND, CLEARLY_SMALLER};
 use super::verdict::Verdict;
 use crate::bytes::Scratch;
@@ -78,7 +78,7 @@ impl Chooser {
         // A patch cannot reach the earlier sections of a long chunk.
         let is_clear = division.found.is_some_and(|found| found >= CLEARLY_FOUND)
             && !copies.has_far()
-            && CLEARLY_SMALLER * patch_size as f32 <= self.size_by_probe(section);
+            && CLEARLY_SMALLER * patch_size as f32 <= self.size_by_trial(section);
         if is_clear {
             return Ok(patch);
         }
@@ -92,19 +92,19 @@ impl Chooser {
     }
 
     /// About what `section` would take by itself, and never more than its length.
-    fn size_by_probe(&mut self, section: &[u8]) -> f32 {
-        let Some(&len) = probe::lengths(section.len()).last() else {
+    fn size_by_trial(&mut self, section: &[u8]) -> f32 {
+        let Some(&len) = trial::lengths(section.len()).last() else {
             return 0.0;
         };
-        let probe = Probe::of(&Sample::new(self.cpu(), section), len);
+        let trial = Trial::of(&Sample::new(self.cpu(), section), len);
         let mut out = Vec::new();
-        let contests = self.choose(&self.copies_in(&probe.bytes), None, &mut out);
+        let contests = self.choose(&self.copies_in(&trial.sample), None, &mut out);
         let coded = Coded {
             blocks: 0..out.len(),
             overhead: contests.iter().map(|contest| contest.kept().overhead).sum(),
             left: 0,
         };
-        probe.scaled_up(&coded).min(section.len() as f32)
+        trial.scaled_up(&coded).min(section.len() as f32)
     }
 
     /// Appends a patch block for a `piece` of `section`. Returns its contests.

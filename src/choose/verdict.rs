@@ -21,7 +21,7 @@ pub struct Outcome {
     pub model: &'static str,
     /// The model and its layout, in words.
     pub description: String,
-    /// In bytes: the model's own estimate, or the scaled-up size of its last probe, or of what it wrote until it was given up.
+    /// In bytes: the model's own estimate, or the scaled-up size of its last trial, or of what it wrote until it was given up.
     pub estimate: Option<u64>,
     /// In bytes, if it coded the whole part.
     pub size: Option<u64>,

@@ -10,9 +10,9 @@ use super::source::Source;
 use crate::bytes::{take, take_long_varint, varint};
 use crate::error::Defect;
 
-/// The sample is so many stretches of this length, spread evenly from the start to the end.
-const STRETCHES: u64 = 4;
-const STRETCH: u64 = 64 << 10;
+/// The sample has this many bytes at each of so many places, spread evenly from the start to the end.
+const PLACES: u64 = 4;
+const HASHED_BYTES: u64 = 64 << 10;
 
 /// What a payload starts with if it needs a reference. No block starts like it.
 const MARK: u8 = 0x0F;
@@ -32,10 +32,10 @@ impl Fingerprint {
 
     pub(super) fn of(source: &Source) -> io::Result<Self> {
         let size = source.size;
-        let mut stretch = vec![0; size.min(STRETCH) as usize];
-        let step = (size - stretch.len() as u64) / (STRETCHES - 1);
+        let mut stretch = vec![0; size.min(HASHED_BYTES) as usize];
+        let step = (size - stretch.len() as u64) / (PLACES - 1);
         let mut hasher = XxHash3_64::new();
-        for number in 0..STRETCHES {
+        for number in 0..PLACES {
             source.read(number * step, &mut stretch)?;
             hasher.write(&stretch);
         }

@@ -5,7 +5,7 @@ use twox_hash::XxHash3_64;
 
 use super::source::{PAGE, Source, changed};
 use crate::error::Error;
-use crate::hash::{SHORT_STRETCH, highest_hash, key_hash};
+use crate::hash::{DENSE_ANCHOR_INTERVAL, highest_hash, key_hash};
 use crate::headroom;
 use crate::simd::{Cpu, dispatch};
 
@@ -36,10 +36,10 @@ pub struct Anchor {
 
 /// The anchor of each stretch of `bytes`.
 pub fn anchors(cpu: Cpu, bytes: &[u8]) -> impl Iterator<Item = Anchor> {
-    let stretches = bytes.len().saturating_sub(KEY_LEN) / SHORT_STRETCH;
+    let stretches = bytes.len().saturating_sub(KEY_LEN) / DENSE_ANCHOR_INTERVAL;
     (0..stretches).map(move |number| {
-        let start = number * SHORT_STRETCH;
-        let position = start + dispatch!(cpu, highest_hash(&bytes[start..], SHORT_STRETCH));
+        let start = number * DENSE_ANCHOR_INTERVAL;
+        let position = start + dispatch!(cpu, highest_hash(&bytes[start..], DENSE_ANCHOR_INTERVAL));
         let hash = key_hash(&bytes[position..][..KEY_LEN]);
         Anchor { position, hash }
     })

@@ -144,7 +144,7 @@ fn a_table_needs_rows_enough_for_its_columns() {
     assert!(wins_at_level_1(400) && !wins_at_level_1(4000));
 }
 
-/// No probe holds one of them twice, and none is long enough to be a copy.
+/// No sample holds one of them twice, and none is long enough to be a copy.
 #[test]
 fn short_records_that_recur_far_apart_are_found() {
     const DISTINCT: usize = 5000;
@@ -181,7 +181,7 @@ fn ids_in_letters_that_recur_far_apart_are_stored_once() {
     assert!(size < ids.len() * 3 / 4 + 4 * lines.len() / LEN, "{size}");
 }
 
-/// A probe has only a few of its rows.
+/// A sample has only a few of its rows.
 #[test]
 fn a_wide_table_is_found_at_every_level() {
     let table = data::pieces(1_000_000, |rng| {
@@ -255,7 +255,7 @@ fn a_table_that_pays_only_at_length_is_found() {
 }
 
 #[test]
-fn a_short_probe_does_not_hold_the_overhead_of_many_columns_against_a_table() {
+fn a_short_trial_does_not_hold_the_overhead_of_many_columns_against_a_table() {
     let cell = |rng: &mut fastrand::Rng, column: usize| (100 * column + rng.usize(..3)).to_string();
     let table = data::pieces(2_000_000, |rng| {
         Vec::from_iter((0..120).map(|column| cell(rng, column))).join(",") + "\n"
@@ -272,7 +272,7 @@ fn models_that_coded(data: &[u8]) -> Vec<&'static str> {
     coded.map(|outcome| outcome.model).collect()
 }
 
-/// A wide table gets no probe, so it has an estimate only if it began to code a part and was given up.
+/// A wide table gets no trial, so it has an estimate only if it began to code a part and was given up.
 fn table_outcomes(data: &[u8]) -> impl Iterator<Item = Outcome> {
     let outcomes = verdicts(data)
         .into_iter()

@@ -8,7 +8,7 @@ use crate::{data, pack_at};
 
 const LEVELS: [u32; 4] = [0, 1, 3, 9];
 
-/// A short message, a small file, and one that is long enough for both probes.
+/// A short message, a small file, and one that is long enough for both trials.
 const LENGTHS: [usize; 3] = [400, 20_000, 300_000];
 
 fn line(kind: &str, length: &str, cells: [impl std::fmt::Display; LEVELS.len()]) -> String {

@@ -1,20 +1,19 @@
 //! Picks the winner among the *proposals*, which are the ways to code one part of the input.
 //! The rule sees only their sizes, and never the data.
 //!
-//! A size counts for a little more the slower its model is. That is its *charge*, and the lowest charge wins.
-//! Until a proposal has coded the whole part, it has only an estimate, whose charge is its *expected* one.
-//! The proposal with the lowest expected charge is the *leader*. An estimate can be too high, so a
-//! proposal that has fallen behind still has a *hope*: the lowest charge that it may well come to.
+//! The *cost* of a proposal is its size, plus what its time is worth at the level's rate. The lowest cost wins.
+//! Until a proposal has coded the whole part it has only an estimate, and the one with the lowest estimated cost is the *leader*.
+//! An estimate can be too high by a *margin*, so a rival that has fallen behind may still code the part.
 //!
-//! Finding out takes time too. So each trial has a *price*, which is its time at the same rate, and is made only
-//! if it could well gain more than that. A coding is given up once it is too large to win.
+//! Finding out takes time too. So a trial is made only if it could well gain more than its time is worth,
+//! and a coding is given up once it is too large to win.
 
 use std::ops::Range;
 
 use super::proposal::{Judged, Proposal};
 use super::tuning::{
-    Choosing, ENCODING_SHARE, LANES_ALWAYS_PLANNED, LIKE_PLAIN, LONG_SHOT_GAIN, MOST_SHORTNESS,
-    PROBE_SETUP, SHORT_PART, STEPS_TO_PLAN_A_LANE, SURPRISE, margin, time_cost,
+    Choosing, ENCODING_SHARE, LANES_ALWAYS_PLANNED, LIKE_PLAIN, LONG_SHOT_GAIN, MOST_MARGIN_GROWTH,
+    SHORT_PART, STEPS_TO_PLAN_A_LANE, SURPRISE, TRIAL_SETUP, first_trial_error, slowness,
 };
 use crate::model::entropy::lightest;
 use crate::model::task::{Coded, Task};
@@ -22,9 +21,9 @@ use crate::model::task::{Coded, Task};
 /// A proposal, and what is known of its size.
 pub struct Entry {
     pub proposal: Proposal,
-    /// In bytes, for the whole part. An entry without one is expected to take nothing.
+    /// In bytes, for the whole part. An entry without one counts as taking nothing.
     pub estimate: Option<f32>,
-    /// What the estimate falls to with content that recurs too far apart for a probe to see, if the model can use that.
+    /// What the estimate falls to with content that recurs too far apart for a trial to see, if the model can use that.
     pub with_far_copies: Option<f32>,
     /// False once it has fallen behind.
     pub is_running: bool,
@@ -83,11 +82,11 @@ impl Contest {
         entries.map(|entry| entry.proposal)
     }
 
-    /// Whether a probe could still decide something.
+    /// Whether a trial could still decide something.
     pub fn is_open(&self) -> bool {
         let may_gain = |entry: &Entry| {
             entry.is_running
-                && entry.proposal.judged() == Judged::ByProbe
+                && entry.proposal.judged() == Judged::ByTrial
                 && !self.is_like_plain(entry)
         };
         self.running().count() > 1 && self.entries.iter().any(may_gain)
@@ -95,35 +94,38 @@ impl Contest {
 
     /// Whether a `gain` in bytes is worth more than the time in which `proposal` reads the part.
     pub fn pays_for(&self, proposal: Proposal, gain: f32) -> bool {
-        let steps = time_cost(proposal).per_input * self.part.len() as f32;
+        let steps = slowness(proposal).per_input * self.part.len() as f32;
         gain > self.choosing.worth_of_time * steps
     }
 
     /// How many lanes of an array the part can pay to plan, if the signs promise nothing of them.
     pub fn lanes_worth_planning(&self) -> usize {
         let gain = LONG_SHOT_GAIN * self.part.len() as f32;
-        let price = self.choosing.worth_of_time * STEPS_TO_PLAN_A_LANE;
-        ((gain / price) as usize).max(LANES_ALWAYS_PLANNED)
+        let time_cost = self.choosing.worth_of_time * STEPS_TO_PLAN_A_LANE;
+        ((gain / time_cost) as usize).max(LANES_ALWAYS_PLANNED)
     }
 
-    /// Before another probe of `len` bytes, drops those that could not gain enough on the leader to pay for it.
-    pub fn keep_worth_probing(&mut self, len: usize) {
-        // A probe is never decoded.
-        let share = ENCODING_SHARE * (len + PROBE_SETUP) as f32 / self.part.len() as f32;
+    /// Before another trial of `len` bytes, drops those that could not gain enough on the leader to pay for it.
+    pub fn keep_worth_a_trial(&mut self, len: usize) {
+        // A trial is never decoded.
+        let share = ENCODING_SHARE * (len + TRIAL_SETUP) as f32 / self.part.len() as f32;
         self.keep_if(|contest, leader, rival| {
-            let least = contest.expected(rival) / margin(leader.proposal, rival.proposal);
-            let most_gain = contest.expected(leader) - least;
-            let price = |entry: &Entry| match entry.proposal.judged() {
-                Judged::ByProbe => share * contest.time(entry, entry.estimate.unwrap_or(0.0)),
+            let least =
+                contest.estimated_cost(rival) / first_trial_error(leader.proposal, rival.proposal);
+            let most_gain = contest.estimated_cost(leader) - least;
+            let time_cost = |entry: &Entry| match entry.proposal.judged() {
+                Judged::ByTrial => share * contest.time_cost(entry, entry.estimate.unwrap_or(0.0)),
                 _ => 0.0,
             };
-            most_gain > price(leader) + price(rival)
+            most_gain > time_cost(leader) + time_cost(rival)
         });
     }
 
-    /// After the last probe, only the leader goes on.
+    /// After the last trial, only the leader goes on.
     pub fn keep_leader(&mut self) {
-        self.keep_if(|contest, leader, rival| contest.expected(rival) <= contest.expected(leader));
+        self.keep_if(|contest, leader, rival| {
+            contest.estimated_cost(rival) <= contest.estimated_cost(leader)
+        });
     }
 
     /// Asks `stays` about the leader and each of its rivals that has an estimate.
@@ -147,20 +149,20 @@ impl Contest {
         let due =
             uncoded.filter(|entry| self.tries_everything || self.is_worth_coding(entry, best));
         lightest(due.map(|entry| entry.proposal), |&proposal| {
-            time_cost(proposal).per_output
+            slowness(proposal).per_output
         })
     }
 
     /// The part, and the size at which `proposal` can no longer win it.
     pub fn task_for(&self, proposal: Proposal) -> Task {
-        let cost = time_cost(proposal);
+        let slowness = slowness(proposal);
         let rate = self.choosing.worth_of_time;
         let limit = |bar: f32| {
-            let left_for_output = bar - rate * cost.per_input * self.part.len() as f32;
-            (left_for_output / (1.0 + rate * cost.per_output)) as usize
+            let left_for_output = bar - rate * slowness.per_input * self.part.len() as f32;
+            (left_for_output / (1.0 + rate * slowness.per_output)) as usize
         };
         let winner = self.winner().filter(|_| !self.tries_everything);
-        let bar = winner.map(|winner| self.true_charge(winner));
+        let bar = winner.map(|winner| self.true_cost(winner));
         Task {
             part: self.part.clone(),
             limit: bar.map_or(usize::MAX, limit),
@@ -184,36 +186,36 @@ impl Contest {
 
     /// Whether `entry` should code the whole part, next to the `best` so far.
     fn is_worth_coding(&self, entry: &Entry, best: &Entry) -> bool {
-        // Even a size of 0 has a charge, and `best` may have come in below that.
+        // Even a size of 0 has a cost, and `best` may have come in below that.
         if best
             .size()
-            .is_some_and(|size| size <= self.charge(entry, 0.0))
+            .is_some_and(|size| size <= self.cost(entry, 0.0))
         {
             return false;
         }
-        // If `best` came out above its estimate, the part is unlike its probe, and the rivals get another chance.
+        // If `best` came out above its estimate, the part is unlike its trial, and the rivals get another chance.
         // If it came out below, their estimates are likely too high as well, and only estimates compare fairly.
         // Its time to encode is spent by then, so only that to decode still counts against it.
-        let still_charged = |size| size + (1.0 - ENCODING_SHARE) * self.time(best, size);
+        let remaining_cost = |size| size + (1.0 - ENCODING_SHARE) * self.time_cost(best, size);
         let bar = best
             .size()
-            .map_or(0.0, still_charged)
+            .map_or(0.0, remaining_cost)
             .max(best.estimate.unwrap_or(0.0));
-        entry.is_running || self.hope(entry, best) < bar
+        entry.is_running || self.least_cost(entry, best) < bar
     }
 
-    /// The charge of `rival`, with the benefit of the doubt.
-    fn hope(&self, rival: &Entry, best: &Entry) -> f32 {
-        let trust = (1.0 - self.doubt(rival, best)) * self.trust_in_probes(rival, best);
+    /// The cost of `rival`, if its estimate is too high by all of the margin.
+    fn least_cost(&self, rival: &Entry, best: &Entry) -> f32 {
+        let trust = (1.0 - self.margin(rival, best)) * self.trust_in_trials(rival, best);
         let size = trust * rival.estimate.unwrap_or(0.0);
-        self.charge(rival, size.min(rival.with_far_copies.unwrap_or(size)))
+        self.cost(rival, size.min(rival.with_far_copies.unwrap_or(size)))
     }
 
-    /// Below 1 if `best` has gained far more at length than its estimate showed, as a probed `rival` then may too.
+    /// Below 1 if `best` has gained far more at length than its estimate showed, as a `rival` with a trial then may too.
     /// Repeats are left out on both sides, since the search for copies tells what they gain at length.
-    fn trust_in_probes(&self, rival: &Entry, best: &Entry) -> f32 {
+    fn trust_in_trials(&self, rival: &Entry, best: &Entry) -> f32 {
         let has_repeats = rival.proposal.is_repeats() || best.proposal.is_repeats();
-        let is_telling = rival.proposal.judged() == Judged::ByProbe && !has_repeats;
+        let is_telling = rival.proposal.judged() == Judged::ByTrial && !has_repeats;
         match best.size().zip(best.estimate) {
             Some((size, estimate)) if is_telling => (size / (SURPRISE * estimate)).min(1.0),
             _ => 1.0,
@@ -221,21 +223,21 @@ impl Contest {
     }
 
     /// The share by which the estimate of `rival` may be too high, next to that of `best`.
-    fn doubt(&self, rival: &Entry, best: &Entry) -> f32 {
+    fn margin(&self, rival: &Entry, best: &Entry) -> f32 {
         let is_array = |entry: &Entry| entry.proposal.judged() == Judged::AsArray;
         if self.is_like_plain(rival) {
             0.0
         } else if is_array(rival) != is_array(best) {
-            self.choosing.unlike_doubt
+            self.choosing.array_margin
         } else if rival.proposal.is_repeats() {
-            let shortness = SHORT_PART as f32 / self.part.len() as f32;
-            let mut doubt = self.choosing.doubt * shortness.clamp(1.0, MOST_SHORTNESS);
+            let growth = SHORT_PART as f32 / self.part.len() as f32;
+            let mut margin = self.choosing.margin * growth.clamp(1.0, MOST_MARGIN_GROWTH);
             if best.proposal.judged() == Judged::AsRewriting {
-                doubt += self.choosing.unlike_doubt;
+                margin += self.choosing.array_margin;
             }
-            doubt.min(1.0)
+            margin.min(1.0)
         } else {
-            self.choosing.doubt
+            self.choosing.margin
         }
     }
 
@@ -252,13 +254,13 @@ impl Contest {
     /// The best of those in the running, by their estimates.
     fn leader(&self) -> Option<&Entry> {
         let running = self.entries.iter().filter(|entry| entry.is_running);
-        lightest(running, |entry| self.expected(entry))
+        lightest(running, |entry| self.estimated_cost(entry))
     }
 
     /// The best of those that have coded the whole part, by their true sizes.
     pub fn winner(&self) -> Option<&Entry> {
         let whole = self.entries.iter().filter(|entry| entry.size().is_some());
-        lightest(whole, |entry| self.true_charge(entry))
+        lightest(whole, |entry| self.true_cost(entry))
     }
 
     /// What the winner wrote, once the contest is decided.
@@ -267,22 +269,22 @@ impl Contest {
         coded.expect("a leader codes its part")
     }
 
-    fn expected(&self, entry: &Entry) -> f32 {
-        self.charge(entry, entry.estimate.unwrap_or(0.0))
+    fn estimated_cost(&self, entry: &Entry) -> f32 {
+        self.cost(entry, entry.estimate.unwrap_or(0.0))
     }
 
-    fn true_charge(&self, entry: &Entry) -> f32 {
-        self.charge(entry, entry.size().unwrap_or(0.0))
+    fn true_cost(&self, entry: &Entry) -> f32 {
+        self.cost(entry, entry.size().unwrap_or(0.0))
     }
 
-    fn charge(&self, entry: &Entry, size: f32) -> f32 {
-        size + self.time(entry, size)
+    fn cost(&self, entry: &Entry, size: f32) -> f32 {
+        size + self.time_cost(entry, size)
     }
 
     /// In bytes, what the time is worth in which `entry` codes the part to `size`.
-    fn time(&self, entry: &Entry, size: f32) -> f32 {
-        let cost = time_cost(entry.proposal);
-        let steps = cost.per_output * size + cost.per_input * self.part.len() as f32;
+    fn time_cost(&self, entry: &Entry, size: f32) -> f32 {
+        let slowness = slowness(entry.proposal);
+        let steps = slowness.per_output * size + slowness.per_input * self.part.len() as f32;
         self.choosing.worth_of_time * steps
     }
 }

@@ -3,19 +3,19 @@
 use super::Proposal::Plain;
 use super::*;
 use crate::model::lists::Overhead;
-use crate::model::repeats::Search;
+use crate::model::repeats::ParserSettings;
 use crate::model::templates::Density;
 
-const REPEATS: Proposal = Proposal::Repeats(Search::QUICK);
+const REPEATS: Proposal = Proposal::Repeats(ParserSettings::LEVEL_3);
 const TEMPLATES: Proposal = Proposal::Templates(Density(0.04));
 
-/// Repeats are charged about 2% more than their size, and templates 22%.
+/// Repeats cost about 2% more than their size, and templates 22%.
 const CHOOSING: Choosing = Choosing {
     worth_of_time: 0.007,
-    unlike_doubt: 0.0,
-    doubt: 0.0,
+    array_margin: 0.0,
+    margin: 0.0,
     takes_text_apart: true,
-    probes: 2,
+    trials: 2,
     anchor_spacing: 1,
     contrast: 0.0,
     longest_step: 0,
@@ -85,7 +85,7 @@ fn a_slower_model_must_save_enough_for_its_time() {
 }
 
 #[test]
-fn a_part_that_is_unlike_its_probe_gives_the_rivals_a_chance() {
+fn a_part_that_is_unlike_its_trial_gives_the_rivals_a_chance() {
     let sizes = [
         (Plain, 5000.0, 5000),
         (REPEATS, 1000.0, 1100),
@@ -102,7 +102,7 @@ fn copies_give_repeats_a_chance_though_every_estimate_was_too_high() {
 }
 
 #[test]
-fn a_leader_far_below_its_estimate_gives_a_probed_rival_a_chance() {
+fn a_leader_far_below_its_estimate_gives_a_rival_with_a_trial_a_chance() {
     let sizes = |plain| [(TEMPLATES, 2500.0, 100), (Plain, 2000.0, plain)];
     assert_eq!(outcome(&sizes(1200), 0.0), (vec![Plain], Plain));
     assert_eq!(
@@ -112,24 +112,24 @@ fn a_leader_far_below_its_estimate_gives_a_probed_rival_a_chance() {
 }
 
 #[test]
-fn doubt_has_a_close_rival_code_too() {
+fn a_margin_has_a_close_rival_code_too() {
     let sizes = [(TEMPLATES, 1000.0, 600), (REPEATS, 1000.0, 1000)];
     assert_eq!(outcome(&sizes, 0.0), (vec![REPEATS], REPEATS));
-    let wary = Choosing {
-        doubt: 0.2,
+    let with_margin = Choosing {
+        margin: 0.2,
         ..CHOOSING
     };
     assert_eq!(
-        play(contest(wary, &sizes), &sizes, 0.0),
+        play(contest(with_margin, &sizes), &sizes, 0.0),
         (vec![REPEATS, TEMPLATES], TEMPLATES)
     );
 }
 
 #[test]
-fn repeats_get_more_doubt_in_a_short_part() {
+fn repeats_get_more_margin_in_a_short_part() {
     let sizes = [(TEMPLATES, 900.0, 900), (REPEATS, 1200.0, 700)];
     let usual = Choosing {
-        doubt: 0.03,
+        margin: 0.03,
         ..CHOOSING
     };
     assert_eq!(play(contest(usual, &sizes), &sizes, 0.0).1, REPEATS);
@@ -141,33 +141,33 @@ fn repeats_get_more_doubt_in_a_short_part() {
 
 #[test]
 fn only_a_close_contest_stays_open() {
-    let after_probe = |templates: f32| {
+    let after_trial = |templates: f32| {
         let mut contest = contest(
             CHOOSING,
             &[(REPEATS, 100_000.0, 0), (TEMPLATES, 100.0 * templates, 0)],
         );
         contest.part = 0..1 << 20;
-        contest.keep_worth_probing(32 << 10);
+        contest.keep_worth_a_trial(32 << 10);
         contest.is_open()
     };
     assert_eq!(
-        [500.0, 850.0, 1100.0].map(after_probe),
+        [500.0, 850.0, 1100.0].map(after_trial),
         [false, true, false]
     );
 }
 
 #[test]
-fn a_model_that_saves_nothing_gets_no_longer_probe() {
-    let after_probe = |repeats: f32| {
+fn a_model_that_saves_nothing_gets_no_longer_trial() {
+    let after_trial = |repeats: f32| {
         let mut contest = contest(
             CHOOSING,
             &[(Plain, 100_000.0, 0), (REPEATS, 100.0 * repeats, 0)],
         );
         contest.part = 0..1 << 20;
-        contest.keep_worth_probing(32 << 10);
+        contest.keep_worth_a_trial(32 << 10);
         contest.is_open()
     };
-    assert_eq!([900.0, 990.0].map(after_probe), [true, false]);
+    assert_eq!([900.0, 990.0].map(after_trial), [true, false]);
 }
 
 #[test]
@@ -193,14 +193,14 @@ fn all_that_have_no_estimate_code_the_part() {
 }
 
 #[test]
-fn a_probe_that_is_much_of_the_part_must_promise_more() {
+fn a_trial_that_is_much_of_the_part_must_promise_more() {
     let stays_open = |part_len: usize| {
         let mut contest = contest(
             CHOOSING,
             &[(REPEATS, 20_000.0, 0), (TEMPLATES, 18_000.0, 0)],
         );
         contest.part = 0..part_len;
-        contest.keep_worth_probing(32 << 10);
+        contest.keep_worth_a_trial(32 << 10);
         contest.is_open()
     };
     assert_eq!([70_000, 500_000].map(stays_open), [false, true]);

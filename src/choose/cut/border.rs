@@ -11,12 +11,12 @@ use super::window::{FEATURES, Half, LAG, ROW, ROWS, WINDOW, Window, nibble_featu
 #[inline(never)]
 pub fn between(list: &[u8], before: &Window, after: &Window) -> usize {
     /// The rough search looks at one row in each stretch of this length.
-    const STRETCH: usize = 8 * ROW;
+    const ROUGH_STEP: usize = 8 * ROW;
     /// The exact search looks at each byte this far around the rough result.
-    const NEARBY: usize = 3 * STRETCH;
+    const NEARBY: usize = 3 * ROUGH_STEP;
     let leanings = Leanings::new(before, after);
     let both = before.start..after.start + WINDOW - ROW;
-    let rough = leanings.lowest_sum::<STRETCH, ROW>(list, both);
+    let rough = leanings.lowest_sum::<ROUGH_STEP, ROW>(list, both);
     let nearby = rough.saturating_sub(NEARBY)..list.len().min(rough + NEARBY);
     leanings.lowest_sum::<1, 1>(list, nearby)
 }

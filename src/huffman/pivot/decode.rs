@@ -10,8 +10,8 @@
 use super::flat;
 use super::fork::count_ones;
 use super::merge::{Child, merge};
-use super::plan::{Part, Plan};
 use super::sizes::{GROUP, RUN, room_for};
+use super::subtrees::{PivotTree, Subtree};
 use crate::bytes::{self, LINE, aligned_scratch, scratch};
 use crate::error::Defect;
 use crate::huffman::tree::Leaf;
@@ -40,22 +40,22 @@ impl Decoder {
         input: &mut &[u8],
         out: &mut [u8],
     ) -> Result<(), Defect> {
-        let plan = Plan::new(leaves);
+        let tree = PivotTree::new(leaves);
         let room = room_for(out.len());
         let (near, far) = aligned_scratch(&mut self.buffer, 2 * room).split_at_mut(room);
         let mut walk = Walk {
             cpu: self.cpu,
-            plan: &plan,
+            tree: &tree,
             input,
             padded: &mut self.padded,
         };
         for run in out.chunks_mut(RUN) {
             if run.len() % GROUP == 0 {
-                let step = walk.prepare(plan.root, run.len(), near, far)?;
+                let step = walk.prepare(tree.root, run.len(), near, far)?;
                 walk.finish(step, run.as_chunks_mut().0);
             } else {
                 // Kernels write whole groups, for which the output has no room here.
-                walk.decode(plan.root, run.len(), far, near)?;
+                walk.decode(tree.root, run.len(), far, near)?;
                 run.copy_from_slice(&far[..run.len()]);
             }
         }
@@ -67,7 +67,7 @@ impl Decoder {
 /// What the whole way through the tree shares.
 struct Walk<'a, 'input> {
     cpu: Cpu,
-    plan: &'a Plan,
+    tree: &'a PivotTree,
     input: &'input [u8],
     /// For bits so near the end of the input that a kernel would read past it.
     padded: &'a mut Vec<u8>,
@@ -93,12 +93,12 @@ impl<'input> Walk<'_, 'input> {
     /// Decodes the `len` symbols of `part` to the front of `out`.
     fn decode(
         &mut self,
-        part: Part,
+        part: Subtree,
         len: usize,
         out: &mut [u8],
         spare: &mut [u8],
     ) -> Result<(), Defect> {
-        if len > 0 && !matches!(part, Part::Leaf(_)) {
+        if len > 0 && !matches!(part, Subtree::Leaf(_)) {
             let step = self.prepare(part, len, spare, out)?;
             self.finish(step, &mut out.as_chunks_mut().0[..len.div_ceil(GROUP)]);
         }
@@ -109,7 +109,7 @@ impl<'input> Walk<'_, 'input> {
     #[inline(always)]
     fn prepare<'a>(
         &mut self,
-        part: Part,
+        part: Subtree,
         len: usize,
         children: &'a mut [u8],
         spare: &mut [u8],
@@ -119,8 +119,8 @@ impl<'input> Walk<'_, 'input> {
     {
         let bits = self.input;
         match part {
-            Part::Leaf(symbol) => Ok(LastStep::Fill(symbol)),
-            Part::Flat { first_rank, depth } => {
+            Subtree::Leaf(symbol) => Ok(LastStep::Fill(symbol)),
+            Subtree::Flat { first_rank, depth } => {
                 self.take_bits(len * usize::from(depth))?;
                 Ok(LastStep::Unpack {
                     first_rank,
@@ -128,15 +128,15 @@ impl<'input> Walk<'_, 'input> {
                     bits,
                 })
             }
-            Part::Fork {
+            Subtree::Fork {
                 children: index, ..
             } => {
-                let [left, right] = self.plan.children(index);
+                let [left, right] = self.tree.children(index);
                 let bitmap = self.take_bits(len)?;
                 let rights = count_ones(self.cpu, bitmap);
                 let lefts = len - rights;
                 // A leaf is one symbol over and over, and takes no room.
-                let right_start = if matches!(left, Part::Leaf(_)) {
+                let right_start = if matches!(left, Subtree::Leaf(_)) {
                     0
                 } else {
                     lefts.next_multiple_of(LINE)
@@ -160,7 +160,7 @@ impl<'input> Walk<'_, 'input> {
                 depth,
                 bits,
             } => {
-                let leaves = &self.plan.symbols[usize::from(first_rank)..];
+                let leaves = &self.tree.symbols[usize::from(first_rank)..];
                 let bits = at_least(flat::packed_room(out.len(), depth), bits, self.padded);
                 flat::unpack(self.cpu, depth, leaves, bits, out);
             }
@@ -183,9 +183,9 @@ impl<'input> Walk<'_, 'input> {
     }
 }
 
-fn child(part: Part, decoded: &[u8]) -> Child<'_> {
+fn child(part: Subtree, decoded: &[u8]) -> Child<'_> {
     match part {
-        Part::Leaf(symbol) => Child::Leaf(symbol),
+        Subtree::Leaf(symbol) => Child::Leaf(symbol),
         _ => Child::Decoded(decoded),
     }
 }

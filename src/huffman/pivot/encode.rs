@@ -7,9 +7,9 @@
 
 use super::flat;
 use super::partition::{Keep, Partition};
-use super::plan::{Part, Plan};
 use super::rank::RankTable;
 use super::sizes::{GROUP, RUN, room_for};
+use super::subtrees::{PivotTree, Subtree};
 use crate::bytes::{LINE, aligned_scratch};
 use crate::huffman::tree::Leaf;
 use crate::simd::Cpu;
@@ -30,20 +30,20 @@ impl Encoder {
 
     /// Appends the runs of `data`, every byte of which must be among `leaves`.
     pub fn encode(&mut self, leaves: &[Leaf], data: &[u8], out: &mut Vec<u8>) {
-        let plan = Plan::new(leaves);
-        let table = RankTable::new(self.cpu, &plan.symbols[..leaves.len()]);
+        let tree = PivotTree::new(leaves);
+        let table = RankTable::new(self.cpu, &tree.symbols[..leaves.len()]);
         let room = room_for(data.len());
         let (ranks, rest) = aligned_scratch(&mut self.buffer, 3 * room).split_at_mut(room);
         let (spare, bits) = rest.split_at_mut(room);
         let mut walk = Walk {
             cpu: self.cpu,
-            plan: &plan,
+            tree: &tree,
             bits,
             out,
         };
         for run in data.chunks(RUN) {
             table.look_up(self.cpu, run, ranks);
-            walk.encode(plan.root, run.len(), ranks, spare);
+            walk.encode(tree.root, run.len(), ranks, spare);
         }
     }
 }
@@ -51,7 +51,7 @@ impl Encoder {
 /// What stays the same on the way through the tree.
 struct Walk<'a> {
     cpu: Cpu,
-    plan: &'a Plan,
+    tree: &'a PivotTree,
     /// Where a kernel writes one part's bits, excess and all.
     bits: &'a mut [u8],
     out: &'a mut Vec<u8>,
@@ -59,7 +59,7 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     /// Writes `part` and all below it, for the first `len` of `ranks`.
-    fn encode(&mut self, part: Part, len: usize, ranks: &mut [u8], spare: &mut [u8]) {
+    fn encode(&mut self, part: Subtree, len: usize, ranks: &mut [u8], spare: &mut [u8]) {
         if len == 0 {
             return;
         }
@@ -68,8 +68,8 @@ impl Walk<'_> {
         // zero: it goes left after the real ranks, and makes the padding.
         let excess = len..len + GROUP;
         match part {
-            Part::Leaf(_) => {}
-            Part::Flat { first_rank, depth } => {
+            Subtree::Leaf(_) => {}
+            Subtree::Flat { first_rank, depth } => {
                 ranks[excess].fill(first_rank);
                 flat::pack(
                     self.cpu,
@@ -80,15 +80,15 @@ impl Walk<'_> {
                 );
                 self.emit(len * usize::from(depth));
             }
-            Part::Fork {
+            Subtree::Fork {
                 right_rank,
                 children,
             } => {
-                let [left, right] = self.plan.children(children);
+                let [left, right] = self.tree.children(children);
                 // A leaf writes nothing, so its ranks are not needed.
                 let keep = match (left, right) {
-                    (Part::Leaf(_), _) => Keep::Right,
-                    (_, Part::Leaf(_)) => Keep::Left,
+                    (Subtree::Leaf(_), _) => Keep::Right,
+                    (_, Subtree::Leaf(_)) => Keep::Left,
                     _ => Keep::Both,
                 };
                 ranks[excess].fill(0);

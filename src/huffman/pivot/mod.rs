@@ -16,8 +16,8 @@
 //! A *flat* subtree, with all its leaves the same number of levels down, needs
 //! no bitmaps: it stores each symbol's leaf number in that many bits.
 //!
-//! To read it, start with `plan`, which finds the flat subtrees and numbers the leaves,
-//! and then `encode` and `decode`, which walk that plan. They call the *kernels*, hot loops
+//! To read it, start with `subtrees`, which finds the flat subtrees and numbers the leaves,
+//! and then `encode` and `decode`, which walk that tree. They call the *kernels*, hot loops
 //! that each have a plain form and a vector one: `rank`, `partition`, `merge` and `flat`.
 //! `routes` and `wide` hold more of the vector forms. [`shape`] picks trees that are quick
 //! to walk, and [`fork`] and [`packing`] lend the kernels to code that has no tree.
@@ -32,11 +32,11 @@ pub mod fork;
 mod merge;
 pub mod packing;
 mod partition;
-mod plan;
 mod rank;
 mod routes;
 pub mod shape;
 pub mod sizes;
+mod subtrees;
 pub mod wide;
 
 pub use decode::Decoder;

@@ -14,24 +14,24 @@ use crate::huffman::lengths::Lengths;
 use crate::huffman::tree::{Node, Tree};
 use crate::logarithm::log2;
 
-/// From bold to careful. If a search makes the output too large, the next is tried, and at last Huffman's own lengths.
-const SEARCHES: [Search; 3] = [
-    Search {
+/// From bold to careful. If one makes the output too large, the next is tried, and at last Huffman's own lengths.
+const NUDGINGS: [Nudging; 3] = [
+    Nudging {
         pass_worth: 0.018,
         cuts_per_doubling: 4,
     },
-    Search {
+    Nudging {
         pass_worth: 0.01,
         cuts_per_doubling: 8,
     },
-    Search {
+    Nudging {
         pass_worth: 0.004,
         cuts_per_doubling: 8,
     },
 ];
 
 #[derive(Clone, Copy)]
-struct Search {
+struct Nudging {
     /// Saving every symbol a pass is worth this share of the size.
     pass_worth: f32,
     /// How many cuts are tried between the nth symbol and the 2nth. Far down the
@@ -53,13 +53,13 @@ pub fn nudge(tree: &Tree, counts: &Counts) -> Lengths {
     let symbols = Sorted::new(tree, counts);
     let huffmans = Lengths::new(&tree.depths());
     let fewest_bits = huffmans.coded_bits(counts) as f32;
-    let nudged = |search: Search| {
-        let pass_bits = search.pass_worth * fewest_bits / symbols.weight_from(0);
-        symbols.lengths(&symbols.nudged_groups(pass_bits, search.cuts_per_doubling))
+    let nudged = |nudging: Nudging| {
+        let pass_bits = nudging.pass_worth * fewest_bits / symbols.weight_from(0);
+        symbols.lengths(&symbols.nudged_groups(pass_bits, nudging.cuts_per_doubling))
     };
     let is_small =
         |lengths: &Lengths| lengths.coded_bits(counts) as f32 <= fewest_bits * (1.0 + MOST_GROWTH);
-    let mut tries = SEARCHES.into_iter().map(nudged);
+    let mut tries = NUDGINGS.into_iter().map(nudged);
     tries.find(is_small).unwrap_or(huffmans)
 }
 

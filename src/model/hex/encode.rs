@@ -78,7 +78,7 @@ mod tests {
         let mut text = vec![b'x'; SECTION_SIZE];
         text[0] = 0xF9;
         let mut out = Vec::new();
-        let writer = &mut plain::Encoder::new(Cpu::best(), plain::Effort::FAST);
+        let writer = &mut plain::Encoder::new(Cpu::best(), plain::Effort::LEVEL_1);
         let _ = encode(writer, &mut Piece::whole(&text), &mut out);
         let header = crate::model::block::read_header(&mut &out[..], text.len()).unwrap();
         assert_eq!((header.kind, header.len), (Kind::Hex, SECTION_SIZE / 2));

@@ -5,9 +5,9 @@ use super::layout::Stub;
 use super::runs::for_each_stub;
 use crate::model::sample::{self, Sample};
 
-/// The bytes that are looked at: so many stretches of this length.
-const STRETCHES: usize = 32;
-const STRETCH: usize = 384;
+/// The bytes that are looked at: this many, at each of so many places.
+const PLACES: usize = 32;
+const SAMPLED_TEXT: usize = 384;
 
 /// With fewer digits in runs than one in this many bytes, there is too little to gain.
 const RAREST_DIGITS: usize = 32;
@@ -23,14 +23,14 @@ pub fn propose(sample: &Sample) -> bool {
     let mut looked = 0;
     let mut escapes = 0;
     let mut runs = Vec::new();
-    for text in sample::chunks(sample.part, STRETCH, STRETCHES) {
+    for text in sample::chunks(sample.part, SAMPLED_TEXT, PLACES) {
         looked += text.len();
         for_each_stub(sample.cpu, text, |start, stub| match stub {
             Stub::Run(..) => runs.push(&text[start..][..stub.text_len()]),
             Stub::Escaped(_) => escapes += 1,
         });
         // Binary data gives itself away at once.
-        if escapes > STRETCHES + runs.len() {
+        if escapes > PLACES + runs.len() {
             return false;
         }
     }

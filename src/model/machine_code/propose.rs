@@ -9,10 +9,10 @@ const SHORTEST: usize = 16 << 10;
 
 /// The sample has a stretch of this length for each [`SPACING`] bytes, within these bounds.
 /// A larger sample notices a smaller share of code among other data, and slows down data that has none.
-const STRETCH: usize = 264;
+const SAMPLED_CODE: usize = 264;
 const SPACING: usize = 16 << 10;
-const FEWEST_STRETCHES: usize = 16;
-const MOST_STRETCHES: usize = 128;
+const FEWEST_PLACES: usize = 16;
+const MOST_PLACES: usize = 128;
 
 /// Each call whose target the sample has seen before stands for this many bytes saved, with the jumps and
 /// addresses around it. Raising it has the model used for less code.
@@ -26,15 +26,15 @@ pub fn expected_gain(cpu: Cpu, list: &[u8]) -> f32 {
     if list.len() < SHORTEST {
         return 0.0;
     }
-    let stretches = (list.len() / SPACING).clamp(FEWEST_STRETCHES, MOST_STRETCHES);
+    let stretches = (list.len() / SPACING).clamp(FEWEST_PLACES, MOST_PLACES);
     let mut targets = Targets::new();
     let mut calls = 0;
-    for start in places(stretches, list.len() / STRETCH).map(|place| place * STRETCH) {
+    for start in places(stretches, list.len() / SAMPLED_CODE).map(|place| place * SAMPLED_CODE) {
         let (_, count) = targets
-            .tally(cpu, &list[start..][..STRETCH], start)
+            .tally(cpu, &list[start..][..SAMPLED_CODE], start)
             .commonest();
         calls += count;
     }
-    let growth = list.len() as f32 / (stretches * STRETCH) as f32;
+    let growth = list.len() as f32 / (stretches * SAMPLED_CODE) as f32;
     SAVED_BY_A_CALL * growth * calls.saturating_sub(CHANCE) as f32
 }

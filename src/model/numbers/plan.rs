@@ -31,13 +31,13 @@ const SHORTEST_LIST: usize = 2048;
 
 /// The steps for one lane, and what they are expected to leave.
 #[derive(Clone, Copy)]
-pub struct Plan<T> {
+pub struct LanePlan<T> {
     pub steps: Steps<T>,
     /// For each number.
     pub bits: f32,
 }
 
-impl<T: Word> Plan<T> {
+impl<T: Word> LanePlan<T> {
     /// For the `residuals` that `steps` leave, sorted into classes.
     fn with_classes(cpu: Cpu, steps: Steps<T>, residuals: &[T]) -> Self {
         let InClasses { bias, bits } = cost::in_classes(cpu, residuals);
@@ -50,7 +50,7 @@ impl<T: Word> Plan<T> {
     }
 
     /// Its bits, and more for the time that its steps take with rows of this length.
-    fn charge(&self, row: usize) -> f32 {
+    fn cost(&self, row: usize) -> f32 {
         let row_steps = match self.steps.uses_row {
             false => 0,
             true if row < GROUP => SHORT_ROW_STEPS,
@@ -62,16 +62,16 @@ impl<T: Word> Plan<T> {
 }
 
 /// One way of taking a lane's differences.
-struct Trial<T> {
+struct LaneTrial<T> {
     differences: Vec<T>,
-    alone: Plan<T>,
+    alone: LanePlan<T>,
     /// Following the same trial of the lane before, if that is cheaper.
-    following: Option<Plan<T>>,
-    /// The least charge for all lanes so far, if this lane takes this trial.
+    following: Option<LanePlan<T>>,
+    /// The least cost for all lanes so far, if this lane takes this trial.
     total: f32,
 }
 
-impl<T: Word> Trial<T> {
+impl<T: Word> LaneTrial<T> {
     /// Has this trial follow `before`, if that is no dearer.
     fn try_following(&mut self, cpu: Cpu, before: &Self, row: usize) {
         let mut residuals = self.differences.clone();
@@ -80,8 +80,8 @@ impl<T: Word> Trial<T> {
             follows: true,
             ..self.alone.steps
         };
-        let plan = Plan::with_classes(cpu, steps, &residuals);
-        let total = before.total + plan.charge(row);
+        let plan = LanePlan::with_classes(cpu, steps, &residuals);
+        let total = before.total + plan.cost(row);
         if total <= self.total {
             self.total = total;
             self.following = Some(plan);
@@ -102,15 +102,15 @@ pub fn is_float<T: Word>(cpu: Cpu, numbers: &[T]) -> bool {
 
 /// The best steps for each lane of `count` numbers. A lane gains from following the one
 /// before only if both take the same differences, so they are chosen together.
-pub fn choose<T: Word>(cpu: Cpu, samples: &[Windows<T>], count: usize) -> Vec<Plan<T>> {
-    let mut lanes: Vec<Vec<Trial<T>>> = Vec::new();
+pub fn choose<T: Word>(cpu: Cpu, samples: &[Windows<T>], count: usize) -> Vec<LanePlan<T>> {
+    let mut lanes: Vec<Vec<LaneTrial<T>>> = Vec::new();
     for sample in samples {
         lanes.push(trials(cpu, sample, lanes.last().map(Vec::as_slice)));
     }
     let chosen = cheapest_together(&lanes);
     let may_list = samples.len() <= FEW_LANES || count >= SHORTEST_LIST;
 
-    let mut plans: Vec<Plan<T>> = Vec::new();
+    let mut plans: Vec<LanePlan<T>> = Vec::new();
     for (lane, sample) in samples.iter().enumerate() {
         let trial = &lanes[lane][chosen[lane]];
         let mut plan = trial.alone;
@@ -132,7 +132,7 @@ pub fn choose<T: Word>(cpu: Cpu, samples: &[Windows<T>], count: usize) -> Vec<Pl
 }
 
 /// The index of the trial that each lane takes. A lane that follows decides for the one before it.
-fn cheapest_together<T>(lanes: &[Vec<Trial<T>>]) -> Vec<usize> {
+fn cheapest_together<T>(lanes: &[Vec<LaneTrial<T>>]) -> Vec<usize> {
     let mut chosen = Vec::from_iter(lanes.iter().map(|trials| cheapest(trials)));
     for lane in (1..lanes.len()).rev() {
         if lanes[lane][chosen[lane]].following.is_some() {
@@ -142,13 +142,17 @@ fn cheapest_together<T>(lanes: &[Vec<Trial<T>>]) -> Vec<usize> {
     chosen
 }
 
-fn cheapest<T>(trials: &[Trial<T>]) -> usize {
+fn cheapest<T>(trials: &[LaneTrial<T>]) -> usize {
     lightest(0..trials.len(), |&index| trials[index].total).unwrap_or(0)
 }
 
 /// Tries differences of every order, without the row above and then with it.
 /// `before` are the same trials for the lane before.
-fn trials<T: Word>(cpu: Cpu, sample: &Windows<T>, before: Option<&[Trial<T>]>) -> Vec<Trial<T>> {
+fn trials<T: Word>(
+    cpu: Cpu,
+    sample: &Windows<T>,
+    before: Option<&[LaneTrial<T>]>,
+) -> Vec<LaneTrial<T>> {
     let mut trials = Vec::new();
     let best_before = before.map_or(0.0, |before| before[cheapest(before)].total);
     for above in [None].into_iter().chain(sample.above.as_ref().map(Some)) {
@@ -162,12 +166,12 @@ fn trials<T: Word>(cpu: Cpu, sample: &Windows<T>, before: Option<&[Trial<T>]>) -
                 order,
                 ..Steps::default()
             };
-            let alone = Plan::with_classes(cpu, steps, &differences);
-            let mut trial = Trial {
+            let alone = LanePlan::with_classes(cpu, steps, &differences);
+            let mut trial = LaneTrial {
                 differences: differences.clone(),
                 alone,
                 following: None,
-                total: best_before + alone.charge(sample.row),
+                total: best_before + alone.cost(sample.row),
             };
             if let Some(before) = before {
                 trial.try_following(cpu, &before[trials.len()], sample.row);
@@ -186,8 +190,8 @@ fn consider_lists<T: Word>(
     sample: &Windows<T>,
     residuals: &[T],
     count: usize,
-    mut best: Plan<T>,
-) -> Plan<T> {
+    mut best: LanePlan<T>,
+) -> LanePlan<T> {
     let mut bar = LIST_WORTHWHILE * best.bits;
     let steps = Steps {
         has_classes: false,
@@ -197,11 +201,11 @@ fn consider_lists<T: Word>(
         let coded = move |residual: T| (residual - steps.bias).zigzag();
         let bits = cost::in_list(cpu, residuals, count, coded);
         if bits < bar {
-            best = Plan { steps, bits };
+            best = LanePlan { steps, bits };
             bar = bits;
         }
     }
-    let unpredicted = Plan {
+    let unpredicted = LanePlan {
         steps: Steps::default(),
         bits: cost::in_list(cpu, &sample.numbers, count, |number| number),
     };

@@ -85,16 +85,16 @@ fn rough_costs<T: Word>(cpu: Cpu, numbers: &[T], longest: usize) -> Vec<u32> {
 
 /// The lags with the lowest `costs`, which start at [`SHORTEST`].
 fn finalists(costs: &[u32]) -> Vec<Judged> {
-    /// Only the best lag of each such stretch counts, so that one broad valley does not take all places.
-    const STRETCH: usize = 16;
-    let mut lags = Vec::with_capacity(costs.len().div_ceil(STRETCH));
-    for (index, stretch) in costs.chunks(STRETCH).enumerate() {
+    /// Only the best lag among so many counts, so that one broad valley does not take all places.
+    const NEIGHBOURING_LAGS: usize = 16;
+    let mut lags = Vec::with_capacity(costs.len().div_ceil(NEIGHBOURING_LAGS));
+    for (index, stretch) in costs.chunks(NEIGHBOURING_LAGS).enumerate() {
         // With its place in the low bits of each cost, one minimum finds both.
-        let key = |(&cost, place): (&u32, u32)| cost * STRETCH as u32 + place;
+        let key = |(&cost, place): (&u32, u32)| cost * NEIGHBOURING_LAGS as u32 + place;
         let best = stretch.iter().zip(0..).map(key).fold(u32::MAX, u32::min);
         lags.push(Judged {
-            cost: best / STRETCH as u32,
-            lag: SHORTEST + STRETCH * index + best as usize % STRETCH,
+            cost: best / NEIGHBOURING_LAGS as u32,
+            lag: SHORTEST + NEIGHBOURING_LAGS * index + best as usize % NEIGHBOURING_LAGS,
         });
     }
     let count = FINALISTS.min(lags.len());

@@ -7,7 +7,7 @@ use super::layout::{MOST_IN_SECTION, Pages};
 use crate::bytes::scratch;
 use crate::error::Error;
 use crate::format::SECTION_SIZE;
-use crate::hash::SHORT_STRETCH;
+use crate::hash::DENSE_ANCHOR_INTERVAL;
 use crate::reference::{Anchor, Index, PAGE, Reference, anchors};
 use crate::simd::Cpu;
 
@@ -120,7 +120,10 @@ impl PageFinder<'_> {
                 let before = (position - copied_to).min(LEAD);
                 let len = self.follow(&piece[position..], source)?;
                 let sources = source.saturating_sub(before as u64)..source + len as u64;
-                let stretches = sources.clone().step_by(SHORT_STRETCH).chain(sources.last());
+                let stretches = sources
+                    .clone()
+                    .step_by(DENSE_ANCHOR_INTERVAL)
+                    .chain(sources.last());
                 votes.extend(stretches.map(|source| source / PAGE as u64));
                 copied_to = position + len;
             }

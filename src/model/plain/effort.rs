@@ -26,29 +26,30 @@ pub struct Effort {
     pub insists_on_own_tree: bool,
 }
 
+/// Each is named for the first level that has it.
 impl Effort {
     /// The textbook algorithm has no masks and no built-in tree.
-    pub const TEXTBOOK: Self = Self {
+    pub const LEVEL_0: Self = Self {
         masks: 0,
         insists_on_own_tree: true,
-        ..Self::FAST
+        ..Self::LEVEL_1
     };
-    pub const FAST: Self = Self {
+    pub const LEVEL_1: Self = Self {
         aim: Aim::Speed,
         widest_spacing: 8,
         worth_of_time: 1.0,
         masks: DEEPEST_MASK,
         insists_on_own_tree: false,
     };
-    pub const SMALL: Self = Self {
+    pub const LEVEL_2: Self = Self {
         aim: Aim::Size,
         worth_of_time: 0.3,
-        ..Self::FAST
+        ..Self::LEVEL_1
     };
     /// Every byte is counted.
-    pub const THOROUGH: Self = Self {
+    pub const LEVEL_4: Self = Self {
         widest_spacing: 1,
         worth_of_time: 0.1,
-        ..Self::SMALL
+        ..Self::LEVEL_2
     };
 }

@@ -16,9 +16,9 @@ pub const SEGMENT: usize = 16 << 10;
 /// The sample is at least about this long.
 const SHORTEST_SAMPLE: usize = 10 << 10;
 
-/// Once a span is `STEADY` long, only the last segment of each `STRETCH` is looked at.
-const STEADY: usize = 12 * SEGMENT;
-const STRETCH: usize = 4 * SEGMENT;
+/// Once a span is `LONG_SPAN` long, only the last segment of each `STRIDE` is looked at.
+const LONG_SPAN: usize = 12 * SEGMENT;
+const STRIDE: usize = 4 * SEGMENT;
 
 /// Building a tree takes as long as coding tens of kilobytes. So a new one must save this many
 /// bits beyond its header, and this many more for each leaf.
@@ -49,7 +49,7 @@ impl Span {
 
     /// For bytes that are alike throughout, and so make do with a smaller sample.
     pub fn sampled(cpu: Cpu, data: &[u8]) -> Self {
-        let spacing = (data.len() / (SHORTEST_SAMPLE / 3)).min(2 * Effort::FAST.widest_spacing);
+        let spacing = (data.len() / (SHORTEST_SAMPLE / 3)).min(2 * Effort::LEVEL_1.widest_spacing);
         Self::spaced(cpu, data, spacing)
     }
 
@@ -99,10 +99,10 @@ pub fn spans(cpu: Cpu, data: &[u8], effort: Effort) -> Vec<Span> {
     let spacing = effort.widest_spacing.min(data.len() / SHORTEST_SAMPLE);
     let span_of = |segment: &[u8]| Span::spaced(cpu, segment, spacing);
     let mut spans: Vec<Span> = Vec::new();
-    for stretch in data.chunks(STRETCH) {
+    for stretch in data.chunks(STRIDE) {
         // Data that has been alike for a while is likely to stay so: its end is enough to check.
         if let Some(last) = spans.last_mut()
-            && last.len >= STEADY
+            && last.len >= LONG_SPAN
             && spacing > 1
             && let Some((skipped, end)) = stretch.split_last_chunk::<SEGMENT>()
             && dispatch!(cpu, last.absorbs(&span_of(end), effort))

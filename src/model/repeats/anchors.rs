@@ -3,7 +3,7 @@
 //!
 //! Each stretch of the list has one *anchor*, which [its bytes choose](crate::hash). Only those go into the table.
 
-use crate::hash::{SHORT_STRETCH, STRETCH, key_hash};
+use crate::hash::{ANCHOR_INTERVAL, DENSE_ANCHOR_INTERVAL, key_hash};
 
 /// The bytes after an anchor by which it is looked up. Raising it confuses fewer anchors, and
 /// misses those near the end of a copy.
@@ -30,12 +30,12 @@ pub struct Anchors {
 impl Anchors {
     /// For `len` bytes that no parser sees all of: a chunk of several sections, or a list with a history.
     pub fn dense(len: usize) -> Self {
-        Self::new(len, SHORT_STRETCH, 1)
+        Self::new(len, DENSE_ANCHOR_INTERVAL, 1)
     }
 
     /// For a list of `len` bytes that stands alone. One stretch in `spacing` gets an anchor.
     pub(super) fn for_list(len: usize, spacing: usize) -> Self {
-        Self::new(len, STRETCH, spacing)
+        Self::new(len, ANCHOR_INTERVAL, spacing)
     }
 
     fn new(len: usize, stretch: usize, spacing: usize) -> Self {
@@ -63,5 +63,5 @@ impl Anchors {
 
 /// The bits of an index into a table that has room for the anchors of `len` bytes.
 pub fn index_bits(len: usize) -> u32 {
-    ((len / STRETCH) | 1).ilog2() + 3
+    ((len / ANCHOR_INTERVAL) | 1).ilog2() + 3
 }

@@ -19,7 +19,7 @@ use super::anchors::{Anchors, KEY_LEN, index_bits};
 use super::compare::{match_len, match_len_before};
 use super::matches::Match;
 use super::recurrences::Recurrences;
-use crate::hash::{STRETCH, highest_hash};
+use crate::hash::{ANCHOR_INTERVAL, highest_hash};
 use crate::model::sample::{Sample, places};
 use crate::simd::{Cpu, dispatch};
 
@@ -86,7 +86,7 @@ impl<'a> Copies<'a> {
     pub fn none(cpu: Cpu, list: &'a [u8]) -> Self {
         let findings = Findings {
             copies: Vec::new(),
-            stretch: STRETCH,
+            stretch: ANCHOR_INTERVAL,
             recurrences: Recurrences::new(index_bits(0)),
         };
         Self {
@@ -122,9 +122,9 @@ impl<'a> Copies<'a> {
         uncopied * (1.0 - SHORT_MATCHES * earlier)
     }
 
-    /// What repeats may hope to take for `part`, in bytes. `estimate` is for its [unmatched share](Self::unmatched_share), and
-    /// comes from a probe that saw nothing recur far apart.
-    pub fn hoped_size(&self, part: &Range<usize>, estimate: f32) -> f32 {
+    /// The least that repeats may well take for `part`, in bytes. `estimate` is for its [unmatched share](Self::unmatched_share), and
+    /// comes from a trial that saw nothing recur far apart.
+    pub fn least_size(&self, part: &Range<usize>, estimate: f32) -> f32 {
         let without_copies = estimate / self.unmatched_share(part).max(f32::MIN_POSITIVE);
         let literal_bits = Sample::new(self.cpu, &self.list[part.clone()]).plain_bits;
         let bits = self
@@ -253,7 +253,7 @@ fn find(
             }
         }
         // The sample is as dense in a long chunk as elsewhere, though that has more anchors.
-        if start.is_multiple_of(STRETCH) {
+        if start.is_multiple_of(ANCHOR_INTERVAL) {
             recurrences.look_at(list, position);
         }
     }
@@ -276,7 +276,7 @@ mod tests {
 
     #[test]
     fn a_copy_is_found_whole_at_any_offset() {
-        for gap in 20_000..20_000 + STRETCH {
+        for gap in 20_000..20_000 + ANCHOR_INTERVAL {
             let list = [noise(8), noise(9000), noise(gap), noise(9000)].concat();
             for cpu in Cpu::levels() {
                 let [copy] = Copies::of(cpu, &list, 1).findings().copies[..] else {
@@ -296,7 +296,7 @@ mod tests {
         };
         let findings = Findings {
             copies: vec![copy(1000, 1500), copy(2000, 2500)],
-            stretch: STRETCH,
+            stretch: ANCHOR_INTERVAL,
             recurrences: Recurrences::new(1),
         };
         let list = noise(4000);
@@ -312,6 +312,6 @@ mod tests {
         add_missed(&copies, &(900..4000), &mut sequences);
         let found = Vec::from_iter(matches_in(900, &sequences).map(|one| (one.start, one.offset)));
         assert_eq!(found, [(990, 7), (1000, 900), (2000, 8)]);
-        assert_eq!(copies.hoped_size(&(0..2000), 1000.0).round(), 488.0);
+        assert_eq!(copies.least_size(&(0..2000), 1000.0).round(), 488.0);
     }
 }

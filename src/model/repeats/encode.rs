@@ -4,15 +4,15 @@
 use std::ops::Range;
 
 use super::Copies;
+use super::fast::Fast;
 use super::greedy::Greedy;
-use super::hasty::Hasty;
 use super::hints::ParserHints;
 use super::lazy::Lazy;
 use super::lists::Lists;
 use super::missed::add_missed;
 use super::optimal::Optimal;
 use super::parser::{Parser, Passage};
-use super::search::Search;
+use super::settings::ParserSettings;
 use super::symbols::{Sequence, covered};
 use crate::bytes::aligned_scratch;
 use crate::model::block::Kind;
@@ -56,14 +56,14 @@ impl Encoder {
     pub fn encode(
         &mut self,
         writer: &mut dyn Writer,
-        search: Search,
+        settings: ParserSettings,
         copies: &Copies,
         tasks: &[Task],
         out: &mut Vec<u8>,
     ) -> Vec<Coded> {
         let cpu = writer.cpu();
         let list = copies.list;
-        let hints_for = |task: &Task| self.hints_for(cpu, search, list, task.part.clone());
+        let hints_for = |task: &Task| self.hints_for(cpu, settings, list, task.part.clone());
         let all_hints = Vec::from_iter(tasks.iter().map(hints_for));
         let hinted = || tasks.iter().zip(all_hints.iter().copied());
         // The parser suits the part that will take most room.
@@ -72,14 +72,14 @@ impl Encoder {
         let Some((_, main_hints)) = hinted().max_by_key(expected_bits) else {
             return Vec::new();
         };
-        let search = search.suited_to(list.len(), main_hints);
+        let settings = settings.suited_to(list.len(), main_hints);
         let mut done = copies.history;
         let mut written = Vec::new();
         // Growing step by step would leave holes in the heap.
         self.sequences.clear();
         self.sequences.reserve(list.len().min(LONGEST_BLOCK) / 6);
-        with_parser(cpu, search, &mut self.tables, |parser| {
-            let step = step_in_history(copies, search);
+        with_parser(cpu, settings, &mut self.tables, |parser| {
+            let step = step_in_history(copies, settings);
             parser.remember(list, (0..copies.history).step_by(step));
             for (task, hints) in hinted() {
                 parser.remember(list, (done..task.part.start).step_by(SPARSE));
@@ -98,18 +98,18 @@ impl Encoder {
         written
     }
 
-    /// Guesses from the bytes of `part`. A trial corrects that, unless `search` parses the whole
+    /// Guesses from the bytes of `part`. A trial corrects that, unless `settings` parse the whole
     /// list about as soon.
     fn hints_for(
         &mut self,
         cpu: Cpu,
-        search: Search,
+        settings: ParserSettings,
         list: &[u8],
         part: Range<usize>,
     ) -> ParserHints {
         let part = &list[part];
         let hints = ParserHints::guessed(&Sample::new(cpu, part));
-        if list.len() <= SHORT_LIST || matches!(search, Search::Hasty(_)) {
+        if list.len() <= SHORT_LIST || matches!(settings, ParserSettings::Fast(_)) {
             return hints;
         }
         self.correct_by_trial(cpu, part, hints)
@@ -121,8 +121,8 @@ impl Encoder {
         let bytes = &sample::stretches(part, len.min(part.len()))[..];
         // The first third has nothing to repeat yet, and so is not counted.
         let start = bytes.len() / 3;
-        let search = Search::QUICK.suited_to(bytes.len(), hints);
-        with_parser(cpu, search, &mut self.tables, |parser| {
+        let settings = ParserSettings::LEVEL_3.suited_to(bytes.len(), hints);
+        with_parser(cpu, settings, &mut self.tables, |parser| {
             for (data, start) in [(&bytes[..start], 0), (bytes, start)] {
                 self.sequences.clear();
                 parser.parse(&Passage::new(data, start, hints), &mut self.sequences);
@@ -134,8 +134,8 @@ impl Encoder {
 }
 
 /// One position of the history in so many is remembered: as many as the tables hold, and the bytes to parse are worth.
-fn step_in_history(copies: &Copies, search: Search) -> usize {
-    let entries = search.memory() / size_of::<u32>();
+fn step_in_history(copies: &Copies, settings: ParserSettings) -> usize {
+    let entries = settings.memory() / size_of::<u32>();
     // A position is entered in two tables.
     let positions = (entries / 2).min(REMEMBERED_PER_BYTE * copies.uncopied());
     copies.history.div_ceil(positions.max(1)).clamp(1, SPARSE)
@@ -175,25 +175,36 @@ fn parse(
     add_missed(copies, &block, sequences);
 }
 
-/// Lends `work` the parser for `search`, with empty tables.
-fn with_parser(cpu: Cpu, search: Search, memory: &mut Vec<u8>, work: impl FnOnce(&mut dyn Parser)) {
-    let memory = bytemuck::cast_slice_mut(aligned_scratch(memory, search.memory()));
-    match search {
-        Search::Hasty([table]) => match table.key_len.div_ceil(8) {
-            1 => work(&mut Hasty::<1>::new(cpu, table, memory)),
-            _ => work(&mut Hasty::<2>::new(cpu, table, memory)),
+/// Lends `work` the parser for `settings`, with empty tables.
+fn with_parser(
+    cpu: Cpu,
+    settings: ParserSettings,
+    memory: &mut Vec<u8>,
+    work: impl FnOnce(&mut dyn Parser),
+) {
+    let memory = bytemuck::cast_slice_mut(aligned_scratch(memory, settings.memory()));
+    match settings {
+        ParserSettings::Fast([table]) => match table.key_len.div_ceil(8) {
+            1 => work(&mut Fast::<1>::new(cpu, table, memory)),
+            _ => work(&mut Fast::<2>::new(cpu, table, memory)),
         },
-        Search::Greedy(tables, effort) => match tables.map(|table| table.key_len.div_ceil(8)) {
-            [1, 1] => work(&mut Greedy::<1, 1>::new(cpu, effort, tables, memory)),
-            [1, _] => work(&mut Greedy::<1, 2>::new(cpu, effort, tables, memory)),
-            _ => work(&mut Greedy::<2, 2>::new(cpu, effort, tables, memory)),
-        },
-        Search::Lazy(tables, effort) => work(&mut Lazy::<4>::new(cpu, effort, tables, memory)),
-        Search::DeepLazy(tables, effort) => work(&mut Lazy::<8>::new(cpu, effort, tables, memory)),
-        Search::Optimal(tables, effort) => {
+        ParserSettings::Greedy(tables, effort) => {
+            match tables.map(|table| table.key_len.div_ceil(8)) {
+                [1, 1] => work(&mut Greedy::<1, 1>::new(cpu, effort, tables, memory)),
+                [1, _] => work(&mut Greedy::<1, 2>::new(cpu, effort, tables, memory)),
+                _ => work(&mut Greedy::<2, 2>::new(cpu, effort, tables, memory)),
+            }
+        }
+        ParserSettings::Lazy(tables, effort) => {
+            work(&mut Lazy::<4>::new(cpu, effort, tables, memory))
+        }
+        ParserSettings::DeepLazy(tables, effort) => {
+            work(&mut Lazy::<8>::new(cpu, effort, tables, memory))
+        }
+        ParserSettings::Optimal(tables, effort) => {
             work(&mut Optimal::<8, _>::new(cpu, effort, tables, memory))
         }
-        Search::DeepOptimal(tables, effort) => {
+        ParserSettings::DeepOptimal(tables, effort) => {
             work(&mut Optimal::<16, _>::new(cpu, effort, tables, memory))
         }
     }

@@ -71,12 +71,12 @@ impl<const WAYS: usize> Rows<'_, WAYS> {
 }
 
 /// Has so many `TABLES`, each of which keeps `WAYS` positions for a key.
-pub struct Finder<'a, const WAYS: usize, const TABLES: usize> {
+pub struct MatchFinder<'a, const WAYS: usize, const TABLES: usize> {
     /// From the shortest key to the longest.
     tables: [Rows<'a, WAYS>; TABLES],
 }
 
-impl<'a, const WAYS: usize, const TABLES: usize> Finder<'a, WAYS, TABLES> {
+impl<'a, const WAYS: usize, const TABLES: usize> MatchFinder<'a, WAYS, TABLES> {
     pub fn new(tables: [Table; TABLES], mut memory: &'a mut [u32]) -> Self {
         memory.fill(0);
         let tables = tables.map(|Table { key_len, bits }| {

@@ -5,7 +5,7 @@ use std::iter::StepBy;
 use std::ops::Range;
 
 use super::compare::{match_len, word_at};
-use super::finder::Finder;
+use super::finder::MatchFinder;
 use super::keys::{KEY_REACH, Table};
 use super::matches::Match;
 use super::parser::{Parser, Passage, QUARTERS, stride};
@@ -40,7 +40,7 @@ struct Choice {
 pub struct Lazy<'a, const WAYS: usize> {
     cpu: Cpu,
     effort: LazyEffort,
-    finder: Finder<'a, WAYS, 2>,
+    finder: MatchFinder<'a, WAYS, 2>,
 }
 
 impl<const WAYS: usize> Parser for Lazy<'_, WAYS> {
@@ -58,7 +58,7 @@ impl<'a, const WAYS: usize> Lazy<'a, WAYS> {
         Self {
             cpu,
             effort,
-            finder: Finder::new(tables, memory),
+            finder: MatchFinder::new(tables, memory),
         }
     }
 

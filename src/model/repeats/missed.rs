@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::copies::Copies;
 use super::matches::{Match, match_bits};
 use super::symbols::{Sequence, covered};
-use crate::hash::STRETCH;
+use crate::hash::ANCHOR_INTERVAL;
 
 /// A copy was missed if the parser spent more than this many times its cost on it. Raising it
 /// replaces fewer matches.
@@ -38,7 +38,7 @@ pub fn add_missed(copies: &Copies, block: &Range<usize>, sequences: &mut Vec<Seq
 fn has_long_gap(len: usize, sequences: &[Sequence]) -> bool {
     let gaps = sequences.iter().map(|sequence| sequence.literals);
     let last_gap = (len - covered(sequences)) as u32;
-    gaps.fold(last_gap, u32::max) as usize >= STRETCH
+    gaps.fold(last_gap, u32::max) as usize >= ANCHOR_INTERVAL
 }
 
 /// The copies on which the parser spent far more than one match takes.

@@ -6,7 +6,7 @@
 //!
 //! | Step | Files |
 //! | --- | --- |
-//! | Choosing matches | A [`parser`] does that: [`hasty`] and [`greedy`] quickly, [`lazy`] with a look ahead, and [`optimal`] by their [`prices`]. [`search`] has their settings, which [`hints`] suit to the data |
+//! | Choosing matches | A [`parser`] does that: [`fast`] and [`greedy`] quickly, [`lazy`] with a look ahead, and [`optimal`] by their [`prices`]. [`settings`] has their settings, which [`hints`] suit to the data |
 //! | Finding matches | Parsers hash [`keys`] and [`compare`] bytes. The quick ones keep [`landmarks`], and the others ask the [`finder`] |
 //! | Looking far back | [`anchors`] show the long [`copies`], some of which a parser has [`missed`], and the short [`recurrences`] |
 //! | Encoding | [`encode`] runs a parser, and [`lists`] spells its sequences as [`symbols`], which plain blocks then code |
@@ -18,10 +18,10 @@ mod copies;
 mod decode;
 mod encode;
 mod execute;
+mod fast;
 mod finder;
 mod format1;
 mod greedy;
-mod hasty;
 mod hints;
 mod keys;
 mod landmarks;
@@ -33,7 +33,7 @@ mod optimal;
 mod parser;
 mod prices;
 mod recurrences;
-mod search;
+mod settings;
 mod symbols;
 
 pub use anchors::Anchors;
@@ -43,4 +43,4 @@ pub use encode::Encoder;
 pub use execute::copy_match;
 pub use format1::decode as decode_format1;
 pub use matches::Match;
-pub use search::Search;
+pub use settings::ParserSettings;

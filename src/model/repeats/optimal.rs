@@ -15,7 +15,7 @@ use std::iter::StepBy;
 use std::ops::Range;
 
 use super::compare::match_len;
-use super::finder::Finder;
+use super::finder::MatchFinder;
 use super::keys::Table;
 use super::lists::Lists;
 use super::matches::Match;
@@ -119,7 +119,7 @@ const UNREACHED: Arrival = Arrival {
 
 /// Holds the buffers, and what was learnt from the segments before.
 pub struct Optimal<'a, const WAYS: usize, const TABLES: usize> {
-    finder: Finder<'a, WAYS, TABLES>,
+    finder: MatchFinder<'a, WAYS, TABLES>,
     cpu: Cpu,
     effort: OptimalEffort,
     /// The matches of a segment, and how many belong to each position.
@@ -139,7 +139,7 @@ impl<'a, const WAYS: usize, const TABLES: usize> Optimal<'a, WAYS, TABLES> {
         memory: &'a mut [u32],
     ) -> Self {
         Self {
-            finder: Finder::new(tables, memory),
+            finder: MatchFinder::new(tables, memory),
             cpu,
             effort,
             matches: Vec::new(),

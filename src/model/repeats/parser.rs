@@ -10,9 +10,9 @@ use super::hints::ParserHints;
 use super::matches::{Match, match_bits};
 use super::symbols::Sequence;
 
-/// A match is swallowed for sure only from this length on, as shorter ones are rare.
-/// Raising it takes the quick way more often, and swallows fewer.
-const SHORTEST_SWALLOWED: usize = 4;
+/// A match is replaced for sure only from this length on, as shorter ones are rare.
+/// Raising it takes the quick way more often, and replaces fewer.
+const SHORTEST_REPLACED: usize = 4;
 
 /// The longest step over data without matches. Raising it saves time there, and can miss whole
 /// repeated pages.
@@ -63,14 +63,14 @@ impl<'a> Passage<'a> {
     /// Adds `found`, after extending it backwards over the literals, which start at
     /// `written`.
     ///
-    /// It also *swallows* the matches before it, if it covers them whole. That saves about 5% on
+    /// It also replaces the matches before it, if it covers them whole. That saves about 5% on
     /// logs and XML, for next to no time.
     #[inline(always)]
     pub fn push(&self, sequences: &mut Vec<Sequence>, mut written: usize, mut found: Match) {
         let offset = found.offset;
-        // Most matches reach back only a few bytes, which is too few to swallow another.
+        // Most matches reach back only a few bytes, which is too few to replace another.
         if let Some(equal) = few_equal_before(self.data, found.start, offset)
-            && found.start + SHORTEST_SWALLOWED > written + equal
+            && found.start + SHORTEST_REPLACED > written + equal
         {
             found.start = written.max(found.start - equal);
             return sequences.push(found.after(written));

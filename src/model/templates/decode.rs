@@ -9,7 +9,7 @@ use std::iter::repeat_n;
 use bytemuck::cast_slice_mut;
 
 use super::describe::Report;
-use super::layout::{MOST_MARKS, Method, Plan};
+use super::layout::{MOST_MARKS, Method, SlotPlan};
 use super::print::print;
 use super::slots::{Group, Slots};
 use super::spell::{Choices, Place, Speller};
@@ -72,20 +72,22 @@ fn read_plans(
     reader: &mut dyn Reader,
     input: &mut &[u8],
     slots: usize,
-) -> Result<Vec<Plan>, Defect> {
+) -> Result<Vec<SlotPlan>, Defect> {
     let mut steps = vec![0; slots];
     let mut forms = vec![0; slots];
     reader.list(input, &mut steps)?;
     reader.list(input, &mut forms)?;
     let pairs = steps.into_iter().zip(forms);
-    Ok(pairs.map(|(steps, form)| Plan::new(steps, form)).collect())
+    Ok(pairs
+        .map(|(steps, form)| SlotPlan::new(steps, form))
+        .collect())
 }
 
 /// The part of a block that holds its numbers. They are spelled as they are read, a slot at a time.
 struct Body<'a, 'input> {
     input: &'a mut &'input [u8],
     slots: &'a Slots,
-    plans: Vec<Plan>,
+    plans: Vec<SlotPlan>,
     choices: Vec<Choices<'a>>,
     speller: Speller<'a>,
     /// Where the text of each number is, sorted by slot.

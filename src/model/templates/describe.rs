@@ -74,7 +74,7 @@ impl Report {
     }
 }
 
-/// Each line is charged an equal share of the skeleton, and for each of its numbers an equal share
+/// Each line gets an equal share of the skeleton, and for each of its numbers an equal share
 /// of that slot.
 fn tally_templates<'a>(
     skeleton: &'a [u8],

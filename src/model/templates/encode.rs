@@ -5,7 +5,7 @@
 
 use bytemuck::cast_slice_mut;
 
-use super::layout::{Method, Plan};
+use super::layout::{Method, SlotPlan};
 use super::lift::Lifted;
 use super::plan;
 use super::slots::Slots;
@@ -77,7 +77,7 @@ impl Encoder {
     }
 
     /// Makes a plan for each slot, which may rewrite its `values` and `choices`.
-    fn plan(&mut self, cpu: Cpu, values: &mut [u64], choices: &mut [u8]) -> Vec<Plan> {
+    fn plan(&mut self, cpu: Cpu, values: &mut [u64], choices: &mut [u8]) -> Vec<SlotPlan> {
         let slots = &self.slots;
         let forms = &mut self.lifted.reader.forms;
         let mut plans = Vec::new();
@@ -95,7 +95,7 @@ impl Encoder {
     fn write_numbers(
         &self,
         writer: &mut dyn Writer,
-        plans: &[Plan],
+        plans: &[SlotPlan],
         sorted: &Sorted,
         out: &mut Vec<u8>,
     ) -> Overhead {
@@ -125,7 +125,7 @@ impl Encoder {
     fn write_symbols(
         &self,
         writer: &mut dyn Writer,
-        plans: &[Plan],
+        plans: &[SlotPlan],
         values: &[u64],
         out: &mut Vec<u8>,
     ) -> Overhead {
@@ -160,7 +160,7 @@ impl Encoder {
     }
 }
 
-fn write_plans(writer: &mut dyn Writer, plans: &[Plan], out: &mut Vec<u8>) -> Overhead {
+fn write_plans(writer: &mut dyn Writer, plans: &[SlotPlan], out: &mut Vec<u8>) -> Overhead {
     let steps = Vec::from_iter(plans.iter().map(|plan| plan.steps()));
     let overhead = writer.list(&steps, Holds::Bytes, out);
     let forms = Vec::from_iter(plans.iter().map(|plan| plan.form));

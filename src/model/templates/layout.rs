@@ -40,7 +40,7 @@ pub enum Method {
 
 /// All that is stored of a slot, besides its numbers.
 #[derive(Clone, Copy)]
-pub struct Plan {
+pub struct SlotPlan {
     pub method: Method,
     /// Slots of one group share a list of symbols, and so a tree.
     pub group: u8,
@@ -50,7 +50,7 @@ pub struct Plan {
     pub has_choices: bool,
 }
 
-impl Plan {
+impl SlotPlan {
     /// The groups that a byte of steps can name.
     pub const GROUPS: usize = 1 << (u8::BITS - GROUP_SHIFT);
 

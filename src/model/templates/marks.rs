@@ -14,7 +14,7 @@ const AT_ONCE: usize = 4;
 
 /// The bytes whose marks are gathered on the stack before they are appended. Raising it takes more
 /// stack.
-const STRETCH: usize = 16 * WIDE;
+const BATCH: usize = 16 * WIDE;
 
 /// Replaces `positions` with those of the marks in `skeleton`. `None` if there are too many.
 pub fn find_marks(cpu: Cpu, skeleton: &[u8], positions: &mut Vec<u32>) -> Option<()> {
@@ -31,17 +31,14 @@ fn find_with(
 ) -> Option<()> {
     positions.clear();
     positions.reserve(MOST_MARKS.min(skeleton.len() / 4));
-    let mut found = [0; STRETCH + WIDE];
+    let mut found = [0; BATCH + WIDE];
     let (whole, tail) = skeleton.as_chunks();
     let mut start = 0;
-    for stretch in whole
-        .chunks(STRETCH / WIDE)
-        .chain([&[zero_padded(tail)][..]])
-    {
+    for stretch in whole.chunks(BATCH / WIDE).chain([&[zero_padded(tail)][..]]) {
         let mut count = 0;
         for bytes in stretch {
             let mut marks = marks(bytes);
-            let room = &mut found[count % STRETCH..][..WIDE];
+            let room = &mut found[count % BATCH..][..WIDE];
             count += marks.count_ones() as usize;
             for some in room.as_chunks_mut::<AT_ONCE>().0 {
                 for position in some {

@@ -4,7 +4,7 @@
 //! Each number comes with a *choice*, which names the *form* that spells it. A slot's plan has its
 //! usual form, so most slots need not store any choices.
 
-use super::layout::{MOST_DROPPED, Method, Plan, USUAL};
+use super::layout::{MOST_DROPPED, Method, SlotPlan, USUAL};
 use super::symbols;
 use crate::huffman::frequency::Counts;
 use crate::model::spelling::digits::POWERS;
@@ -34,7 +34,7 @@ const OUTLIERS: usize = 16;
 /// Plans for the numbers of one slot. It gives them one form if it can, and makes [`USUAL`] the
 /// choice for that.
 #[inline(always)]
-pub fn plan(forms: &mut Forms, values: &mut [u64], choices: &mut [u8]) -> Plan {
+pub fn plan(forms: &mut Forms, values: &mut [u64], choices: &mut [u8]) -> SlotPlan {
     let form = if are_equal(choices) {
         choices[0]
     } else {
@@ -56,7 +56,7 @@ pub fn plan(forms: &mut Forms, values: &mut [u64], choices: &mut [u8]) -> Plan {
     } else {
         (Method::Values, shared_group(costs.as_values))
     };
-    Plan {
+    SlotPlan {
         method,
         group,
         form,
@@ -79,13 +79,13 @@ fn shared_group(bits: f32) -> u8 {
 
 /// Gives the slots with the most symbols groups of their own. `count` tells how many numbers a slot
 /// has.
-pub fn separate_busy(plans: &mut [Plan], count: impl Fn(usize) -> usize) {
+pub fn separate_busy(plans: &mut [SlotPlan], count: impl Fn(usize) -> usize) {
     let symbols = |slot: usize| plans[slot].symbols(count(slot));
     let mut busy: Vec<usize> = (0..plans.len())
         .filter(|&slot| symbols(slot) >= SHORTEST_ALONE)
         .collect();
     busy.sort_by_key(|&slot| std::cmp::Reverse(symbols(slot)));
-    for (slot, group) in busy.into_iter().zip(SHARED_GROUPS..Plan::GROUPS) {
+    for (slot, group) in busy.into_iter().zip(SHARED_GROUPS..SlotPlan::GROUPS) {
         plans[slot].group = group as u8;
     }
 }

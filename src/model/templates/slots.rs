@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::layout::{CONTEXT, MOST_MARKS, Plan};
+use super::layout::{CONTEXT, MOST_MARKS, SlotPlan};
 use super::marks::find_marks;
 use crate::bytes::padded;
 use crate::hash::MIXER;
@@ -93,8 +93,8 @@ impl Slots {
         self.ranges[slot].start as usize..self.ranges[slot].end as usize
     }
 
-    pub fn by_group(&self, plans: &[Plan]) -> [Group; Plan::GROUPS] {
-        let mut groups: [Group; Plan::GROUPS] = Default::default();
+    pub fn by_group(&self, plans: &[SlotPlan]) -> [Group; SlotPlan::GROUPS] {
+        let mut groups: [Group; SlotPlan::GROUPS] = Default::default();
         for (slot, plan) in plans.iter().enumerate() {
             let group = &mut groups[usize::from(plan.group)];
             group.slots.push(slot);

@@ -9,9 +9,9 @@ use super::layout::{ByteOrder, UNIT};
 use crate::model::periods::Phased;
 use crate::model::sample::{self, Sample};
 
-/// The units that are looked at: so many stretches of this length.
-const STRETCHES: usize = 48;
-const STRETCH: usize = 32;
+/// The units that are looked at: this many, at each of so many places.
+const PLACES: usize = 48;
+const SAMPLED_UNITS: usize = 32;
 
 const SEPARATORS: [u8; 5] = *b"\t\n\r \"";
 
@@ -53,7 +53,7 @@ fn is_text(units: &[[u8; UNIT]], order: ByteOrder) -> bool {
     let mut separators = 0;
     let mut controls = 0;
     let mut bare_spaces = 0;
-    for stretch in sample::chunks(units, STRETCH, STRETCHES) {
+    for stretch in sample::chunks(units, SAMPLED_UNITS, PLACES) {
         // Without a branch for each unit, the compiler vectorizes this.
         for &bytes in stretch {
             let unit = order.read(bytes);
@@ -66,7 +66,7 @@ fn is_text(units: &[[u8; UNIT]], order: ByteOrder) -> bool {
             controls += u16::from(is_control & !is_separator);
         }
         // Most arrays of numbers give themselves away at once.
-        if controls > STRETCH as u16 + separators {
+        if controls > SAMPLED_UNITS as u16 + separators {
             return false;
         }
     }
@@ -80,7 +80,7 @@ fn is_text(units: &[[u8; UNIT]], order: ByteOrder) -> bool {
 fn disorder(units: &[[u8; UNIT]], order: ByteOrder) -> isize {
     let mut kinds = bitarr![0; 1 << u16::BITS];
     let mut ends = 0;
-    for unit in sample::chunks(units, STRETCH, STRETCHES)
+    for unit in sample::chunks(units, SAMPLED_UNITS, PLACES)
         .flatten()
         .map(|&bytes| order.read(bytes))
     {

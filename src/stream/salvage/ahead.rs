@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::Read;
 
 use super::label::Tip;
-use super::search::{Find, Kind, Search};
+use super::search::{ChunkSearch, Find, Kind};
 use super::window::{REACH, Window};
 use crate::error::Error;
 use crate::format::{SECTION_SIZE, USUAL_LONG_CHUNK};
@@ -29,7 +29,7 @@ fn has_memory_to_spare() -> bool {
 
 pub struct Ahead<R> {
     window: Window<R>,
-    pub search: Search,
+    pub search: ChunkSearch,
     pub finds: VecDeque<Find>,
     /// How far the output has got in its stream, which helps the search.
     pub output_tip: Tip,
@@ -37,7 +37,7 @@ pub struct Ahead<R> {
 }
 
 impl<R: Read> Ahead<R> {
-    pub fn new(window: Window<R>, search: Search) -> Self {
+    pub fn new(window: Window<R>, search: ChunkSearch) -> Self {
         Self {
             window,
             search,

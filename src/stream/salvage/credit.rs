@@ -49,7 +49,7 @@ impl Odds {
     fn earned(self, offset: u64, len: usize) -> u64 {
         let earned = |per_byte: u64| per_byte.saturating_mul(offset);
         let (by_input, first) = match self {
-            // Random bytes are full of these, but they fail long before they have cost what they are charged.
+            // Random bytes are full of these, but they fail long before they have used the credit that they take.
             Self::Unlikely => (earned(24 << 10), FIRST_CREDIT),
             Self::Likely => (earned(64), FIRST_CREDIT),
             Self::InRow => {

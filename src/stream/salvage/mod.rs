@@ -30,7 +30,7 @@ use self::ledger::Slot;
 pub use self::loss::{Loss, TooFar};
 use self::output::{Output, SeekBy};
 use self::proof::Prover;
-use self::search::{Find, Kind, Search};
+use self::search::{ChunkSearch, Find, Kind};
 use self::window::{REACH, Window};
 use super::memory::{Assured, decoding_memory};
 use crate::error::Error;
@@ -94,7 +94,7 @@ fn run(
     let mut window = Window::new(reader);
     let first_error = Cursor::new(Limits::NONE).next_in(window.at(0)?).err();
     let mut salvage = Salvage {
-        ahead: Ahead::new(window, Search::new(Prover::new(options))),
+        ahead: Ahead::new(window, ChunkSearch::new(Prover::new(options))),
         own_end: 0,
         due: None,
         version_offset: None,

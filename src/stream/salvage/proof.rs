@@ -127,15 +127,15 @@ impl Prover {
         if credit < cost && !is_free && !follows_intact {
             return Ok(Proof::Undecided);
         }
-        let charge = |work| if is_free { 0 } else { work };
+        let billed = |work| if is_free { 0 } else { work };
         let version = match self.decode_in_any_version(candidate, follows_intact)? {
             Decoded::As(version) => version,
             Decoded::Failed { work } => {
-                self.credit.spend(odds, charge(work));
+                self.credit.spend(odds, billed(work));
                 return Ok(Proof::Refuted);
             }
             Decoded::Lacking(error) => {
-                self.credit.spend(odds, charge(cost));
+                self.credit.spend(odds, billed(cost));
                 self.complain(candidate, hints, error);
                 return Ok(Proof::Refuted);
             }
@@ -171,7 +171,7 @@ impl Prover {
                 payload,
             }));
         }
-        self.credit.spend(odds, charge(cost * (1 + tries)));
+        self.credit.spend(odds, billed(cost * (1 + tries)));
         if is_patch {
             self.complain(candidate, hints, Error::WrongReferenceOrDamaged { offset });
         }

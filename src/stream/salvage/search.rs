@@ -62,7 +62,7 @@ struct Seam {
     due: Option<Tip>,
 }
 
-pub struct Search {
+pub struct ChunkSearch {
     pub prover: Prover,
     offset: u64,
     /// After the last magic number or intact chunk.
@@ -78,7 +78,7 @@ pub struct Search {
     has_due_header: bool,
 }
 
-impl Search {
+impl ChunkSearch {
     pub fn new(prover: Prover) -> Self {
         Self {
             prover,

@@ -116,13 +116,13 @@ impl Guard {
         let target = self.sight(route, metadata).with_look(metadata);
         let reference = self.reference.as_ref();
         if let Some(clue) = reference.and_then(|it| target.matches(it, &self.listings)) {
-            bail!("is the file that --reference names{}", doubt(clue));
+            bail!("is the file that --reference names{}", caveat(clue));
         }
         let name = &input.name;
         // It may have changed since the command began.
         let own = self.sight(route_to(&input.path)?, &input.metadata);
         if let Some(clue) = target.matches(&own.with_look(&input.metadata), &self.listings) {
-            bail!("is the same file as the input {name}{}", doubt(clue));
+            bail!("is the same file as the input {name}{}", caveat(clue));
         }
         let suspects = target
             .clues
@@ -136,7 +136,7 @@ impl Guard {
                     Role::Input => "is another input of this command",
                     Role::Output => "was just written from another input",
                 };
-                bail!("{reason}{}, so {name} was skipped", doubt(clue));
+                bail!("{reason}{}, so {name} was skipped", caveat(clue));
             }
         }
         Ok(())
@@ -178,7 +178,7 @@ fn route_to(input: &Path) -> io::Result<Route> {
 }
 
 /// An exact copy has the same look too.
-fn doubt(clue: &Clue) -> &'static str {
+fn caveat(clue: &Clue) -> &'static str {
     match clue {
         Clue::Look { .. } => " (as far as this file system lets huff tell)",
         _ => "",

@@ -8,65 +8,65 @@ use super::flat::LEAVES_ROOM;
 use crate::huffman::frequency::SYMBOLS;
 use crate::huffman::tree::Leaf;
 
-/// A node of a [`Plan`].
+/// A node of a [`PivotTree`].
 #[derive(Clone, Copy, Debug)]
-pub enum Part {
+pub enum Subtree {
     /// A leaf that is in no flat subtree.
     Leaf(u8),
     /// `2^depth` leaves, all `depth` levels down.
     Flat { first_rank: u8, depth: u8 },
-    /// Ranks from `right_rank` on go right. `children` is for [`Plan::children`].
+    /// Ranks from `right_rank` on go right. `children` is for [`PivotTree::children`].
     Fork { right_rank: u8, children: u8 },
 }
 
 /// The tree that the encoder and the decoder walk.
-pub struct Plan {
+pub struct PivotTree {
     /// The two children of each fork.
-    children: Vec<[Part; 2]>,
-    pub root: Part,
+    children: Vec<[Subtree; 2]>,
+    pub root: Subtree,
     /// The symbols in order of rank, and room for a vector load to reach past the last.
     pub symbols: [u8; SYMBOLS + LEAVES_ROOM],
 }
 
-impl Plan {
+impl PivotTree {
     pub fn new(leaves: &[Leaf]) -> Self {
         let mut symbols = [0; SYMBOLS + LEAVES_ROOM];
         for (symbol, leaf) in symbols.iter_mut().zip(leaves) {
             *symbol = leaf.byte;
         }
-        let mut plan = Self {
+        let mut tree = Self {
             children: Vec::with_capacity(leaves.len()),
-            root: Part::Leaf(0),
+            root: Subtree::Leaf(0),
             symbols,
         };
-        plan.root = plan.add(leaves, &mut 0, 0);
-        plan
+        tree.root = tree.add(leaves, &mut 0, 0);
+        tree
     }
 
     /// Left, then right.
-    pub fn children(&self, index: u8) -> [Part; 2] {
+    pub fn children(&self, index: u8) -> [Subtree; 2] {
         self.children[usize::from(index)]
     }
 
-    /// Plans the node that is `level` levels down, and whose first leaf has `rank`.
+    /// Adds the node that is `level` levels down, and whose first leaf has `rank`.
     /// Moves `rank` past the node's last leaf.
-    fn add(&mut self, leaves: &[Leaf], rank: &mut usize, level: u8) -> Part {
+    fn add(&mut self, leaves: &[Leaf], rank: &mut usize, level: u8) -> Subtree {
         let first_rank = *rank as u8;
         let first = leaves[*rank];
         let depth = first.depth - level;
         if depth == 0 {
             *rank += 1;
-            return Part::Leaf(first.byte);
+            return Subtree::Leaf(first.byte);
         }
         if starts_flat(&leaves[*rank..], depth) {
             *rank += 1 << depth;
-            return Part::Flat { first_rank, depth };
+            return Subtree::Flat { first_rank, depth };
         }
         let left = self.add(leaves, rank, level + 1);
         let right_rank = *rank as u8;
         let right = self.add(leaves, rank, level + 1);
         self.children.push([left, right]);
-        Part::Fork {
+        Subtree::Fork {
             right_rank,
             children: (self.children.len() - 1) as u8,
         }

@@ -1,13 +1,13 @@
 //! The settings for choosing matches, from the fastest to the most thorough, and how they are
 //! suited to a list.
 //!
-//! A [`Search`] names a parser, its effort and its hash tables. A table has a size, and a *key*:
+//! [`ParserSettings`] name a parser, its effort and its hash tables. A table has a size, and a *key*:
 //! the number of bytes by which it looks a position up.
 
 use super::hints::ParserHints;
 use super::keys::{KEY_REACH, Table};
 use super::matches::usual_match_bits;
-use super::{greedy, hasty, lazy, optimal};
+use super::{fast, greedy, lazy, optimal};
 
 /// The optimal parser examines no longer matches, unless its setting says so. Raising it takes much
 /// time on runs.
@@ -30,8 +30,8 @@ const USEFUL_IN_PROSE: usize = 6;
 const USEFUL_WITH_FEW_KINDS: usize = LONGEST_SHORT_KEY + 2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Search {
-    Hasty([Table; 1]),
+pub enum ParserSettings {
+    Fast([Table; 1]),
     Greedy([Table; 2], greedy::GreedyEffort),
     /// Keeps 4 positions for each key.
     Lazy([Table; 2], lazy::LazyEffort),
@@ -44,37 +44,37 @@ pub enum Search {
 }
 
 #[rustfmt::skip]
-impl Search {
-    pub const FASTEST: Self = Self::Hasty([Table { key_len: 8, bits: 15 }]);
-    pub const FAST: Self = Self::Hasty([Table { key_len: 7, bits: 16 }]);
-    pub const QUICK: Self = Self::Greedy(
+impl ParserSettings {
+    pub const LEVEL_1: Self = Self::Fast([Table { key_len: 8, bits: 15 }]);
+    pub const LEVEL_2: Self = Self::Fast([Table { key_len: 7, bits: 16 }]);
+    pub const LEVEL_3: Self = Self::Greedy(
         [Table { key_len: 6, bits: 17 }, Table { key_len: 8, bits: 17 }],
         greedy::GreedyEffort { patience_bits: 8 },
     );
-    pub const BRISK: Self = Self::Lazy(
+    pub const LEVEL_4: Self = Self::Lazy(
         [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 19 }],
         lazy::LazyEffort { look_ahead: 1, good: 24, remembered: 6, patience_bits: 8 },
     );
-    pub const STEADY: Self = Self::Lazy(
+    pub const LEVEL_5: Self = Self::Lazy(
         [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 20 }],
         lazy::LazyEffort { look_ahead: 1, good: 64, remembered: 12, patience_bits: 8 },
     );
-    pub const DEEP: Self = Self::DeepLazy(
+    pub const LEVEL_6: Self = Self::DeepLazy(
         [Table { key_len: 5, bits: 18 }, Table { key_len: 8, bits: 20 }],
         lazy::LazyEffort { look_ahead: 1, good: 128, remembered: 12, patience_bits: 8 },
     );
-    pub const PRICED: Self = Self::Optimal(
+    pub const LEVEL_7: Self = Self::Optimal(
         [Table { key_len: 4, bits: 19 }, Table { key_len: 10, bits: 21 }],
         optimal::OptimalEffort { enough: 96, passes: 1 },
     );
-    pub const THOROUGH: Self = Self::DeepOptimal(
+    pub const LEVEL_8: Self = Self::DeepOptimal(
         [
             Table { key_len: 4, bits: 18 }, Table { key_len: 6, bits: 20 }, Table { key_len: 12, bits: 20 },
             Table { key_len: 24, bits: 20 }, Table { key_len: 56, bits: 20 },
         ],
         optimal::OptimalEffort { enough: 160, passes: 1 },
     );
-    pub const UTMOST: Self = Self::DeepOptimal(
+    pub const LEVEL_9: Self = Self::DeepOptimal(
         [
             Table { key_len: 3, bits: 18 }, Table { key_len: 6, bits: 21 }, Table { key_len: 12, bits: 21 },
             Table { key_len: 28, bits: 21 }, Table { key_len: 64, bits: 21 },
@@ -83,25 +83,25 @@ impl Search {
     );
 }
 
-impl Search {
-    /// The best search with a simpler parser.
+impl ParserSettings {
+    /// The best settings with a simpler parser.
     pub fn simpler(self) -> Option<Self> {
         match self {
-            Self::Hasty(_) | Self::Greedy(..) => None,
-            Self::Lazy(..) | Self::DeepLazy(..) => Some(Self::QUICK),
-            Self::Optimal(..) | Self::DeepOptimal(..) => Some(Self::DEEP),
+            Self::Fast(_) | Self::Greedy(..) => None,
+            Self::Lazy(..) | Self::DeepLazy(..) => Some(Self::LEVEL_3),
+            Self::Optimal(..) | Self::DeepOptimal(..) => Some(Self::LEVEL_6),
         }
     }
 
-    /// A search that passes quickly over noise, and still notices matches as short as this one does.
+    /// Settings that pass quickly over noise, and still notice matches as short as these do.
     pub fn for_noise(self) -> Self {
         match self {
-            Self::Hasty(_) | Self::Greedy(..) | Self::Lazy(..) => self,
-            Self::DeepLazy(..) | Self::Optimal(..) | Self::DeepOptimal(..) => Self::BRISK,
+            Self::Fast(_) | Self::Greedy(..) | Self::Lazy(..) => self,
+            Self::DeepLazy(..) | Self::Optimal(..) | Self::DeepOptimal(..) => Self::LEVEL_4,
         }
     }
 
-    /// Suits the search to a list of `len` bytes.
+    /// Suits them to a list of `len` bytes.
     pub fn suited_to(mut self, len: usize, hints: ParserHints) -> Self {
         self.shrink_tables(len, hints);
         self.suit_keys(len, hints);
@@ -119,7 +119,7 @@ impl Search {
     /// fill.
     fn shrink_tables(&mut self, len: usize, hints: ParserHints) {
         let positions_per_entry = match self {
-            Self::Hasty(_) => 2,
+            Self::Fast(_) => 2,
             // It remembers only the ends of a match.
             Self::Greedy(..) => (hints.match_len / 8).clamp(1, 8),
             _ => 1,
@@ -136,7 +136,7 @@ impl Search {
         let shortest_useful = (match_bits as f32 / hints.literal_bits).round() as usize;
         let is_greedy = matches!(self, Self::Greedy(..));
         let shortest_key = match self {
-            Self::Hasty(_) => 5,
+            Self::Fast(_) => 5,
             Self::Greedy(..) if len > NEAR => 5,
             _ => 4,
         };
@@ -172,7 +172,7 @@ impl Search {
 
     fn tables(&mut self) -> &mut [Table] {
         match self {
-            Self::Hasty(table) => table,
+            Self::Fast(table) => table,
             Self::Greedy(tables, _)
             | Self::Lazy(tables, _)
             | Self::DeepLazy(tables, _)
@@ -190,7 +190,7 @@ impl Search {
     /// The bytes of all its tables.
     pub fn memory(mut self) -> usize {
         let entries: usize = match self {
-            Self::Hasty(_) => 1 << hasty::INDEX_BITS,
+            Self::Fast(_) => 1 << fast::INDEX_BITS,
             Self::Greedy(..) => 2 << greedy::INDEX_BITS,
             _ => self.tables().iter().map(|table| 1 << table.bits).sum(),
         };

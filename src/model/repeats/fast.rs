@@ -25,14 +25,14 @@ pub const INDEX_BITS: u32 = 16;
 const PATIENCE_BITS: u32 = 6;
 
 /// Its keys have at most so many words of eight bytes.
-pub struct Hasty<'a, const WORDS: usize> {
+pub struct Fast<'a, const WORDS: usize> {
     cpu: Cpu,
     table: &'a mut [u32; 1 << INDEX_BITS],
     index_mask: usize,
     hasher: Hasher<WORDS>,
 }
 
-impl<'a, const WORDS: usize> Hasty<'a, WORDS> {
+impl<'a, const WORDS: usize> Fast<'a, WORDS> {
     pub fn new(cpu: Cpu, shape: Table, memory: &'a mut [u32]) -> Self {
         let table = &mut memory.as_chunks_mut().0[0];
         let index_mask = (1 << shape.bits) - 1;
@@ -56,7 +56,7 @@ impl<'a, const WORDS: usize> Hasty<'a, WORDS> {
     #[inline(always)]
     fn take_matches(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
         // Local copies, which nothing else can see, stay in registers.
-        let mut parser = Hasty {
+        let mut parser = Fast {
             table: self.table,
             ..*self
         };
@@ -101,7 +101,7 @@ impl<'a, const WORDS: usize> Hasty<'a, WORDS> {
     }
 }
 
-impl<const WORDS: usize> Parser for Hasty<'_, WORDS> {
+impl<const WORDS: usize> Parser for Fast<'_, WORDS> {
     fn parse(&mut self, passage: &Passage, sequences: &mut Vec<Sequence>) {
         dispatch!(self.cpu, self.take_matches(passage, sequences));
     }

@@ -1,13 +1,14 @@
 //! Each file alone and on one thread, with several levels of huff and of its peers.
 
 use std::fs;
+use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Result;
 
 use crate::common::{Sample, megabytes_per_second};
 use crate::runner::Runner;
-use crate::tools::{self, Tool};
+use crate::tools::Tool;
 use crate::{Arguments, chart, heading};
 
 /// Each program as it runs with no flag.
@@ -41,8 +42,13 @@ impl Figures {
     }
 }
 
-pub fn run(runner: &Runner, samples: &[Sample], arguments: &Arguments) -> Result<()> {
-    let mut tools = tools::levels();
+pub fn run(
+    runner: &Runner,
+    mut tools: Vec<Tool>,
+    samples: &[Sample],
+    arguments: &Arguments,
+    chart_path: Option<&Path>,
+) -> Result<()> {
     tools.retain(|tool| runner.has(tool.program()));
     let labels: Vec<&str> = tools.iter().map(|tool| &*tool.label).collect();
     let mut rows = Vec::new();
@@ -80,7 +86,7 @@ pub fn run(runner: &Runner, samples: &[Sample], arguments: &Arguments) -> Result
             });
         }
     }
-    if let Some(path) = &arguments.chart {
+    if let Some(path) = chart_path {
         fs::write(path, chart::draw(&names, &files)?)?;
     }
 

@@ -52,6 +52,7 @@ enum Benchmark {
     Small,
     Memory,
     Levels,
+    Code,
     Long,
 }
 
@@ -89,7 +90,11 @@ fn main() -> Result<()> {
         memory(&runner, all.len())?;
     }
     if wants(Benchmark::Levels) {
-        levels::run(&runner, &samples, &arguments)?;
+        let chart = arguments.chart.as_deref();
+        levels::run(&runner, tools::levels(), &samples, &arguments, chart)?;
+    }
+    if wants(Benchmark::Code) {
+        levels::run(&runner, tools::for_code(), &samples, &arguments, None)?;
     }
     if wants(Benchmark::Long) {
         copies::run(

@@ -70,6 +70,17 @@ pub fn levels() -> Vec<Tool> {
         .collect()
 }
 
+/// On one thread, with the filters that xz has for machine code. The one for ARM64 needs xz 5.4.
+pub fn for_code() -> Vec<Tool> {
+    vec![
+        Tool::new("huff -3", "-T1"),
+        Tool::new("zstd -3", "--single-thread"),
+        Tool::new("xz -6", "-T1"),
+        Tool::new("xz --x86", "--lzma2 -T1"),
+        Tool::new("xz --arm64", "--lzma2 -T1"),
+    ]
+}
+
 /// On one thread, apart from the one that says otherwise.
 pub fn with_and_without_long() -> Vec<Tool> {
     vec![

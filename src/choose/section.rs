@@ -78,7 +78,7 @@ impl Chooser {
         // A patch cannot reach the earlier sections of a long chunk.
         let is_clear = division.found.is_some_and(|found| found >= CLEARLY_FOUND)
             && !copies.has_far()
-            && CLEARLY_SMALLER * patch_size as f32 <= self.size_by_trial(section);
+            && CLEARLY_SMALLER * patch_size as f32 <= self.least_size_alone(copies);
         if is_clear {
             return Ok(patch);
         }
@@ -91,8 +91,9 @@ impl Chooser {
         Ok(alone)
     }
 
-    /// About what `section` would take by itself, and never more than its length.
-    fn size_by_trial(&mut self, section: &[u8]) -> f32 {
+    /// The least that the section `copies.list` may well take by itself.
+    fn least_size_alone(&mut self, copies: &Copies) -> f32 {
+        let section = copies.list;
         let Some(&len) = trial::lengths(section.len()).last() else {
             return 0.0;
         };
@@ -104,7 +105,9 @@ impl Chooser {
             overhead: contests.iter().map(|contest| contest.kept().overhead).sum(),
             left: 0,
         };
-        trial.scaled_up(&coded).min(section.len() as f32)
+        let estimate = trial.scaled_up(&coded).min(section.len() as f32);
+        // What the section shares with itself is as hidden from a trial as what it shares with the reference.
+        copies.least_size(&(0..section.len()), estimate)
     }
 
     /// Appends a patch block for a `piece` of `section`. Returns its contests.

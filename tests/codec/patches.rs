@@ -89,6 +89,15 @@ fn a_reference_that_is_only_scraps_of_a_table_does_not_make_it_larger() {
 }
 
 #[test]
+fn data_that_shares_more_with_itself_than_with_the_reference_is_no_larger() {
+    let data = OLD[..1 << 20].repeat(4);
+    let alone = pack(&data, &Options::default()).len();
+    let reference = Reference::from_bytes(&OLD[..600_000]);
+    let size = pack(&data, &against(&reference)).len();
+    assert!(size <= alone, "{size} for {alone}");
+}
+
+#[test]
 fn what_is_new_in_a_patch_gets_the_other_models() {
     let numbers = data::stereo_16(200_000);
     let new = [&OLD[..700_000], &numbers, &OLD[2_000_000..][..100_000]].concat();

@@ -70,7 +70,7 @@ fn the_manuals_recipe_spreads_a_file_over_hosts() {
             .status
             .success(),
     ) {
-        let manual = include_str!("../../docs/usage.md");
+        let manual = include_str!("../../docs/recipes.md");
         let recipe = manual
             .split("```sh\n")
             .find(|block| block.contains("--pipepart"))

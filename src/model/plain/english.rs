@@ -57,7 +57,8 @@ mod tests {
     use crate::huffman::frequency::SYMBOLS;
     use crate::huffman::tree::Tree;
 
-    /// How often each byte is expected in English and in code.
+    /// How often each byte is expected in English and in code. These are estimates, and not counts from any corpus.
+    /// The high bytes are those of curly quotes, dashes and accents in UTF-8.
     fn weights() -> [u64; SYMBOLS] {
         let per_mille = [
             127, 91, 82, 75, 70, 67, 63, 61, 60, 43, 40, 28, 28, 24, 24, 22, 20, 20, 19, 15, 10, 8,
@@ -85,7 +86,7 @@ mod tests {
     }
 
     #[test]
-    fn the_lengths_are_huffmans_for_the_documented_weights() {
+    fn the_lengths_are_huffmans_for_these_weights() {
         let tree = Tree::build((0..=u8::MAX).zip(weights())).unwrap();
         assert_eq!(Codes::new(&tree.leaves()).lengths, CODES.lengths);
     }

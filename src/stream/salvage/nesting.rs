@@ -4,6 +4,11 @@
 //! their chunks, the *strangers*, pass their checksums too. Writing a stranger shifts all that follows,
 //! but leaving out one of the input's own would be worse. So that takes evidence that the *host* goes on behind them.
 //! Its id is such evidence. Where there is none to go by, the sizes must show it.
+//!
+//! If the host's last chunk is lost, it takes two signs: a lost header is one, and each finished stream with other
+//! bytes after it is another. So strangers are written, with a warning, if an archive is cut within its first two files
+//! or has no bytes between them. Damage in two places near the end of an unfinished stream can fake both signs.
+//! A damaged long chunk whose header is intact is not searched, so the files that it stores are not reported.
 
 use std::collections::HashMap;
 

@@ -109,8 +109,8 @@ impl Chooser {
         contest.keep_leader();
         for entry in &mut contest.entries {
             if entry.proposal.is_repeats() && !entry.is_running {
-                let least = |estimate| copies.least_size(&contest.part, estimate);
-                entry.with_far_copies = entry.estimate.map(least);
+                let least = |by_trial| copies.least_size(&contest.part, by_trial);
+                entry.with_far_copies = entry.by_trial.map(least);
             }
         }
         self.proposer.parser = own_settings;
@@ -119,7 +119,8 @@ impl Chooser {
     /// Estimates the proposals that are still running from a trial of about `len` bytes.
     fn run_trial(&mut self, copies: &Copies, len: usize, contest: &mut Contest) {
         let part = &copies.list[contest.part.clone()];
-        let trial = Trial::of(&Sample::new(self.cpu, part), len);
+        let sample = Sample::new(self.cpu, part);
+        let trial = Trial::of(&sample, len);
         for entry in &mut contest.entries {
             if !entry.is_running || entry.proposal.judged() != Judged::ByTrial {
                 continue;
@@ -129,17 +130,17 @@ impl Chooser {
                 entry.is_running = false;
                 continue;
             }
-            let estimate = match entry.proposal {
-                // Repeats need not code what they can match before the part.
-                Proposal::Repeats(_) => {
-                    let coded = self.code_list(
-                        Proposal::Repeats(TRIAL_PARSER),
-                        &trial.sample,
-                        &mut Vec::new(),
-                    );
-                    copies.unmatched_share(&contest.part) * trial.scaled_up(&coded)
-                }
-                other => trial.scaled_up(&self.code_list(other, &trial.sample, &mut Vec::new())),
+            let proposal = match entry.proposal {
+                Proposal::Repeats(_) => Proposal::Repeats(TRIAL_PARSER),
+                other => other,
+            };
+            let by_trial =
+                trial.scaled_up(&self.code_list(proposal, &trial.sample, &mut Vec::new()));
+            entry.by_trial = Some(by_trial);
+            let estimate = if proposal.is_repeats() {
+                copies.size_in_place(&contest.part, by_trial, sample.plain_size())
+            } else {
+                by_trial
             };
             entry.estimate = Some(estimate);
         }

@@ -60,6 +60,18 @@ fn no_time_goes_into_repeats_that_cannot_pay() {
 }
 
 #[test]
+fn the_later_parts_of_an_array_are_coded_once_too() {
+    for generate in [data::weights_bf16, data::weights_f32] {
+        let verdicts = verdicts(&generate(4 << 20));
+        assert!(verdicts.len() > 1);
+        for Verdict { outcomes, range } in verdicts {
+            let coded = outcomes.iter().filter(|outcome| outcome.size.is_some());
+            assert_eq!(coded.count(), 1, "{range:?}");
+        }
+    }
+}
+
+#[test]
 fn repeats_beyond_any_sample_are_found() {
     for generate in [data::weights_f32, data::stereo_16, data::noise, data::csv] {
         let once = generate(300_000);
@@ -113,7 +125,7 @@ fn the_choice_is_seldom_regretted() {
 
 /// Joining the two would lose the proposal of repeats, which only the second has.
 #[test]
-fn a_short_array_does_not_swallow_the_text_after_it() {
+fn a_short_array_does_not_take_in_the_text_after_it() {
     for len in [13_000, 20_000, 40_000] {
         let parts = [data::records_of(len, 24), data::text(len)];
         for level in [3, 4, 6] {

@@ -23,6 +23,8 @@ pub struct Entry {
     pub proposal: Proposal,
     /// In bytes, for the whole part. An entry without one counts as taking nothing.
     pub estimate: Option<f32>,
+    /// What its last trial came to, scaled up. That knows nothing of what comes before the part.
+    pub by_trial: Option<f32>,
     /// What the estimate falls to with content that recurs too far apart for a trial to see, if the model can use that.
     pub with_far_copies: Option<f32>,
     /// False once it has fallen behind.
@@ -71,6 +73,7 @@ impl Contest {
         self.entries.push_mut(Entry {
             proposal,
             estimate,
+            by_trial: None,
             with_far_copies: None,
             is_running: true,
             coded: None,

@@ -111,27 +111,29 @@ impl<'a> Copies<'a> {
         }
     }
 
-    /// About what share of `part` cannot be matched in what comes before it. Only repeats can reach there.
-    pub fn unmatched_share(&self, part: &Range<usize>) -> f32 {
+    /// About what repeats take for `part`, in bytes, given what they can match before it. Only they can reach there.
+    /// `by_trial` is for the part by itself, and `plain_size` for its bytes without any match.
+    pub fn size_in_place(&self, part: &Range<usize>, by_trial: f32, plain_size: f32) -> f32 {
         // Only a long chunk has anything before its list.
         if part.start == 0 && !self.has_far() {
-            return 1.0;
+            return by_trial;
         }
         let earlier = part.start as f32 / part.end as f32;
+        // Data that has no short matches with itself has none with its neighbours.
+        let gain_by_itself = (plain_size - by_trial).max(0.0);
+        let short_matches = (SHORT_MATCHES * earlier * by_trial).min(gain_by_itself);
         let uncopied = self.share_left(part, |copy| copy.offset > copy.start - part.start);
-        uncopied * (1.0 - SHORT_MATCHES * earlier)
+        uncopied * (by_trial - short_matches)
     }
 
-    /// The least that repeats may well take for `part`, in bytes. `estimate` is for its [unmatched share](Self::unmatched_share), and
-    /// comes from a trial that saw nothing recur far apart.
-    pub fn least_size(&self, part: &Range<usize>, estimate: f32) -> f32 {
-        let without_copies = estimate / self.unmatched_share(part).max(f32::MIN_POSITIVE);
+    /// The least that repeats may well take for `part`, in bytes. `by_trial` saw nothing recur far apart.
+    pub fn least_size(&self, part: &Range<usize>, by_trial: f32) -> f32 {
         let literal_bits = Sample::new(self.cpu, &self.list[part.clone()]).plain_bits;
         let bits = self
             .findings()
             .recurrences
             .bits_per_byte(part, literal_bits);
-        self.share_left(part, |_| true) * without_copies.min(bits / 8.0 * part.len() as f32)
+        self.share_left(part, |_| true) * by_trial.min(bits / 8.0 * part.len() as f32)
     }
 
     /// The share of `part` that is outside the copies that `count`.

@@ -23,6 +23,9 @@ pub fn sections(size: usize) -> impl Iterator<Item = Range<usize>> {
     starts.map(move |start| start..size.min(start + SECTION_SIZE))
 }
 
+/// What a payload starts with if it needs a reference. No block starts like it.
+pub const FINGERPRINT_MARK: u8 = 0x0F;
+
 /// A version of the format. Its value is the last byte of a stream's magic number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Version {
@@ -35,8 +38,10 @@ pub enum Version {
 }
 
 impl Version {
+    const ALL: &[Self] = &[Self::One, Self::Two, Self::Three, Self::Four, Self::Five];
+
     /// The one that is written.
-    pub const LATEST: Self = Self::Five;
+    pub const LATEST: Self = Self::ALL[Self::ALL.len() - 1];
 
     /// The most original bytes in a chunk, which is a power of two.
     pub fn longest_chunk(self) -> usize {
@@ -48,8 +53,7 @@ impl Version {
     }
 
     pub fn new(number: u8) -> Option<Self> {
-        [Self::One, Self::Two, Self::Three, Self::Four, Self::Five]
-            .into_iter()
-            .find(|&version| version as u8 == number)
+        let mut all = Self::ALL.iter().copied();
+        all.find(|&version| version as u8 == number)
     }
 }

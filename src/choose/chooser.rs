@@ -7,14 +7,14 @@
 use std::ops::Range;
 use std::{mem, slice};
 
-use super::contest::Contest;
+use super::contest::{Contest, Entry};
 use super::cut::cut;
 use super::proposal::{Judged, Proposal};
 use super::propose::{self, Proposer};
 use super::trial::{self, Trial};
 use super::tuning::{LEAST_PER_COLUMN, LONG_GAP, Level, TRIAL_PARSER};
 use crate::bytes::{Buffers, Lender};
-use crate::model::block::{Model, Piece};
+use crate::model::block::{Piece, Rank};
 use crate::model::lists::{Holds, Overhead, Writer};
 use crate::model::repeats::{Copies, ParserSettings};
 use crate::model::sample::Sample;
@@ -53,11 +53,11 @@ impl Chooser {
     }
 
     /// Takes all four steps for `copies.list`, apart from its history: cut, propose, try and code.
-    /// That list is a section, or else what the model `within` has made of one.
+    /// That list is a section, or else what a model of the rank `within` has made of one.
     pub(super) fn choose(
         &mut self,
         copies: &Copies,
-        within: Option<Model>,
+        within: Option<Rank>,
         out: &mut Vec<u8>,
     ) -> Vec<Contest> {
         let list = copies.list;
@@ -69,6 +69,10 @@ impl Chooser {
             }
         };
         for contest in &mut contests {
+            // No decoder would take a block that ranks too high for its place.
+            let is_allowed =
+                |entry: &Entry| within.is_none_or(|outer| entry.proposal.rank() < outer);
+            contest.entries.retain(is_allowed);
             self.run_trials(copies, contest);
         }
         if within.is_none() {
@@ -302,15 +306,15 @@ impl Writer for Chooser {
     fn list(&mut self, list: &[u8], holds: Holds, out: &mut Vec<u8>) -> Overhead {
         let start = out.len();
         let usual = propose::usual_for(self.cpu, list, holds);
-        let overhead = if let Holds::Rewritten(model) = holds
+        let overhead = if let Holds::Rewritten(rank) = holds
             && !list.is_empty()
         {
-            let copies = match model {
+            let copies = match rank {
                 // That model has taken out the long ones, and a second search would take time.
-                Model::MachineCode => Copies::none(self.cpu, list),
+                Rank::MachineCode => Copies::none(self.cpu, list),
                 _ => self.copies_in(list),
             };
-            let contests = self.choose(&copies, Some(model), out);
+            let contests = self.choose(&copies, Some(rank), out);
             contests.iter().map(|contest| contest.kept().overhead).sum()
         } else if propose::may_repeat(list, holds, usual) {
             let mut contest = self.proposer.for_list(&Sample::new(self.cpu, list), usual);

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::model::block::{Kind, Rank};
 use crate::model::periods::Phased;
 use crate::model::repeats::ParserSettings;
 use crate::model::{numbers, planes, table, templates, utf16};
@@ -34,19 +35,28 @@ pub enum Judged {
 }
 
 impl Proposal {
+    /// The kind of block that it writes. Plain blocks have several.
+    fn kind(self) -> Option<Kind> {
+        match self {
+            Self::Plain => None,
+            Self::Planes(_) => Some(Kind::Planes),
+            Self::Numbers(_) => Some(Kind::Numbers),
+            Self::Repeats(_) => Some(Kind::Repeats),
+            Self::Table(_) => Some(Kind::Table),
+            Self::Templates(_) => Some(Kind::Templates),
+            Self::Hex => Some(Kind::Hex),
+            Self::Utf16(_) => Some(Kind::Utf16),
+            Self::MachineCode => Some(Kind::MachineCode),
+        }
+    }
+
     /// The name of the model.
     pub fn model(self) -> &'static str {
-        match self {
-            Self::Plain => "plain",
-            Self::Planes(_) => "planes",
-            Self::Numbers(_) => "numbers",
-            Self::Repeats(_) => "repeats",
-            Self::Table(_) => "table",
-            Self::Templates(_) => "templates",
-            Self::Hex => "hex",
-            Self::Utf16(_) => "utf16",
-            Self::MachineCode => "machine code",
-        }
+        self.kind().map_or("plain", |kind| kind.row().name)
+    }
+
+    pub fn rank(self) -> Rank {
+        self.kind().map_or(Rank::Plain, |kind| kind.row().rank)
     }
 
     pub fn judged(self) -> Judged {

@@ -9,7 +9,7 @@ use super::proposal::{Judged, Proposal};
 use super::tuning::{
     Choosing, LEAST_FOUND, LONG_GAP, LONGEST_ARRAY, MOSTLY_COPIED, NOISY_BITS, REGULAR,
 };
-use crate::model::block::Model;
+use crate::model::block::Rank;
 use crate::model::lists::Holds;
 use crate::model::periods::{self, Periods, Phased};
 use crate::model::repeats::{Copies, ParserSettings};
@@ -37,7 +37,7 @@ enum Proposed {
 
 impl Proposer {
     /// A contest for all of the list that has `copies`, if that is not to be cut. It has one entry.
-    pub fn for_whole(self, copies: &Copies, within: Option<Model>) -> Option<Contest> {
+    pub fn for_whole(self, copies: &Copies, within: Option<Rank>) -> Option<Contest> {
         let part = copies.history..copies.list.len();
         let mut contest = Contest::new(part.clone(), self.choosing);
         let proposal = match within {
@@ -48,7 +48,7 @@ impl Proposer {
                     .pays_for(Proposal::MachineCode, gain)
                     .then_some(Proposal::MachineCode)?
             }
-            Some(Model::Patch)
+            Some(Rank::Patch)
                 if MOSTLY_COPIED * copies.uncopied() <= part.len()
                     && copies.gaps(LONG_GAP).next().is_none() =>
             {
@@ -60,7 +60,7 @@ impl Proposer {
         Some(contest)
     }
 
-    /// A contest for each of the `parts` of a list, which is a section or else what the model `within` has made of one.
+    /// A contest for each of the `parts` of a list, which is a section or else what a model of the rank `within` has made of one.
     ///
     /// Neighbours that invite the same rewriting are joined, so that they can share their repeats. A part that
     /// looks like an array is cut further: where it grows too long, and where the step between its numbers changes.
@@ -68,7 +68,7 @@ impl Proposer {
         self,
         list: &[u8],
         mut parts: Vec<Range<usize>>,
-        within: Option<Model>,
+        within: Option<Rank>,
     ) -> Vec<Contest> {
         let mut contests = Vec::new();
         // From here on it is a stack, with the next part on top.
@@ -125,21 +125,21 @@ impl Proposer {
         list: &[u8],
         part: &Range<usize>,
         next: &Range<usize>,
-        within: Option<Model>,
+        within: Option<Rank>,
     ) -> Option<Proposal> {
         let start = next.start - (next.start - part.start) % utf16::UNIT;
         self.rewriting(&Sample::new(self.cpu, &list[start..next.end]), within)
     }
 
     /// The model, if any, that would turn the part into other text: UTF-16 or hex.
-    fn rewriting(self, sample: &Sample, within: Option<Model>) -> Option<Proposal> {
-        let may_hold = |model| within.is_none_or(|outer| model < outer);
-        if may_hold(Model::Utf16)
+    fn rewriting(self, sample: &Sample, within: Option<Rank>) -> Option<Proposal> {
+        let may_hold = |rank| within.is_none_or(|outer| rank < outer);
+        if may_hold(Rank::Utf16)
             && let Some(text) = utf16::propose(sample)
         {
             return Some(Proposal::Utf16(text));
         }
-        let tries_hex = may_hold(Model::Hex) && self.choosing.takes_text_apart;
+        let tries_hex = may_hold(Rank::Hex) && self.choosing.takes_text_apart;
         (tries_hex && hex::propose(sample)).then_some(Proposal::Hex)
     }
 

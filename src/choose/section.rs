@@ -7,7 +7,7 @@ use super::tuning::{CLEARLY_FOUND, CLEARLY_SMALLER};
 use super::verdict::Verdict;
 use crate::bytes::Scratch;
 use crate::error::Error;
-use crate::model::block::{Kind, Model, Piece};
+use crate::model::block::{Kind, Piece, Rank};
 use crate::model::lists::Writer;
 use crate::model::patch::{self, PagedPiece};
 use crate::model::repeats::Copies;
@@ -127,7 +127,7 @@ impl Chooser {
             pages.gather(reference, Some(index), &mut list[..history])?;
             list[history..].copy_from_slice(block.bytes);
             let copies = Copies::after_history(chooser.cpu(), list, history);
-            let mut contests = chooser.choose(&copies, Some(Model::Patch), out);
+            let mut contests = chooser.choose(&copies, Some(Rank::Patch), out);
             let in_section = |position| position - history + range.start;
             for Contest { part, .. } in &mut contests {
                 *part = in_section(part.start)..in_section(part.end);

@@ -25,7 +25,7 @@ pub struct TrialLength {
     pub most: usize,
 }
 
-/// A part is at least this many times as long as any trial. If it is too short for the first, the
+/// A part is at least this many times as long as the sample of any trial. If it is too short for the first, the
 /// models code all of it. Raising it does that to more parts, and shortens the second trial.
 pub const LEAST_DIVISOR: usize = 3;
 
@@ -38,8 +38,8 @@ pub const LEAST_PER_COLUMN: usize = 64;
 /// spends more on trees, palettes and searching.
 pub const LONGEST_ARRAY: usize = 1 << 20;
 
-/// How slow a model is, both ways together, in steps from plain blocks. Raising either term makes
-/// it win less often, and be tried less often.
+/// How much slower than plain blocks a model is, both ways together. The unit is a *step*, which is what planes add for a byte of output.
+/// Raising either term makes it win less often, and be tried less often. A new model can start from the row of a similar one.
 pub struct Slowness {
     /// For each byte that it writes.
     pub per_output: f32,
@@ -110,7 +110,7 @@ pub const LEAST_FOUND: f32 = 0.002;
 /// Raising it takes time, and finds more of the gains that show only at length.
 pub fn first_trial_error(leader: Proposal, rival: Proposal) -> f32 {
     match rival {
-        // Each of its columns sees only a sliver of the trial.
+        // Each of its columns sees only a sliver of the sample.
         Proposal::Table(_) => 1.6,
         // An array's estimate is for the whole part, while the rival has had little to learn from.
         _ if leader.judged() == Judged::AsArray => 1.4,

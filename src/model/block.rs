@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::bytes::{put_varint, take_varint};
 use crate::error::Defect;
-use crate::format::{SECTION_SIZE, Version};
+use crate::format::{FINGERPRINT_MARK, SECTION_SIZE, Version};
 
 /// The kind is the low bits of one varint, and the length is the rest.
 const KIND_BITS: usize = 4;
@@ -45,9 +45,9 @@ pub enum Kind {
     Patch,
 }
 
-/// The models from the lowest up. A block's lists hold only blocks of lower models.
+/// A block's lists hold only blocks of a lower rank. These are from the lowest up, and models can share one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Model {
+pub enum Rank {
     Plain,
     Repeats,
     Planes,
@@ -63,7 +63,7 @@ pub enum Model {
 /// What is known of a kind, apart from how to code it.
 pub struct Row {
     kind: Kind,
-    pub model: Model,
+    pub rank: Rank,
     /// As in the format document and in JSON.
     pub name: &'static str,
     pub description: &'static str,
@@ -72,22 +72,33 @@ pub struct Row {
 /// Indexed by the number of the kind.
 #[rustfmt::skip]
 const KINDS: &[Row] = &[
-    Row { kind: Kind::Stored,     model: Model::Plain,   name: "stored",     description: "stored" },
-    Row { kind: Kind::Fill,       model: Model::Plain,   name: "fill",       description: "one repeated byte" },
-    Row { kind: Kind::Sequential, model: Model::Plain,   name: "sequential", description: "Huffman, sequential" },
-    Row { kind: Kind::Pivoted,    model: Model::Plain,   name: "pivoted",    description: "Huffman, pivoted" },
-    Row { kind: Kind::English,    model: Model::Plain,   name: "english",    description: "Huffman, built-in tree" },
-    Row { kind: Kind::Planes,     model: Model::Planes,  name: "planes",     description: "planes" },
-    Row { kind: Kind::Repeats,    model: Model::Repeats, name: "repeats",    description: "repeats" },
-    Row { kind: Kind::Mask,       model: Model::Plain,   name: "mask",       description: "one byte with exceptions" },
-    Row { kind: Kind::Numbers,    model: Model::Numbers, name: "numbers",    description: "numbers" },
-    Row { kind: Kind::Table,      model: Model::Text,    name: "table",      description: "table" },
-    Row { kind: Kind::Templates,  model: Model::Text,    name: "templates",  description: "templates" },
-    Row { kind: Kind::Hex,        model: Model::Hex,     name: "hex",        description: "text with packed hex" },
-    Row { kind: Kind::Utf16,      model: Model::Utf16,   name: "utf16",      description: "UTF-16 as UTF-8" },
-    Row { kind: Kind::MachineCode, model: Model::MachineCode, name: "machine code", description: "machine code" },
-    Row { kind: Kind::Patch,      model: Model::Patch,   name: "patch",      description: "patch on the reference" },
+    Row { kind: Kind::Stored,     rank: Rank::Plain,   name: "stored",     description: "stored" },
+    Row { kind: Kind::Fill,       rank: Rank::Plain,   name: "fill",       description: "one repeated byte" },
+    Row { kind: Kind::Sequential, rank: Rank::Plain,   name: "sequential", description: "Huffman, sequential" },
+    Row { kind: Kind::Pivoted,    rank: Rank::Plain,   name: "pivoted",    description: "Huffman, pivoted" },
+    Row { kind: Kind::English,    rank: Rank::Plain,   name: "english",    description: "Huffman, built-in tree" },
+    Row { kind: Kind::Planes,     rank: Rank::Planes,  name: "planes",     description: "planes" },
+    Row { kind: Kind::Repeats,    rank: Rank::Repeats, name: "repeats",    description: "repeats" },
+    Row { kind: Kind::Mask,       rank: Rank::Plain,   name: "mask",       description: "one byte with exceptions" },
+    Row { kind: Kind::Numbers,    rank: Rank::Numbers, name: "numbers",    description: "numbers" },
+    Row { kind: Kind::Table,      rank: Rank::Text,    name: "table",      description: "table" },
+    Row { kind: Kind::Templates,  rank: Rank::Text,    name: "templates",  description: "templates" },
+    Row { kind: Kind::Hex,        rank: Rank::Hex,     name: "hex",        description: "text with packed hex" },
+    Row { kind: Kind::Utf16,      rank: Rank::Utf16,   name: "utf16",      description: "UTF-16 as UTF-8" },
+    Row { kind: Kind::MachineCode, rank: Rank::MachineCode, name: "machine code", description: "machine code" },
+    Row { kind: Kind::Patch,      rank: Rank::Patch,   name: "patch",      description: "patch on the reference" },
 ];
+
+const _: () = {
+    let mut number = 0;
+    while number < KINDS.len() {
+        assert!(
+            KINDS[number].kind as usize == number,
+            "a row is out of order"
+        );
+        number += 1;
+    }
+};
 
 impl Kind {
     pub fn row(self) -> &'static Row {
@@ -150,7 +161,9 @@ impl<'a> Piece<'a> {
 
     pub fn write_header(self, kind: Kind, out: &mut Vec<u8>) {
         assert!((1..=SECTION_SIZE).contains(&self.bytes.len()));
-        let len = if self.is_last { 0 } else { self.bytes.len() };
+        // A payload that starts with that byte alone has a fingerprint.
+        let may_omit_len = self.is_last && kind as u8 != FINGERPRINT_MARK;
+        let len = if may_omit_len { 0 } else { self.bytes.len() };
         put_varint(len << KIND_BITS | kind as usize, out);
     }
 

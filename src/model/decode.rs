@@ -1,7 +1,7 @@
 //! Decodes a list of blocks, by reading the header of each and handing its body to the model that wrote it.
 //! Models come back here for the lists inside their blocks.
 
-use super::block::{Header, Kind, Model, read_header};
+use super::block::{Header, Kind, Rank, read_header};
 use super::coding::{Coding, Details};
 use super::lists::Reader;
 use super::table::ColumnReport;
@@ -235,9 +235,9 @@ impl BlockDecoder {
             return Ok(());
         };
         let masks = || self.open.iter().filter(|&&open| open == Kind::Mask).count();
-        let is_allowed = match kind.row().model {
-            Model::Plain => kind != Kind::Mask || masks() < plain::DEEPEST_MASK,
-            model => model < outer.model && self.version >= Version::Two,
+        let is_allowed = match kind.row().rank {
+            Rank::Plain => kind != Kind::Mask || masks() < plain::DEEPEST_MASK,
+            rank => rank < outer.rank && self.version >= Version::Two,
         };
         is_allowed.then_some(()).ok_or(Defect::Nested {
             inner: kind.row().name,

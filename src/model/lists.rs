@@ -4,7 +4,7 @@
 use std::iter::Sum;
 use std::ops::{Add, AddAssign};
 
-use super::block::Model;
+use super::block::Rank;
 use crate::bytes::Lender;
 use crate::error::Defect;
 use crate::format::Version;
@@ -26,7 +26,7 @@ pub enum Holds {
     /// Little-endian numbers that may follow from each other: numbers, planes or repeats.
     Numbers { width: usize },
     /// What this model has made of some input, which may be anything: all models below it.
-    Rewritten(Model),
+    Rewritten(Rank),
 }
 
 /// The bytes among some blocks that would not grow with more data: trees, headers and dictionaries.

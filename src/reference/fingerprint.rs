@@ -9,13 +9,11 @@ use twox_hash::XxHash3_64;
 use super::source::Source;
 use crate::bytes::{take, take_long_varint, varint};
 use crate::error::Defect;
+use crate::format::FINGERPRINT_MARK;
 
 /// The sample has this many bytes at each of so many places, spread evenly from the start to the end.
 const PLACES: u64 = 4;
 const HASHED_BYTES: u64 = 64 << 10;
-
-/// What a payload starts with if it needs a reference. No block starts like it.
-const MARK: u8 = 0x0F;
 
 /// Which reference some compressed data needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +43,7 @@ impl Fingerprint {
 
     /// As a payload starts with it.
     pub(crate) fn bytes(self) -> impl Iterator<Item = u8> {
-        [MARK]
+        [FINGERPRINT_MARK]
             .into_iter()
             .chain(varint(self.size))
             .chain(self.hash.to_le_bytes())
@@ -53,7 +51,7 @@ impl Fingerprint {
 
     /// Takes the one that `payload` starts with, if there is one.
     pub(crate) fn take(payload: &mut &[u8]) -> Result<Option<Self>, Defect> {
-        let Some(rest) = payload.strip_prefix(&[MARK]) else {
+        let Some(rest) = payload.strip_prefix(&[FINGERPRINT_MARK]) else {
             return Ok(None);
         };
         *payload = rest;

@@ -110,7 +110,7 @@ impl Contest {
 
     /// Before another trial of `len` bytes, drops those that could not gain enough on the leader to pay for it.
     pub fn keep_worth_a_trial(&mut self, len: usize) {
-        // A trial is never decoded.
+        // What a trial writes is never decoded.
         let share = ENCODING_SHARE * (len + TRIAL_SETUP) as f32 / self.part.len() as f32;
         self.keep_if(|contest, leader, rival| {
             let least =
@@ -196,7 +196,7 @@ impl Contest {
         {
             return false;
         }
-        // If `best` came out above its estimate, the part is unlike its trial, and the rivals get another chance.
+        // If `best` came out above its estimate, the part is unlike its sample, and the rivals get another chance.
         // If it came out below, their estimates are likely too high as well, and only estimates compare fairly.
         // Its time to encode is spent by then, so only that to decode still counts against it.
         let remaining_cost = |size| size + (1.0 - ENCODING_SHARE) * self.time_cost(best, size);

@@ -85,7 +85,7 @@ fn a_slower_model_must_save_enough_for_its_time() {
 }
 
 #[test]
-fn a_part_that_is_unlike_its_trial_gives_the_rivals_a_chance() {
+fn a_part_that_is_unlike_its_sample_gives_the_rivals_a_chance() {
     let sizes = [
         (Plain, 5000.0, 5000),
         (REPEATS, 1000.0, 1100),

@@ -8,7 +8,7 @@ use super::layout::{MOST_DIGITS, STUB_LEN, Stub};
 use super::runs::for_each_stub;
 use crate::bytes::put_varint;
 use crate::format::SECTION_SIZE;
-use crate::model::block::{Kind, Model, Piece};
+use crate::model::block::{Kind, Piece, Rank};
 use crate::model::lists::{Holds, Overhead, Writer};
 use crate::simd::Cpu;
 
@@ -63,7 +63,7 @@ impl Lists {
         piece.write_header(Kind::Hex, out);
         put_varint(self.skeleton.len(), out);
         put_varint(self.packed.len(), out);
-        let overhead = writer.list(&self.skeleton, Holds::Rewritten(Model::Hex), out);
+        let overhead = writer.list(&self.skeleton, Holds::Rewritten(Rank::Hex), out);
         overhead + writer.list(&self.packed, Holds::Text, out)
     }
 }

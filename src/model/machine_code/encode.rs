@@ -6,7 +6,7 @@ use super::layout::{Content, Machine, Span};
 use super::operands::{self, Taken};
 use super::{arm64, spans, x86};
 use crate::bytes::{Scratch, put_varint};
-use crate::model::block::{Kind, Model, Piece};
+use crate::model::block::{Kind, Piece, Rank};
 use crate::model::lists::{Holds, Overhead, Writer};
 use crate::model::repeats::Copies;
 use crate::simd::Cpu;
@@ -19,7 +19,7 @@ pub fn encode(writer: &mut dyn Writer, copies: &Copies, out: &mut Vec<u8>) -> Ov
     Piece::whole(block).write_header(Kind::MachineCode, out);
     let mut overhead = writer.with_scratch(block.len(), |writer, skeleton| {
         split(writer.cpu(), block, &spans, skeleton, &mut taken);
-        writer.list(skeleton, Holds::Rewritten(Model::MachineCode), out)
+        writer.list(skeleton, Holds::Rewritten(Rank::MachineCode), out)
     });
     for list in &taken.0 {
         put_varint(list.len(), out);

@@ -62,17 +62,17 @@ impl<T: Word> LanePlan<T> {
 }
 
 /// One way of taking a lane's differences.
-struct LaneTrial<T> {
+struct Candidate<T> {
     differences: Vec<T>,
     alone: LanePlan<T>,
-    /// Following the same trial of the lane before, if that is cheaper.
+    /// Following the same candidate of the lane before, if that is cheaper.
     following: Option<LanePlan<T>>,
-    /// The least cost for all lanes so far, if this lane takes this trial.
+    /// The least cost for all lanes so far, if this lane takes this candidate.
     total: f32,
 }
 
-impl<T: Word> LaneTrial<T> {
-    /// Has this trial follow `before`, if that is no dearer.
+impl<T: Word> Candidate<T> {
+    /// Has this candidate follow `before`, if that is no dearer.
     fn try_following(&mut self, cpu: Cpu, before: &Self, row: usize) {
         let mut residuals = self.differences.clone();
         combine(cpu, &mut residuals, &before.differences, T::sub);
@@ -103,20 +103,20 @@ pub fn is_float<T: Word>(cpu: Cpu, numbers: &[T]) -> bool {
 /// The best steps for each lane of `count` numbers. A lane gains from following the one
 /// before only if both take the same differences, so they are chosen together.
 pub fn choose<T: Word>(cpu: Cpu, samples: &[Windows<T>], count: usize) -> Vec<LanePlan<T>> {
-    let mut lanes: Vec<Vec<LaneTrial<T>>> = Vec::new();
+    let mut lanes: Vec<Vec<Candidate<T>>> = Vec::new();
     for sample in samples {
-        lanes.push(trials(cpu, sample, lanes.last().map(Vec::as_slice)));
+        lanes.push(candidates(cpu, sample, lanes.last().map(Vec::as_slice)));
     }
     let chosen = cheapest_together(&lanes);
     let may_list = samples.len() <= FEW_LANES || count >= SHORTEST_LIST;
 
     let mut plans: Vec<LanePlan<T>> = Vec::new();
     for (lane, sample) in samples.iter().enumerate() {
-        let trial = &lanes[lane][chosen[lane]];
-        let mut plan = trial.alone;
-        let mut residuals = trial.differences.clone();
+        let candidate = &lanes[lane][chosen[lane]];
+        let mut plan = candidate.alone;
+        let mut residuals = candidate.differences.clone();
         // A lane that has become a list of its own numbers has no differences to follow.
-        if let Some(following) = trial.following
+        if let Some(following) = candidate.following
             && plans[lane - 1].steps.is_signed()
         {
             let before = &lanes[lane - 1][chosen[lane]].differences;
@@ -131,9 +131,9 @@ pub fn choose<T: Word>(cpu: Cpu, samples: &[Windows<T>], count: usize) -> Vec<La
     plans
 }
 
-/// The index of the trial that each lane takes. A lane that follows decides for the one before it.
-fn cheapest_together<T>(lanes: &[Vec<LaneTrial<T>>]) -> Vec<usize> {
-    let mut chosen = Vec::from_iter(lanes.iter().map(|trials| cheapest(trials)));
+/// The index of the candidate that each lane takes. A lane that follows decides for the one before it.
+fn cheapest_together<T>(lanes: &[Vec<Candidate<T>>]) -> Vec<usize> {
+    let mut chosen = Vec::from_iter(lanes.iter().map(|candidates| cheapest(candidates)));
     for lane in (1..lanes.len()).rev() {
         if lanes[lane][chosen[lane]].following.is_some() {
             chosen[lane - 1] = chosen[lane];
@@ -142,18 +142,18 @@ fn cheapest_together<T>(lanes: &[Vec<LaneTrial<T>>]) -> Vec<usize> {
     chosen
 }
 
-fn cheapest<T>(trials: &[LaneTrial<T>]) -> usize {
-    lightest(0..trials.len(), |&index| trials[index].total).unwrap_or(0)
+fn cheapest<T>(candidates: &[Candidate<T>]) -> usize {
+    lightest(0..candidates.len(), |&index| candidates[index].total).unwrap_or(0)
 }
 
 /// Tries differences of every order, without the row above and then with it.
-/// `before` are the same trials for the lane before.
-fn trials<T: Word>(
+/// `before` are the same candidates for the lane before.
+fn candidates<T: Word>(
     cpu: Cpu,
     sample: &Windows<T>,
-    before: Option<&[LaneTrial<T>]>,
-) -> Vec<LaneTrial<T>> {
-    let mut trials = Vec::new();
+    before: Option<&[Candidate<T>]>,
+) -> Vec<Candidate<T>> {
+    let mut candidates = Vec::new();
     let best_before = before.map_or(0.0, |before| before[cheapest(before)].total);
     for above in [None].into_iter().chain(sample.above.as_ref().map(Some)) {
         let mut differences = sample.numbers.clone();
@@ -167,20 +167,20 @@ fn trials<T: Word>(
                 ..Steps::default()
             };
             let alone = LanePlan::with_classes(cpu, steps, &differences);
-            let mut trial = LaneTrial {
+            let mut candidate = Candidate {
                 differences: differences.clone(),
                 alone,
                 following: None,
                 total: best_before + alone.cost(sample.row),
             };
             if let Some(before) = before {
-                trial.try_following(cpu, &before[trials.len()], sample.row);
+                candidate.try_following(cpu, &before[candidates.len()], sample.row);
             }
-            trials.push(trial);
+            candidates.push(candidate);
             subtract_previous(cpu, &mut differences);
         }
     }
-    trials
+    candidates
 }
 
 /// Classes suit residuals that cluster around zero. Other lanes are better off as a list of their

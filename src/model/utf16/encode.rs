@@ -5,7 +5,7 @@ use super::layout::{
     SURROGATE_BITS, UNIT, most_text,
 };
 use crate::bytes::{Scratch, put_varint};
-use crate::model::block::{Kind, Model, Piece};
+use crate::model::block::{Kind, Piece, Rank};
 use crate::model::lists::{Holds, Overhead, Writer};
 
 /// Appends a block for as many units of `piece` as fit one list in UTF-8, and takes those from it. `None` if it has none.
@@ -23,7 +23,7 @@ pub fn encode(
         block.write_header(Kind::Utf16, out);
         out.push(order as u8);
         put_varint(len, out);
-        Some(writer.list(&room[..len], Holds::Rewritten(Model::Utf16), out))
+        Some(writer.list(&room[..len], Holds::Rewritten(Rank::Utf16), out))
     })
 }
 

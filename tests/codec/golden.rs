@@ -1,7 +1,7 @@
 //! Files that earlier releases wrote. They are added to, and never regenerated.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::xxh3_128;
 
@@ -65,20 +65,30 @@ fn listed() -> Vec<Golden> {
         .filter(|line| !line.starts_with('#'))
         .map(parse)
         .collect();
-    assert_eq!(
-        goldens.len() + 1,
-        files_in(&directory),
-        "a golden file is not listed"
-    );
+    for path in files_in(&directory) {
+        let name = path.strip_prefix(&directory).unwrap();
+        let is_listed = goldens.iter().any(|golden| name == &golden.name);
+        if !is_listed && name != "contents.txt" {
+            let contents = second_decoder::decode_file(&fs::read(&path).unwrap());
+            let fields = contents.map(|it| format!("{} {:032x}", it.len(), xxh3_128(&it)));
+            panic!(
+                "contents.txt lacks the line: {} {}",
+                name.display(),
+                fields.unwrap_or_default()
+            );
+        }
+    }
     goldens
 }
 
-fn files_in(path: &Path) -> usize {
+fn files_in(path: &Path) -> Vec<PathBuf> {
     if !path.is_dir() {
-        return 1;
+        return vec![path.into()];
     }
     let entries = fs::read_dir(path).unwrap();
-    entries.map(|entry| files_in(&entry.unwrap().path())).sum()
+    entries
+        .flat_map(|entry| files_in(&entry.unwrap().path()))
+        .collect()
 }
 
 #[test]

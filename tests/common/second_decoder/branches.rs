@@ -3,19 +3,19 @@
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 
-const SOURCES: [&str; 10] = [
-    include_str!("mod.rs"),
-    include_str!("arrays.rs"),
-    include_str!("hex.rs"),
-    include_str!("machine_code.rs"),
-    include_str!("patch.rs"),
-    include_str!("repeats.rs"),
-    include_str!("scale.rs"),
-    include_str!("table.rs"),
-    include_str!("templates.rs"),
-    include_str!("utf16.rs"),
-];
+/// The other files of this decoder.
+fn sources() -> Vec<String> {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/common/second_decoder");
+    let paths = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let others = paths.filter(|path| !path.ends_with("branches.rs"));
+    others
+        .map(|path| fs::read_to_string(path).unwrap())
+        .collect()
+}
 
 #[derive(Default)]
 struct Record {
@@ -40,10 +40,11 @@ pub(super) fn one_of(
 ) -> usize {
     RECORD.with_borrow_mut(|record| {
         if let Some(Record { version, untaken }) = record {
+            let ways = BTreeSet::from_iter(ways);
+            assert!(ways.contains(&way), "{fork}: {way} is not among its ways");
             // The later formats only add to the blocks of format 2, and one decoder reads them all.
             let left = untaken.entry((2.min(*version), fork));
-            left.or_insert_with(|| ways.into_iter().collect())
-                .remove(&way);
+            left.or_insert(ways).remove(&way);
         }
     });
     way
@@ -60,13 +61,15 @@ pub fn missed_by(decode: impl FnOnce()) -> Vec<String> {
     let untaken = RECORD.take().unwrap().untaken;
     let mut missed = Vec::new();
     for ((version, fork), ways) in &untaken {
-        missed.extend(
-            ways.iter()
-                .map(|way| format!("format {version}: {fork}: {way}")),
-        );
+        let formats = if *version == 1 {
+            "format 1"
+        } else {
+            "later formats"
+        };
+        missed.extend(ways.iter().map(|way| format!("{formats}: {fork}: {way}")));
     }
     // A fork that was never met is known only to the source.
-    for (source, call) in SOURCES
+    for (source, call) in sources()
         .iter()
         .flat_map(|source| [(source, "one_of("), (source, "whether(")])
     {

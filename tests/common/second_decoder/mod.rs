@@ -56,7 +56,9 @@ fn streams(file: &[u8], reference: Option<&[u8]>) -> Option<Vec<u8>> {
     let mut contents = Vec::new();
     loop {
         require(input.bytes(3)? == &MAGIC[..3])?;
-        let version = input.byte().filter(|version| (1..=5).contains(version))?;
+        let version = input
+            .byte()
+            .filter(|version| (1..=MAGIC[3].into()).contains(version))?;
         branches::enter_version(version);
         let stream_start = contents.len();
         let mut first_checksum = None;

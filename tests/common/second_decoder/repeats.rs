@@ -126,8 +126,11 @@ pub(super) fn format_2(
                 }
                 + 2;
             // Codes from 100 would need golden files that hold 5 to 896 MiB.
+            if code < 100 {
+                one_of("an offset code", code, 0..100);
+            }
             whether("an offset code that format 4 lacks", code >= 119);
-            let offset = match one_of("an offset code", code, 0..100) {
+            let offset = match code {
                 0..16 => offsets[offsets.len() - 1 - code],
                 16..19 => code - 15,
                 19.. if code < code_limit => {

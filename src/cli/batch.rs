@@ -143,11 +143,11 @@ fn check_usage(wanted: Wanted, work: &WorkArgs, outputs: &OutputArgs) {
     if let Some(output) = &outputs.output
         && (files.len() > 1 || work.inputs.recursive && directory().is_some())
     {
-        let tar = directory().filter(|_| wanted == Wanted::Plain);
-        let tar = tar.map(|path| {
+        let suits_tar = wanted == Wanted::Plain && directory().is_some();
+        let tar = suits_tar.then(|| {
             format!(
                 ", and this keeps their names too: {}",
-                advice::tar(path, output)
+                advice::tar(files, output)
             )
         });
         usage_error(&format!(
@@ -225,7 +225,7 @@ impl<C: Conversion> Batch<'_, C> {
             bail!(
                 "{}: is a directory; to put it into one file, run: {}",
                 printable(path),
-                advice::tar(path, output)
+                advice::tar(&self.work.inputs.files, output)
             );
         }
         let advice = || advice::name_the_output(path, self.work, self.outputs);

@@ -19,6 +19,8 @@ fn unhuff_and_huffcat_act_as_gunzip_and_zcat() {
         sandbox.ok("./unhuff -t a.huf; ./unhuff a.huf; ./huffcat -f a"),
         text()
     );
+    assert_eq!(sandbox.ok("rm a; ./huffcat a"), text());
+    assert_eq!(sandbox.ok("./unhuff a; cat a"), text());
     sandbox.run("./huffcat test").fails(&["test: No such file"]);
 }
 
@@ -59,6 +61,20 @@ fn mistakes_get_the_next_step() {
         assert!(stderr.contains(advice), "{script}: {stderr}");
         assert_eq!(finished.0.status.code(), Some(status), "{script}");
     }
+}
+
+#[test]
+fn a_suggested_command_can_be_pasted_and_takes_all_inputs() {
+    let sandbox = Sandbox::with_a();
+    sandbox.ok("mkdir -- \"it's \\$HOME\" -d; echo kept > my");
+    let finished = sandbox.run("huff -o 'my backup:1' -- a it* -d");
+    let stderr = finished.stderr();
+    let command = stderr.lines().find_map(|line| line.split_once("too: "));
+    sandbox.ok(command.unwrap().1);
+    assert_eq!(
+        sandbox.ok("huff -d < 'my backup:1' | tar -tf -; cat my"),
+        b"a\nit's $HOME/\n./-d/\nkept\n"
+    );
 }
 
 #[test]
@@ -109,4 +125,19 @@ fn progress_without_a_terminal_is_plain_lines() {
     assert!(line.is_some_and(|line| line.ends_with("B/s")));
     drop(stdin);
     assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn progress_goes_on_while_nothing_reads_the_output() {
+    let sandbox = Sandbox::new();
+    sandbox.write("noise", data::noise(OVER_A_CHUNK));
+    let mut child = sandbox
+        .shell("exec huff --progress -c noise")
+        .spawn()
+        .unwrap();
+    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
+    for _ in 0..3 {
+        assert!(lines.next().unwrap().unwrap().starts_with("noise: "));
+    }
+    assert!(child.wait_with_output().unwrap().status.success());
 }

@@ -1,5 +1,6 @@
 //! The commands and their flags.
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand};
@@ -8,7 +9,7 @@ use super::gzip::GzipArgs;
 use super::level::Level;
 use super::long::{Long, NeedlessLong};
 use super::size;
-use crate::cli::files::input::Input;
+use crate::cli::files::input::{Input, is_stdio};
 use crate::cli::files::reference::ReferenceFile;
 use crate::cli::files::suffix::Suffix;
 use crate::cli::files::walk::{self, Found, Wanted};
@@ -218,7 +219,23 @@ pub struct InputArgs {
 impl InputArgs {
     /// The inputs, with the `wanted` files of each directory if `-r` was given.
     pub fn paths(&self, wanted: Wanted) -> Vec<anyhow::Result<Found>> {
-        walk::expand(&self.files, self.recursive.then_some(wanted), &self.suffix)
+        let operands = Vec::from_iter(self.files.iter().map(|file| self.completed(file, wanted)));
+        walk::expand(&operands, self.recursive.then_some(wanted), &self.suffix)
+    }
+
+    /// As in gunzip, the name of a compressed file may lack its suffix, unless it also comes with it.
+    fn completed(&self, file: &Path, wanted: Wanted) -> PathBuf {
+        let is_missing = |path: &Path| {
+            path.symlink_metadata()
+                .is_err_and(|error| error.kind() == ErrorKind::NotFound)
+        };
+        if wanted == Wanted::Compressed && !is_stdio(file) && is_missing(file) {
+            let full = self.suffix.add(file);
+            if full.is_file() && !self.files.contains(&full) {
+                return full;
+            }
+        }
+        file.into()
     }
 
     /// Opens compressed data, which comes from a terminal only with `-f`.

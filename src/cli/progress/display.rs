@@ -1,5 +1,5 @@
 //! Shows progress as a bar, as a line each second, or as a line when a signal asks for one.
-//! Whichever thread has news does that, so no thread waits only to show it.
+//! Whichever thread has news does that.
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};

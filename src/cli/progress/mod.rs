@@ -5,6 +5,9 @@ mod display;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::thread;
+use std::time::Duration;
 
 use huff::unstable::Meter;
 
@@ -15,6 +18,8 @@ use super::files::input::Input;
 pub struct Progress<'a> {
     pub input: &'a Input,
     counts: Arc<Counts>,
+    /// The thread that keeps lines coming ends when this is dropped.
+    _ticking: Option<Sender<()>>,
 }
 
 #[derive(Debug)]
@@ -35,16 +40,17 @@ pub struct Totals {
 
 impl<'a> Progress<'a> {
     pub fn new(input: &'a Input, style: Style) -> Self {
-        let counts = Counts {
+        let counts = Arc::new(Counts {
             read: 0.into(),
             written: 0.into(),
             in_chunks: 0.into(),
             in_sections: 0.into(),
             display: Display::new(input, style),
-        };
+        });
         Self {
             input,
-            counts: counts.into(),
+            _ticking: (style == Style::Lines).then(|| keep_ticking(counts.clone())),
+            counts,
         }
     }
 
@@ -94,9 +100,26 @@ impl Drop for Progress<'_> {
     }
 }
 
+/// A log needs its lines most when nothing moves, as behind a stalled reader.
+fn keep_ticking(counts: Arc<Counts>) -> Sender<()> {
+    const TICK: Duration = Duration::from_millis(100);
+    let (sender, receiver) = mpsc::channel();
+    // Without the thread, lines still come with each read and write.
+    let _ = thread::Builder::new().spawn(move || {
+        while receiver.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+            counts.show();
+        }
+    });
+    sender
+}
+
 impl Counts {
     fn add(&self, count: &AtomicU64, bytes: usize) {
         count.fetch_add(bytes as u64, Relaxed);
+        self.show();
+    }
+
+    fn show(&self) {
         self.display.update(Figures {
             read: self.read.load(Relaxed),
             written: self.written.load(Relaxed),

@@ -20,6 +20,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use huff::unstable::Survey;
 
+use crate::cli::advice;
 use crate::cli::args::ExplainArgs;
 use crate::cli::files::{
     compressed::{Format, START_LEN},
@@ -73,12 +74,18 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
 /// Such data looks like noise, and the report is not what its user was after.
 fn warn_if_compressed(input: &Input, start: &[u8]) {
     let name = &input.name;
-    let file = if input.is_stdin() { "FILE" } else { name };
+    let file = if input.is_stdin() {
+        "FILE".into()
+    } else {
+        advice::shell_word(&input.path)
+    };
     let advice = match Format::of(start) {
         Format::Huff if start.len() >= START_LEN => {
             format!("for what they hold, run: huff -dc {file} | huff explain")
         }
-        Format::Foreign(format) => format!("decompress them with {format} first"),
+        Format::Foreign(format) => {
+            format!("they look like {format} data, so decompress them first")
+        }
         Format::Huff | Format::Unknown => return,
     };
     Verbosity::Normal.warn(format_args!(
@@ -93,9 +100,9 @@ fn open(path: &Path) -> Result<Input> {
         .is_err_and(|error| error.kind() == ErrorKind::NotFound);
     let name = printable(path);
     if is_missing && !is_stdio(path) && !name.contains('/') {
-        let quoted = name.replace('\'', r"'\''");
+        let quoted = advice::quoted(&name);
         bail!(
-            "{name}: No such file or directory; to explain that text: printf %s '{quoted}' | huff explain"
+            "{name}: No such file or directory; to explain that text: printf %s {quoted} | huff explain"
         );
     }
     if !is_stdio(path) && path.is_dir() {

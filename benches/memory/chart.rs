@@ -21,6 +21,7 @@ const MARGIN: f64 = 42.0;
 const PLOT_WIDTH: f64 = PANEL_WIDTH - 1.2 * MARGIN;
 const PLOT_HEIGHT: f64 = PANEL_HEIGHT - 1.6 * MARGIN;
 const DOT: f64 = 5.0;
+const LABEL_ROOM: f64 = 10.0;
 
 pub fn draw(files: &[Ladders]) -> std::result::Result<String, Error> {
     let height = HEAD_HEIGHT + PANEL_HEIGHT * files.len().div_ceil(COLUMNS) as f64;
@@ -43,6 +44,7 @@ pub fn draw(files: &[Ladders]) -> std::result::Result<String, Error> {
         plot.grid(&mut svg)?;
         plot.ladder(&mut svg, &file.zstd, ZSTD_COLOUR)?;
         plot.ladder(&mut svg, &file.huff, HUFF_COLOUR)?;
+        plot.labels(&mut svg, file.huff.iter().chain(&file.zstd))?;
     }
     Ok(svg.finish())
 }
@@ -92,11 +94,25 @@ impl Plot {
             let y = self.y(rung.size);
             write!(points, "{x:.1},{y:.1} ")?;
             svg.bar([x - DOT / 2.0, y - DOT / 2.0], [DOT; 2], colour)?;
-            svg.text([x - DOT, y - DOT], 9, &rung.level.to_string())?;
         }
         writeln!(
             svg.elements,
             "<polyline points='{points}' fill='none' stroke='{colour}'/>"
         )
+    }
+
+    /// A label is left out where it would cover an earlier one.
+    fn labels<'a>(&self, svg: &mut Svg, rungs: impl Iterator<Item = &'a Rung>) -> Result {
+        let mut taken: Vec<[f64; 2]> = Vec::new();
+        for rung in rungs {
+            let x = self.x(rung.speed) - DOT;
+            let y = self.y(rung.size) - DOT;
+            let is_clear_of = |other: &[f64; 2]| (x - other[0]).hypot(y - other[1]) >= LABEL_ROOM;
+            if taken.iter().all(is_clear_of) {
+                svg.text([x, y], 9, &rung.level.to_string())?;
+                taken.push([x, y]);
+            }
+        }
+        Ok(())
     }
 }

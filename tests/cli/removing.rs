@@ -238,7 +238,9 @@ fn many_small_files_are_synced_then_named_then_synced_again_before_any_goes() {
         let calls = [" fsync(", " link", " unlink", "sync("];
         calls.into_iter().find(|call| line.contains(call))
     };
-    let calls = Vec::from_iter(trace.lines().filter_map(call_in));
+    // A call gets a second line if strace reports on another thread meanwhile.
+    let starts = trace.lines().filter(|line| !line.contains(" resumed>"));
+    let calls = Vec::from_iter(starts.filter_map(call_in));
     let runs = Vec::from_iter(calls.chunk_by(PartialEq::eq).map(|run| (run[0], run.len())));
     // The second time, the two directories are synced too.
     let expected = [
